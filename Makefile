@@ -1,0 +1,46 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/ready
+STUBS := .venv/stubs
+
+.PHONY: demo test lint types test-host test-firmware bench install lock clean
+
+demo: $(READY)
+	$(BIN)/ledwire demo --out build/demo $(if $(CHIP),--chip $(CHIP)) $(if $(BOARD),--board $(BOARD)) $(if $(IMAGE),--image "$(IMAGE)")
+
+test: lint types
+	$(BIN)/pytest -q -n auto
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+types: $(READY)
+	$(BIN)/mypy
+	$(BIN)/mypy --config-file mypy-board.ini
+
+test-host: $(READY)
+	$(BIN)/pytest -q -n auto -m "not firmware"
+
+test-firmware: $(READY)
+	$(BIN)/pytest -q -n auto -m firmware --download-firmware
+
+bench: $(READY)
+	$(BIN)/ledwire bench $(ONLY)
+
+install: $(READY)
+	$(BIN)/ledwire install $(if $(BOARD),--board $(BOARD)) $(if $(CHIP),--chip $(CHIP)) $(if $(SIZE),--size $(SIZE)) $(ARGS)
+
+# The MicroPython stubs replace the standard library's, so they stay out of site-packages.
+$(READY): requirements.txt requirements-stubs.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q --no-compile --no-deps -r requirements.txt
+	$(BIN)/pip install -q --no-deps --no-build-isolation -e .
+	$(BIN)/pip install -q --no-deps --upgrade --target $(STUBS) -r requirements-stubs.txt
+	touch $@
+
+lock:
+	uv pip compile -q --universal --python-version 3.11 --all-extras --no-header --no-annotate pyproject.toml -o requirements.txt
+
+clean:
+	rm -rf .venv build dist

@@ -1,0 +1,1 @@
+"""ledwire: LED driver chips from stock MicroPython."""

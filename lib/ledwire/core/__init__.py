@@ -1,0 +1,1 @@
+"""No hardware: options, colour tables, panel layout, row drivers and the scan schedulers."""

@@ -1,0 +1,1 @@
+"""The PC side of ledwire: simulator, chip models and the `ledwire` command."""

@@ -1,0 +1,1 @@
+"""One module per subcommand. Each has `add_arguments(parser)` and `run(args)`; its docstring is its help."""

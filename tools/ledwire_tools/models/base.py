@@ -1,0 +1,33 @@
+"""What every chip model offers. A model sees pins and time, and nothing else."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Times = NDArray[np.int64]  # picoseconds since power-up, never falling
+Levels = NDArray[np.uint64]  # bit n is GPIO n; each entry holds from its time until the next
+Light = NDArray[np.float64]  # (height, width, 3): red, green, blue as the viewer sees them
+
+
+@dataclass(frozen=True)
+class Violation:
+    time_ns: float
+    rule: str  # a short fixed name, such as "clock-high"
+    detail: str
+
+
+class Model(Protocol):
+    violations: list[Violation]
+
+    @property
+    def pins(self) -> dict[str, int]:
+        """Signal name to GPIO number."""
+
+    def feed(self, times: Times, levels: Levels, until_ps: int) -> None:
+        """Take the next pin changes, which may be none, and let time run to `until_ps`."""
+
+    def take_light(self) -> Light:
+        """Each LED's mean light since the last call. 1.0 is the most that the wiring allows: full current,
+        on for the whole of its row's share of the time."""

@@ -1,0 +1,10 @@
+"""Where the code for the board lies, in a checkout and in an installed wheel alike."""
+
+from pathlib import Path
+
+_HERE = Path(__file__).resolve().parent
+_ROOT = _HERE / "payload" if (_HERE / "payload").is_dir() else _HERE.parents[1]
+
+LIB = _ROOT / "lib"
+FIRMWARE = _ROOT / "firmware"
+BOARDS = LIB / "ledwire" / "boards"
