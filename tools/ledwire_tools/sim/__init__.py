@@ -1,0 +1,1 @@
+"""Runs MicroPython code under CPython, against simulated hardware and in virtual time."""

@@ -1,0 +1,103 @@
+"""Virtual time. The CPU runs ahead of the peripherals, which catch up before anything looks at them."""
+
+import heapq
+import itertools
+from collections import deque
+from collections.abc import Callable
+
+US = 1_000_000  # in picoseconds
+MS = 1000 * US
+
+# Quicker than any real board, so that code cannot lean on the interpreter's slowness to meet a minimum time.
+_CALL_PS = US
+_LOOP_PS = US
+_VIPER_LOOP_PS = 32_000
+_MAX_LEAD_PS = 50 * US
+
+Action = Callable[[], object]
+
+
+class TimeUp(BaseException):
+    """The board's time has run out. Not an Exception, so that a script's own handlers let it pass."""
+
+
+class Clock:
+    def __init__(self) -> None:
+        self.now_ps = 0
+        self.deadline_ps = 1 << 62
+        self.irq_enabled = True
+        self.step_ps = MS  # the longest stretch without a look at interrupts
+        self.run_hardware: Callable[[int], None] = lambda until_ps: None
+        self._sync_at_ps = 0
+        self._alarms: list[tuple[int, int, Action]] = []
+        self._order = itertools.count()
+        self._callbacks: deque[Action] = deque()
+        self._in_callback = False
+
+    def at(self, when_ps: int, action: Action) -> None:
+        """Run `action` outside the board, at that exact time. It must not let time pass."""
+        heapq.heappush(self._alarms, (when_ps, next(self._order), action))
+
+    def schedule(self, callback: Action) -> None:
+        """Run board code as an interrupt handler does: soon, but not while interrupts are off or in another one."""
+        self._callbacks.append(callback)
+
+    def drop_callbacks(self) -> None:
+        self._callbacks.clear()
+        self.irq_enabled = True
+
+    def call(self) -> None:
+        """The time that a call into the firmware takes."""
+        self.sleep(_CALL_PS)
+
+    def loop(self) -> None:
+        """One turn of a loop in board code."""
+        self.now_ps += _LOOP_PS
+        if self.now_ps >= self._sync_at_ps:
+            self.sleep(0)
+
+    def viper_loop(self) -> None:
+        self.now_ps += _VIPER_LOOP_PS
+        if self.now_ps >= self._sync_at_ps:
+            self.busy(0)
+
+    def wait(self, condition: Callable[[], object], step_ps: int = US) -> None:
+        while not condition():
+            self.sleep(step_ps)
+
+    def sleep(self, ps: int) -> None:
+        """Let time pass, with callbacks."""
+        end = self.now_ps + ps
+        while True:
+            stop = min(end, self.now_ps + self.step_ps, self._alarms[0][0] if self._alarms else end)
+            self.busy(max(stop - self.now_ps, 0))
+            if self._callbacks:
+                self._run_callbacks()
+            if self.now_ps >= end:
+                return
+
+    def busy(self, ps: int) -> None:
+        """Let time pass without running board code."""
+        end = min(self.now_ps + ps, max(self.deadline_ps, self.now_ps))
+        while self._alarms and self._alarms[0][0] <= end:
+            when, _, action = heapq.heappop(self._alarms)
+            self.now_ps = when
+            self.run_hardware(when)
+            action()
+        self.now_ps = end
+        self.run_hardware(end)
+        if end >= self.deadline_ps:
+            self._sync_at_ps = end
+            raise TimeUp(f"still running after {end / MS:g} ms of board time")
+        self._sync_at_ps = end + _MAX_LEAD_PS
+
+    def _run_callbacks(self) -> None:
+        if self._in_callback or not self.irq_enabled:
+            return
+        self._in_callback = True
+        try:
+            # Only those that are due now: a handler slower than its timer must not lock out the main program.
+            for _ in range(len(self._callbacks)):
+                self._callbacks.popleft()()
+        finally:
+            self._in_callback = False

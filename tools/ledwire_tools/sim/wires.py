@@ -1,0 +1,85 @@
+"""Carries pin changes to the chip models in chunks, so that memory stays bounded."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ledwire_tools.models.base import Levels, Model, Times
+
+_CHUNK = 1 << 16
+
+
+class Trace(NamedTuple):
+    """Pin changes. The first entry holds the levels at the start."""
+
+    times: Times  # picoseconds
+    levels: Levels  # bit n is GPIO n
+    end_ps: int
+
+    def edges(self, pin: int, level: int = 1) -> Times:
+        """When `pin` changed to `level`."""
+        bits = (self.levels >> np.uint64(pin)) & np.uint64(1)
+        return self.times[1:][(bits[1:] != bits[:-1]) & (bits[1:] == level)]
+
+
+class Recording:
+    """Collects the changes from now on, while it is among the `Wires.listeners`."""
+
+    def __init__(self, start_ps: int, levels: int) -> None:
+        self._times = [np.array([start_ps], np.int64)]
+        self._levels = [np.array([levels], np.uint64)]
+        self._end_ps = start_ps
+
+    def feed(self, times: Times, levels: Levels, until_ps: int) -> None:
+        self._times.append(times)
+        self._levels.append(levels)
+        self._end_ps = until_ps
+
+    def trace(self) -> Trace:
+        return Trace(np.concatenate(self._times), np.concatenate(self._levels), self._end_ps)
+
+
+class Wires:
+    """Takes changes in order of time. Levels have bit n for GPIO n; a pin that nothing drives is low."""
+
+    def __init__(self, models: Sequence[Model]) -> None:
+        self.levels = 0
+        self.listeners: list = list(models)  # anything with a model's `feed`
+        self._chunks: list[tuple[Times, Levels]] = [(np.zeros(1, np.int64), np.zeros(1, np.uint64))]
+        self._singles: list[tuple[int, int]] = []
+        self._waiting = 0
+
+    def change(self, time_ps: int, levels: int) -> None:
+        if levels != self.levels:
+            self.levels = levels
+            self._singles.append((time_ps, levels))
+            self._count(1, time_ps)
+
+    def extend(self, times: Times, levels: Levels) -> None:
+        """Many changes at once. The arrays are kept, so the caller must not write to them again."""
+        if len(times):
+            self._gather_singles()
+            self._chunks.append((times, levels))
+            self.levels = int(levels[-1])
+            self._count(len(times), int(times[-1]))
+
+    def flush(self, until_ps: int) -> None:
+        """Bring every listener up to this time."""
+        self._gather_singles()
+        times = np.concatenate([np.empty(0, np.int64), *(chunk[0] for chunk in self._chunks)])
+        levels = np.concatenate([np.empty(0, np.uint64), *(chunk[1] for chunk in self._chunks)])
+        self._chunks, self._waiting = [], 0
+        for listener in self.listeners:
+            listener.feed(times, levels, until_ps)
+
+    def _count(self, changes: int, time_ps: int) -> None:
+        self._waiting += changes
+        if self._waiting >= _CHUNK:
+            self.flush(time_ps)
+
+    def _gather_singles(self) -> None:
+        if self._singles:
+            times, levels = zip(*self._singles, strict=True)
+            self._chunks.append((np.array(times, np.int64), np.array(levels, np.uint64)))
+            self._singles = []
