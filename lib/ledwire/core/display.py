@@ -1,0 +1,69 @@
+"""What every display shares: it owns its pins from the constructor until `deinit`."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# DMA keeps no reference to the buffers it reads, so running displays are rooted here.
+_running: "list[Display]" = []
+
+
+class Display:
+    _pins: "Any" = ()
+    _live = False
+
+    def _begin(self, pins: "Any") -> None:
+        """Take `pins` over from any display that has them, and start. Call it after every check."""
+        for other in tuple(_running):
+            if other is self or any(pin in other._pins for pin in pins):
+                other.deinit()
+        self._pins = pins
+        try:
+            _running.append(self)
+            self._live = True
+            self._start()
+            return
+        except BaseException:
+            self.deinit()
+            raise
+
+    def _start(self) -> None:
+        """Allocate, claim hardware and begin."""
+        raise NotImplementedError
+
+    def _stop(self) -> None:
+        """Go dark and release. Must work after any part of `_start` or of an earlier `_stop`."""
+        raise NotImplementedError
+
+    def _ready(self) -> bool:
+        """Whether `show` would return without waiting for the hardware."""
+        return True
+
+    def _check_live(self) -> None:
+        if not self._live:
+            raise OSError("this display is closed: deinit() ran, or a newer display took its pins")
+
+    def show(self) -> None:
+        raise NotImplementedError
+
+    async def show_async(self) -> None:
+        """`show`, letting other tasks run first and for as long as it would wait."""
+        import asyncio
+
+        await asyncio.sleep_ms(0)
+        while self._live and not self._ready():
+            await asyncio.sleep_ms(1)
+        self.show()
+
+    def deinit(self) -> None:
+        """Go dark and release the pins and the hardware. Safe to call again."""
+        self._live = False
+        if self in _running:
+            self._stop()
+            _running.remove(self)
+
+    def __enter__(self) -> "Any":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.deinit()

@@ -1,0 +1,84 @@
+"""The PIO state machines and DMA channels that one display holds, and their release."""
+
+import os
+
+import rp2
+from machine import mem32
+from micropython import const
+from uctypes import addressof
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+RP2350 = "RP2350" in os.uname().machine
+DMA_BASE = 0x50000000  # + 0x40 x channel
+PIO_BASE = 0x50200000  # + 0x100000 x block
+SET_BITS = const(0x2000)  # aliases of a register that change only the bits written
+CLEAR_BITS = const(0x3000)
+
+holders: "list[Hardware]" = []
+
+
+def address(buffer: "Any") -> int:
+    """Where DMA finds `buffer`. PSRAM will not do: it vanishes during flash writes."""
+    found = addressof(buffer)
+    if found >> 24 != 0x20:
+        raise MemoryError("no on-chip RAM left for DMA: create the display before other large objects")
+    return found
+
+
+def control(channel: "Any", **fields: int) -> int:
+    """A CTRL value. Firmware before 1.26 gets the defaults of these three fields wrong on the RP2350."""
+    plain = {"chain_to": channel.channel, "ring_size": 0, "ring_sel": 0, "inc_write": 0, "high_pri": 1}
+    plain.update(fields)
+    return channel.pack_ctrl(**plain)
+
+
+class Hardware:
+    """Filled by `rp2_claim`. `release` works however little of that has happened."""
+
+    def __init__(self) -> None:
+        self.block = 0
+        self.spanned = 0  # mask of the pins whose latch in this block the programs overwrite
+        self.programs: Any = ()
+        self.machines: Any = ()  # number within the block, for each program
+        self.channels: Any = []
+
+    def register(self, offset: int) -> int:
+        return PIO_BASE + (self.block << 20) + offset
+
+    def fifo(self, index: int) -> int:
+        return self.register(0x10 + 4 * self.machines[index])
+
+    def dreq(self, index: int) -> int:
+        return 8 * self.block + self.machines[index]
+
+    def origin(self, index: int) -> int:
+        """Where a program was loaded."""
+        return self.programs[index][1 + self.block]
+
+    def run(self) -> None:
+        """Start all machines on one cycle, their clock dividers in phase."""
+        mem32[self.register(SET_BITS)] = sum(0x101 << machine for machine in self.machines)
+
+    def release(self) -> None:
+        mem32[self.register(CLEAR_BITS)] = sum(1 << machine for machine in self.machines)
+        self.machines = ()
+        # Disable the whole chain before any abort, or an aborted channel could start the next.
+        for channel in self.channels:
+            if channel:
+                channel.ctrl = 0
+        while self.channels:
+            channel = self.channels[-1]
+            if channel:
+                channel.active(0)
+                self.channels.pop().close()
+            else:
+                self.channels.pop()
+        for program in self.programs:
+            if program[1 + self.block] >= 0:
+                rp2.PIO(self.block).remove_program(program)
+        self.programs = ()
+        if self in holders:
+            holders.remove(self)
