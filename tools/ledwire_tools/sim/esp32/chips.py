@@ -1,0 +1,118 @@
+"""What differs between the chips and their stock firmware builds. Addresses are those of ESP-IDF's `soc` headers."""
+
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Chip:
+    name: str  # as in ESP-IDF: esp32, esp32s3 or esp32c3
+    board_name: str
+    gpios: frozenset[int]  # those that machine.Pin accepts
+    pin_count: int
+    input_only: range
+    gpio_base: int
+    selector_offset: int  # of FUNC0_OUT_SEL_CFG
+    plain_gpio: int  # the signal number that means "the OUT register"
+    speeds_mhz: tuple[int, ...]
+    dma_ram: range
+    first_area: range  # the part of Python's heap that exists from boot
+    free_areas: tuple[range, ...]  # internal RAM left at boot, typical of a stock build
+    psram_window: range
+    gdma_channels: int
+    i2s_signals: tuple[tuple[int, int, int], ...]  # per unit: bit clock, word select, data
+    spi_signals: tuple[tuple[int, int], ...]  # per bus: clock, data
+    rmt_signal: int
+    rmt_channels: int  # that can send
+    rmt_blocks: int
+    rmt_symbols: int  # per block
+    timers: int
+    default_mhz: int = 160
+    psram_bytes: int = 0
+
+
+_ESP32 = Chip(
+    name="esp32",
+    board_name="Generic ESP32 module",
+    gpios=frozenset(range(40)) - {24, 28, 29, 30, 31},
+    pin_count=40,
+    input_only=range(34, 40),
+    gpio_base=0x3FF44000,
+    selector_offset=0x530,
+    plain_gpio=256,
+    speeds_mhz=(20, 40, 80, 160, 240),
+    dma_ram=range(0x3FFAE000, 0x40000000),
+    first_area=range(0x3FFD2000, 0x3FFE0000),
+    free_areas=(range(0x3FFE4350, 0x40000000), range(0x3FFE0440, 0x3FFE3F20)),
+    psram_window=range(0x3F800000, 0x3FC00000),
+    gdma_channels=0,
+    i2s_signals=((23, 25, 163), (24, 26, 189)),
+    spi_signals=((8, 10), (63, 65)),
+    rmt_signal=87,
+    rmt_channels=8,
+    rmt_blocks=8,
+    rmt_symbols=64,
+    timers=4,
+)
+_S3 = Chip(
+    name="esp32s3",
+    board_name="Generic ESP32S3 module",
+    gpios=frozenset([*range(22), *range(33, 49)]),
+    pin_count=49,
+    input_only=range(0),
+    gpio_base=0x60004000,
+    selector_offset=0x554,
+    plain_gpio=256,
+    speeds_mhz=(20, 40, 80, 160, 240),
+    dma_ram=range(0x3FC88000, 0x3FD00000),
+    first_area=range(0x3FCAE000, 0x3FCBE000),
+    free_areas=(range(0x3FCBE000, 0x3FCE9710), range(0x3FCE9710, 0x3FCEEE34), range(0x3FCF0000, 0x3FCF8000)),
+    psram_window=range(0x3C000000, 0x3E000000),
+    gdma_channels=5,
+    i2s_signals=((22, 24, 25), (28, 29, 30)),
+    spi_signals=((101, 103), (66, 68)),
+    rmt_signal=81,
+    rmt_channels=4,
+    rmt_blocks=8,
+    rmt_symbols=48,
+    timers=4,
+)
+_C3 = Chip(
+    name="esp32c3",
+    board_name="ESP32C3 module",
+    gpios=frozenset([*range(14), 20, 21]),
+    pin_count=22,
+    input_only=range(0),
+    gpio_base=0x60004000,
+    selector_offset=0x554,
+    plain_gpio=128,
+    speeds_mhz=(20, 40, 80, 160),
+    dma_ram=range(0x3FC80000, 0x3FCE0000),
+    first_area=range(0x3FCB0000, 0x3FCC0000),
+    free_areas=(range(0x3FCC0000, 0x3FCDC710), range(0x3FCDC710, 0x3FCDF060)),
+    psram_window=range(0),
+    gdma_channels=3,
+    i2s_signals=((13, 14, 15),),
+    spi_signals=((63, 65),),
+    rmt_signal=51,
+    rmt_channels=2,
+    rmt_blocks=4,
+    rmt_symbols=48,
+    timers=2,
+)
+
+CHIPS = {
+    "esp32": _ESP32,
+    "esp32-psram": replace(
+        _ESP32, board_name="Generic ESP32 module with SPIRAM", gpios=_ESP32.gpios - {16, 17}, psram_bytes=4 << 20
+    ),
+    "esp32s3": _S3,
+    "esp32s3-psram": replace(_S3, psram_bytes=2 << 20),
+    "esp32s3-octal": replace(
+        _S3,
+        board_name="Generic ESP32S3 module with Octal-SPIRAM",
+        gpios=_S3.gpios - set(range(33, 38)),
+        default_mhz=240,
+        psram_bytes=8 << 20,
+    ),
+    "esp32c3": _C3,
+}

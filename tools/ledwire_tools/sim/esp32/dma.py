@@ -1,0 +1,171 @@
+"""One sending DMA channel: it follows a list of descriptors and keeps a FIFO full."""
+
+import struct
+from collections import deque
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ledwire_tools.sim.esp32.chips import Chip
+from ledwire_tools.sim.mcu import System
+
+DONE, EOF, ERROR, TOTAL_EOF = 1, 2, 4, 8  # in `Link.flags`
+OWNER_BIT, EOF_BIT = 1 << 31, 1 << 30
+DESCRIPTOR = struct.Struct("<III")
+
+
+class _Descriptor(NamedTuple):
+    address: int
+    control: int
+    buffer: int
+    next: int
+
+
+class _Fault(Exception):
+    """The rule and the detail of a violation that halts the channel."""
+
+
+class Link:
+    """Reads as early as silicon could: data a full FIFO ahead, and the next descriptor along with the current one."""
+
+    def __init__(self, chip: Chip, system: System, fifo_bytes: int) -> None:
+        self._chip = chip
+        self._system = system
+        self._capacity = fifo_bytes
+        self._swept_ps = -1
+        self.on_eof: Callable[[], None] | None = None  # the interrupt handler that ESP-IDF has installed
+        self.starved_until_ps = 0
+        self.power_up()
+
+    def power_up(self) -> None:
+        self.flags = self.eof_address = self.started_ps = 0
+        self.history = (0, 0, 0)  # the addresses of the current descriptor and the two before it
+        self.eof_interrupt = self.check_owner = self.write_back = False
+        self.eof_on_leaving = True  # else when the data enters the FIFO
+        self.halt()
+        self.clear_fifo()
+
+    def halt(self) -> None:
+        self.running = False
+        self._current: _Descriptor | None = None
+        self._ahead: _Descriptor | _Fault | None = None
+        self._offset = 0
+
+    def clear_fifo(self) -> None:
+        self._fifo = bytearray()
+        self._taken = 0
+        self._marks: deque[tuple[int, int]] = deque()  # the stream position and address of each EOF in the FIFO
+
+    def start(self, low_bits: int) -> None:
+        if self.running:
+            self._system.report("dma-restart", "a link was started while it was still running")
+            return
+        self.halt()
+        self.running = True
+        self.started_ps = self._system.clock.now_ps
+        self._ahead = self._fetch(self._chip.dma_ram.start & ~0xFFFFF | low_bits)
+        self.take(0, self.started_ps)
+
+    def resume(self) -> None:
+        self.running = self._current is not None or self._ahead is not None
+
+    def take(self, size: int, time_ps: int, unit: int = 1) -> bytes:
+        """Up to `size` bytes for the peripheral, in whole units."""
+        if time_ps >= self.starved_until_ps:
+            try:
+                self._fill(size + self._capacity)
+            except _Fault as fault:
+                self._system.report(*fault.args)
+                self.flags |= ERROR
+                self.halt()
+        size = min(size, len(self._fifo) // unit * unit)
+        data = bytes(self._fifo[:size])
+        del self._fifo[:size]
+        self._taken += size
+        self._pass_marks(self._taken)
+        return data
+
+    def serve_interrupt(self) -> None:
+        if self.flags & EOF and self.eof_interrupt and self.on_eof and self._system.clock.irq_enabled:
+            self.flags &= ~EOF
+            self.on_eof()
+
+    def _fill(self, level: int) -> None:
+        fifo = self._fifo
+        while self.running and len(fifo) < level:
+            descriptor = self._current or self._advance()
+            length = descriptor.control >> 12 & 0xFFF
+            size = min(length - self._offset, level - len(fifo))
+            fifo += self._view(descriptor.buffer + self._offset, size, "buffer", descriptor.buffer)
+            self._offset += size
+            if self._offset == length:
+                self._finish(descriptor)
+            if self._marks:
+                self._pass_marks(self._taken + len(fifo) - self._capacity)
+
+    def _advance(self) -> _Descriptor:
+        descriptor = self._ahead
+        if isinstance(descriptor, _Fault):
+            raise descriptor
+        assert descriptor is not None
+        address, control, buffer, following = descriptor
+        size, length = control & 0xFFF, control >> 12 & 0xFFF
+        problem = None
+        if self.check_owner and not control & OWNER_BIT:
+            problem = "belongs to the CPU"
+        elif not 0 < length <= size:
+            problem = f"has length {length} and size {size}"
+        elif self._chip.name == "esp32" and (length | buffer) & 3:
+            problem = f"has {length} bytes at {buffer:#010x}, which are not whole words"
+        if problem:
+            raise _Fault("dma-descriptor", f"the descriptor at {address:#010x} {problem}")
+        self._current, self._offset = descriptor, 0
+        self._ahead = self._fetch(following) if following else None
+        self.history = (address, *self.history[:2])
+        return descriptor
+
+    def _finish(self, descriptor: _Descriptor) -> None:
+        self._current = None
+        self.flags |= DONE
+        if self.write_back:
+            self._view(descriptor.address, 4, "descriptor", descriptor.address)[3] &= 0x7F
+        if not descriptor.next:
+            self.running = False
+            self.flags |= TOTAL_EOF
+        if descriptor.control & EOF_BIT:
+            if self.eof_on_leaving:
+                self._marks.append((self._taken + len(self._fifo), descriptor.address))
+            else:
+                self._raise_eof(descriptor.address)
+
+    def _pass_marks(self, position: int) -> None:
+        while self._marks and self._marks[0][0] <= position:
+            self._raise_eof(self._marks.popleft()[1])
+
+    def _raise_eof(self, address: int) -> None:
+        self.flags |= EOF
+        self.eof_address = address
+        self.serve_interrupt()
+
+    def _fetch(self, address: int) -> _Descriptor | _Fault:
+        """A fault counts only when the channel gets as far as that descriptor."""
+        if address & 3:
+            return _Fault("dma-descriptor", f"the descriptor at {address:#010x} is not aligned")
+        try:
+            return _Descriptor(address, *DESCRIPTOR.unpack(self._view(address, 12, "descriptor", address)))
+        except _Fault as fault:
+            return fault
+
+    def _view(self, address: int, size: int, what: str, start: int) -> memoryview:
+        # The S3 can send from PSRAM, but only what was written back from the cache, which is not simulated.
+        if address not in self._chip.dma_ram:
+            raise _Fault("dma-range", f"the {what} at {start:#010x} is not in internal RAM")
+        memory = self._system.memory
+        region = memory.find(address, size)
+        if region is None:
+            raise _Fault("dma-foreign", f"the {what} at {start:#010x} reaches memory that the program does not own")
+        if not region.fixed and self._swept_ps != self._system.clock.now_ps:
+            self._swept_ps = self._system.clock.now_ps
+            memory.sweep()
+        if region.freed:
+            self._system.report("dma-freed", f"DMA reads the freed block at {region.start:#010x}")
+        return region.view[address - region.start : address - region.start + size]

@@ -1,0 +1,168 @@
+"""The GPIO registers, the pads, and the matrix that takes a peripheral's signal to any pin."""
+
+import numpy as np
+
+from ledwire_tools.models.base import Levels, Times
+from ledwire_tools.sim.esp32.chips import Chip
+from ledwire_tools.sim.esp32.source import Source
+from ledwire_tools.sim.mcu import System
+
+_WORD = 0xFFFFFFFF
+_OUT, _ENABLE, _IN = 0x04, 0x20, 0x3C  # the first two are followed by W1TS, W1TC and the same three for pins 32+
+
+
+def with_bit(word: int, bit: int, value: object) -> int:
+    return word | 1 << bit if value else word & ~(1 << bit)
+
+
+class Gpio:
+    def __init__(self, chip: Chip, system: System, sources: list[Source]) -> None:
+        self._chip = chip
+        self._system = system
+        self._sources = sources
+        self._signals = {signal: (source, bit) for source in sources for signal, bit in source.signals.items()}
+        self._invert = chip.plain_gpio << 1  # above it: "enable by the register", then "invert the enable"
+        self._banks = 2 if chip.pin_count > 32 else 1
+        self._selectors = [chip.plain_gpio] * chip.pin_count
+        self._words = {_OUT: 0, _ENABLE: 0}
+        # A pad follows the matrix only once its multiplexer is set to GPIO. Some are so from reset; here none is.
+        self._pads = 0
+        self._pulled_up = self._open_drain = 0
+        self._held: dict[int, int] = {}
+        self._routes: dict[Source, list[tuple[int, int]]] = {}  # bit of the state, pin
+        self._tables: dict[Source, Levels] = {}
+        self._plain = self._flipped = self._from_sources = 0
+        self.levels = 0
+
+    def read(self, offset: int) -> int | None:
+        if (pin := self._selector_at(offset)) is not None:
+            return self._selectors[pin]
+        if offset in (_IN, _IN + 4)[: self._banks]:
+            return self.levels >> 8 * (offset - _IN) & _WORD
+        if (place := self._word_at(offset)) is not None:
+            word, shift, action = place
+            return 0 if action else self._words[word] >> shift & _WORD
+        return None
+
+    def write(self, offset: int, value: int) -> bool:
+        if (pin := self._selector_at(offset)) is not None:
+            self._select(pin, value)
+        elif (place := self._word_at(offset)) is not None:
+            word, shift, action = place
+            old, bits = self._words[word], value << shift
+            self._words[word] = (old & ~(_WORD << shift) | bits, old | bits, old & ~bits)[action]
+            self._rewire() if word == _ENABLE else self._drive()
+        else:
+            return False
+        return True
+
+    def set_level(self, pin: int, value: object) -> None:
+        self._words[_OUT] = with_bit(self._words[_OUT], pin, value)
+        self._drive()
+
+    def set_pad(self, pin: int, pull_up: bool | None = None, hold: bool | None = None) -> None:
+        self._pads |= 1 << pin
+        if pull_up is not None:
+            self._pulled_up = with_bit(self._pulled_up, pin, pull_up)
+        if hold is not None:
+            self._held.pop(pin, None)
+            self._rewire()
+            if hold:
+                self._held[pin] = self.levels >> pin & 1
+        self._rewire()
+
+    def connect(self, pin: int, signal: int | None = None, *, output: bool = True, open_drain: bool = False) -> None:
+        """What the drivers do to take a pin. No signal means plain GPIO."""
+        self._pads |= 1 << pin
+        self._words[_ENABLE] = with_bit(self._words[_ENABLE], pin, output)
+        self._open_drain = with_bit(self._open_drain, pin, open_drain)
+        self._select(pin, self._chip.plain_gpio if signal is None else signal)
+
+    def run(self, until_ps: int) -> None:
+        changes = []
+        for source in self._sources:
+            before = source.state
+            taken = source.take(until_ps)
+            if taken and source.routed:
+                table = self._table(source)
+                changes.append((taken[0], table[taken[1]], table[before]))
+        if not changes:
+            return
+        times, toggles = self._merge(changes)
+        levels = toggles ^ np.uint64(self.levels)
+        self._from_sources ^= int(toggles[-1])
+        self.levels = int(levels[-1])
+        self._system.wires.extend(times, levels)
+
+    @staticmethod
+    def _merge(changes: list[tuple[Times, Levels, np.uint64]]) -> tuple[Times, Levels]:
+        """The times of all changes, and which pins then differ from their levels at the start."""
+        times = changes[0][0] if len(changes) == 1 else np.unique(np.concatenate([change[0] for change in changes]))
+        if len(changes) == 1:
+            return times, changes[0][1] ^ changes[0][2]
+        toggles = np.zeros(len(times), np.uint64)
+        for own_times, levels, before in changes:
+            toggles |= np.append(before, levels)[own_times.searchsorted(times, "right")] ^ before
+        return times, toggles
+
+    def _table(self, source: Source) -> Levels:
+        """The pins that each state of the source sets."""
+        if source not in self._tables:
+            table = np.zeros(1, np.uint64)
+            for bit in range(max(source.signals.values()) + 1):
+                pins = sum(1 << pin for routed, pin in self._routes[source] if routed == bit)
+                table = np.concatenate([table, table | np.uint64(pins)])
+            self._tables[source] = table
+        return self._tables[source]
+
+    def _selector_at(self, offset: int) -> int | None:
+        pin = (offset - self._chip.selector_offset) // 4
+        return pin if 0 <= pin < self._chip.pin_count else None
+
+    def _word_at(self, offset: int) -> tuple[int, int, int] | None:
+        for word in (_OUT, _ENABLE):
+            bank, action = divmod((offset - word) // 4, 3)
+            if 0 <= bank < self._banks:
+                return word, 32 * bank, action
+        return None
+
+    def _select(self, pin: int, value: int) -> None:
+        signal = value & self._invert - 1
+        if pin not in self._chip.gpios or pin in self._chip.input_only:
+            if self._words[_ENABLE] >> pin & 1 or signal != self._chip.plain_gpio:
+                self._system.report("gpio-pin", f"GPIO {pin} cannot be an output on this build")
+        elif signal != self._chip.plain_gpio and signal not in self._signals:
+            self._system.report("gpio-signal", f"GPIO {pin} is given signal {signal}, which nothing drives")
+        self._selectors[pin] = value & self._invert * 8 - 1
+        self._rewire()
+
+    def _rewire(self) -> None:
+        routes: dict[Source, list[tuple[int, int]]] = {}
+        self._plain = self._flipped = self._from_sources = 0
+        for pin, selector in enumerate(self._selectors):
+            signal = selector & self._invert - 1
+            plain = signal == self._chip.plain_gpio
+            enabled = self._words[_ENABLE] >> pin & 1 if plain or selector & self._invert * 2 else 1
+            enabled ^= bool(selector & self._invert * 4)
+            pulled_up = self._pulled_up >> pin & 1
+            if pin in self._held:
+                self._flipped |= self._held[pin] << pin
+            elif not (enabled and self._pads >> pin & 1) or pin in self._chip.input_only:
+                self._flipped |= pulled_up << pin
+            elif pulled_up or not self._open_drain >> pin & 1:
+                self._flipped |= bool(selector & self._invert) << pin
+                self._plain |= plain << pin
+                if signal in self._signals:
+                    source, bit = self._signals[signal]
+                    routes.setdefault(source, []).append((bit, pin))
+                    self._from_sources |= (source.state >> bit & 1) << pin
+        for source in self._sources:
+            source.routed = source in routes
+            if routes.get(source) != self._routes.get(source):
+                self._tables.pop(source, None)
+        self._routes = routes
+        self._drive()
+
+    def _drive(self) -> None:
+        self.levels = (self._words[_OUT] & self._plain | self._from_sources) ^ self._flipped
+        self._system.wires.change(self._system.clock.now_ps, self.levels)

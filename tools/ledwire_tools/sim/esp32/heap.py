@@ -1,0 +1,76 @@
+"""ESP-IDF's heap of internal RAM. Without PSRAM, Python's buffers compete for the same addresses."""
+
+from collections.abc import Iterator
+
+from ledwire_tools.sim.esp32.chips import Chip
+from ledwire_tools.sim.mcu import System
+from ledwire_tools.sim.memory import Region
+
+_HEADER = 4  # the allocator's own word before each block
+_INTERNAL_CAPS = 0x180E  # MALLOC_CAP_ 32BIT, 8BIT, DMA, INTERNAL, DEFAULT
+_PSRAM_CAPS = 0x1406  # 32BIT, 8BIT, SPIRAM, DEFAULT
+
+
+class Heap:
+    def __init__(self, chip: Chip, system: System) -> None:
+        self._chip = chip
+        self._system = system
+        self._areas = [*chip.free_areas, *([chip.first_area] if chip.psram_bytes else [])]
+        self._lowest: dict[range, int] = {}
+        self._freed: list[tuple[Region, bytearray, bytes]] = []
+        self.used = 0
+        if chip.psram_bytes:
+            start = chip.psram_window.stop - max(chip.psram_bytes, 4 << 20)
+            self.python_ram = range(start, start + chip.psram_bytes)
+        else:
+            self.python_ram = range(chip.first_area.start, chip.free_areas[0].stop)
+
+    def allocate(self, size: int) -> Region | None:
+        """Zeroed and 4-aligned. Blocks come top down, so that code which expects them in a row fails."""
+        self.check_freed()
+        self._system.memory.sweep()
+        for area in self._areas:
+            for gap in reversed(list(self._gaps(area))):
+                start = (gap.stop - size) & ~3
+                if start >= gap.start:
+                    self.used += size
+                    return self._system.memory.map(start, bytearray(size))
+        return None
+
+    def free(self, block: Region) -> None:
+        owner = block.owner
+        self.used -= len(owner)
+        self._system.memory.free(block)
+        self._freed.append((block, owner, bytes(owner)))
+
+    def check_freed(self) -> None:
+        """A view from `bytearray_at` outlives its block, and a write through it shows only as changed bytes."""
+        for block, owner, contents in self._freed:
+            if owner != contents or block.view.obj != contents:
+                self._system.report("foreign-memory", f"the block at {block.start:#010x} was written after its release")
+        del self._freed[:-256]
+
+    def info(self, capabilities: int) -> list[tuple[int, int, int, int]]:
+        """`esp32.idf_heap_info`: total, free, largest free and least ever free, per area."""
+        self._system.memory.sweep()
+        areas = []
+        if not capabilities & ~_INTERNAL_CAPS:
+            areas += self._areas
+        if self._chip.psram_bytes and not capabilities & ~_PSRAM_CAPS:
+            areas.append(self.python_ram)
+        rows = []
+        for area in areas:
+            gaps = [len(gap) for gap in self._gaps(area)]
+            self._lowest[area] = min(self._lowest.get(area, len(area)), sum(gaps))
+            rows.append((len(area), sum(gaps), max(gaps, default=0), self._lowest[area]))
+        return rows
+
+    def _gaps(self, area: range) -> Iterator[range]:
+        start = area.start + _HEADER
+        for region in self._system.memory.regions:
+            if not region.freed and region.end > area.start and region.start < area.stop:
+                if start < region.start - _HEADER:
+                    yield range(start, region.start - _HEADER)
+                start = region.end + _HEADER
+        if start < area.stop:
+            yield range(start, area.stop)

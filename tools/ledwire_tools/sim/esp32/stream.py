@@ -1,0 +1,75 @@
+"""A peripheral that takes data from DMA at a steady rate."""
+
+import numpy as np
+
+from ledwire_tools.sim.esp32.dma import Link
+from ledwire_tools.sim.esp32.source import Source, States
+from ledwire_tools.sim.mcu import System
+
+CLOCK = 1 << 16  # in a state, above the 16 data lines. For serial audio it is the word select
+BIT_CLOCK = 1 << 17
+PLL_HZ = 160_000_000
+
+
+class Stream(Source):
+    """Works in beats of `beat_ps`. A beat that has begun is played to its end."""
+
+    def __init__(self, system: System, signals: dict[int, int]) -> None:
+        super().__init__(signals)
+        self.system = system
+        self.beat_ps = 0.0  # 0 while stopped
+        self.pll_on = True
+        self.needs_pll = True
+        self._next_ps = 0.0
+
+    def link(self) -> Link | None:
+        raise NotImplementedError
+
+    def play(self, beats: int, time_ps: int) -> None:
+        """Take the data of this many beats and `emit` it."""
+        raise NotImplementedError
+
+    @property
+    def free_ps(self) -> int:
+        """When the beat under way ends."""
+        return max(round(self._next_ps), self.system.clock.now_ps)
+
+    def set_beat(self, beat_ps: float) -> None:
+        if not self.beat_ps:
+            self._next_ps = self.free_ps
+        self.beat_ps = beat_ps
+
+    def abort(self, state: int) -> None:
+        self.beat_ps = 0
+        self._next_ps = self.system.clock.now_ps
+        self.cut(self.system.clock.now_ps, state)
+
+    def generate(self, until_ps: int) -> None:
+        while self.beat_ps and self._next_ps <= until_ps:
+            start_ps, end_ps = self._next_ps, until_ps
+            link = self.link()
+            if link and start_ps < link.starved_until_ps <= until_ps:
+                end_ps = link.starved_until_ps - 1
+            beats = max(int((end_ps - start_ps) / self.beat_ps), 0) + 1
+            next_ps = start_ps + beats * self.beat_ps
+            if self.pll_on or not self.needs_pll:
+                self.play(beats, int(start_ps))
+            if self.beat_ps:
+                self._next_ps = next_ps
+
+    def emit(self, states: States, per_beat: int) -> None:
+        step_ps = self.beat_ps / per_beat
+        self.queue((np.arange(len(states)) * step_ps + (self._next_ps + 0.5)).astype(np.int64), states)
+        self._next_ps += len(states) * step_ps
+
+    def emit_words(self, words: np.ndarray, per_beat: int, clock_starts_high: bool) -> None:
+        """Data changes on one clock edge; the other edge lies in the middle of the word."""
+        states = words.astype(np.int64).repeat(2)
+        states[0 if clock_starts_high else 1 :: 2] |= CLOCK
+        self.emit(states, 2 * per_beat)
+
+    def emit_audio(self, frames: int, bits: int) -> None:
+        """The two clocks of serial audio. The data line stays low."""
+        if self.routed:
+            half = np.arange(4 * bits)
+            self.emit(np.tile(half % 2 * BIT_CLOCK + half // (2 * bits) * CLOCK, frames), 4 * bits)
