@@ -19,7 +19,13 @@ class Violation:
 
 
 class Model(Protocol):
-    violations: list[Violation]
+    @property
+    def violations(self) -> list[Violation]:
+        """Broken rules in order of time, the first few of each. Clear the list to start afresh."""
+
+    @property
+    def lit(self) -> bool:
+        """Whether any LED is on now."""
 
     @property
     def pins(self) -> dict[str, int]:

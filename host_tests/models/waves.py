@@ -1,0 +1,107 @@
+"""Waveforms made edge by edge, with no driver behind them."""
+
+import numpy as np
+from ledwire_tools.models import from_config
+
+PINS = {"rgb": (0, 1, 2, 3, 4, 5), "addr": (6, 7, 8, 9, 10), "clk": 11, "lat": 12, "oe": 13}
+CLK, LAT, OE = 11, 12, 13
+
+
+def rules(model):
+    return {violation.rule for violation in model.violations}
+
+
+class Wave:
+    """Pin changes for one model. `play` hands over those made since the last time."""
+
+    def __init__(self, config, seed=0):
+        self.config = config
+        self.model = from_config(config, seed)
+        self.now = self.level = self.played = 0
+        self.times, self.levels = [], []
+
+    def put(self, first_pin, value, wait_ns=0, count=1):
+        self.level = self.level & ~((1 << count) - 1 << first_pin) | int(value) << first_pin
+        if len(self.times) > self.played and self.times[-1] == self.now:
+            self.levels[-1] = self.level
+        else:
+            self.times.append(self.now)
+            self.levels.append(self.level)
+        return self.wait(wait_ns)
+
+    def wait(self, ns):
+        self.now += round(ns * 1000)
+        return self
+
+    def play(self):
+        new = slice(self.played, None)
+        self.model.feed(np.array(self.times[new], np.int64), np.array(self.levels[new], np.uint64), self.now)
+        self.played = len(self.times)
+        return self.model
+
+    def light(self):
+        return self.play().take_light()
+
+    def rules(self):
+        return rules(self.play())
+
+    def replay_in_chunks(self, seed):
+        """A fresh model that gets the same trace in random pieces, and is looked at after each."""
+        model, rng = from_config(self.config), np.random.default_rng(seed)
+        times, levels = np.array(self.times, np.int64), np.array(self.levels, np.uint64)
+        cuts = np.sort(np.concatenate([rng.integers(0, self.now, 150), rng.choice(times, 150), [self.now]]))
+        done = 0
+        for cut in cuts.tolist():
+            end = int(np.searchsorted(times, cut, "right"))
+            model.feed(times[done:end], levels[done:end], cut)
+            rules(model)
+            done = end
+        return model
+
+
+class PanelWave(Wave):
+    def __init__(self, chip="hub75", width=16, height=8, seed=0, **options):
+        super().__init__({"chip": chip, "width": width, "height": height, "pins": PINS, **options}, seed)
+        self.length = self.model.wiring.length
+        self.latch_clocks = 3 if chip in ("dp3246b", "fm6126a", "icn2038s", "fm6127") else 0
+        self.double_edge = False
+        self.start()
+
+    def start(self):
+        self.wait(1000).put(OE, 1, 1000)
+
+    def shift(self, word, latch_clocks=0):
+        for index, bits in enumerate(word):
+            self.put(0, bits, count=6).put(LAT, index >= len(word) - latch_clocks, 25)
+            if self.double_edge:
+                self.put(CLK, not self.level >> CLK & 1, 25)
+            else:
+                self.put(CLK, 1, 25).put(CLK, 0)
+        return self.put(LAT, 0, 25)
+
+    def latch(self, word, clocks=None):
+        clocks = self.latch_clocks if clocks is None else clocks
+        self.shift(word, clocks)
+        return self if clocks else self.put(LAT, 1, 25).put(LAT, 0, 25)
+
+    def write(self, value, clocks):
+        return self.shift([63 * (value >> 15 - bit % 16 & 1) for bit in range(self.length)], clocks)
+
+    def address(self, lines, wait_ns=600):
+        return self.put(6, lines, wait_ns, count=5)
+
+    def pulse(self, ns=1000):
+        return self.put(OE, 0, ns).put(OE, 1, 250)
+
+    def white(self):
+        return self.latch([63] * self.length)
+
+    def scan(self, image, planes, unit_ns=100):
+        """One pass over a standard panel. `image` holds whole numbers."""
+        half = len(image) // 2
+        for row in range(half):
+            self.address(row)
+            for plane in planes:
+                bits = np.hstack([image[row], image[row + half]]) >> plane & 1
+                self.latch((bits << np.arange(6)).sum(axis=1)).pulse(unit_ns << plane)
+        return self

@@ -1,0 +1,29 @@
+"""Models of the LED driver chips. They know the datasheets and the pins, and nothing of the drivers."""
+
+from importlib import import_module
+from typing import Any
+
+from .base import Light, Model, Violation
+
+__all__ = ["CHIPS", "Light", "Model", "Violation", "from_config"]
+
+_FAMILIES = {
+    ("plain", "Hub75"): ("hub75",),
+    ("plain", "Fm6126a"): ("fm6126a", "icn2038s", "fm6127"),
+    ("plain", "C8135qp"): ("c8135qp",),
+    ("dp3246b", "Dp3246b"): ("dp3246b",),
+    ("dp3365s", "Dp3365s"): ("dp3365s", "dp3264s", "dp3265s", "dp3364s"),
+    ("strip", "Strip"): ("rz18", "rz18-fast", "ws2811", "ws2812b", "ws2815", "sk6812-rgbw"),
+    ("c8620", "C8620"): ("c8620",),
+}
+CHIPS = {chip: family for family, chips in _FAMILIES.items() for chip in chips}
+
+
+def from_config(config: dict[str, Any], seed: int = 0) -> Model:
+    """The display that a cleaned config describes, just powered up. `seed` picks its random state."""
+    chip = config.get("chip")
+    if chip not in CHIPS:
+        raise ValueError(f"chip={chip!r} has no model; allowed: {', '.join(CHIPS)}")
+    module, name = CHIPS[chip]
+    given = {key: value for key, value in config.items() if value is not None}
+    return getattr(import_module(f"{__name__}.{module}"), name)(given, seed)

@@ -1,0 +1,202 @@
+"""The HUB75 connector: checks the time of every edge, shifts the data, and passes on the few edges that mean more.
+
+Nearly all pin changes are clock and data, so this loop is compiled. The chips themselves are plain Python.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from .base import Levels, Times
+from .listener import KEPT_PER_RULE, LONG_AGO, NS, ROUNDING_PS
+
+
+class Limits(NamedTuple):
+    """Shortest times in ns. Each field gives its name to a rule."""
+
+    clock_rate: float  # from rise to rise
+    clock_high: float
+    clock_low: float
+    data_setup: float
+    data_hold: float
+    latch_setup: float
+    latch_hold: float
+    latch_width: float
+    oe_low: float
+    oe_high: float
+
+
+_RATE, _HIGH, _LOW, _SETUP, _HOLD, _LE_SETUP, _LE_HOLD, _LE_WIDTH, _OE_LOW, _OE_HIGH = range(10)
+
+# An event is [kind, time, value, edges, shifted, clocks, period]: `shifted` counts all bits taken so far, `clocks` all
+# rising edges, `edges` both edges since LE rose, and `period` is the latest clock period.
+COMMAND = 0  # LE fell; value: its width
+ADDRESS = 1  # value: the address lines
+OE = 2  # value: its level
+OPEN_LATCH = 3  # LE is high while OE is low; value: 1 at the start, 0 for each further bit
+TEMPO = 4  # the clock period jumped, told only while `watch_tempo` is set; value: the period before
+Event = list[int]
+
+_LEVELS, _JUDGING, _ROSE, _FELL, _SAMPLED, _DATA_AT, _LE_AT, _OE_AT = range(8)
+_WIDTH, _EDGES, _SHIFTED, _CLOCKS, _PERIOD, _DOUBLE, _WATCH = range(8, 15)
+_CLK_PIN, _LE_PIN, _OE_PIN, _DATA_PINS, _ADDRESS_PINS = range(5)
+_Ints = NDArray[np.int64]
+
+
+@njit(cache=True)
+def _gather(levels: int, pins: _Ints) -> int:
+    value = 0
+    for bit in range(len(pins)):
+        value |= (levels >> pins[bit] & 1) << bit
+    return value
+
+
+@njit(cache=True)
+def _follow(
+    times: _Ints,
+    levels: _Ints,
+    state: _Ints,
+    masks: _Ints,
+    data_pins: _Ints,
+    address_pins: _Ints,
+    limits: _Ints,
+    data_widths: int,
+    bits: NDArray[np.uint8],
+    events: _Ints,
+    faults: _Ints,
+    fault_counts: _Ints,
+) -> tuple[int, int, int]:
+    """Returns how many changes it took, and how many bits and events it wrote.
+
+    It stops after any command but a data latch, since that may change how the next edges count.
+    """
+    clk, le, oe = masks[_CLK_PIN], masks[_LE_PIN], masks[_OE_PIN]
+    taken = bit_count = event_count = 0
+    stop = False
+
+    def check(rule: int, time: int, since: int) -> None:
+        if time - state[since] < limits[rule] and state[_JUDGING] and fault_counts[rule] < KEPT_PER_RULE:
+            faults[rule, fault_counts[rule], 0] = time
+            faults[rule, fault_counts[rule], 1] = time - state[since]
+            fault_counts[rule] += 1
+
+    def emit(count: int, kind: int, time: int, value: int) -> int:
+        events[count, 0] = kind
+        events[count, 1] = time
+        events[count, 2] = value
+        for field in range(4):
+            events[count, 3 + field] = state[_EDGES + field]
+        return count + 1
+
+    while taken < len(times) and not stop:
+        time, now, before = times[taken], levels[taken], state[_LEVELS]
+        changed = now ^ before
+        state[_LEVELS] = now
+        taken += 1
+        sampled = False
+
+        # An edge takes what stood on the lines before it, so a change at the same instant breaks the hold time.
+        if changed & clk:
+            if now & clk:
+                check(_LOW, time, _FELL)
+                check(_RATE, time, _ROSE)
+                earlier = state[_PERIOD]
+                period = time - state[_ROSE] if state[_CLOCKS] else 0
+                state[_PERIOD], state[_ROSE] = period, time
+                state[_CLOCKS] += 1
+                if state[_WATCH] and earlier and 2 * max(period, earlier) > 3 * min(period, earlier):
+                    event_count = emit(event_count, TEMPO, time, earlier)
+            else:
+                check(_HIGH, time, _ROSE)
+                state[_FELL] = time
+            state[_EDGES] += 1
+            if now & clk or state[_DOUBLE]:
+                check(_SETUP, time, _DATA_AT)
+                check(_LE_SETUP, time, _LE_AT)
+                bits[bit_count] = _gather(before, data_pins)
+                bit_count += 1
+                state[_SHIFTED] += 1
+                state[_WIDTH] += 1
+                state[_SAMPLED] = time
+                sampled = True
+        if changed & masks[_DATA_PINS]:
+            check(_HOLD, time, _SAMPLED)
+            state[_DATA_AT] = time
+        if changed & le:
+            check(_LE_HOLD, time, _SAMPLED)
+            if now & le:
+                state[_WIDTH] = state[_EDGES] = 0
+            else:
+                check(_LE_WIDTH, time, _LE_AT)
+                event_count = emit(event_count, COMMAND, time, state[_WIDTH])
+                stop = not data_widths >> min(state[_WIDTH], 62) & 1
+            state[_LE_AT] = time
+        if changed & masks[_ADDRESS_PINS]:
+            event_count = emit(event_count, ADDRESS, time, _gather(now, address_pins))
+        if changed & oe:
+            check(_OE_LOW if now & oe else _OE_HIGH, time, _OE_AT)
+            state[_JUDGING], state[_OE_AT] = 1, time
+            event_count = emit(event_count, OE, time, 1 if now & oe else 0)
+        if now & le and not now & oe and (sampled or changed & (le | oe)):
+            event_count = emit(event_count, OPEN_LATCH, time, 1 if changed & (le | oe) else 0)
+    return taken, bit_count, event_count
+
+
+class Bus:
+    def __init__(
+        self,
+        pins: dict[str, Any],
+        limits: Limits,
+        data_widths: tuple[int, ...],
+        shift_register: bytes,
+        report: Callable[[int, str, str], None],
+    ) -> None:
+        """`shift_register` has a byte for each place in the chain, far end first, and a bit for each data line."""
+        groups = [pins["clk"]], [pins["lat"]], [pins["oe"]], pins["rgb"], pins["addr"]
+        self._masks = np.array([sum(1 << pin for pin in set(group)) for group in groups], np.int64)
+        self._data_pins, self._address_pins = np.array(pins["rgb"], np.int64), np.array(pins["addr"], np.int64)
+        self._limits = limits
+        self._limits_ps = np.array([round(limit * NS) - ROUNDING_PS for limit in limits], np.int64)
+        self._data_widths = sum(1 << width for width in data_widths)
+        self._report = report
+        self._state = np.zeros(_WATCH + 1, np.int64)
+        self._state[_ROSE : _OE_AT + 1] = LONG_AGO
+        self._length = len(shift_register)
+        self._stream = shift_register
+        self._stream_start = 0
+        self.double_edge = False
+        self.watch_tempo = False
+
+    def start_judging(self) -> None:
+        """Otherwise that starts when OE first rises."""
+        self._state[_JUDGING] = 1
+
+    def word(self, shifted: int) -> bytes:
+        """The shift register as it stood at an event."""
+        start = shifted - self._stream_start
+        return self._stream[start : start + self._length]
+
+    def follow(self, times: Times, levels: Levels) -> Iterator[list[Event]]:
+        """Runs of events. The caller may change `double_edge` and `watch_tempo` between them."""
+        signed = levels.view(np.int64)
+        bits = np.empty(len(times), np.uint8)
+        events = np.empty((5 * len(times), 7), np.int64)
+        faults = np.empty((len(self._limits), KEPT_PER_RULE, 2), np.int64)
+        fault_counts = np.zeros(len(self._limits), np.int64)
+        wiring = self._masks, self._data_pins, self._address_pins, self._limits_ps, self._data_widths
+        done = 0
+        while done < len(times):
+            self._state[_DOUBLE], self._state[_WATCH] = self.double_edge, self.watch_tempo
+            self._stream_start = int(self._state[_SHIFTED])
+            taken, bit_count, event_count = _follow(
+                times[done:], signed[done:], self._state, *wiring, bits, events, faults, fault_counts
+            )
+            done += taken
+            self._stream = self._stream[-self._length :] + bits[:bit_count].tobytes()
+            yield events[:event_count].tolist()
+        for name, limit, found, count in zip(Limits._fields, self._limits, faults, fault_counts, strict=True):
+            for time, lasted in found[:count].tolist():
+                self._report(time, name.replace("_", "-"), f"{lasted / NS:g} ns; the chip needs {limit:.4g}")

@@ -1,0 +1,70 @@
+"""What all models share: taking pin changes in chunks of any size, and keeping the list of broken rules."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+
+import numpy as np
+
+from .base import Levels, Times, Violation
+
+NS = 1_000
+US = 1_000_000
+MS = 1_000_000_000
+SECOND = 1_000_000_000_000
+LONG_AGO = -(1 << 60)
+ROUNDING_PS = 10  # a simulator rounds each edge to whole picoseconds; that is no fault of the driver
+KEPT_PER_RULE = 20
+_BATCH = 1 << 16
+
+
+class Listener(ABC):
+    """Small chunks wait until a batch is full or someone looks, so every public reading starts with `_catch_up`."""
+
+    def __init__(self) -> None:
+        self._waiting: list[tuple[Times, Levels]] = []
+        self._waiting_changes = 0
+        self._now = 0
+        self._violations: list[Violation] = []
+        self._kept: Counter[str] = Counter()
+
+    @abstractmethod
+    def _decode(self, times: Times, levels: Levels) -> None:
+        """Follow these pin changes, of which there is at least one."""
+
+    @abstractmethod
+    def _run_to(self, time: int) -> None:
+        """Let time pass with the pins as they are."""
+
+    def feed(self, times: Times, levels: Levels, until_ps: int) -> None:
+        if len(times) != len(levels):
+            raise ValueError(f"{len(times)} times but {len(levels)} levels")
+        if len(times):
+            self._waiting.append((np.array(times, np.int64), np.array(levels, np.uint64)))
+            self._waiting_changes += len(times)
+            self._now = max(self._now, int(times[-1]))
+        self._now = max(self._now, int(until_ps))
+        if self._waiting_changes >= _BATCH:
+            self._catch_up()
+
+    def _catch_up(self) -> None:
+        if len(self._violations) != self._kept.total():  # the user has cleared the list
+            self._kept = Counter(violation.rule for violation in self._violations)
+        if self._waiting:
+            times, levels = (np.concatenate(column) for column in zip(*self._waiting, strict=True))
+            self._waiting, self._waiting_changes = [], 0
+            for start in range(0, len(times), _BATCH):
+                batch = times[start : start + _BATCH]
+                self._decode(batch, levels[start : start + _BATCH])
+                self._run_to(int(batch[-1]))
+        self._run_to(self._now)
+
+    def _report(self, time: int, rule: str, detail: str) -> None:
+        if self._kept[rule] < KEPT_PER_RULE:
+            self._kept[rule] += 1
+            self._violations.append(Violation(time / NS, rule, detail))
+
+    @property
+    def violations(self) -> list[Violation]:
+        self._catch_up()
+        self._violations.sort(key=lambda violation: (violation.time_ns, violation.rule))
+        return self._violations

@@ -1,0 +1,130 @@
+"""What every HUB75 panel has: a connector, a row driver, a chain of column chips and their registers."""
+
+from collections import deque
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .bus import Bus, Limits
+from .listener import NS, Listener
+from .rows import ROW_DRIVERS
+from .wiring import Wiring
+
+CHANNELS = 16
+Values = NDArray[np.int64]  # (chips, data lines), the far chip first
+Summary = int | tuple[int, ...]
+_BIT_VALUES = 1 << np.arange(CHANNELS - 1, -1, -1)
+
+
+class Command(NamedTuple):
+    """An LE pulse that was no data latch, with what the chips' shift registers held."""
+
+    time_ns: float
+    width: int
+    value: Summary
+
+
+def summarise(values: Values) -> Summary:
+    """One number if all chips agree, three (R, G, B lines) if only the colours differ, else one for each chip."""
+    by_colour = values.reshape(-1, 3)
+    if (values == values.flat[0]).all():
+        return int(values.flat[0])
+    return tuple((by_colour[0] if (by_colour == by_colour[0]).all() else values.ravel()).tolist())
+
+
+def only_row(rows: int) -> int:
+    """The row that a mask selects; -1 for none or several."""
+    return rows.bit_length() - 1 if rows & (rows - 1) == 0 else -1
+
+
+class Panel(Listener):
+    limits: Limits
+    data_widths: tuple[int, ...]
+
+    def __init__(self, config: dict[str, Any], seed: int) -> None:
+        super().__init__()
+        self.chip: str = config["chip"]
+        self.wiring = Wiring(config)
+        self._rng = np.random.default_rng(seed)
+        self._judging = False
+        self._row_lag = 500 * NS
+        self._registers: dict[int, Values] = {}
+        self._commands: deque[Command] = deque(maxlen=4096)
+        self._last_command_at_bit = 0
+
+        pins = config["pins"]
+        self._pins = {**pins, "rgb": tuple(pins["rgb"])[: self.wiring.lines], "addr": tuple(pins.get("addr", ()))}
+        if len(self._pins["rgb"]) < self.wiring.lines:
+            raise ValueError(f"pins: this panel needs {self.wiring.lines} rgb pins, not {pins['rgb']}")
+        rows = config.get("rows", "binary")
+        if rows not in ROW_DRIVERS:
+            raise ValueError(f"rows={rows!r} has no model; allowed: {', '.join(ROW_DRIVERS)}")
+        self._row_driver = ROW_DRIVERS[rows](self.wiring.scan, self._rng, self._report)
+        self._rows = self._row_driver.select(0, 0)
+        self._bus = Bus(self._pins, self.limits, self.data_widths, self._random_word(), super()._report)
+
+    @property
+    def pins(self) -> dict[str, int]:
+        return {
+            **dict(zip(("r1", "g1", "b1", "r2", "g2", "b2"), self._pins["rgb"], strict=False)),
+            **dict(zip("abcdefgh", self._pins["addr"], strict=False)),
+            **{name: self._pins[name] for name in ("clk", "lat", "oe")},
+        }
+
+    @property
+    def registers(self) -> dict[int, Summary]:
+        """Register number to value: one number, or (R, G, B) if the colours differ, or one number for each chip."""
+        self._catch_up()
+        return {number: summarise(values) for number, values in sorted(self._registers.items())}
+
+    @property
+    def commands(self) -> list[Command]:
+        """The latest LE pulses other than data latches."""
+        self._catch_up()
+        return list(self._commands)
+
+    @property
+    def double_edge(self) -> bool:
+        self._catch_up()
+        return self._bus.double_edge
+
+    @property
+    def row_lag_ns(self) -> float:
+        """How long a row keeps its power after the row driver has let it go."""
+        return self._row_lag / NS
+
+    @row_lag_ns.setter
+    def row_lag_ns(self, lag: float) -> None:
+        self._catch_up()
+        self._row_lag = round(lag * NS)
+
+    def _report(self, time: int, rule: str, detail: str) -> None:
+        if self._judging:
+            super()._report(time, rule, detail)
+
+    def _random_word(self) -> bytes:
+        return self._rng.integers(1 << self.wiring.lines, size=self.wiring.length, dtype=np.uint8).tobytes()
+
+    def _in_every_chip(self, value: int) -> Values:
+        if self.wiring.length % CHANNELS:
+            raise ValueError(f"a chain of {self.wiring.length} outputs cannot be made of 16-channel {self.chip} chips")
+        return np.full((self.wiring.length // CHANNELS, self.wiring.lines), value, np.int64)
+
+    def _values(self, words: bytes) -> Values:
+        """What each chip's shift register holds, the first bit in being the highest. Words may be joined."""
+        bits = np.unpackbits(np.frombuffer(words, np.uint8)[:, None], 1, self.wiring.lines, "little")
+        return _BIT_VALUES @ bits.reshape(-1, CHANNELS, self.wiring.lines)
+
+    def _log_command(self, time: int, width: int, word: bytes) -> Values:
+        values = self._values(bytes(-len(word) % CHANNELS) + word)
+        self._commands.append(Command(time / NS, width, summarise(values)))
+        return values
+
+    def _check_count(self, time: int, shifted: int) -> None:
+        """Surplus bits fall out of the far end and do no harm. Too few leave old bits in the chain."""
+        count = shifted - self._last_command_at_bit
+        if 0 < count < self.wiring.length:
+            self._report(
+                time, "clock-count", f"{count} bits since the last LE pulse; the chain has {self.wiring.length}"
+            )
