@@ -105,3 +105,66 @@ class PanelWave(Wave):
                 bits = np.hstack([image[row], image[row + half]]) >> plane & 1
                 self.latch((bits << np.arange(6)).sum(axis=1)).pulse(unit_ns << plane)
         return self
+
+
+class SpwmWave(PanelWave):
+    """A small DP3365S panel on a steady 10 MHz clock: 4 lines, 4 groups, 16 GCLKs a line, so 64 levels."""
+
+    REGISTERS = {0x02: 3, 0x03: 3, 0x04: 3, 0x05: 0x00, 0x06: 0, 0x08: 0xFF, 0x0C: 0x08}
+
+    def __init__(self, chip="dp3365s", width=32, height=8, **options):
+        super().__init__(chip, width, height, **options)
+
+    def start(self):
+        self.row(False).wait(1000)
+
+    def row(self, active):
+        return self.put(OE, active != self.config.get("row_active_low", False))
+
+    def send(self, word, latch_clocks=0):
+        for index, bits in enumerate(word):
+            self.put(0, bits, count=6).put(LAT, index >= len(word) - latch_clocks, 25)
+            if self.double_edge:
+                self.put(CLK, not self.level >> CLK & 1, 25)
+            else:
+                self.put(CLK, 1, 50).put(CLK, 0, 25)
+        return self.put(LAT, 0)
+
+    def idle(self, clocks):
+        return self.send([0] * clocks * (1 + self.double_edge))
+
+    def command(self, width):
+        return self.send([0] * (width + 2 + width % 2), width).idle(1)
+
+    def vsync(self):
+        return self.command(3)
+
+    def words(self, values, latch_clocks):
+        """`values` is (chips, 6), or what spreads to that."""
+        values = np.broadcast_to(values, (self.length // 16, 6))
+        bits = values[:, None, :] >> np.arange(15, -1, -1)[:, None] & 1
+        return self.send((bits << np.arange(6)).sum(axis=2).ravel().tolist(), latch_clocks)
+
+    def register(self, number, value):
+        return self.command(14).words(number << 8 | np.array(value), 5)
+
+    def configure(self, changes=()):
+        for number, value in {**self.REGISTERS, **dict(changes)}.items():
+            if value is not None:
+                self.register(number, value)
+        return self
+
+    def upload(self, image, lines=4):
+        for line in range(lines):
+            for channel in range(16):
+                self.words(np.hstack([image[line, channel::16], image[line + len(image) // 2, channel::16]]), 1)
+        return self
+
+    def line(self, row, width=4, clocks=32, lead=6):
+        self.address(row, 0).idle(lead).row(True).idle(width)
+        return self.row(False).idle(clocks - lead - width)
+
+    def cycle(self, lines=16, first=0, **timing):
+        for line in range(first, first + lines):
+            self.line(line % 4, 4 if line % 16 else 12, **timing)
+        return self
