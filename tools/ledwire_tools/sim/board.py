@@ -1,0 +1,194 @@
+"""A MicroPython board under CPython."""
+
+import contextlib
+import gc
+import importlib
+import io
+import linecache
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, Self
+
+from ledwire_tools import paths
+from ledwire_tools.sim import viper
+from ledwire_tools.sim.clock import MS, US
+from ledwire_tools.sim.compiler import LOOP, compile_source
+from ledwire_tools.sim.fakes import aio, basics, framebuf, machine
+from ledwire_tools.sim.fakes.files import Files
+from ledwire_tools.sim.fakes.heap import Heap
+from ledwire_tools.sim.importer import Importer, Window
+from ledwire_tools.sim.mcu import Mcu, System
+from ledwire_tools.sim.rig import Rig
+from ledwire_tools.sim.wiring import Wiring, connect
+
+FAMILIES = {"rp2040": "rp2", "rp2350": "rp2", "esp32": "esp32", "esp32s3": "esp32", "esp32c3": "esp32"}
+
+
+class Board(Rig):
+    """Use it in a `with` block, inside which `import ledwire...` and `import machine` give the board's modules.
+
+    `wiring` is a config (dict or path), a model, or a list of them. `mcu` defaults to that of the board that the
+    config names, or else "rp2040". `root` is the folder that serves as the file system, by default an empty one;
+    `lib` is searched after its `lib`. `heap` is the number of free bytes. Board code that runs for more than
+    `limit_ms` in one go is stopped with `TimeUp`.
+    """
+
+    def __init__(
+        self,
+        wiring: Wiring = None,
+        mcu: str | None = None,
+        version: tuple[int, int, int] = (1, 25, 0),
+        sys_hz: int | None = None,
+        seed: int = 0,
+        *,
+        heap: int | None = None,
+        root: Path | None = None,
+        lib: Path | None = paths.LIB,
+        trace: bool = False,
+        limit_ms: float = 10_000,
+    ) -> None:
+        models, wired_mcu = connect(wiring, seed)
+        name = mcu or wired_mcu or "rp2040"
+        if name not in FAMILIES:
+            raise ValueError(f"mcu={name!r}: choose from {', '.join(FAMILIES)}")
+        super().__init__(models, trace)
+        system = System(version, self._wires, violations=self._faults)
+        self.mcu: Mcu = importlib.import_module(f"ledwire_tools.sim.{FAMILIES[name]}").create(name, system, sys_hz)
+        system.memory.ram = self.mcu.ram
+        self._clock = system.clock
+        self._clock.run_hardware = self.mcu.run
+        self._scratch = None if root else tempfile.TemporaryDirectory(prefix="ledwire-")
+        self.root = Path(self._scratch.name if self._scratch else str(root)).resolve()
+        self._lib, self._seed, self._limit_ms = lib, seed, limit_ms
+        self._timers: dict[object, object] = {}
+        self._window: Window | None = None
+        self._boot(self.mcu.heap_bytes if heap is None else heap)
+
+    def __enter__(self) -> Self:
+        self._window = Window(self._importer)
+        gc.freeze()  # the board's gc.collect() need not look at the PC's objects
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        gc.unfreeze()
+        if self._window:
+            self._window.close()
+            self._window = None
+        if self._scratch:
+            self._scratch.cleanup()
+
+    @property
+    def now_ps(self) -> int:
+        return self._clock.now_ps
+
+    def module(self, name: str) -> Any:
+        """Import as board code would: `board.module("time")` is the board's."""
+        return self._importer.load(name)
+
+    def exec(self, source: str, *, limit_ms: float | None = None) -> str:
+        """Run `source` in the board's `__main__` and return what it printed. Its exceptions pass through."""
+        filename = f"<board {hash(source) & 0xFFFF:04x}>"
+        linecache.cache[filename] = (len(source), None, source.splitlines(keepends=True), filename)
+        with contextlib.redirect_stdout(io.StringIO()) as printed:
+            self._execute(source, filename, limit_ms)
+        return printed.getvalue()
+
+    def run_file(self, script: Path, *, limit_ms: float | None = None) -> None:
+        """Like `exec`, but what the script prints goes to standard output."""
+        self.globals["__file__"] = script.name
+        self._execute(script.read_bytes(), str(script), limit_ms)
+
+    def run_ms(self, ms: float) -> None:
+        with self._allowing(ms + self._limit_ms):
+            self._clock.sleep(round(ms * MS))
+
+    def after(self, ms: float, action: Callable[[], object]) -> None:
+        """Call `action` when `ms` have passed, wherever board code is then. It may look, but not let time pass."""
+        self._clock.at(self.now_ps + round(ms * MS), action)
+
+    def interrupt(self, after_ms: float = 0) -> None:
+        """Press Ctrl-C."""
+
+        def press() -> None:
+            raise KeyboardInterrupt
+
+        self.after(after_ms, lambda: self._clock.schedule(press))
+
+    def soft_reset(self) -> None:
+        """As Ctrl-D: Python starts afresh and its buffers count as freed, but pins and registers are not reset."""
+        self._flush()
+        self._timers.clear()
+        self._clock.drop_callbacks()
+        self.mcu.soft_reset()
+        self.mcu.system.memory.free_heap()
+        self._boot(self.heap.size)
+        if self._window:
+            self._window.close()
+            self._window = Window(self._importer)
+
+    def starve_dma(self, us: float) -> None:
+        """Keep DMA off the bus for the next `us` microseconds. No time passes in this call."""
+        self._flush()
+        self.mcu.starve_dma(round(us * US))
+
+    def start_wifi(self) -> None:
+        """Claim what the radio's driver claims. OSError if that is not to be had."""
+        self._flush()
+        self.mcu.start_wifi()
+
+    def resources(self) -> dict[str, Any]:
+        """What is in use of the microcontroller. Compare before and after to find a leak."""
+        self._flush()
+        return self.mcu.resources()
+
+    def _flush(self) -> None:
+        self.mcu.run(self.now_ps)
+        super()._flush()
+
+    def _execute(self, source: str | bytes, filename: str, limit_ms: float | None) -> None:
+        with self._allowing(self._limit_ms if limit_ms is None else limit_ms):
+            exec(compile_source(source, filename), self.globals)
+
+    @contextlib.contextmanager
+    def _allowing(self, ms: float) -> Iterator[None]:
+        self._clock.deadline_ps = self.now_ps + round(ms * MS)
+        try:
+            yield
+        finally:
+            self._clock.deadline_ps = self.now_ps + round(self._limit_ms * MS)
+            self._flush()
+
+    def _boot(self, heap_bytes: int) -> None:
+        mcu, clock, files = self.mcu, self._clock, Files(self.root)
+        library = [self._lib] if self._lib else []
+        importer = Importer(lambda entry: [files.host_path(entry), *(library if entry == "/lib" else [])])
+        self._importer, self.heap = importer, Heap(mcu, heap_bytes)
+        importer.builtins |= viper.runtime(mcu)
+        importer.builtins |= {LOOP: clock.loop, "open": files.open, "bytearray": self.heap.bytearray_class()}
+        main = importer.new_module("__main__")
+        self.globals = vars(main)
+        importer.fakes = {
+            "__main__": main,
+            "array": self.heap.array_module(),
+            "asyncio": aio.create(clock),
+            "builtins": _Builtins(importer.builtins),
+            "framebuf": framebuf.create(mcu.system.version),
+            "gc": self.heap.gc_module(),
+            "machine": machine.create(mcu, self._timers),
+            "micropython": basics.micropython_module(clock),
+            "os": files.os_module(mcu),
+            "random": basics.random_module(self._seed),
+            "sys": basics.sys_module(mcu, importer.modules, importer.path),
+            "time": basics.time_module(clock),
+            "uctypes": basics.uctypes_module(mcu),
+        }
+        importer.fakes |= mcu.modules(importer.fakes["machine"])
+        clock.deadline_ps = self.now_ps + round(self._limit_ms * MS)
+
+
+class _Builtins:
+    """The `builtins` module: setting an attribute changes what all board code sees."""
+
+    def __init__(self, names: dict[str, Any]) -> None:
+        self.__dict__ = names

@@ -1,0 +1,64 @@
+"""Compiles board code for CPython so that it behaves as MicroPython's compiler would have it."""
+
+import __future__
+
+import ast
+from functools import lru_cache
+from types import CodeType
+
+from ledwire_tools.sim import viper
+
+CONSTANTS = "__constants__"  # a module's const() names
+LOOP = "__loop__"  # called on each turn of a loop, so that time passes and endless loops can be stopped
+
+
+def _is_const(node: ast.expr | None) -> bool:
+    return isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id == "const"
+
+
+def _constants(tree: ast.Module) -> dict[str, ast.expr]:
+    found: dict[str, ast.expr] = {}
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Assign | ast.AnnAssign) and node.value and _is_const(node.value):
+            target = node.targets[0] if isinstance(node, ast.Assign) else node.target
+            if isinstance(target, ast.Name):
+                found[target.id] = node.value
+    return found
+
+
+class _Rewriter(ast.NodeTransformer):
+    def __init__(self, filename: str, constants: dict[str, ast.expr]) -> None:
+        self._filename, self._constants = filename, constants
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        for decorator in list(node.decorator_list):
+            owner, _, emitter = ast.unparse(decorator).partition(".")
+            if owner != "micropython":
+                continue
+            node.decorator_list.remove(decorator)
+            if emitter == "viper":
+                return viper.rewrite(node, self._constants)
+            if emitter not in ("native", "bytecode"):
+                where = (self._filename, decorator.lineno, None, None)
+                raise SyntaxError(f"invalid micropython decorator: the simulator cannot run {emitter}", where)
+        return self.generic_visit(node)
+
+    def visit_While(self, node: ast.While | ast.For) -> ast.AST:
+        self.generic_visit(node)
+        node.body.insert(0, ast.copy_location(ast.Expr(viper.call(LOOP)), node))
+        return node
+
+    visit_For = visit_While
+
+
+@lru_cache(maxsize=512)
+def compile_source(source: str | bytes, filename: str) -> CodeType:
+    tree = ast.parse(source, filename)
+    constants = _constants(tree)
+    tree = _Rewriter(filename, constants).visit(tree)
+    if constants:
+        start = 0 if ast.get_docstring(tree) is None else 1
+        tree.body[start:start] = ast.parse(f"{CONSTANTS} = {{*globals().get({CONSTANTS!r}, ()), *{[*constants]}}}").body
+    # MicroPython never evaluates annotations.
+    flags = __future__.annotations.compiler_flag
+    return compile(ast.fix_missing_locations(tree), filename, "exec", flags, dont_inherit=True)

@@ -1,0 +1,71 @@
+"""MicroPython's `asyncio`: CPython's, on an event loop that waits in virtual time."""
+
+import asyncio
+from collections.abc import Coroutine
+from types import ModuleType
+from typing import Any
+
+from ledwire_tools.sim.clock import MS, US, Clock, TimeUp
+from ledwire_tools.sim.fakes import module
+from ledwire_tools.sim.fakes.basics import format_exception
+
+_TURN_PS = 20 * US
+_SHARED = ("sleep", "gather", "wait_for", "current_task", "Event", "Lock", "Task", "CancelledError", "TimeoutError")
+
+
+class _Loop(asyncio.BaseEventLoop):
+    def __init__(self, clock: Clock) -> None:
+        super().__init__()
+        self._clock = clock
+        self._selector = self
+
+    def time(self) -> float:
+        return self._clock.now_ps / 1e12
+
+    def select(self, timeout: float | None) -> list[Any]:
+        # Wake every millisecond, as a timer's callback may have readied a task.
+        self._clock.sleep(MS if timeout is None else min(max(round(timeout * 1e12), _TURN_PS), MS))
+        return []
+
+    def default_exception_handler(self, context: dict[str, Any]) -> None:
+        error = context.get("exception")
+        if error and not isinstance(error, TimeUp):
+            print("Task exception wasn't retrieved\n" + format_exception(error), end="")
+
+    def _process_events(self, events: list[Any]) -> None:
+        pass
+
+    def _write_to_self(self) -> None:
+        pass
+
+    def __del__(self) -> None:
+        pass
+
+
+class _ThreadSafeFlag(asyncio.Event):
+    async def wait(self) -> Any:
+        await super().wait()
+        self.clear()
+
+
+def create(clock: Clock) -> ModuleType:
+    loop = _Loop(clock)
+    tasks: set[asyncio.Task[Any]] = set()  # CPython's loop would let a task that nobody holds be collected
+
+    def create_task(coroutine: Coroutine[Any, Any, Any]) -> asyncio.Task[Any]:
+        task = loop.create_task(coroutine)
+        tasks.add(task)
+        task.add_done_callback(tasks.discard)
+        return task
+
+    return module(
+        "asyncio",
+        run=loop.run_until_complete,
+        create_task=create_task,
+        sleep_ms=lambda ms: asyncio.sleep(ms / 1000),
+        wait_for_ms=lambda awaitable, ms: asyncio.wait_for(awaitable, ms / 1000),
+        get_event_loop=lambda: loop,
+        new_event_loop=lambda: loop,
+        ThreadSafeFlag=_ThreadSafeFlag,
+        **{name: getattr(asyncio, name) for name in _SHARED},
+    )

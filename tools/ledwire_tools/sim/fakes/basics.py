@@ -1,0 +1,128 @@
+"""The small modules: `time`, `sys`, `micropython`, `uctypes` and `random`."""
+
+import random
+import sys
+import time
+import traceback
+from operator import index
+from pathlib import Path
+from types import ModuleType, SimpleNamespace
+from typing import Any
+
+from ledwire_tools.sim.clock import MS, US, Clock
+from ledwire_tools.sim.fakes import module
+from ledwire_tools.sim.mcu import Mcu
+
+_TICKS = 1 << 30
+_SIMULATOR = str(Path(__file__).parents[1])
+
+
+def format_exception(error: BaseException) -> str:
+    """The traceback as the board would print it: without the simulator's own frames."""
+    report = traceback.TracebackException.from_exception(error)
+    report.stack[:] = [frame for frame in report.stack if not frame.filename.startswith(_SIMULATOR)]
+    report.stack[:] = [frame for frame in report.stack if Path(frame.filename).parent.name != "asyncio"]
+    return "".join(report.format(chain=False))
+
+
+def time_module(clock: Clock) -> ModuleType:
+    def now(unit_ps: int) -> int:
+        clock.call()
+        return clock.now_ps // unit_ps
+
+    def sleep(ps: float) -> None:
+        clock.sleep(US + max(round(ps), 0))
+
+    def ticks_add(ticks: int, delta: int) -> int:
+        if abs(index(delta)) >= _TICKS // 2:
+            raise OverflowError("ticks interval overflow")
+        return (ticks + delta) % _TICKS
+
+    def seconds() -> int:
+        return 1_609_459_200 + now(1000 * MS)  # a Pico wakes up in 2021
+
+    def calendar(when: int | None = None) -> tuple[int, ...]:
+        return tuple(time.gmtime(seconds() if when is None else when))[:8]
+
+    return module(
+        "time",
+        sleep=lambda seconds: sleep(seconds * 1000 * MS),
+        sleep_ms=lambda ms: sleep(index(ms) * MS),
+        sleep_us=lambda us: sleep(index(us) * US),
+        ticks_ms=lambda: now(MS) % _TICKS,
+        ticks_us=lambda: now(US) % _TICKS,
+        ticks_cpu=lambda: now(US) % _TICKS,
+        ticks_add=ticks_add,
+        ticks_diff=lambda later, earlier: (later - earlier + _TICKS // 2) % _TICKS - _TICKS // 2,
+        time=seconds,
+        time_ns=lambda: seconds() * 10**9 + clock.now_ps // 1000 % 10**9,
+        gmtime=calendar,
+        localtime=calendar,
+    )
+
+
+def sys_module(mcu: Mcu, modules: dict[str, Any], path: list[str]) -> ModuleType:
+    version = mcu.system.version
+
+    def print_exception(error: BaseException, file: Any = None) -> None:
+        (file or sys.stdout).write(format_exception(error))
+
+    fake = module(
+        "sys",
+        platform=mcu.platform,
+        # No `_mpy`: this interpreter runs no machine code.
+        implementation=SimpleNamespace(name="micropython", version=(*version, ""), _machine=mcu.description),
+        version="3.4.0; MicroPython v{}.{}.{}".format(*version),
+        version_info=(3, 4, 0),
+        byteorder="little",
+        maxsize=2**31 - 1,
+        argv=[],
+        modules=modules,
+        path=path,
+        exit=sys.exit,
+        print_exception=print_exception,
+    )
+
+    def stream(name: str) -> Any:  # looked up late, as output may be redirected
+        if name not in ("stdin", "stdout", "stderr"):
+            raise AttributeError(f"module 'sys' has no attribute '{name}'")
+        return sys.stdin if name == "stdin" else sys.stdout
+
+    vars(fake)["__getattr__"] = stream
+    return fake
+
+
+def micropython_module(clock: Clock) -> ModuleType:
+    """`native` and `viper` are not here: as on the board, they are the compiler's business."""
+    return module(
+        "micropython",
+        const=lambda value: value,
+        schedule=lambda function, argument: clock.schedule(lambda: function(argument)),
+        alloc_emergency_exception_buf=lambda size: None,
+        kbd_intr=lambda character: None,
+        opt_level=lambda level=None: 0 if level is None else None,
+        heap_lock=lambda: None,
+        heap_unlock=lambda: 0,
+    )
+
+
+def uctypes_module(mcu: Mcu) -> ModuleType:
+    memory = mcu.system.memory
+    return module(
+        "uctypes",
+        addressof=memory.address_of,
+        bytearray_at=memory.view,
+        bytes_at=lambda address, size: bytes(memory.view(address, size)),
+    )
+
+
+def random_module(seed: int) -> ModuleType:
+    generator = random.Random(seed)
+
+    def getrandbits(bits: int) -> int:
+        if not 0 <= bits <= 32:
+            raise ValueError("bits must be 32 or less")
+        return generator.getrandbits(bits)
+
+    names = ("seed", "random", "uniform", "randint", "randrange", "choice")
+    return module("random", getrandbits=getrandbits, **{name: getattr(generator, name) for name in names})

@@ -1,0 +1,119 @@
+"""A heap of limited size. It counts `bytearray` and `array`, which are nearly all of a driver's memory."""
+
+import array as host_array
+import gc
+from operator import index
+from types import ModuleType
+from typing import Any
+
+from ledwire_tools.sim.fakes import module
+from ledwire_tools.sim.mcu import Mcu
+
+_BLOCK = 16
+_TYPECODES = {"l": "i", "L": "I"}  # a long has 32 bits on the board
+
+
+class Heap:
+    def __init__(self, mcu: Mcu, size: int) -> None:
+        self.size = size
+        self.used = 0
+        self._mcu = mcu
+
+    def collect(self) -> None:
+        gc.collect()
+        self._mcu.system.memory.sweep()
+        self._mcu.collect()
+
+    def free(self) -> int:
+        self._mcu.system.memory.sweep()
+        return self.size - self.used
+
+    def take(self, size: int) -> int:
+        blocks = -(-size // _BLOCK) * _BLOCK
+        if self.used + blocks > self.size:
+            self.collect()
+            if self.used + blocks > self.size:
+                raise MemoryError(f"memory allocation failed, allocating {size} bytes")
+        self.used += blocks
+        return blocks
+
+    def bytearray_class(self) -> type:
+        return _LikeItsBase("bytearray", (_Bytearray,), {"_heap": self, "_base": bytearray})
+
+    def array_module(self) -> ModuleType:
+        return module("array", array=_LikeItsBase("array", (_Array,), {"_heap": self, "_base": host_array.array}))
+
+    def gc_module(self) -> ModuleType:
+        return module(
+            "gc",
+            collect=self.collect,
+            mem_free=self.free,
+            mem_alloc=lambda: self.size - self.free(),
+            enable=lambda: None,
+            disable=lambda: None,
+            isenabled=lambda: True,
+            threshold=lambda amount=None: -1 if amount is None else None,
+        )
+
+
+class _LikeItsBase(type):
+    """Board code takes a buffer that a test made for one of its own kind."""
+
+    _base: type
+
+    def __instancecheck__(cls, instance: Any) -> bool:
+        return isinstance(instance, cls._base)
+
+
+class _Counted:
+    _heap: Heap
+    _taken = 0
+
+    def __del__(self) -> None:
+        self._heap.used -= self._taken
+
+
+class _Bytearray(_Counted, bytearray):
+    def __init__(self, source: Any = 0, *encoding: str) -> None:
+        if isinstance(source, int):
+            self._taken = self._heap.take(source)
+            super().__init__(source)
+            return
+        try:
+            memoryview(source)
+        except TypeError:
+            source = source.encode() if isinstance(source, str) else [value & 0xFF for value in source]
+        super().__init__(source)
+        self._taken = self._heap.take(len(self))
+
+    def __setitem__(self, position: Any, value: Any) -> None:
+        bytearray.__setitem__(self, position, value & 0xFF if isinstance(value, int) else value)
+
+
+class _Array(_Counted, host_array.array):
+    def __new__(cls, typecode: str, source: Any = ()) -> "_Array":
+        self = super().__new__(cls, _TYPECODES.get(typecode, typecode))
+        if isinstance(source, bytes | bytearray):
+            self.frombytes(source[: len(source) // self.itemsize * self.itemsize])
+        else:
+            values = list(source)
+            try:
+                self.fromlist(values)
+            except OverflowError:
+                self.fromlist([self._truncated(value) for value in values])
+        self._taken = self._heap.take(len(self) * self.itemsize)
+        return self
+
+    def __setitem__(self, position: Any, value: Any) -> None:
+        try:
+            host_array.array.__setitem__(self, position, value)
+        except OverflowError:
+            host_array.array.__setitem__(self, position, self._truncated(value))
+
+    def append(self, value: Any) -> None:
+        super().append(value if self.typecode in "fd" else self._truncated(value))
+
+    def _truncated(self, value: int) -> int:
+        span = 1 << 8 * self.itemsize
+        lowest = -span // 2 if self.typecode.islower() else 0
+        return (index(value) - lowest) % span + lowest

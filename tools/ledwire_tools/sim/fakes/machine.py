@@ -1,0 +1,205 @@
+"""The `machine` module, on top of any `Mcu`."""
+
+from collections.abc import Callable
+from operator import index
+from types import ModuleType
+from typing import Any
+
+from ledwire_tools.sim.clock import MS, US
+from ledwire_tools.sim.fakes import module
+from ledwire_tools.sim.mcu import Mcu
+from ledwire_tools.sim.memory import BusError, byte_view
+
+_SECOND = 1000 * MS
+
+
+def load(mcu: Mcu, address: int, size: int) -> int:
+    """A read by the CPU, from RAM or a register."""
+    if region := mcu.system.memory.find(address, size):
+        return int.from_bytes(region.view[address - region.start :][:size], "little")
+    mcu.system.clock.busy(mcu.access_ps)
+    return mcu.read(address, size)
+
+
+def store(mcu: Mcu, address: int, size: int, value: int) -> None:
+    value &= (1 << 8 * size) - 1
+    if region := mcu.system.memory.find(address, size):
+        if region.freed or region.view.readonly:
+            raise BusError(f"write to a {'freed' if region.freed else 'read-only'} buffer at {address:#010x}")
+        region.view[address - region.start :][:size] = value.to_bytes(size, "little")
+    else:
+        mcu.system.clock.busy(mcu.access_ps)
+        mcu.write(address, size, value)
+
+
+def pin_number(mcu: Mcu, pin: Any) -> int:
+    if isinstance(pin, Pin):
+        return pin._number
+    if isinstance(pin, str) and pin not in mcu.pin_names:
+        raise ValueError(f'unknown named pin "{pin}"')
+    number = mcu.pin_names[pin] if isinstance(pin, str) else pin
+    if not isinstance(number, int) or number not in mcu.gpios:
+        raise ValueError("invalid pin")
+    return number
+
+
+class _Mem:
+    def __init__(self, mcu: Mcu, size: int) -> None:
+        self._mcu, self._size = mcu, size
+
+    def __getitem__(self, address: int) -> int:
+        value = load(self._mcu, self._checked(address), self._size)
+        return value - (value >> 31 << 32)  # the firmware makes a signed integer of a whole word
+
+    def __setitem__(self, address: int, value: int) -> None:
+        store(self._mcu, self._checked(address), self._size, index(value))
+
+    def _checked(self, address: int) -> int:
+        address = index(address) & 0xFFFFFFFF
+        if address % self._size:
+            raise ValueError(f"address {address:08x} is not aligned to {self._size} bytes")
+        self._mcu.system.clock.call()
+        return address
+
+
+class Pin:
+    _mcu: Mcu
+
+    def __init__(self, pin: Any, /, *arguments: Any, **options: Any) -> None:
+        self._number = pin_number(self._mcu, pin)
+        if arguments or options:
+            self.init(*arguments, **options)
+
+    def __repr__(self) -> str:
+        return f"Pin(GPIO{self._number})" if self._mcu.platform == "rp2" else f"Pin({self._number})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Pin) and other._number == self._number
+
+    def __hash__(self) -> int:
+        return self._number
+
+    def init(self, mode: int | None = None, pull: int | None = -1, *, value: Any = None, **options: Any) -> None:
+        self._mcu.system.clock.call()
+        self._mcu.pin_init(self._number, mode, pull, None if value is None else int(bool(value)), **options)
+
+    def value(self, *level: Any) -> int | None:
+        self._mcu.system.clock.call()
+        if not level:
+            return self._mcu.pin_read(self._number)
+        self._mcu.pin_write(self._number, int(bool(*level)))
+        return None
+
+    __call__ = value
+
+    def on(self) -> None:
+        self.value(1)
+
+    def off(self) -> None:
+        self.value(0)
+
+    def toggle(self) -> None:
+        self.value(not self.value())
+
+
+class Timer:
+    ONE_SHOT, PERIODIC = 0, 1
+    _mcu: Mcu
+    _running: dict[object, object]  # each running timer's current start
+
+    def __init__(self, number: int = -1, /, **options: Any) -> None:
+        if number not in ((-1,) if self._mcu.platform == "rp2" else range(-1, 2 if self._mcu.name == "esp32c3" else 4)):
+            raise ValueError("Timer doesn't exist")
+        self._key = self if self._mcu.platform == "rp2" else number % 4
+        if options:
+            self.init(**options)
+
+    def init(
+        self,
+        *,
+        mode: int = PERIODIC,
+        callback: Callable[["Timer"], object] | None = None,
+        period: int = 0xFFFFFFFF,
+        tick_hz: int = 1000,
+        freq: float | None = None,
+        hard: bool | None = None,
+    ) -> None:
+        if hard is not None and self._mcu.system.version < (1, 26):
+            raise TypeError("extra keyword arguments given")
+        clock = self._mcu.system.clock
+        period_ps = max(round(_SECOND / freq) if freq else period * _SECOND // tick_hz, US)
+        start = self._running[self._key] = object()
+        waiting = False
+
+        def call_back() -> None:
+            nonlocal waiting
+            waiting = False
+            if callback and self._running.get(self._key) is start:
+                callback(self)
+
+        def expire() -> None:
+            nonlocal waiting
+            if self._running.get(self._key) is start:
+                if not waiting:
+                    waiting = True
+                    clock.schedule(call_back)
+                if mode == self.PERIODIC:
+                    clock.at(clock.now_ps + period_ps, expire)
+
+        clock.at(clock.now_ps + period_ps, expire)
+
+    def deinit(self) -> None:
+        self._running.pop(self._key, None)
+
+
+def create(mcu: Mcu, timers: dict[object, object]) -> ModuleType:
+    """Emptying `timers` stops them all."""
+    clock = mcu.system.clock
+
+    def freq(hz: int | None = None, /) -> int | None:
+        if hz is None:
+            return mcu.sys_hz
+        clock.call()
+        mcu.set_freq(index(hz))
+        return None
+
+    def disable_irq() -> int:
+        state, clock.irq_enabled = int(not clock.irq_enabled), False
+        return state
+
+    def enable_irq(state: int, /) -> None:
+        clock.irq_enabled = not state
+
+    def bitstream(pin: Any, encoding: int, timing: Any, data: Any, /) -> None:
+        number = pin_number(mcu, pin)
+        if encoding != 0:
+            raise ValueError("encoding")
+        high_0, low_0, high_1, low_1 = timing
+        clock.call()
+        for byte in byte_view(data):
+            for bit in range(7, -1, -1):
+                for level, ns in ((1, high_1), (0, low_1)) if byte >> bit & 1 else ((1, high_0), (0, low_0)):
+                    mcu.pin_write(number, level)
+                    clock.busy(ns * 1000)
+
+    def reset() -> None:
+        raise SystemExit
+
+    aliases = {"high": Pin.on, "low": Pin.off} if mcu.platform == "rp2" else {}
+    return module(
+        "machine",
+        Pin=type("Pin", (Pin,), {"_mcu": mcu, **mcu.pin_constants, **aliases}),
+        Timer=type("Timer", (Timer,), {"_mcu": mcu, "_running": timers}),
+        mem8=_Mem(mcu, 1),
+        mem16=_Mem(mcu, 2),
+        mem32=_Mem(mcu, 4),
+        freq=freq,
+        disable_irq=disable_irq,
+        enable_irq=enable_irq,
+        bitstream=bitstream,
+        idle=lambda: clock.sleep(50 * US),
+        lightsleep=lambda ms: clock.sleep(ms * MS),
+        unique_id=lambda: bytes(range(8)),
+        reset=reset,
+        soft_reset=reset,
+    )

@@ -1,0 +1,119 @@
+"""Board code's own modules and built-ins. The PC's `time`, `sys` and `gc` stay as they are."""
+
+import builtins
+import importlib
+import importlib.util
+import sys
+from collections.abc import Callable, Sequence
+from importlib.machinery import ModuleSpec
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ledwire_tools.sim.compiler import LOOP, compile_source
+
+# Close enough to MicroPython's to be taken from the PC.
+_FROM_HOST = set("binascii cmath collections errno hashlib heapq io json math re select socket struct".split())
+# Fakes that a test may import by name, as the PC has nothing of that name.
+_SHOWN = ("machine", "rp2", "esp32", "framebuf", "micropython", "uctypes")
+
+
+class Importer:
+    def __init__(self, folder_of: Callable[[str], Sequence[Path]]) -> None:
+        """`folder_of` gives the PC's folders for an entry of `path`."""
+        self.path = ["", "/lib"]
+        self.modules: dict[str, Any] = {}  # the board's sys.modules
+        self.fakes: dict[str, Any] = {}
+        self.builtins = vars(builtins) | {"__import__": self._import, "const": lambda value: value, LOOP: lambda: None}
+        self._folder_of = folder_of
+
+    def new_module(self, name: str) -> ModuleType:
+        module = ModuleType(name)
+        vars(module)["__builtins__"] = self.builtins
+        return module
+
+    def load(self, name: str) -> Any:
+        if name in self.modules:
+            return self.modules[name]
+        if name in self.fakes:
+            return self.fakes[name]
+        if name in _FROM_HOST:
+            return importlib.import_module(name)
+        parent_name, _, last = name.rpartition(".")
+        parent = self.load(parent_name) if parent_name else None
+        if name in self.modules:  # its package imported it
+            return self.modules[name]
+        folders = getattr(parent, "__path__", ()) if parent else [f for p in self.path for f in self._folder_of(p)]
+        for folder in map(Path, folders):
+            if (folder / last / "__init__.py").is_file():
+                return self._run(name, folder / last / "__init__.py", parent)
+            if (folder / f"{last}.py").is_file():
+                return self._run(name, folder / f"{last}.py", parent)
+        for folder in map(Path, folders):
+            if (folder / last).is_dir():
+                return self._run(name, folder / last / "__init__.py", parent)
+        if name.startswith("u") and (name[1:] in self.fakes or name[1:] in _FROM_HOST):
+            return self.load(name[1:])
+        raise ModuleNotFoundError(f"no module named '{name}'", name=name)
+
+    def _run(self, name: str, file: Path, parent: ModuleType | None) -> Any:
+        module = self.modules[name] = self.new_module(name)
+        module.__file__ = str(file)
+        if file.name == "__init__.py":
+            module.__path__ = [str(file.parent)]
+        try:
+            if file.is_file():
+                exec(compile_source(file.read_bytes(), str(file)), vars(module))
+        except BaseException:
+            self.modules.pop(name, None)
+            raise
+        if parent:
+            setattr(parent, name.rpartition(".")[2], module)
+        return module
+
+    def _import(self, name: str, scope: Any = None, _locals: Any = None, names: Any = (), level: int = 0) -> Any:
+        if level:
+            package = scope["__name__"] if "__path__" in scope else scope["__name__"].rpartition(".")[0]
+            name = importlib.util.resolve_name("." * level + name, package)
+        module = self.load(name)
+        if not names:
+            return self.load(name.partition(".")[0])
+        for wanted in names if hasattr(module, "__path__") and names is not True else ():
+            if wanted != "*" and wanted not in vars(module):
+                try:
+                    self.load(f"{name}.{wanted}")
+                except ModuleNotFoundError as error:
+                    if error.name != f"{name}.{wanted}":
+                        raise
+        return module
+
+
+def _is_shown(name: str) -> bool:
+    return name in _SHOWN or name.partition(".")[0] == "ledwire"
+
+
+class Window:
+    """While open, the PC's own `import ledwire...` and `import machine` give the board's modules."""
+
+    def __init__(self, importer: Importer) -> None:
+        self._importer = importer
+        self._hidden = self._take_modules()
+        sys.meta_path.insert(0, self)
+
+    def close(self) -> None:
+        sys.meta_path.remove(self)
+        self._take_modules()
+        sys.modules.update(self._hidden)
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if _is_shown(name) else None  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> ModuleType:
+        return self._importer.load(spec.name)
+
+    def exec_module(self, module: ModuleType) -> None:
+        pass
+
+    @staticmethod
+    def _take_modules() -> dict[str, ModuleType]:
+        return {name: sys.modules.pop(name) for name in list(sys.modules) if _is_shown(name)}

@@ -1,0 +1,54 @@
+"""From the config that `ledwire.open` takes to the chip models that are wired to the pins."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ledwire_tools import models, paths
+from ledwire_tools.models.base import Model
+from ledwire_tools.sim.fakes import module
+from ledwire_tools.sim.importer import Importer
+
+Config = dict[str, Any]
+Wiring = Config | str | Path | Model | Sequence[Config | str | Path | Model] | None
+
+
+def _library(name: str) -> Any:
+    """A module of the board's library that needs no hardware."""
+    importer = Importer(lambda entry: [paths.LIB])
+    importer.fakes = {"micropython": module("micropython", const=lambda value: value)}
+    importer.fakes |= {name: __import__(name) for name in ("os", "sys", "array")}
+    return importer.load(name)
+
+
+def board_names() -> list[str]:
+    return sorted(path.stem for path in paths.BOARDS.glob("[!_]*.py"))
+
+
+def board_file(name: str) -> Any:
+    """The module that has the board's `MCU` and `PINS`."""
+    if name not in board_names():
+        raise ValueError(f"unknown board {name!r}; the boards are {', '.join(board_names())}")
+    return _library(f"ledwire.boards.{name}")
+
+
+def load_config(source: Config | str | Path) -> Config:
+    """Cleaned by the same code as on the board."""
+    if not (paths.LIB / "ledwire/config.py").exists():
+        return dict(source)  # type: ignore[arg-type]
+    return _library("ledwire.config").load(str(source) if isinstance(source, Path) else source)
+
+
+def connect(wiring: Wiring, seed: int) -> tuple[list[Model], str | None]:
+    """The models, and the microcontroller of the board that a config names."""
+    parts = [] if wiring is None else wiring if isinstance(wiring, list | tuple) else [wiring]
+    connected, mcu = [], None
+    for number, part in enumerate(parts):
+        if isinstance(part, dict | str | Path):
+            config = dict(load_config(part))
+            if isinstance(config.get("pins"), str):
+                board = board_file(config["pins"])
+                config["pins"], mcu = board.PINS, board.MCU
+            part = models.from_config(config, seed=seed + number)
+        connected.append(part)
+    return connected, mcu
