@@ -1,12 +1,11 @@
 """An ESP32 with nothing but a pin recorder, and the register sequences that start a parallel stream on it."""
 
 import struct
-from types import ModuleType
 
 import numpy as np
-
 from ledwire_tools.sim import esp32
 from ledwire_tools.sim.clock import US
+from ledwire_tools.sim.fakes import machine
 from ledwire_tools.sim.mcu import System
 from ledwire_tools.sim.wires import Recording, Wires
 
@@ -23,7 +22,7 @@ class Rig:
         self.mcu = esp32.create(name, self.system)
         self.memory.ram = self.mcu.ram
         self.clock.run_hardware = self.mcu.run
-        self.machine = ModuleType("machine")
+        self.machine = machine.create(self.mcu, {})
         self.esp32 = self.mcu.modules(self.machine)["esp32"]
         self.classic = self.mcu.name == "esp32"
         self.gpio = 0x3FF44000 if self.classic else 0x60004000

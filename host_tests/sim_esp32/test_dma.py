@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
-from sim_esp32.rig import EOF, GDMA, I2S0, LCD, OWNER, WORDS, Rig, streaming
-
 from ledwire_tools.sim.clock import MS, US
 from ledwire_tools.sim.esp32 import Panic
 from ledwire_tools.sim.memory import BusError
+from sim_esp32.rig import EOF, GDMA, I2S0, LCD, OWNER, WORDS, Rig, streaming
 
 BOTH = pytest.mark.parametrize("name", ["esp32", "esp32s3"])
 FLAGS = {"esp32": (I2S0 + 0x0C, 11, 12, 14, 16), "esp32s3": (GDMA + 0x68, 0, 1, 2, 3)}  # done, eof, error, total

@@ -2,9 +2,8 @@
 
 import numpy as np
 import pytest
-from sim_esp32.rig import CLOCKS, GDMA, I2S0, LCD, RESETS, WORDS, Rig, streaming
-
 from ledwire_tools.sim.clock import US
+from sim_esp32.rig import CLOCKS, GDMA, I2S0, LCD, RESETS, WORDS, Rig, streaming
 
 BOTH = pytest.mark.parametrize("name", ["esp32", "esp32s3"])
 

@@ -110,7 +110,7 @@ def test_rmt_copies_its_pulses_and_the_old_driver_does_so_too_early(version):
     rig = Rig(version=version)
     rmt = rig.esp32.RMT(0, pin=4)
     rmt.write_pulses([5] * 4800)
-    assert [len(region.view) for region in rig.memory.regions] == [9600]
+    assert rig.mcu.resources()["rmt_heap_bytes"] == 100 * 288  # for the pulses of 100 RGB pixels
     rmt.write_pulses([5] * 4800)
     assert rig.rules == ({"rmt-overwrite"} if version == OLD else set())
     with pytest.raises(MemoryError):

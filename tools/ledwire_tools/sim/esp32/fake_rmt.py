@@ -35,6 +35,11 @@ class Channels:
                 return blocks
         return None
 
+    def heap_bytes(self) -> int:
+        """What the last sends cost on Python's heap: the caller's lists and the firmware's copies."""
+        objects = [owner() for owner, _, _ in self.owners.values()]
+        return sum(len(rmt._items) + rmt._list_bytes for rmt in objects if rmt)
+
     def release(self, channel: int) -> None:
         """A send under way is cut short. The new driver also lets the pin float."""
         _, pin, _ = self.owners.pop(channel)
@@ -129,6 +134,7 @@ class RMT:
         if size > len(self._items):  # the firmware's copy, on Python's heap. It never shrinks
             self._items = bytearray(size)
             system.memory.address_of(self._items)
+        self._list_bytes = sum(4 * len(given) for given in (duration, data) if isinstance(given, list | tuple))
         start_ps = self._clock.now_ps
         self._end_ps = self._channels.send(self._channel, self._divider, ticks, levels, self._idle)
         in_hardware = min(2 * self._channels.hardware.chip.rmt_symbols / len(ticks), 1)
@@ -143,7 +149,7 @@ class RMT:
         self._clock = hardware.system.clock
         self._channel, self._divider, self._idle = blocks.start, divider, int(bool(idle_level))
         self._items = bytearray()
-        self._end_ps = self._copy_needed_ps = 0
+        self._end_ps = self._copy_needed_ps = self._list_bytes = 0
         self._channels.owners[self._channel] = (weakref.ref(self), pin, blocks)
         # The new driver learns the idle level only with the first send.
         hardware.rmt[self._channel].cut(self._clock.now_ps, 0 if self._channels.new_driver else self._idle)

@@ -97,9 +97,10 @@ class Gpio:
     @staticmethod
     def _merge(changes: list[tuple[Times, Levels, np.uint64]]) -> tuple[Times, Levels]:
         """The times of all changes, and which pins then differ from their levels at the start."""
-        times = changes[0][0] if len(changes) == 1 else np.unique(np.concatenate([change[0] for change in changes]))
         if len(changes) == 1:
-            return times, changes[0][1] ^ changes[0][2]
+            times, levels, before = changes[0]
+            return times, levels ^ before
+        times = np.sort(np.concatenate([change[0] for change in changes]), kind="stable")
         toggles = np.zeros(len(times), np.uint64)
         for own_times, levels, before in changes:
             toggles |= np.append(before, levels)[own_times.searchsorted(times, "right")] ^ before

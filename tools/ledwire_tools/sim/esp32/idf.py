@@ -11,6 +11,7 @@ from ledwire_tools.sim.esp32.lcd_cam import LcdCam
 from ledwire_tools.sim.esp32.registers import Gates, Registers
 from ledwire_tools.sim.esp32.source import Source
 from ledwire_tools.sim.esp32.stream import Stream
+from ledwire_tools.sim.fakes.machine import Pin
 from ledwire_tools.sim.mcu import System
 
 _CODES = {"NO_MEM": 12, "INVALID_ARG": -258, "INVALID_STATE": -259, "NOT_FOUND": -261}
@@ -43,7 +44,7 @@ class Hardware:
         self.blocks[chip.gpio_base] = self.gpio
 
     def pin_number(self, pin: Any) -> int:
-        number = getattr(pin, "_sim_id", pin)
+        number = pin._number if isinstance(pin, Pin) else pin
         if not isinstance(number, int) or number not in self.chip.gpios:
             raise ValueError("invalid pin")
         return number

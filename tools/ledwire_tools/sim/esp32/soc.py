@@ -4,7 +4,7 @@ from types import ModuleType
 from typing import Any, NoReturn
 
 from ledwire_tools.sim.clock import MS
-from ledwire_tools.sim.esp32 import gdma
+from ledwire_tools.sim.esp32 import fake_timer, gdma
 from ledwire_tools.sim.esp32.chips import Chip
 from ledwire_tools.sim.esp32.fake_i2s import I2S
 from ledwire_tools.sim.esp32.fake_rmt import RMT, Channels
@@ -90,6 +90,7 @@ class Esp32(Mcu):
     def modules(self, machine: ModuleType) -> dict[str, Any]:
         hardware = self._hardware
         vars(machine).update(SPI=SPI.bind(hardware, self._spi), bitstream=self._rmt.bitstream)
+        vars(machine)["Timer"] = fake_timer.restrict(machine.Timer, hardware.chip, self.system.version)
         if self.name != "esp32c3" or self.system.version >= (1, 25):
             vars(machine)["I2S"] = I2S.bind(hardware, self._i2s)
         esp32 = ModuleType("esp32")
@@ -115,6 +116,7 @@ class Esp32(Mcu):
             "dma_running": sum(link.running for link in hardware.links),
             "streams": sum(bool(stream.beat_ps) for stream in hardware.streams),
             "rmt": sorted(self._rmt.owners),
+            "rmt_heap_bytes": self._rmt.heap_bytes(),
             "spi": sorted(bus + 1 for bus in self._spi),
         }
 
