@@ -31,14 +31,14 @@ class Limits(NamedTuple):
 
 _RATE, _HIGH, _LOW, _SETUP, _HOLD, _LE_SETUP, _LE_HOLD, _LE_WIDTH, _OE_LOW, _OE_HIGH = range(10)
 
-# An event is [kind, time, value, edges, shifted, clocks, period]: `shifted` counts all bits taken so far, `clocks` all
+# An event is (kind, time, value, edges, shifted, clocks, period): `shifted` counts all bits taken so far, `clocks` all
 # rising edges, `edges` both edges since LE rose, and `period` is the latest clock period.
 COMMAND = 0  # LE fell; value: its width
 ADDRESS = 1  # value: the address lines
 OE = 2  # value: its level
 OPEN_LATCH = 3  # LE is high while OE is low; value: 1 at the start, 0 for each further bit
 TEMPO = 4  # the clock period jumped, told only while `watch_tempo` is set; value: the period before
-Event = list[int]
+Event = tuple[int, ...]
 
 _LEVELS, _JUDGING, _ROSE, _FELL, _SAMPLED, _DATA_AT, _LE_AT, _OE_AT = range(8)
 _WIDTH, _EDGES, _SHIFTED, _CLOCKS, _PERIOD, _DOUBLE, _WATCH = range(8, 15)
@@ -179,7 +179,7 @@ class Bus:
         start = shifted - self._stream_start
         return self._stream[start : start + self._length]
 
-    def follow(self, times: Times, levels: Levels) -> Iterator[list[Event]]:
+    def follow(self, times: Times, levels: Levels) -> Iterator[Iterator[Event]]:
         """Runs of events. The caller may change `double_edge` and `watch_tempo` between them."""
         signed = levels.view(np.int64)
         bits = np.empty(len(times), np.uint8)
@@ -196,7 +196,7 @@ class Bus:
             )
             done += taken
             self._stream = self._stream[-self._length :] + bits[:bit_count].tobytes()
-            yield events[:event_count].tolist()
+            yield zip(*events[:event_count].T.tolist(), strict=True)  # by columns: a list per event is slow
         for name, limit, found, count in zip(Limits._fields, self._limits, faults, fault_counts, strict=True):
             for time, lasted in found[:count].tolist():
                 self._report(time, name.replace("_", "-"), f"{lasted / NS:g} ns; the chip needs {limit:.4g}")

@@ -7,6 +7,7 @@ from operator import itemgetter
 from typing import Any
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
 from .listener import MS
@@ -23,14 +24,19 @@ def rows_in(mask: int) -> list[int]:
     return [row for row in range(mask.bit_length()) if mask >> row & 1]
 
 
+@njit(cache=True)
+def _add_bits(total: Floats, rows: NDArray[np.int64], words: NDArray[np.uint8], times: Floats) -> None:
+    for word in range(len(words)):
+        for place in range(total.shape[1]):
+            for line in range(total.shape[2]):
+                total[rows[word], place, line] += times[word] * (words[word, place] >> line & 1)
+
+
 def add_words(total: Floats, rows: list[int], words: list[bytes], times: list[int]) -> None:
     """Add to `total`, (row lines, places, data lines), the time for which each word stood on its row."""
     if words:
         places = np.frombuffer(b"".join(words), np.uint8).reshape(len(words), -1)
-        weights = np.zeros((len(total), len(words)))
-        weights[rows, np.arange(len(words))] = times
-        for line in range(total.shape[2]):
-            total[:, :, line] += weights @ (places >> line & 1)
+        _add_bits(total, np.array(rows), places, np.array(times, np.float64))
 
 
 class Leds:

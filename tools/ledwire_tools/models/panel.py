@@ -14,7 +14,6 @@ from .wiring import Wiring
 CHANNELS = 16
 Values = NDArray[np.int64]  # (chips, data lines), the far chip first
 Summary = int | tuple[int, ...]
-_BIT_VALUES = 1 << np.arange(CHANNELS - 1, -1, -1)
 
 
 class Command(NamedTuple):
@@ -113,8 +112,9 @@ class Panel(Listener):
 
     def _values(self, words: bytes) -> Values:
         """What each chip's shift register holds, the first bit in being the highest. Words may be joined."""
-        bits = np.unpackbits(np.frombuffer(words, np.uint8)[:, None], 1, self.wiring.lines, "little")
-        return _BIT_VALUES @ bits.reshape(-1, CHANNELS, self.wiring.lines)
+        places = np.frombuffer(words, np.uint8)
+        by_line = [np.packbits(places & 1 << line).view(">u2") for line in range(self.wiring.lines)]
+        return np.stack(by_line, axis=1, dtype=np.int64)
 
     def _log_command(self, time: int, width: int, word: bytes) -> Values:
         values = self._values(bytes(-len(word) % CHANNELS) + word)

@@ -61,7 +61,9 @@ class SpwmLeds:
                 break
             edges.update(edge for edge in (since, since + lag) if line.start < edge < line.end)
         for begin, end in pairwise(sorted(edges)):
-            first, last = round((begin - line.start) / line.gclk_ps, 2), round((end - line.start) / line.gclk_ps, 2)
+            first, last = 0.0, float(line.show.settings.line_length)
+            if len(edges) > 2 or end - begin < last * line.gclk_ps - 1:
+                first, last = (round((edge - line.start) / line.gclk_ps, 2) for edge in (begin, end))
             for row in rows_in(self.powered(begin, lag)):
                 line.show.add(line.position, row, first, last, line.gclk_ps)
                 self._longest_gap = max(self._longest_gap, begin - self._last_lit[row])
