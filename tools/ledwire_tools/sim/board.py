@@ -144,6 +144,7 @@ class Board(Rig):
 
     def _flush(self) -> None:
         self.mcu.run(self.now_ps)
+        self.mcu.drain()
         super()._flush()
 
     def _execute(self, source: str | bytes, filename: str, limit_ms: float | None) -> None:

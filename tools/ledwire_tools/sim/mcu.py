@@ -94,6 +94,9 @@ class Mcu(ABC):
     def starve_dma(self, ps: int) -> None:
         """Keep DMA off the bus for this long, from now."""
 
+    def drain(self) -> None:  # noqa: B027
+        """Hand over any pin changes that `run` held back to save time."""
+
     def start_wifi(self) -> None:  # noqa: B027
         """Claim what the radio's driver claims."""
 

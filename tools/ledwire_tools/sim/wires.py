@@ -45,6 +45,7 @@ class Wires:
 
     def __init__(self, models: Sequence[Model]) -> None:
         self.levels = 0
+        self.flushed_ps = 0
         self.listeners: list = list(models)  # anything with a model's `feed`
         self._chunks: list[tuple[Times, Levels]] = [(np.zeros(1, np.int64), np.zeros(1, np.uint64))]
         self._singles: list[tuple[int, int]] = []
@@ -69,7 +70,7 @@ class Wires:
         self._gather_singles()
         times = np.concatenate([np.empty(0, np.int64), *(chunk[0] for chunk in self._chunks)])
         levels = np.concatenate([np.empty(0, np.uint64), *(chunk[1] for chunk in self._chunks)])
-        self._chunks, self._waiting = [], 0
+        self._chunks, self._waiting, self.flushed_ps = [], 0, until_ps
         for listener in self.listeners:
             listener.feed(times, levels, until_ps)
 

@@ -65,12 +65,26 @@ class Rp2(Mcu):
         while self._cycle < until:
             core.step(self._state, until, 0, 0, 0)
             self._cycle = int(chip["cycle"])
-            if chip["change_count"]:
-                self._pass_on_changes()
+            if chip["change_count"] >= state.MAX_CHANGES // 2:
+                self.drain()
         if chip["faulted"]:
             self._report_faults()
         for look in list(self.interrupts.values()):
             look()
+
+    def drain(self) -> None:
+        count = self.chip["change_count"]
+        if not count:
+            return
+        self.chip["change_count"] = 0
+        # Whole picoseconds are counted from the first change, so that rounding never builds up.
+        cycles = self.chip["change_cycles"][:count]
+        first_ps, rest = divmod((int(cycles[0]) - self._epoch_cycle) * _PS_PER_SECOND, self.sys_hz)
+        offsets = (cycles - cycles[0]) * (_PS_PER_SECOND / self.sys_hz) + rest / self.sys_hz
+        times = offsets.astype(np.int64) + (self._epoch_ps + first_ps)
+        # A write by the CPU is dated to the start of its cycle, which the models may have passed.
+        times = np.maximum(times, self.system.wires.flushed_ps)
+        self.system.wires.extend(times, self.chip["change_levels"][:count].astype(np.uint64))
 
     def read(self, address: int, size: int = 4) -> int:
         word = core.step(self._state, 0, address, size, -1)
@@ -87,9 +101,8 @@ class Rp2(Mcu):
             self._bus_priority = state.merge.py_func(self._bus_priority, value, address >> 12 & 3)
         elif core.step(self._state, 0, address, size, value & state.WORD) == state.NO_REGISTER:
             raise BusError(f"the simulated {self.name} has nothing to write at {address:#010x}")
-        if self.chip["change_count"]:
-            self.chip["change_count"] = 0
-            self.system.wires.change(self.system.clock.now_ps, int(self.chip["levels"]))
+        if self.chip["change_count"] >= state.MAX_CHANGES // 2:
+            self.drain()
 
     def store(self, address: int, value: int) -> None:
         """A register write by the firmware's C code, and the few cycles until its next."""
@@ -133,6 +146,7 @@ class Rp2(Mcu):
     def set_freq(self, hz: int) -> None:
         if not _pll_reaches(hz // 1000):
             raise ValueError("cannot change frequency")
+        self.drain()
         self._epoch_cycle, self._epoch_ps, self.sys_hz = self._cycle, self.system.clock.now_ps, hz
 
     def modules(self, machine: ModuleType) -> dict[str, Any]:
@@ -194,16 +208,6 @@ class Rp2(Mcu):
             self.chip["region_count"] = len(memory.regions)
             rows = [(region.start, region.end, region.host, region.freed) for region in memory.regions]
             self.chip["regions"][: len(rows)] = rows
-
-    def _pass_on_changes(self) -> None:
-        count = self.chip["change_count"]
-        self.chip["change_count"] = 0
-        # Whole picoseconds are counted from the first change, so that rounding never builds up.
-        cycles = self.chip["change_cycles"][:count]
-        first_ps, rest = divmod((int(cycles[0]) - self._epoch_cycle) * _PS_PER_SECOND, self.sys_hz)
-        offsets = (cycles - cycles[0]) * (_PS_PER_SECOND / self.sys_hz) + rest / self.sys_hz
-        times = offsets.astype(np.int64) + (self._epoch_ps + first_ps)
-        self.system.wires.extend(times, self.chip["change_levels"][:count].astype(np.uint64))
 
     def _report_faults(self) -> None:
         self.chip["faulted"] = 0

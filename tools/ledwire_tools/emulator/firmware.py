@@ -1,0 +1,82 @@
+"""What goes into the emulated flash: the firmware, and a file system with the library."""
+
+import logging
+import os
+import subprocess
+import tempfile
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from littlefs import LittleFS, UserContext
+
+from ledwire_tools import paths
+from ledwire_tools.errors import UserError
+
+VERSION = "1.25.0"
+
+
+class FirmwareMissing(UserError):
+    pass
+
+
+def find_firmware() -> Path:
+    """The file that MICROPYTHON_UF2 names, or else the one in rp2040py's cache."""
+    if named := os.environ.get("MICROPYTHON_UF2"):
+        if not Path(named).is_file():
+            raise UserError(f"MICROPYTHON_UF2 names {named}, which is not a file")
+        return Path(named)
+    for cached in Path.home().glob(f".cache/rp2040py/RPI_PICO-*-v{VERSION}.uf2"):
+        return cached
+    raise FirmwareMissing("no Pico firmware: run 'make test-firmware' to download it, or set MICROPYTHON_UF2")
+
+
+def download_firmware() -> Path:
+    """Like `find_firmware`, but has rp2040py fetch it if need be."""
+    from rp2040py import boards
+
+    try:
+        return find_firmware()
+    except FirmwareMissing:
+        logging.disable(logging.ERROR)
+    try:
+        image = boards.resolve_firmware(boards.BOARDS["pico"], "micropython", VERSION).image
+    except OSError:
+        image = None
+    finally:
+        logging.disable(logging.NOTSET)
+    if image is None:
+        raise FirmwareMissing(f"could not download MicroPython {VERSION} for the Pico: set MICROPYTHON_UF2 to a copy")
+    return Path(image)
+
+
+def library_files(root: Path = paths.LIB) -> dict[str, bytes]:
+    """The library as it would lie in /lib, compiled for the Cortex-M0+."""
+    sources = {f"lib/{path.relative_to(root).as_posix()}": path.read_bytes() for path in sorted(root.rglob("*.py"))}
+    return dict(_compiled(name, source) for name, source in sources.items())
+
+
+@cache
+def _compiled(name: str, source: bytes) -> tuple[str, bytes]:
+    import mpy_cross
+
+    with tempfile.TemporaryDirectory() as scratch:
+        given, made = Path(scratch, "in.py"), Path(scratch, "out.mpy")
+        given.write_bytes(source)
+        arguments = ["-march=armv6m", "-s", name, "-o", str(made), str(given)]
+        if mpy_cross.run(*arguments, stderr=subprocess.DEVNULL).wait() != 0:
+            return name, source  # written for another CPU: it fails only if it is imported
+        return name.removesuffix("py") + "mpy", made.read_bytes()
+
+
+def file_system(layout: Any, files: Mapping[str, bytes | str]) -> bytearray:
+    context = UserContext(buffsize=layout.fs_blocksize * layout.fs_blockcount)
+    size = {"block_size": layout.fs_blocksize, "block_count": layout.fs_blockcount}
+    fs = LittleFS(context=context, prog_size=256, disk_version=0x00020000, **size)
+    for name, content in files.items():
+        if folder := name.lstrip("/").rpartition("/")[0]:
+            fs.makedirs(folder, exist_ok=True)
+        with fs.open(name, "wb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+    return context.buffer
