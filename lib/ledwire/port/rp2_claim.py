@@ -4,7 +4,7 @@ import rp2
 from machine import Pin, mem32
 from micropython import const
 
-from ledwire.port.rp2_hardware import CLEAR_BITS, DMA_BASE, PIO_BASE, RP2350, SET_BITS, Hardware, holders
+from ledwire.port.rp2_hardware import CLEAR_BITS, DMA_BASE, PIO_BASE, RP2350, SET_BITS, Hardware, disabled, holders
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -66,7 +66,8 @@ def claim_channel(hardware: Hardware) -> "Any":
     except OSError:
         raise OSError("no DMA channel is free")
     channel = hardware.channels[-1]
-    channel.ctrl = 0  # before firmware 1.27 a channel may still be running when it is handed out
+    # Before firmware 1.27 a channel may still be running when it is handed out.
+    channel.ctrl = disabled(channel.channel)
     channel.active(0)
     return channel
 
@@ -135,7 +136,7 @@ def _stop_orphaned_dma(dreq: int) -> None:
         ctrl = DMA_BASE + 0x40 * channel + 0x10
         value = mem32[ctrl] >> (17 if RP2350 else 15)
         if value & 0x23F == 0x200 | dreq:  # busy, and paced by this machine
-            mem32[ctrl] = 0
+            mem32[ctrl] = disabled(channel)
             mem32[DMA_BASE + (0x464 if RP2350 else 0x444)] = 1 << channel  # abort
 
 

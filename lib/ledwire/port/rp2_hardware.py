@@ -1,9 +1,10 @@
 """The PIO state machines and DMA channels that one display holds, and their release."""
 
 import os
+import time
 
 import rp2
-from machine import mem32
+from machine import Pin, mem32
 from micropython import const
 from uctypes import addressof
 
@@ -35,6 +36,26 @@ def control(channel: "Any", **fields: int) -> int:
     return channel.pack_ctrl(**plain)
 
 
+def disabled(number: int) -> int:
+    """The CTRL value of a channel that is off, and whose last transfer in flight starts no other."""
+    return number << (13 if RP2350 else 11)
+
+
+def wait_for(done: "Any", port: "Any") -> bool:
+    """Poll until `done(port)`, without allocating. False if that takes longer than any schedule can."""
+    began = time.ticks_ms()
+    while not done(port):
+        if time.ticks_diff(time.ticks_ms(), began) > 3000:
+            return done(port)
+    return True
+
+
+def park(pins: "Any", first_level: int) -> None:
+    """Take `pins` back from PIO: the first, which keeps the LEDs dark, at its level, and the rest low."""
+    for pin in pins:
+        Pin(pin, Pin.OUT, value=first_level if pin == pins[0] else 0)
+
+
 class Hardware:
     """Filled by `rp2_claim`. `release` works however little of that has happened."""
 
@@ -62,13 +83,20 @@ class Hardware:
         """Start all machines on one cycle, their clock dividers in phase."""
         mem32[self.register(SET_BITS)] = sum(0x101 << machine for machine in self.machines)
 
+    def drained(self, index: int) -> bool:
+        """Whether a machine is waiting for data."""
+        stalled = 1 << 24 + self.machines[index]
+        mem32[self.register(8)] = stalled  # FDEBUG: it sets the bit again only if it is stalled now
+        time.sleep_us(20)
+        return bool(mem32[self.register(8)] & stalled)
+
     def release(self) -> None:
         mem32[self.register(CLEAR_BITS)] = sum(1 << machine for machine in self.machines)
         self.machines = ()
         # Disable the whole chain before any abort, or an aborted channel could start the next.
         for channel in self.channels:
             if channel:
-                channel.ctrl = 0
+                channel.ctrl = disabled(channel.channel)
         while self.channels:
             channel = self.channels[-1]
             if channel:
