@@ -1,7 +1,6 @@
 """Finds the Pico firmware for the tests that are marked `firmware`, or says that they were skipped."""
 
 import pytest
-
 from ledwire_tools.emulator import FirmwareMissing, Pico, download_firmware, find_firmware
 from ledwire_tools.errors import UserError
 

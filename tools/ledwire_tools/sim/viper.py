@@ -4,7 +4,6 @@ Types are worked out only as far as wrapping needs. Whether the real compiler ac
 """
 
 import ast
-from operator import index
 from typing import Any
 
 from ledwire_tools.sim.fakes.machine import load, store
@@ -25,7 +24,8 @@ class _Pointer:
 
     def __init__(self, mcu: Mcu, size: int, target: Any) -> None:
         self._mcu, self._size, self._mask = mcu, size, (1 << 8 * size) - 1
-        self._target = target = target._target if isinstance(target, _Pointer) else target
+        target = getattr(target, "_target", target) if isinstance(target, _Pointer) else target
+        self._target: Any = target
         self._items: Any = ()
         if isinstance(target, int):
             region = mcu.system.memory.find(target)
@@ -65,8 +65,8 @@ def runtime(mcu: Mcu) -> dict[str, Any]:
     """The names that rewritten functions use."""
 
     def uint(value: Any) -> int:
-        if isinstance(value, int | float):
-            return index(value) & _WORD
+        if isinstance(value, int):
+            return value & _WORD
         return value.address() if isinstance(value, _Pointer) else mcu.system.memory.address_of(value)
 
     names: dict[str, Any] = {

@@ -42,7 +42,8 @@ def load_config(source: Config | str | Path) -> Config:
 def connect(wiring: Wiring, seed: int) -> tuple[list[Model], str | None]:
     """The models, and the microcontroller of the board that a config names."""
     parts = [] if wiring is None else wiring if isinstance(wiring, list | tuple) else [wiring]
-    connected, mcu = [], None
+    connected: list[Any] = []
+    mcu = None
     for number, part in enumerate(parts):
         if isinstance(part, dict | str | Path):
             config = dict(load_config(part))

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
@@ -16,6 +15,7 @@ PERIPHERALS = 0x40000000
 def access_register(chip: Record, address: int, size: int, value: int) -> int:
     """Write `value`, or read if it is negative. Registers ignore the width: a narrow write fills every lane."""
     mask = (1 << 8 * size) - 1
+    chip.dma_dormant = 0
     if value >= 0:
         value = (value & mask) * (0x01010101 if size == 1 else 0x00010001 if size == 2 else 1)
     page, alias, offset = address & ~0x3FFF, address >> 12 & 3, address & 0xFFC
@@ -68,6 +68,6 @@ def access_ram(region: Record, address: int, size: int, value: int) -> int:
 @intrinsic
 def _byte_at(typing_context: Any, host_address: Any = None) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.inttoptr(arguments[0], ir.IntType(8).as_pointer())
+        return builder.inttoptr(arguments[0], context.get_value_type(signature.return_type))
 
     return types.CPointer(types.uint8)(types.int64), generate

@@ -32,7 +32,7 @@ def _run(chip: Record, until: int) -> None:
                 pio.tick(chip, block, sm)
         if chip.dma_busy:
             dma.tick(chip)
-        for index in range(3):
+        for index in range(3):  # flags show from the next cycle
             chip.blocks[index].irq = chip.blocks[index].irq_next
         chip.cycle += 1
         chip.levels_synced, chip.levels_before = chip.levels_before, chip.levels

@@ -2,15 +2,27 @@
 
 from ledwire_tools.sim.rp2 import bus, gpio
 from ledwire_tools.sim.rp2 import dma_registers as registers
-from ledwire_tools.sim.rp2.state import DMA_LATENCY, FREED, RX, TX, UNALIGNED, UNMAPPED, WORD, Record, compiled
+from ledwire_tools.sim.rp2.state import (
+    DMA_LATENCY,
+    FREED,
+    READ,
+    RX,
+    TX,
+    UNALIGNED,
+    UNMAPPED,
+    WORD,
+    Record,
+    compiled,
+    inlined,
+)
 
 _FIRST_TIMER, _UNPACED = 59, 63
 
 
-@compiled
+@inlined
 def tick(chip: Record) -> None:
     slot = chip.pipeline[chip.cycle & DMA_LATENCY - 1]
-    chosen = _arbitrate(chip) if chip.cycle >= chip.dma_starved_until else -1
+    chosen = -1 if chip.dma_dormant or chip.cycle < chip.dma_starved_until else _arbitrate(chip)
     if slot.size:
         _land(chip, slot)
     if chosen >= 0:
@@ -23,22 +35,22 @@ def tick(chip: Record) -> None:
 def _arbitrate(chip: Record) -> int:
     """Round robin among the channels that want a transfer, high priority first."""
     chosen, best = -1, 0
-    number = 0
-    while chip.dma_busy >> number:
+    chip.dma_dormant = 1
+    for number in range(chip.channel_count):
         channel = chip.channels[number]
         if chip.dma_busy >> number & 1 and channel.ctrl & registers.ENABLE:
             if channel.count == 0:
                 if channel.in_flight == 0:
                     _finish(chip, number)
             elif _requested(chip, channel):
+                chip.dma_dormant = 0
                 rank = 16 - ((number - chip.dma_turn) & 15) + 16 * (channel.ctrl & registers.HIGH_PRIORITY)
                 if rank > best:
                     chosen, best = number, rank
-        number += 1
     return chosen
 
 
-@compiled
+@inlined
 def _requested(chip: Record, channel: Record) -> bool:
     treq = channel.treq
     if treq < 8 * chip.block_count:
@@ -47,7 +59,7 @@ def _requested(chip: Record, channel: Record) -> bool:
             return sm.fifos[RX].level > channel.in_flight
         return sm.fifos[TX].level + channel.in_flight < sm.fifos[TX].depth
     if _FIRST_TIMER <= treq < _UNPACED:
-        chip.active = 1
+        chip.active, chip.dma_dormant = 1, 0
         ratio = chip.dma_control[((registers.TIMERS[chip.rp2350] - registers.INTR) >> 2) + treq - _FIRST_TIMER]
         x, y = ratio >> 16, ratio & 0xFFFF
         return y != 0 and chip.cycle % y * x % y < x
@@ -62,7 +74,7 @@ def _start(chip: Record, number: int, slot: Record) -> None:
     ctrl = channel.ctrl
     size = 1 << min(ctrl >> 2 & 3, 2)
     chip.dma_turn = number + 1
-    value = _access(chip, number, channel.read, size, -1)
+    value = _access(chip, number, channel.read, size, READ)
     if value < 0:
         return
     if ctrl >> registers.BSWAP[variant] & 1:
@@ -106,7 +118,7 @@ def _land(chip: Record, slot: Record) -> None:
 def _finish(chip: Record, number: int) -> None:
     channel = chip.channels[number]
     chip.dma_busy &= ~(1 << number)
-    chip.active = 1
+    chip.active, chip.dma_dormant = 1, 0
     if channel.aborted:
         return
     if not channel.ctrl >> registers.IRQ_QUIET[chip.rp2350] & 1:

@@ -44,7 +44,7 @@ class DmaFirmware:
     def claim(self, owner: "DMA | None") -> int:
         for number in range(16 if self.mcu.rp2350 else 12):
             if number not in self.claimed:
-                self.claimed[number] = owner and weakref.ref(owner)
+                self.claimed[number] = weakref.ref(owner) if owner else None
                 return number
         raise os_error(errno.EBUSY)
 

@@ -1,6 +1,6 @@
 """From the outputs of SIO and PIO to the pads: function select, overrides, pulls."""
 
-from ledwire_tools.sim.rp2.state import GPIOS, NO_REGISTER, Record, compiled, merge
+from ledwire_tools.sim.rp2.state import GPIOS, NO_REGISTER, Record, compiled, inlined, merge
 
 SIO = 0xD0000000
 IO_BANK = (0x40014000, 0x40028000)  # RP2040, RP2350
@@ -10,7 +10,7 @@ PULL_DOWN, PULL_UP, INPUT_ENABLE, OUTPUT_DISABLE, ISOLATED = 1 << 2, 1 << 3, 1 <
 _ALL = (1 << GPIOS) - 1
 
 
-@compiled
+@inlined
 def update_levels(chip: Record) -> None:
     out, oe = chip.sio_out & chip.sio_selected, chip.sio_oe & chip.sio_selected
     for index in range(3):

@@ -1,6 +1,6 @@
 """One clock of a PIO state machine, after section 3 of the RP2040 datasheet and 11 of the RP2350's."""
 
-from ledwire_tools.sim.rp2.state import RX, TX, WORD, Record, compiled, pop, push
+from ledwire_tools.sim.rp2.state import RX, TX, WORD, Record, compiled, inlined, pop, push
 
 _JMP, _WAIT, _IN, _OUT, _PUSH_PULL, _MOV, _IRQ, _SET = range(8)
 _DONE, _STALLED, _JUMPED, _EXECUTES = range(4)
@@ -10,7 +10,7 @@ _OUT_STICKY, _INLINE_OUT_EN, _SIDE_PINDIR, _SIDE_EN = (1 << bit for bit in (17, 
 _RXSTALL, _TXSTALL = 1, 1 << 24
 
 
-@compiled
+@inlined
 def tick(chip: Record, block: Record, sm: Record) -> None:
     if sm.sticky_mask and sm.execctrl & _OUT_STICKY:
         out = block.out & ~sm.sticky_mask | sm.sticky_value
@@ -49,7 +49,7 @@ def tick(chip: Record, block: Record, sm: Record) -> None:
         sm.pc = sm.execctrl >> 7 & 31 if sm.pc == sm.execctrl >> 12 & 31 else (sm.pc + 1) & 31
 
 
-@compiled
+@inlined
 def _execute(chip: Record, block: Record, sm: Record, instruction: int) -> int:
     opcode, target, operand = instruction >> 13, instruction >> 5 & 7, instruction & 31
     if opcode == _OUT:
@@ -63,9 +63,12 @@ def _execute(chip: Record, block: Record, sm: Record, instruction: int) -> int:
     elif opcode == _WAIT:
         return _wait(chip, block, sm, target >> 2, target & 3, operand)
     elif opcode == _IN:
+        chip.dma_dormant = 0
         return _in(chip, block, sm, _source(chip, block, sm, target), operand or 32)
     elif opcode == _PUSH_PULL:
-        return _pull(block, sm, target) if target & 4 else _push(block, sm, target)
+        outcome = _pull(block, sm, target) if target & 4 else _push(block, sm, target)
+        chip.dma_dormant &= outcome == _STALLED
+        return outcome
     elif opcode == _IRQ:
         return _irq(chip, sm, target, operand)
     elif target == 1:
@@ -77,7 +80,7 @@ def _execute(chip: Record, block: Record, sm: Record, instruction: int) -> int:
     return _DONE
 
 
-@compiled
+@inlined
 def _condition(chip: Record, block: Record, sm: Record, condition: int) -> bool:
     x, y = sm.x, sm.y
     if condition == 0:
@@ -97,7 +100,7 @@ def _condition(chip: Record, block: Record, sm: Record, condition: int) -> bool:
     return not _osr_empty(sm)
 
 
-@compiled
+@inlined
 def _wait(chip: Record, block: Record, sm: Record, polarity: int, source: int, index: int) -> int:
     if source == 2:
         owner, flag = _irq_flag(chip, sm, index)
@@ -124,7 +127,7 @@ def _irq(chip: Record, sm: Record, mode: int, index: int) -> int:
     return _STALLED if sm.awaits_irq else _DONE
 
 
-@compiled
+@inlined
 def _irq_flag(chip: Record, sm: Record, index: int) -> tuple[int, int]:
     """The block and the bit that an IRQ index means."""
     mode = index >> 3 if chip.rp2350 else index >> 3 & 2
@@ -149,7 +152,7 @@ def _in(chip: Record, block: Record, sm: Record, data: int, bits: int) -> int:
     return _DONE
 
 
-@compiled
+@inlined
 def _out(chip: Record, block: Record, sm: Record, target: int, bits: int) -> int:
     if sm.shiftctrl & _AUTOPULL and _osr_empty(sm):
         # An empty OSR cannot be filled and shifted in the same cycle.
@@ -212,7 +215,7 @@ def _pull(block: Record, sm: Record, flags: int) -> int:
     return _DONE
 
 
-@compiled
+@inlined
 def _mov(chip: Record, block: Record, sm: Record, target: int, operand: int) -> int:
     data = _source(chip, block, sm, operand & 7)
     if operand >> 3 == 1:
@@ -241,7 +244,7 @@ def _mov(chip: Record, block: Record, sm: Record, target: int, operand: int) -> 
     return _DONE
 
 
-@compiled
+@inlined
 def _source(chip: Record, block: Record, sm: Record, source: int) -> int:
     if source == 1 or source == 2:
         return sm.x if source == 1 else sm.y
@@ -265,11 +268,11 @@ def _osr_empty(sm: Record) -> bool:
     return sm.osr_count >= (sm.shiftctrl >> 25 & 31 or 32)
 
 
-@compiled
+@inlined
 def _autopull(chip: Record, sm: Record) -> None:
     if sm.shiftctrl & _AUTOPULL and sm.fifos[TX].level and _osr_empty(sm):
         sm.osr, sm.osr_count = pop(sm.fifos[TX]), 0
-        chip.active = 1
+        chip.active, chip.dma_dormant = 1, 0
 
 
 @compiled
@@ -277,7 +280,7 @@ def _inputs(chip: Record, block: Record) -> int:
     return chip.levels & block.sync_bypass | chip.levels_synced & ~block.sync_bypass
 
 
-@compiled
+@inlined
 def _side_set(chip: Record, block: Record, sm: Record, instruction: int, bits: int) -> None:
     value = (instruction >> 8 & 31) >> (5 - bits)
     if sm.execctrl & _SIDE_EN:
@@ -288,7 +291,7 @@ def _side_set(chip: Record, block: Record, sm: Record, instruction: int, bits: i
     _drive(chip, block, sm.execctrl & _SIDE_PINDIR != 0, _rotate((1 << bits) - 1, base), _rotate(value, base))
 
 
-@compiled
+@inlined
 def _out_pins(chip: Record, block: Record, sm: Record, directions: bool, data: int) -> None:
     if sm.execctrl & _INLINE_OUT_EN and not data >> (sm.execctrl >> 19 & 31) & 1:
         sm.sticky_mask = 0
@@ -296,7 +299,7 @@ def _out_pins(chip: Record, block: Record, sm: Record, directions: bool, data: i
         _write_pins(chip, block, sm, directions, sm.pinctrl & 31, min(sm.pinctrl >> 20 & 63, 32), data)
 
 
-@compiled
+@inlined
 def _write_pins(chip: Record, block: Record, sm: Record, directions: bool, base: int, count: int, data: int) -> None:
     mask, value = _rotate((1 << count) - 1, base), _rotate(data, base)
     _drive(chip, block, directions, mask, value)
@@ -304,7 +307,7 @@ def _write_pins(chip: Record, block: Record, sm: Record, directions: bool, base:
         sm.sticky_mask, sm.sticky_value = mask, value & mask
 
 
-@compiled
+@inlined
 def _drive(chip: Record, block: Record, directions: bool, mask: int, value: int) -> None:
     """A block has one latch. Its machines run in rising order, so the highest wins."""
     changed = ((block.oe if directions else block.out) ^ value) & mask

@@ -8,7 +8,9 @@ import numpy as np
 Record = Any  # one of the records below, as numba sees it
 
 # The core allocates nothing, and reference counting would cost more than the simulation.
-compiled = numba.njit(_nrt=False, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+compiled = numba.njit(**_OPTIONS)
+inlined = numba.njit(forceinline=True, **_OPTIONS)  # for what runs in every cycle
 
 WORD = 0xFFFFFFFF
 GPIOS = 30
@@ -16,9 +18,10 @@ MAX_REGIONS = 2048
 MAX_CHANGES = 1 << 14
 DMA_LATENCY = 4  # cycles from a transfer's read to its write; a power of two
 NO_REGISTER = -1
+# These are NumPy's integers because numba compiles a function anew for each literal that it is called with.
+READ = np.int64(-1)  # in place of a value to write
 
-# Why a DMA channel is reported.
-FREED, UNMAPPED, UNALIGNED = 1, 2, 3
+FREED, UNMAPPED, UNALIGNED = np.arange(1, 4)  # why a DMA channel is reported
 
 
 def _record(integers: str, **arrays: tuple[Any, int]) -> np.dtype:
@@ -53,6 +56,7 @@ CHIP = _record(
     "rp2350 block_count channel_count cycle "
     "active "  # something changed in this cycle
     "awake_count awake_stale "
+    "dma_dormant "  # no channel can go on until a FIFO moves or a register is accessed
     "dma_busy dma_in_flight dma_turn dma_intr dma_starved_until faulted region_count "
     "sio_out sio_oe sio_selected out_invert out_force oe_invert oe_force pull_up pad_off "
     "pins_stale levels change_count "
