@@ -91,8 +91,9 @@ def configure(
     set_pins: "Any" = (0, 0),
     side_pin: "int | None" = None,
     survivor: bool = False,
+    entry: int = 0,
 ) -> None:
-    """Prepare a machine to run its program from the top. Pin ranges are (first, count).
+    """Prepare a machine to run its program from instruction `entry`. Pin ranges are (first, count).
 
     `StateMachine.init` would also take over the pins in the gaps of a range, and claim a survivor.
     The divider is whole, so that no clock phase is ever shorter than planned.
@@ -107,7 +108,7 @@ def configure(
     mem32[base + _SHIFTCTRL] = shiftctrl
     mem32[base + _PINCTRL] = 0
     mem32[hardware.register(SET_BITS)] = 0x10 << machine  # restart
-    mem32[base + _INSTR] = origin  # jmp
+    mem32[base + _INSTR] = origin + entry  # jmp
     pinctrl = set_pins[1] << 26 | out_pins[1] << 20 | set_pins[0] << 5 | out_pins[0]
     if side_pin is not None:
         pinctrl |= 1 + (execctrl >> 30 & 1) << 29 | side_pin << 10

@@ -1,0 +1,82 @@
+"""DMA programs that a bit-plane panel runs once, between two refreshes: register writes and open-LED probes."""
+
+from array import array
+
+from micropython import const
+
+from ledwire.port.rp2_chain import HALT, Chain
+from ledwire.port.rp2_hardware import address
+from ledwire.port.rp2_scan_code import ROW_MACHINE, drain_commands, feed_commands, header, restart_blocks, slot_commands
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_CLKDIV = const(0xC8)
+_MACHINE_STRIDE = const(0x18)
+_PROBE_CYCLES = const(16)
+
+
+class Once:
+    """Holds everything that its program reads. Each part ends with the machines idle and the panel dark."""
+
+    def __init__(self, port: "Any") -> None:
+        self._port = port
+        self._chain = Chain(port.hardware, ROW_MACHINE, 0)
+        self._kept: Any = []
+        self._blocks: list[int] = []
+
+    def _keep(self, buffer: array) -> int:
+        self._kept.append(buffer)
+        return address(buffer)
+
+    def feed(self, commands: array) -> None:
+        self._keep(commands)
+        self._blocks += feed_commands(self._chain, commands)
+
+    def _part(self, lines: "list[int]", clocks: int, widths: "list[int]") -> None:
+        headers = self._keep(array("I", [header(0, clocks, width) for width in widths] + [0]))
+        cells = self._keep(array("I", [self._keep(array("I", lines + [0])), clocks, headers]))
+        self._blocks += restart_blocks(self._chain, self._port.hardware, cells)
+
+    def _line(self, value: int, repeat: int = 1) -> int:
+        """The same 16 bits for every chip and colour, each bit `repeat` times."""
+        chip = [self._port.colours * (value >> 15 - bit // repeat & 1) for bit in range(16 * repeat)]
+        return self._keep(array("I", chip * (self._port.clocks + 15 >> 4)))
+
+    def commands(self, commands: "Any") -> None:
+        for value, width, single_edge in commands:
+            repeat = 1 + single_edge  # on a double-edge port, a single-edge bit lasts for both edges
+            self._part([self._line(value, repeat)], self._port.clocks * repeat, [width * repeat])
+            self.feed(array("H", slot_commands(self._port)) + drain_commands())
+
+    def probe(self, pulses: int, gap_us: int) -> None:
+        """Light all columns briefly, row after row, with the clock slowed so that a line takes `gap_us`."""
+        port = self._port
+        count = -(-pulses // port.scan) * port.scan  # shift-register row drivers must finish their round
+        marks = [port.marks[2 if row % port.scan == port.scan - 1 else 1] for row in range(count)]
+        cycles = (port.clocks - max(marks)) * port.word_cycles
+        self._divide(-(-gap_us * port.tick_hz // (1_000_000 * cycles)) * port.divider)
+        self._part([self._line(0xFFFF)] * count, port.clocks, marks)
+        # The next line shifts during the light, so its time must be made up in the dark.
+        lit, dark = array("H", slot_commands(port, _PROBE_CYCLES)), array("H", slot_commands(port))
+        lit[-1] += _PROBE_CYCLES
+        size = len(port.row_commands) // port.scan // 2
+        for row in range(count):
+            self._blocks += self._chain.feed(address(port.row_commands) + 4 * size * (row % port.scan), size)
+            self.feed(lit if row < pulses else dark)
+        self.feed(drain_commands())
+        self._divide(port.divider)
+
+    def _divide(self, divider: int) -> None:
+        hardware = self._port.hardware
+        cell = self._keep(array("I", [divider << 16]))
+        for machine in hardware.machines:
+            self._blocks += self._chain.copy(cell, hardware.register(_CLKDIV + _MACHINE_STRIDE * machine))
+
+    def finish(self, next_cell: int, then: int) -> array:
+        """The program. It ends by storing `then`, the address of another, in the cell, and going there."""
+        blocks = self._blocks + self._chain.copy(self._keep(array("I", [then])), next_cell)
+        self._blocks = []
+        self.program = array("I", blocks + self._chain.jump(next_cell) + HALT)
+        return self.program

@@ -1,0 +1,212 @@
+"""Plans and starts an `Rp2Scan`. Nothing here is needed once the panel runs."""
+
+from array import array
+
+from machine import freq, mem32
+from micropython import const
+
+from ledwire.core.check import refuse
+from ledwire.core.scan import OUTPUT_OFF_NS, Costs, Schedule
+from ledwire.port.rp2_chain import HALT, READ_AND_START, Chain, dma_register
+from ledwire.port.rp2_claim import claim_channel, claim_machines, configure
+from ledwire.port.rp2_hardware import address, control
+from ledwire.port.rp2_pins import PinRanges
+from ledwire.port.rp2_scan_code import (
+    COMMAND_CYCLES,
+    DATA_MACHINE,
+    DONE,
+    DRAIN_COMMANDS,
+    EDGE,
+    GO,
+    ROW_MACHINE,
+    address_commands,
+    drain_commands,
+    feed_commands,
+    header,
+    idle_command,
+    restart_blocks,
+    slot_commands,
+)
+from ledwire.port.rp2_scan_once import Once
+from ledwire.port.rp2_scan_pio import data_program, row_program
+from ledwire.port.slicer import Slicer, slice_kernel
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_IRQ = const(0x30)
+_IRQ_FORCE = const(0x34)
+_RESTART_CYCLES = const(120)  # DMA's own time between two refreshes, with room to spare
+
+
+class ScanSetup:
+    def __init__(self, port: "Any", spec: "Any") -> None:
+        self._port, self._spec = port, spec
+        self._ranges = ranges = PinRanges(spec)
+        self._field = ranges.colours[1]
+        self._per_word = 32 // self._field
+        port.clocks, port.scan = spec.geometry.clocks, spec.geometry.scan
+        if spec.double_edge and port.clocks > 1024:
+            raise refuse("double_edge", True, "False with more than 1024 clocks per line")
+        port.colours = sum(1 << place for place in ranges.places)
+        port.marks, port.second_latch, port.depth = spec.marks[:1] * 3, spec.second_latch, spec.depth
+        self._schedule = schedule = Schedule(spec, self._costs())
+        port.refresh_hz, port.lit_share, port.exposure = schedule.refresh_hz, schedule.lit_share, schedule.exposure
+
+    def _costs(self) -> Costs:
+        """Choose the clock, and count the cycles that the programs in rp2_scan_pio.py take."""
+        port, spec, costs = self._port, self._spec, Costs()
+        costs.tick_hz = system_hz = freq()
+        phase = costs.ticks(spec.phase_ns)
+        edges = 1 + spec.double_edge
+        cycles = max(system_hz // (spec.clock_hz * edges + 1) + 1, 2 * phase)
+        port.divider = divider = cycles + 15 >> 4  # a program can stretch a word to 16 cycles
+        port.word_cycles = cycles = max(4 + edges, -(-cycles // divider))
+        port.tick_hz = costs.tick_hz = system_hz // divider
+        port.clock_hz = costs.tick_hz // (cycles * edges)
+        self._low = low = cycles // 2
+
+        # Guards are counted as short as they can be, with flags that take no time to pass.
+        guard = costs.ticks(spec.blank_ns)
+        port.lead = max(0, guard - 7 - spec.second_latch)
+        port.trail = 0 if spec.second_latch else max(0, guard - 4)
+        tail = spec.marks[0] * (cycles + 1)
+        costs.shift = (port.clocks - spec.marks[0]) * cycles + tail + low + 9
+        costs.lead = port.lead + 9 + spec.second_latch
+        costs.trail = port.trail + 3
+        costs.latch = tail + low + 4
+        costs.shortest = max(2, costs.ticks(spec.pulse_ns))
+        self._ticks = costs.ticks
+        costs.row = sum(self._cycles(state) for state in self._row_change(0))
+        costs.restart = costs.shift + COMMAND_CYCLES * DRAIN_COMMANDS + _RESTART_CYCLES
+        return costs
+
+    def _row_change(self, row: int) -> "list[Any]":
+        """(levels or None, nanoseconds): outputs go off, the lines move, the old row's switch lets go."""
+        return [(None, OUTPUT_OFF_NS)] + self._spec.rows.select(row) + [(None, self._spec.row_ns)]
+
+    def _cycles(self, state: "Any") -> int:
+        commands = 0 if state[0] is None else COMMAND_CYCLES * (1 + bool(self._ranges.narrow[1]))
+        ticks = self._ticks(state[1])
+        if state[0] is not None and ticks <= COMMAND_CYCLES + 15:
+            return commands + max(0, ticks - COMMAND_CYCLES)
+        return commands + max(COMMAND_CYCLES + 1, ticks)
+
+    def _state_commands(self, states: "Any", made: "Any") -> "list[int]":
+        commands: list[int] = []
+        for state in states:
+            if state not in made:
+                levels, ticks = state[0], self._ticks(state[1])
+                brief = levels is not None and ticks <= COMMAND_CYCLES + 15
+                made[state] = [] if brief else idle_command(self._port.hardware, max(0, ticks - COMMAND_CYCLES - 1))
+                if levels is not None:
+                    wide, narrow = self._ranges.address_bits(levels, 1)
+                    hold = max(0, ticks - COMMAND_CYCLES) if brief else 0
+                    made[state] = address_commands(wide, narrow if self._ranges.narrow[1] else None, hold) + made[state]
+            commands += made[state]
+        return commands
+
+    def _frame_bytes(self, depth: int) -> int:
+        return 4 * -(-depth // self._per_word) * self._port.scan * self._port.clocks
+
+    def bytes_needed(self, depth: int) -> int:
+        passes = self._schedule.passes
+        return 2 * self._frame_bytes(depth) + self._port.scan * sum(32 + 12 * len(slots) for slots in passes) + 4096
+
+    def allocate(self) -> None:
+        port, spec, per_word = self._port, self._spec, self._per_word
+        port.frames = [bytearray(self._frame_bytes(spec.depth)) for _ in range(2)]
+        planes = list(range(spec.depth))
+        words = [planes[first : first + per_word] for first in range(0, spec.depth, per_word)]
+        clocks, scan = port.clocks, port.scan
+        slicer = Slicer(self._ranges.places, self._field, words, scan * clocks, clocks)
+        slicer.follow(spec.geometry.runs(), lambda clock, row: row * clocks + clock)
+        slicer.fill_tables(spec.levels)
+        port.kernel, port.runs, port.jobs = slice_kernel, slicer.runs, slicer.jobs
+
+        lines: list[int] = []  # byte offsets within a frame
+        headers: list[int] = []
+        for slots in self._schedule.passes:
+            offsets = [4 * scan * clocks * (plane // per_word) for plane, _, _ in slots]
+            lines += [row + offset for row in range(0, 4 * clocks * scan, 4 * clocks) for offset in offsets]
+            headers += [header(self._field * (slot[0] % per_word), clocks, spec.marks[0]) for slot in slots] * scan
+        port.headers = array("I", headers + [0])
+        port.row_lengths = bytes(len(slots) for slots in self._schedule.passes)
+        port.mark(spec.marks)
+        # Two zeros, so that the list channel never rests on the first entry of the other list.
+        port.lists = [array("I", [base + line for line in lines] + [0, 0]) for base in map(address, port.frames)]
+
+    def start(self, commands: "Any", scale: int) -> None:
+        port, spec, hardware = self._port, self._spec, self._port.hardware
+        programs = [
+            row_program(spec.second_latch),
+            data_program(self._low, port.word_cycles - self._low, spec.double_edge),
+        ]
+        if spec.double_edge:
+            from ledwire.port.rp2_edge_pio import edge_program
+
+            programs.append(edge_program(EDGE))
+        claim_machines(hardware, programs, spec.wiring.all, self._ranges.spanned, survivor=True)
+        channels = [claim_channel(hardware) for _ in range(5)]
+        chain = Chain(hardware, ROW_MACHINE, 0)
+        self._join_data_ring(*channels[2:])
+
+        port.cells = array("I", [address(port.lists[0]), port.clocks, address(port.headers), 0])
+        port.program = self._refresh_program(chain)
+        port.dim(scale)
+        first = Once(port)
+        reset = self._state_commands(spec.rows.reset(), {})
+        if reset:
+            first.feed(array("H", reset))
+        first.commands(commands)
+        port.enqueue(first)
+
+        port.pins = spec.wiring.all
+        self._start_machines()
+        chain.start(first.program)
+        port.finish_once()
+        port.running = True
+
+    def _join_data_ring(self, headers: "Any", entries: "Any", lines: "Any") -> None:
+        fifo, dreq = self._port.hardware.fifo(DATA_MACHINE), self._port.hardware.dreq(DATA_MACHINE)
+        headers.config(write=fifo, count=1, ctrl=control(headers, treq_sel=dreq, chain_to=entries.channel))
+        entries.config(write=dma_register(lines, READ_AND_START), count=1, ctrl=control(entries))
+        lines.config(write=fifo, ctrl=control(lines, treq_sel=dreq, chain_to=headers.channel))
+        self._port.entries = entries
+
+    def _refresh_program(self, chain: Chain) -> array:
+        port = self._port
+        made: Any = {}
+        rows = [self._state_commands(self._row_change(row), made) for row in range(port.scan)]
+        port.row_commands = array("H", [halfword for commands in rows for halfword in commands])
+        size, first = len(rows[0]) // 2, address(port.row_commands)
+        row_blocks = [chain.feed(first + 4 * size * row, size) for row in range(port.scan)]
+
+        cells = address(port.cells)
+        blocks = restart_blocks(chain, port.hardware, cells)
+        port.passes = []
+        for slots in self._schedule.passes:
+            commands = array("H", slot_commands(port) * len(slots))
+            port.passes.append((commands, bytes([number for slot in slots for number in slot])))
+            feed = feed_commands(chain, commands)
+            for block in row_blocks:
+                blocks += block
+                blocks += feed
+        port.drain = drain_commands()
+        return array("I", blocks + feed_commands(chain, port.drain) + chain.jump(cells + 12) + HALT)
+
+    def _start_machines(self) -> None:
+        spec, ranges, hardware, divider = self._spec, self._ranges, self._port.hardware, self._port.divider
+        wiring = spec.wiring
+        ranges.connect(hardware, oe_dark=1)
+        entry = len(hardware.programs[ROW_MACHINE][0]) - 2  # where it takes a command
+        configure(hardware, ROW_MACHINE, divider, ranges.wide, ranges.narrow, wiring.oe, survivor=True, entry=entry)
+        clock = None if spec.double_edge else wiring.clk
+        configure(hardware, DATA_MACHINE, divider, ranges.colours, (wiring.lat, 1), clock)
+        if spec.double_edge:
+            configure(hardware, 2, divider, side_pin=wiring.clk)
+        mem32[hardware.register(_IRQ)] = 1 << GO | 1 << DONE | 1 << EDGE
+        if spec.second_latch:
+            mem32[hardware.register(_IRQ_FORCE)] = 1 << GO  # the first latch begins empty
+        hardware.run()

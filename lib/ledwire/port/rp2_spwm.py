@@ -1,0 +1,139 @@
+"""Refreshes an S-PWM panel by PIO and DMA, with no CPU and no interrupt. port/choose.py lists what a port offers.
+
+There is room for one frame only, so `show` writes it between two uploads. The chips have two memories, and
+VSYNC may swap them whether or not new data came, so a frame is uploaded twice unless a newer one follows at once.
+After each VSYNC the DMA program jumps through a cell, to one of:
+
+    first   upload, and go to `second` next time
+    second  upload, and go to `idle` next time, or with `heal` to `plain`
+    plain   upload
+    idle    leave the frame alone
+"""
+
+import time
+
+from micropython import const
+from uctypes import addressof
+
+from ledwire.port.rp2_hardware import Hardware, park, wait_for
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# Cells that the DMA programs jump through.
+_UPLOAD = const(0)
+_REGISTER = const(1)
+_ROWS = const(2)
+_BLOCK = const(16)
+
+
+class Rp2Spwm:
+    if TYPE_CHECKING:  # rp2_spwm_setup.py fills these in
+        cells: Any
+        dark: int  # ROW's idle level
+        first: int
+        second: int
+        plain: int
+        idle: int
+        halt: int
+        usual: int  # where the room for a register leads when nothing is to be sent
+        frame: Any
+        levels: Any
+        loader: Any
+        worker: Any
+        rolling: Any  # with `heal`, the words of each register
+        scale: int
+        slicer: Any
+        words_per_ms: int
+
+    def __init__(self, spec: "Any") -> None:
+        from ledwire.port.rp2_spwm_setup import SpwmSetup
+
+        self.hardware = Hardware()
+        self.running = False
+        self.pins: Any = ()
+        self._write: Any = None
+        self._slice_ms = 1000  # until it has been measured
+        self._setup: Any = SpwmSetup(self, spec)
+
+    def bytes_needed(self, depth: int) -> int:
+        return self._setup.bytes_needed(depth)
+
+    def allocate(self) -> None:
+        self._setup.allocate()
+
+    def start(self, commands: "Any", scale: int) -> None:
+        self._setup.start(commands, scale)
+        self._setup = None
+        self._await(Rp2Spwm._started)
+        self.starting = None
+
+    def _started(self) -> bool:
+        return self.cells[_UPLOAD] != self.second
+
+    def _await(self, done: "Any") -> None:
+        if not wait_for(done, self):
+            raise OSError("the panel's refresh has stopped: other code took its DMA channels or state machines")
+
+    def _reading(self) -> bool:
+        """Whether DMA is uploading, or may be about to. The loader is one block ahead."""
+        return not self.plain + _BLOCK < self.loader.read <= self.idle + 2 * _BLOCK
+
+    def ready(self) -> bool:
+        """Whether the frame is free: both memories have it, or one has and the next can be there in time."""
+        state = self.cells[_UPLOAD]
+        if state == self.first or self._reading():
+            return False
+        return state != self.second or self.worker.count > self._slice_ms * self.words_per_ms
+
+    def show(self, pixels: "Any", pixel_bytes: int, scale: int) -> None:
+        cells = self.cells
+        if scale != self.scale:
+            self.scale = -1
+            self.slicer.fill_tables(self.levels, scale)
+            self.scale = scale
+        while True:
+            self._await(Rp2Spwm.ready)
+            cells[_UPLOAD] = self.idle
+            if not self._reading():  # else an upload began just before the cell changed
+                break
+        began = time.ticks_ms()
+        try:
+            self.slicer.slice(pixels, pixel_bytes, self.frame)
+        except KeyboardInterrupt:
+            self.slicer.slice(pixels, pixel_bytes, self.frame)  # the old frame is gone, so finish the new one
+            cells[_UPLOAD] = self.first
+            raise
+        cells[_UPLOAD] = self.first
+        self._slice_ms = time.ticks_diff(time.ticks_ms(), began) * 5 // 4 + 2
+
+    def send(self, commands: "Any") -> None:
+        """One register goes out with each VSYNC."""
+        from ledwire.port.rp2_spwm_code import RegisterWrite
+
+        for command in commands:
+            self._await(Rp2Spwm._sent)  # an earlier one, whose wait was interrupted
+            self._write = write = RegisterWrite(self, command, addressof(self.cells) + 4 * _REGISTER)
+            write.cells[0] = self.usual
+            self.cells[_REGISTER] = write.start
+            self._await(Rp2Spwm._sent)
+            if command[0] in self.rolling:  # its next turn is at least a frame away
+                self.rolling[command[0]][:] = write.words
+            self._write = None
+
+    def _sent(self) -> bool:
+        return self.cells[_REGISTER] == self.usual and self.first <= self.loader.read <= self.idle + 2 * _BLOCK
+
+    def _halted(self) -> bool:
+        return self.hardware.channels[0].read == self.halt + _BLOCK and self.hardware.drained(0)
+
+    def close(self) -> None:
+        if self.running:  # end with the frame, when the last line has had its time
+            self.cells[_ROWS] = self.halt
+            wait_for(Rp2Spwm._halted, self)
+            self.running = False
+        park(self.pins, self.pins and self.dark)
+        self.pins = ()
+        self.hardware.release()
+        self.frame = self.slicer = self.kept = None

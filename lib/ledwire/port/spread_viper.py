@@ -1,0 +1,21 @@
+"""Fills a slicer's table."""
+
+import micropython
+
+
+@micropython.viper
+def spread(table: ptr32, at: int, levels: ptr16, first: int, count: int, scale: int, bits: ptr8, place: int):
+    """Scale each level by scale / 1024 and move its bit n to bit `bits[n] + place`; 255 there drops it."""
+    end = at + count
+    while at < end:
+        level = levels[first] * scale + 512 >> 10
+        entry = 0
+        plane = 0
+        while level:
+            if level & 1 and bits[plane] < 32:
+                entry |= 1 << bits[plane]
+            level >>= 1
+            plane += 1
+        table[at] = entry << place
+        at += 1
+        first += 1
