@@ -6,7 +6,7 @@ import importlib
 import io
 import linecache
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, Self
 
@@ -30,8 +30,8 @@ class Board(Rig):
 
     `wiring` is a config (dict or path), a model, or a list of them. `mcu` defaults to that of the board that the
     config names, or else "rp2040". `root` is the folder that serves as the file system, by default an empty one;
-    `lib` is searched after its `lib`. `heap` is the number of free bytes. Board code that runs for more than
-    `limit_ms` in one go is stopped with `TimeUp`.
+    `files` (name to content) are added without being written to it, and `lib` is searched after its /lib. `heap`
+    is the number of free bytes. Board code that runs for more than `limit_ms` in one go is stopped with `TimeUp`.
     """
 
     def __init__(
@@ -44,6 +44,7 @@ class Board(Rig):
         *,
         heap: int | None = None,
         root: Path | None = None,
+        files: Mapping[str, bytes | str] | None = None,
         lib: Path | None = paths.LIB,
         trace: bool = False,
         limit_ms: float = 10_000,
@@ -58,8 +59,12 @@ class Board(Rig):
         system.memory.ram = self.mcu.ram
         self._clock = system.clock
         self._clock.run_hardware = self.mcu.run
-        self._scratch = None if root else tempfile.TemporaryDirectory(prefix="ledwire-")
-        self.root = Path(self._scratch.name if self._scratch else str(root)).resolve()
+        self._scratch = tempfile.TemporaryDirectory(prefix="ledwire-")
+        self.root = Path(root or self._scratch.name).resolve()
+        for file_name, content in (files or {}).items():
+            path = Path(self._scratch.name, file_name.lstrip("/"))
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content.encode() if isinstance(content, str) else content)
         self._lib, self._seed, self._limit_ms = lib, seed, limit_ms
         self._timers: dict[object, object] = {}
         self._window: Window | None = None
@@ -75,12 +80,15 @@ class Board(Rig):
         if self._window:
             self._window.close()
             self._window = None
-        if self._scratch:
-            self._scratch.cleanup()
+        self._scratch.cleanup()
 
     @property
     def now_ps(self) -> int:
         return self._clock.now_ps
+
+    @property
+    def timers_running(self) -> bool:
+        return bool(self._timers)
 
     def module(self, name: str) -> Any:
         """Import as board code would: `board.module("time")` is the board's."""
@@ -161,7 +169,7 @@ class Board(Rig):
             self._flush()
 
     def _boot(self, heap_bytes: int) -> None:
-        mcu, clock, files = self.mcu, self._clock, Files(self.root)
+        mcu, clock, files = self.mcu, self._clock, Files(self.root, Path(self._scratch.name))
         library = [self._lib] if self._lib else []
         importer = Importer(lambda entry: [files.host_path(entry), *(library if entry == "/lib" else [])])
         self._importer, self.heap = importer, Heap(mcu, heap_bytes)

@@ -34,8 +34,6 @@ def board_file(name: str) -> Any:
 
 def load_config(source: Config | str | Path) -> Config:
     """Cleaned by the same code as on the board."""
-    if not (paths.LIB / "ledwire/config.py").exists():
-        return dict(source)  # type: ignore[arg-type]
     return _library("ledwire.config").load(str(source) if isinstance(source, Path) else source)
 
 

@@ -3,6 +3,7 @@
 import errno
 import os
 import posixpath
+import shutil
 from collections import namedtuple
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,8 +18,9 @@ _Uname = namedtuple("_Uname", "sysname nodename release version machine")
 
 
 class Files:
-    def __init__(self, root: Path) -> None:
-        self._root = root
+    def __init__(self, root: Path, overlay: Path) -> None:
+        """A file in `overlay` stands in for that of the same name in `root`."""
+        self._root, self._overlay = root, overlay
         self._folder = "/"
 
     def host_path(self, name: Any) -> Path:
@@ -27,7 +29,8 @@ class Files:
             return name
         if name.startswith(f"{self._root}{os.sep}"):
             return Path(name)
-        return self._root / self._absolute(name).lstrip("/")
+        relative = self._absolute(name).lstrip("/")
+        return (self._overlay if (self._overlay / relative).is_file() else self._root) / relative
 
     def open(self, name: Any, mode: str = "r", **options: Any) -> IO[Any]:
         text: dict[str, Any] = {} if "b" in mode else {"encoding": "utf-8", "newline": "\n"}
@@ -49,7 +52,7 @@ class Files:
             mkdir=lambda name: self.host_path(name).mkdir(),
             rmdir=lambda name: self.host_path(name).rmdir(),
             remove=lambda name: self.host_path(name).unlink(),
-            rename=lambda old, new: os.replace(self.host_path(old), self.host_path(new)),
+            rename=self._rename,
             sync=lambda: None,
         )
 
@@ -60,6 +63,9 @@ class Files:
         if not self.host_path(name).is_dir():
             raise os_error(errno.ENOENT)
         self._folder = self._absolute(name)
+
+    def _rename(self, old: Any, new: Any) -> None:
+        shutil.move(self.host_path(old), self.host_path(new))  # the overlay may lie on another disk
 
     def _stat(self, name: Any) -> tuple[int, ...]:
         path = self.host_path(name)

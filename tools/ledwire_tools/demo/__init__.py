@@ -1,0 +1,1 @@
+"""`ledwire demo`: its picture, its animation and the run that shows them."""

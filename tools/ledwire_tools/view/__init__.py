@@ -1,0 +1,1 @@
+"""Turns the light and the pins of a simulated display into pictures, films, waveforms and a summary."""
