@@ -1,0 +1,46 @@
+"""Strip kernels that only some options need. `places` holds each LED's place in the picture."""
+
+import micropython
+
+
+@micropython.viper
+def dim_wire(wire: ptr8, size: int, budget: int, total: int):
+    """Scale by `budget` / `total`, rounding down."""
+    while budget >> 15:
+        budget >>= 1
+        total = total + 1 >> 1
+    factor = (budget << 16) // total
+    for at in range(size):
+        wire[at] = wire[at] * factor >> 16
+
+
+@micropython.viper
+def gather_rgb888(pixels: ptr8, picture: ptr8, places: ptr16, count: int, step: int):
+    for led in range(count):
+        source = 3 * places[led]
+        at = step * led
+        pixels[at] = picture[source]
+        pixels[at + 1] = picture[source + 1]
+        pixels[at + 2] = picture[source + 2]
+
+
+@micropython.viper
+def sync_rgb565(pixels: ptr8, canvas: ptr16, places: ptr16, led: int, end: int, step: int, to_canvas: bool):
+    """Make the canvas agree with the pixels, or the pixels with the canvas. A pixel that agrees keeps its 8 bits."""
+    while led < end:
+        at = step * led
+        red = pixels[at]
+        green = pixels[at + 1]
+        blue = pixels[at + 2]
+        packed = red >> 3 << 11 | green >> 2 << 5 | blue >> 3
+        if packed == 0 and (red | green | blue | pixels[at + step - 1]) != 0:
+            packed = 0x20  # only black is 0, so that drawing black always clears a pixel
+        drawn = canvas[places[led]]
+        if to_canvas:
+            canvas[places[led]] = packed
+        elif drawn != packed:
+            pixels[at + step - 1] = 0  # white, if there is one
+            pixels[at] = (drawn >> 11) * 33 >> 2
+            pixels[at + 1] = (drawn >> 5 & 63) * 65 >> 4
+            pixels[at + 2] = (drawn & 31) * 33 >> 2
+        led += 1

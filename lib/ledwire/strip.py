@@ -1,0 +1,230 @@
+"""Single-wire strips: the 18 mA chip that is called rz18 here, WS2811, WS2812B, WS2815 and SK6812 RGBW."""
+
+from array import array
+
+import micropython
+
+from ledwire.core.check import choice, integer, number, refuse, sized
+from ledwire.core.dimmed import Dimmed, refuse_unknown
+from ledwire.core.pins import distinct, gpio
+from ledwire.core.strip_colour import colour_bytes, hsv_colour, pixel_index, slice_colours
+from ledwire.core.strip_fold import Fold
+from ledwire.core.strip_timing import own_timing
+from ledwire.port.strip_kernels import encode_pixels, repeat_pixel
+from ledwire.port.strip_port import close_strip, strip_port
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# Windows in ns for T0H, T0L, T1H and T1L, of which a port aims at the middle; reset in us; order; mA for one LED.
+_STRIP_CHIPS = {
+    "rz18": (((325, 475), (925, 1075), (925, 1075), (925, 1075)), 20, "RGB", 18),
+    # Reads T1L as 400 +-75 ns, and keeps a bit under 1350 ns: 1024 pixels, 30 times a second.
+    "rz18-fast": (((325, 400), (925, 975), (925, 975), (325, 400)), 20, "RGB", 18),
+    "ws2811": (((220, 380), (850, 1050), (800, 1000), (280, 420)), 300, "RGB", 20),
+    # Inside the V5's windows, and as near as can be to those of the first WS2812B, whose T1L ends at 600.
+    "ws2812b": (((290, 380), (860, 1000), (650, 720), (580, 640)), 300, "GRB", 20),
+    "ws2815": (((220, 380), (850, 1050), (800, 1000), (280, 420)), 300, "GRB", 20),
+    "sk6812-rgbw": (((200, 400), (800, 1050), (520, 720), (520, 720)), 100, "GRBW", 20),
+}
+_NO_BUDGET = 1 << 28  # more than any frame adds up to
+_IDLE_MA = 1  # what a dark pixel draws
+_STRIP_OPTIONS = "chip, order, timing, gamma, brightness, max_ma, led_ma, width, height, serpentine, rotation"
+
+
+class Strip(Dimmed):
+    """A sequence of (red, green, blue) or (red, green, blue, white). Parallel strips follow one another in it."""
+
+    hsv = staticmethod(hsv_colour)
+
+    def __init__(
+        self,
+        pin: "Any",
+        length: "int | None" = None,
+        chip: str = "ws2812b",
+        *,
+        order: "str | None" = None,
+        timing: "Any" = None,
+        gamma: float = 2.2,
+        brightness: float = 1,
+        max_ma: "float | None" = None,
+        led_ma: "float | None" = None,
+        width: "int | None" = None,
+        height: "int | None" = None,
+        serpentine: bool = False,
+        rotation: int = 0,
+        **unknown: "Any",
+    ) -> None:
+        refuse_unknown(unknown, _STRIP_OPTIONS)
+        pins = [gpio("pin", each) for each in (pin if isinstance(pin, (tuple, list)) else [pin])]
+        if not 1 <= len(pins) <= 8:
+            raise refuse("pin", pin, "one pin or a list of up to 8")
+        distinct("pin", pins)
+        windows, reset_us, chip_order, chip_ma = _STRIP_CHIPS[choice("chip", chip, _STRIP_CHIPS)]
+        if timing is not None:
+            windows, reset_us = own_timing(timing)
+        order = chip_order if order is None else order
+        if type(order) is not str or "".join(sorted(order)) not in ("BGR", "BGRW"):
+            raise refuse("order", order, "the letters RGB or RGBW, as the chip takes them")
+        self._fold = fold = _strip_fold(len(pins), length, width, height, serpentine, rotation)
+        self.width, self.height = fold.width, fold.height
+        self._count = count = fold.width * fold.height
+        self._step = step = len(order)
+        self._job = array("i", [count * step, step] + ["RGBW".index(letter) for letter in order])
+        self._budget = _wire_budget(max_ma, chip_ma if led_ma is None else led_ma, count)
+        self._set_curve(gamma, brightness)
+        self._port = strip_port(pins, windows, reset_us, count * step // len(pins))
+        self.timing = self._port.timing
+        self._begin(pins)
+
+    def _start(self) -> None:
+        self._canvas: Any = None
+        self._picture: Any = None
+        self._pixels = bytearray(self._count * self._step)
+        self._plain = self._step  # 0 once a canvas has to be kept in step
+        if self._budget < _NO_BUDGET:
+            from ledwire.port.strip_pixels_viper import dim_wire
+
+            self._dim = dim_wire
+        if self._step == 4 or not self._fold.straight:
+            from ledwire.port.strip_pixels_viper import gather_rgb888
+
+            self._gather, self._places = gather_rgb888, self._fold.places()
+            self._picture = bytearray(len(self._pixels))
+        self._port.start()
+
+    def _stop(self) -> None:
+        close_strip(self._port)
+
+    def _ready(self) -> bool:
+        return self._port.ready()
+
+    def __len__(self) -> int:
+        return self._count
+
+    @micropython.native
+    def __setitem__(self, index: "Any", colour: "Any") -> None:
+        # The usual case, at speed. Only the first store can fail, and `_set` then says why.
+        try:
+            if self._plain == 3:
+                red, green, blue = colour
+                if not (red | green | blue) >> 8:
+                    pixels = self._pixels
+                    at = 3 * index
+                    pixels[at] = red
+                    pixels[at + 1] = green
+                    pixels[at + 2] = blue
+                    return
+            elif self._plain:
+                red, green, blue, white = colour
+                if not (red | green | blue | white) >> 8:
+                    pixels = self._pixels
+                    at = 4 * index
+                    pixels[at] = red
+                    pixels[at + 1] = green
+                    pixels[at + 2] = blue
+                    pixels[at + 3] = white
+                    return
+        except Exception:
+            pass
+        self._set(index, colour)
+
+    def _set(self, index: "Any", colour: "Any") -> None:
+        if isinstance(index, slice):
+            leds = range(self._count)[index]
+            for led, each in zip(leds, slice_colours(colour, len(leds), self._step)):
+                self._put(led, each)
+        else:
+            self._put(self._led(index), colour_bytes(colour, self._step))
+
+    def __getitem__(self, index: "Any") -> "Any":
+        if isinstance(index, slice):
+            return [self[led] for led in range(self._count)[index]]
+        led, step = self._led(index), self._step
+        if self._canvas:
+            self._sync(led, led + 1, False)
+        return tuple(self._pixels[led * step : (led + 1) * step])
+
+    def _led(self, index: "Any") -> int:
+        if isinstance(index, tuple) and len(index) == 2:
+            return self._fold.led(index[0], index[1])
+        return pixel_index(index, self._count)
+
+    def _put(self, led: int, colour: bytes) -> None:
+        self._pixels[led * self._step : (led + 1) * self._step] = colour
+        if self._canvas:
+            self._sync(led, led + 1, True)
+
+    @micropython.native  # as bytecode, its frame is so large that the firmware would put it on the heap
+    def _sync(self, led: int, end: int, to_canvas: bool) -> None:
+        self._sync_rgb565(self._pixels, self._canvas.buffer, self._places, led, end, self._step, to_canvas)
+
+    def fill(self, colour: "Any") -> None:
+        self[0] = colour
+        repeat_pixel(self._pixels, len(self._pixels), self._step)
+        if self._canvas:
+            self._sync(0, self._count, True)
+
+    @property
+    def canvas(self) -> "Any":
+        """The same pixels as an RGB565 FrameBuffer of `width` x `height`."""
+        if not self._canvas:
+            from ledwire.core.strip_canvas import StripCanvas
+            from ledwire.port.strip_pixels_viper import sync_rgb565
+
+            canvas = StripCanvas(self)
+            if not self._picture:
+                self._places = self._fold.places()
+            sync_rgb565(self._pixels, canvas.buffer, self._places, 0, self._count, self._step, True)
+            self._sync_rgb565, self._plain, self._canvas = sync_rgb565, 0, canvas
+        return self._canvas
+
+    def show(self) -> None:
+        """Send the pixels."""
+        if self._canvas:
+            self._sync(0, self._count, False)
+        self._send(self._pixels)
+
+    def show_rgb888(self, data: "Any") -> None:
+        """Send width x height x 3 bytes, row by row, and leave the pixels alone."""
+        sized(data, 3 * self._count)
+        if self._picture:
+            self._gather(self._picture, data, self._places, self._count, self._step)
+        self._send(self._picture or data)
+
+    def wait(self) -> None:
+        """Return when the LEDs show the last frame, as they must before a sleep or a change of clock."""
+        self._check_live()
+        self._port.flush()
+
+    def _send(self, pixels: "Any") -> None:
+        if not self._live:
+            self._check_live()
+        port = self._port
+        port.wait()
+        total = encode_pixels(port.wire, pixels, self._levels, self._job)
+        if total > self._budget:
+            self._dim(port.wire, len(port.wire), self._budget, total)
+        port.send()
+
+
+def _strip_fold(strips: int, length: "Any", width: "Any", height: "Any", serpentine: "Any", rotation: "Any") -> Fold:
+    """Strips that are not folded make a picture of one row each."""
+    if width is None and height is None:
+        return Fold(integer("length", length, 1, 8192), strips, serpentine, rotation)
+    fold = Fold(width, height, serpentine, rotation)
+    length = integer("length", width * height // strips if length is None else length, 1, 8192)
+    if width * height != length * strips:
+        raise refuse("(width, height)", (width, height), "%d pixels in all: %d x length" % (length * strips, strips))
+    return fold
+
+
+def _wire_budget(max_ma: "Any", led_ma: "Any", count: int) -> int:
+    """The most that the bytes of a frame may add up to."""
+    number("led_ma", led_ma, 0.1, 200)
+    if max_ma is None:
+        return _NO_BUDGET
+    if number("max_ma", max_ma, 1, 1_000_000) <= count * _IDLE_MA:
+        raise refuse("max_ma", max_ma, "above %d, which %d pixels draw when dark" % (count * _IDLE_MA, count))
+    return int(min((max_ma - count * _IDLE_MA) / led_ma * 255, _NO_BUDGET))
