@@ -51,6 +51,8 @@ def run_demo(chip: str, board_name: str, image: Path | None, out: Path) -> int:
             return camera.settle()
 
         with display:
+            display.show_rgb888(b"\xff" * (3 * width * height))
+            white = photograph().light.max() or 1  # sets the exposure, as a white card would
             display.show_rgb888(frames[0].rgb888 if frames else ImageOps.fit(sunset(), (width, height)).tobytes())
             still = photograph()
             film, durations = [], []
@@ -68,7 +70,6 @@ def run_demo(chip: str, board_name: str, image: Path | None, out: Path) -> int:
                     durations.append(_FRAME_MS)
         violations = board.violations
 
-    white = still.white or 1
     render.write_png(still.light / white, still_path)
     render.write_gif([shot.light / white for shot in film], durations, film_path)
     print(summary(still, violations))

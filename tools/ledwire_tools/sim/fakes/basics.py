@@ -14,7 +14,7 @@ from ledwire_tools.sim.fakes import module
 from ledwire_tools.sim.mcu import Mcu
 
 _TICKS = 1 << 30
-_SIMULATOR = str(Path(__file__).parents[1])
+_SIMULATOR = tuple(str(Path(__file__).parents[2] / package) for package in ("sim", "view"))
 
 
 def format_exception(error: BaseException) -> str:

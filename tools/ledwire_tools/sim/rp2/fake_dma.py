@@ -52,7 +52,7 @@ class DmaFirmware:
         if self.mcu.system.version >= (1, 27):  # before, the channel runs on
             for slot in (4, 0, 1, 2):
                 self.mcu.write(registers.BASE + number * registers.STRIDE + 4 * slot, 4, 0)
-            self.mcu.write(registers.BASE + registers.CHAN_ABORT[self.mcu.rp2350], 4, 1 << number)
+            self.mcu.store(registers.BASE + registers.CHAN_ABORT[self.mcu.rp2350], 1 << number)
         del self.claimed[number]
         self.irqs.pop(number, None)
         self.watch()

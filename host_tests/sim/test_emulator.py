@@ -1,0 +1,88 @@
+"""The simulator against stock firmware with rp2040py's PIO and DMA, and the emulator's own workings."""
+
+import numpy as np
+import pytest
+
+from ledwire_tools.emulator import DeviceError, FirmwareMissing, find_firmware
+from ledwire_tools.errors import UserError
+from ledwire_tools.sim import Board
+
+# Uses only what rp2040py times as silicon does.
+PROGRAM = """
+import rp2, time
+from machine import Pin, mem32
+LOW = rp2.PIO.OUT_LOW
+@rp2.asm_pio(out_init=(LOW,) * 4, set_init=LOW, sideset_init=(LOW, LOW), out_shiftdir=1, fifo_join=1)
+def program():
+    set(y, 2)
+    wrap_target()
+    pull().side(0)
+    out(x, 3)[1]
+    label("again")
+    out(pins, 4).side(1)[2]
+    jmp(x_dec, "again").side(2)
+    in_(y, 3)
+    mov(pins, invert(y))
+    jmp(y_dec, "on")
+    set(pins, 1).side(3)[3]
+    set(y, 2)
+    label("on")
+    set(pins, 0)
+print(list(program[0]), program[1:])
+sm = rp2.StateMachine(5, program, 25_000_000, out_base=Pin(2), set_base=Pin(7), sideset_base=Pin(10))
+data = bytes(i * 73 & 255 for i in range(96))
+dma = rp2.DMA()
+dma.config(read=data, write=sm, count=24, ctrl=dma.pack_ctrl(inc_write=False, treq_sel=9), trigger=True)
+print(dma.ctrl, [mem32[0x503000E0 + at] for at in (0, 4, 8, 12, 20)])
+"""
+
+
+def run_program(rig):
+    printed = rig.exec(PROGRAM)
+    with rig.recording() as recording:
+        rig.exec("sm.active(1); time.sleep_us(100); sm.active(0)")
+    trace = recording.trace()
+    return printed, np.diff(trace.times[1:]).tolist(), trace.levels.tolist()
+
+
+@pytest.mark.parametrize("fast", [False, True])
+def test_firmware_and_simulator_agree(make_pico, fast):
+    with Board() as board:
+        expected = run_program(board)
+    assert len(expected[1]) > 200
+    assert run_program(make_pico(lib=None, fast=fast)) == expected
+
+
+def test_files_errors_and_soft_reset(make_pico):
+    pico = make_pico(lib=None, files={"data/note.txt": "hello"})
+    assert (
+        pico.exec("import machine; pin = machine.Pin(4, machine.Pin.OUT, value=1); print(open('data/note.txt').read())")
+        == "hello\n"
+    )
+    pico.soft_reset()
+    with pytest.raises(DeviceError, match="NameError"):
+        pico.exec("pin")
+    start = pico.now_ns
+    assert pico.record(3).levels.tolist() == [1 << 4]
+    assert pico.now_ns - start == pytest.approx(3e6, abs=100)
+
+
+def test_fast_engine_delivers_interrupts(make_pico):
+    printed = make_pico(lib=None, fast=True).exec("""
+import rp2, time
+dma, target = rp2.DMA(), bytearray(4)
+dma.irq(lambda _: print(target))
+dma.config(read=bytearray(b"done"), write=target, count=1, ctrl=dma.pack_ctrl(irq_quiet=False), trigger=True)
+time.sleep_ms(1)
+""")
+    assert printed == "bytearray(b'done')\n"
+
+
+def test_missing_firmware_is_named(monkeypatch, tmp_path):
+    monkeypatch.setattr("pathlib.Path.home", lambda: tmp_path)
+    monkeypatch.delenv("MICROPYTHON_UF2", raising=False)
+    with pytest.raises(FirmwareMissing, match="make test-firmware"):
+        find_firmware()
+    monkeypatch.setenv("MICROPYTHON_UF2", str(tmp_path / "typo.uf2"))
+    with pytest.raises(UserError, match="typo.uf2"):
+        find_firmware()
