@@ -7,6 +7,6 @@ if TYPE_CHECKING:
 
 def open(config: "Any" = "/ledwire.json") -> "Any":
     """Start the display that a config describes. `config` is a dict or the path of a JSON file."""
-    from ledwire.core.config_open import open_display
+    from ledwire.core.config_open import open_display, read_config
 
-    return open_display(config)
+    return open_display(read_config(config))

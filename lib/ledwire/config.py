@@ -4,7 +4,7 @@ import os
 
 from ledwire.core.check import refuse
 from ledwire.core.config_keys import CHIPS, keys_of, nearest, required_keys
-from ledwire.core.config_values import clean_value, key_name, pair, whole, word
+from ledwire.core.config_values import chip_name, clean_value, key_name, pair, whole
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -75,10 +75,7 @@ def _clean(raw: "dict[str, Any]", lines: "dict[str, int]") -> "dict[str, Any]":
         key = spelled.pop("chip", "")
         if not key:
             raise ValueError("the key 'chip' is missing; the chips are " + ", ".join(sorted(CHIPS)))
-        chip = word("chip", raw[key])
-        if chip not in CHIPS:
-            names = sorted(CHIPS)
-            raise refuse("chip", raw[key], "one of %s; did you mean %r?" % (", ".join(names), nearest(chip, names)))
+        chip = chip_name(raw[key])
         config: dict[str, Any] = {"chip": chip}
         known = keys_of(chip)
         for name, key in spelled.items():

@@ -7,23 +7,30 @@ if TYPE_CHECKING:
     from typing import Any
 
 
-def open_display(source: "Any") -> "Any":
+def read_config(source: "Any") -> "dict[str, Any]":
+    """`config.load`, giving back afterwards the heap that its modules took: the display's buffers need it."""
     in_use = "ledwire.config" in sys.modules
     from ledwire.config import load
+
+    config = load(source)
+    _unload("core.config_text")
+    if not in_use:
+        _unload("config", "core.config_values")
+    return config
+
+
+def open_display(config: "dict[str, Any]") -> "Any":
+    """`config` must have been cleaned."""
     from ledwire.core.config_keys import CHIPS
 
-    options = load(source)
+    options = dict(config)
     module = CHIPS[options["chip"]][0]
     name = "Strip" if module == "strip" else options.pop("chip").upper()
-    del load, CHIPS
-    # The display's buffers need the heap that reading the config took.
-    unload("core.config_text", "core.config_open")
-    if not in_use:
-        unload("config", "core.config_keys", "core.config_values")
+    _unload("core.config_keys")
     return getattr(__import__("ledwire." + module, None, None, [name]), name)(**options)
 
 
-def unload(*names: str) -> None:
+def _unload(*names: str) -> None:
     """Let the collector have these modules of ledwire, once nothing else refers to them."""
     for name in names:
         package, _, last = ("ledwire." + name).rpartition(".")

@@ -1,7 +1,7 @@
 """Turns a config's values, as people type them, into what the constructors take. These check the ranges."""
 
 from ledwire.core.check import refuse
-from ledwire.core.config_keys import nearest
+from ledwire.core.config_keys import CHIPS, nearest
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -38,6 +38,13 @@ def clean_value(chip: str, key: str, value: "Any") -> "Any":
         table = keyed(key, value, (lambda name: whole("register", name)) if key == "registers" else key_name)
         return {name: _each(whole, "%s[%r]" % (key, name), table[name]) for name in table}
     return whole(key, value)
+
+
+def chip_name(value: "Any") -> str:
+    chip, names = word("chip", value), sorted(CHIPS)
+    if chip not in CHIPS:
+        raise refuse("chip", value, "one of %s; did you mean %r?" % (", ".join(names), nearest(chip, names)))
+    return chip
 
 
 def key_name(key: "Any") -> str:

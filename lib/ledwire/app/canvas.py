@@ -1,0 +1,27 @@
+"""What drawing on any kind of display needs."""
+
+import time
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+def canvas_of(display: "Any") -> "Any":
+    """The FrameBuffer, with `rgb`, `width` and `height`. A strip has one; the other displays are one."""
+    return getattr(display, "canvas", display)
+
+
+class Pacer:
+    """Keeps frames to their times, however long each takes to make."""
+
+    def __init__(self) -> None:
+        self._due = time.ticks_ms()
+
+    def wait(self, then_ms: int) -> None:
+        """Return when the frame before has had its time. The next one gets `then_ms`."""
+        early = time.ticks_diff(self._due, time.ticks_ms())
+        if early > 0:
+            time.sleep_ms(early)
+        # Lost time is not made up for, as that would rush the frames that follow.
+        self._due = time.ticks_add(self._due, then_ms - min(early, 0))

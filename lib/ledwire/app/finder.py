@@ -1,0 +1,244 @@
+"""Finds the settings of an unlabelled HUB75 panel, by showing patterns and asking what is seen.
+
+Each pattern depends only on what is known by then: a plain colour needs only the chip, whole lines also need the row
+driver, and a slanted line needs the layout too. If a later step finds nothing, the step before goes on.
+"""
+
+import gc
+import os
+
+import ledwire
+from ledwire import config
+from ledwire.app.card import show_card
+from ledwire.core.config_keys import keys_of
+from ledwire.core.config_values import pair, word
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from typing import Any
+
+    Config = dict[str, Any]
+
+# The order matters: a plain panel lights with most drivers, and a DP3246B also with the FM6126A's, wrongly set up.
+_CHIPS = ("hub75", "dp3246b", "fm6126a", "fm6127", "dp3365s", "dp3264s")
+_SPWM_CHIPS = ("dp3365s", "dp3364s", "dp3264s")
+# Each of these two may light the other's panel. DP32020 goes first, as the SM5368's pulses on B would configure it.
+_ROWS = ("binary", "dp32020", "sm5368", "ab", "sm5266", "direct")
+_ROWS_OF_DP3246B = ("binary", "sm5368", "dp32020", "ab", "sm5266", "direct")
+# Where the first pixel is seen, and whether the first row runs across or down: (rotation, mirror).
+_TURNS = {
+    ("tl", "a"): (0, False),
+    ("bl", "d"): (90, False),
+    ("br", "a"): (180, False),
+    ("tr", "d"): (270, False),
+    ("tr", "a"): (0, True),
+    ("br", "d"): (90, True),
+    ("bl", "a"): (180, True),
+    ("tl", "d"): (270, True),
+}
+_CORNERS = ("tl", "tr", "bl", "br")
+_FOLDING = ("layout", "scan", "tiles", "rotation", "mirror")
+_DEFAULTS = {"rows": "binary", "order": "RGB", "rotation": 0, "mirror": False}
+_TRIAL_BRIGHTNESS = 0.25  # an unknown panel may light several rows at once
+
+
+def find(pins: "Any" = None, size: "Any" = None, path: str = config.PATH, **known: "Any") -> "Config | None":
+    """Ask, offer to save, and return the config; None if nothing fits. The panel is dark afterwards.
+
+    `size` is as in "64x32". A `chip` or `rows` that is known is not asked for; other options are passed on.
+    """
+    print("Connect one panel, and switch its supply off and on. Ctrl-C stops.")
+    while not pins:
+        pins = input('Which board is it on, as in "interstate75" or "pico"? ').strip()
+    width, height = _ask_size() if size is None else pair("size", size)
+    finder = _Finder(config.load(dict(known, chip=known.get("chip", "hub75"), pins=pins, size=(width, height))))
+    try:
+        found = finder.search("chip" in known)
+    finally:
+        finder.close()
+    if found is None:
+        print("Nothing fits. Check the supply, the cable and the size, and see docs/troubleshooting.md.")
+        return None
+    found = {key: value for key, value in found.items() if _DEFAULTS.get(key) != value}
+    print("Found:", ", ".join("%s=%r" % (key, found[key]) for key in sorted(found)))
+    if _yes("Save it as %s?" % path) and _may_write(path):
+        config.save(found, path)
+        print("Saved.")
+    return found
+
+
+def _may_write(path: str) -> bool:
+    try:
+        os.stat(path)
+    except OSError:
+        return True
+    return _yes("%s is there already. Replace it?" % path)
+
+
+class _Finder:
+    def __init__(self, given: "Config") -> None:
+        self._given = given
+        self._width, self._height = given["width"], given["height"]
+        self._panel: Any = None
+        self._refusal: Exception | None = None
+        self._started = False
+
+    def close(self) -> None:
+        if self._panel:
+            self._panel.deinit()
+        self._panel = None
+        gc.collect()
+
+    def search(self, chip_known: bool) -> "Config | None":
+        for chip in (self._given["chip"],) if chip_known else self._chips():
+            for rows, lines in self._row_drivers(chip):
+                for found in self._layouts(dict(self._given, chip=chip, rows=rows), lines):
+                    if chip in _SPWM_CHIPS and not chip_known:
+                        self._pick_sibling(found)
+                    self._colours_and_turn(found)
+                    self._open(found)
+                    show_card(self._panel)
+                    if _yes("Do the letters RGB stand upright, each in its colour, above a yellow roof?"):
+                        return found
+        if self._refusal and not self._started:
+            raise self._refusal
+        return None
+
+    def _open(self, settings: "Config") -> bool:
+        """False if the driver refuses this mix, as it does a layout that does not suit the size."""
+        self.close()
+        settings = dict(settings, brightness=min(settings.get("brightness", 1), _TRIAL_BRIGHTNESS))
+        allowed = keys_of(settings["chip"]) + ["chip"]
+        try:
+            self._panel = ledwire.open({key: settings[key] for key in settings if key in allowed})
+        except (ValueError, MemoryError) as error:
+            self._refusal = self._refusal or error
+            return False
+        self._started = True
+        return True
+
+    def _open_unfolded(self, chip: str, rows: str, scans: "Any") -> bool:
+        """Open with a chain as long as any layout makes it, so that a full row of the canvas fills whole rows."""
+        plain = {key: value for key, value in self._given.items() if key not in _FOLDING}
+        for scan in scans:
+            for folds in (4, 2, 1) if self._height == 16 else (2, 1):
+                if self._open(dict(plain, chip=chip, rows=rows, width=folds * self._width, height=2 * scan)):
+                    return True
+        return False
+
+    def _chips(self) -> "Iterator[str]":
+        for chip in _CHIPS:
+            # Counting to 8 on A, B and C gives some rows power, whatever the row driver.
+            if self._open_unfolded(chip, "binary", (8, 4)):
+                self._fill(0, 255, 0)
+                if _yes("[chip %s] Are some rows, or all, lit from end to end in one colour?" % chip):
+                    yield chip
+
+    def _row_drivers(self, chip: str) -> "Iterator[tuple[str, str]]":
+        names = (self._given["rows"],) if "rows" in self._given else _ROWS_OF_DP3246B if chip == "dp3246b" else _ROWS
+        for rows in names:
+            if self._open_unfolded(chip, rows, (self._height // 2, self._height // 4)):
+                panel = self._panel
+                for y in (1, 1 + panel.height // 2):
+                    panel.hline(0, y, panel.width, panel.rgb(0, 255, 0))
+                panel.show()
+                question = "[rows %s] How many thin lines, evenly spread, the first one LED in from an edge?" % rows
+                lines = _ask(question, ("1", "2", "4", "other"), "other")
+                if lines != "other":
+                    yield rows, lines
+
+    def _layouts(self, settings: "Config", lines: str) -> "Iterator[Config]":
+        trials: list[Config] = [{"scan": self._height}]
+        if "layout" in settings or "scan" in settings:
+            trials = [{}]
+        elif lines == "2":
+            trials.insert(0, {})
+        elif lines == "4":
+            trials = [{"layout": name} for name in _distinct_layouts(self._width)]
+        for trial in trials:
+            trial = dict(settings, **trial)
+            if self._open(trial):
+                panel = self._panel
+                panel.line(0, 0, panel.width - 1, panel.height - 1, panel.rgb(255, 255, 255))
+                panel.show()
+                name = str(trial.get("layout", "standard")) + (", scan %d" % trial["scan"] if "scan" in trial else "")
+                if _yes("[layout %s] Is there just one unbroken line, from a corner to the opposite one?" % name):
+                    yield trial
+
+    def _pick_sibling(self, found: "Config") -> None:
+        """The S-PWM chips take the same commands, but not the same range of greys."""
+        for chip in _SPWM_CHIPS[_SPWM_CHIPS.index(found["chip"]) :]:
+            if self._open(dict(found, chip=chip)):
+                panel = self._panel
+                panel.brightness = found.get("brightness", 1)  # the greys that go wrong are the brightest
+                for x in range(panel.width):
+                    grey = 255 * x // (panel.width - 1)
+                    panel.vline(x, 0, 2, panel.rgb(grey, grey, grey))
+                panel.show()
+                if _yes("[chip %s] Does the bar grow brighter all the way from one end to the other?" % chip):
+                    found["chip"] = chip
+                    return
+
+    def _colours_and_turn(self, found: "Config") -> None:
+        found.update(order="RGB", rotation=0, mirror=False)
+        self._open(found)
+        panel, left, order = self._panel, ["red", "green", "blue"], ""
+        for colour in ((255, 0, 0), (0, 255, 0)):
+            self._fill(*colour)
+            seen = _ask("[order] Which colour is it?", left)
+            left.remove(seen)
+            order += seen[0]
+        found["order"] = (order + left[0][0]).upper()
+
+        panel.fill(0)
+        panel.fill_rect(0, 0, 3, 3, 0xFFFF)
+        panel.hline(0, 0, panel.width // 2, 0xFFFF)
+        panel.show()
+        print("Hold the panel as it will hang.")
+        corner = _ask("[rotation] In which corner is the square: top or bottom, left or right?", _CORNERS)
+        way = _ask("[rotation] Does its tail run across, or up or down?", ("across", "up", "down"))
+        found["rotation"], found["mirror"] = _TURNS[corner, "a" if way == "across" else "d"]
+
+    def _fill(self, red: int, green: int, blue: int) -> None:
+        self._panel.fill(self._panel.rgb(red, green, blue))
+        self._panel.show()
+
+
+def _distinct_layouts(width: int) -> "list[str]":
+    """By their multiplexing numbers, without those that are the same at this width."""
+    from ledwire.core.layouts import LAYOUTS
+
+    names, seen = [], set()
+    for name in sorted(LAYOUTS, key=lambda name: (LAYOUTS[name][0] or 99, name)):
+        _, block, upper_second, backwards = LAYOUTS[name]
+        wiring = (block if block > 0 else width // -block, upper_second, backwards)
+        if wiring not in seen:
+            seen.add(wiring)
+            names.append(name)
+    return names + ["p10-single"]
+
+
+def _ask_size() -> "list[int]":
+    while True:
+        try:
+            return sorted(pair("size", input("How many LEDs has it along each side, as in 64x32? ")), reverse=True)
+        except ValueError:
+            print("Type two numbers with an x between them.")
+
+
+def _ask(question: str, answers: "Any", default: "str | None" = None) -> str:
+    """The answer that was typed, in full or by its first letters."""
+    while True:
+        typed = word("answer", input("%s (%s) " % (question, "/".join(answers))))
+        if not typed and default:
+            return default
+        fitting = [answer for answer in answers if answer.startswith(typed)]
+        if typed and len(fitting) == 1:
+            return fitting[0]
+        if typed.isdigit() and default == "other":
+            return default
+
+
+def _yes(question: str) -> bool:
+    return _ask(question, ("yes", "no"), "no") == "yes"

@@ -1,0 +1,203 @@
+"""Short commands for the REPL. They work on the global `display` of `__main__`, which `start` sets."""
+
+import gc
+import os
+
+from ledwire.core.config_open import open_display, read_config
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_HELP = """display              the display: draw on it, then display.show()
+card()               show the test card
+scroll("text")       scroll text; also colour=(255, 0, 0), speed=30, times=1
+rainbow(), sparkle(), bounce()   effects; also seconds=5
+brightness(0.3)      set the brightness, from 0 to 1
+play()               play the picture that 'ledwire send --save' stored
+ddp()                show what xLights, LedFx or WLED send; connect to Wi-Fi first
+status()             chip, refresh, registers and RAM
+change(rows="ab")    restart the display with other settings; None takes one away
+find()               find the settings of an unlabelled panel
+save()               write the settings and the brightness to /ledwire.json
+start()              open /ledwire.json afresh
+Ctrl-C stops any of them."""
+_CONFIG = "/ledwire.json"
+_KEPT_BY_FINDER = ("brightness", "max_ma", "led_ma", "clock_hz", "backend", "gamma")
+
+_main: "Any" = __import__("__main__")
+_opened: "Any" = None  # the display that `_settings` describes
+_settings: "dict[str, Any]" = {}
+
+
+def helpers() -> None:
+    print(_HELP)
+
+
+def boot() -> None:
+    """Start the display and show the stored picture, or else the test card. Says what fails, and does not raise."""
+    _main.display = None
+    try:
+        start()
+    except Exception as error:
+        print("ledwire: no display:", _reason(error))
+        print('Mend it and call start(), or call find(), or change(chip="hub75", size="64x32", pins="pico").')
+        return
+    print("ledwire: display is a %dx%d %s; type helpers()" % (_opened.width, _opened.height, _settings["chip"]))
+    if "ledwire.pic" in os.listdir("/"):
+        print("Playing /ledwire.pic; Ctrl-C stops.")
+        try:
+            return play()
+        except Exception as error:
+            print("ledwire:", _reason(error))
+    card()
+
+
+def start() -> None:
+    _switch(read_config(_CONFIG))
+
+
+def change(**options: "Any") -> None:
+    settings = _current() if _opened else {}
+    if "size" in options:
+        settings.update(width=None, height=None)
+    if "chip" in options:
+        from ledwire.core.config_keys import keys_of
+        from ledwire.core.config_values import chip_name
+
+        # What only the old chip has would make the new one fail.
+        known = keys_of(chip_name(options["chip"]))
+        settings = {key: settings[key] for key in settings if key in known}
+    settings.update(options)
+    _switch(read_config(settings))
+    card()
+
+
+def save() -> None:
+    from ledwire import config
+
+    if _display() is not _opened:
+        raise ValueError("this display was not made by start(), change() or find(): use ledwire.config.save()")
+    config.save(_current(), _CONFIG)
+    print("Saved", _CONFIG)
+
+
+def find(pins: "Any" = None, size: "Any" = None, **known: "Any") -> None:
+    from ledwire.app import finder
+
+    before = _current() if _opened else {}
+    if "pins" in before:
+        known = dict({key: before[key] for key in _KEPT_BY_FINDER if key in before}, **known)
+    _close()
+    found = None
+    try:
+        found = finder.find(pins or before.get("pins"), size, **known)
+    finally:
+        if found or before:
+            _switch(found or before)
+            card()
+
+
+def card() -> None:
+    from ledwire.app.card import show_card
+
+    show_card(_display())
+
+
+def brightness(value: "float | None" = None) -> "float | None":
+    display = _display()
+    if value is None:
+        return display.brightness
+    display.brightness = value
+    if not hasattr(display, "depth"):  # strips and the C8620 dim only as they send
+        display.show()
+    return None
+
+
+def status() -> None:
+    from ledwire.app.status import print_status
+
+    print_status(_display(), _settings["chip"] if _display() is _opened else None)
+
+
+def scroll(text: object, *args: "Any", **options: "Any") -> None:
+    _effects().scroll(_display(), text, *args, **options)
+
+
+def rainbow(seconds: "float | None" = None) -> None:
+    _effects().rainbow(_display(), seconds)
+
+
+def sparkle(seconds: "float | None" = None) -> None:
+    _effects().sparkle(_display(), seconds)
+
+
+def bounce(seconds: "float | None" = None) -> None:
+    _effects().bounce(_display(), seconds)
+
+
+def play(path: str = "/ledwire.pic") -> None:
+    from ledwire.app import player
+
+    player.play(_display(), path)
+
+
+def ddp(**options: "Any") -> None:
+    try:
+        from ledwire.app.ddp import Receiver
+    except ImportError:
+        raise OSError("DDP needs a board with a network, and this firmware has no sockets")
+    with Receiver(_display(), **options) as receiver:
+        print("Waiting for DDP; Ctrl-C stops.")
+        try:
+            receiver.run()
+        finally:
+            print("%d frames shown; packets dropped: %s" % (receiver.frames, receiver.dropped))
+
+
+def _effects() -> "Any":
+    from ledwire.app import effects
+
+    return effects
+
+
+def _display() -> "Any":
+    display = getattr(_main, "display", None)
+    if display is None:
+        raise OSError("there is no display: call start(), change() or find()")
+    return display
+
+
+def _current() -> "dict[str, Any]":
+    settings = dict(_settings)
+    if _opened.brightness != settings.get("brightness", 1):
+        settings["brightness"] = _opened.brightness
+    return settings
+
+
+def _close() -> None:
+    """Two displays may not fit in RAM, so the old one goes first."""
+    global _opened
+    if _opened is not None:
+        _opened.deinit()
+    _opened = _main.display = None
+    gc.collect()
+
+
+def _switch(settings: "dict[str, Any]") -> None:
+    """Open a display in place of the present one, which comes back if that fails."""
+    global _opened, _settings
+    before = _opened and _current()
+    _close()
+    try:
+        _opened = open_display(settings)
+    except Exception:
+        if before:
+            _switch(before)
+            card()
+        raise
+    _main.display, _settings = _opened, settings
+
+
+def _reason(error: Exception) -> str:
+    return str(error.args[-1]) if error.args else type(error).__name__

@@ -1,0 +1,64 @@
+"""The board's end of `ledwire send`: reads a picture file that lies on the PC, through the REPL's channel.
+
+The board prints "<ACK>offset count", and the PC answers with those bytes in base64. So no byte of a picture can pass
+for Ctrl-C, which stays in force, and data comes only while the board waits for it, as a UART without flow control
+needs.
+"""
+
+import binascii
+import os
+import sys
+
+from ledwire.app.player import PATH, play_file
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_CHUNK = 1536
+
+
+class _RemoteFile:
+    def __init__(self) -> None:
+        self._at = 0
+        self._text: Any = memoryview(bytearray(_CHUNK // 3 * 4))
+
+    def seek(self, offset: int) -> None:
+        self._at = offset
+
+    def read(self, count: int) -> bytes:
+        text, stdin = self._text[: (count + 2) // 3 * 4], sys.stdin.buffer
+        print("\x06%d %d" % (self._at, count))
+        stdin.readinto(text)
+        data = binascii.a2b_base64(text)
+        if len(data) != count:
+            raise OSError("the picture was damaged on its way to the board")
+        self._at += count
+        return data
+
+    def readinto(self, buffer: bytearray) -> None:
+        for at in range(0, len(buffer), _CHUNK):
+            data = self.read(min(_CHUNK, len(buffer) - at))
+            buffer[at : at + len(data)] = data
+
+
+def show(display: "Any", size: int) -> None:
+    play_file(display, _RemoteFile(), size, "the picture")
+
+
+def save(size: int, crc: int) -> None:
+    """Store the file. The one that was there stays until the new one is whole."""
+    remote, draft, found = _RemoteFile(), PATH + ".part", 0
+    file = open(draft, "wb")
+    try:
+        with file:
+            for at in range(0, size, _CHUNK):
+                data = remote.read(min(_CHUNK, size - at))
+                found = binascii.crc32(data, found)
+                file.write(data)
+        if found != crc:
+            raise OSError("the picture was damaged on its way to the board")
+    except BaseException:
+        os.remove(draft)
+        raise
+    os.rename(draft, PATH)
