@@ -7,7 +7,6 @@ import sys
 from pathlib import Path
 
 import pytest
-
 from ledwire_tools.sim import Board
 from ledwire_tools.sim.fakes import font
 

@@ -5,7 +5,6 @@ import time
 
 import numpy as np
 import pytest
-
 from ledwire_tools.sim import Board, BusError, TimeUp
 
 PRELUDE = """

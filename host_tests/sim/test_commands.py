@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
-from PIL import Image, ImageSequence
-from vcd.reader import TokenKind, tokenize
-
 from ledwire_tools.cli import main
 from ledwire_tools.view import render
+from PIL import Image, ImageSequence
+from vcd.reader import TokenKind, tokenize
 
 PANEL = ("--chip", "hub75", "--size", "16x8")
 

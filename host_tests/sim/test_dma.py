@@ -1,7 +1,6 @@
 """DMA rules, on both chips."""
 
 import pytest
-
 from ledwire_tools.sim import Board
 
 SETUP = """

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-
 from ledwire_tools.emulator import DeviceError, FirmwareMissing, find_firmware
 from ledwire_tools.errors import UserError
 from ledwire_tools.sim import Board

@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
-from PIL import Image
-
 from ledwire_tools import images
 from ledwire_tools.errors import UserError
+from PIL import Image
 
 
 def pixels(path, width, height, **options):

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-
 from ledwire_tools.sim import Board
 
 PIO0, SET, CLEAR = 0x50200000, 0x2000, 0x3000

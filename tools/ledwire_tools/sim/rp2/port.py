@@ -18,6 +18,7 @@ _IN, _OUT, _OPEN_DRAIN, _ALT = range(4)
 _PS_PER_SECOND = 10**12
 _TIMER = (0x40054000, 0x400B0000)  # RP2040, RP2350
 _BUS_PRIORITY = (0x40030000, 0x40068000)
+_GPIO_BASES = (0x50200168, 0x50300168, 0x50400168)  # always 0 on a chip with 30 pins
 _FAULTS = {
     state.FREED: ("dma-freed", "the freed buffer at"),
     state.UNMAPPED: ("dma-unmapped", "unmapped memory at"),
@@ -94,11 +95,15 @@ class Rp2(Mcu):
             return self.system.clock.now_ps // US >> (0 if address & 0xFF in (0x0C, 0x28) else 32) & state.WORD
         if address == _BUS_PRIORITY[self.rp2350]:
             return self._bus_priority
+        if self.rp2350 and address in _GPIO_BASES:
+            return 0
         raise BusError(f"the simulated {self.name} has nothing to read at {address:#010x}")
 
     def write(self, address: int, size: int, value: int) -> None:
         if address & ~0x3000 == _BUS_PRIORITY[self.rp2350]:  # kept, but nothing here contends for the bus
             self._bus_priority = state.merge.py_func(self._bus_priority, value, address >> 12 & 3)
+        elif self.rp2350 and address in _GPIO_BASES and value == 0:
+            pass
         elif core.step(self._state, 0, address, size, value & state.WORD) == state.NO_REGISTER:
             raise BusError(f"the simulated {self.name} has nothing to write at {address:#010x}")
         if self.chip["change_count"] >= state.MAX_CHANGES // 2:
