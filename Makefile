@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/ready
 STUBS := .venv/stubs
 
-.PHONY: demo test lint types test-host test-firmware bench install lock clean
+.PHONY: demo test lint types test-host test-firmware bench pictures install lock clean
 
 demo: $(READY)
 	$(BIN)/ledwire demo --out build/demo $(if $(CHIP),--chip $(CHIP)) $(if $(BOARD),--board $(BOARD)) $(if $(IMAGE),--image "$(IMAGE)")
@@ -27,6 +27,9 @@ test-firmware: $(READY)
 
 bench: $(READY)
 	$(BIN)/ledwire bench $(ONLY)
+
+pictures: $(READY)
+	$(BIN)/python docs/img/make_symptoms.py
 
 install: $(READY)
 	$(BIN)/ledwire install $(if $(BOARD),--board $(BOARD)) $(if $(CHIP),--chip $(CHIP)) $(if $(SIZE),--size $(SIZE)) $(ARGS)
