@@ -1,8 +1,12 @@
 """The simulator against stock firmware with rp2040py's PIO and DMA, and the emulator's own workings."""
 
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
-from ledwire_tools.emulator import DeviceError, FirmwareMissing, find_firmware
+from ledwire_tools.emulator import DeviceError, FirmwareMissing, download_firmware, find_firmware
 from ledwire_tools.errors import UserError
 from ledwire_tools.sim import Board
 
@@ -33,6 +37,8 @@ data = bytes(i * 73 & 255 for i in range(96))
 dma = rp2.DMA()
 dma.config(read=data, write=sm, count=24, ctrl=dma.pack_ctrl(inc_write=False, treq_sel=9), trigger=True)
 print(dma.ctrl, [mem32[0x503000E0 + at] for at in (0, 4, 8, 12, 20)])
+mem32[0x50300038] = 1 << 31
+print(mem32[0x50300038])
 """
 
 
@@ -77,6 +83,16 @@ time.sleep_ms(1)
     assert printed == "bytearray(b'done')\n"
 
 
+def test_main_py_runs_and_writes_flash(make_pico):
+    main = "with open('log', 'w') as file: file.write('booted')"
+    pico = make_pico(lib=None, files={"main.py": main}, fast=True, raw=False)
+    pico.send(b"print(open('log').read().upper())\r")
+    heard = bytearray()
+    pico.run_until(lambda: heard.extend(pico.receive()) or b"BOOTED" in heard, limit_ms=500)
+    assert b">>> " in heard
+    assert pico.violations == []
+
+
 def test_missing_firmware_is_named(monkeypatch, tmp_path):
     monkeypatch.setattr("pathlib.Path.home", lambda: tmp_path)
     monkeypatch.delenv("MICROPYTHON_UF2", raising=False)
@@ -85,3 +101,25 @@ def test_missing_firmware_is_named(monkeypatch, tmp_path):
     monkeypatch.setenv("MICROPYTHON_UF2", str(tmp_path / "typo.uf2"))
     with pytest.raises(UserError, match="typo.uf2"):
         find_firmware()
+
+
+def test_failed_download_is_one_line_and_leaves_no_part(monkeypatch, tmp_path):
+    monkeypatch.setattr("pathlib.Path.home", lambda: tmp_path)
+    monkeypatch.delenv("MICROPYTHON_UF2", raising=False)
+
+    def break_off(url, name):
+        (tmp_path / ".cache/rp2040py").mkdir(parents=True)
+        (tmp_path / ".cache/rp2040py" / name).write_bytes(b"UF2")
+        raise ConnectionResetError
+
+    monkeypatch.setattr("rp2040py.utils.firmware_retrieve._download", break_off)
+    with pytest.raises(FirmwareMissing, match="^could not download MicroPython 1.25.0 .* MICROPYTHON_UF2 to a copy$"):
+        download_firmware()
+    assert not list(tmp_path.rglob("*.uf2"))
+
+
+def test_summary_says_that_firmware_tests_were_skipped(tmp_path):
+    homeless = os.environ | {"HOME": str(tmp_path), "USERPROFILE": str(tmp_path), "MICROPYTHON_UF2": ""}
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-m", "firmware", __file__]
+    result = subprocess.run(command, env=homeless, capture_output=True, text=True, check=True)
+    assert "SKIPPED 5 tests on stock firmware; no Pico firmware" in result.stdout

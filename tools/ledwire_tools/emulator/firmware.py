@@ -1,11 +1,12 @@
 """What goes into the emulated flash: the firmware, and a file system with the library."""
 
-import logging
+import contextlib
 import os
 import subprocess
 import tempfile
 from collections.abc import Mapping
 from functools import cache
+from http.client import HTTPException
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from ledwire_tools import paths
 from ledwire_tools.errors import UserError
 
 VERSION = "1.25.0"
+_CACHED = f".cache/rp2040py/RPI_PICO-*-v{VERSION}.uf2"
 
 
 class FirmwareMissing(UserError):
@@ -27,7 +29,7 @@ def find_firmware() -> Path:
         if not Path(named).is_file():
             raise UserError(f"MICROPYTHON_UF2 names {named}, which is not a file")
         return Path(named)
-    for cached in Path.home().glob(f".cache/rp2040py/RPI_PICO-*-v{VERSION}.uf2"):
+    for cached in Path.home().glob(_CACHED):
         return cached
     raise FirmwareMissing("no Pico firmware: run 'make test-firmware' to download it, or set MICROPYTHON_UF2")
 
@@ -39,13 +41,14 @@ def download_firmware() -> Path:
     try:
         return find_firmware()
     except FirmwareMissing:
-        logging.disable(logging.ERROR)
-    try:
-        image = boards.resolve_firmware(boards.BOARDS["pico"], "micropython", VERSION).image
-    except OSError:
         image = None
+    try:
+        with contextlib.suppress(OSError, HTTPException):
+            image = boards.resolve_firmware(boards.BOARDS["pico"], "micropython", VERSION).image
     finally:
-        logging.disable(logging.NOTSET)
+        if image is None:
+            for partial in Path.home().glob(_CACHED):  # it would pass for the whole file next time
+                partial.unlink()
     if image is None:
         raise FirmwareMissing(f"could not download MicroPython {VERSION} for the Pico: set MICROPYTHON_UF2 to a copy")
     return Path(image)

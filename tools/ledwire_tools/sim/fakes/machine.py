@@ -134,8 +134,11 @@ class Timer:
         def call_back() -> None:
             nonlocal waiting
             waiting = False
-            if callback and self._running.get(self._key) is start:
-                callback(self)
+            if self._running.get(self._key) is start:
+                if mode != self.PERIODIC:
+                    self.deinit()
+                if callback:
+                    callback(self)
 
         def expire() -> None:
             nonlocal waiting
