@@ -63,7 +63,7 @@ class C8135QP(ScanPanel):
         self._check_live()
         integer("value", value, 0, 0xFFFF)
         self._written[self._command_clocks(latch_clocks)] = value
-        self._change_current([(value, latch_clocks, False)])
+        self._port.send([(value, latch_clocks, False)])
 
     def _with_field(self, name: str, value: int) -> "tuple[int, int]":
         if name not in self._map:

@@ -95,8 +95,7 @@ class DP3246B(ScanPanel):
 
     def _stop(self) -> None:
         try:
-            if self._registers[1] & _DOUBLE_EDGE and self._port.running:
-                self._port.running = False
+            if self._registers[1] & _DOUBLE_EDGE and self._port.running:  # leave the chips as the next driver expects
                 self._port.send([(self._registers[1] & ~_DOUBLE_EDGE, _WR_REG2, False)], last=True)
         finally:
             self._port.close()
@@ -107,7 +106,7 @@ class DP3246B(ScanPanel):
         if marks[1] > _DATA_LATCH:
             self._port.mark(marks)  # the marks must be there before the chip looks for them
         self._registers = registers
-        self._change_current([(registers[0], _WR_REG1, False), (registers[1], _WR_REG2, False)])
+        self._port.send([(registers[0], _WR_REG1, False), (registers[1], _WR_REG2, False)])
         self._port.mark(marks)
 
     @property

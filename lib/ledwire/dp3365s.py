@@ -4,7 +4,7 @@ from micropython import const
 
 from ledwire.core.check import flag, number
 from ledwire.core.panel import Panel
-from ledwire.port.checksum_viper import checksum
+from ledwire.core.resend import Resend
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,7 +25,6 @@ class DP3365S(Panel):
     _ROW_NS = 600
     _LONGEST_LINE = 1024
     _SDR = True
-    _shown: "Any" = None
 
     def _make_port(self, spec: "Any", options: "dict[str, Any]") -> "Any":
         from ledwire.core.spwm_options import agree_with, take_spwm_options
@@ -38,7 +37,7 @@ class DP3365S(Panel):
         port = spwm_port(spec)
         agree_with(self._table, spec, port)
         self.frame_hz = port.frame_hz
-        return port
+        return Resend(port, self.width * self.height)
 
     def _commands(self) -> "Any":
         # Register 0x11 goes first, as in the table that is known to work.
@@ -57,7 +56,7 @@ class DP3365S(Panel):
     def _set(self, name: str, register: int, value: "Any") -> None:
         self._check_live()
         self._table[register] = self._encode(name, value, self._table[register])
-        self._change_current([(register,) + self._table[register]])
+        self._port.send([(register,) + self._table[register]])
 
     @property
     def registers(self) -> "dict[int, Any]":
@@ -88,18 +87,6 @@ class DP3365S(Panel):
 
     def _led_ma(self) -> "float | None":
         return self.current_ma or 20 * self.gain
-
-    def _show(self, pixels: "Any", pixel_bytes: int) -> None:
-        self._shown = None
-        Panel._show(self, pixels, pixel_bytes)
-        self._checksum = checksum(pixels, len(pixels))
-        self._shown = pixels
-
-    def _dim(self, scale: int) -> None:
-        """Brightness scales the values sent, so the frame goes out again, unless drawing has changed it since."""
-        pixels = self._shown
-        if pixels and scale != self._port.scale and checksum(pixels, len(pixels)) == self._checksum:
-            self._port.show(pixels, len(pixels) // (self.width * self.height), scale)
 
 
 class DP3364S(DP3365S):

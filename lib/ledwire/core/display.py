@@ -9,8 +9,22 @@ _running: "list[Display]" = []
 
 
 class Display:
+    """A subclass has `show` and three more methods:
+
+    _start()  allocates, claims hardware and begins
+    _stop()   goes dark and releases, after any part of `_start` or of an earlier `_stop`
+    _ready()  whether `show` would return without waiting for the hardware
+    """
+
     _pins: "Any" = ()
     _live = False
+
+    if TYPE_CHECKING:
+
+        def show(self) -> None: ...
+        def _start(self) -> None: ...
+        def _stop(self) -> None: ...
+        def _ready(self) -> bool: ...
 
     def _begin(self, pins: "Any") -> None:
         """Take `pins` over from any display that has them, and start. Call it after every check."""
@@ -22,29 +36,13 @@ class Display:
             _running.append(self)
             self._live = True
             self._start()
-            return
         except BaseException:
             self.deinit()
             raise
 
-    def _start(self) -> None:
-        """Allocate, claim hardware and begin."""
-        raise NotImplementedError
-
-    def _stop(self) -> None:
-        """Go dark and release. Must work after any part of `_start` or of an earlier `_stop`."""
-        raise NotImplementedError
-
-    def _ready(self) -> bool:
-        """Whether `show` would return without waiting for the hardware."""
-        return True
-
     def _check_live(self) -> None:
         if not self._live:
             raise OSError("this display is closed: deinit() ran, or a newer display took its pins")
-
-    def show(self) -> None:
-        raise NotImplementedError
 
     async def show_async(self) -> None:
         """`show`, letting other tasks run first and for as long as it would wait."""

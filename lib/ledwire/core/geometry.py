@@ -7,6 +7,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
+SET_UP_ONLY = True
+
 
 class Geometry:
     """`width` and `height` are the canvas's. The whole chain takes `clocks` clocks at each of `scan` addresses."""

@@ -13,6 +13,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+SET_UP_ONLY = True
+
 _NEITHER = const(0)
 _UPPER = const(1)
 _LOWER = const(2)

@@ -4,6 +4,8 @@ from array import array
 
 from micropython import const
 
+SET_UP_ONLY = True
+
 # One array holds the levels for 8-bit values, then for RGB565's 5-bit and 6-bit values.
 FIVE_BITS = const(256)
 SIX_BITS = const(288)

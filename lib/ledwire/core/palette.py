@@ -12,3 +12,6 @@ class Palette(FrameBuffer):
 
     def fg(self, colour: int) -> None:
         self.pixel(1, 0, colour)
+
+
+PALETTE = Palette()

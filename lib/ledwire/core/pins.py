@@ -8,6 +8,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+SET_UP_ONLY = True
+
 
 def gpio(name: str, pin: "Any") -> int:
     """The number of a pin given as a number or as a Pin."""

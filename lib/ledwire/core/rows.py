@@ -11,6 +11,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     States = list[tuple[int, int]]
 
+SET_UP_ONLY = True
+
 _A = const(1)
 _B = const(2)
 _C = const(4)

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
     Slot = tuple[int, int, int]  # plane, which piece of it, of how many
 
+SET_UP_ONLY = True
+
 _DEFAULT_HZ = const(300)
 _CAMERA_HZ = const(1000)  # passes a second at which a camera shows no bands
 _FINE = const(4)  # fraction bits of the unit, the on-time of plane 0

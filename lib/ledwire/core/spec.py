@@ -1,7 +1,5 @@
 """The options that all panels share, checked. A port is built from one of these."""
 
-import sys
-
 from ledwire.core.check import choice, integer, number, refuse
 from ledwire.core.geometry import Geometry
 from ledwire.core.levels import gamma_levels
@@ -11,6 +9,8 @@ from ledwire.core.wiring import Wiring
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+SET_UP_ONLY = True
 
 
 class Spec:
@@ -33,31 +33,3 @@ class Spec:
         self.row_ns = integer("row_ns", take("row_ns", chip._ROW_NS), 0, 20_000)
         self.phase_ns: int = chip._PHASE_NS
         self.double_edge = False
-
-
-def refuse_leftovers(chip: object, options: "dict[str, Any]") -> None:
-    for name, value in options.items():
-        raise refuse(name, value, "left out: %s has no such option" % type(chip).__name__)
-
-
-def too_little_memory(port: "Any", canvas: int, free: int) -> MemoryError:
-    """The error for a canvas and a port's buffers that did not fit in `free` bytes of heap."""
-    depth = port.depth
-    needed = canvas + port.bytes_needed(depth)
-    while depth and canvas + port.bytes_needed(depth) > min(free, needed - 1):
-        depth -= 1
-    remedy = "depth=%d would fit" % depth if depth else "no depth fits: use fewer pixels or tiles"
-    return MemoryError("the panel needs %d bytes in large blocks and %d are free; %s" % (needed, free, remedy))
-
-
-def forget_setup() -> None:
-    """Unload the modules that only a constructor needs. They outweigh those that stay."""
-    for package, names in (
-        ("ledwire.core", "geometry layouts levels pins rows scan spec spwm spwm_options wiring"),
-        ("ledwire.port", "choose rp2_chain rp2_claim rp2_edge_pio rp2_pins slicer"),
-        ("ledwire.port", "rp2_scan_code rp2_scan_once rp2_scan_pio rp2_scan_setup"),
-        ("ledwire.port", "rp2_spwm_code rp2_spwm_pio rp2_spwm_setup"),
-    ):
-        for name in names.split():
-            if sys.modules.pop(package + "." + name, None):
-                delattr(sys.modules[package], name)

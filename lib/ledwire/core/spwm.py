@@ -18,6 +18,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+SET_UP_ONLY = True
+
 # Commands, as clocks under LE.
 DATA_LATCH = const(1)
 _DDR = const(2)

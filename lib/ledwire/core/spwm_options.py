@@ -8,6 +8,8 @@ if TYPE_CHECKING:
 
     Table = dict[int, tuple[int, ...]]  # register: (red, green, blue)
 
+SET_UP_ONLY = True
+
 _PWM_MODES = ("frame", "low-grey", "sync", "async")  # by the value of register 0x0C, bits 7:6
 
 # Registers 0x02 to 0x0D and 0x11, as they light DP3264, DP3265S and DP3364S panels.

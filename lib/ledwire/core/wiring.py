@@ -10,6 +10,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+SET_UP_ONLY = True
+
 
 class Wiring:
     """Checked GPIO numbers. `rgb` is in the order red, green, blue of the LEDs, upper half then lower."""

@@ -23,12 +23,14 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+SET_UP_ONLY = True
+
 
 def scan_port(spec: "Any") -> "Any":
     if sys.platform == "rp2" and spec.backend == "dma":
-        from ledwire.port.rp2_scan import Rp2Scan
+        from ledwire.port.rp2_scan_setup import ScanSetup
 
-        return Rp2Scan(spec)
+        return ScanSetup(spec).port
     raise NotImplementedError
 
 

@@ -8,11 +8,14 @@ from array import array
 
 from micropython import const
 
-from ledwire.port.rp2_hardware import DMA_BASE, Hardware, address, control
+from ledwire.port.rp2_dma import address, control
+from ledwire.port.rp2_hardware import DMA_BASE, Hardware
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+SET_UP_ONLY = True
 
 # A channel's registers.
 READ = const(0x00)

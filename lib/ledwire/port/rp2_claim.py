@@ -10,6 +10,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+SET_UP_ONLY = True
+
 # Registers of a block's machine 0.
 CLKDIV = const(0xC8)
 _EXECCTRL = const(0xCC)
@@ -39,11 +41,11 @@ def claim_machines(hardware: Hardware, programs: "Any", pins: "Any", spanned: in
         machines = _free_machines(block, len(programs), survivor)
         if not machines:
             continue
-        hardware.block = block
+        hardware.block, hardware.pio = block, rp2.PIO(block)
         hardware.programs = programs
         try:
             for program in programs:
-                rp2.PIO(block).add_program(program)
+                hardware.pio.add_program(program)
         except OSError:
             hardware.release()
             continue

@@ -2,6 +2,8 @@
 
 from rp2 import PIO, asm_pio
 
+SET_UP_ONLY = True
+
 
 def edge_program(flag):
     @asm_pio(sideset_init=PIO.OUT_LOW)

@@ -6,7 +6,8 @@ from machine import Pin, mem32
 from rp2 import asm_pio
 
 from ledwire.port.rp2_claim import claim_channel, claim_machines, configure, connect
-from ledwire.port.rp2_hardware import Hardware, address, control
+from ledwire.port.rp2_dma import address, control
+from ledwire.port.rp2_hardware import Hardware
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

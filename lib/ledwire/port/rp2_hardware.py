@@ -3,10 +3,8 @@
 import os
 import time
 
-import rp2
 from machine import Pin, mem32
 from micropython import const
-from uctypes import addressof
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,21 +17,6 @@ SET_BITS = const(0x2000)  # aliases of a register that change only the bits writ
 CLEAR_BITS = const(0x3000)
 
 holders: "list[Hardware]" = []
-
-
-def address(buffer: "Any") -> int:
-    """Where DMA finds `buffer`. PSRAM will not do: it vanishes during flash writes."""
-    found = addressof(buffer)
-    if found >> 24 != 0x20:
-        raise MemoryError("no on-chip RAM left for DMA: create the display before other large objects")
-    return found
-
-
-def control(channel: "Any", **fields: int) -> int:
-    """A CTRL value. Firmware before 1.26 gets the defaults of these three fields wrong on the RP2350."""
-    plain = {"chain_to": channel.channel, "ring_size": 0, "ring_sel": 0, "inc_write": 0, "high_pri": 1}
-    plain.update(fields)
-    return channel.pack_ctrl(**plain)
 
 
 def disabled(number: int) -> int:
@@ -50,6 +33,11 @@ def wait_for(done: "Any", port: "Any") -> bool:
     return True
 
 
+def await_refresh(done: "Any", port: "Any") -> None:
+    if not wait_for(done, port):
+        raise OSError("the refresh has stopped: other code took its DMA or PIO")
+
+
 def park(pins: "Any", first_level: int) -> None:
     """Take `pins` back from PIO: the first, which keeps the LEDs dark, at its level, and the rest low."""
     for pin in pins:
@@ -61,6 +49,7 @@ class Hardware:
 
     def __init__(self) -> None:
         self.block = 0
+        self.pio: Any = None
         self.spanned = 0  # mask of the pins whose latch in this block the programs overwrite
         self.programs: Any = ()
         self.machines: Any = ()  # number within the block, for each program
@@ -83,13 +72,6 @@ class Hardware:
         """Start all machines on one cycle, their clock dividers in phase."""
         mem32[self.register(SET_BITS)] = sum(0x101 << machine for machine in self.machines)
 
-    def drained(self, index: int) -> bool:
-        """Whether a machine is waiting for data."""
-        stalled = 1 << 24 + self.machines[index]
-        mem32[self.register(8)] = stalled  # FDEBUG: it sets the bit again only if it is stalled now
-        time.sleep_us(20)
-        return bool(mem32[self.register(8)] & stalled)
-
     def release(self) -> None:
         mem32[self.register(CLEAR_BITS)] = sum(1 << machine for machine in self.machines)
         self.machines = ()
@@ -106,7 +88,7 @@ class Hardware:
                 self.channels.pop()
         for program in self.programs:
             if program[1 + self.block] >= 0:
-                rp2.PIO(self.block).remove_program(program)
+                self.pio.remove_program(program)
         self.programs = ()
         if self in holders:
             holders.remove(self)

@@ -10,11 +10,13 @@ from array import array
 from micropython import const
 
 from ledwire.port.rp2_chain import COUNT, READ, READ_AND_START, Chain, dma_register
-from ledwire.port.rp2_hardware import address
+from ledwire.port.rp2_dma import address
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+SET_UP_ONLY = True
 
 # PIO flags.
 GO = const(7)
@@ -27,6 +29,15 @@ DATA_MACHINE = const(1)
 HEADER_CHANNEL = const(2)
 LIST_CHANNEL = const(3)
 LINE_CHANNEL = const(4)
+
+# A port's cells, which DMA and `show` read. All but the two counts and the scale are addresses.
+#   0 the list of lines to show     1 the words in a line     2 the headers     3 the program to run next
+#   4 the first list     5, 6 the two frames     7 the bytes from the first list to the second
+#   8 the list channel's read register, divided by four     9 the brightness scale
+#   10 the block that halts     11 the refresh program
+NEXT_CELL = const(3)
+HALT_CELL = const(10)
+PROGRAM_CELL = const(11)
 
 # PIO instructions. Those for the row machine keep OE high.
 _NOP = const(0xA042)
@@ -44,6 +55,20 @@ DRAIN_COMMANDS = const(6)
 def header(skip: int, clocks: int, latch_clocks: int) -> int:
     """For a line of `clocks` words whose field lies `skip` bits up."""
     return (_OUT_NULL | skip if skip else _NOP) | clocks - latch_clocks - 1 << 16 | latch_clocks << 27
+
+
+def mark_rows(port: "Any", widths: "tuple[int, int, int]") -> None:
+    """Set the clocks under LAT for the last word of each row, and of the last row."""
+    if widths == port.marks:
+        return
+    headers, at = port.headers, -1
+    for _, slots in port.passes:
+        for row in range(port.scan):
+            at += len(slots) // 3
+            headers[at] = (
+                headers[at] & 0xFFFF | header(0, port.clocks, widths[2 if row == port.scan - 1 else 1]) & ~0xFFFF
+            )
+    port.marks = widths
 
 
 def address_commands(wide: int, narrow: "int | None", hold: int) -> "list[int]":

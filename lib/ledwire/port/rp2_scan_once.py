@@ -4,13 +4,26 @@ from array import array
 
 from micropython import const
 
-from ledwire.port.rp2_chain import HALT, Chain
-from ledwire.port.rp2_hardware import address
-from ledwire.port.rp2_scan_code import ROW_MACHINE, drain_commands, feed_commands, header, restart_blocks, slot_commands
+from ledwire.port.rp2_chain import Chain
+from ledwire.port.rp2_dma import address
+from ledwire.port.rp2_hardware import await_refresh
+from ledwire.port.rp2_scan_code import (
+    HALT_CELL,
+    NEXT_CELL,
+    PROGRAM_CELL,
+    ROW_MACHINE,
+    drain_commands,
+    feed_commands,
+    header,
+    restart_blocks,
+    slot_commands,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+SET_UP_ONLY = True
 
 _CLKDIV = const(0xC8)
 _MACHINE_STRIDE = const(0x18)
@@ -74,9 +87,33 @@ class Once:
         for machine in hardware.machines:
             self._blocks += self._chain.copy(cell, hardware.register(_CLKDIV + _MACHINE_STRIDE * machine))
 
-    def finish(self, next_cell: int, then: int) -> array:
-        """The program. It ends by storing `then`, the address of another, in the cell, and going there."""
-        blocks = self._blocks + self._chain.copy(self._keep(array("I", [then])), next_cell)
-        self._blocks = []
-        self.program = array("I", blocks + self._chain.jump(next_cell) + HALT)
-        return self.program
+    def enqueue(self, then: int) -> None:
+        """Make this the next program. It ends by making the one in cell `then` the next, and going there."""
+        port, chain = self._port, self._chain
+        cells = address(port.cells)
+        blocks = self._blocks + chain.copy(cells + 4 * then, cells + 4 * NEXT_CELL) + chain.jump(cells + 4 * NEXT_CELL)
+        self.program = array("I", blocks)
+        port.once = self
+        port.cells[NEXT_CELL] = address(self.program)
+
+    def _past(self) -> bool:
+        start, port = address(self.program), self._port
+        inside = 0 <= port.hardware.channels[0].read - start <= 4 * len(self.program)
+        return port.cells[NEXT_CELL] != start and not inside
+
+    def finish(self) -> None:
+        await_refresh(Once._past, self)
+        self._port.once = None
+
+
+def play_once(port: "Any", before: "Any", pulses: int, gap_us: int, after: "Any", last: bool) -> None:
+    once = Once(port)
+    once.commands(before)
+    if pulses:
+        once.probe(pulses, gap_us)
+    once.commands(after)
+    if port.once:  # its wait was interrupted
+        port.once.finish()
+    once.enqueue(HALT_CELL if last else PROGRAM_CELL)
+    port.running = not last
+    once.finish()

@@ -8,6 +8,8 @@ from rp2 import PIO, asm_pio
 
 from ledwire.port.rp2_scan_code import DONE, EDGE, GO
 
+SET_UP_ONLY = True
+
 
 def data_program(low, high, double_edge):
     """Takes a header, then a word for each clock, of which it sends one field.

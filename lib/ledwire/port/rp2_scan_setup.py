@@ -7,10 +7,11 @@ from micropython import const
 
 from ledwire.core.check import refuse
 from ledwire.core.scan import OUTPUT_OFF_NS, Costs, Schedule
-from ledwire.port.rp2_chain import HALT, READ_AND_START, Chain, dma_register
+from ledwire.port.rp2_chain import HALT, READ, READ_AND_START, Chain, dma_register
 from ledwire.port.rp2_claim import claim_channel, claim_machines, configure
-from ledwire.port.rp2_hardware import address, control
+from ledwire.port.rp2_dma import address, control
 from ledwire.port.rp2_pins import PinRanges
+from ledwire.port.rp2_scan import Rp2Scan
 from ledwire.port.rp2_scan_code import (
     COMMAND_CYCLES,
     DATA_MACHINE,
@@ -18,12 +19,16 @@ from ledwire.port.rp2_scan_code import (
     DRAIN_COMMANDS,
     EDGE,
     GO,
+    LIST_CHANNEL,
+    NEXT_CELL,
+    PROGRAM_CELL,
     ROW_MACHINE,
     address_commands,
     drain_commands,
     feed_commands,
     header,
     idle_command,
+    mark_rows,
     restart_blocks,
     slot_commands,
 )
@@ -35,14 +40,17 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+SET_UP_ONLY = True
+
 _IRQ = const(0x30)
 _IRQ_FORCE = const(0x34)
 _RESTART_CYCLES = const(120)  # DMA's own time between two refreshes, with room to spare
 
 
 class ScanSetup:
-    def __init__(self, port: "Any", spec: "Any") -> None:
-        self._port, self._spec = port, spec
+    def __init__(self, spec: "Any") -> None:
+        port: Any = Rp2Scan(self)
+        self.port, self._spec = port, spec
         self._ranges = ranges = PinRanges(spec)
         self._field = ranges.colours[1]
         self._per_word = 32 // self._field
@@ -56,7 +64,7 @@ class ScanSetup:
 
     def _costs(self) -> Costs:
         """Choose the clock, and count the cycles that the programs in rp2_scan_pio.py take."""
-        port, spec, costs = self._port, self._spec, Costs()
+        port, spec, costs = self.port, self._spec, Costs()
         costs.tick_hz = system_hz = freq()
         phase = costs.ticks(spec.phase_ns)
         edges = 1 + spec.double_edge
@@ -99,7 +107,7 @@ class ScanSetup:
             if state not in made:
                 levels, ticks = state[0], self._ticks(state[1])
                 brief = levels is not None and ticks <= COMMAND_CYCLES + 15
-                made[state] = [] if brief else idle_command(self._port.hardware, max(0, ticks - COMMAND_CYCLES - 1))
+                made[state] = [] if brief else idle_command(self.port.hardware, max(0, ticks - COMMAND_CYCLES - 1))
                 if levels is not None:
                     wide, narrow = self._ranges.address_bits(levels, 1)
                     hold = max(0, ticks - COMMAND_CYCLES) if brief else 0
@@ -108,15 +116,15 @@ class ScanSetup:
         return commands
 
     def _frame_bytes(self, depth: int) -> int:
-        return 4 * -(-depth // self._per_word) * self._port.scan * self._port.clocks
+        return 4 * -(-depth // self._per_word) * self.port.scan * self.port.clocks
 
     def bytes_needed(self, depth: int) -> int:
         passes = self._schedule.passes
-        return 2 * self._frame_bytes(depth) + self._port.scan * sum(32 + 12 * len(slots) for slots in passes) + 4096
+        return 2 * self._frame_bytes(depth) + self.port.scan * sum(32 + 12 * len(slots) for slots in passes) + 4096
 
     def allocate(self) -> None:
-        port, spec, per_word = self._port, self._spec, self._per_word
-        port.frames = [bytearray(self._frame_bytes(spec.depth)) for _ in range(2)]
+        port, spec, per_word = self.port, self._spec, self._per_word
+        port.kept = frames = [bytearray(self._frame_bytes(spec.depth)) for _ in range(2)]
         planes = list(range(spec.depth))
         words = [planes[first : first + per_word] for first in range(0, spec.depth, per_word)]
         clocks, scan = port.clocks, port.scan
@@ -132,13 +140,17 @@ class ScanSetup:
             lines += [row + offset for row in range(0, 4 * clocks * scan, 4 * clocks) for offset in offsets]
             headers += [header(self._field * (slot[0] % per_word), clocks, spec.marks[0]) for slot in slots] * scan
         port.headers = array("I", headers + [0])
-        port.row_lengths = bytes(len(slots) for slots in self._schedule.passes)
-        port.mark(spec.marks)
-        # Two zeros, so that the list channel never rests on the first entry of the other list.
-        port.lists = [array("I", [base + line for line in lines] + [0, 0]) for base in map(address, port.frames)]
+        # Two zeros after each list, so that the list channel never rests on the first entry of the other.
+        lists = array(
+            "I", [base + line if line >= 0 else 0 for base in map(address, frames) for line in lines + [-1, -1]]
+        )
+        front = address(lists)
+        cells = [front, clocks, address(port.headers), 0, front, address(frames[0]), address(frames[1]), 2 * len(lists)]
+        port.cells = array("I", cells + [0] * 4)
+        port.kept.append(lists)
 
     def start(self, commands: "Any", scale: int) -> None:
-        port, spec, hardware = self._port, self._spec, self._port.hardware
+        port, spec, hardware = self.port, self._spec, self.port.hardware
         programs = [
             row_program(spec.second_latch),
             data_program(self._low, port.word_cycles - self._low, spec.double_edge),
@@ -152,31 +164,34 @@ class ScanSetup:
         chain = Chain(hardware, ROW_MACHINE, 0)
         self._join_data_ring(*channels[2:])
 
-        port.cells = array("I", [address(port.lists[0]), port.clocks, address(port.headers), 0])
-        port.program = self._refresh_program(chain)
+        program = self._refresh_program(chain)
+        port.kept.append(program)
+        pointer, halt = dma_register(channels[LIST_CHANNEL], READ) >> 2, address(program) + 4 * len(program) - 16
+        port.cells[8:] = array("I", [pointer, 0, halt, address(program)])
+        mark_rows(port, spec.marks)
         port.dim(scale)
         first = Once(port)
         reset = self._state_commands(spec.rows.reset(), {})
         if reset:
             first.feed(array("H", reset))
         first.commands(commands)
-        port.enqueue(first)
+        first.enqueue(PROGRAM_CELL)
 
         port.pins = spec.wiring.all
         self._start_machines()
         chain.start(first.program)
-        port.finish_once()
         port.running = True
+        first.finish()
+        del port.allocate, port.bytes_needed, port.start
 
     def _join_data_ring(self, headers: "Any", entries: "Any", lines: "Any") -> None:
-        fifo, dreq = self._port.hardware.fifo(DATA_MACHINE), self._port.hardware.dreq(DATA_MACHINE)
+        fifo, dreq = self.port.hardware.fifo(DATA_MACHINE), self.port.hardware.dreq(DATA_MACHINE)
         headers.config(write=fifo, count=1, ctrl=control(headers, treq_sel=dreq, chain_to=entries.channel))
         entries.config(write=dma_register(lines, READ_AND_START), count=1, ctrl=control(entries))
         lines.config(write=fifo, ctrl=control(lines, treq_sel=dreq, chain_to=headers.channel))
-        self._port.entries = entries
 
     def _refresh_program(self, chain: Chain) -> array:
-        port = self._port
+        port = self.port
         made: Any = {}
         rows = [self._state_commands(self._row_change(row), made) for row in range(port.scan)]
         port.row_commands = array("H", [halfword for commands in rows for halfword in commands])
@@ -193,11 +208,11 @@ class ScanSetup:
             for block in row_blocks:
                 blocks += block
                 blocks += feed
-        port.drain = drain_commands()
-        return array("I", blocks + feed_commands(chain, port.drain) + chain.jump(cells + 12) + HALT)
+        port.kept.append(drain_commands())
+        return array("I", blocks + feed_commands(chain, port.kept[-1]) + chain.jump(cells + 4 * NEXT_CELL) + HALT)
 
     def _start_machines(self) -> None:
-        spec, ranges, hardware, divider = self._spec, self._ranges, self._port.hardware, self._port.divider
+        spec, ranges, hardware, divider = self._spec, self._ranges, self.port.hardware, self.port.divider
         wiring = spec.wiring
         ranges.connect(hardware, oe_dark=1)
         entry = len(hardware.programs[ROW_MACHINE][0]) - 2  # where it takes a command

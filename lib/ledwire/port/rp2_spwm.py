@@ -12,10 +12,11 @@ After each VSYNC the DMA program jumps through a cell, to one of:
 
 import time
 
+from machine import mem32
 from micropython import const
 from uctypes import addressof
 
-from ledwire.port.rp2_hardware import Hardware, park, wait_for
+from ledwire.port.rp2_hardware import Hardware, await_refresh, park, wait_for
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -66,15 +67,11 @@ class Rp2Spwm:
     def start(self, commands: "Any", scale: int) -> None:
         self._setup.start(commands, scale)
         self._setup = None
-        self._await(Rp2Spwm._started)
+        await_refresh(Rp2Spwm._started, self)
         self.starting = None
 
     def _started(self) -> bool:
         return self.cells[_UPLOAD] != self.second
-
-    def _await(self, done: "Any") -> None:
-        if not wait_for(done, self):
-            raise OSError("the panel's refresh has stopped: other code took its DMA channels or state machines")
 
     def _reading(self) -> bool:
         """Whether DMA is uploading, or may be about to. The loader is one block ahead."""
@@ -94,7 +91,7 @@ class Rp2Spwm:
             self.slicer.fill_tables(self.levels, scale)
             self.scale = scale
         while True:
-            self._await(Rp2Spwm.ready)
+            await_refresh(Rp2Spwm.ready, self)
             cells[_UPLOAD] = self.idle
             if not self._reading():  # else an upload began just before the cell changed
                 break
@@ -113,11 +110,11 @@ class Rp2Spwm:
         from ledwire.port.rp2_spwm_code import RegisterWrite
 
         for command in commands:
-            self._await(Rp2Spwm._sent)  # an earlier one, whose wait was interrupted
+            await_refresh(Rp2Spwm._sent, self)  # an earlier one, whose wait was interrupted
             self._write = write = RegisterWrite(self, command, addressof(self.cells) + 4 * _REGISTER)
             write.cells[0] = self.usual
             self.cells[_REGISTER] = write.start
-            self._await(Rp2Spwm._sent)
+            await_refresh(Rp2Spwm._sent, self)
             if command[0] in self.rolling:  # its next turn is at least a frame away
                 self.rolling[command[0]][:] = write.words
             self._write = None
@@ -126,7 +123,11 @@ class Rp2Spwm:
         return self.cells[_REGISTER] == self.usual and self.first <= self.loader.read <= self.idle + 2 * _BLOCK
 
     def _halted(self) -> bool:
-        return self.hardware.channels[0].read == self.halt + _BLOCK and self.hardware.drained(0)
+        """Whether the row machine has run out of data. If so, it sets its bit of FDEBUG again at once."""
+        hardware = self.hardware
+        fdebug, stalled = hardware.register(8), 1 << 24 + hardware.machines[0]
+        mem32[fdebug] = stalled
+        return hardware.channels[0].read == self.halt + _BLOCK and mem32[fdebug] & stalled != 0
 
     def close(self) -> None:
         if self.running:  # end with the frame, when the last line has had its time

@@ -6,11 +6,13 @@ from micropython import const
 
 from ledwire.core.spwm import register_segments
 from ledwire.port.rp2_chain import Chain
-from ledwire.port.rp2_hardware import address
+from ledwire.port.rp2_dma import address
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+SET_UP_ONLY = True
 
 # PIO flags.
 TICK = const(7)

@@ -8,6 +8,8 @@ from rp2 import PIO, asm_pio
 
 from ledwire.port.rp2_spwm_code import CLOCK_EDGE, TAKEN, TICK, pin_delay
 
+SET_UP_ONLY = True
+
 
 def spwm_data_program(cycles, field, per_word, double_edge):
     """Takes a header (8 bits of ticks with LE high, 24 of those before it - 1), then a field for each tick."""

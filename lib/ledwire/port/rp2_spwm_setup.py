@@ -9,7 +9,7 @@ from micropython import const
 from ledwire.core.spwm import DATA_LATCH, VSYNC_SEGMENTS, SpwmSchedule, register_segments, segment_ticks
 from ledwire.port.rp2_chain import HALT, Chain
 from ledwire.port.rp2_claim import claim_channel, claim_machines, configure
-from ledwire.port.rp2_hardware import address
+from ledwire.port.rp2_dma import address
 from ledwire.port.rp2_pins import PinRanges
 from ledwire.port.rp2_spwm_code import CLOCK_EDGE, TAKEN, TICK, RegisterWrite, pin_delay, segment_header, segment_words
 from ledwire.port.rp2_spwm_pio import spwm_data_program, spwm_row_program
@@ -18,6 +18,8 @@ from ledwire.port.slicer import Slicer
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+SET_UP_ONLY = True
 
 _IRQ = const(0x30)
 _SET_PINS_AND_ROW = const(0xF000)  # `set pins` with its optional side-set in use

@@ -3,18 +3,19 @@
 A word holds several fields. A field is one plane of the six colour lines at one clock, each at its pin's place.
 Cutting words into single planes is left to the state machine, which halves the work here.
 
-A job tells the kernel about one sweep over the pixels. It is a bytearray:
+A job tells the kernel about one sweep over the pixels. The jobs of a frame lie one after another in a bytearray:
 
     0..5   the place of each colour line in a field: upper red, green, blue, then lower
     6      bytes per pixel
     7      1 if the sweep makes two words for each pixel pair
-    8      bytes of runs (this and all that follows are 32-bit)
+    8      bytes from this job to the next, or 0 (this and all that follows are 32-bit)
     12     bytes from the words of one row address to those of the next
     16     byte offset of the word that this sweep makes
     20     bytes from that word to the second
     24     the table from a colour value to its planes' bits
 
 A run is five halfwords: upper pixel, lower pixel, step (signed), index of the first word, count.
+A count of 0 ends the runs.
 """
 
 import sys
@@ -31,6 +32,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+SET_UP_ONLY = True
+
 _TABLE = const(6)  # in words
 
 if 4 <= getattr(sys.implementation, "_mpy", 0) >> 10 & 15 <= 8:  # Arm
@@ -45,7 +48,7 @@ class Slicer:
     ) -> None:
         """`words` lists for each word its fields' planes, lowest field first. Steps are in words."""
         self.runs = array("H")
-        self.jobs: Any = [None, None, [], []]  # by bytes per pixel
+        self.jobs: Any = [None, None, bytearray(), bytearray()]  # by bytes per pixel
         self._fills: Any = []
         # With both halves alike and side by side, one 30-bit lookup serves two words.
         paired = field == 6 and [place + 3 for place in places[:3]] == places[3:]
@@ -55,11 +58,12 @@ class Slicer:
             for second, planes in enumerate(group):
                 for position, plane in enumerate(planes):
                     bits[plane] = field * position + 3 * second
+            more = first + len(group) < len(words)
             head = [0, 4 * line_step, 4 * word_step * first, 4 * word_step * (len(group) - 1)]
             for pixel_bytes in (2, 3):
-                self._add_job(bytes(places + [pixel_bytes, paired]) + bytes(array("I", head)), bits)
+                self._add_job(bytes(places + [pixel_bytes, paired]) + bytes(array("I", head)), bits, more)
 
-    def _add_job(self, head: bytes, bits: bytearray) -> None:
+    def _add_job(self, head: bytes, bits: bytearray, more: bool) -> None:
         pixel_bytes, paired = head[6], head[7]
         if pixel_bytes == 3:
             # One table, placed for the last colour; the kernel rotates the others into place.
@@ -70,10 +74,11 @@ class Slicer:
                 tables += [(FIVE_BITS, 32, head[half + 2]), (FIVE_BITS, 32, head[half]), (SIX_BITS, 64, head[half + 1])]
         job = bytearray(4 * (_TABLE + sum(table[1] for table in tables)))
         job[: len(head)] = head
-        self.jobs[pixel_bytes].append(job)
-        at = _TABLE
+        job[8:12] = bytes(array("I", [len(job) * more]))
+        at = len(self.jobs[pixel_bytes]) // 4 + _TABLE
+        self.jobs[pixel_bytes] = self.jobs[pixel_bytes] + job
         for first, count, place in tables:
-            self._fills.append((job, at, first, count, bits, place))
+            self._fills.append((pixel_bytes, at, first, count, bits, place))
             at += count
 
     def follow(self, runs: "Any", word_at: "Any") -> None:
@@ -84,14 +89,11 @@ class Slicer:
             if word > 0xFFFF:
                 raise refuse("layout", "function", "a named layout on a panel of this size")
             flat += [upper, lower, step & 0xFFFF, word, count]
-        self.runs = array("H", flat)
-        for job in self.jobs[2] + self.jobs[3]:
-            job[8:12] = bytes(array("I", [2 * len(flat)]))
+        self.runs = array("H", flat + [0] * 5)
 
     def fill_tables(self, levels: array, scale: int = FULL) -> None:
-        for job, at, first, count, bits, place in self._fills:
-            spread(job, at, levels, first, count, scale, bits, place)
+        for pixel_bytes, at, first, count, bits, place in self._fills:
+            spread(self.jobs[pixel_bytes], at, levels, first, count, scale, bits, place)
 
     def slice(self, pixels: "Any", pixel_bytes: int, words: "Any") -> None:
-        for job in self.jobs[pixel_bytes]:
-            slice_kernel(pixels, words, self.runs, job)
+        slice_kernel(pixels, words, self.runs, self.jobs[pixel_bytes])

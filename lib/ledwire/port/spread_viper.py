@@ -2,6 +2,8 @@
 
 import micropython
 
+SET_UP_ONLY = True
+
 
 @micropython.viper
 def spread(table: ptr32, at: int, levels: ptr16, first: int, count: int, scale: int, bits: ptr8, place: int):

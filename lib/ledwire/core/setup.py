@@ -1,0 +1,75 @@
+"""A panel's constructor: check everything, then allocate, then start.
+
+It needs far more code than a running panel does. So the modules that set `SET_UP_ONLY` are unloaded afterwards.
+"""
+
+import gc
+import sys
+
+from ledwire.core.check import number, refuse
+from ledwire.core.exposure import FULL
+from ledwire.core.spec import Spec
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+SET_UP_ONLY = True
+
+
+def set_up(panel: "Any", width: int, height: int, pins: "Any", options: "dict[str, Any]") -> None:
+    spec = Spec(panel, width, height, pins, options)
+    panel.width, panel.height, panel.depth = spec.geometry.width, spec.geometry.height, spec.depth
+    panel._rgb_bytes = 3 * panel.width * panel.height
+    panel._brightness = number("brightness", options.pop("brightness", 1), 0, 1)
+    panel._scale = int(panel._brightness * FULL)
+    max_ma, led_ma = options.pop("max_ma", None), options.pop("led_ma", None)
+    port = panel._make_port(spec, options)
+    for name, value in options.items():
+        raise refuse(name, value, "left out: %s has no such option" % type(panel).__name__)
+    if max_ma is not None or led_ma is not None:
+        from ledwire.core.limiter import Limiter
+
+        port = Limiter(port, panel, spec, max_ma, led_ma)
+    panel._port = port
+    panel.clock_hz, panel.refresh_hz, panel.lit_share = port.clock_hz, port.refresh_hz, port.lit_share
+    panel._start = lambda: _start_panel(panel)
+    panel._begin(spec.wiring.all)
+    del panel._start
+    forget_setup()
+
+
+def _start_panel(panel: "Any") -> None:
+    port, size = panel._port, 2 * panel.width * panel.height
+    try:
+        port.allocate()
+        panel.buffer = bytearray(size)
+    except MemoryError as error:
+        if "allocation failed" not in str(error):
+            raise  # the port has said what is wrong
+        port.close()
+        gc.collect()
+        raise too_little_memory(port, size, gc.mem_free())
+    panel._use_canvas()
+    port.start(panel._commands(), panel._scale)
+
+
+def too_little_memory(port: "Any", canvas: int, free: int) -> MemoryError:
+    """The error for a canvas and a port's buffers that did not fit in `free` bytes of heap."""
+    depth = port.depth
+    needed = canvas + port.bytes_needed(depth)
+    while depth and canvas + port.bytes_needed(depth) > min(free, needed - 1):
+        depth -= 1
+    remedy = "depth=%d would fit" % depth if depth else "no depth fits: use fewer pixels or tiles"
+    return MemoryError("the panel needs %d bytes in large blocks and %d are free; %s" % (needed, free, remedy))
+
+
+def forget_setup() -> None:
+    if sys.platform != "rp2":
+        return  # an ESP32 never frees native code, so loading it again would leak
+    for name, module in list(sys.modules.items()):
+        if name.startswith("ledwire.boards") or name.startswith("ledwire.") and hasattr(module, "SET_UP_ONLY"):
+            del sys.modules[name]
+            package, last = name.rsplit(".", 1)
+            if package in sys.modules:
+                delattr(sys.modules[package], last)

@@ -1,0 +1,27 @@
+"""`Rp2Scan.show`. As bytecode, these few lines would add a tenth to the time of the kernel."""
+
+import micropython
+from micropython import const
+
+# Of the cells that rp2_scan_code.py lists.
+_FRONT = const(0)
+_FIRST_LIST = const(4)
+_LIST_BYTES = const(7)
+_LIST_POINTER = const(8)
+_SCALE = const(9)
+
+
+@micropython.viper
+def show_frame(port, pixels, pixel_bytes: int, scale: int):
+    cells = ptr32(port.cells)
+    if uint(ptr32(cells[_LIST_POINTER] << 2)[0] - cells[_FRONT]) >= uint(cells[_LIST_BYTES]):
+        port.settle()
+    back = 1 if cells[_FRONT] == cells[_FIRST_LIST] else 0
+    port.kernel(pixels, cells[_FIRST_LIST + 1 + back], port.runs, port.jobs[pixel_bytes])
+    # A current limit must hold for whichever frame is on the panel.
+    if scale < cells[_SCALE]:
+        port.dim(scale)
+    cells[_FRONT] = cells[_FIRST_LIST] + back * cells[_LIST_BYTES]
+    if scale > cells[_SCALE]:
+        port.settle()
+        port.dim(scale)
