@@ -1,0 +1,128 @@
+"""Finds a MicroPython board and talks to it through mpremote."""
+
+import argparse
+import ast
+import contextlib
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from ledwire_tools.errors import UserError
+
+OLDEST = (1, 23)
+_PATIENCE_S = 30  # erasing flash and hashing files are slow, but not this slow
+_ARCHES = dict(enumerate("x86 x64 armv6 armv6m armv7m armv7em armv7emsp armv7emdp xtensa xtensawin rv32imc".split(), 1))
+_MCUS = ("rp2040", "rp2350", "esp32s2", "esp32s3", "esp32c2", "esp32c3", "esp32c5", "esp32c6", "esp32p4", "esp32")
+_ASK = """import sys
+print((sys.implementation.name, sys.implementation.version[:3], sys.platform,
+ getattr(sys.implementation, "_machine", ""), getattr(sys.implementation, "_mpy", 0)))"""
+
+
+class BoardError(UserError):
+    """Code that was run on the board raised. The message ends in the last line of its traceback."""
+
+
+@dataclass(frozen=True)
+class Identity:
+    name: str  # "micropython"
+    version: tuple[int, ...]
+    platform: str  # sys.platform
+    machine: str  # such as "Raspberry Pi Pico with RP2040"
+    mpy: int  # sys.implementation._mpy
+
+    @property
+    def mcu(self) -> str:
+        """As in a board file."""
+        chip = self.machine.rpartition(" with ")[2].lower().replace("-", "")
+        return next((mcu for mcu in _MCUS if chip.startswith(mcu)), chip or self.platform)
+
+    @property
+    def arch(self) -> str | None:
+        """mpy-cross's name for the CPU, or None if the firmware runs no native code."""
+        return _ARCHES.get(self.mpy >> 10 & 15)
+
+    @property
+    def mpy_format(self) -> tuple[int, int]:
+        return self.mpy & 0xFF, self.mpy >> 8 & 3
+
+    def __str__(self) -> str:
+        return f"{self.machine or self.platform}, MicroPython {'.'.join(map(str, self.version))}"
+
+
+class Device:
+    """A board at the raw REPL."""
+
+    def __init__(self, transport: Any) -> None:
+        self.transport = transport  # mpremote's SerialTransport
+        self.port: str = transport.device_name
+
+    def exec(self, source: str, patience_s: float = _PATIENCE_S) -> str:
+        """Run `source` and return what it printed."""
+        printed, error = self.transport.exec_raw(source, timeout=patience_s)
+        if error:
+            raise BoardError(f"the board says: {error.decode(errors='replace').splitlines()[-1]}")
+        return printed.decode(errors="replace").replace("\r", "")
+
+    def eval(self, expression: str) -> Any:
+        return ast.literal_eval(self.exec(f"print(repr({expression}))"))
+
+    def identify(self) -> Identity:
+        return Identity(*ast.literal_eval(self.exec(_ASK)))
+
+
+def add_device_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--device", metavar="PORT", help="a serial port or a pyserial URL (default: the only USB serial port)"
+    )
+
+
+def find_port() -> str:
+    """The only USB serial port."""
+    from serial.tools import list_ports
+
+    found = sorted((port for port in list_ports.comports() if port.vid is not None), key=lambda port: port.device)
+    if not found:
+        raise UserError(
+            "no board found: plug it in with a data cable, or name it with --device; "
+            "a board without MicroPython needs 'ledwire flash'"
+        )
+    if len(found) > 1:
+        listed = ", ".join(f"{port.device} ({port.product or port.description})" for port in found)
+        raise UserError(f"several boards found, so choose one with --device: {listed}")
+    return found[0].device
+
+
+@contextlib.contextmanager
+def connect(port: str | None = None, *, soft_reset: bool = True) -> Iterator[Device]:
+    """Stop what the board runs and hold it at the raw REPL; leave it at the normal one.
+
+    A soft reset at the raw REPL does not run main.py. Without one, what main.py made is still there.
+    """
+    from mpremote.transport import TransportError
+    from mpremote.transport_serial import SerialTransport
+    from serial import SerialException
+
+    port = port or find_port()
+    try:
+        transport = SerialTransport(port)
+    except TransportError:
+        raise UserError(f"cannot open {port}: it is absent, in use by another program, or not yours to use") from None
+    except ValueError as error:
+        raise UserError(f"cannot open {port}: {error}") from None
+    transport.serial.timeout = _PATIENCE_S  # mpremote would wait for ever
+    try:
+        try:
+            with contextlib.redirect_stdout(io.StringIO()):  # mpremote prints what it got in place of a prompt
+                transport.enter_raw_repl(soft_reset=soft_reset)
+        except TransportError:
+            raise UserError(f"no MicroPython prompt on {port}: reset the board, or see 'ledwire flash'") from None
+        yield Device(transport)
+    except (TransportError, SerialException) as error:
+        raise UserError(f"lost the board on {port}: {str(error).strip().splitlines()[-1]}") from None
+    finally:
+        with contextlib.suppress(OSError):  # it may be unplugged
+            if transport.in_raw_repl:
+                transport.exit_raw_repl()
+        with contextlib.suppress(OSError):
+            transport.close()
