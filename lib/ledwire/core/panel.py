@@ -61,10 +61,14 @@ class Panel(FrameBuffer, Display):
 
     def show_rgb888(self, data: "Any") -> None:
         """Display width x height x 3 bytes, row by row, and leave the canvas alone."""
-        if not (self._live and isinstance(data, BYTES) and len(data) == self._rgb_bytes):
-            self._check_live()
-            sized(data, self._rgb_bytes)
-        self._port.show(data, 3, self._scale)
+        try:  # checking the type first would add 5 % to the time
+            if self._live and len(data) == self._rgb_bytes:
+                return self._port.show(data, 3, self._scale)
+        except TypeError:
+            if isinstance(data, BYTES):
+                raise
+        self._check_live()
+        sized(data, self._rgb_bytes)
 
     @property
     def brightness(self) -> float:

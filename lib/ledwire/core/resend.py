@@ -20,8 +20,8 @@ class Resend:
 
     def show(self, pixels: "Any", pixel_bytes: int, scale: int) -> None:
         self._shown = None
-        self.port.show(pixels, pixel_bytes, scale)
         self._checksum = checksum(pixels, len(pixels))
+        self.port.show(pixels, pixel_bytes, scale)
         self._shown = pixels
 
     def dim(self, scale: int) -> None:

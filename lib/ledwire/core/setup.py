@@ -35,7 +35,7 @@ def set_up(panel: "Any", width: int, height: int, pins: "Any", options: "dict[st
     panel.clock_hz, panel.refresh_hz, panel.lit_share = port.clock_hz, port.refresh_hz, port.lit_share
     panel._start = lambda: _start_panel(panel)
     panel._begin(spec.wiring.all)
-    del panel._start
+    panel._start = None  # `del` would leave the reference in the object's table
     forget_setup()
 
 

@@ -182,7 +182,7 @@ class ScanSetup:
         chain.start(first.program)
         port.running = True
         first.finish()
-        del port.allocate, port.bytes_needed, port.start
+        port.allocate = port.bytes_needed = port.start = None
 
     def _join_data_ring(self, headers: "Any", entries: "Any", lines: "Any") -> None:
         fifo, dreq = self.port.hardware.fifo(DATA_MACHINE), self.port.hardware.dreq(DATA_MACHINE)

@@ -14,6 +14,7 @@ _SCALE = const(9)
 @micropython.viper
 def show_frame(port, pixels, pixel_bytes: int, scale: int):
     cells = ptr32(port.cells)
+    ptr8(pixels)  # raises TypeError if it is no buffer, which the kernel would not
     if uint(ptr32(cells[_LIST_POINTER] << 2)[0] - cells[_FRONT]) >= uint(cells[_LIST_BYTES]):
         port.settle()
     back = 1 if cells[_FRONT] == cells[_FIRST_LIST] else 0
