@@ -17,5 +17,6 @@ _ROWS = [[int(digit, 32) for digit in glyph] for glyph in _GLYPHS.split()]
 def pixels(code: int) -> list[tuple[int, int]]:
     """The lit (x, y) of one byte of text. Strokes are two pixels wide, which LEDs need to be legible."""
     rows = [row << 2 for row in _ROWS[code - 32 if 32 <= code < 128 else -1]]
-    rows = [row | row >> 1 & ~(row << 1) for row in rows]  # but a gap of one pixel stays open
+    if code not in b"MWmw#*":  # these would lose their symmetry
+        rows = [row | row >> 1 & ~(row << 1) for row in rows]  # a gap of one pixel stays open
     return [(x, y) for y, row in enumerate(rows) for x in range(8) if row >> 7 - x & 1]
