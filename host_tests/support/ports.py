@@ -1,0 +1,117 @@
+"""Every way that a panel can be driven, and a panel on a simulated board, for the suite that runs over them all."""
+
+import importlib
+from collections.abc import Callable
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import numpy as np
+import pytest
+
+from ledwire_tools.sim import Board
+
+
+def idle(board, _panel, ms):
+    board.run_ms(ms)
+
+
+@dataclass(frozen=True)
+class Port:
+    mcu: str
+    pins: str
+    version: tuple = (1, 25, 0)
+    options: dict = field(default_factory=dict)
+    run: Callable = idle  # lets time pass while the panel refreshes
+
+
+PORTS = {
+    "rp2040": Port("rp2040", "pico"),
+    "rp2350": Port("rp2350", "pico2", (1, 27, 0)),
+}
+every_port = pytest.mark.parametrize("port", PORTS.values(), ids=PORTS)
+RP2040 = PORTS["rp2040"]
+
+SPWM_CHIPS = ("dp3365s", "dp3364s", "dp3265s", "dp3264s")
+
+
+def driver(chip):
+    """The class for a chip, imported on the board that is open."""
+    module = "dp3365s" if chip in SPWM_CHIPS else chip if chip in ("dp3246b", "c8135qp") else "hub75"
+    return getattr(importlib.import_module(f"ledwire.{module}"), chip.upper())
+
+
+def noise(panel, seed=0):
+    """A different colour for almost every pixel."""
+    return np.random.default_rng(seed).integers(256, size=(panel.height, panel.width, 3), dtype=np.uint8)
+
+
+class Desk:
+    """A board, the model of what is wired to it, and the driver."""
+
+    def __init__(self, port, board, config):
+        self.port, self.board, self.config = port, board, config
+        self.spwm = config["chip"] in SPWM_CHIPS
+        self.panel = None
+
+    def start(self, **changes):
+        options = {**self.config, **changes}
+        self.panel = driver(options.pop("chip"))(options.pop("width"), options.pop("height"), **options)
+        return self.panel
+
+    @property
+    def model(self):
+        return self.board.model
+
+    @property
+    def period_ms(self):
+        return 1000 / (self.panel.frame_hz if self.spwm else self.panel.refresh_hz)
+
+    def run(self, periods):
+        self.port.run(self.board, self.panel, periods * self.period_ms)
+
+    def levels(self):
+        """What the LEDs show once the last frame has arrived, in steps of the panel's depth."""
+        if self.spwm:
+            self.run(2.1)
+            return self.model.frames[-1].grey
+        self.run(1.1)
+        self.model.log_pulses()
+        self.run(2.3)
+        return self.model.picture() * ((1 << self.panel.depth) - 1)
+
+    def light(self, periods=1):
+        self.run(2.1 if self.spwm else 1.1)
+        self.model.take_light()
+        self.run(periods)
+        return self.model.take_light()
+
+    def expected(self, picture, most=255):
+        return np.floor((picture / most) ** self.config.get("gamma", 2.2) * ((1 << self.panel.depth) - 1) + 0.5)
+
+    def assert_shows(self, picture, most=255):
+        # Bit planes are whole ticks long, which moves a level by less than one step.
+        error = np.abs(self.levels() - self.expected(picture, most))
+        assert error.max() < (1 if self.panel.depth > 4 else 0.3), np.argwhere(error >= 0.3)[:5]
+
+    def try_noise(self, seed=0):
+        picture = noise(self.panel, seed)
+        self.panel.show_rgb888(picture.tobytes())
+        self.assert_shows(picture)
+
+    def assert_dark(self):
+        self.board.run_ms(0.1)
+        assert self.board.expose(1).max() == 0
+
+
+@contextmanager
+def desk(port, chip, width=32, height=16, *, start=True, board=None, tolerated=(), **options):
+    """Leaving the block closes the panel, and fails if any rule but the `tolerated` ones was broken."""
+    config = {"chip": chip, "width": width, "height": height, "pins": port.pins, **port.options, **options}
+    with Board(config, **{"mcu": port.mcu, "version": port.version, **(board or {})}) as simulated:
+        made = Desk(port, simulated, config)
+        if start:
+            made.start()
+        yield made
+        if made.panel:
+            made.panel.deinit()
+        assert [violation for violation in simulated.violations if violation.rule not in tolerated] == []
