@@ -16,7 +16,10 @@ class Dimmed(Display):
     def _set_curve(self, gamma: "Any", brightness: "Any") -> None:
         number("gamma", gamma, 0.1, 5)
         # Seven spare bits, so that the one rounding comes after brightness.
-        self._curve = array("H", [int((value / 255) ** gamma * (255 << 7) + 0.5) for value in range(256)])
+        if gamma == 1:
+            self._curve = array("H", range(0, 256 << 7, 1 << 7))
+        else:
+            self._curve = array("H", [int((value / 255) ** gamma * (255 << 7) + 0.5) for value in range(256)])
         self.brightness = brightness
 
     @property

@@ -4,7 +4,7 @@ from time import sleep_us
 
 from machine import Pin
 
-from ledwire.port.two_wire_stop import end_transfer
+from ledwire.port.two_wire_stop import BUS_PAUSE_US, end_transfer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class GpioTwoWire:
             self._clk(0)
             self._all(0)
             self._clk(1)
-            sleep_us(1)
+            sleep_us(BUS_PAUSE_US)
             self._all(1)  # STOP
         self._idle = True
 
@@ -54,14 +54,14 @@ class GpioTwoWire:
             clk(0)
             for chip in range(len(din)):
                 din[chip](packets[chip][at] >> bit & 1)
-            sleep_us(1)
+            sleep_us(BUS_PAUSE_US)
             clk(1)
-            sleep_us(1)
+            sleep_us(BUS_PAUSE_US)
 
     def _all(self, level: int) -> None:
         for pin in self._din:
             pin(level)
-        sleep_us(1)
+        sleep_us(BUS_PAUSE_US)
 
     def close(self) -> None:
         self.running = False

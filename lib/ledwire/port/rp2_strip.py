@@ -19,7 +19,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_HEADER_BYTES = 8
+_STRIP_HEADER = 8
 
 
 class Rp2Strip(Feed):
@@ -59,9 +59,9 @@ class Rp2Strip(Feed):
             self._job = array("i", [size] + ticks)
             body *= max(ticks[0] + ticks[1], ticks[2] + ticks[3])
         padding = -body % 4
-        frame = bytearray(_HEADER_BYTES + body + padding)
+        frame = bytearray(_STRIP_HEADER + body + padding)
         pack_into(">II", frame, 0, self._reset_ticks, 8 * size - 1)
-        self._body = self.wire = memoryview(frame)[_HEADER_BYTES : _HEADER_BYTES + body]
+        self._body = self.wire = memoryview(frame)[_STRIP_HEADER : _STRIP_HEADER + body]
         if self._parallel:
             self.wire = wire = memoryview(bytearray(size * len(self._data)))
             self._lanes = [(wire[n * size : (n + 1) * size], pin - min(self._data)) for n, pin in enumerate(self._data)]
@@ -95,7 +95,7 @@ class Rp2Strip(Feed):
         words = samples + 3 >> 2
         for byte in range(4):
             self._frame[7 - byte] = 4 * words - 1 >> 8 * byte & 255
-        self._channel.count = _HEADER_BYTES // 4 + words
+        self._channel.count = _STRIP_HEADER // 4 + words
 
     def close(self) -> None:
         super().close()

@@ -53,7 +53,7 @@ class BitstreamStrip:
         quiet_us = 0 if self._quiet_since is None else ticks_diff(ticks_us(), self._quiet_since)
         # A negative time has wrapped around, so it is long.
         if 0 <= quiet_us <= self._reset_us:
-            sleep_us(self._reset_us + 1 - quiet_us)
+            sleep_us(self._reset_us - quiet_us + 7)  # an ESP32 takes up to 6 us off a sleep
 
     def close(self) -> None:
         self.running = False

@@ -1,0 +1,136 @@
+"""Thumb on an emulated Cortex-M0 and viper on real MicroPython, bit for bit against plain references."""
+
+import json
+import random
+import shutil
+import subprocess
+import sys
+from array import array
+from pathlib import Path
+
+import pytest
+from ledwire_tools import paths
+from support.thumb import ThumbFunction
+
+MICROPYTHON = shutil.which("micropython", path=Path(sys.executable).parent)
+RUNNER = """
+import json, sys
+from ledwire.port import strip_pixels_viper, strip_viper, two_wire_viper
+for line in sys.stdin:
+    module, name, arguments = json.loads(line)
+    arguments = [bytearray(each) if isinstance(each, list) else each for each in arguments]
+    result = getattr(globals()[module], name)(*arguments)
+    print(json.dumps([result, [list(each) for each in arguments if isinstance(each, bytearray)]]))
+"""
+
+
+def bits(data):
+    return [byte >> shift & 1 for byte in data for shift in range(7, -1, -1)]
+
+
+def words(kind, values):
+    return array(kind, values).tobytes()
+
+
+# Each case gives the arguments, then the result and the first buffer as they should be afterwards.
+
+
+def encode(rng):
+    step, levels = rng.choice((3, 4)), rng.randbytes(256)
+    order, pixels = rng.sample(range(step), step), rng.randbytes(step * rng.randint(1, 20))
+    wire = bytes(levels[pixels[at + place]] for at in range(0, len(pixels), step) for place in order)
+    return [rng.randbytes(len(wire)), pixels, levels, words("i", [len(wire), step, *order])], sum(wire), wire
+
+
+def repeat(rng):
+    period, count = rng.randint(1, 4), rng.randint(1, 5)
+    data = rng.randbytes(period * count)
+    return [data, len(data), period], None, data[:period] * count
+
+
+def lane(rng):
+    wire, number = rng.randbytes(rng.randint(1, 20)), rng.randrange(8)
+    slots = rng.randbytes(8 * len(wire))
+    after = bytes(slot & ~(1 << number) | bit << number for slot, bit in zip(slots, bits(wire), strict=True))
+    return [slots, wire, len(wire), number], None, after
+
+
+def sample(rng):
+    wire, mask = rng.randbytes(rng.randint(0, 9)) + b"\0\xff", 1 << rng.randrange(8)
+    times = [rng.randint(1, 5) for _ in range(4)]
+    line = [level for bit in bits(wire) for level in [mask] * times[2 * bit] + [0] * times[2 * bit + 1]]
+    samples = rng.randbytes(len(line))
+    after = bytes(old | level for old, level in zip(samples, line, strict=True))
+    return [samples, wire, words("i", [len(wire), *times]), mask], len(line), after
+
+
+def gather_rgb888(rng):
+    step, places, picture = rng.choice((3, 4)), rng.sample(range(12), 12), rng.randbytes(36)
+    after = b"".join(picture[3 * place : 3 * place + 3].ljust(step, b"\0") for place in places)
+    return [bytes(12 * step), picture, words("H", places), 12, step], None, after
+
+
+def sync_rgb565(rng):
+    step, places, canvas = rng.choice((3, 4)), rng.sample(range(12), 12), [rng.randrange(1 << 16) for _ in range(12)]
+    after = b""
+    for place in places:
+        red, green, blue = canvas[place] >> 11, canvas[place] >> 5 & 63, canvas[place] & 31
+        after += bytes([red << 3 | red >> 2, green << 2 | green >> 4, blue << 3 | blue >> 2, 0][:step])
+    return [b"\x55" * 12 * step, words("H", canvas), words("H", places), 0, 12, step, False], None, after
+
+
+def dim_wire(rng):
+    wire, eighths, unit = rng.randbytes(20), rng.randrange(8), 1 << rng.randrange(24)
+    return [wire, 20, eighths * unit, 8 * unit], None, bytes(byte * eighths // 8 for byte in wire)
+
+
+def tile_levels(rng):
+    rows, left, levels, canvas = rng.randint(1, 8), rng.choice((0, 8, 16)), rng.randbytes(256), rng.randbytes(192)
+    after = b"ab" + bytes(levels[canvas[24 * y + left + x]] for y in range(rows) for x in range(8))
+    return [b"ab" + bytes(8 * rows), 2, canvas, left, 24, rows, levels], None, after
+
+
+def grey_from_rgb888(rng):
+    picture = rng.randbytes(30) + b"\xff" * 3
+    after = bytes((77 * r + 150 * g + 29 * b + 128) // 256 for r, g, b in zip(*[iter(picture)] * 3, strict=True))
+    return [bytes(11), picture, 11], None, after
+
+
+def two_wire_words(rng):
+    transfers, number = [rng.randbytes(rng.randint(1, 4)) for _ in range(3)], rng.randrange(32)
+    after = [word for each in transfers for word in (8 * len(each), *(bit << number for bit in bits(each)), 0)]
+    arguments = [rng.randbytes(4 * len(after)), b"".join(transfers), bytes(map(len, transfers)), 3, number, 0]
+    return arguments, len(after), words("I", after)
+
+
+def cases(kernel):
+    return [kernel(random.Random(seed)) for seed in range(30)]
+
+
+def buffers(arguments):
+    return [bytes(each) for each in arguments if isinstance(each, bytes | bytearray)]
+
+
+@pytest.mark.parametrize("kernel", [encode, repeat, lane, sample])
+def test_thumb(kernel):
+    function = ThumbFunction(paths.LIB / "ledwire/port/strip_thumb.py", f"{kernel.__name__}_thumb")
+    for arguments, result, after in cases(kernel):
+        copies = [bytearray(each) if isinstance(each, bytes) else each for each in arguments]
+        assert function(*copies) == result or result is None
+        assert buffers(copies) == [after, *buffers(arguments)[1:]]
+
+
+@pytest.mark.skipif(not MICROPYTHON, reason="needs the unix port of MicroPython")
+@pytest.mark.parametrize(
+    ("module", "kernel"),
+    [("strip_viper", each) for each in (encode, repeat, lane, sample)]
+    + [("strip_pixels_viper", each) for each in (gather_rgb888, sync_rgb565, dim_wire)]
+    + [("two_wire_viper", each) for each in (tile_levels, grey_from_rgb888, two_wire_words)],
+)
+def test_viper(module, kernel):
+    name = kernel.__name__ + "_viper" * (module == "strip_viper")
+    calls = "\n".join(json.dumps([module, name, arguments], default=list) for arguments, _, _ in cases(kernel))
+    run = subprocess.run([MICROPYTHON, "-c", RUNNER], input=calls, cwd=paths.LIB, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout + run.stderr
+    for line, (arguments, result, after) in zip(run.stdout.splitlines(), cases(kernel), strict=True):
+        assert json.loads(line) == [result, [list(each) for each in (after, *buffers(arguments)[1:])]]
