@@ -27,6 +27,8 @@ class Port:
 PORTS = {
     "rp2040": Port("rp2040", "pico"),
     "rp2350": Port("rp2350", "pico2", (1, 27, 0)),
+    "esp32": Port("esp32", "trinity", (1, 23, 0)),
+    "esp32s3": Port("esp32s3-psram", "matrixportal_s3", (1, 29, 0)),
 }
 every_port = pytest.mark.parametrize("port", PORTS.values(), ids=PORTS)
 RP2040 = PORTS["rp2040"]

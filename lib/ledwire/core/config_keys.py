@@ -3,7 +3,7 @@
 # A ! marks a key that must be there. A file is saved in this order.
 _PANEL = (
     "width! height! pins! scan rows layout tiles rotation mirror order"
-    " depth gamma brightness clock_hz refresh_hz max_ma led_ma backend row_ns"
+    " depth gamma brightness clock_hz refresh_hz max_ma led_ma backend invert_clock row_ns"
 )
 _PLAIN = _PANEL + " blank_ns split"
 _DP3246B = (

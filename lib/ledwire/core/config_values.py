@@ -7,7 +7,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_FLAGS = "mirror serpentine second_latch double_edge open_removal power_save sdr row_active_low heal frame_sync"
+_FLAGS = (
+    "mirror serpentine second_latch double_edge open_removal power_save sdr row_active_low heal frame_sync invert_clock"
+)
 _FRACTIONS = "gamma brightness clock_hz refresh_hz max_ma led_ma rext_ohm current_ma gain"
 _PIN_KEYS = ["rgb", "addr", "clk", "lat", "oe"]
 

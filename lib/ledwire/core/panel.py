@@ -70,6 +70,12 @@ class Panel(FrameBuffer, Display):
         self._check_live()
         sized(data, self._rgb_bytes)
 
+    def refresh(self) -> None:
+        """Scan the panel once if the CPU has to, as with backend="gpio"."""
+        self._check_live()
+        if hasattr(self._port, "refresh"):
+            self._port.refresh()
+
     @property
     def brightness(self) -> float:
         return self._brightness

@@ -1,6 +1,8 @@
 """The options that all panels share, checked. A port is built from one of these."""
 
-from ledwire.core.check import choice, integer, number, refuse
+import sys
+
+from ledwire.core.check import choice, flag, integer, number, refuse
 from ledwire.core.geometry import Geometry
 from ledwire.core.levels import gamma_levels
 from ledwire.core.rows import row_driver
@@ -31,5 +33,9 @@ class Spec:
             number("refresh_hz", self.refresh_hz, 1, 100_000)
         self.backend = choice("backend", take("backend", "dma"), ("dma", "gpio"))
         self.row_ns = integer("row_ns", take("row_ns", chip._ROW_NS), 0, 20_000)
+        self.invert_clock = flag("invert_clock", take("invert_clock", False))
+        if self.invert_clock and sys.platform != "esp32":
+            raise refuse("invert_clock", True, "False except on an ESP32")
+        self.channels: int = chip._CHANNELS
         self.phase_ns: int = chip._PHASE_NS
         self.double_edge = False

@@ -61,6 +61,7 @@ def take_spwm_options(chip: "Any", spec: "Any", options: "dict[str, Any]") -> "T
     for name, register in (("gain", 8), ("open_removal", 12)):
         if name in options:
             table[register] = chip._encode(name, take(name), table[register])
+    spec.register_count = len(table)
     return table
 
 

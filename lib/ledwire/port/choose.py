@@ -14,7 +14,7 @@ A port is made from a `Spec`; that plans, and refuses what cannot work, but move
 For bit-plane panels a command is (16-bit value for every chip and colour, clocks under LAT, whether it goes out
 single-edge although the port is double-edge), and the port also offers `dim(scale)`, `mark(widths)`, `probe(...)`
 and `running`. For S-PWM panels a command is (register, red, green, blue), and the port also has `scale`, and its
-schedule's `frame_hz`, `groups`, `line_length` and `multiplier`.
+schedule's `frame_hz`, `groups`, `line_length` and `multiplier`. A port that the CPU may have to pump has `refresh()`.
 """
 
 import sys
@@ -31,7 +31,9 @@ def scan_port(spec: "Any") -> "Any":
         from ledwire.port.rp2_scan_setup import ScanSetup
 
         return ScanSetup(spec).port
-    raise NotImplementedError
+    from ledwire.port.tape_choose import tape_scan_port
+
+    return tape_scan_port(spec)
 
 
 def spwm_port(spec: "Any") -> "Any":
@@ -39,4 +41,6 @@ def spwm_port(spec: "Any") -> "Any":
         from ledwire.port.rp2_spwm import Rp2Spwm
 
         return Rp2Spwm(spec)
-    raise NotImplementedError
+    from ledwire.port.tape_choose import tape_spwm_port
+
+    return tape_spwm_port(spec)

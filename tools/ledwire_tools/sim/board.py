@@ -22,7 +22,10 @@ from ledwire_tools.sim.mcu import Mcu, System
 from ledwire_tools.sim.rig import Rig
 from ledwire_tools.sim.wiring import Wiring, connect
 
-FAMILIES = {"rp2040": "rp2", "rp2350": "rp2", "esp32": "esp32", "esp32s3": "esp32", "esp32c3": "esp32"}
+FAMILIES = {
+    **dict.fromkeys(["rp2040", "rp2350"], "rp2"),
+    **dict.fromkeys(["esp32", "esp32s3", "esp32c3", "esp32-psram", "esp32s3-psram", "esp32s3-octal"], "esp32"),
+}
 
 
 class Board(Rig):

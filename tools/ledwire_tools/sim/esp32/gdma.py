@@ -9,7 +9,7 @@ from ledwire_tools.sim.mcu import System
 STRIDE = 0xC0
 CONF0, CONF1, INT_RAW, INT_ST, INT_ENA, INT_CLR = range(0x60, 0x78, 4)
 LINK, EOF_DES_ADDR, DSCR, DSCR_BF0, DSCR_BF1, PRIORITY, PERI_SEL = 0x80, 0x88, 0x90, 0x94, 0x98, 0xA4, 0xA8
-MISC_CONF = 0x3C8
+IN_PERI_SEL, MISC_CONF = 0x48, 0x3C8
 I2S0, LCD, AES, NOBODY = 3, 5, 6, 63  # values of PERI_SEL
 
 _RESET, _STOP, _START, _RESTART = 1, 1 << 20, 1 << 21, 1 << 22
@@ -19,11 +19,12 @@ _CHANNEL = {
     CONF0: 8,
     PRIORITY: 0,
     PERI_SEL: NOBODY,
+    IN_PERI_SEL: NOBODY,
 }
 
 
 class Gdma(Registers):
-    """Only the sending half of each channel."""
+    """The sending half of each channel. Of the receiving half, only that it serves nobody."""
 
     def __init__(self, chip: Chip, system: System, gates: Gates) -> None:
         channels = range(chip.gdma_channels)
