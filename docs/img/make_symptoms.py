@@ -3,10 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from PIL import Image
-
 from ledwire_tools.sim import Board
 from ledwire_tools.view.render import dots
+from PIL import Image
 
 PANEL = {"chip": "hub75", "width": 64, "height": 32, "pins": "pico"}
 PINS = {"rgb": [0, 1, 2, 3, 4, 5], "addr": [6, 7, 8, 9], "clk": 11, "lat": 12, "oe": 13}

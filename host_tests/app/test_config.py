@@ -177,40 +177,27 @@ def test_version_1_files_open(path):
         assert not board.violations
 
 
-class Asked(dict):
-    """Options that note each name that a driver looks for."""
-
-    names = set()
-
-    def __contains__(self, name):
-        self.names.add(name)
-        return super().__contains__(name)
-
-    def pop(self, name, *default):
-        self.names.add(name)
-        return super().pop(name, *default)
-
-    def get(self, name, *default):
-        self.names.add(name)
-        return super().get(name, *default)
-
-
 def test_known_keys_are_the_drivers_options(board):
     keys = board.module("ledwire.core.config_keys")
     assert set(keys.CHIPS) == set(models.CHIPS)
-    assert {chip for chip in keys.CHIPS if keys.CHIPS[chip][0] == "strip"} == set(
-        board.module("ledwire.strip")._STRIP_CHIPS
-    )
-    for chip, (module, _) in keys.CHIPS.items():
+    strips = {chip for chip in keys.CHIPS if keys.CHIPS[chip][0] == "strip"}
+    assert strips == set(board.module("ledwire.strip")._STRIP_CHIPS)
+
+    # Panels take their options out of a dict. Offer each every name that the library takes out, or lists.
+    source = "".join(path.read_text() for path in paths.LIB.rglob("*.py"))
+    names = set(re.findall(r'\b(?:options\.pop|options\.get|take|count)\("(\w+)"', source))
+    names |= set(board.module("ledwire.dp3246b")._FIELDS) | set(board.module("ledwire.c8135qp")._FIELD_BITS)
+    names |= {key for chip in keys.CHIPS for key in keys.keys_of(chip)}
+
+    def takes(driver, name):
+        with pytest.raises((ValueError, TypeError)) as refusal:
+            driver(16, 8, "pico", **{name: "wrong"})
+        return "no such option" not in str(refusal.value)
+
+    for chip, (module, known) in {entry: (chip, entry) for chip, entry in keys.CHIPS.items()}.values():
         driver = getattr(board.module("ledwire." + module), "Strip" if module == "strip" else chip.upper())
         code = driver.__init__.__code__
-        named = set(code.co_varnames[1 : code.co_argcount + code.co_kwonlyargcount]) - {"chip"}
-        if "pins" in named:
-            # Panels take their options out of a dict. Run the steps of the constructor that do, and watch it.
-            Asked.names = set()
-            options, panel = Asked(max_ma=1000), driver.__new__(driver)
-            spec = board.module("ledwire.core.spec").Spec(panel, 32, 16, "pico", options)
-            board.module("ledwire.core.limiter").Limiter(spec, options)
-            panel._make_port(spec, options)
-            named |= Asked.names | set(re.findall(r'options\.\w+\("(\w+)"', Path(code.co_filename).read_text()))
-        assert set(keys.keys_of(chip)) == named, chip
+        taken = set(code.co_varnames[1 : code.co_argcount + code.co_kwonlyargcount]) - {"chip"}
+        if "pins" in known:
+            taken |= {name for name in names - taken - {"chip"} if takes(driver, name)}
+        assert set(keys.keys_of(chip)) == taken, chip

@@ -1,5 +1,7 @@
 """The finder, with a user who is told nothing and answers from the panel's light alone."""
 
+import gc
+
 import numpy as np
 import pytest
 from ledwire_tools.sim import Board
@@ -12,6 +14,7 @@ class User:
     def __init__(self, board, size, typed=()):
         self.board, self.size, self.typed = board, size, list(typed)
         self.questions = []
+        self.ms = 20 if board.model.chip == "dp3365s" else 6
         board.module("builtins").input = self
 
     def __call__(self, question):
@@ -20,7 +23,11 @@ class User:
             return self.size
         if "?" in question and not question.startswith(("[", "Do the")):
             return self.typed.pop(0)
-        light = look(self.board, settle_ms=20, ms=20)
+        panel_class = self.board.module("ledwire.core.panel").Panel
+        panels = [each for each in gc.get_objects() if isinstance(each, panel_class) and hasattr(each, "buffer")]
+        assert len(panels) == 1, "two may not fit in RAM"
+        del panels
+        light = look(self.board, settle_ms=self.ms, ms=self.ms)
         for words, answer in (
             ("end to end", self.even_rows),
             ("thin lines", self.thin_lines),
@@ -124,7 +131,7 @@ def test_finds_a_hidden_panel_and_saves_what_lights_it(hidden):
 
         display = ledwire.open()
         show_card(display)
-        assert shows(board, display, settle_ms=20, ms=20)
+        assert shows(board, display)
 
 
 @pytest.mark.parametrize("typed, replaced", [(["n"], False), (["y", ""], False), (["y", "maybe", "YES"], True)])

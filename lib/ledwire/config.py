@@ -19,6 +19,8 @@ def load(source: "Any" = PATH) -> "dict[str, Any]":
     """The chip and its constructor's arguments, from a dict or a file. A ValueError names the line or the key."""
     if isinstance(source, dict):
         return _clean(source, {})
+    if not isinstance(source, str) and not hasattr(source, "__fspath__"):
+        raise refuse("config", source, "a dict, or the path of a JSON file")
     from ledwire.core.config_text import Parser, decode
 
     try:

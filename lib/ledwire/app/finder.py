@@ -9,8 +9,9 @@ import os
 
 import ledwire
 from ledwire import config
+from ledwire.app import finder_patterns as patterns
 from ledwire.app.card import show_card
-from ledwire.core.config_keys import keys_of
+from ledwire.core.config_keys import CHIPS, keys_of
 from ledwire.core.config_values import pair, word
 
 TYPE_CHECKING = False
@@ -41,6 +42,8 @@ _CORNERS = ("tl", "tr", "bl", "br")
 _FOLDING = ("layout", "scan", "tiles", "rotation", "mirror")
 _DEFAULTS = {"rows": "binary", "order": "RGB", "rotation": 0, "mirror": False}
 _TRIAL_BRIGHTNESS = 0.25  # an unknown panel may light several rows at once
+_TRIAL_CLOCK_HZ = 4_000_000  # so that poor wiring does not hide the right answer
+_TRIAL_DEPTH = 5  # small buffers, which still fit when many trials have cut the heap up
 
 
 def find(pins: "Any" = None, size: "Any" = None, path: str = config.PATH, **known: "Any") -> "Config | None":
@@ -77,6 +80,8 @@ def _may_write(path: str) -> bool:
 
 
 class _Finder:
+    """Only `_panel` may hold the panel from one trial to the next: two may not fit in RAM."""
+
     def __init__(self, given: "Config") -> None:
         self._given = given
         self._width, self._height = given["width"], given["height"]
@@ -97,8 +102,7 @@ class _Finder:
                     if chip in _SPWM_CHIPS and not chip_known:
                         self._pick_sibling(found)
                     self._colours_and_turn(found)
-                    self._open(found)
-                    show_card(self._panel)
+                    show_card(self._reopen(found))
                     if _yes("Do the letters RGB stand upright, each in its colour, above a yellow roof?"):
                         return found
         if self._refusal and not self._started:
@@ -109,14 +113,23 @@ class _Finder:
         """False if the driver refuses this mix, as it does a layout that does not suit the size."""
         self.close()
         settings = dict(settings, brightness=min(settings.get("brightness", 1), _TRIAL_BRIGHTNESS))
+        if CHIPS[settings["chip"]][0] != "dp3365s":
+            settings.update(depth=_TRIAL_DEPTH, clock_hz=min(settings.get("clock_hz", 1e9), _TRIAL_CLOCK_HZ))
         allowed = keys_of(settings["chip"]) + ["chip"]
         try:
             self._panel = ledwire.open({key: settings[key] for key in settings if key in allowed})
         except (ValueError, MemoryError) as error:
             self._refusal = self._refusal or error
+            if isinstance(error, MemoryError):
+                print("A trial is left out:", error)
             return False
         self._started = True
         return True
+
+    def _reopen(self, settings: "Config") -> "Any":
+        if not self._open(settings):
+            raise MemoryError("the finder ran out of memory: reset, and pass it what it has found so far")
+        return self._panel
 
     def _open_unfolded(self, chip: str, rows: str, scans: "Any") -> bool:
         """Open with a chain as long as any layout makes it, so that a full row of the canvas fills whole rows."""
@@ -131,7 +144,7 @@ class _Finder:
         for chip in _CHIPS:
             # Counting to 8 on A, B and C gives some rows power, whatever the row driver.
             if self._open_unfolded(chip, "binary", (8, 4)):
-                self._fill(0, 255, 0)
+                patterns.plain(self._panel, 0, 255, 0)
                 if _yes("[chip %s] Are some rows, or all, lit from end to end in one colour?" % chip):
                     yield chip
 
@@ -139,10 +152,7 @@ class _Finder:
         names = (self._given["rows"],) if "rows" in self._given else _ROWS_OF_DP3246B if chip == "dp3246b" else _ROWS
         for rows in names:
             if self._open_unfolded(chip, rows, (self._height // 2, self._height // 4)):
-                panel = self._panel
-                for y in (1, 1 + panel.height // 2):
-                    panel.hline(0, y, panel.width, panel.rgb(0, 255, 0))
-                panel.show()
+                patterns.second_address(self._panel)
                 question = "[rows %s] How many thin lines, evenly spread, the first one LED in from an edge?" % rows
                 lines = _ask(question, ("1", "2", "4", "other"), "other")
                 if lines != "other":
@@ -159,9 +169,7 @@ class _Finder:
         for trial in trials:
             trial = dict(settings, **trial)
             if self._open(trial):
-                panel = self._panel
-                panel.line(0, 0, panel.width - 1, panel.height - 1, panel.rgb(255, 255, 255))
-                panel.show()
+                patterns.diagonal(self._panel)
                 name = str(trial.get("layout", "standard")) + (", scan %d" % trial["scan"] if "scan" in trial else "")
                 if _yes("[layout %s] Is there just one unbroken line, from a corner to the opposite one?" % name):
                     yield trial
@@ -170,39 +178,27 @@ class _Finder:
         """The S-PWM chips take the same commands, but not the same range of greys."""
         for chip in _SPWM_CHIPS[_SPWM_CHIPS.index(found["chip"]) :]:
             if self._open(dict(found, chip=chip)):
-                panel = self._panel
-                panel.brightness = found.get("brightness", 1)  # the greys that go wrong are the brightest
-                for x in range(panel.width):
-                    grey = 255 * x // (panel.width - 1)
-                    panel.vline(x, 0, 2, panel.rgb(grey, grey, grey))
-                panel.show()
+                self._panel.brightness = found.get("brightness", 1)  # the greys that go wrong are the brightest
+                patterns.ramp(self._panel)
                 if _yes("[chip %s] Does the bar grow brighter all the way from one end to the other?" % chip):
                     found["chip"] = chip
                     return
 
     def _colours_and_turn(self, found: "Config") -> None:
         found.update(order="RGB", rotation=0, mirror=False)
-        self._open(found)
-        panel, left, order = self._panel, ["red", "green", "blue"], ""
+        panel, left, order = self._reopen(found), ["red", "green", "blue"], ""
         for colour in ((255, 0, 0), (0, 255, 0)):
-            self._fill(*colour)
+            patterns.plain(panel, *colour)
             seen = _ask("[order] Which colour is it?", left)
             left.remove(seen)
             order += seen[0]
         found["order"] = (order + left[0][0]).upper()
 
-        panel.fill(0)
-        panel.fill_rect(0, 0, 3, 3, 0xFFFF)
-        panel.hline(0, 0, panel.width // 2, 0xFFFF)
-        panel.show()
+        patterns.corner(panel)
         print("Hold the panel as it will hang.")
         corner = _ask("[rotation] In which corner is the square: top or bottom, left or right?", _CORNERS)
         way = _ask("[rotation] Does its tail run across, or up or down?", ("across", "up", "down"))
         found["rotation"], found["mirror"] = _TURNS[corner, "a" if way == "across" else "d"]
-
-    def _fill(self, red: int, green: int, blue: int) -> None:
-        self._panel.fill(self._panel.rgb(red, green, blue))
-        self._panel.show()
 
 
 def _distinct_layouts(width: int) -> "list[str]":

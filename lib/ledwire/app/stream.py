@@ -42,6 +42,17 @@ class _RemoteFile:
             buffer[at : at + len(data)] = data
 
 
+def prepare() -> "tuple[int, int, int, list[str]]":
+    """See that the global `display` runs. Returns its width and height, the free flash and the root's files."""
+    main = __import__("__main__")
+    if not getattr(getattr(main, "display", None), "_live", False):
+        from ledwire.app.repl import start
+
+        start()
+    flash = os.statvfs("/")
+    return main.display.width, main.display.height, flash[0] * flash[3], os.listdir("/")
+
+
 def show(display: "Any", size: int) -> None:
     play_file(display, _RemoteFile(), size, "the picture")
 

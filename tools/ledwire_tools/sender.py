@@ -1,0 +1,97 @@
+"""The PC's end of `ledwire send`: serves a picture file to `ledwire.app.stream`, which asks for it piece by piece."""
+
+import argparse
+import base64
+import contextlib
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+from rich.console import Console
+from rich.progress import Progress
+
+from ledwire_tools.device import BoardError, Device, connect
+from ledwire_tools.errors import UserError
+from ledwire_tools.images import load_frames
+from ledwire_tools.picture_file import PATH, pack_picture
+
+_REQUEST, _END = b"\x06", b"\x04"
+_CTRL_C = b"\x03"
+_PATIENCE_S = 30
+_STREAM = "ledwire.app.stream"
+
+
+def send(args: argparse.Namespace) -> None:
+    if args.times is not None and not 1 <= args.times <= 65535:
+        raise UserError(f"--times {args.times}: must be from 1 to 65535")
+    if not args.picture.is_file():
+        raise UserError(f"no such picture: {args.picture}")
+    # No soft reset: the display that main.py made stays lit, and is the one to use.
+    with connect(args.device, soft_reset=False) as device:
+        try:
+            device.exec(f"import {_STREAM}")
+        except BoardError as error:
+            if "ImportError" not in str(error):
+                raise
+            raise UserError("ledwire is not on this board: run 'ledwire install' first") from None
+        width, height, free, files = device.eval(f"{_STREAM}.prepare()")
+        if args.save and PATH[1:] in files and not args.force:
+            raise UserError("the board has a stored picture already: add --force to replace it")
+        frames = load_frames(args.picture, width, height, crop=args.crop)
+        data = pack_picture(frames, width, height, times=args.times or 0)
+        what = f"{args.picture.name} at {width}x{height}" + (f", {len(frames)} frames" if len(frames) > 1 else "")
+        if args.save:
+            _save(device, data, free, len(frames))
+            print(f"Saved {what}.")
+            if "main.py" not in files:
+                print("The board has no main.py to play it from power-up: 'ledwire install' adds one.")
+            return
+        print(f"Showing {what}" + ("; Ctrl-C stops." if len(frames) > 1 else "."), flush=True)
+        patience_s = _PATIENCE_S + max(frame.duration_ms for frame in frames) / 1000
+        _serve(device.transport, f"{_STREAM}.show(display, {len(data)})", data, patience_s, lambda sent: None)
+
+
+def _save(device: Device, data: bytes, free: int, frames: int) -> None:
+    room = max(0, int(free * 0.99) - 8192)  # littlefs takes a little of each block, and two for its own records
+    if len(data) > room:
+        raise UserError(
+            f"the picture needs {len(data) // 1024} KB and the board has room for {room // 1024} KB, "
+            f"which is {room * frames // len(data)} of its {frames} frames"
+        )
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+        task = progress.add_task("Saving", total=len(data))
+        call = f"{_STREAM}.save({len(data)}, {zlib.crc32(data)})"
+        _serve(device.transport, call, data, _PATIENCE_S, lambda sent: progress.update(task, completed=sent))
+    # Typed at the normal REPL, it plays on when the PC has gone, and Ctrl-C there gives the prompt.
+    device.transport.exit_raw_repl()
+    device.transport.serial.write(b"ledwire.app.player.play(display)\r")
+    device.transport.serial.read_until(b"(display)\r\n")
+
+
+def _serve(transport: Any, call: str, data: bytes, patience_s: float, progress: Callable[[int], object]) -> None:
+    """Run `call` at mpremote's raw REPL and answer its requests. However this ends, the board is back at the prompt."""
+    serial = transport.serial
+    transport.exec_raw_no_follow(call)
+    before, serial.timeout = serial.timeout, patience_s
+    try:
+        while (mark := serial.read(1)) != _END:
+            if not mark:
+                raise UserError(f"the board gave no answer for {patience_s:.0f} s")
+            if mark == _REQUEST:
+                offset, count = map(int, serial.read_until(b"\n").split())
+                serial.write(base64.b64encode(data[offset : offset + count]))
+                progress(offset + count)
+        error = serial.read_until(_END).rstrip(_END).decode(errors="replace")
+    except BaseException:
+        with contextlib.suppress(OSError):  # it may be unplugged
+            serial.write(_CTRL_C)
+            serial.timeout = 5
+            serial.read_until(_END + b">")
+            serial.write(_CTRL_C)  # clears what is left of a piece from the REPL's line
+        raise
+    finally:
+        with contextlib.suppress(OSError):
+            serial.timeout = before
+    if error:
+        raise BoardError(f"the board says: {error.splitlines()[-1]}")
