@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/ready
 STUBS := .venv/stubs
 
-.PHONY: demo test lint types test-host test-firmware bench pictures install lock clean
+.PHONY: demo test lint types test-host test-firmware bench pictures install package lock clean
 
 demo: $(READY)
 	$(BIN)/ledwire demo --out build/demo $(if $(CHIP),--chip $(CHIP)) $(if $(BOARD),--board $(BOARD)) $(if $(IMAGE),--image "$(IMAGE)")
@@ -33,6 +33,10 @@ pictures: $(READY)
 
 install: $(READY)
 	$(BIN)/ledwire install $(if $(BOARD),--board $(BOARD)) $(if $(CHIP),--chip $(CHIP)) $(if $(SIZE),--size $(SIZE)) $(ARGS)
+
+# The list of files for mip. Run it after adding or removing a file in lib/.
+package: $(READY)
+	$(BIN)/python -m ledwire_tools.deploy.mip > package.json
 
 # The MicroPython stubs replace the standard library's, so they stay out of site-packages.
 $(READY): requirements.txt requirements-stubs.txt

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Sequence
 from importlib.machinery import ModuleSpec
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 from ledwire_tools.sim.compiler import LOOP, compile_source
@@ -18,6 +18,10 @@ _FROM_HOST = set("binascii cmath collections errno hashlib heapq io json math re
 _SHOWN = ("machine", "rp2", "esp32", "framebuf", "micropython", "uctypes")
 
 
+def _compile(source: str | bytes, filename: str, mode: str) -> CodeType:
+    return compile_source(source, filename) if mode == "exec" else compile(source, filename, mode)
+
+
 class Importer:
     def __init__(self, folder_of: Callable[[str], Sequence[Path]]) -> None:
         """`folder_of` gives the PC's folders for an entry of `path`."""
@@ -25,6 +29,7 @@ class Importer:
         self.modules: dict[str, Any] = {}  # the board's sys.modules
         self.fakes: dict[str, Any] = {}
         self.builtins = vars(builtins) | {"__import__": self._import, "const": lambda value: value, LOOP: lambda: None}
+        self.builtins["compile"] = _compile
         self._folder_of = folder_of
 
     def new_module(self, name: str) -> ModuleType:

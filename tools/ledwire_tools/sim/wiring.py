@@ -13,7 +13,7 @@ Config = dict[str, Any]
 Wiring = Config | str | Path | Model | Sequence[Config | str | Path | Model] | None
 
 
-def _library(name: str) -> Any:
+def library_module(name: str) -> Any:
     """A module of the board's library that needs no hardware."""
     importer = Importer(lambda entry: [paths.LIB])
     importer.fakes = {"micropython": module("micropython", const=lambda value: value)}
@@ -29,12 +29,12 @@ def board_file(name: str) -> Any:
     """The module that has the board's `MCU` and `PINS`."""
     if name not in board_names():
         raise ValueError(f"unknown board {name!r}; the boards are {', '.join(board_names())}")
-    return _library(f"ledwire.boards.{name}")
+    return library_module(f"ledwire.boards.{name}")
 
 
 def load_config(source: Config | str | Path) -> Config:
     """Cleaned by the same code as on the board."""
-    return _library("ledwire.config").load(str(source) if isinstance(source, Path) else source)
+    return library_module("ledwire.config").load(str(source) if isinstance(source, Path) else source)
 
 
 def connect(wiring: Wiring, seed: int) -> tuple[list[Model], str | None]:

@@ -1,0 +1,43 @@
+"""Write one chip's driver as a single file, to copy into your own project.
+
+The .py file is the library's own source, with its comments, cut down to what that chip and port need.
+A Pico cannot compile a panel's driver in one go, so its sections stand in quotes and are compiled one by one.
+An .mpy file starts faster and needs less RAM to load.
+
+  ledwire bundle dp3246b --port rp2             then, on the board: from ledwire_dp3246b import DP3246B
+  ledwire bundle ws2812b --port esp32 -o leds.py
+  ledwire bundle dp3365s --board pico_w --mpy
+"""
+
+import argparse
+from pathlib import Path
+
+from ledwire_tools.build import PORTS
+from ledwire_tools.errors import UserError
+from ledwire_tools.output import write_output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("chip", help="such as dp3246b, dp3365s, hub75, ws2812b or c8620")
+    parser.add_argument("--port", choices=("rp2", "esp32", "gpio"), help="gpio is plain pins (default: the board's)")
+    parser.add_argument("--board", help="gives the port and the CPU; the other boards' pins are left out")
+    parser.add_argument("--arch", choices=PORTS, help="the CPU; rv32imc is an ESP32-C3 or RISC-V firmware on an RP2350")
+    parser.add_argument("--mpy", action="store_true", help="compile it")
+    parser.add_argument(
+        "--plain", action="store_true", help="no code in quotes: for freezing, or a board with more RAM"
+    )
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="(default: ledwire_CHIP.py or .mpy)")
+    parser.add_argument("--force", action="store_true", help="replace the file if it exists")
+
+
+def run(args: argparse.Namespace) -> None:
+    from ledwire_tools.bundler.bundle import Bundle
+
+    bundle = Bundle(args.chip, args.port, args.board, args.arch)
+    suffix = ".mpy" if args.mpy or args.output and args.output.suffix == ".mpy" else ".py"
+    output = args.output or Path(f"ledwire_{bundle.chip.replace('-', '_')}{suffix}")
+    if output.suffix != suffix or not output.stem.isidentifier():
+        raise UserError(f"-o {output}: the board can import only a name of letters, digits and _ that ends in {suffix}")
+    data = bundle.compiled(f"{output.stem}.py") if suffix == ".mpy" else bundle.source(args.plain).encode()
+    write_output(output, data, args.force)
+    print(f"wrote {output} ({len(data) / 1000:.0f} kB); on the board: from {output.stem} import {bundle.class_name}")

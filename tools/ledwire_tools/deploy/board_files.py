@@ -1,0 +1,100 @@
+"""A board's file system, through the raw REPL. Twice as compact on the wire as mpremote's own calls, and atomic."""
+
+import base64
+from collections.abc import Callable
+
+from ledwire_tools.device import Device
+
+DRAFT = "/ledwire.part"
+_CHUNK = 3072
+_WRITE_S = 180  # any write may set littlefs to compacting a folder
+# All in one class, so that one `del` gives the heap back.
+_HELPER = """
+class _F:
+ import binascii, hashlib, os
+ def digest(path):
+  made, buffer = _F.hashlib.sha256(), memoryview(bytearray(1024))
+  try:
+   with open(path, "rb") as file:
+    while count := file.readinto(buffer):
+     made.update(buffer[:count])
+  except OSError:
+   return None
+  return _F.binascii.hexlify(made.digest()[:6]).decode()
+ def walk(folder):
+  for entry in _F.os.ilistdir(folder):
+   path = folder + "/" + entry[0]
+   if entry[1] == 0x4000:
+    _F.walk(path)
+   else:
+    print(_F.digest(path), path)
+ def exists(path):
+  try:
+   return bool(_F.os.stat(path))
+  except OSError:
+   return False
+ def write(path, text, mode):
+  with open(path, mode) as file:
+   file.write(_F.binascii.a2b_base64(text))
+ def keep(draft, path, digest):
+  if _F.digest(draft) != digest:
+   raise OSError(path + " was damaged on its way to the board")
+  _F.os.rename(draft, path)
+"""
+
+
+class BoardFiles:
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self._folders = {""}
+        device.exec(_HELPER)
+
+    def close(self) -> None:
+        self._device.exec("del _F")
+
+    def exists(self, path: str) -> bool:
+        return self._device.eval(f"_F.exists({path!r})")
+
+    def digest(self, path: str) -> str | None:
+        return self._device.eval(f"_F.digest({path!r})")
+
+    def digests(self, folder: str) -> dict[str, str]:
+        """Of every file under `folder`."""
+        lines = self._device.exec(f"if _F.exists({folder!r}): _F.walk({folder!r})").splitlines()
+        return {path: found for found, path in (line.split(" ", 1) for line in lines)}
+
+    def read(self, path: str, most: int) -> bytes:
+        return self._device.eval(f"open({path!r}, 'rb').read({most})")
+
+    def free_bytes(self) -> tuple[int, int]:
+        """And the size of a block."""
+        block, _, _, free, *_ = self._device.eval("_F.os.statvfs('/')")
+        return block * free, block
+
+    def write(self, path: str, data: bytes, digest: str, advance: Callable[[int], object] = int) -> None:
+        """`path` holds its old content or all of the new, whenever this is cut short."""
+        self._make_folder(path.rpartition("/")[0])
+        for at in range(0, len(data) or 1, _CHUNK):
+            chunk = data[at : at + _CHUNK]
+            call = f"_F.write({DRAFT!r}, {base64.b64encode(chunk)!r}, {'ab' if at else 'wb'!r})"
+            if at + _CHUNK >= len(data):
+                call += f"\n_F.keep({DRAFT!r}, {path!r}, {digest!r})"
+            self._device.exec(call, _WRITE_S)
+            advance(len(chunk))
+
+    def remove(self, path: str) -> None:
+        self._device.exec(f"_F.os.remove({path!r})")
+
+    def set_aside(self, path: str) -> str:
+        """Give the file a free name, and return that."""
+        number = 0
+        while self.exists(spare := f"{path}.bak{number or ''}"):
+            number += 1
+        self._device.exec(f"_F.os.rename({path!r}, {spare!r})")
+        return spare
+
+    def _make_folder(self, folder: str) -> None:
+        if folder not in self._folders:
+            self._make_folder(folder.rpartition("/")[0])
+            self._device.exec(f"if not _F.exists({folder!r}): _F.os.mkdir({folder!r})")
+            self._folders.add(folder)

@@ -1,0 +1,125 @@
+"""The work of `ledwire flash`."""
+
+import argparse
+import contextlib
+import re
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from ledwire_tools import build, device
+from ledwire_tools.deploy.install import install
+from ledwire_tools.deploy.setup import (
+    CONFIG,
+    MAIN,
+    RECORD,
+    Setup,
+    config_file,
+    confirmed,
+    main_file,
+    read_setup,
+    record_file,
+)
+from ledwire_tools.deploy.stock import stock_firmware
+from ledwire_tools.deploy.uf2 import Firmware
+from ledwire_tools.errors import UserError
+from ledwire_tools.output import write_output
+from ledwire_tools.sim import Board
+
+ESPTOOL = [sys.executable, "-m", "esptool"]
+BOOT_S = 30  # the first start formats the file system
+_ESP_MAGIC = b"\xe9"
+_ESP_CHIPS = {0: "esp32", 5: "esp32c3", 9: "esp32s3"}  # by the ID in an image's header
+_ESP_PARTITION_TABLE = 0x8000
+
+
+def flash(args: argparse.Namespace) -> None:
+    setup = read_setup(args)
+    path = args.firmware
+    if path is None:
+        if not (setup.board and setup.mcu):
+            raise UserError("say which board it is with --board, or give its MicroPython as --firmware")
+        path = stock_firmware(setup.board, setup.mcu, Firmware if setup.mcu.startswith("rp2") else _esp_mcu)
+    elif not path.is_file():
+        raise UserError(f"no such firmware file: {path}")
+    data = path.read_bytes()
+    if data.startswith(_ESP_MAGIC) or path.suffix == ".bin":
+        mcu = _esp_mcu(data, str(path))
+        _check(setup, mcu, path)
+        _flash_esp32(args, setup, mcu, path)
+    else:
+        firmware = Firmware(data, str(path))
+        _check(setup, firmware.mcu, path)
+        _make_uf2(args, setup, firmware)
+
+
+def _check(setup: Setup, mcu: str, path: Path) -> None:
+    """Before the board loses its files, see that the firmware is its own and that the display would start."""
+    if setup.mcu and setup.mcu != mcu:
+        raise UserError(f"{setup.board} has an {setup.mcu.upper()}, but {path.name} is for the {mcu.upper()}")
+    if setup.config:
+        with Board(mcu=mcu) as board:
+            try:
+                board.module("ledwire").open(setup.config).deinit()
+            except ValueError as error:
+                raise UserError(f"the display would not start: {error}") from None
+            except MemoryError as error:  # the board may have more than the simulated one
+                print(f"warning: {error}")
+
+
+def _make_uf2(args: argparse.Namespace, setup: Setup, firmware: Firmware) -> None:
+    version = tuple(int(part) for part in re.findall(r"\d+", firmware.version)[:2])
+    if version and version < device.OLDEST:
+        raise UserError("this is MicroPython {}; ledwire needs {}.{} or later".format(firmware.version, *device.OLDEST))
+    output = args.output or Path(f"ledwire-{setup.board or firmware.mcu}.uf2")
+    if output.suffix.lower() != ".uf2":
+        raise UserError(f"-o {output}: the name must end in .uf2")
+    library = build.library(firmware.arch, "rp2")
+    files = library | {RECORD: record_file(library), MAIN: main_file()}
+    if setup.config:
+        files[CONFIG] = config_file(setup.config)
+    write_output(output, firmware.with_files(files), args.force)
+    drive = "RPI-RP2" if firmware.mcu == "rp2040" else "RP2350"
+    print(f"wrote {output}: MicroPython {firmware.version} for the {firmware.mcu.upper()}, with ledwire")
+    print(f"Hold BOOTSEL, plug the board in, and copy the file to the drive {drive}.")
+    print("That replaces ALL files on the board. To keep them, use 'ledwire install'.")
+
+
+def _esp_offset(mcu: str) -> int:
+    return 0x1000 if mcu == "esp32" else 0
+
+
+def _esp_mcu(data: bytes, name: str) -> str:
+    mcu = _ESP_CHIPS.get(int.from_bytes(data[12:14], "little")) if data.startswith(_ESP_MAGIC) else None
+    if not mcu or not data.startswith(b"\xaa\x50", _ESP_PARTITION_TABLE - _esp_offset(mcu)):
+        raise UserError(f"{name} is not a whole firmware image (.bin) for an ESP32, ESP32-S3 or ESP32-C3")
+    return mcu
+
+
+def _flash_esp32(args: argparse.Namespace, setup: Setup, mcu: str, path: Path) -> None:
+    if args.output:
+        raise UserError("-o is for RP2040 and RP2350 boards: an ESP32 is written directly")
+    port = args.device or device.find_port()
+    if not (args.force or confirmed(f"Erase the board on {port}, with ALL its files?")):
+        raise UserError(
+            f"this erases ALL files on {port}: give --force to go on, or use 'ledwire install' to keep them"
+        )
+    command = ["--chip", mcu, "--port", port, "write-flash", "--erase-all", hex(_esp_offset(mcu)), str(path.resolve())]
+    if subprocess.run([*ESPTOOL, *command]).returncode:
+        raise UserError("esptool failed: hold the board's BOOT button while you plug it in, and try again")
+
+    deadline = time.monotonic() + BOOT_S
+    with contextlib.ExitStack() as stack:
+        while True:
+            try:
+                # A native USB port may come back under another name.
+                board = stack.enter_context(device.connect(args.device))
+                break
+            except UserError:
+                if time.monotonic() > deadline:
+                    raise UserError(
+                        "MicroPython is written but does not answer: reset the board, then run 'ledwire install'"
+                    ) from None
+                time.sleep(1)
+        install(board, setup)

@@ -1,0 +1,111 @@
+"""From the command line to a checked config, and the files that go with it."""
+
+import argparse
+import hashlib
+import json
+import sys
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from ledwire_tools import paths
+from ledwire_tools.errors import UserError
+from ledwire_tools.sim.wiring import Config, board_file, library_module, load_config
+
+MAIN, CONFIG = "/main.py", "/ledwire.json"
+HOME = "/lib/ledwire"
+RECORD = f"{HOME}/installed.txt"  # so that a later install can tell ledwire's files from the user's
+_OPTION_OF_KEY = {"width": "size", "length": "size", "pins": "board", "pin": "pin", "clk": "clk", "din": "din"}
+
+
+@dataclass(frozen=True)
+class Setup:
+    config: Config | None
+    board: str | None
+
+    @property
+    def mcu(self) -> str | None:
+        return board_file(self.board).MCU if self.board else None
+
+
+def read_setup(args: argparse.Namespace) -> Setup:
+    board = args.board and args.board.lower().replace("-", "_")
+    try:
+        if board:
+            board_file(board)
+        config = _config(args, board)
+        if config and isinstance(named := config.get("pins"), str):
+            if board and named != board:
+                raise UserError(f"--board {board} disagrees with the config, whose pins are those of {named}")
+            board_file(board := named)
+    except ValueError as error:
+        raise UserError(str(error)) from None
+    return Setup(config, board)
+
+
+def _config(args: argparse.Namespace, board: str | None) -> Config | None:
+    given: Config = {}
+    for key in ("pin", "clk", "din"):
+        if text := getattr(args, key):
+            given[key] = text.split(",") if "," in text else text
+    if args.size:
+        given["length" if args.size.isdigit() else "size"] = args.size
+    for setting in args.set:
+        key, equals, text = setting.partition("=")
+        if not equals:
+            raise UserError(f"--set {setting}: write it as KEY=VALUE")
+        try:
+            given[key] = json.loads(text)
+        except ValueError:
+            given[key] = text
+
+    if args.config:
+        if not args.config.is_file():
+            raise UserError(f"no such config file: {args.config}")
+        return load_config(
+            load_config(args.config) | ({"width": None, "height": None} if "size" in given else {}) | given
+        )
+    if not args.chip:
+        if given:
+            raise UserError("--size, --pin, --clk, --din and --set need --chip or --config")
+        return None
+    chip = library_module("ledwire.core.config_values").chip_name(args.chip)
+    required = library_module("ledwire.core.config_keys").required_keys(chip)
+    if "pins" in required and board:
+        given.setdefault("pins", board)
+    # No pin is guessed: something else may hang on it.
+    for key in required + ["length"] * ("pin" in required):
+        sized = _OPTION_OF_KEY.get(key) == "size" and {"size", "width"} & given.keys()
+        if key in _OPTION_OF_KEY and key not in given and not sized:
+            raise UserError(f"{chip} needs --{_OPTION_OF_KEY[key]}" + " WIDTHxHEIGHT" * (key == "width"))
+    return load_config({"chip": chip} | given)
+
+
+def config_file(config: Config) -> bytes:
+    """As the board would save it."""
+    with tempfile.TemporaryDirectory() as scratch:
+        library_module("ledwire.config").save(config, path := Path(scratch, "config"))
+        return path.read_bytes()
+
+
+def main_file() -> bytes:
+    return (paths.FIRMWARE / "main.py").read_bytes()
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:12]
+
+
+def record_file(library: Mapping[str, bytes], *more: str) -> bytes:
+    """A line for each file of the library, and one with the digest of ledwire's main.py."""
+    lines = {*(path.removeprefix(f"{HOME}/") for path in library), f"{MAIN} {digest(main_file())}", *more}
+    return "".join(f"{line}\n" for line in sorted(lines)).encode()
+
+
+def confirmed(question: str) -> bool:
+    """False where there is nobody to ask."""
+    try:
+        return sys.stdin.isatty() and input(f"{question} [y/N] ").strip().lower() in ("y", "yes")
+    except EOFError:
+        return False
