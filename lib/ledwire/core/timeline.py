@@ -6,6 +6,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+SET_UP_ONLY = True
+
 
 class Timeline:
     """One refresh, which begins and ends dark with nothing latched. Slots and row visits are in the order played."""

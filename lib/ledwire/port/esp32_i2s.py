@@ -34,6 +34,7 @@ _LCD_EN = const(0x20)
 class I2sBus:
     SWAP = 1
     RAM = (0x3FFAE000, 0x40000000)
+    INPUTS = 0x3FF4403C  # GPIO_IN, then GPIO_IN1
     SELECTORS = 0x3FF44530
     unit = -1
 

@@ -45,6 +45,7 @@ def _channels_to(peripheral: int, selector: int = _OUT_PERI_SEL) -> "list[int]":
 class LcdBus:
     SWAP = 0
     RAM = (0x3FC88000, 0x3FD00000)
+    INPUTS = 0x6000403C  # GPIO_IN, then GPIO_IN1
     SELECTORS = 0x60004554
     unit = -1
 

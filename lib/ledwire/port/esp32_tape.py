@@ -8,7 +8,7 @@ its buffers are the tape's blocks.
 import gc
 import time
 
-from esp32 import idf_heap_info
+from esp32 import idf_heap_info  # type: ignore[import-not-found]
 from machine import I2S, Pin, freq, mem32
 from micropython import const
 from uctypes import bytearray_at
@@ -41,7 +41,7 @@ class Esp32Tape(Tape):
         super().__init__()
         if freq() < _PLL_NEEDS_HZ:
             raise refuse("machine.freq()", freq(), "80 MHz or more, or the pixel clock stops; or use backend='gpio'")
-        self._bus, self._wiring, self._invert_clock = bus, spec.wiring, spec.invert_clock
+        self.bus, self.wiring, self._invert_clock = bus, spec.wiring, spec.invert_clock
         self._i2s: Any = None
         self._pins: Any = ()
         self._taken = False
@@ -56,7 +56,7 @@ class Esp32Tape(Tape):
     def ticks(self, ns: int) -> int:
         return -(-ns * self.tick_hz // 1_000_000_000)
 
-    def now(self) -> int:
+    def now(self) -> "Any":
         return time.ticks_us()
 
     def span(self, ticks: int) -> int:
@@ -87,8 +87,8 @@ class Esp32Tape(Tape):
             raise MemoryError(text % (count * size, free * size, remedy))
 
     def load(self, dark: int, period: int) -> None:
-        bus, wiring = self._bus, self._wiring
-        unit = bus.free_unit([player._bus for player in _players])
+        bus, wiring = self.bus, self.wiring
+        unit = bus.free_unit([player.bus for player in _players])
         self.patience = 1_000_000 + 4 * self.span(period)
         # After a soft reset the pins still follow the peripheral, which is about to be reset.
         self._dark, self._pins = dark, wiring.all
@@ -110,7 +110,7 @@ class Esp32Tape(Tape):
 
     def _walk(self, first: int) -> "list[int]":
         """The buffers of ESP-IDF's ring, if it is just what was asked for."""
-        low, high = self._bus.RAM
+        low, high = self.bus.RAM
         found: list[int] = []
         at = first
         while len(found) < self._count and low <= at <= high - 12 and not at & 3:
@@ -125,7 +125,7 @@ class Esp32Tape(Tape):
         return found
 
     def play(self, first: int, rests: int, ticks: int) -> None:
-        bus, wiring = self._bus, self._wiring
+        bus, wiring = self.bus, self.wiring
         data = bus.data_signal()
         routes = list(zip(wiring.rgb, range(data, data + 6))) + list(zip(wiring.addr, range(data + 8, data + 14)))
         clock = data + _CLOCK_BIT | _INVERT if self.wide else bus.clock_signal() ^ _INVERT * self._invert_clock
@@ -136,20 +136,20 @@ class Esp32Tape(Tape):
 
     def owned(self) -> bool:
         """False once other code has made or closed an I2S object of our unit, which frees the blocks."""
-        return self._taken and self._bus.held()
+        return self._taken and self.bus.held()
 
     def last_address(self) -> int:
         if not self.owned():
-            raise OSError("the panel's refresh has stopped: other code took I2S(%d)" % self._bus.unit)
-        return self._bus.last_address()
+            raise OSError("the panel's refresh has stopped: other code took I2S(%d)" % self.bus.unit)
+        return self.bus.last_address()
 
     def close(self) -> None:
         park_pins(self._pins[:1], self._pins and self._dark)
         self.blocks = ()
-        if self._taken and not self._bus.held():
+        if self._taken and not self.bus.held():
             self._i2s = None  # the firmware has one object for each unit, and it is now somebody else's
         if self._taken:
-            self._bus.stop(self._i2s is not None)
+            self.bus.stop(self._i2s is not None)
             self._taken = False
         park_pins(self._pins, self._pins and self._dark)
         if self._i2s:

@@ -15,23 +15,17 @@ from micropython import const
 from ledwire.core.check import refuse
 from ledwire.port.esp32_chip import esp32_model
 from ledwire.port.gpio_viper import (
-    BANK_CLEAR,
-    BANK_COLOURS,
-    BANK_CONTROL,
-    BANK_MASK,
-    BANK_SET,
-    BANK_WORDS,
     PLAY_AT,
-    PLAY_BANKS,
     PLAY_CELL,
     PLAY_CLOCK,
+    PLAY_DARK,
     PLAY_DELAY,
-    PLAY_EDGE,
+    PLAY_DOUBLE,
     PLAY_END,
     PLAY_FINISHED,
-    PLAY_FLIP,
-    PLAY_OE,
+    PLAY_MASKS,
     PLAY_TIME,
+    PLAY_WORDS,
     Pump,
     play_pins,
     play_registers,
@@ -46,14 +40,13 @@ if TYPE_CHECKING:
 _PIN_CALLS = const(9)  # in each tick of `play_pins`
 _SHORTEST_PUMP_HZ = const(500)
 
-# The address of the GPIO registers, and for each bank the words that clear and set pins.
-_ESP32_BANKS = ((3, 2), (6, 5))
+# For each bank of 32 pins, the registers that set and that clear them.
 _GPIO_REGISTERS = {
-    "RP2040": (0xD0000000, ((6, 5),)),
-    "RP2350": (0xD0000000, ((8, 6), (9, 7))),
-    "ESP32": (0x3FF44000, _ESP32_BANKS),
-    "ESP32S3": (0x60004000, _ESP32_BANKS),
-    "ESP32C3": (0x60004000, _ESP32_BANKS[:1]),
+    "RP2040": ((0xD0000014, 0xD0000018),),
+    "RP2350": ((0xD0000018, 0xD0000020), (0xD000001C, 0xD0000024)),
+    "ESP32": ((0x3FF44008, 0x3FF4400C), (0x3FF44014, 0x3FF44018)),
+    "ESP32S3": ((0x60004008, 0x6000400C), (0x60004014, 0x60004018)),
+    "ESP32C3": ((0x60004008, 0x6000400C),),
 }
 
 _pumped: "list[GpioTape]" = []
@@ -77,41 +70,43 @@ class GpioTape(Tape):
         super().__init__()
         if spec.invert_clock:
             raise refuse("invert_clock", True, "False with backend='gpio', where the phase is exact")
-        self._wiring, self._double_edge = spec.wiring, spec.double_edge
+        self._wiring = spec.wiring
         self._pins: Any = ()
         self._timer: Any = None
         self._timer_number = -1
         chip = ("RP2350" if "RP2350" in os.uname().machine else "RP2040") if sys.platform == "rp2" else esp32_model()
-        base, self._banks = _GPIO_REGISTERS.get(chip, (0, ()))
-        self._state = state = array("I", bytes(4 * (PLAY_BANKS + 2 * BANK_WORDS)))
-        self._pump = Pump(play_registers if base else play_pins, state, base or [abs] * 16, None)
-        for bank, (clear, set_) in enumerate(self._banks):
-            state[PLAY_BANKS + bank * BANK_WORDS + BANK_CLEAR] = clear
-            state[PLAY_BANKS + bank * BANK_WORDS + BANK_SET] = set_
+        self._banks: Any = _GPIO_REGISTERS.get(chip)
+        self._state = state = array("I", bytes(4 * PLAY_WORDS))
+        state[PLAY_DOUBLE] = spec.double_edge
+        self._pump = Pump(play_registers if self._banks else play_pins, state, None, None)
         edges = 1 + spec.double_edge
         self.tick_hz = self._calibrate(1e6 / (spec.clock_hz * edges))
         self.clock_hz = self.tick_hz // edges
-        self.rest_ticks = self.tick_hz // 2500
+        self.rest_ticks = self.tick_hz // 1000
 
     def _calibrate(self, shortest_us: float) -> int:
         """Time the kernel with stores that move no pin, and slow it down to the clock's ceiling."""
         state, calls_us = self._state, 0.0
         if self._banks:
-            state[PLAY_EDGE] = state[PLAY_OE + 1] = self._banks[0][0]
-            if any(pin > 31 for pin in self._wiring.all if pin != self._wiring.oe):
-                # The kernel serves the second bank only for a mask. Bit 31 of that bank is no pin on any chip.
-                state[PLAY_BANKS + BANK_WORDS + BANK_MASK] = 1 << 31
+            nothing = [array("I", [0])] * 2  # the calibration's words are zero, apart from REST
+            self._pump.outputs = self._registers(nothing, nothing)
+            # The kernel serves the second bank only for a mask. Its bit 31 is a pin on no chip.
+            state[PLAY_MASKS + 1] = (max(self._wiring.all) > 31) << 31
         else:
+            self._pump.outputs = [abs] * 16
             read, began = machine.Pin(self._wiring.clk), time.ticks_us()
             for _ in range(8):
                 read(), read(), read(), read(), read(), read(), read(), read()
             calls_us = time.ticks_diff(time.ticks_us(), began) * _PIN_CALLS / 64
-        state[PLAY_DELAY] = 1
         tick_us = self._tick_us() + calls_us
         while tick_us < shortest_us:  # each try falls short, as only part of a tick is delay
             state[PLAY_DELAY] = int(state[PLAY_DELAY] * shortest_us / tick_us) + 1
             tick_us = self._tick_us() + calls_us
         return int(1e6 / tick_us)
+
+    def _registers(self, first_tables: "Any", second_tables: "Any") -> "Any":
+        banks = self._banks
+        return list(banks[0]) + first_tables + list(banks[-1]) + second_tables + list(banks[self._wiring.clk >> 5])
 
     def _tick_us(self) -> float:
         """From two runs, so that the calls around the kernel cancel out."""
@@ -161,30 +156,20 @@ class GpioTape(Tape):
         self.patience = 4 * period + self.tick_hz
         self._dark, self._pins = dark, wiring.all
         park_pins(wiring.all, dark)
-        control = wiring.addr + [None] * (6 - len(wiring.addr)) + [wiring.lat]
+        # The pin for each bit of a word. The clock rests high, so a STILL word keeps it so.
+        clock = None if self._banks and state[PLAY_DOUBLE] else wiring.clk
+        lines = wiring.rgb + [clock, None] + wiring.addr + [None] * (6 - len(wiring.addr)) + [wiring.lat, wiring.oe]
         if not self._banks:
-            lines = wiring.rgb + [wiring.clk, None] + control + [wiring.oe]
             self._pump.outputs = [abs if pin is None else machine.Pin(pin) for pin in lines]
-            state[PLAY_OE + 1], state[PLAY_OE + 2] = dark, 1 - dark
-            state[PLAY_EDGE], state[PLAY_FLIP] = 1, self._double_edge
+            state[PLAY_DARK] = dark
             return
-        for bank in range(len(self._banks)):
-            first = PLAY_BANKS + bank * BANK_WORDS
-            low = wiring.rgb + control + ([] if self._double_edge else [wiring.clk])
-            state[first + BANK_MASK] = sum(_bank_bit(pin, bank) for pin in low) | state[first + BANK_MASK]
-            for table, pins in ((first + BANK_COLOURS, wiring.rgb), (first + BANK_CONTROL, control)):
-                for bit, pin in enumerate(pins):
-                    for below in range(table, table + (1 << bit)):
-                        state[below + (1 << bit)] = state[below] | _bank_bit(pin, bank)
-        registers = self._banks[wiring.oe >> 5]
-        state[PLAY_OE], state[PLAY_OE + 1], state[PLAY_OE + 2] = (
-            1 << wiring.oe % 32,
-            registers[dark],
-            registers[1 - dark],
-        )
-        clear, set_ = self._banks[wiring.clk >> 5]
-        state[PLAY_CLOCK], state[PLAY_EDGE] = 1 << wiring.clk % 32, set_
-        state[PLAY_FLIP] = (clear ^ set_) * self._double_edge
+        tables = []
+        for bank in range(1 + (max(wiring.all) > 31)):
+            bits = [1 << pin % 32 if pin is not None and pin >> 5 == bank else 0 for pin in lines]
+            state[PLAY_MASKS + bank] = sum(bits)
+            tables.append([_pin_table(bits[:7], 0), _pin_table(bits[8:], bits[15] * dark)])
+        self._pump.outputs = self._registers(tables[0], tables[-1])
+        state[PLAY_CLOCK] = 1 << wiring.clk % 32
 
     def play(self, first: int, rests: int, ticks: int) -> None:
         """A refresh has `rests` REST words and lasts `ticks`."""
@@ -222,5 +207,9 @@ class GpioTape(Tape):
             _pumped.remove(self)
 
 
-def _bank_bit(pin: "int | None", bank: int) -> int:
-    return 1 << pin % 32 if pin is not None and pin >> 5 == bank else 0
+def _pin_table(bits: "list[int]", inverted: int) -> array:
+    """For each value of a byte, the pins that are high."""
+    table = array("I", [inverted])
+    for bit in bits:
+        table.extend(array("I", (entry ^ bit for entry in table)))
+    return table

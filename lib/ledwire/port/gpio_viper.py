@@ -16,50 +16,60 @@ PLAY_END = const(1)  # of this descriptor's words
 PLAY_CELL = const(2)  # this descriptor, in 32-bit words
 PLAY_FINISHED = const(3)  # the last marked descriptor, in bytes
 PLAY_TIME = const(4)  # ticks of all descriptors played
-PLAY_DELAY = const(5)  # turns of a loop in each half of a tick
-PLAY_EDGE = const(6)  # the register, or on Pin objects the level, that makes the next clock edge
-PLAY_FLIP = const(7)  # what that differs by from tick to tick
-PLAY_LAST = const(8)  # on Pin objects, the word before
-PLAY_OE = const(9)  # the mask; the register or level for dark; that for active
-PLAY_CLOCK = const(12)  # the mask; nothing, for a STILL tick
-PLAY_BANKS = const(14)  # for each bank of 32 pins:
-BANK_CLEAR = const(0)  # registers
-BANK_SET = const(1)
-BANK_MASK = const(2)  # the pins that are low unless a table sets them
-BANK_COLOURS = const(3)  # by a word's bits 5:0
-BANK_CONTROL = const(67)  # by its bits 14:8
-BANK_WORDS = const(195)
-_HIGH = const(PLAY_BANKS + BANK_WORDS)
+PLAY_DELAY = const(5)  # turns of a loop in each tick
+PLAY_DOUBLE = const(6)  # 1 if both clock edges count
+PLAY_CLOCK = const(7)  # the clock's bit in its bank
+PLAY_MASKS = const(8)  # for both banks of 32 pins: those that are low unless a table sets them
+PLAY_DARK = const(10)  # on Pin objects: OE's level
+PLAY_LAST = const(11)  # on Pin objects: the word before
+PLAY_WORDS = const(12)
 
 
 @micropython.viper
-def play_registers(state: ptr32, registers: ptr32, memory):
-    """Up to the next REST word."""
+def play_registers(at: int, word: int, state: ptr32, outputs, memory):
+    """Up to the next REST word. `at` and `word` are arguments only so that they get the CPU's registers.
+
+    `outputs` has for both banks the registers that set and clear pins, and the pins that a word's low and high byte
+    set. Then come the registers that set and clear the clock. Pins rise before others fall, which takes a little from
+    every light. Adding a little would let the sum of the short planes outshine the next.
+    """
     words = ptr16(memory)
+    set_pins = ptr32(outputs[0])
+    clear_pins = ptr32(outputs[1])
+    by_low = ptr32(outputs[2])
+    by_high = ptr32(outputs[3])
+    mask = state[PLAY_MASKS]
+    clock = state[PLAY_CLOCK]
+    edge = ptr32(outputs[8])
+    end = state[PLAY_END]
+    more = state[PLAY_DELAY] | state[PLAY_DOUBLE] | state[PLAY_MASKS + 1]
+    set_more = ptr32(outputs[4])
+    clear_more = ptr32(outputs[5])
+    more_by_low = ptr32(outputs[6])
+    more_by_high = ptr32(outputs[7])
+    rise = edge
+    fall = ptr32(outputs[9])
     cells = ptr32(memory)
     at = state[PLAY_AT]
-    end = state[PLAY_END]
-    edge = state[PLAY_EDGE]
     word = words[at]
     while True:
-        registers[state[PLAY_OE + 1 + (word >> 15)]] = state[PLAY_OE]
-        colours = word & 63
-        control = word >> 8 & 127
-        bits = state[PLAY_BANKS + BANK_COLOURS + colours] | state[PLAY_BANKS + BANK_CONTROL + control]
-        registers[state[PLAY_BANKS + BANK_CLEAR]] = state[PLAY_BANKS + BANK_MASK] ^ bits
-        registers[state[PLAY_BANKS + BANK_SET]] = bits
-        if state[_HIGH + BANK_MASK]:
-            bits = state[_HIGH + BANK_COLOURS + colours] | state[_HIGH + BANK_CONTROL + control]
-            registers[state[_HIGH + BANK_CLEAR]] = state[_HIGH + BANK_MASK] ^ bits
-            registers[state[_HIGH + BANK_SET]] = bits
-        turns = state[PLAY_DELAY]
-        while turns:
-            turns -= 1
-        registers[edge] = state[PLAY_CLOCK + (word >> 6 & 1)]
-        edge ^= state[PLAY_FLIP]
-        turns = state[PLAY_DELAY]
-        while turns:
-            turns -= 1
+        bits = by_low[word & 127] | by_high[word >> 8]
+        set_pins[0] = bits
+        bits ^= mask
+        clear_pins[0] = bits
+        clear_pins[0] = bits  # again, so that the clock stays low for long enough on the fastest CPU
+        if more:
+            if state[PLAY_MASKS + 1]:
+                bits = more_by_low[word & 127] | more_by_high[word >> 8]
+                set_more[0] = bits
+                clear_more[0] = bits ^ state[PLAY_MASKS + 1]
+            bits = state[PLAY_DELAY]
+            while bits:
+                bits -= 1
+            edge = rise
+            if at & state[PLAY_DOUBLE]:
+                edge = fall
+        edge[0] = clock
         at += 1
         if at == end:
             cell = state[PLAY_CELL]
@@ -75,11 +85,10 @@ def play_registers(state: ptr32, registers: ptr32, memory):
             break
     state[PLAY_AT] = at
     state[PLAY_END] = end
-    state[PLAY_EDGE] = edge
 
 
 @micropython.viper
-def play_pins(state: ptr32, pins, memory):
+def play_pins(at: int, word: int, state: ptr32, pins, memory):
     """The same through Pin objects, listed by their bit in a word, with the clock as bit 6."""
     words = ptr16(memory)
     cells = ptr32(memory)
@@ -88,8 +97,9 @@ def play_pins(state: ptr32, pins, memory):
     at = state[PLAY_AT]
     word = words[at]
     while True:
-        enable(state[PLAY_OE + 1 + (word >> 15)])
-        clock(state[PLAY_EDGE] ^ 1)
+        level = at & state[PLAY_DOUBLE]
+        enable(state[PLAY_DARK] ^ word >> 15)
+        clock(level | word >> 6 & 1)
         for bit in range(6):
             pins[bit](word >> bit & 1)
         changed = word ^ state[PLAY_LAST]
@@ -101,11 +111,7 @@ def play_pins(state: ptr32, pins, memory):
         turns = state[PLAY_DELAY]
         while turns:
             turns -= 1
-        clock(state[PLAY_EDGE] ^ (word >> 6 & 1))
-        state[PLAY_EDGE] = state[PLAY_EDGE] ^ state[PLAY_FLIP]
-        turns = state[PLAY_DELAY]
-        while turns:
-            turns -= 1
+        clock(level ^ 1)
         at += 1
         if at == state[PLAY_END]:
             cell = state[PLAY_CELL]
@@ -132,7 +138,7 @@ class Pump:
         """Interrupts wait for a REST word, so that none can stretch a light."""
         while rests:
             masked = disable_irq()
-            self.kernel(self.state, self.outputs, self.memory)
+            self.kernel(0, 0, self.state, self.outputs, self.memory)
             enable_irq(masked)
             rests -= 1
         self.ended = ticks_us()

@@ -5,7 +5,6 @@ adjoin. A place counts ticks through all blocks, and a descriptor's number count
 A word of zeros is dark, whatever OE's polarity. A player supplies:
 
     tick_hz, clock_hz, duty    duty is the share of the time that it plays
-    gated                      whether STILL words work
     rest_ticks                 how often it wants a REST word
     ticks(ns)                  enough ticks to last that long at the pins
     heap_bytes(blocks), reserve(blocks_needed, depth), load(dark, period), play(descriptor, rests, ticks), close()
@@ -47,6 +46,7 @@ def park_pins(pins: "Any", dark: int) -> None:
 
 
 class Tape:
+    gated = False  # whether STILL words work. Otherwise REST does not either, and both bits may be lost
     wide = 0  # 1 if a tick takes two words, whose STILL bits are the clock, inverted
     swap = 0  # 1 if the halves of every 32 bits leave in the wrong order
     clock_pattern = 0  # the STILL bits of four words
@@ -66,6 +66,10 @@ class Tape:
 
     def block_ticks(self) -> int:
         return BLOCK_BYTES >> 1 + self.wide
+
+    def form(self) -> int:
+        """How words lie, as `weave` takes it."""
+        return self.swap | self.wide << 1 | self.gated << 2
 
     def address(self, place: int) -> int:
         block, at = divmod(place << 1 + self.wide, BLOCK_BYTES)
@@ -92,7 +96,7 @@ class Tape:
 
     def colour(self, place: int, colours: bytes) -> None:
         """Set the colour lines, a byte for each tick."""
-        weave(self.blocks, colours, array("I", [place, 0]), 0, 1, 0, len(colours), 1, self.wide, self.swap)
+        weave(0, 1, colours, self.blocks, array("I", [place, 0]), 0, len(colours), 1, self.form())
 
     def select(self, place: int, states: "Any") -> int:
         """Paint a row driver's states, and return the place after them."""
@@ -106,7 +110,7 @@ class Tape:
         return sum(max(1, self.ticks(ns)) for _, ns in states)
 
     def chain(self, number: int, pieces: "Any", marked: "Any" = ()) -> int:
-        """Describe `pieces` from descriptor `number` on, marking those in `marked`. Returns the last, not yet linked."""
+        """Describe `pieces` from descriptor `number` on, marking those in `marked`. Returns the last, unlinked."""
         first = number
         for place, ticks in pieces:
             block, size, mark = number // PER_BLOCK, ticks << 1 + self.wide, number in marked

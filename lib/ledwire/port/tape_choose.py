@@ -6,6 +6,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+SET_UP_ONLY = True
+
 
 def tape_scan_port(spec: "Any") -> "Any":
     from ledwire.port.tape_scan import TapeScan

@@ -35,10 +35,10 @@ class TapePixels:
 
     def write(self, tape: "Any", pixels: "Any", size: int, lines: array, base: int, ticks: int, step: int) -> None:
         """`lines` has the same number of lines for each row address, in the form that `weave` takes."""
-        each = len(lines) // (2 * self._scan)
+        each, form = len(lines) // (2 * self._scan), tape.form()
         for row in range(self._scan):
             gather_row(self._table, pixels, size, self._runs, len(self._runs), row, self._row, self.lanes >> 2)
-            weave(tape.blocks, self._row, lines, row * each, row * each + each, base, ticks, step, tape.wide, tape.swap)
+            weave(row * each, row * each + each, self._row, tape.blocks, lines, base, ticks, step, form)
 
 
 def _packed(run: "Any", position: "Any") -> "Any":

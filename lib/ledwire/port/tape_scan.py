@@ -73,6 +73,10 @@ class TapeScan:
     def refresh(self) -> None:
         self.tape.refresh()
 
+    def position(self) -> int:
+        """Falls once in each refresh."""
+        return self.tape.finished()
+
     def ready(self) -> bool:
         """Whether the frame being played leads to itself, so that the other is free. Also ends a wait in the park."""
         tape = self.tape

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
+SET_UP_ONLY = True
+
 _SHORTEST_IDLE = const(24)  # fewer ticks take less memory than their descriptors would
 
 

@@ -64,6 +64,11 @@ class TapeSpwm:
     def refresh(self) -> None:
         self.tape.refresh()
 
+    def position(self) -> int:
+        """Falls once in each frame."""
+        self._locate()
+        return self._index
+
     def _locate(self) -> bool:
         number, bodies = self.tape.finished(), self.bodies
         if not bodies[0] <= number < bodies[-1]:

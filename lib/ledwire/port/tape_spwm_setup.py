@@ -8,6 +8,7 @@ from array import array
 
 from micropython import const
 
+from ledwire.core.check import refuse
 from ledwire.core.spwm import DATA_LATCH, VSYNC_SEGMENTS, SpwmSchedule, register_segments, segment_ticks
 from ledwire.port.tape import ACTIVE, ADDRESS_LINES, LATCH, PARK_TICKS, PER_BLOCK, REST
 from ledwire.port.tape_pixels import TapePixels, pixel_bytes_needed
@@ -37,20 +38,34 @@ def paint_register(tape: "Any", head: int, command: "Any", clocks: int) -> None:
     paint_segments(tape, head, VSYNC_SEGMENTS + register_segments(command, clocks))
 
 
+def _schedule_for(spec: "Any", tape: "Any") -> SpwmSchedule:
+    if tape.duty == 1:
+        return SpwmSchedule(spec, tape.clock_hz, 2)
+    # On plain pins a hold can come out short, so the scheduler is told of a faster clock. And the chips' PLL may run
+    # slow after a pause, so each line gets room to spare.
+    floor_hz, dead_time = spec.refresh_hz, spec.dead_time
+    try:
+        spec.refresh_hz = None
+        if not spec.row_clocks:
+            spec.dead_time += (dead_time + SpwmSchedule(spec, tape.clock_hz, 2).line_length) * 2 // 5
+        spec.refresh_hz = floor_hz and 1  # any floor gets the shortest rows
+        schedule = SpwmSchedule(spec, tape.clock_hz * 4 // 3, 2)
+    finally:
+        spec.refresh_hz, spec.dead_time = floor_hz, dead_time
+    pace = tape.duty * 3 / 4
+    schedule.refresh_hz *= pace
+    schedule.frame_hz *= pace
+    if schedule.refresh_hz < (floor_hz or 0):
+        raise refuse("refresh_hz", floor_hz, "at most %d on plain pins here" % schedule.refresh_hz)
+    return schedule
+
+
 class _SpwmPlan:
     """Where each part of the tape lies, and the blocks that takes."""
 
     def __init__(self, spec: "Any", tape: "Any") -> None:
         self._tape = tape
-        # The scheduler counts holds in clocks. On plain pins they can come out short, so it is told of a faster one.
-        told_hz = int(tape.clock_hz / tape.duty)
-        floor_hz = spec.refresh_hz
-        spec.refresh_hz = floor_hz and floor_hz / tape.duty**2
-        try:
-            self.schedule = schedule = SpwmSchedule(spec, told_hz, 2)
-        finally:
-            spec.refresh_hz = floor_hz
-        self.pace = tape.clock_hz * tape.duty / told_hz
+        self.schedule = schedule = _schedule_for(spec, tape)
         edges, clocks = 1 + spec.double_edge, spec.geometry.clocks
         self.gap, self.row = schedule.gap * edges, schedule.row_clocks * edges
         self.one_pass = schedule.scan * self.row
@@ -102,12 +117,11 @@ class TapeSpwmSetup:
     def __init__(self, port: "Any", spec: "Any", tape: "Any") -> None:
         self._port, self._spec, self._tape = port, spec, tape
         self._plan = plan = _SpwmPlan(spec, tape)
-        for name in ("lit_share", "groups", "line_length", "multiplier"):
+        for name in ("refresh_hz", "frame_hz", "lit_share", "groups", "line_length", "multiplier"):
             setattr(port, name, getattr(plan.schedule, name))
-        port.refresh_hz, port.frame_hz = plan.schedule.refresh_hz * plan.pace, plan.schedule.frame_hz * plan.pace
         port.clocks, port.depth, port.clock_hz = spec.geometry.clocks, spec.depth, tape.clock_hz
         port.period = plan.schedule.frame_ticks
-        self._rest_rows = max(1, 8 * tape.rest_ticks // plan.row)  # seldom, for the chips want a steady clock
+        self._rest_rows = max(1, 4 * tape.rest_ticks // plan.row)  # seldom, for the chips want a steady clock
 
     def blocks_needed(self, depth: int) -> int:
         spec = self._spec

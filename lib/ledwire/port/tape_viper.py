@@ -90,17 +90,19 @@ def gather_row(table: ptr32, pixels: ptr8, size: int, runs: ptr16, count: int, r
 
 
 @micropython.viper
-def weave(
-    blocks, source: ptr8, lines: ptr32, line: int, last: int, base: int, ticks: int, step: int, wide: int, swap: int
-):
-    """Set the colour lines of `ticks` ticks for each line before `last`, from every `step`th byte of `source`.
+def weave(at: int, last: int, source: ptr8, blocks, lines: ptr32, base: int, ticks: int, step: int, form: int):
+    """Set the colour lines of `ticks` ticks for the lines from `at` up to `last`, from every `step`th byte of `source`.
 
-    A line is two words: its place after `base`, and its first byte.
+    A line is two words: its place after `base`, and its first byte. Bit 0 of `form` is a tape's `swap`, bit 1 its
+    `wide`, and bit 2 keeps STILL and REST. The first arguments live in registers, so the inner loops reuse them.
     """
-    swap <<= 1
-    while line < last:
+    line = at
+    final = last
+    swap = (form & 1) << 1
+    wide = form >> 1 & 1
+    while line < final:
         first = base + lines[2 * line] << wide
-        taken = lines[2 * line + 1]
+        last = lines[2 * line + 1]
         count = ticks << wide
         while count > 0:
             out = ptr8(blocks[first >> 10])
@@ -110,12 +112,17 @@ def weave(
                 end = 2048
             first += end - at >> 1
             count -= end - at >> 1
+            if form < 2:
+                while at < end:
+                    out[at ^ swap] = source[last]
+                    last += step
+                    at += 2
             while at < end:
-                out[at ^ swap] = out[at ^ swap] & 0xC0 | source[taken]
+                out[at ^ swap] = out[at ^ swap] & 0xC0 | source[last]
                 if wide:
                     at += 2
-                    out[at ^ swap] = out[at ^ swap] & 0xC0 | source[taken]
-                taken += step
+                    out[at ^ swap] = out[at ^ swap] & 0xC0 | source[last]
+                last += step
                 at += 2
         line += 1
 

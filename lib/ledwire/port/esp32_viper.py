@@ -1,0 +1,14 @@
+"""Watches a pin faster than bytecode can."""
+
+import micropython
+
+
+@micropython.viper
+def pin_moves(inputs: ptr32, pin: int, samples: int) -> bool:
+    """Whether a bit of the input registers changes within so many reads."""
+    first = inputs[pin >> 5]
+    while samples:
+        if (inputs[pin >> 5] ^ first) >> (pin & 31) & 1:
+            return True
+        samples -= 1
+    return False
