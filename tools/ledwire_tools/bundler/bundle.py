@@ -20,19 +20,6 @@ _OWN_NAMES = ("_shared", "_compile_sections")
 _PACKAGE_ONLY = re.compile(r"^\s*(from|import) ledwire|__import__\(|__file__|del sys\.modules", re.MULTILINE)
 _SHARED = """# Which display has which pins and hardware. Every bundle in a program must see the same lists.
 _shared = sys.modules.setdefault("ledwire_bundles", {})"""
-_ASSEMBLER = '''def asm_pio(**settings):
-    """rp2's assembler empties this file's globals while it works, and older firmware leaves them so after an error."""
-
-    def assemble(program):
-        names = globals()
-        saved = names.copy()
-        try:
-            return rp2.asm_pio(**settings)(program)
-        finally:
-            names.clear()
-            names.update(saved)
-
-    return assemble'''
 
 
 class Bundle:
@@ -76,9 +63,6 @@ class Bundle:
     def _join(self, linked: Linked, plain: bool) -> str:
         imports = linked.imports | {"sys": ("", "sys")}
         parts = [_SHARED]
-        if imports.pop("asm_pio", None):
-            imports["rp2"] = ("", "rp2")
-            parts.append(_ASSEMBLER)
         sections = [_section(module, text) for module, text in linked.sections]
         if any(BOARDS_CLASS in section.code for section in sections):
             parts.append(self._boards_class())

@@ -51,6 +51,7 @@ class Linker:
         self._modules: dict[str, Module] = {}
         self._used: dict[Symbol, None] = {}  # in the order found, which decides who keeps a name
         self._names: dict[Symbol, str] = {}
+        self._aliases: list[tuple[Symbol, Module]] = []  # where a symbol goes by another name
 
     def link(self, module: str, exports: Iterable[str]) -> Linked:
         for name in exports:
@@ -94,21 +95,27 @@ class Linker:
         module.kept.add(statement)
         for name in sorted(module.defines[statement] | {node.id for node in global_names(statement)}):
             if name in module.own or name in module.imports:
-                self._use((module.name, name))
+                self._use_as((module.name, name), name, module)
             else:
                 self._reserved.add(name)  # a built-in, or a word of an assembler
         for node in inner_statements(statement):
             if isinstance(node, ast.ImportFrom) and (origin := library_import(node)):
                 for alias in node.names:
-                    self._use((origin, alias.name))
+                    self._use_as((origin, alias.name), alias.asname or alias.name, module)
+
+    def _use_as(self, symbol: Symbol, name: str, module: Module) -> None:
+        self._use(symbol)
+        if (symbol := self._resolve(symbol))[1] != name:
+            self._aliases.append((symbol, module))
 
     def _choose_names(self) -> None:
         taken = set(self._reserved)
         spelled = {module.name: set().union(*map(all_names, module.kept)) for module in self._modules.values()}
         for symbol in sorted(self._used, key=_is_ours):
             origin, name = symbol
+            shadowed = any(aliased == symbol and name in spelled[module.name] for aliased, module in self._aliases)
             # The compiler puts a constant's value wherever the file has that word, even for a local or a label.
-            if name in taken or self._is_constant(symbol) and self._means_another_thing(symbol, spelled):
+            if name in taken or shadowed or self._is_constant(symbol) and self._means_another_thing(symbol, spelled):
                 prefix = origin.rpartition(".")[2] or "module"
                 # A constant keeps its leading _ or its lack of one, which decides whether it is stored.
                 name = "_" * name.startswith("_") + f"{prefix.upper() if name.isupper() else prefix}_{name.lstrip('_')}"

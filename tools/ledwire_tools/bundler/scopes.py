@@ -67,5 +67,10 @@ def _parts(node: ast.AST) -> tuple[list[ast.AST], list[ast.AST]]:
 
 def all_names(tree: ast.AST) -> set[str]:
     """Locals too."""
-    names = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
-    return names | {node.arg for node in ast.walk(tree) if isinstance(node, ast.arg)}
+    names: set[str] = set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Name):
+            names.add(node.id)
+        elif isinstance(node, (ast.arg, ast.alias, *FUNCTIONS)):
+            names |= bound_names(node)
+    return names
