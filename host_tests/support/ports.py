@@ -1,13 +1,13 @@
 """Every way that a panel can be driven, and a panel on a simulated board, for the suite that runs over them all."""
 
 import importlib
+import os
 from collections.abc import Callable
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
 import pytest
-
 from ledwire_tools.sim import Board
 
 
@@ -22,6 +22,15 @@ class Port:
     version: tuple = (1, 25, 0)
     options: dict = field(default_factory=dict)
     run: Callable = idle  # lets time pass while the panel refreshes
+    access_ps: int = 0  # for a register, if not the simulator's own
+
+
+def pumped(board, panel, ms):
+    """The timer plays whole refreshes, so this waits for as many as take `ms`, and ends between two."""
+    tape = panel._port.tape
+    began, ticks = tape.now(), ms * tape.tick_hz * tape.duty / 1000
+    while tape.since(began) < ticks * 0.999:
+        board.run_ms(0.05)
 
 
 PORTS = {
@@ -29,10 +38,13 @@ PORTS = {
     "rp2350": Port("rp2350", "pico2", (1, 27, 0)),
     "esp32": Port("esp32", "trinity", (1, 23, 0)),
     "esp32s3": Port("esp32s3-psram", "matrixportal_s3", (1, 29, 0)),
+    "gpio": Port("esp32s3", "matrixportal_s3", options={"backend": "gpio"}, run=pumped, access_ps=600_000),
 }
 every_port = pytest.mark.parametrize("port", PORTS.values(), ids=PORTS)
 RP2040 = PORTS["rp2040"]
 
+SLOW = bool(os.environ.get("LEDWIRE_SLOW"))  # also run what takes too long for every day
+GPIO_TICKS = 1 << 30 if SLOW else 1500  # in a refresh
 SPWM_CHIPS = ("dp3365s", "dp3364s", "dp3265s", "dp3264s")
 
 
@@ -58,6 +70,8 @@ class Desk:
     def start(self, **changes):
         options = {**self.config, **changes}
         self.panel = driver(options.pop("chip"))(options.pop("width"), options.pop("height"), **options)
+        if self.port is PORTS["gpio"] and self.panel._port.period > GPIO_TICKS:
+            pytest.skip("every store of the GPIO port is simulated, so this runs only with LEDWIRE_SLOW=1")
         return self.panel
 
     @property
@@ -110,10 +124,14 @@ def desk(port, chip, width=32, height=16, *, start=True, board=None, tolerated=(
     """Leaving the block closes the panel, and fails if any rule but the `tolerated` ones was broken."""
     config = {"chip": chip, "width": width, "height": height, "pins": port.pins, **port.options, **options}
     with Board(config, **{"mcu": port.mcu, "version": port.version, **(board or {})}) as simulated:
+        simulated.mcu.access_ps = port.access_ps or simulated.mcu.access_ps
         made = Desk(port, simulated, config)
         if start:
             made.start()
         yield made
         if made.panel:
             made.panel.deinit()
-        assert [violation for violation in simulated.violations if violation.rule not in tolerated] == []
+        if port.options.get("backend") == "gpio":
+            tolerated = [*tolerated, "uneven-clock"]  # an S-PWM chip's clock rests between pumps
+        broken = [violation for violation in simulated.violations if violation.rule not in tolerated]
+        assert not broken, broken[:3]

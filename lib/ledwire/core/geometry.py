@@ -30,12 +30,13 @@ class Geometry:
         layout, scan = options.pop("layout", "standard"), options.pop("scan", None)
         if scan is not None:
             integer("scan", scan, 1, 64)
-        if layout in ("standard", 0, None):
+        self.standard = layout in ("standard", 0, None)
+        if self.standard:
             self.scan = scan or height + 1 >> 1
             if height not in (self.scan, 2 * self.scan):
                 raise refuse("scan", self.scan, "height=%d or half of it, unless layout= names another wiring" % height)
             self._panel_clocks = width
-            self._columns = [(x, 0, self.scan, (x, 0), (x, height - self.scan), (0, 1)) for x in range(width)]
+            self._columns = None
         else:
             from ledwire.core.layouts import layout_columns
 
@@ -43,23 +44,29 @@ class Geometry:
         integer("scan", self.scan, 1, 64)
         self.clocks = integer("clocks per line", self._panel_clocks * self._across * self._down, 4, 2048)
 
-    def runs(self) -> "Iterator[tuple[int, int, int, int, int, int]]":
+    def runs(self, along_clocks: bool = False) -> "Iterator[tuple[int, int, int, int, int, int]]":
         """(clock, first address, count, upper pixel, lower pixel, step): at one clock and `count` successive
         addresses, the indices of the two pixels start as given and both grow by `step`.
 
         Mappings are linear along the address, so a kernel that follows runs costs the same for all of them.
+        A `standard` layout can also give runs along the clocks of one address, which are fewer.
         """
+        width, lower = self._panel[0], self._panel[1] - self.scan
+        if along_clocks:
+            columns = [(0, y, width, (0, y), (0, y + lower), (1, 0)) for y in range(self.scan)]
+        else:
+            columns = self._columns or [(x, 0, self.scan, (x, 0), (x, lower), (0, 1)) for x in range(width)]
         for tile in range(self._across * self._down):
             origin = self._index(tile, 0, 0)
             right, down = self._index(tile, 1, 0) - origin, self._index(tile, 0, 1) - origin
             first = tile * self._panel_clocks
-            for clock, address, count, upper, lower, step in self._columns:
+            for clock, address, count, top, bottom, step in columns:
                 yield (
                     first + clock,
                     address,
                     count,
-                    origin + upper[0] * right + upper[1] * down,
-                    origin + lower[0] * right + lower[1] * down,
+                    origin + top[0] * right + top[1] * down,
+                    origin + bottom[0] * right + bottom[1] * down,
                     step[0] * right + step[1] * down,
                 )
 

@@ -12,5 +12,13 @@ SIX_BITS = const(288)
 
 
 def gamma_levels(gamma: float, depth: int) -> array:
-    top = (1 << depth) - 1
-    return array("H", [int((value / most) ** gamma * top + 0.5) for most in (255, 31, 63) for value in range(most + 1)])
+    # A power costs 0.1 ms on an RP2040, so most are products of earlier ones.
+    powers = [0.0, 1.0, 2**gamma, 3**gamma]
+    for value in range(4, 256):
+        factor = 2 if value & 1 == 0 else 3 if value % 3 == 0 else 0
+        powers.append(powers[factor] * powers[value // factor] if factor else value**gamma)
+    levels = []
+    for most in (255, 31, 63):
+        scale = ((1 << depth) - 1) / powers[most]
+        levels += [int(power * scale + 0.5) for power in powers[: most + 1]]
+    return array("H", levels)

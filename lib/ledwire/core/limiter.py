@@ -20,7 +20,8 @@ class Limiter:
         self._given_ma = None if led_ma is None else number("led_ma", led_ma, 0.1, 200)
         top = (1 << spec.depth) - 1
         self._levels = array("H", [-(-level * 4095 // top) for level in spec.levels])
-        self._duty = port.lit_share / spec.geometry.scan
+        # A program that pumps the GPIO port itself lights it for longer than the timer does.
+        self._duty = port.lit_share / (port.tape.duty if hasattr(port, "tape") else 1) / spec.geometry.scan
         self._allowed = self._allowed_load()
         self._load = 0
 

@@ -37,7 +37,7 @@ class Costs:
     longest = 60_000
 
     def ticks(self, ns: int) -> int:
-        return -(-ns * self.tick_hz // 1_000_000_000)
+        return -(-ns * self.tick_hz // 1_000_000_000) if ns else 0
 
 
 class Schedule:
@@ -60,7 +60,10 @@ class Schedule:
             period = max(budget, scan * ((least << depth >> _FINE) + depth * costs.shift))
             while count < 8 and count * costs.tick_hz < _CAMERA_HZ * period:
                 count *= 2
-        self.passes = self._arrange(depth, min(count, 1 << depth - 1), likely)
+        count = min(count, 1 << depth - 1)
+        self.passes = self._arrange(depth, count, likely)
+        if self._period(least) > budget:
+            self.passes = self._arrange(depth, count, least)  # fewer pieces, so fewer words to shift
 
         if floor_hz is not None and self._period(least) > budget:
             most = costs.tick_hz * 0.999 // self._period(least)

@@ -35,8 +35,6 @@ def set_up(panel: "Any", width: int, height: int, pins: "Any", options: "dict[st
     panel.clock_hz, panel.refresh_hz, panel.lit_share = port.clock_hz, port.refresh_hz, port.lit_share
     panel._start = lambda: _start_panel(panel)
     panel._begin(spec.wiring.all)
-    panel._start = None  # `del` would leave the reference in the object's table
-    forget_setup()
 
 
 def _start_panel(panel: "Any") -> None:
@@ -52,6 +50,8 @@ def _start_panel(panel: "Any") -> None:
         raise too_little_memory(port, size, gc.mem_free())
     panel._use_canvas()
     port.start(panel._commands(), panel._scale)
+    panel._start = None  # `del` would leave the reference in the object's table
+    forget_setup()
 
 
 def too_little_memory(port: "Any", canvas: int, free: int) -> MemoryError:
@@ -67,8 +67,13 @@ def too_little_memory(port: "Any", canvas: int, free: int) -> MemoryError:
 def forget_setup() -> None:
     if sys.platform != "rp2":
         return  # an ESP32 never frees native code, so loading it again would leak
-    for name, module in list(sys.modules.items()):
-        if name.startswith("ledwire.boards") or name.startswith("ledwire.") and hasattr(module, "SET_UP_ONLY"):
+    sys.modules.pop("rp2", None)  # its assembler
+    for name in list(sys.modules):
+        if (
+            name.startswith("ledwire.boards")
+            or name.startswith("ledwire.")
+            and hasattr(sys.modules[name], "SET_UP_ONLY")
+        ):
             del sys.modules[name]
             package, last = name.rsplit(".", 1)
             if package in sys.modules:

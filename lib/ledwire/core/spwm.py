@@ -71,7 +71,7 @@ class SpwmSchedule:
 
         # The address moves only once the line before has had all its time.
         steps = sum(self._clocks(ns) for _, ns in spec.rows.select(0)[:-1])
-        least_lead = spec.address_lead or max(8, steps + self._clocks(spec.row_ns))
+        least_lead = spec.address_lead or max(8, steps + max(5, self._clocks(spec.row_ns)))
         if least_lead < steps + 5:
             raise refuse("address_lead", least_lead, "at least %d with this row driver" % (steps + 5))
         self.multiplier = spec.multiplier or 3

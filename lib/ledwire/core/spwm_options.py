@@ -56,6 +56,8 @@ def take_spwm_options(chip: "Any", spec: "Any", options: "dict[str, Any]") -> "T
     spec.w12 = choice("w12", take("w12", "cycle"), ("cycle", "pass", "never"))
     spec.sdr = flag("sdr", take("sdr", chip._SDR))
     spec.double_edge = flag("double_edge", take("double_edge", False))
+    if spec.double_edge and not chip._SDR:
+        raise refuse("double_edge", True, "False: %s has no such mode" % type(chip).__name__)
     spec.row_active_low = flag("row_active_low", take("row_active_low", False))
     spec.heal = flag("heal", take("heal", False))
     for name, register in (("gain", 8), ("open_removal", 12)):

@@ -38,9 +38,9 @@ def scan_port(spec: "Any") -> "Any":
 
 def spwm_port(spec: "Any") -> "Any":
     if sys.platform == "rp2" and spec.backend == "dma":
-        from ledwire.port.rp2_spwm import Rp2Spwm
+        from ledwire.port.rp2_spwm_setup import SpwmSetup
 
-        return Rp2Spwm(spec)
+        return SpwmSetup(spec).port
     from ledwire.port.tape_choose import tape_spwm_port
 
     return tape_spwm_port(spec)

@@ -27,6 +27,18 @@ _MARK_OURS = const(0x15)
 _MARK_SURVIVOR = const(0x16)
 
 
+def assembled(program: "Any", **options: "Any") -> "Any":
+    """`asm_pio` empties the program's module while it works, and older firmware leaves it so after a Ctrl-C."""
+    names = program.__globals__
+    saved = names.copy()
+    try:
+        return rp2.asm_pio(**options)(program)
+    except BaseException:
+        names.clear()
+        names.update(saved)
+        raise
+
+
 def claim_machines(hardware: Hardware, programs: "Any", pins: "Any", spanned: int = 0, survivor: bool = False) -> None:
     """Load `programs` into one block and reserve a machine for each.
 

@@ -22,5 +22,3 @@ def control(channel: "Any", **fields: int) -> int:
     plain = {"chain_to": channel.channel, "ring_size": 0, "ring_sel": 0, "inc_write": 0, "high_pri": 1}
     plain.update(fields)
     return channel.pack_ctrl(**plain)
-
-

@@ -1,14 +1,15 @@
 """For double-edge transfer: a state machine that turns CLK over each time a flag is raised."""
 
-from rp2 import PIO, asm_pio
+from rp2 import PIO
+
+from ledwire.port.rp2_claim import assembled
 
 SET_UP_ONLY = True
 
 
 def edge_program(flag):
-    @asm_pio(sideset_init=PIO.OUT_LOW)
     def program():
         wait(1, irq, flag).side(0)
         wait(1, irq, flag).side(1)
 
-    return program
+    return assembled(program, sideset_init=PIO.OUT_LOW)

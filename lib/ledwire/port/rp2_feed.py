@@ -3,7 +3,6 @@
 from time import sleep_us, ticks_diff, ticks_ms
 
 from machine import Pin, mem32
-from rp2 import asm_pio
 
 from ledwire.port.rp2_claim import claim_channel, claim_machines, configure, connect
 from ledwire.port.rp2_dma import address, control
@@ -12,18 +11,6 @@ from ledwire.port.rp2_hardware import Hardware
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
-
-
-def assembled(program: "Any", **options: "Any") -> "Any":
-    """`asm_pio` empties the program's module while it works, and older firmware leaves it so after a Ctrl-C."""
-    names = program.__globals__
-    saved = names.copy()
-    try:
-        return asm_pio(**options)(program)
-    except BaseException:
-        names.clear()
-        names.update(saved)
-        raise
 
 
 class Feed:

@@ -25,10 +25,10 @@ def disabled(number: int) -> int:
 
 
 def wait_for(done: "Any", port: "Any") -> bool:
-    """Poll until `done(port)`, without allocating. False if that takes longer than any schedule can."""
+    """Poll until `done(port)`, without allocating. False if that outlasts the port's patience."""
     began = time.ticks_ms()
     while not done(port):
-        if time.ticks_diff(time.ticks_ms(), began) > 3000:
+        if time.ticks_diff(time.ticks_ms(), began) > port.patience_ms:
             return done(port)
     return True
 

@@ -48,9 +48,11 @@ class PinRanges:
     def address_bits(self, levels: int, oe: int) -> "tuple[int, int]":
         """A row driver's levels as values for the wide and the narrow range, in which OE may lie too."""
         pins = oe << self._wiring.oe
-        for line, pin in enumerate(self._addr):
-            pins |= (levels >> line & 1) << pin
-        return (pins & _mask(self.wide)) >> self.wide[0], (pins & _mask(self.narrow)) >> self.narrow[0]
+        for pin in self._addr:
+            pins |= (levels & 1) << pin
+            levels >>= 1
+        wide, narrow = self.wide, self.narrow
+        return pins >> wide[0] & (1 << wide[1]) - 1, pins >> narrow[0] & (1 << narrow[1]) - 1
 
     def connect(self, hardware: "Any", oe_dark: int) -> None:
         wiring = self._wiring

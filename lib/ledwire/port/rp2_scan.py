@@ -71,10 +71,13 @@ class Rp2Scan:
 
         play_once(self, before, pulses, gap_us, after, last)
 
+    def _halt(self) -> bool:
+        self.cells[_NEXT] = halt = self.cells[_HALT]  # each time, as a program that runs once also sets it
+        return self.hardware.channels[0].read == halt + 16
+
     def close(self) -> None:
         if self.running:  # end with the refresh, so that no pulse and no command is cut short
-            self.cells[_NEXT] = self.cells[_HALT]
-            wait_for(lambda port: port.hardware.channels[0].read == port.cells[_HALT] + 16, self)
+            wait_for(Rp2Scan._halt, self)
             self.running = False
         park(self.pins, 1)
         self.pins = ()

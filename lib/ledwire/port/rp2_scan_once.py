@@ -36,6 +36,7 @@ class Once:
     def __init__(self, port: "Any") -> None:
         self._port = port
         self._chain = Chain(port.hardware, ROW_MACHINE, 0)
+        self.patience_ms = port.patience_ms
         self._kept: Any = []
         self._blocks: list[int] = []
 
@@ -64,16 +65,20 @@ class Once:
             self.feed(array("H", slot_commands(self._port)) + drain_commands())
 
     def probe(self, pulses: int, gap_us: int) -> None:
-        """Light all columns briefly, row after row, with the clock slowed so that a line takes `gap_us`."""
+        """Light all columns briefly, row after row. Each gap is filled with lines, on a slowed clock to need few."""
         port = self._port
+        gap = gap_us * port.tick_hz // (1_000_000 * port.clocks * port.word_cycles)  # in lines at full speed
+        slow = min(16, gap // 3 + 1)
+        lines = max(3, gap // slow + 2)
         count = -(-pulses // port.scan) * port.scan  # shift-register row drivers must finish their round
-        marks = [port.marks[2 if row % port.scan == port.scan - 1 else 1] for row in range(count)]
-        cycles = (port.clocks - max(marks)) * port.word_cycles
-        self._divide(-(-gap_us * port.tick_hz // (1_000_000 * cycles)) * port.divider)
-        self._part([self._line(0xFFFF)] * count, port.clocks, marks)
-        # The next line shifts during the light, so its time must be made up in the dark.
-        lit, dark = array("H", slot_commands(port, _PROBE_CYCLES)), array("H", slot_commands(port))
-        lit[-1] += _PROBE_CYCLES
+        widths = []
+        for row in range(count):
+            widths += [port.marks[0]] * (lines - 1) + [port.marks[2 if row % port.scan == port.scan - 1 else 1]]
+        self.patience_ms += 2 * len(widths) * slow * (port.clocks + 32) * port.word_cycles * 1000 // port.tick_hz
+        self._divide(slow * port.divider)
+        self._part([self._line(0xFFFF)] * len(widths), port.clocks, widths)
+        dark = array("H", slot_commands(port) * lines)
+        lit = array("H", slot_commands(port) * (lines - 1) + slot_commands(port, _PROBE_CYCLES))
         size = len(port.row_commands) // port.scan // 2
         for row in range(count):
             self._blocks += self._chain.feed(address(port.row_commands) + 4 * size * (row % port.scan), size)

@@ -4,8 +4,9 @@ The data machine shifts a word, waits for GO, latches it and raises DONE. The ro
 lights the word. It never waits for its FIFO while OE is low, so a starved DMA leaves the panel dark.
 """
 
-from rp2 import PIO, asm_pio
+from rp2 import PIO
 
+from ledwire.port.rp2_claim import assembled
 from ledwire.port.rp2_scan_code import DONE, EDGE, GO
 
 SET_UP_ONLY = True
@@ -51,7 +52,7 @@ def data_program(low, high, double_edge):
         send_field("more")
 
     side = None if double_edge else PIO.OUT_LOW
-    return asm_pio(sideset_init=side, autopull=True, out_shiftdir=PIO.SHIFT_RIGHT, fifo_join=PIO.JOIN_TX)(program)
+    return assembled(program, sideset_init=side, autopull=True, out_shiftdir=PIO.SHIFT_RIGHT, fifo_join=PIO.JOIN_TX)
 
 
 def row_program(second_latch):
@@ -61,7 +62,6 @@ def row_program(second_latch):
     """
     go = GO
 
-    @asm_pio(sideset_init=PIO.OUT_HIGH, autopull=True, out_shiftdir=PIO.SHIFT_RIGHT)
     def program():
         label("light")
         jmp(x_dec, "light").side(1)
@@ -78,4 +78,4 @@ def row_program(second_latch):
         out(x, 16).side(1)
         out(exec, 16).side(1)
 
-    return program
+    return assembled(program, sideset_init=PIO.OUT_HIGH, autopull=True, out_shiftdir=PIO.SHIFT_RIGHT)

@@ -6,6 +6,7 @@ from machine import freq, mem32
 from micropython import const
 
 from ledwire.core.check import refuse
+from ledwire.core.exposure import FULL
 from ledwire.core.scan import OUTPUT_OFF_NS, Costs, Schedule
 from ledwire.port.rp2_chain import HALT, READ, READ_AND_START, Chain, dma_register
 from ledwire.port.rp2_claim import claim_channel, claim_machines, configure
@@ -35,6 +36,7 @@ from ledwire.port.rp2_scan_code import (
 from ledwire.port.rp2_scan_once import Once
 from ledwire.port.rp2_scan_pio import data_program, row_program
 from ledwire.port.slicer import Slicer, slice_kernel
+from ledwire.port.spread_viper import fill_tables
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -60,6 +62,7 @@ class ScanSetup:
         port.colours = sum(1 << place for place in ranges.places)
         port.marks, port.second_latch, port.depth = spec.marks[:1] * 3, spec.second_latch, spec.depth
         self._schedule = schedule = Schedule(spec, self._costs())
+        port.patience_ms = 50 + int(3000 / schedule.refresh_hz)
         port.refresh_hz, port.lit_share, port.exposure = schedule.refresh_hz, schedule.lit_share, schedule.exposure
 
     def _costs(self) -> Costs:
@@ -127,10 +130,10 @@ class ScanSetup:
         port.kept = frames = [bytearray(self._frame_bytes(spec.depth)) for _ in range(2)]
         planes = list(range(spec.depth))
         words = [planes[first : first + per_word] for first in range(0, spec.depth, per_word)]
-        clocks, scan = port.clocks, port.scan
-        slicer = Slicer(self._ranges.places, self._field, words, scan * clocks, clocks)
-        slicer.follow(spec.geometry.runs(), lambda clock, row: row * clocks + clock)
-        slicer.fill_tables(spec.levels)
+        clocks, scan, standard = port.clocks, port.scan, spec.geometry.standard
+        slicer = Slicer(self._ranges.places, self._field, words, scan * clocks, 1 if standard else clocks)
+        slicer.follow(spec.geometry.runs(standard), lambda clock, row: row * clocks + clock)
+        fill_tables(slicer.jobs, slicer.fills, spec.levels, FULL)
         port.kernel, port.runs, port.jobs = slice_kernel, slicer.runs, slicer.jobs
 
         lines: list[int] = []  # byte offsets within a frame
@@ -193,10 +196,11 @@ class ScanSetup:
     def _refresh_program(self, chain: Chain) -> array:
         port = self.port
         made: Any = {}
-        rows = [self._state_commands(self._row_change(row), made) for row in range(port.scan)]
-        port.row_commands = array("H", [halfword for commands in rows for halfword in commands])
-        size, first = len(rows[0]) // 2, address(port.row_commands)
-        row_blocks = [chain.feed(first + 4 * size * row, size) for row in range(port.scan)]
+        halfwords: list[int] = []
+        for row in range(port.scan):
+            halfwords += self._state_commands(self._row_change(row), made)
+        port.row_commands = array("H", halfwords)
+        size, first = len(halfwords) // port.scan // 2, address(port.row_commands)
 
         cells = address(port.cells)
         blocks = restart_blocks(chain, port.hardware, cells)
@@ -204,10 +208,10 @@ class ScanSetup:
         for slots in self._schedule.passes:
             commands = array("H", slot_commands(port) * len(slots))
             port.passes.append((commands, bytes([number for slot in slots for number in slot])))
-            feed = feed_commands(chain, commands)
-            for block in row_blocks:
-                blocks += block
-                blocks += feed
+            start = len(blocks)
+            blocks += (chain.feed(0, size) + feed_commands(chain, commands)) * port.scan
+            for row in range(port.scan):
+                blocks[start + 8 * row] = first + 4 * size * row
         port.kept.append(drain_commands())
         return array("I", blocks + feed_commands(chain, port.kept[-1]) + chain.jump(cells + 4 * NEXT_CELL) + HALT)
 

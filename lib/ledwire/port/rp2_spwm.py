@@ -17,6 +17,7 @@ from micropython import const
 from uctypes import addressof
 
 from ledwire.port.rp2_hardware import Hardware, await_refresh, park, wait_for
+from ledwire.port.spread_viper import fill_tables
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -45,33 +46,20 @@ class Rp2Spwm:
         worker: Any
         rolling: Any  # with `heal`, the words of each register
         scale: int
-        slicer: Any
+        kernel: Any
+        runs: Any
+        jobs: Any
+        fills: Any
         words_per_ms: int
 
-    def __init__(self, spec: "Any") -> None:
-        from ledwire.port.rp2_spwm_setup import SpwmSetup
-
+    def __init__(self, setup: "Any") -> None:
         self.hardware = Hardware()
         self.running = False
         self.pins: Any = ()
         self._write: Any = None
         self._slice_ms = 1000  # until it has been measured
-        self._setup: Any = SpwmSetup(self, spec)
-
-    def bytes_needed(self, depth: int) -> int:
-        return self._setup.bytes_needed(depth)
-
-    def allocate(self) -> None:
-        self._setup.allocate()
-
-    def start(self, commands: "Any", scale: int) -> None:
-        self._setup.start(commands, scale)
-        self._setup = None
-        await_refresh(Rp2Spwm._started, self)
-        self.starting = None
-
-    def _started(self) -> bool:
-        return self.cells[_UPLOAD] != self.second
+        # Bound to the set-up, which lets go of them when it has started the panel.
+        self.allocate, self.bytes_needed, self.start = setup.allocate, setup.bytes_needed, setup.start
 
     def _reading(self) -> bool:
         """Whether DMA is uploading, or may be about to. The loader is one block ahead."""
@@ -88,7 +76,7 @@ class Rp2Spwm:
         cells = self.cells
         if scale != self.scale:
             self.scale = -1
-            self.slicer.fill_tables(self.levels, scale)
+            fill_tables(self.jobs, self.fills, self.levels, scale)
             self.scale = scale
         while True:
             await_refresh(Rp2Spwm.ready, self)
@@ -97,9 +85,9 @@ class Rp2Spwm:
                 break
         began = time.ticks_ms()
         try:
-            self.slicer.slice(pixels, pixel_bytes, self.frame)
+            self.kernel(pixels, self.frame, self.runs, self.jobs[pixel_bytes])
         except KeyboardInterrupt:
-            self.slicer.slice(pixels, pixel_bytes, self.frame)  # the old frame is gone, so finish the new one
+            self.kernel(pixels, self.frame, self.runs, self.jobs[pixel_bytes])  # the old frame is gone
             cells[_UPLOAD] = self.first
             raise
         cells[_UPLOAD] = self.first
@@ -137,4 +125,4 @@ class Rp2Spwm:
         park(self.pins, self.pins and self.dark)
         self.pins = ()
         self.hardware.release()
-        self.frame = self.slicer = self.kept = None
+        self.frame = self.jobs = self.kept = None

@@ -4,8 +4,9 @@ The row machine sets the pace and raises TICK. The data machine answers with a c
 A tick takes `cycles` cycles, from 10 to 16.
 """
 
-from rp2 import PIO, asm_pio
+from rp2 import PIO
 
+from ledwire.port.rp2_claim import assembled
 from ledwire.port.rp2_spwm_code import CLOCK_EDGE, TAKEN, TICK, pin_delay
 
 SET_UP_ONLY = True
@@ -46,13 +47,14 @@ def spwm_data_program(cycles, field, per_word, double_edge):
         send_field()
         jmp("more")
 
-    return asm_pio(
+    return assembled(
+        program,
         sideset_init=None if double_edge else PIO.OUT_LOW,
         autopull=True,
         pull_thresh=field * per_word,
         out_shiftdir=PIO.SHIFT_RIGHT,
         fifo_join=PIO.JOIN_TX,
-    )(program)
+    )
 
 
 def spwm_row_program(cycles):
@@ -60,9 +62,6 @@ def spwm_row_program(cycles):
     tick, taken = TICK, TAKEN
     after = pin_delay(cycles)
 
-    @asm_pio(
-        sideset_init=PIO.OUT_LOW, autopull=True, pull_thresh=16, out_shiftdir=PIO.SHIFT_RIGHT, fifo_join=PIO.JOIN_TX
-    )
     def program():
         out(x, 16)
         out(pins, 16)
@@ -75,4 +74,11 @@ def spwm_row_program(cycles):
         label("again")
         jmp("tick")[3 + after]
 
-    return program
+    return assembled(
+        program,
+        sideset_init=PIO.OUT_LOW,
+        autopull=True,
+        pull_thresh=16,
+        out_shiftdir=PIO.SHIFT_RIGHT,
+        fifo_join=PIO.JOIN_TX,
+    )

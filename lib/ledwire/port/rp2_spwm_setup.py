@@ -10,10 +10,13 @@ from ledwire.core.spwm import DATA_LATCH, VSYNC_SEGMENTS, SpwmSchedule, register
 from ledwire.port.rp2_chain import HALT, Chain
 from ledwire.port.rp2_claim import claim_channel, claim_machines, configure
 from ledwire.port.rp2_dma import address
+from ledwire.port.rp2_hardware import await_refresh
 from ledwire.port.rp2_pins import PinRanges
+from ledwire.port.rp2_spwm import Rp2Spwm
 from ledwire.port.rp2_spwm_code import CLOCK_EDGE, TAKEN, TICK, RegisterWrite, pin_delay, segment_header, segment_words
 from ledwire.port.rp2_spwm_pio import spwm_data_program, spwm_row_program
-from ledwire.port.slicer import Slicer
+from ledwire.port.slicer import Slicer, slice_kernel
+from ledwire.port.spread_viper import fill_tables
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,8 +42,9 @@ _ZERO = const(10)
 
 
 class SpwmSetup:
-    def __init__(self, port: "Any", spec: "Any") -> None:
-        self._port, self._spec = port, spec
+    def __init__(self, spec: "Any") -> None:
+        port: Any = Rp2Spwm(self)
+        self.port, self._spec = port, spec
         self._ranges = ranges = PinRanges(spec)
         port.field = ranges.colours[1]
         port.per_word = 4 if port.field <= 8 else 2 if port.field <= 16 else 1
@@ -58,6 +62,7 @@ class SpwmSetup:
         self._schedule = schedule = SpwmSchedule(spec, port.clock_hz)
         for name in ("refresh_hz", "frame_hz", "lit_share", "groups", "line_length", "multiplier"):
             setattr(port, name, getattr(schedule, name))
+        port.patience_ms = 100 + int(4000 / schedule.frame_hz)
         self._burst_words = 1 + port.clocks // port.per_word
 
     def bytes_needed(self, depth: int) -> int:
@@ -65,7 +70,7 @@ class SpwmSetup:
         return 64 * self._schedule.scan * self._burst_words + 8192
 
     def allocate(self) -> None:
-        port, spec, schedule, burst = self._port, self._spec, self._schedule, self._burst_words
+        port, spec, schedule, burst = self.port, self._spec, self._schedule, self._burst_words
         port.frame = frame = bytearray(64 * schedule.scan * burst)
         for at in range(0, len(frame), 4 * burst):
             pack_into("<I", frame, at, segment_header(port.clocks, DATA_LATCH))
@@ -77,13 +82,14 @@ class SpwmSetup:
             number, chip = schedule.burst_of(clock, row)
             return number * burst + 1 + chip * len(words) + blank
 
-        port.slicer = Slicer(self._ranges.places, port.field, words[blank:], 1, 16 * burst)
-        port.slicer.follow(spec.geometry.runs(), word_at)
+        slicer = Slicer(self._ranges.places, port.field, words[blank:], 1, 16 * burst)
+        slicer.follow(spec.geometry.runs(), word_at)
+        port.kernel, port.runs, port.jobs, port.fills = slice_kernel, slicer.runs, slicer.jobs, slicer.fills
         port.levels = spec.levels
 
     def start(self, commands: "Any", scale: int) -> None:
-        port, spec, schedule, hardware = self._port, self._spec, self._schedule, self._port.hardware
-        port.slicer.fill_tables(port.levels, scale)
+        port, spec, schedule, hardware = self.port, self._spec, self._schedule, self.port.hardware
+        fill_tables(port.jobs, port.fills, port.levels, scale)
         port.scale = scale
         programs = [
             spwm_row_program(self._cycles),
@@ -125,20 +131,22 @@ class SpwmSetup:
         rows.start(first_rows)
         hardware.run()
         port.running = True
+        await_refresh(lambda port: port.cells[_UPLOAD] != port.second, port)
+        port.allocate = port.bytes_needed = port.start = port.starting = None
 
     def _cell(self, index: int) -> int:
-        return address(self._port.cells) + 4 * index
+        return address(self.port.cells) + 4 * index
 
     def _keep(self, buffer: array) -> array:
-        self._port.kept.append(buffer)
+        self.port.kept.append(buffer)
         return buffer
 
     def _upload(self, data: Chain) -> "list[int]":
-        return data.feed(address(self._port.frame), len(self._port.frame) // 4)
+        return data.feed(address(self.port.frame), len(self.port.frame) // 4)
 
     def _data_program(self, data: Chain, commands: "Any") -> None:
         """A frame: VSYNC, the room for a register, then one of the ways on that `Rp2Spwm` describes."""
-        port, schedule, cell, cells = self._port, self._schedule, self._cell, self._port.cells
+        port, schedule, cell, cells = self.port, self._schedule, self._cell, self.port.cells
         idle = schedule.frame_ticks - segment_ticks(VSYNC_SEGMENTS + register_segments(None, port.clocks))
 
         def idle_out(header: int, ticks: int) -> "list[int]":
@@ -176,13 +184,13 @@ class SpwmSetup:
         instruction = _SET_PINS_AND_ROW | pin_delay(self._cycles) << 8
         halfwords = []
         for ticks, levels, pulsing in segments:
-            level = pulsing ^ self._port.dark
+            level = pulsing ^ self.port.dark
             wide, narrow = self._ranges.address_bits(levels, level)
             halfwords += [ticks - 1, wide, instruction | level << 11 | narrow]
         return array("H", halfwords)
 
     def _row_program(self, rows: Chain) -> None:
-        port, schedule = self._port, self._schedule
+        port, schedule = self.port, self._schedule
         top = self._keep(self._row_halfwords(schedule.row_segments(0, first_group=True)))
         group = self._keep(self._row_halfwords([s for row in range(schedule.scan) for s in schedule.row_segments(row)]))
         cycle = rows.feed_all(top)
@@ -195,9 +203,9 @@ class SpwmSetup:
         port.halt = address(program) + 4 * len(program) - 16
 
     def _configure_machines(self) -> None:
-        spec, ranges, hardware = self._spec, self._ranges, self._port.hardware
+        spec, ranges, hardware = self._spec, self._ranges, self.port.hardware
         wiring = spec.wiring
-        ranges.connect(hardware, self._port.dark)
+        ranges.connect(hardware, self.port.dark)
         configure(hardware, 0, self._divider, ranges.wide, ranges.narrow, wiring.oe)
         configure(hardware, 1, self._divider, ranges.colours, (wiring.lat, 1), None if spec.double_edge else wiring.clk)
         if spec.double_edge:

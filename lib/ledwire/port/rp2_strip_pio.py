@@ -5,7 +5,7 @@ The reset goes first, so it holds between any two frames, also after one that a 
 
 from rp2 import PIO
 
-from ledwire.port.rp2_feed import assembled
+from ledwire.port.rp2_claim import assembled
 
 
 def strip_program(ticks, step_bits, padding_bits, sampled):

@@ -2,7 +2,7 @@
 
 from rp2 import PIO
 
-from ledwire.port.rp2_feed import assembled
+from ledwire.port.rp2_claim import assembled
 
 
 def two_wire_program():

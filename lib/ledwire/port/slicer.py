@@ -9,7 +9,7 @@ A job tells the kernel about one sweep over the pixels. The jobs of a frame lie 
     6      bytes per pixel
     7      1 if the sweep makes two words for each pixel pair
     8      bytes from this job to the next, or 0 (this and all that follows are 32-bit)
-    12     bytes from the words of one row address to those of the next
+    12     bytes from the words of one pixel pair to those of the next in its run
     16     byte offset of the word that this sweep makes
     20     bytes from that word to the second
     24     the table from a colour value to its planes' bits
@@ -24,9 +24,7 @@ from array import array
 from micropython import const
 
 from ledwire.core.check import refuse
-from ledwire.core.exposure import FULL
 from ledwire.core.levels import FIVE_BITS, SIX_BITS
-from ledwire.port.spread_viper import spread
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -37,9 +35,9 @@ SET_UP_ONLY = True
 _TABLE = const(6)  # in words
 
 if 4 <= getattr(sys.implementation, "_mpy", 0) >> 10 & 15 <= 8:  # Arm
-    from ledwire.port.slice_thumb import slice_thumb as slice_kernel
+    pass
 else:
-    from ledwire.port.slice_viper import slice_viper as slice_kernel
+    pass
 
 
 class Slicer:
@@ -49,7 +47,7 @@ class Slicer:
         """`words` lists for each word its fields' planes, lowest field first. Steps are in words."""
         self.runs = array("H")
         self.jobs: Any = [None, None, bytearray(), bytearray()]  # by bytes per pixel
-        self._fills: Any = []
+        self.fills: Any = []
         # With both halves alike and side by side, one 30-bit lookup serves two words.
         paired = field == 6 and [place + 3 for place in places[:3]] == places[3:]
         for first in range(0, len(words), 2 if paired else 1):
@@ -78,7 +76,7 @@ class Slicer:
         at = len(self.jobs[pixel_bytes]) // 4 + _TABLE
         self.jobs[pixel_bytes] = self.jobs[pixel_bytes] + job
         for first, count, place in tables:
-            self._fills.append((pixel_bytes, at, first, count, bits, place))
+            self.fills.append((pixel_bytes, at, first, count, bits, place))
             at += count
 
     def follow(self, runs: "Any", word_at: "Any") -> None:
@@ -90,10 +88,3 @@ class Slicer:
                 raise refuse("layout", "function", "a named layout on a panel of this size")
             flat += [upper, lower, step & 0xFFFF, word, count]
         self.runs = array("H", flat + [0] * 5)
-
-    def fill_tables(self, levels: array, scale: int = FULL) -> None:
-        for pixel_bytes, at, first, count, bits, place in self._fills:
-            spread(self.jobs[pixel_bytes], at, levels, first, count, scale, bits, place)
-
-    def slice(self, pixels: "Any", pixel_bytes: int, words: "Any") -> None:
-        slice_kernel(pixels, words, self.runs, self.jobs[pixel_bytes])

@@ -1,12 +1,15 @@
-"""Fills a slicer's table."""
+"""Fills the tables in a slicer's jobs. An S-PWM panel does so again whenever its brightness changes."""
 
 import micropython
 
-SET_UP_ONLY = True
+
+def fill_tables(jobs, fills, levels, scale):
+    for pixel_bytes, at, first, count, bits, place in fills:
+        _spread(jobs[pixel_bytes], at, levels, first, count, scale, bits, place)
 
 
 @micropython.viper
-def spread(table: ptr32, at: int, levels: ptr16, first: int, count: int, scale: int, bits: ptr8, place: int):
+def _spread(table: ptr32, at: int, levels: ptr16, first: int, count: int, scale: int, bits: ptr8, place: int):
     """Scale each level by scale / 1024 and move its bit n to bit `bits[n] + place`; 255 there drops it."""
     end = at + count
     while at < end:

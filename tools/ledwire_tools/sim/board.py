@@ -132,6 +132,9 @@ class Board(Rig):
         self._timers.clear()
         self._clock.drop_callbacks()
         self.mcu.soft_reset()
+        if self.mcu.platform == "rp2":
+            self.run_ms(1)  # the firmware sweeps some 14 000 heap blocks before it hands any out again
+            self._flush()
         self.mcu.system.memory.free_heap()
         self._boot(self.heap.size)
         if self._window:

@@ -10,6 +10,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import IO, Any
 
+from ledwire_tools import paths
 from ledwire_tools.sim.fakes import module, os_error
 from ledwire_tools.sim.mcu import Mcu
 
@@ -27,7 +28,7 @@ class Files:
         """A path that the PC's `Path` made stays on the PC; the board's own paths cannot leave the root."""
         if isinstance(name, Path):
             return name
-        if name.startswith(f"{self._root}{os.sep}"):
+        if name.startswith((f"{self._root}{os.sep}", f"{paths.LIB}{os.sep}")):  # a module's __file__
             return Path(name)
         relative = self._absolute(name).lstrip("/")
         return (self._overlay if (self._overlay / relative).is_file() else self._root) / relative
