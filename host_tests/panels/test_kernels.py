@@ -14,7 +14,7 @@ SLICE = """
 import json, sys
 from ledwire.core.geometry import Geometry
 from ledwire.core.levels import gamma_levels
-from ledwire.port.slicer import Slicer, slice_kernel
+from ledwire.port.slicer import Slicer
 from ledwire.port.spread_viper import fill_tables
 for case in json.load(sys.stdin):
     geometry = Geometry(case["width"], case["height"], case["options"])
@@ -24,7 +24,7 @@ for case in json.load(sys.stdin):
     levels = gamma_levels(case["gamma"], case["depth"])
     fill_tables(slicer.jobs, slicer.fills, levels, 1024)
     out = bytearray(b"\\xAA" * 4 * pairs * len(words))
-    slice_kernel(bytes(case["pixels"]), out, slicer.runs, slicer.jobs[case["pixel_bytes"]])
+    slicer.kernel(bytes(case["pixels"]), out, slicer.runs, slicer.jobs[case["pixel_bytes"]])
     made = (out, slicer.runs, slicer.jobs[case["pixel_bytes"]], levels)
     print(json.dumps([list(each) for each in made]))
 """

@@ -69,11 +69,8 @@ def forget_setup() -> None:
         return  # an ESP32 never frees native code, so loading it again would leak
     sys.modules.pop("rp2", None)  # its assembler
     for name in list(sys.modules):
-        if (
-            name.startswith("ledwire.boards")
-            or name.startswith("ledwire.")
-            and hasattr(sys.modules[name], "SET_UP_ONLY")
-        ):
+        ours = name.startswith("ledwire.")
+        if ours and (name.startswith("ledwire.boards") or hasattr(sys.modules[name], "SET_UP_ONLY")):
             del sys.modules[name]
             package, last = name.rsplit(".", 1)
             if package in sys.modules:

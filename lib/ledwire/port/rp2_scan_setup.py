@@ -35,7 +35,7 @@ from ledwire.port.rp2_scan_code import (
 )
 from ledwire.port.rp2_scan_once import Once
 from ledwire.port.rp2_scan_pio import data_program, row_program
-from ledwire.port.slicer import Slicer, slice_kernel
+from ledwire.port.slicer import Slicer
 from ledwire.port.spread_viper import fill_tables
 
 TYPE_CHECKING = False
@@ -134,7 +134,7 @@ class ScanSetup:
         slicer = Slicer(self._ranges.places, self._field, words, scan * clocks, 1 if standard else clocks)
         slicer.follow(spec.geometry.runs(standard), lambda clock, row: row * clocks + clock)
         fill_tables(slicer.jobs, slicer.fills, spec.levels, FULL)
-        port.kernel, port.runs, port.jobs = slice_kernel, slicer.runs, slicer.jobs
+        port.kernel, port.runs, port.jobs = slicer.kernel, slicer.runs, slicer.jobs
 
         lines: list[int] = []  # byte offsets within a frame
         headers: list[int] = []

@@ -15,7 +15,7 @@ from ledwire.port.rp2_pins import PinRanges
 from ledwire.port.rp2_spwm import Rp2Spwm
 from ledwire.port.rp2_spwm_code import CLOCK_EDGE, TAKEN, TICK, RegisterWrite, pin_delay, segment_header, segment_words
 from ledwire.port.rp2_spwm_pio import spwm_data_program, spwm_row_program
-from ledwire.port.slicer import Slicer, slice_kernel
+from ledwire.port.slicer import Slicer
 from ledwire.port.spread_viper import fill_tables
 
 TYPE_CHECKING = False
@@ -84,7 +84,7 @@ class SpwmSetup:
 
         slicer = Slicer(self._ranges.places, port.field, words[blank:], 1, 16 * burst)
         slicer.follow(spec.geometry.runs(), word_at)
-        port.kernel, port.runs, port.jobs, port.fills = slice_kernel, slicer.runs, slicer.jobs, slicer.fills
+        port.kernel, port.runs, port.jobs, port.fills = slicer.kernel, slicer.runs, slicer.jobs, slicer.fills
         port.levels = spec.levels
 
     def start(self, commands: "Any", scale: int) -> None:

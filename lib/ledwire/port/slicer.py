@@ -35,9 +35,9 @@ SET_UP_ONLY = True
 _TABLE = const(6)  # in words
 
 if 4 <= getattr(sys.implementation, "_mpy", 0) >> 10 & 15 <= 8:  # Arm
-    pass
+    from ledwire.port.slice_thumb import slice_thumb as slice_kernel
 else:
-    pass
+    from ledwire.port.slice_viper import slice_viper as slice_kernel
 
 
 class Slicer:
@@ -45,6 +45,7 @@ class Slicer:
         self, places: "list[int]", field: int, words: "list[list[int]]", word_step: int, line_step: int
     ) -> None:
         """`words` lists for each word its fields' planes, lowest field first. Steps are in words."""
+        self.kernel = slice_kernel
         self.runs = array("H")
         self.jobs: Any = [None, None, bytearray(), bytearray()]  # by bytes per pixel
         self.fills: Any = []
