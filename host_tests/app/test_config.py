@@ -186,7 +186,9 @@ def test_known_keys_are_the_drivers_options(board):
     # Panels take their options out of a dict. Offer each every name that the library takes out, or lists.
     source = "".join(path.read_text() for path in paths.LIB.rglob("*.py"))
     names = set(re.findall(r'\b(?:options\.pop|options\.get|take|count)\("(\w+)"', source))
-    names |= set(board.module("ledwire.dp3246b")._FIELDS) | set(board.module("ledwire.c8135qp")._FIELD_BITS)
+    names |= set(board.module("ledwire.core.dp3246b_registers")._FIELDS) | set(
+        board.module("ledwire.c8135qp")._FIELD_BITS
+    )
     names |= {key for chip in keys.CHIPS for key in keys.keys_of(chip)}
 
     def takes(driver, name):

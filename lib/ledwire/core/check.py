@@ -4,7 +4,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-BYTES = (bytes, bytearray, memoryview)
+SET_UP_ONLY = True
 
 
 def refuse(name: str, value: object, allowed: str) -> ValueError:
@@ -35,7 +35,7 @@ def flag(name: str, value: "Any") -> bool:
 
 def sized(data: "Any", size: int) -> None:
     """Check a frame of raw bytes, without allocating: a kernel reads all of it unchecked."""
-    if not isinstance(data, BYTES):
+    if not isinstance(data, (bytes, bytearray, memoryview)):
         raise refuse("data", type(data), "bytes, a bytearray or a memoryview")
     if len(data) != size:
         raise refuse("len(data)", len(data), "%d, three bytes a pixel" % size)

@@ -2,7 +2,6 @@
 
 from framebuf import RGB565, FrameBuffer
 
-from ledwire.core.check import BYTES, number, sized
 from ledwire.core.display import Display
 from ledwire.core.exposure import FULL
 
@@ -50,7 +49,7 @@ class Panel(FrameBuffer, Display):
     def rgb(red: int, green: int, blue: int) -> int:
         """The canvas colour for three values of 0 to 255."""
         if (red | green | blue) >> 8:
-            number("red, green or blue", red if red >> 8 else green if green >> 8 else blue, 0, 255)
+            raise ValueError("rgb%r: each must be from 0 to 255" % ((red, green, blue),))
         return (red & 0xF8) << 8 | (green & 0xFC) << 3 | blue >> 3
 
     def show(self) -> None:
@@ -65,8 +64,10 @@ class Panel(FrameBuffer, Display):
             if self._live and len(data) == self._rgb_bytes:
                 return self._port.show(data, 3, self._scale)
         except TypeError:
-            if isinstance(data, BYTES):
+            if isinstance(data, (bytes, bytearray, memoryview)):
                 raise
+        from ledwire.core.check import sized
+
         self._check_live()
         sized(data, self._rgb_bytes)
 
@@ -82,6 +83,8 @@ class Panel(FrameBuffer, Display):
 
     @brightness.setter
     def brightness(self, value: float) -> None:
+        from ledwire.core.check import number
+
         self._check_live()
         self._brightness = number("brightness", value, 0, 1)
         self._scale = int(value * FULL)

@@ -1,6 +1,5 @@
 """Panels whose greys the driver makes, by lighting bit planes for binary-weighted times."""
 
-from ledwire.core.check import choice, integer
 from ledwire.core.panel import Panel
 
 TYPE_CHECKING = False
@@ -21,15 +20,9 @@ class ScanPanel(Panel):
     _marks = (0, 0, 0)
 
     def _make_port(self, spec: "Any", options: "dict[str, Any]") -> "Any":
-        from ledwire.port.choose import scan_port
+        from ledwire.core.setup import plan_scan
 
-        spec.pulse_ns = self._PULSE_NS
-        spec.blank_ns = integer("blank_ns", options.pop("blank_ns", 100), 60, 10_000)
-        spec.split = choice("split", options.pop("split", None), (None, 1, 2, 4, 8, 16))
-        spec.second_latch = False
-        self._take_options(spec, options)
-        spec.marks = self._marks
-        return scan_port(spec)
+        return plan_scan(self, spec, options)
 
     def _take_options(self, spec: "Any", options: "dict[str, Any]") -> None:
         """Take the chip's own options."""

@@ -6,9 +6,10 @@ It needs far more code than a running panel does. So the modules that set `SET_U
 import gc
 import sys
 
-from ledwire.core.check import number, refuse
+from ledwire.core.check import choice, integer, number, refuse
 from ledwire.core.exposure import FULL
 from ledwire.core.spec import Spec
+from ledwire.port.choose import scan_port
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,6 +36,17 @@ def set_up(panel: "Any", width: int, height: int, pins: "Any", options: "dict[st
     panel.clock_hz, panel.refresh_hz, panel.lit_share = port.clock_hz, port.refresh_hz, port.lit_share
     panel._start = lambda: _start_panel(panel)
     panel._begin(spec.wiring.all)
+
+
+def plan_scan(panel: "Any", spec: "Any", options: "dict[str, Any]") -> "Any":
+    """The port of a bit-plane panel."""
+    spec.pulse_ns = panel._PULSE_NS
+    spec.blank_ns = integer("blank_ns", options.pop("blank_ns", 100), 60, 10_000)
+    spec.split = choice("split", options.pop("split", None), (None, 1, 2, 4, 8, 16))
+    spec.second_latch = False
+    panel._take_options(spec, options)
+    spec.marks = panel._marks
+    return scan_port(spec)
 
 
 def _start_panel(panel: "Any") -> None:

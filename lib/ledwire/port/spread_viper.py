@@ -2,6 +2,8 @@
 
 import micropython
 
+SET_UP_ONLY = True
+
 
 def fill_tables(jobs, fills, levels, scale):
     for pixel_bytes, at, first, count, bits, place in fills:
