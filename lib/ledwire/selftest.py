@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _WATCH_MS = 250
+_FASTEST_HZ = 2000  # bytecode must see both halves of a round
 _TOLERANCE = 0.03
 
 
@@ -20,6 +21,8 @@ def self_test(panel: "Any") -> "dict[str, Any]":
     tape = port.tape
     by_dma = hasattr(tape, "bus")
     planned_hz = tape.tick_hz * tape.duty / port.period
+    if by_dma and planned_hz > _FASTEST_HZ:
+        raise ValueError("self_test can follow %d Hz at most: give the panel a lower refresh_hz" % _FASTEST_HZ)
     if by_dma:
         rounds_hz = _rounds_hz(port, planned_hz)
         tick_hz, stuck = rounds_hz * port.period, _stuck_lines(tape, planned_hz)

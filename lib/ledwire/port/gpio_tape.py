@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _PIN_CALLS = const(9)  # in each tick of `play_pins`
-_SHORTEST_PUMP_HZ = const(500)
+_QUICK_PUMP_HZ = const(1000)  # shorter refreshes go several to a pump
 
 # For each bank of 32 pins, the registers that set and that clear them.
 _GPIO_REGISTERS = {
@@ -175,7 +175,7 @@ class GpioTape(Tape):
         """A refresh has `rests` REST words and lasts `ticks`."""
         pump = self._pump
         self._seek(pump.memory, self.descriptor(first))
-        repeats = -(-self.tick_hz // (_SHORTEST_PUMP_HZ * ticks))
+        repeats = max(1, self.tick_hz // (_QUICK_PUMP_HZ * ticks))
         pump_hz = self.tick_hz * self.duty / (repeats * ticks)
         pump.rests, pump.pause_us = repeats * rests, int(1e6 / 16 / pump_hz)
         taken = [other._timer_number for other in _pumped]

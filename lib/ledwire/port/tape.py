@@ -109,11 +109,12 @@ class Tape:
     def state_ticks(self, states: "Any") -> int:
         return sum(max(1, self.ticks(ns)) for _, ns in states)
 
-    def chain(self, number: int, pieces: "Any", marked: "Any" = ()) -> int:
-        """Describe `pieces` from descriptor `number` on, marking those in `marked`. Returns the last, unlinked."""
+    def chain(self, number: int, pieces: "Any", every: int = 0) -> int:
+        """Describe `pieces` from descriptor `number` on, marking the first of `every` so many. Returns the last."""
         first = number
         for place, ticks in pieces:
-            block, size, mark = number // PER_BLOCK, ticks << 1 + self.wide, number in marked
+            block, size = number // PER_BLOCK, ticks << 1 + self.wide
+            mark = every and (number - first) % every == 0
             control = _OWNED_BY_DMA | mark << 30 | size << 12 | size
             pack_into("<III", self.blocks[block], 12 * (number % PER_BLOCK), control, self.address(place), 0)
             if mark and block not in self._marked:
@@ -127,7 +128,7 @@ class Tape:
         """A dark loop, where the player waits for the CPU."""
         self.wipe(place, PARK_TICKS, levels << 8)
         self.paint(place + 1, 1, REST)
-        self.link(self.chain(number, [(place, PARK_TICKS)], (number,)), number)
+        self.link(self.chain(number, [(place, PARK_TICKS)], 1), number)
 
     def descriptor(self, number: int) -> int:
         return self.addresses[number // PER_BLOCK] + 12 * (number % PER_BLOCK)

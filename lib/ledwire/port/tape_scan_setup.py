@@ -116,7 +116,7 @@ class TapeScanSetup:
         self._plan = plan = self._plan_for(spec.depth)
         port.exposure, port.period, port.frame_ticks = plan.schedule.exposure, plan.period, plan.ticks
         port.clock_hz, port.refresh_hz = tape.clock_hz, tape.tick_hz * tape.duty / plan.period
-        port.lit_share = port.scan * sum(port.exposure.totals) / plan.period
+        port.lit_share = tape.duty * port.scan * sum(port.exposure.totals) / plan.period
 
     def _plan_for(self, depth: int) -> _ScanPlan:
         spec, tape, costs = self._spec, self._tape, Costs()
@@ -182,8 +182,7 @@ class TapeScanSetup:
         port.lasts, port.jobs = [], []
         for base, first in zip(port.places, port.firsts):
             # Two marks, so that counting refreshes can tell one from the next.
-            marked = (first, first + plan.count // 2)
-            port.lasts.append(tape.chain(first, (piece[:2] for piece in plan.pieces(base)), marked))
+            port.lasts.append(tape.chain(first, (piece[:2] for piece in plan.pieces(base)), plan.count + 1 >> 1))
             port.jobs.append(array("I", [first, plan.count, base, plan.half, tape.wide, tape.swap]))
         port.park = port.lasts[0] + 1
         resting = rows.select(port.scan - 1)[-1][0]

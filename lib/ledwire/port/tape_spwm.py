@@ -132,7 +132,7 @@ class TapeSpwm:
             torn = False
             self._writing = tape.since(began) * 5 // 4 + (self.ends[0][-1] >> 5)
             self._lead_to_uploads(turn)
-            tape.expect(TapeSpwm._on_course, self)
+            self._await_next_frame(TapeSpwm._on_course)
             self._expect_upload()
         except BaseException:
             if tape.owned():
@@ -147,7 +147,7 @@ class TapeSpwm:
 
     def _on_course(self) -> bool:
         """Whether this frame or the next has an upload. If the links came too late, that takes a moment."""
-        return self._safe() or not self._idling() and self._index < self.uploaded
+        return self._past_heads() or not self._idling() and self._index < self.uploaded
 
     def _expect_upload(self) -> None:
         self._once = self._next_frame() + self.ends[0][self.uploaded]
@@ -159,13 +159,11 @@ class TapeSpwm:
 
         tape = self.tape
         for command in commands:
-            self._delay, self._began = self._next_frame() + self.ends[0][0], tape.now()
-            tape.expect(TapeSpwm._past_heads, self)
+            self._await_next_frame(TapeSpwm._past_heads)
             paint_register(tape, self.head_places[-1], command, self.clocks)
             try:
                 self._lead_to(self.heads[-1])
-                self._delay, self._began = self._next_frame() + self.ends[0][0], tape.now()
-                tape.expect(TapeSpwm._delayed, self)
+                self._await_next_frame(TapeSpwm._delayed)
                 if command[0] in self.rolling:  # no link leads to its head now
                     paint_register(tape, self.head_places[self.rolling.index(command[0])], command, self.clocks)
                 self._lead_to_uploads()
@@ -173,6 +171,11 @@ class TapeSpwm:
                 if tape.owned():
                     self._lead_to_uploads()
                 raise
+
+    def _await_next_frame(self, done: "Any") -> None:
+        """Wait for `done`. `_delayed` holds once the head of a frame that follows the present links is over."""
+        self._delay, self._began = self._next_frame() + self.ends[0][0], self.tape.now()
+        self.tape.expect(done, self)
 
     def _delayed(self) -> bool:
         return self._locate() and self.tape.since(self._began) >= self._delay

@@ -55,6 +55,7 @@ def _schedule_for(spec: "Any", tape: "Any") -> SpwmSchedule:
     pace = tape.duty * 3 / 4
     schedule.refresh_hz *= pace
     schedule.frame_hz *= pace
+    schedule.lit_share *= tape.duty
     if schedule.refresh_hz < (floor_hz or 0):
         raise refuse("refresh_hz", floor_hz, "at most %d on plain pins here" % schedule.refresh_hz)
     return schedule
@@ -178,9 +179,7 @@ class TapeSpwmSetup:
 
         port.bodies, port.heads = [plan.first], []
         for body in range(plan.uploads + 1):
-            first, uploading = port.bodies[-1], body < plan.uploads
-            marked = range(first, first + len(port.ends[not uploading]))
-            port.bodies.append(tape.chain(first, plan.body(uploading), marked) + 1)
+            port.bodies.append(tape.chain(port.bodies[-1], plan.body(body < plan.uploads), 1) + 1)
         number = port.bodies[-1]
         for place, body in zip(port.head_places, port.bodies[:-1] + [plan.first]):
             port.heads.append(number)

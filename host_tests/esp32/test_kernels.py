@@ -1,0 +1,145 @@
+"""The tape's viper kernels on real MicroPython, bit for bit against plain references."""
+
+import json
+import random
+import shutil
+import subprocess
+import sys
+from array import array
+from pathlib import Path
+
+import pytest
+from ledwire_tools import paths
+
+MICROPYTHON = shutil.which("micropython", path=Path(sys.executable).parent)
+pytestmark = pytest.mark.skipif(not MICROPYTHON, reason="needs MicroPython's unix port")
+
+# A string is a buffer in hex, and a list of them a list of blocks. All come back as they are afterwards.
+RUNNER = """
+import json, sys
+from ledwire.port import tape_viper
+def convert(each, kind, how):
+    if isinstance(each, list):
+        return [convert(block, kind, how) for block in each]
+    return how(each) if isinstance(each, kind) else each
+for line in sys.stdin:
+    name, arguments = json.loads(line)
+    arguments = convert(arguments, str, lambda text: bytearray(bytes.fromhex(text)))
+    getattr(tape_viper, name)(*arguments)
+    print(json.dumps(convert(arguments, bytearray, lambda data: data.hex())))
+"""
+
+
+def hexed(each):
+    if isinstance(each, list):
+        return [hexed(block) for block in each]
+    return each if isinstance(each, int) else bytes(each).hex()
+
+
+def blocks(words):
+    return [array("H", words[at : at + 1024]) for at in range(0, len(words), 1024)]
+
+
+def noise(rng, count):
+    return list(array("H", rng.randbytes(2 * count)))
+
+
+# Each case gives the arguments, which of them is written, and what it should then hold.
+
+
+def paint_words(rng):
+    words, swap, clock = noise(rng, 3072), rng.randrange(2), rng.randrange(16)
+    first, count, (keep, bits) = rng.randrange(1000), rng.choice([0, 1, rng.randrange(2000)]), noise(rng, 2)
+    after = list(words)
+    for at in range(first, first + count):
+        after[at ^ swap] = words[at ^ swap] & keep | bits | 64 * (clock >> at % 4 & 1)
+    return [blocks(words), first, count, swap, keep, bits, clock], 0, blocks(after)
+
+
+def lane_table(levels, planes):
+    groups = [planes[at : at + 4] for at in range(0, len(planes), 4)]
+    return bytes(level >> plane & 1 for group in groups for level in levels for plane in group)
+
+
+def fill_lanes(rng):
+    levels, scale, planes = noise(rng, 352), rng.randint(0, 1024), rng.sample(range(17), rng.choice([4, 8, 16]))
+    after = lane_table([int(level * scale / 1024 + 0.5) for level in levels], planes)
+    return [rng.randbytes(len(after)), array("H", levels), bytes(planes), len(planes), scale], 0, after
+
+
+def gather_row(rng):
+    levels, size, row, lanes = noise(rng, 352), rng.choice([2, 3]), rng.randrange(8), rng.choice([4, 12, 16])
+    pixels, before = rng.randbytes(size * 400), rng.randbytes(lanes * 20)
+
+    def entries(pixel):
+        data = pixels[size * pixel : size * pixel + size]
+        colour = int.from_bytes(data, "little")
+        return list(data) if size == 3 else [256 + (colour >> 11), 288 + (colour >> 5 & 63), 256 + (colour & 31)]
+
+    runs, after = [], bytearray(before)
+    for position in rng.sample(range(20), 20):
+        first, count, step = rng.randrange(4), rng.randint(1, 8), rng.randint(-20, 20)
+        pair = rng.randint(160, 230), rng.randint(160, 230)
+        runs += [first, count, *pair, step % 65536, position]
+        if first <= row < first + count:
+            six = [levels[entry] for pixel in pair for entry in entries(pixel + (row - first) * step)]
+            for plane in range(lanes):
+                after[position * lanes + plane] = sum((level >> plane & 1) << line for line, level in enumerate(six))
+    table = lane_table(levels, range(lanes))
+    return [table, pixels, size, array("H", runs), len(runs), row, before, lanes // 4], 6, after
+
+
+def weave(rng):
+    words, form, step = noise(rng, 5120), rng.choice([0, 1, 2, 3, 4, 6, 7]), rng.choice([1, 8])
+    base, ticks, swap, repeat = rng.randrange(50), rng.randint(1, 700), form & 1, 1 + (form >> 1 & 1)
+    source = bytes(byte & 63 for byte in rng.randbytes(step * ticks + 8))
+    lines = [(rng.randrange(1800), rng.randrange(8)) for _ in range(4)]
+    after = list(words)
+    for place, first in lines[1:3]:
+        for word in range(ticks * repeat):
+            at = (base + place) * repeat + word ^ swap
+            after[at] = after[at] & (0xFF00 if form < 2 else 0xFFC0) | source[first + word // repeat * step]
+    table = array("I", [number for line in lines for number in line])
+    return [1, 3, source, blocks(words), table, base, ticks, step, form], 3, blocks(after)
+
+
+def relight(rng):
+    """Pieces of 20 ticks, whose descriptors run from one block into the next. A light begins in every other own piece."""
+    wide, swap, half, first, idle = rng.randrange(2), rng.randrange(2), 24, 168, [0x3FFB0000, 0x3FFC1230]
+    kinds = [0, 1, 1, 0, 0, 2, 0, 0, 0, 1, 2, 0]
+    lights, slots = [rng.randint(start + 1, start + 19) for start in (0, 80, 160)], [1, 0, 1]
+    lengths = [rng.randint(0, 55), rng.choice([0, 1, rng.randint(0, 55)])]
+    lit = set()
+    for light, slot in zip(lights, slots, strict=True):
+        start = light - (light + lengths[slot]) % 2
+        lit |= set(range(start, start + lengths[slot]))
+    words = noise(rng, 3072)
+    cells = [1024 * (number // 170) + 6 * (number % 170) for number in range(first, first + len(kinds))]
+    for cell in cells:
+        words[cell : cell + 2] = array("H", array("I", [0xC0000000 | (40 << wide) * 0x1001]).tobytes())
+    after, place = list(words), 2048
+    for piece, (kind, cell) in enumerate(zip(kinds, cells, strict=True)):
+        if kind:
+            ahead = next(count for count in range(half + 1) if count == half or 20 * piece + count not in lit)
+            after[cell + 2 : cell + 4] = array(
+                "H", array("I", [idle[kind - 1] + (2 * (half - ahead) << wide)]).tobytes()
+            )
+            continue
+        for word in range(20 << wide):
+            after[place ^ swap] = after[place ^ swap] & 0x7FFF | (20 * piece + (word >> wide) in lit) << 15
+            place += 1
+    job = array("I", [first, len(kinds), 2048 >> wide, half, wide, swap])
+    tables = [array("I", idle), array("I", [*lights, 9999]), bytes(slots), array("I", lengths)]
+    return [blocks(words), job, bytes(kinds), *tables], 0, blocks(after)
+
+
+@pytest.mark.parametrize("case", [paint_words, fill_lanes, gather_row, weave, relight])
+def test_kernel(case):
+    cases = [case(random.Random(seed)) for seed in range(30)]
+    lines = "".join(json.dumps([case.__name__, hexed(arguments)]) + "\n" for arguments, _, _ in cases)
+    command, environment = [MICROPYTHON, "-c", RUNNER], {"MICROPYPATH": str(paths.LIB)}
+    done = subprocess.run(command, input=lines, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout[-500:] + done.stderr
+    for (arguments, written, after), reply in zip(cases, done.stdout.splitlines(), strict=True):
+        arguments[written] = after
+        assert json.loads(reply) == hexed(arguments)
