@@ -31,7 +31,7 @@ class Module:
         self.needs += [origin for origin, _ in self.imports.values()]
         self.defines = {statement: bound_names(statement) - self.imports.keys() for statement in self.body}
         self.own: set[str] = set().union(*self.defines.values())
-        self.kept: set[ast.stmt] = set()
+        self.kept: dict[ast.stmt, list[ast.Name]] = {}  # with the globals in each
 
     def kept_body(self) -> list[ast.stmt]:
         return [statement for statement in self.body if statement in self.kept]
@@ -92,8 +92,8 @@ class Linker:
     def _keep(self, module: Module, statement: ast.stmt) -> None:
         if statement in module.kept:
             return
-        module.kept.add(statement)
-        for name in sorted(module.defines[statement] | {node.id for node in global_names(statement)}):
+        module.kept[statement] = list(global_names(statement))
+        for name in sorted(module.defines[statement] | {node.id for node in module.kept[statement]}):
             if name in module.own or name in module.imports:
                 self._use_as((module.name, name), name, module)
             else:
@@ -151,7 +151,7 @@ class Linker:
         source, kept = module.source, module.kept_body()
         source.remove(source.tree.body, [statement for statement in source.tree.body if statement not in module.kept])
         for statement in kept:
-            for node in global_names(statement):
+            for node in module.kept[statement]:
                 if (final := self._final(module, node.id)) != node.id:
                     source.replace(node, final)
             if isinstance(statement, (*FUNCTIONS, ast.ClassDef)):

@@ -1,0 +1,193 @@
+"""`ledwire install`, against a simulated board in place of mpremote's transport."""
+
+import contextlib
+import dataclasses
+import json
+import socket
+from types import SimpleNamespace
+
+import pytest
+from ledwire_tools import build, device, paths
+from ledwire_tools.cli import main
+from ledwire_tools.errors import UserError
+from serial.tools import list_ports
+from support.seeing import shows
+from support.wire import PANEL, PANEL_ARGS, files_in, plugged_in
+
+STRIP_ARGS = "--chip ws2812b --pin GP2 --size 8".split()
+
+
+@pytest.fixture
+def plug(tmp_path, monkeypatch):
+    with contextlib.ExitStack() as stack:
+        yield lambda *wiring, **more: stack.enter_context(plugged_in(monkeypatch, tmp_path, *wiring, **more))
+
+
+def put(root, files):
+    for name, text in files.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text(text)
+
+
+def test_a_bare_board_ends_up_showing_the_card(plug, tmp_path):
+    wire = plug(PANEL | {"rows": "ab"})
+    assert main(["install", *PANEL_ARGS, "--set", "rows=AB"]) == 0
+    assert shows(wire.board, wire.board.globals["display"]) and not wire.board.violations
+    files = files_in(tmp_path)
+    assert json.loads(files.pop("/ledwire.json")) == PANEL | {"version": 1, "rows": "ab"}
+    assert files.pop("/main.py") == (paths.FIRMWARE / "main.py").read_bytes()
+    del files["/lib/ledwire/installed.txt"]
+    assert files == build.library("armv6m")
+
+
+@pytest.mark.parametrize(
+    ("line", "config", "mcu"),
+    [
+        ("--chip WS2812B --pin 2,4 --size 8", {"chip": "ws2812b", "pin": [2, 4], "length": 8}, "esp32"),
+        ("--chip rz18 --pin 2 --size 4x2", {"chip": "rz18", "pin": 2, "width": 4, "height": 2}, "esp32c3"),
+        ("--board pico2 --chip c8620 --clk 2 --din 3", {"chip": "c8620", "clk": 2, "din": 3}, "rp2350"),
+    ],
+)
+def test_other_chips_and_cpus(plug, tmp_path, line, config, mcu):
+    wire = plug(config, mcu)
+    assert main(["install", *line.split()]) == 0
+    files = files_in(tmp_path)
+    assert json.loads(files["/ledwire.json"]) == config | {"version": 1}
+    assert build.library(build.ARCH_OF_MCU[mcu], wire.identity.platform).items() <= files.items()
+    assert wire.board.expose(5).any()
+
+
+def test_only_ledwires_stale_files_go(plug, tmp_path, capsys):
+    plug()
+    mine = {"lib/ledwire/boards/mine.py": "MCU", "lib/other.py": "", "notes.txt": "x", "main.py": "print(1)"}
+    put(tmp_path, mine | {"lib/ledwire/strip.py": "", "lib/ledwire/gone.mpy": ""})
+    put(tmp_path, {"lib/ledwire/installed.txt": "gone.mpy\n../other.py\n"})
+    assert main(["install", *STRIP_ARGS]) == 0
+    assert "kept your /main.py" in capsys.readouterr().out
+    files = files_in(tmp_path)
+    assert not {"/lib/ledwire/strip.py", "/lib/ledwire/gone.mpy"} & files.keys()
+    assert all(files[f"/{name}"] == text.encode() for name, text in mine.items())
+
+
+def test_the_users_files_are_replaced_only_when_asked_and_then_kept(plug, tmp_path, monkeypatch, capsys):
+    plug()
+    put(tmp_path, {"main.py": "mine", "main.py.bak": "older", "ledwire.json": "{my config"})
+    before = files_in(tmp_path)
+    assert main(["install", *STRIP_ARGS]) == 1
+    assert "--replace-config" in capsys.readouterr().err and files_in(tmp_path) == before
+
+    monkeypatch.setattr("sys.stdin", SimpleNamespace(isatty=lambda: True))
+    monkeypatch.setattr("builtins.input", lambda question: "y" if "json" in question else "")
+    assert main(["install", *STRIP_ARGS]) == 0
+    assert (tmp_path / "ledwire.json.bak").read_text() == "{my config" and (tmp_path / "main.py").read_text() == "mine"
+    assert main(["install", "--replace-main"]) == 0
+    assert [(tmp_path / name).read_text() for name in ("main.py.bak", "main.py.bak1")] == ["older", "mine"]
+
+    put(tmp_path / "newer", {"main.py": "# a later ledwire's"})
+    monkeypatch.setattr(paths, "FIRMWARE", tmp_path / "newer")
+    assert main(["install"]) == 0
+    assert (tmp_path / "main.py").read_text() == "# a later ledwire's" and not (tmp_path / "main.py.bak2").exists()
+
+
+def test_an_interrupted_install_can_be_run_again(plug, tmp_path, capsys):
+    wire = plug()
+    library = build.library("armv6m")
+    for calls in range(3, 400, 7):
+        wire.calls_left = calls
+        status = main(["install", *STRIP_ARGS])
+        files = files_in(tmp_path)
+        assert all(files[path] == library[path] for path in files.keys() & library.keys())
+        if status != 130:
+            break
+    assert status == 0 and calls > 20
+    assert files.keys() - library.keys() == {"/main.py", "/ledwire.json", "/lib/ledwire/installed.txt"}
+    capsys.readouterr()
+    assert main(["install", *STRIP_ARGS]) == 0
+    assert f"0 files copied, {len(library)} up to date" in capsys.readouterr().out
+
+
+def test_a_config_that_the_driver_refuses_is_not_saved(plug, tmp_path, capsys):
+    plug()
+    assert main(["install", *PANEL_ARGS, "--set", "depth=40"]) == 1
+    assert "depth=40" in capsys.readouterr().err
+    assert not {"/main.py", "/ledwire.json"} & files_in(tmp_path).keys()
+
+
+def test_damage_on_the_wire_is_noticed(plug, tmp_path, capsys):
+    plug().garble = lambda source: source.replace(", b'TQY", ", b'TQZ")
+    assert main(["install"]) == 1
+    assert "damaged" in capsys.readouterr().err and not list(tmp_path.rglob("*.mpy"))
+
+
+@pytest.mark.parametrize(
+    ("change", "says"),
+    [
+        ({"version": (1, 22, 2)}, "needs MicroPython 1.23"),
+        ({"name": "circuitpython", "version": (9, 2, 0)}, "runs circuitpython"),
+        ({"machine": "Generic ESP32S3 module with ESP32-S3"}, "has an RP2040, but this board has an ESP32S3"),
+        ({"mpy": 0x0306}, "no native code"),
+        ({"mpy": 0x1007}, "format 7.0"),
+        ({"mpy": 0x2706}, "no build for the CPU xtensa"),
+    ],
+)
+def test_wrong_boards_are_left_alone(plug, tmp_path, capsys, change, says):
+    wire = plug()
+    wire.identity = dataclasses.replace(wire.identity, **change)
+    assert main(["install", *PANEL_ARGS]) == 1
+    assert says in capsys.readouterr().err and not files_in(tmp_path)
+
+
+def test_a_full_file_system_and_a_copy_in_the_root_are_named(plug, tmp_path, capsys):
+    plug().board.module("os").statvfs = lambda path: (4096, 4096, 352, 9, 9, 0, 0, 0, 0, 255)
+    assert main(["install"]) == 1
+    assert "36 kB free" in capsys.readouterr().err and not files_in(tmp_path)
+    (tmp_path / "ledwire").mkdir()
+    assert main(["install"]) == 1
+    assert "/ledwire on the board would hide" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("line", "says"),
+    [
+        ("--chip dp3246b --size 64x64", "needs --board"),
+        ("--chip dp3246b --board pico", "needs --size"),
+        ("--chip ws2812b --size 8", "needs --pin"),
+        ("--chip ws2812b --pin 2", "needs --size"),
+        ("--chip c8620 --clk 2", "needs --din"),
+        ("--chip hub76", "hub75"),
+        ("--board uno", "unknown board"),
+        ("--size 8", "need --chip"),
+        ("--config nowhere.json", "no such config"),
+        ("--chip c8620 --clk 2 --din 3 --set gama=2", "did you mean 'gamma'"),
+        ("--chip c8620 --clk 2 --din 3 --set gamma", "KEY=VALUE"),
+        ("--chip hub75 --size 32x16 --board pico --set pins=trinity", "disagrees"),
+    ],
+)
+def test_bad_options(plug, tmp_path, capsys, line, says):
+    plug()
+    assert main(["install", *line.split()]) == 1
+    (error,) = capsys.readouterr().err.splitlines()
+    assert says in error and not files_in(tmp_path)
+
+
+def test_finding_the_board(monkeypatch):
+    ports = [SimpleNamespace(device="COM1", vid=None)]
+    monkeypatch.setattr(list_ports, "comports", lambda: ports)
+    with pytest.raises(UserError, match="no board found"):
+        device.find_port()
+    ports.append(SimpleNamespace(device="COM4", vid=0x2E8A, product="Board in FS mode"))
+    assert device.find_port() == "COM4"
+    ports.append(SimpleNamespace(device="COM5", vid=0x10C4, product=None, description="CP2102"))
+    with pytest.raises(UserError, match=r"--device: COM4 \(Board in FS mode\), COM5 \(CP2102\)"):
+        device.find_port()
+
+
+def test_ports_that_do_not_work(tmp_path, monkeypatch, capsys):
+    from mpremote.transport_serial import SerialTransport
+
+    monkeypatch.setattr(SerialTransport, "read_until", lambda *_, **__: b"")  # as when its wait runs out
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        url = f"socket://127.0.0.1:{silent.getsockname()[1]}"
+        for port, says in ((tmp_path / "tty", "cannot open"), ("nonsense://", "cannot open"), (url, "no MicroPython")):
+            assert main(["install", "--device", str(port)]) == 1
+            assert says in capsys.readouterr().err

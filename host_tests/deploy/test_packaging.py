@@ -1,0 +1,117 @@
+"""The compiled library, package.json, the manifest and the wheel."""
+
+import ast
+import json
+import os
+import pkgutil
+import subprocess
+import sys
+import zipfile
+from types import SimpleNamespace
+
+import pytest
+from hatchling.builders.wheel import WheelBuilder
+from ledwire_tools import build, commands, paths
+from ledwire_tools.cli import main
+from ledwire_tools.deploy.mip import package_json
+from ledwire_tools.errors import UserError
+from ledwire_tools.sim import Board
+from mpremote.mip import do_mip
+from mpremote.transport import Transport, TransportExecError
+from support.seeing import shows
+from support.wire import PANEL
+
+ROOT = paths.LIB.parent
+SOURCES = {path.relative_to(paths.LIB).as_posix() for path in paths.LIB.rglob("*.py")}
+
+
+@pytest.mark.parametrize("arch", ["armv6m", "armv7emsp", "xtensawin", "rv32imc"])
+def test_everything_compiles(arch):
+    for folder in (paths.LIB, paths.FIRMWARE):
+        for path in folder.rglob("*.py"):
+            if arch.startswith("arm") or not path.name.endswith("_thumb.py"):
+                name = path.relative_to(folder).as_posix()
+                assert build.compile_mpy(path.read_text(encoding="utf-8"), name, arch).startswith(b"M\x06")
+
+
+def test_a_compile_error_names_the_file_and_the_line():
+    with pytest.raises(UserError, match='"bad.py", line 2'):
+        build.compile_mpy("pass\ndef f(:", "bad.py", "armv6m")
+
+
+def test_a_build_leaves_out_other_ports():
+    def has(word, *target):
+        return any(word.encode() in data for data in build.library(*target).values())
+
+    assert has("asm_pio", "armv6m") and not has("idf_heap_info", "armv6m")
+    assert has("idf_heap_info", "xtensawin") and not has("asm_pio", "xtensawin")
+    assert has("asm_pio", "rv32imc", "rp2") and not has("asm_pio", "rv32imc", "esp32")
+
+
+def test_package_json_is_in_step_with_the_library():
+    text = (ROOT / "package.json").read_text()
+    assert text == package_json(), "run 'make package'"
+    urls = json.loads(text)["urls"]
+    assert {target for target, _ in urls} == SOURCES
+    assert all(ROOT / source == paths.LIB / target for target, source in urls)
+
+
+def test_mip_installs_a_library_that_runs(tmp_path):
+    class Simulated(Transport):
+        def exec(self, command, data_consumer=None):
+            try:
+                return board.exec(command)
+            except FileNotFoundError:
+                raise TransportExecError(1, "OSError: [Errno 2] ENOENT") from None
+
+        def eval(self, expression):
+            return ast.literal_eval(self.exec(f"print(repr({expression}))"))
+
+    with Board(PANEL, lib=None, root=tmp_path) as board:
+        options = {"index": None, "target": None, "mpy": None}
+        state = SimpleNamespace(transport=Simulated(), did_action=bool, ensure_raw_repl=bool)
+        do_mip(state, SimpleNamespace(command=["install"], packages=[str(ROOT / "package.json")], **options))
+        board.exec(f"from ledwire.app.repl import *\nchange(**{PANEL})")
+        assert shows(board, board.globals["display"])
+
+
+@pytest.mark.parametrize("arm", [True, False])
+def test_the_manifest_lists_the_library(monkeypatch, arm):
+    frozen = set()
+
+    def package(name, files, base_path):
+        assert (paths.FIRMWARE / base_path).resolve() == paths.LIB
+        frozen.update(f"{name}/{file}" for file in files)
+
+    monkeypatch.chdir(paths.FIRMWARE)
+    scope = {"options": SimpleNamespace(defaults=dict, arm=arm), "metadata": dict, "package": package}
+    exec((paths.FIRMWARE / "manifest.py").read_text(), scope)
+    assert frozen == {name for name in SOURCES if arm or "_thumb" not in name}
+
+
+def test_the_wheel_works_away_from_the_checkout(tmp_path):
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(tmp_path / "site")
+        names = archive.namelist()
+    assert {f"ledwire_tools/payload/lib/{name}" for name in SOURCES} <= set(names)
+    assert not [name for name in names if "__pycache__" in name or "host_tests" in name]
+    script = (
+        "from ledwire_tools import cli, paths\n"
+        "from ledwire_tools.deploy.setup import main_file\n"
+        "assert main_file() and cli.main('bundle c8620 --board pico --mpy'.split()) == 0\n"
+        "print(paths.LIB)"
+    )
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=environment, text=True)
+    assert printed.splitlines()[-1].startswith(str(tmp_path.resolve())) and (tmp_path / "ledwire_c8620.mpy").is_file()
+
+
+@pytest.mark.parametrize("command", [found.name for found in pkgutil.iter_modules(commands.__path__)])
+def test_every_command_has_help_and_fails_in_one_line(command, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main([command, "--help"])
+    assert sys.modules[f"{commands.__name__}.{command}"].__doc__.splitlines()[0] in capsys.readouterr().out
+    with pytest.raises(SystemExit, match="2"):
+        main([command, "--nonsense"])
+    assert len(capsys.readouterr().err.splitlines()) == 1
