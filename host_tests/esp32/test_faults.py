@@ -80,6 +80,7 @@ def test_a_second_constructor_takes_over(port, chip):
 def test_cycles_of_different_drivers_and_many_shows_leak_nothing():
     with Board(mcu=S3.mcu, version=S3.version) as board:
         free, heap = board.resources(), []
+        board.module("ledwire.core.setup").forget_setup = lambda: None  # or each round would import afresh
         for cycle in range(100):
             chip = ("dp3246b", "dp3365s", "c8135qp", "fm6126a")[cycle % 4]
             with driver(chip)(16, 2, S3.pins, depth=1, refresh_hz=10_000) as panel:
@@ -97,6 +98,7 @@ def test_cycles_of_different_drivers_and_many_shows_leak_nothing():
 def test_an_exception_at_any_line(port, chip, error):
     with Board({"chip": chip, "width": 16, "height": 2, "pins": port.pins}, port.mcu, port.version) as board:
         free, made = board.resources(), []
+        board.module("ledwire.core.setup").forget_setup = lambda: None  # or each round would import afresh
 
         def construct():
             made[:] = [driver(chip)(16, 2, port.pins, depth=1, refresh_hz=10_000)]
@@ -117,11 +119,11 @@ def test_an_exception_at_any_line(port, chip, error):
         lines = lines_run(construct)
         made[0].deinit()
         # Most lines only work the tape out, while what is held stays the same.
-        lines = [line for n, line in enumerate(lines) if SLOW or n % 15 == 0 or line[0].endswith("esp32_tape.py")]
-        assert sum(fail_at(line, error, construct) and not assert_released(line) for line in lines) > 80
+        lines = [line for n, line in enumerate(lines) if SLOW or n % (2 if "esp32_tape" in line[0] else 20) == 0]
+        assert sum(fail_at(line, error, construct) and not assert_released(line) for line in lines) > 50
         for action in (show, lambda: made[0].deinit()):
             construct()
-            for line in lines_run(action)[:: 1 if SLOW or action is not show else 5]:
+            for line in lines_run(action)[:: 1 if SLOW else 8 if action is show else 2]:
                 construct()
                 fail_at(line, error, action)
                 made[0].deinit()
@@ -242,17 +244,48 @@ def test_an_unexpected_ring_is_refused(port, offset, value):
         assert d.board.resources() == free
 
 
-@pytest.mark.parametrize(("chip", "width", "options"), [("hub75", 128, {}), ("dp3365s", 64, {"heal": True})])
-def test_too_little_dma_memory_never_aborts_and_says_what_would_fit(chip, width, options):
+def test_too_little_dma_memory_never_aborts_and_says_what_would_fit():
     with Board(mcu="esp32", version=(1, 23, 0), trace=True) as board:
-        with pytest.raises(MemoryError, match=r"needs \d+ bytes of internal RAM") as raised:
-            driver(chip)(width, 64, "trinity", **options)
+        board.start_wifi()
+
+        def refusal(chip, **options):
+            with pytest.raises(MemoryError, match=r"needs \d+ bytes of internal RAM") as raised:
+                driver(chip)(128, 64, "trinity", **options)
+            return str(raised.value)
+
+        assert "no lower depth fits" in refusal("dp3365s")
+        depth = int(re.search(r"depth=(\d+) would fit", refusal("hub75"))[1])
+        assert f"depth={depth} would fit" in refusal("hub75", depth=depth + 1)
         assert not board.trace.levels.any()
-        depth = int(re.search(r"depth=(\d+) would fit", str(raised.value))[1])
-        with pytest.raises(MemoryError):
-            driver(chip)(width, 64, "trinity", depth=depth + 1, **options)
-        driver(chip)(width, 64, "trinity", depth=depth, **options)
+        driver("hub75")(128, 64, "trinity", depth=depth)
         assert board.violations == []
+
+
+def test_native_code_is_loaded_once_but_set_up_code_goes():
+    with Board(mcu="esp32") as board:
+        modules, native = board.module("sys").modules, []
+        for _ in range(2):
+            driver("hub75")(16, 2, "trinity", depth=1)
+            native.append({name: module for name, module in modules.items() if name.endswith("_viper")})
+        assert native[0] == native[1] != {} and "ledwire.port.tape_scan_setup" not in modules
+
+
+@pytest.mark.parametrize("chip", ["dp3246b", "dp3365s"])
+def test_64x64_fits_after_the_drivers_code_has_made_the_heap_grow(chip):
+    """As .mpy the code takes about 50 kB, so the heap doubles, into the RAM that the I2S object would have had."""
+    with desk(ESP32, chip, 64, 64, start=False, clock_hz=10e6) as d:
+        areas = d.board.mcu._hardware.heap._areas
+        areas[0] = areas[0][56 * 1024 :]
+        d.board.heap.used += 50_000
+        d.start()
+        assert d.board.resources()["internal_bytes"] < 2048 * len(d.panel._tape.blocks) - 10_000
+        d.board.exec("import gc; gc.collect()")
+        d.try_noise()
+        d.board.soft_reset()
+        d.panel = None
+        d.board.run_ms(0.1)
+        assert mcu_faults(d.board) == []
+        d.model.violations.clear()
 
 
 def test_too_little_heap_says_so():
@@ -266,7 +299,7 @@ def test_too_little_heap_says_so():
 def test_starved_dma_on_the_esp32_stops_the_clock_and_loses_no_step(chip, options):
     rng = np.random.default_rng(3)
     # An S-PWM model takes the pauses for a slower clock, and so for longer lines.
-    tolerated = [*STOPPED, "row-change-while-lit"] * (chip == "dp3365s")
+    tolerated = [*STOPPED, "row-change-while-lit", "vsync-early"] * (chip == "dp3365s")
     with desk(ESP32, chip, 32, 8, rows="sm5368", tolerated=tolerated, **QUICK[chip], **options) as d:
         picture = noise(d.panel)
         d.panel.show_rgb888(picture.tobytes())

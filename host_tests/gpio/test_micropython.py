@@ -62,6 +62,7 @@ def show():
     micropython.heap_lock()
     panel.show()
     panel.show_rgb888(data)
+    panel.refresh()
     micropython.heap_unlock()
 panel.brightness = 0.5
 panel.brightness = 1
@@ -78,7 +79,6 @@ print(json.dumps(log[:logged].hex()))
     model.feed(200_000 * np.arange(len(levels)), np.array(levels, np.uint64), 200_000 * len(levels))
     shown = model.frames[-1].grey if chip == "dp3365s" else model.picture() * 7
     assert np.abs(shown - picture).max() < 0.3
-    # These times are made up, and LAT takes a write of its own.
     assert {violation.rule for violation in model.violations} <= {"uneven-clock"}
 
 

@@ -15,10 +15,9 @@ _TOLERANCE = 0.03
 def self_test(panel: "Any") -> "dict[str, Any]":
     """Print a report, and return its `clock_hz`, `refresh_hz`, `stuck` lines and whether it `passed`."""
     panel._check_live()
-    port = panel._port
-    if not hasattr(port, "tape"):
+    port, tape = panel._port, panel._tape
+    if not tape:
         raise ValueError("self_test needs an ESP32 or backend='gpio'; PIO's timing is exact")
-    tape = port.tape
     by_dma = hasattr(tape, "bus")
     planned_hz = tape.tick_hz * tape.duty / port.period
     if by_dma and planned_hz > _FASTEST_HZ:

@@ -30,6 +30,7 @@ class Panel(FrameBuffer, Display):
         lit_share: float
         _port: Any
         _rgb_bytes: int
+        _tape: Any
 
     def __init__(self, width: int, height: int, pins: "Any", **options: "Any") -> None:
         from ledwire.core.setup import set_up
@@ -64,18 +65,21 @@ class Panel(FrameBuffer, Display):
             if self._live and len(data) == self._rgb_bytes:
                 return self._port.show(data, 3, self._scale)
         except TypeError:
-            if isinstance(data, (bytes, bytearray, memoryview)):
-                raise
+            pass
+        self._show_checked(data)
+
+    def _show_checked(self, data: "Any") -> None:
         from ledwire.core.check import sized
 
         self._check_live()
         sized(data, self._rgb_bytes)
+        self._port.show(data, 3, self._scale)
 
     def refresh(self) -> None:
         """Scan the panel once if the CPU has to, as with backend="gpio"."""
         self._check_live()
-        if hasattr(self._port, "refresh"):
-            self._port.refresh()
+        if self._tape:
+            self._tape.refresh()
 
     @property
     def brightness(self) -> float:

@@ -32,7 +32,7 @@ def set_up(panel: "Any", width: int, height: int, pins: "Any", options: "dict[st
         from ledwire.core.limiter import Limiter
 
         port = Limiter(port, panel, spec, max_ma, led_ma)
-    panel._port = port
+    panel._port, panel._tape = port, getattr(port, "tape", None)
     panel.clock_hz, panel.refresh_hz, panel.lit_share = port.clock_hz, port.refresh_hz, port.lit_share
     panel._start = lambda: _start_panel(panel)
     panel._begin(spec.wiring.all)
@@ -51,17 +51,24 @@ def plan_scan(panel: "Any", spec: "Any", options: "dict[str, Any]") -> "Any":
 
 def _start_panel(panel: "Any") -> None:
     port, size = panel._port, 2 * panel.width * panel.height
+    # Where memory is tight, what stays must not be strewn among the garbage, or no large block is left afterwards.
+    large = port.bytes_needed(port.depth) > 50_000
     try:
+        if large:
+            gc.collect()
         port.allocate()
         panel.buffer = bytearray(size)
+        panel._use_canvas()
+        if large:
+            gc.collect()
+        port.start(panel._commands(), panel._scale)
     except MemoryError as error:
         if "allocation failed" not in str(error):
             raise  # the port has said what is wrong
         port.close()
+        panel.buffer = None
         gc.collect()
         raise too_little_memory(port, size, gc.mem_free())
-    panel._use_canvas()
-    port.start(panel._commands(), panel._scale)
     panel._start = None  # `del` would leave the reference in the object's table
     forget_setup()
 
@@ -77,12 +84,11 @@ def too_little_memory(port: "Any", canvas: int, free: int) -> MemoryError:
 
 
 def forget_setup() -> None:
-    if sys.platform != "rp2":
-        return  # an ESP32 never frees native code, so loading it again would leak
     sys.modules.pop("rp2", None)  # its assembler
     for name in list(sys.modules):
-        ours = name.startswith("ledwire.")
-        if ours and (name.startswith("ledwire.boards") or hasattr(sys.modules[name], "SET_UP_ONLY")):
+        if sys.platform != "rp2" and name.endswith("_viper"):
+            continue  # an ESP32 never frees native code, so loading it again would leak
+        if name.startswith("ledwire.boards") or hasattr(sys.modules[name], "SET_UP_ONLY") and "ledwire." in name:
             del sys.modules[name]
             package, last = name.rsplit(".", 1)
             if package in sys.modules:

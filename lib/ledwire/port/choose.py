@@ -14,7 +14,7 @@ A port is made from a `Spec`; that plans, and refuses what cannot work, but move
 For bit-plane panels a command is (16-bit value for every chip and colour, clocks under LAT, whether it goes out
 single-edge although the port is double-edge), and the port also offers `dim(scale)`, `mark(widths)`, `probe(...)`
 and `running`. For S-PWM panels a command is (register, red, green, blue), and the port also has `scale`, and its
-schedule's `frame_hz`, `groups`, `line_length` and `multiplier`. A port that the CPU may have to pump has `refresh()`.
+schedule's `frame_hz`, `groups`, `line_length` and `multiplier`. Every port but that of rp2 DMA has a `tape`.
 """
 
 import sys

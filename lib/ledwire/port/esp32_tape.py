@@ -2,7 +2,7 @@
 
 Stock firmware has no call that gives DMA memory or a DMA channel. A `machine.I2S` object takes both, keeps them from
 SPI and TLS, and stops the transfer before it frees them, at a soft reset too. So one is made and held, never used, and
-its buffers are the tape's blocks.
+its buffers are the tape's blocks. Without PSRAM, Python's heap can add some.
 """
 
 import gc
@@ -11,7 +11,7 @@ import time
 from esp32 import idf_heap_info  # type: ignore[import-not-found]
 from machine import I2S, Pin, freq, mem32
 from micropython import const
-from uctypes import bytearray_at
+from uctypes import addressof, bytearray_at
 
 from ledwire.core.check import refuse
 from ledwire.port.tape import BLOCK_BYTES, Tape, park_pins
@@ -23,7 +23,10 @@ if TYPE_CHECKING:
 _FASTEST_WORD_HZ = const(20_000_000)
 _PLL_NEEDS_HZ = const(80_000_000)
 _DMA_CAPABLE = const(8)
-_BLOCK_OVERHEAD = const(48)  # ESP-IDF's descriptor, its records and the allocator's headers
+_DEFAULT_CAPABLE = const(0x1000)
+_BLOCK_COST = const(2096)  # with ESP-IDF's descriptor, its records and the allocator's headers
+_LEAST_BLOCKS = const(2)  # of an I2S object
+_SPARE_HEAP = const(8192)
 _SPARE_BLOCKS = const(2)  # for the I2S driver itself
 _INVERT = const(0x200)
 _CLOCK_BIT = const(6)
@@ -43,6 +46,7 @@ class Esp32Tape(Tape):
             raise refuse("machine.freq()", freq(), "80 MHz or more, or the pixel clock stops; or use backend='gpio'")
         self.bus, self.wiring, self._invert_clock = bus, spec.wiring, spec.invert_clock
         self._i2s: Any = None
+        self._blocks_needed: Any = None
         self._pins: Any = ()
         self._taken = False
         self.gated, self.swap, self.wide = gated, bus.SWAP, int(gated or spec.double_edge)
@@ -72,31 +76,53 @@ class Esp32Tape(Tape):
         return 48 * blocks
 
     def reserve(self, blocks_needed: "Any", depth: int) -> None:
-        """Only checks, because the I2S object moves pins. Firmware 1.23 restarts the chip if that finds no memory."""
+        """Memory is taken in `load`, last of all, since Python's heap grows into the same RAM."""
         self._blocks_needed, self._depth = blocks_needed, depth
-        self._count = count = blocks_needed(depth)
+
+    def _firmware_blocks(self) -> int:
+        """How many the I2S object can safely ask for. Firmware 1.23 restarts the chip if it finds too few."""
+        return max(0, sum(area[2] // _BLOCK_COST for area in idf_heap_info(_DMA_CAPABLE)) - _SPARE_BLOCKS)
+
+    def _reachable(self, address: int) -> bool:
+        return self.bus.RAM[0] <= address <= self.bus.RAM[1] - BLOCK_BYTES and not address & 3
+
+    def _heap_blocks(self) -> int:
+        """How many Python's heap can spare without growing. None if it lies in PSRAM."""
+        if not self._reachable(addressof(bytearray(4))):
+            return 0
+        growth = max(area[2] for area in idf_heap_info(_DEFAULT_CAPABLE))  # gc.mem_free() counts it in
+        return max(0, gc.mem_free() - growth - _SPARE_HEAP) // _BLOCK_COST
+
+    def _borrow(self) -> None:
+        """Make up from Python's heap what the firmware lacks, and leave the I2S object's share in `_count`."""
+        blocks_needed, depth, self._blocks_needed = self._blocks_needed, self._depth, None
+        count = blocks_needed(depth)
         gc.collect()  # it hands empty areas of Python's heap back
-        size = BLOCK_BYTES + _BLOCK_OVERHEAD
-        free = max(0, sum(area[2] // size for area in idf_heap_info(_DMA_CAPABLE)) - _SPARE_BLOCKS)
+        free = self._firmware_blocks()
+        free += self._heap_blocks() if free >= _LEAST_BLOCKS else -free
+        if count <= free:
+            self.blocks = [bytearray(BLOCK_BYTES) for _ in range(count - self._firmware_blocks())]
+            self._count = count - len(self.blocks)
+            usable = sum(self._reachable(addressof(block)) for block in self.blocks)
+            free = usable + self._firmware_blocks()  # a fragmented heap may have grown after all
         if count > free:
-            # An S-PWM panel can need less at a higher depth, but the nearest lower one is what a user would try.
+            self.blocks = ()
             while depth and blocks_needed(depth) > free:
                 depth -= 1
             remedy = "depth=%d would fit" % depth if depth else "no lower depth fits: use fewer pixels or tiles"
             text = "the panel needs %d bytes of internal RAM for DMA and %d are free; %s"
-            raise MemoryError(text % (count * size, free * size, remedy))
+            raise MemoryError(text % (count * _BLOCK_COST, free * _BLOCK_COST, remedy))
 
     def load(self, dark: int, period: int) -> None:
         bus, wiring = self.bus, self.wiring
         unit = bus.free_unit([player.bus for player in _players])
+        _players.append(self)
         self.patience = 1_000_000 + 4 * self.span(period)
+        sck, ws, sd = (Pin(pin) for pin in wiring.rgb[:3])  # they carry audio clocks for a moment, unseen
+        self._borrow()
         # After a soft reset the pins still follow the peripheral, which is about to be reset.
         self._dark, self._pins = dark, wiring.all
         park_pins(wiring.all, dark)
-        self.reserve(self._blocks_needed, self._depth)
-        self._blocks_needed = None
-        _players.append(self)
-        sck, ws, sd = (Pin(pin) for pin in wiring.rgb[:3])  # they carry audio clocks for a moment, unseen
         size = self._count * BLOCK_BYTES
         try:
             self._i2s = I2S(unit, sck=sck, ws=ws, sd=sd, mode=I2S.TX, bits=32, format=I2S.STEREO, rate=8000, ibuf=size)
@@ -105,8 +131,9 @@ class Esp32Tape(Tape):
         park_pins(wiring.rgb[:3], 0)
         first = bus.take_over()
         self._taken = True
-        self.addresses = self._walk(first)
-        self.blocks = [bytearray_at(address, BLOCK_BYTES) for address in self.addresses]
+        ring = self._walk(first)
+        self.addresses = [addressof(block) for block in self.blocks] + ring
+        self.blocks += [bytearray_at(address, BLOCK_BYTES) for address in ring]
 
     def _walk(self, first: int) -> "list[int]":
         """The buffers of ESP-IDF's ring, if it is just what was asked for."""
@@ -115,9 +142,8 @@ class Esp32Tape(Tape):
         at = first
         while len(found) < self._count and low <= at <= high - 12 and not at & 3:
             control, buffer, at = mem32[at], mem32[at + 4], mem32[at + 8]
-            inside = low <= buffer <= high - BLOCK_BYTES and not buffer & 3
             overlaps = any(abs(buffer - other) < BLOCK_BYTES for other in found)
-            if control & 0xFFFFFF != BLOCK_BYTES << 12 | BLOCK_BYTES or overlaps or not inside:
+            if control & 0xFFFFFF != BLOCK_BYTES << 12 | BLOCK_BYTES or overlaps or not self._reachable(buffer):
                 break
             found.append(buffer)
         if len(found) != self._count or at != first:
@@ -145,7 +171,6 @@ class Esp32Tape(Tape):
 
     def close(self) -> None:
         park_pins(self._pins[:1], self._pins and self._dark)
-        self.blocks = ()
         if self._taken and not self.bus.held():
             self._i2s = None  # the firmware has one object for each unit, and it is now somebody else's
         if self._taken:
@@ -154,6 +179,6 @@ class Esp32Tape(Tape):
         park_pins(self._pins, self._pins and self._dark)
         if self._i2s:
             self._i2s.deinit()
-        self._i2s, self._pins = None, ()
+        self._i2s, self._pins, self.blocks = None, (), ()
         if self in _players:
             _players.remove(self)

@@ -70,9 +70,6 @@ class TapeScan:
         self._setup = None
         self._restore(self._back())
 
-    def refresh(self) -> None:
-        self.tape.refresh()
-
     def position(self) -> int:
         """Falls once in each refresh."""
         return self.tape.finished()

@@ -61,9 +61,6 @@ class TapeSpwm:
         # The first black upload came before the first frame.
         self._shown_at, self._once = self.tape.now(), self.ends[0][self.uploaded] - self.ends[0][-1]
 
-    def refresh(self) -> None:
-        self.tape.refresh()
-
     def position(self) -> int:
         """Falls once in each frame."""
         self._locate()
