@@ -115,8 +115,10 @@ def test_every_refresh_holds_exactly_one_frame(port, chip):
     rng = np.random.default_rng(5)
     with desk(port, chip, 16, 8, gamma=1, **({} if chip == "dp3365s" else {"depth": 8})) as d:
         d.levels()
-        per_refresh = 0 if d.spwm else d.model.pulses_per_refresh
-        if not d.spwm:
+        if d.spwm:
+            before = len(d.model.frames)
+        else:
+            per_refresh = d.model.pulses_per_refresh
             d.model.log_pulses()
         greys = list(range(11, 250, 17))
         for index, grey in enumerate(greys):
@@ -125,7 +127,7 @@ def test_every_refresh_holds_exactly_one_frame(port, chip):
                 d.run(rng.uniform(0, 2.5))
         d.run(3)
         if d.spwm:
-            frames = [frame.grey / 8191 * 255 for frame in d.model.frames if frame.grey.any()]
+            frames = [frame.grey / 8191 * 255 for frame in d.model.frames[before:]]
         else:
             pulses = d.model.pulses
             first = next(n for n in range(1, len(pulses)) if pulses[n].row < pulses[n - 1].row)

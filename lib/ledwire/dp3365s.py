@@ -1,8 +1,10 @@
-"""DP3365S and its siblings: 16-channel S-PWM current sinks, which store a frame and make the greys themselves."""
+"""DP3365S and its siblings: 16-channel S-PWM current sinks, which store a frame and make the greys themselves.
+
+Their register table and options are in core/spwm_options.py, and their commands in core/spwm.py.
+"""
 
 from micropython import const
 
-from ledwire.core.check import flag, number
 from ledwire.core.panel import Panel
 from ledwire.core.resend import Resend
 
@@ -26,36 +28,26 @@ class DP3365S(Panel):
     _LONGEST_LINE = 1024
     _SDR = True
 
-    def _make_port(self, spec: "Any", options: "dict[str, Any]") -> "Any":
-        from ledwire.core.spwm_options import agree_with, take_spwm_options
-        from ledwire.port.choose import spwm_port
+    if TYPE_CHECKING:  # `plan_spwm` fills these in
+        frame_hz: float
+        _rext_ohm: float | None
+        _table: dict[int, Any]
 
-        self._rext_ohm = options.pop("rext_ohm", None)
-        if self._rext_ohm is not None:
-            number("rext_ohm", self._rext_ohm, 100, 100_000)
-        self._table = take_spwm_options(self, spec, options)
-        port = spwm_port(spec)
-        agree_with(self._table, spec, port)
-        self.frame_hz = port.frame_hz
-        return Resend(port, self.width * self.height)
+    def _make_port(self, spec: "Any", options: "dict[str, Any]") -> "Any":
+        from ledwire.core.spwm_options import plan_spwm
+
+        return Resend(plan_spwm(self, spec, options), self.width * self.height)
 
     def _commands(self) -> "Any":
         # Register 0x11 goes first, as in the table that is known to work.
-        order = sorted(self._table, key=lambda register: (register != 0x11, register))
+        order = [0x11] + [register for register in sorted(self._table) if register != 0x11]
         return [(register,) + self._table[register] for register in order]
 
-    @staticmethod
-    def _encode(name: str, value: "Any", before: "Any") -> "Any":
-        """A register's values, by colour, with the setting `name` in them."""
-        if name == "open_removal":
-            return tuple(bits & ~_OPEN_REMOVAL | flag(name, value) * _OPEN_REMOVAL for bits in before)
-        steps = int(number(name, value, 0.125, 2) * 128 + 0.5)
-        coarse = steps - 1 >> 6
-        return (coarse << 6 | (steps + coarse // 2) // (coarse + 1) - 1,) * 3
+    def _set(self, name: str, value: "Any") -> None:
+        from ledwire.core.spwm_options import apply_setting
 
-    def _set(self, name: str, register: int, value: "Any") -> None:
         self._check_live()
-        self._table[register] = self._encode(name, value, self._table[register])
+        register = apply_setting(self._table, name, value)
         self._port.send([(register,) + self._table[register]])
 
     @property
@@ -70,7 +62,7 @@ class DP3365S(Panel):
 
     @gain.setter
     def gain(self, value: float) -> None:
-        self._set("gain", _GAIN, value)
+        self._set("gain", value)
 
     @property
     def open_removal(self) -> bool:
@@ -78,7 +70,7 @@ class DP3365S(Panel):
 
     @open_removal.setter
     def open_removal(self, value: bool) -> None:
-        self._set("open_removal", _MODES, value)
+        self._set("open_removal", value)
 
     @property
     def current_ma(self) -> "float | None":
@@ -98,5 +90,4 @@ class DP3265S(DP3364S):
     _SDR = False  # it has no such command
 
 
-class DP3264S(DP3265S):
-    pass
+DP3264S = DP3265S

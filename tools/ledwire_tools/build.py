@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ledwire_tools import paths
 from ledwire_tools.errors import UserError
+from ledwire_tools.linker import link
 
 MPY_FORMAT = (6, 3)
 # The ports that have such a CPU.
@@ -29,8 +30,16 @@ def library(arch: str, port: str | None = None) -> dict[str, bytes]:
     texts, ports = sources(), (None, *([port] if port else PORTS[arch]))
     owners = port_files(texts)
     wanted = {name: text for name, text in texts.items() if owners.get(name) in ports and runs_on(name, arch)}
+    if linked := ports == (None, "rp2"):
+        wanted = link(wanted)
+
+    def compiled_file(name: str) -> bytes:
+        # Linked code has no lines to look up, and a module's name is in RAM already, unlike its file's.
+        shown = name.removesuffix(".py").replace("/", ".") if linked else name
+        return compile_mpy(wanted[name], shown, arch, line_numbers=not linked)
+
     with ThreadPoolExecutor() as pool:
-        compiled = pool.map(lambda name: compile_mpy(wanted[name], name, arch), wanted)
+        compiled = pool.map(compiled_file, wanted)
         return {f"/lib/{name.removesuffix('.py')}.mpy": data for name, data in zip(wanted, compiled, strict=True)}
 
 
@@ -60,14 +69,15 @@ def runs_on(name: str, arch: str) -> bool:
 
 
 @lru_cache(maxsize=2048)
-def compile_mpy(source: str, name: str, arch: str) -> bytes:
+def compile_mpy(source: str, name: str, arch: str, line_numbers: bool = True) -> bytes:
     """`name` is what tracebacks will call the file."""
     import mpy_cross
 
     with tempfile.TemporaryDirectory() as scratch:
         given, made = Path(scratch, "in.py"), Path(scratch, "out.mpy")
         given.write_bytes(source.encode())
-        compiler = mpy_cross.run(f"-march={arch}", "-s", name, "-o", str(made), str(given), stderr=subprocess.PIPE)
+        options = [f"-march={arch}", "-O0" if line_numbers else "-O3", "-s", name, "-o", str(made)]
+        compiler = mpy_cross.run(*options, str(given), stderr=subprocess.PIPE)
         complaint = compiler.communicate()[1].decode(errors="replace").replace(str(given), name)
         if compiler.returncode:
             raise UserError(f"mpy-cross cannot compile {name} for {arch}: {' '.join(complaint.split())}")

@@ -4,6 +4,8 @@ from array import array
 
 from micropython import const
 
+from ledwire.port.gamma_viper import raise_to_gamma
+
 SET_UP_ONLY = True
 
 # One array holds the levels for 8-bit values, then for RGB565's 5-bit and 6-bit values.
@@ -12,13 +14,8 @@ SIX_BITS = const(288)
 
 
 def gamma_levels(gamma: float, depth: int) -> array:
-    # A power costs 0.1 ms on an RP2040, so most are products of earlier ones.
-    powers = [0.0, 1.0, 2**gamma, 3**gamma]
-    for value in range(4, 256):
-        factor = 2 if value & 1 == 0 else 3 if value % 3 == 0 else 0
-        powers.append(powers[factor] * powers[value // factor] if factor else value**gamma)
-    levels = []
-    for most in (255, 31, 63):
-        scale = ((1 << depth) - 1) / powers[most]
-        levels += [int(power * scale + 0.5) for power in powers[: most + 1]]
-    return array("H", levels)
+    factors = array("i", [int((1 - 0.5**k) ** gamma * (1 << 29)) for k in range(1, 27)])
+    levels = array("H", bytes(2 * (SIX_BITS + 64)))
+    for first, most in ((0, 255), (FIVE_BITS, 31), (SIX_BITS, 63)):
+        raise_to_gamma(levels, first, most, factors, depth)
+    return levels

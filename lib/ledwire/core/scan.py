@@ -71,7 +71,7 @@ class Schedule:
         weight = max((1 << plane) // pieces for slots in self.passes for plane, _, pieces in slots)
         most = (costs.longest << _FINE) // weight
         low, high = min(least, most), min(most, (budget // scan << _FINE) // ((1 << depth) - 1))
-        while high - low > low >> 9:
+        while high - low > low >> 8:
             middle = low + high + 1 >> 1
             low, high = (middle, high) if self._period(middle) <= budget else (low, middle - 1)
 

@@ -1,6 +1,6 @@
 """The DP3365S family's options and its register table, kept in agreement."""
 
-from ledwire.core.check import choice, flag, integer, refuse
+from ledwire.core.check import choice, flag, integer, number, refuse
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,7 +16,32 @@ _PWM_MODES = ("frame", "low-grey", "sync", "async")  # by the value of register 
 _TABLE = {2: 0, 3: 0x3F, 4: 0x3F, 5: 4, 6: 0x42, 7: 0, 8: 0xBF, 9: 0x60, 10: 0xBE, 11: 0x8B, 12: 8, 13: 0x12, 17: 0}
 
 
-def take_spwm_options(chip: "Any", spec: "Any", options: "dict[str, Any]") -> "Table":
+def plan_spwm(panel: "Any", spec: "Any", options: "dict[str, Any]") -> "Any":
+    """The port of an S-PWM panel."""
+    from ledwire.port.choose import spwm_port
+
+    panel._rext_ohm = options.pop("rext_ohm", None)
+    if panel._rext_ohm is not None:
+        number("rext_ohm", panel._rext_ohm, 100, 100_000)
+    panel._table = _take_options(panel, spec, options)
+    port = spwm_port(spec)
+    _agree_with(panel._table, spec, port)
+    panel.frame_hz = port.frame_hz
+    return port
+
+
+def apply_setting(table: "Table", name: str, value: "Any") -> int:
+    """Put `gain` or `open_removal` into the table, and return the register that holds it."""
+    if name == "open_removal":
+        table[12] = tuple(bits & ~2 | flag(name, value) << 1 for bits in table[12])
+        return 12
+    steps = int(number(name, value, 0.125, 2) * 128 + 0.5)
+    coarse = steps - 1 >> 6
+    table[8] = (coarse << 6 | (steps + coarse // 2) // (coarse + 1) - 1,) * 3
+    return 8
+
+
+def _take_options(chip: "Any", spec: "Any", options: "dict[str, Any]") -> "Table":
     """Fill `spec` in for the scheduler, and return the registers as far as they are known before it has run."""
     take = options.pop
     given = _overrides(take("registers", {}))
@@ -60,14 +85,14 @@ def take_spwm_options(chip: "Any", spec: "Any", options: "dict[str, Any]") -> "T
         raise refuse("double_edge", True, "False: %s has no such mode" % type(chip).__name__)
     spec.row_active_low = flag("row_active_low", take("row_active_low", False))
     spec.heal = flag("heal", take("heal", False))
-    for name, register in (("gain", 8), ("open_removal", 12)):
+    for name in ("gain", "open_removal"):
         if name in options:
-            table[register] = chip._encode(name, take(name), table[register])
+            apply_setting(table, name, take(name))
     spec.register_count = len(table)
     return table
 
 
-def agree_with(table: "Table", spec: "Any", port: "Any") -> None:
+def _agree_with(table: "Table", spec: "Any", port: "Any") -> None:
     """Write the schedule's figures into the registers."""
     line = port.line_length // 4 - 1
     fields = [

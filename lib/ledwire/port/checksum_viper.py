@@ -6,19 +6,19 @@ from uctypes import addressof
 
 def checksum(pixels, size):
     # A Cortex-M0+ faults on an unaligned word, so such a frame is read byte by byte.
-    return _hash(0 if addressof(pixels) & 3 else size >> 2, pixels, size)
+    return _hash(pixels, 0, 0 if addressof(pixels) & 3 else size >> 4, pixels, size)
 
 
 @micropython.viper
-def _hash(count: int, pixels, size: int) -> int:
-    total = 0
-    words = ptr32(pixels)
-    octets = ptr8(pixels)
-    at = count << 2
-    while count:
-        count -= 1
-        total = total * 31 + words[count] + (words[count] >> 19) & 0x3FFFFFFF
+def _hash(words: ptr32, total: uint, blocks: int, octets: ptr8, size: int) -> int:
+    """The first two arguments get the registers."""
+    at = blocks << 4
+    while blocks:
+        total = (((total * 31 + words[0]) * 31 + words[1]) * 31 + words[2]) * 31 + words[3]
+        total ^= total >> 15
+        words = ptr32(uint(words) + 16)
+        blocks -= 1
     while at < size:
-        total = total * 31 + octets[at] & 0x3FFFFFFF
+        total = total * 31 + octets[at]
         at += 1
-    return total
+    return int(total ^ total >> 16) & 0x3FFFFFFF

@@ -22,6 +22,9 @@ class PinRanges:
     def __init__(self, spec: "Any") -> None:
         self._wiring = wiring = spec.wiring
         self._addr = wiring.addr[: spec.rows.lines()]
+        self._patterns = [0]  # the pins that are high, for each value of the address lines
+        for pin in self._addr:
+            self._patterns += [pins | 1 << pin for pins in self._patterns]
         if max(wiring.all) > 31:
             raise refuse("pins", max(wiring.all), "below 32, which is as far as a PIO block reaches" + _REMEDY)
         self.colours = first, count = _span(wiring.rgb)
@@ -47,10 +50,7 @@ class PinRanges:
 
     def address_bits(self, levels: int, oe: int) -> "tuple[int, int]":
         """A row driver's levels as values for the wide and the narrow range, in which OE may lie too."""
-        pins = oe << self._wiring.oe
-        for pin in self._addr:
-            pins |= (levels & 1) << pin
-            levels >>= 1
+        pins = oe << self._wiring.oe | self._patterns[levels]
         wide, narrow = self.wide, self.narrow
         return pins >> wide[0] & (1 << wide[1]) - 1, pins >> narrow[0] & (1 << narrow[1]) - 1
 

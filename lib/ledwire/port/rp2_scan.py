@@ -49,8 +49,8 @@ class Rp2Scan:
         """Move time from each slot's light to its dark, so that the refresh keeps its length."""
         ticks = self.exposure.ticks
         for commands, slots in self.passes:
-            size = len(commands) * 3 // len(slots)
-            end = 0
+            size = (len(commands) - 4) * 3 // len(slots)  # one command comes before the slots, and one after
+            end = 2
             for at in range(0, len(slots), 3):
                 on = ticks(slots[at], slots[at + 1], slots[at + 2], scale)
                 end += size

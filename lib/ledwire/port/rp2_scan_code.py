@@ -71,10 +71,10 @@ def mark_rows(port: "Any", widths: "tuple[int, int, int]") -> None:
     port.marks = widths
 
 
-def address_commands(wide: int, narrow: "int | None", hold: int) -> "list[int]":
+def address_commands(ranges: "Any", levels: int, hold: int) -> "list[int]":
     """Set the address lines, and let `hold` cycles pass, 15 at most, beyond the commands' own."""
-    commands = [] if narrow is None else [0, _SET_PINS | narrow]
-    return commands + [wide, _MOV_PINS_X | hold << 8]
+    wide, narrow = ranges.address_bits(levels, 1)
+    return [0, _SET_PINS | narrow, wide, _MOV_PINS_X | hold << 8][0 if ranges.narrow[1] else 2 :]
 
 
 def idle_command(hardware: "Any", cycles: int) -> "list[int]":

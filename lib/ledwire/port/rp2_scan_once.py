@@ -55,8 +55,13 @@ class Once:
 
     def _line(self, value: int, repeat: int = 1) -> int:
         """The same 16 bits for every chip and colour, each bit `repeat` times."""
-        chip = [self._port.colours * (value >> 15 - bit // repeat & 1) for bit in range(16 * repeat)]
-        return self._keep(array("I", chip * (self._port.clocks + 15 >> 4)))
+        chip, colours = [0] * 16 * repeat, self._port.colours
+        at = len(chip)
+        while value:
+            at -= 1
+            chip[at] = colours * (value & 1)
+            value >>= at % repeat == 0
+        return self._keep(array("I", bytes(array("I", chip)) * (self._port.clocks + 15 >> 4)))
 
     def commands(self, commands: "Any") -> None:
         for value, width, single_edge in commands:
@@ -79,6 +84,7 @@ class Once:
         self._part([self._line(0xFFFF)] * len(widths), port.clocks, widths)
         dark = array("H", slot_commands(port) * lines)
         lit = array("H", slot_commands(port) * (lines - 1) + slot_commands(port, _PROBE_CYCLES))
+        lit[-1] += _PROBE_CYCLES  # for the outputs to go off before the row changes
         size = len(port.row_commands) // port.scan // 2
         for row in range(count):
             self._blocks += self._chain.feed(address(port.row_commands) + 4 * size * (row % port.scan), size)

@@ -11,6 +11,7 @@ from ledwire.core.scan import OUTPUT_OFF_NS, Costs, Schedule
 from ledwire.port.rp2_chain import HALT, READ, READ_AND_START, Chain, dma_register
 from ledwire.port.rp2_claim import claim_channel, claim_machines, configure
 from ledwire.port.rp2_dma import address, control
+from ledwire.port.rp2_lists_viper import fill_rows
 from ledwire.port.rp2_pins import PinRanges
 from ledwire.port.rp2_scan import Rp2Scan
 from ledwire.port.rp2_scan_code import (
@@ -89,13 +90,10 @@ class ScanSetup:
         costs.latch = tail + low + 4
         costs.shortest = max(2, costs.ticks(spec.pulse_ns))
         self._ticks = costs.ticks
-        costs.row = sum(self._cycles(state) for state in self._row_change(0))
+        # A change of row: the outputs go off, the lines move, the old row's switch lets go.
+        costs.row = sum(map(self._cycles, [(None, OUTPUT_OFF_NS), (None, spec.row_ns)] + spec.rows.select(0)))
         costs.restart = costs.shift + COMMAND_CYCLES * DRAIN_COMMANDS + _RESTART_CYCLES
         return costs
-
-    def _row_change(self, row: int) -> "list[Any]":
-        """(levels or None, nanoseconds): outputs go off, the lines move, the old row's switch lets go."""
-        return [(None, OUTPUT_OFF_NS)] + self._spec.rows.select(row) + [(None, self._spec.row_ns)]
 
     def _cycles(self, state: "Any") -> int:
         commands = 0 if state[0] is None else COMMAND_CYCLES * (1 + bool(self._ranges.narrow[1]))
@@ -105,18 +103,18 @@ class ScanSetup:
         return commands + max(COMMAND_CYCLES + 1, ticks)
 
     def _state_commands(self, states: "Any", made: "Any") -> "list[int]":
+        """For states of (levels or None, nanoseconds). `made` remembers those that recur."""
         commands: list[int] = []
         for state in states:
-            if state not in made:
-                levels, ticks = state[0], self._ticks(state[1])
-                brief = levels is not None and ticks <= COMMAND_CYCLES + 15
-                made[state] = [] if brief else idle_command(self.port.hardware, max(0, ticks - COMMAND_CYCLES - 1))
-                if levels is not None:
-                    wide, narrow = self._ranges.address_bits(levels, 1)
-                    hold = max(0, ticks - COMMAND_CYCLES) if brief else 0
-                    made[state] = address_commands(wide, narrow if self._ranges.narrow[1] else None, hold) + made[state]
-            commands += made[state]
+            commands += made.get(state) or made.setdefault(state, self._state(*state))
         return commands
+
+    def _state(self, levels: "int | None", ns: int) -> "list[int]":
+        hold = max(0, self._ticks(ns) - COMMAND_CYCLES) if ns else 0
+        if levels is not None and hold <= 15:
+            return address_commands(self._ranges, levels, hold)
+        move = [] if levels is None else address_commands(self._ranges, levels, 0)
+        return move + idle_command(self.port.hardware, max(0, hold - 1))
 
     def _frame_bytes(self, depth: int) -> int:
         return 4 * -(-depth // self._per_word) * self.port.scan * self.port.clocks
@@ -136,17 +134,21 @@ class ScanSetup:
         fill_tables(slicer.jobs, slicer.fills, spec.levels, FULL)
         port.kernel, port.runs, port.jobs = slicer.kernel, slicer.runs, slicer.jobs
 
-        lines: list[int] = []  # byte offsets within a frame
-        headers: list[int] = []
-        for slots in self._schedule.passes:
-            offsets = [4 * scan * clocks * (plane // per_word) for plane, _, _ in slots]
-            lines += [row + offset for row in range(0, 4 * clocks * scan, 4 * clocks) for offset in offsets]
-            headers += [header(self._field * (slot[0] % per_word), clocks, spec.marks[0]) for slot in slots] * scan
-        port.headers = array("I", headers + [0])
+        passes, headers = self._schedule.passes, array("I")
+        for slots in passes:
+            one_row = array("I", [header(self._field * (slot[0] % per_word), clocks, spec.marks[0]) for slot in slots])
+            headers.extend(array("I", bytes(one_row) * scan))
+        port.headers = headers + array("I", [0])
         # Two zeros after each list, so that the list channel never rests on the first entry of the other.
-        lists = array(
-            "I", [base + line if line >= 0 else 0 for base in map(address, frames) for line in lines + [-1, -1]]
-        )
+        lists = array("I", bytes(8 * (len(headers) + 2)))
+        at = 0
+        for frame in frames:
+            for slots in passes:
+                for index, slot in enumerate(slots):
+                    lists[at + index] = address(frame) + 4 * scan * clocks * (slot[0] // per_word)
+                fill_rows(lists, at, len(slots), scan, 4 * clocks)
+                at += len(slots) * scan
+            at += 2
         front = address(lists)
         cells = [front, clocks, address(port.headers), 0, front, address(frames[0]), address(frames[1]), 2 * len(lists)]
         port.cells = array("I", cells + [0] * 4)
@@ -198,7 +200,7 @@ class ScanSetup:
         made: Any = {}
         halfwords: list[int] = []
         for row in range(port.scan):
-            halfwords += self._state_commands(self._row_change(row), made)
+            halfwords += self._state_commands(self._spec.rows.select(row), made)
         port.row_commands = array("H", halfwords)
         size, first = len(halfwords) // port.scan // 2, address(port.row_commands)
 
@@ -206,7 +208,9 @@ class ScanSetup:
         blocks = restart_blocks(chain, port.hardware, cells)
         port.passes = []
         for slots in self._schedule.passes:
-            commands = array("H", slot_commands(port) * len(slots))
+            # The waits after and before a change of row are the same for all rows, so they go with the slots.
+            settle, go_off = self._state(None, self._spec.row_ns), self._state(None, OUTPUT_OFF_NS)
+            commands = array("H", settle + slot_commands(port) * len(slots) + go_off)
             port.passes.append((commands, bytes([number for slot in slots for number in slot])))
             start = len(blocks)
             blocks += (chain.feed(0, size) + feed_commands(chain, commands)) * port.scan

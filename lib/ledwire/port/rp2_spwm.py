@@ -78,19 +78,16 @@ class Rp2Spwm:
             self.scale = -1
             fill_tables(self.jobs, self.fills, self.levels, scale)
             self.scale = scale
-        while True:
-            await_refresh(Rp2Spwm.ready, self)
-            cells[_UPLOAD] = self.idle
-            if not self._reading():  # else an upload began just before the cell changed
-                break
-        began = time.ticks_ms()
+        await_refresh(Rp2Spwm.ready, self)
         try:
+            cells[_UPLOAD] = self.idle
+            while self._reading():  # an upload began just before the cell changed
+                await_refresh(Rp2Spwm.ready, self)
+                cells[_UPLOAD] = self.idle
+            began = time.ticks_ms()
             self.kernel(pixels, self.frame, self.runs, self.jobs[pixel_bytes])
-        except KeyboardInterrupt:
-            self.kernel(pixels, self.frame, self.runs, self.jobs[pixel_bytes])  # the old frame is gone
+        finally:  # Ctrl-C cannot stop the kernel, so the frame is whole: the old one or the new
             cells[_UPLOAD] = self.first
-            raise
-        cells[_UPLOAD] = self.first
         self._slice_ms = time.ticks_diff(time.ticks_ms(), began) * 5 // 4 + 2
 
     def send(self, commands: "Any") -> None:

@@ -3,10 +3,11 @@
 import micropython
 
 
+@micropython.viper
 def slice_viper(pixels, words, runs, jobs):
-    base = _sweep(pixels, words, runs, jobs, 0)
+    base = int(_sweep(pixels, words, runs, jobs, 0))
     while base:
-        base = _sweep(pixels, words, runs, jobs, base)
+        base = int(_sweep(pixels, words, runs, jobs, base))
 
 
 @micropython.viper

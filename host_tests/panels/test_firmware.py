@@ -1,0 +1,107 @@
+"""The panel drivers on stock Pico firmware, from the linked .mpy files that `ledwire install` copies."""
+
+import numpy as np
+import pytest
+from ledwire_tools import build
+from ledwire_tools.sim.wiring import connect
+
+SIZE = {"width": 32, "height": 8}
+DATA = bytes(range(256)) * 3
+START = """
+import gc, ledwire, machine, micropython, time
+data = bytes(range(256)) * 3
+panel = ledwire.open({config})
+panel.show_rgb888(data)
+"""
+
+
+def boot(make_pico, config, fast=True):
+    pico = make_pico(config, fast=fast, lib=None, files=build.library("armv6m"))
+    pico.exec(START.format(config=config))
+    return pico
+
+
+def shows_the_data(pico, model=None, ms=4):
+    model = model or pico.model
+    pico.run_ms(ms)
+    top = 8191 if hasattr(model, "frames") else 255
+    shown = model.frames[-1].grey if top > 255 else model.picture() * 255
+    return np.abs(shown.ravel() - np.frombuffer(DATA, np.uint8) / 255 * top).max() < 1
+
+
+CONFIGS = {
+    "dp3246b": {"chip": "dp3246b", **SIZE, "pins": "pico", "gamma": 1, "clock_hz": 21_000_000, "refresh_hz": 2000},
+    "dp3365s": {"chip": "dp3365s", **SIZE, "pins": "pico", "gamma": 1, "clock_hz": 12_500_000, "row_clocks": 100},
+}
+
+
+@pytest.mark.parametrize(
+    "config",
+    [{**CONFIGS["dp3246b"], "rows": "sm5368", "order": "GBR"}, {**CONFIGS["dp3365s"], "pins": "waveshare_pico"}],
+    ids=CONFIGS,
+)
+def test_on_the_emulators_own_pio_and_dma(make_pico, config):
+    pico = boot(make_pico, config, fast=False)
+    assert shows_the_data(pico, ms=1.6 if config["chip"] == "dp3246b" else 5)
+    assert pico.violations == []
+
+
+@pytest.fixture(scope="module", params=CONFIGS)
+def running(request, make_pico):
+    config = CONFIGS[request.param]
+    return boot(make_pico, config), config
+
+
+def test_faults_one_after_another(running):
+    pico, config = running
+    assert shows_the_data(pico, ms=6)
+    light = pico.expose(4.1)
+
+    # Showing needs no heap.
+    pico.exec(
+        "micropython.heap_lock()\nfor _ in range(3): panel.show(); panel.show_rgb888(data)\nmicropython.heap_unlock()"
+    )
+    assert shows_the_data(pico, ms=7)
+
+    # A register changes while it runs, and changes back.
+    before = pico.model.registers
+    pico.exec("gain = panel.gain; panel.gain = 1")
+    assert pico.model.registers != before
+    pico.exec("panel.gain = gain")
+    assert pico.model.registers == before
+
+    # Masked interrupts, a flash write, and a collection with every reference dropped and the heap overwritten.
+    pico.model.take_light()
+    pico.exec("""
+state = machine.disable_irq()
+began = time.ticks_us()
+while time.ticks_diff(time.ticks_us(), began) < 50_000:
+    pass
+machine.enable_irq(state)
+with open("note", "w") as file:
+    file.write("x" * 5000)
+del panel
+gc.collect()
+filler = []
+try:
+    while True:
+        filler.append(b"\\xff" * 2000)
+except MemoryError:
+    filler = None
+""")
+    assert pico.model.take_light() == pytest.approx(light, rel=0.06, abs=0.002)
+    assert pico.model.longest_gap_ns < 600_000
+    assert shows_the_data(pico) and pico.violations == []
+
+    # A soft reset leaves it dark, and the next start is right.
+    pico.soft_reset()
+    assert pico.expose(1).max() == 0
+    (model,), _ = connect(config, 1)
+    with pico.listening(model):
+        pico.exec(START.format(config=config))
+        assert shows_the_data(pico, model, ms=6)
+
+    # So is a start that takes over, which then leaves no heap behind.
+    pico.exec("def again(): ledwire.open(%r).deinit(); gc.collect(); return gc.mem_free()" % config)
+    first, second = (int(pico.exec("print(again())")) for _ in range(2))
+    assert second >= first - 200 and pico.expose(1).max() == 0

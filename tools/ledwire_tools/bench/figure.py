@@ -1,0 +1,17 @@
+"""One measured figure."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    value: float
+    unit: str
+    target: float | None = None
+    at_most: bool = True  # else the target is a floor
+    peer: str = ""
+
+    @property
+    def missed(self) -> bool:
+        return self.target is not None and (self.value > self.target if self.at_most else self.value < self.target)

@@ -1,0 +1,61 @@
+"""A panel on stock firmware, with the library as `ledwire install` puts it there, or as plain compiled modules."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from ledwire_tools import build
+from ledwire_tools.emulator import Pico
+
+_START = """
+import gc, time
+def start():
+    global panel
+    gc.collect()
+    free, began = gc.mem_free(), time.ticks_us()
+    from ledwire.{module} import {name}
+    panel = {name}({width}, {height}, **{options})
+    panel.pixel(0, 0, 0xFFFF)
+    panel.show()
+    return free, began
+free, began = start()
+print(began)
+"""
+_TIME_SHOWS = """
+def longest(call, *arguments):
+    times = []
+    for _ in range(3):
+        time.sleep_ms({rest_ms})  # until the hardware has let go of the frame before
+        began = time.ticks_us()
+        call(*arguments)
+        times.append(time.ticks_diff(time.ticks_us(), began) / 1000)
+    return max(times)
+data = bytes(range(192)) * (panel.width * panel.height // 64)
+print([longest(panel.show), longest(panel.show_rgb888, data)])
+"""
+
+
+class PanelRig:
+    def __init__(self, config: dict[str, Any], linked: bool = True) -> None:
+        self.config = config
+        files = build.library("armv6m") if linked else None
+        self.pico = Pico(config, fast=True, lib=None, files=files) if linked else Pico(config, fast=True)
+        options = {key: value for key, value in config.items() if key not in ("chip", "width", "height")}
+        source = _START.format(module=config["chip"], name=config["chip"].upper(), options=options, **config)
+        self.began_ns = 1000 * int(self.pico.exec(source))
+        self.heap_kb = self.value("gc.collect() and 0 or free - gc.mem_free()") / 1000
+
+    def value(self, expression: str) -> Any:
+        return json.loads(self.pico.exec(f"print({expression})"))
+
+    def show_ms(self, rest_ms: int) -> tuple[float, float]:
+        """The times of `show` and of `show_rgb888`. The frame that was timed last must then be on the LEDs."""
+        times = json.loads(self.pico.exec(_TIME_SHOWS.format(rest_ms=rest_ms)))
+        self.pico.run_ms(2 * rest_ms)
+        model, top = self.pico.model, 2 ** self.value("panel.depth") - 1
+        shown = model.frames[-1].grey if hasattr(model, "frames") else model.picture() * top
+        sent = np.resize(np.arange(192), shown.shape)
+        if self.pico.violations or np.abs(shown - (sent / 255) ** 2.2 * top).max() > 1.5:
+            raise RuntimeError(f"the panel does not show the frame that was timed: {self.pico.violations[:3]}")
+        return times[0], times[1]

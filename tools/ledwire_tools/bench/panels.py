@@ -1,0 +1,65 @@
+"""A 64x64 DP3246B panel at depth 8 and 20.8 MHz, on stock firmware."""
+
+from typing import Any
+
+import numpy as np
+
+from ledwire_tools.bench.figure import Figure
+from ledwire_tools.bench.panel_rig import PanelRig
+
+PANEL = {"chip": "dp3246b", "width": 64, "height": 64, "pins": "interstate75", "clock_hz": 21_000_000}
+_AT_700_HZ = {**PANEL, "refresh_hz": 700}
+
+
+def measure() -> list[Figure]:
+    rig = PanelRig(_AT_700_HZ)
+    first_picture = _first_picture_ms(rig)
+    show, show_rgb888 = rig.show_ms(3)
+    figures = [
+        Figure("show()", show, "ms", 1.1, peer="7.77 ms"),
+        Figure("show_rgb888()", show_rgb888, "ms", 1.1, peer="6.64 ms"),
+        *_light(rig.pico.model, "", 68, "73 %, without guards"),
+        Figure("heap with the canvas", rig.heap_kb, "kB", 64, peer="64.6 kB, without a canvas"),
+        Figure("import to first picture", first_picture, "ms", 300),
+    ]
+    rig = PanelRig(_AT_700_HZ, linked=False)
+    figures += [
+        Figure("unlinked modules: heap", rig.heap_kb, "kB"),
+        Figure("unlinked modules: import to first picture", _first_picture_ms(rig), "ms"),
+    ]
+    rig = PanelRig({**_AT_700_HZ, "second_latch": True})
+    rig.show_ms(3)
+    return figures + _light(rig.pico.model, "second_latch: ", 88, "73 %") + _depth_10()
+
+
+def _first_picture_ms(rig: PanelRig) -> float:
+    rig.pico.run_ms(3)
+    first = next(pulse for pulse in rig.pico.model.pulses if any(pulse.word))
+    return (first.start_ps / 1000 - rig.began_ns) / 1e6
+
+
+def _light(model: Any, prefix: str, target: float, peer: str) -> list[Figure]:
+    return [
+        Figure(f"{prefix}refresh", model.refresh_hz, "Hz", 700, at_most=False),
+        Figure(f"{prefix}time lit", 100 * model.lit_share, "%", target, at_most=False, peer=peer),
+    ]
+
+
+def _depth_10() -> list[Figure]:
+    rig = PanelRig({**PANEL, "depth": 10})
+    pico = rig.pico
+    pico.exec("panel.show_rgb888(bytes(level for level in range(256) for _ in 'rgb') * 16)")
+    pico.run_ms(8)
+    pico.expose(8)
+    model = pico.model
+    levels = model.picture().reshape(-1, 3)[:256, 0]
+    if pico.violations:
+        raise RuntimeError(f"rules were broken at depth 10: {pico.violations[:3]}")
+    return [
+        Figure("depth 10: distinct levels of 256", len(np.unique(levels)), "", 230, at_most=False, peer="183"),
+        Figure("depth 10: steps at which light falls", int((np.diff(levels) < 0).sum()), "", 0),
+        Figure("depth 10: lightings of each row", model.pass_hz, "/s", 1000, at_most=False),
+        Figure("depth 10: longest wait of a row", model.longest_gap_ns / 1e6, "ms"),
+        Figure("depth 10: time lit", 100 * model.lit_share, "%", 60, at_most=False),
+        Figure("depth 10: refresh", model.refresh_hz, "Hz"),
+    ]
