@@ -104,7 +104,7 @@ def weave(rng):
 
 
 def relight(rng):
-    """Pieces of 20 ticks, whose descriptors run from one block into the next. A light begins in every other own piece."""
+    """Pieces of 20 ticks, whose descriptors run from one block into the next. Lights begin in three of them."""
     wide, swap, half, first, idle = rng.randrange(2), rng.randrange(2), 24, 168, [0x3FFB0000, 0x3FFC1230]
     kinds = [0, 1, 1, 0, 0, 2, 0, 0, 0, 1, 2, 0]
     lights, slots = [rng.randint(start + 1, start + 19) for start in (0, 80, 160)], [1, 0, 1]

@@ -4,18 +4,17 @@ from array import array
 
 from micropython import const
 
-from ledwire.port.tape_viper import fill_lanes, gather_row, weave
+from ledwire.port.tape_viper import LEVEL_COUNT, fill_lanes, gather_row, weave
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_LEVELS = const(352)
 NO_PLANE = const(16)
 
 
 def pixel_bytes_needed(clocks: int, lanes: int) -> int:
-    return (_LEVELS + clocks) * (lanes + 3 & ~3) + 12 * clocks + 2 * _LEVELS
+    return (LEVEL_COUNT + clocks) * (lanes + 3 & ~3) + 12 * clocks + 2 * LEVEL_COUNT
 
 
 class TapePixels:
@@ -26,7 +25,7 @@ class TapePixels:
         self._planes = bytes(planes + [NO_PLANE] * (-len(planes) % 4))
         self.lanes = len(self._planes)
         self._levels, self._scan = spec.levels, spec.geometry.scan
-        self._table = bytearray(_LEVELS * self.lanes)
+        self._table = bytearray(LEVEL_COUNT * self.lanes)
         self._row = bytearray(spec.geometry.clocks * self.lanes)
         self._runs = array("H", (value & 0xFFFF for run in spec.geometry.runs() for value in _packed(run, position)))
 

@@ -3,9 +3,9 @@
 import micropython
 from micropython import const
 
-_FIVE_BITS = const(256)  # places in the array of core/levels.py
-_SIX_BITS = const(288)
-_LEVELS = const(352)
+_AT_5_BITS = const(256)  # places in the array of core/levels.py
+_AT_6_BITS = const(288)
+LEVEL_COUNT = const(352)
 _PER_BLOCK = const(170)
 
 
@@ -39,13 +39,13 @@ def paint_words(blocks, first: int, count: int, swap: int, keep: int, bits: int,
 @micropython.viper
 def fill_lanes(table: ptr32, levels: ptr16, planes: ptr8, lanes: int, scale: int):
     """For each level, scaled by scale / 1024: a word for every four lanes, with its lane's plane as bit 0 of a byte."""
-    for entry in range(_LEVELS):
+    for entry in range(LEVEL_COUNT):
         level = levels[entry] * scale + 512 >> 10
         lane = 0
         while lane < lanes:
             word = level >> planes[lane] & 1 | (level >> planes[lane + 1] & 1) << 8
             word |= (level >> planes[lane + 2] & 1) << 16 | (level >> planes[lane + 3] & 1) << 24
-            table[(lane >> 2) * _LEVELS + entry] = word
+            table[(lane >> 2) * LEVEL_COUNT + entry] = word
             lane += 4
 
 
@@ -72,19 +72,19 @@ def gather_row(table: ptr32, pixels: ptr8, size: int, runs: ptr16, count: int, r
             else:
                 upper = pixels[upper] | pixels[upper + 1] << 8
                 lower = pixels[lower] | pixels[lower + 1] << 8
-                r1 = _FIVE_BITS + (upper >> 11)
-                g1 = _SIX_BITS + (upper >> 5 & 63)
-                b1 = _FIVE_BITS + (upper & 31)
-                r2 = _FIVE_BITS + (lower >> 11)
-                g2 = _SIX_BITS + (lower >> 5 & 63)
-                b2 = _FIVE_BITS + (lower & 31)
+                r1 = _AT_5_BITS + (upper >> 11)
+                g1 = _AT_6_BITS + (upper >> 5 & 63)
+                b1 = _AT_5_BITS + (upper & 31)
+                r2 = _AT_5_BITS + (lower >> 11)
+                g2 = _AT_6_BITS + (lower >> 5 & 63)
+                b2 = _AT_5_BITS + (lower & 31)
             at = runs[run + 5] * words
             end = at + words
             part = 0
             while at < end:
                 top = table[part + r1] | table[part + g1] << 1 | table[part + b1] << 2
                 out[at] = top | table[part + r2] << 3 | table[part + g2] << 4 | table[part + b2] << 5
-                part += _LEVELS
+                part += LEVEL_COUNT
                 at += 1
         run += 6
 

@@ -15,6 +15,8 @@ for _ in range(2):  # the first use of each of the two frames also paints its br
 """
 _TIME_SHOW = """
 state = machine.disable_irq()  # or the timer's pumps would count too
+for _ in range(9):  # a loop lets those run that were already due
+    pass
 start = time.ticks_us()
 panel.show()
 print(time.ticks_diff(time.ticks_us(), start), panel.clock_hz)
