@@ -14,7 +14,7 @@ class User:
     def __init__(self, board, size, typed=()):
         self.board, self.size, self.typed = board, size, list(typed)
         self.questions = []
-        self.ms = 20 if board.model.chip == "dp3365s" else 6
+        self.ms = 20 if board.model.chip.endswith(("64s", "65s")) else 6
         board.module("builtins").input = self
 
     def __call__(self, question):

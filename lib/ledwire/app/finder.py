@@ -12,6 +12,7 @@ from ledwire import config
 from ledwire.app import finder_patterns as patterns
 from ledwire.app.card import show_card
 from ledwire.core.config_keys import CHIPS, keys_of
+from ledwire.core.config_open import TidyHeap
 from ledwire.core.config_values import pair, word
 
 TYPE_CHECKING = False
@@ -57,7 +58,8 @@ def find(pins: "Any" = None, size: "Any" = None, path: str = config.PATH, **know
     width, height = _ask_size() if size is None else pair("size", size)
     finder = _Finder(config.load(dict(known, chip=known.get("chip", "hub75"), pins=pins, size=(width, height))))
     try:
-        found = finder.search("chip" in known)
+        with TidyHeap():
+            found = finder.search("chip" in known)
     finally:
         finder.close()
     if found is None:

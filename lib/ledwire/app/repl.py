@@ -3,7 +3,7 @@
 import gc
 import os
 
-from ledwire.core.config_open import open_display, read_config
+from ledwire.core.config_open import TidyHeap, open_display, read_config
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -83,7 +83,8 @@ def save() -> None:
 
 
 def find(pins: "Any" = None, size: "Any" = None, **known: "Any") -> None:
-    from ledwire.app import finder
+    with TidyHeap():
+        from ledwire.app import finder
 
     before = _current() if _opened else {}
     if "pins" in before:
@@ -99,7 +100,8 @@ def find(pins: "Any" = None, size: "Any" = None, **known: "Any") -> None:
 
 
 def card() -> None:
-    from ledwire.app.card import show_card
+    with TidyHeap():
+        from ledwire.app.card import show_card
 
     show_card(_display())
 

@@ -1,5 +1,6 @@
 """The body of `ledwire.open`, kept out of the package's own module, which every driver loads."""
 
+import gc
 import sys
 
 TYPE_CHECKING = False
@@ -7,12 +8,26 @@ if TYPE_CHECKING:
     from typing import Any
 
 
+class TidyHeap:
+    """Collects often inside `with`. Otherwise what lasts is strewn all over the heap, and no large buffer fits."""
+
+    def __enter__(self) -> None:
+        gc.collect()
+        self._before = gc.threshold()
+        if gc.mem_free() < 500_000:  # a heap in PSRAM has room, and is slow to collect
+            gc.threshold(12_000)
+
+    def __exit__(self, *_: object) -> None:
+        gc.threshold(self._before)
+
+
 def read_config(source: "Any") -> "dict[str, Any]":
     """`config.load`, giving back afterwards the heap that its modules took: the display's buffers need it."""
     in_use = "ledwire.config" in sys.modules
-    from ledwire.config import load
+    with TidyHeap():
+        from ledwire.config import load
 
-    config = load(source)
+        config = load(source)
     _unload("core.config_text")
     if not in_use:
         _unload("config", "core.config_values")
@@ -27,7 +42,8 @@ def open_display(config: "dict[str, Any]") -> "Any":
     module = CHIPS[options["chip"]][0]
     name = "Strip" if module == "strip" else options.pop("chip").upper()
     _unload("core.config_keys")
-    return getattr(__import__("ledwire." + module, None, None, [name]), name)(**options)
+    with TidyHeap():
+        return getattr(__import__("ledwire." + module, None, None, [name]), name)(**options)
 
 
 def _unload(*names: str) -> None:
