@@ -1,6 +1,7 @@
 """Bundles, each alone on a board that has no library."""
 
 import ast
+import re
 import traceback
 from functools import cache
 
@@ -112,9 +113,9 @@ def test_a_failed_assembly_leaves_the_bundle_whole():
 def test_a_bundle_is_readable_and_holds_only_what_it_needs():
     text = source("dp3246b", "rp2")
     assert "dp3246b" in ast.get_docstring(ast.parse(text)) and "# MIT License" in text
-    driver = build.sources()["ledwire/dp3246b.py"]
-    remarks = [line.strip() for line in driver.splitlines()[1:] if "#" in line or '"""' in line.strip()[1:]]
-    assert len(remarks) > 5 and [line for line in remarks if line.partition("#")[2] not in text] == []
+    remarks = re.findall(r'# .*|""".+"""', build.sources()["ledwire/core/display.py"].partition("class ")[2])
+    assert remarks and [remark for remark in remarks if remark not in text] == []
+    assert text.count("  # ") > 30
     for absent in ("TYPE_CHECKING", "forget_setup()", "class C8135QP", "class Strip", "port/esp32", "port/tape"):
         assert absent not in text
     assert "class FM6126A" not in source("hub75", "rp2")
