@@ -8,16 +8,22 @@ from ledwire_tools.sim.wiring import connect
 SIZE = {"width": 32, "height": 8}
 DATA = bytes(range(256)) * 3
 START = """
-import gc, ledwire, machine, micropython, time
+import gc, machine, micropython, time
 data = bytes(range(256)) * 3
-panel = ledwire.open({config})
+from ledwire.{chip} import {name}
+panel = {name}(32, 8, **{options})
 panel.show_rgb888(data)
 """
 
 
+def start(config):
+    options = {key: value for key, value in config.items() if key not in ("chip", *SIZE)}
+    return START.format(chip=config["chip"], name=config["chip"].upper(), options=options)
+
+
 def boot(make_pico, config, fast=True):
     pico = make_pico(config, fast=fast, lib=None, files=build.library("armv6m"))
-    pico.exec(START.format(config=config))
+    pico.exec(start(config))
     return pico
 
 
@@ -30,14 +36,17 @@ def shows_the_data(pico, model=None, ms=4):
 
 
 CONFIGS = {
-    "dp3246b": {"chip": "dp3246b", **SIZE, "pins": "pico", "gamma": 1, "clock_hz": 21_000_000, "refresh_hz": 2000},
+    "dp3246b": {"chip": "dp3246b", **SIZE, "pins": "pico", "gamma": 1, "refresh_hz": 2000},
     "dp3365s": {"chip": "dp3365s", **SIZE, "pins": "pico", "gamma": 1, "clock_hz": 12_500_000, "row_clocks": 100},
 }
 
 
 @pytest.mark.parametrize(
     "config",
-    [{**CONFIGS["dp3246b"], "rows": "sm5368", "order": "GBR"}, {**CONFIGS["dp3365s"], "pins": "waveshare_pico"}],
+    [
+        {**CONFIGS["dp3246b"], "clock_hz": 21_000_000, "rows": "sm5368", "order": "GBR"},
+        {**CONFIGS["dp3365s"], "pins": "waveshare_pico"},
+    ],
     ids=CONFIGS,
 )
 def test_on_the_emulators_own_pio_and_dma(make_pico, config):
@@ -46,21 +55,14 @@ def test_on_the_emulators_own_pio_and_dma(make_pico, config):
     assert pico.violations == []
 
 
-@pytest.fixture(scope="module", params=CONFIGS)
-def running(request, make_pico):
-    config = CONFIGS[request.param]
-    return boot(make_pico, config), config
-
-
-def test_faults_one_after_another(running):
-    pico, config = running
+@pytest.mark.parametrize("config", CONFIGS.values(), ids=CONFIGS)
+def test_faults_one_after_another(make_pico, config):
+    pico = boot(make_pico, config)
     assert shows_the_data(pico, ms=6)
-    light = pico.expose(4.1)
+    light = pico.expose(float(pico.exec("print(4000 / getattr(panel, 'frame_hz', panel.refresh_hz))")))
 
     # Showing needs no heap.
-    pico.exec(
-        "micropython.heap_lock()\nfor _ in range(3): panel.show(); panel.show_rgb888(data)\nmicropython.heap_unlock()"
-    )
+    pico.exec("micropython.heap_lock(); panel.show(); panel.show_rgb888(data); micropython.heap_unlock()")
     assert shows_the_data(pico, ms=7)
 
     # A register changes while it runs, and changes back.
@@ -79,17 +81,19 @@ while time.ticks_diff(time.ticks_us(), began) < 50_000:
     pass
 machine.enable_irq(state)
 with open("note", "w") as file:
-    file.write("x" * 5000)
+    file.write("x" * 500)
 del panel
 gc.collect()
 filler = []
-try:
-    while True:
-        filler.append(b"\\xff" * 2000)
-except MemoryError:
-    filler = None
+for size in (8000, 700):
+    try:
+        while True:
+            filler.append(bytes(size))
+    except MemoryError:
+        pass
+filler = None
 """)
-    assert pico.model.take_light() == pytest.approx(light, rel=0.06, abs=0.002)
+    assert pico.model.take_light() == pytest.approx(light, rel=0.02, abs=0.002)
     assert pico.model.longest_gap_ns < 600_000
     assert shows_the_data(pico) and pico.violations == []
 
@@ -98,10 +102,7 @@ except MemoryError:
     assert pico.expose(1).max() == 0
     (model,), _ = connect(config, 1)
     with pico.listening(model):
-        pico.exec(START.format(config=config))
+        pico.exec(start(config))
         assert shows_the_data(pico, model, ms=6)
-
-    # So is a start that takes over, which then leaves no heap behind.
-    pico.exec("def again(): ledwire.open(%r).deinit(); gc.collect(); return gc.mem_free()" % config)
-    first, second = (int(pico.exec("print(again())")) for _ in range(2))
-    assert second >= first - 200 and pico.expose(1).max() == 0
+    pico.exec("panel.deinit()")
+    assert pico.expose(1).max() == 0

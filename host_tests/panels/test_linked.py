@@ -9,7 +9,8 @@ from support.ports import RP2040, desk
 @pytest.fixture(scope="module")
 def linked(tmp_path_factory):
     folder = tmp_path_factory.mktemp("linked")
-    for name, text in link(build.sources()).items():
+    sources = {name: text for name, text in build.sources().items() if build.runs_on(name, "rv32imc")}
+    for name, text in link(sources).items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text)
     return {"lib": folder}

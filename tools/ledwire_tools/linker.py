@@ -20,9 +20,10 @@ RESIDENT = {
 }
 # These also stay as they are, for strips, for other ports and for register writes.
 SET_UP = {
-    "_setup": "core.check core.geometry core.levels core.pins core.rows core.setup core.spec core.wiring port.choose port.gamma_viper "
-    "port.rp2_chain port.rp2_claim port.rp2_dma port.rp2_pins port.slicer port.spread_viper",
-    "_scan_setup": "core.dp3246b_registers core.scan port.rp2_lists_viper port.rp2_scan_code port.rp2_scan_once port.rp2_scan_pio port.rp2_scan_setup",
+    "_setup": "core.check core.geometry core.levels core.pins core.rows core.setup core.spec core.wiring port.choose "
+    "port.gamma_viper port.rp2_chain port.rp2_claim port.rp2_dma port.rp2_pins port.slicer port.spread_viper",
+    "_scan_setup": "core.dp3246b_registers core.scan port.rp2_lists_viper port.rp2_scan_code port.rp2_scan_once "
+    "port.rp2_scan_pio port.rp2_scan_setup",
     "_spwm_setup": "core.spwm core.spwm_options port.rp2_spwm_code port.rp2_spwm_pio port.rp2_spwm_setup",
 }
 # By importing these, a constructor enters the set-up groups.
@@ -84,7 +85,7 @@ def _name_members(group: str, set_up: bool, modules: list[str], trees: dict[str,
         for name, origin in _bindings(trees[module]):
             if isinstance(origin, ast.Assign) and ast.unparse(origin.value).startswith("const("):
                 # The compiler folds a private constant in and keeps no trace of it.
-                names[name] = name if (module, name) in wanted else f"_{name}_{len(members)}"
+                names[name] = name if (module, name) in wanted else f"_K{len(members)}_{name}"
             elif isinstance(origin, tuple) and origin[0] in members:
                 names[name] = members[origin[0]].names[origin[1]]
             elif set_up and not isinstance(origin, tuple) and name != "SET_UP_ONLY":

@@ -82,4 +82,4 @@ class Rp2Scan:
         park(self.pins, 1)
         self.pins = ()
         self.hardware.release()
-        self.kept = self.jobs = self.once = None
+        self.kept = self.cells = self.jobs = self.once = None  # the cells too: an address keeps a buffer alive

@@ -14,4 +14,4 @@ class Figure:
 
     @property
     def missed(self) -> bool:
-        return self.target is not None and (self.value > self.target if self.at_most else self.value < self.target)
+        return self.target is not None and bool(self.value > self.target if self.at_most else self.value < self.target)

@@ -4,7 +4,7 @@ from ledwire_tools.bench.figure import Figure
 from ledwire_tools.bench.panel_rig import PanelRig
 from ledwire_tools.bench.panels import PANEL
 
-_SAME_PIXELS = {
+_SAME_PIXELS: dict[str, dict[str, object]] = {
     "4 serpentine tiles, rotated, mirrored, BGR": {
         "width": 32,
         "height": 32,
