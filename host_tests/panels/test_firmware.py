@@ -59,7 +59,7 @@ def test_on_the_emulators_own_pio_and_dma(make_pico, config):
 def test_faults_one_after_another(make_pico, config):
     pico = boot(make_pico, config)
     assert shows_the_data(pico, ms=6)
-    light = pico.expose(float(pico.exec("print(4000 / getattr(panel, 'frame_hz', panel.refresh_hz))")))
+    light = pico.expose(2000 / getattr(pico.model, "frame_hz", pico.model.refresh_hz))
 
     # Showing needs no heap.
     pico.exec("micropython.heap_lock(); panel.show(); panel.show_rgb888(data); micropython.heap_unlock()")
