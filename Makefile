@@ -30,6 +30,8 @@ bench: $(READY)
 
 pictures: $(READY)
 	$(BIN)/python docs/img/make_symptoms.py
+	$(BIN)/ledwire demo --out build/demo
+	cp build/demo/demo.png docs/img/
 
 install: $(READY)
 	$(BIN)/ledwire install $(if $(BOARD),--board $(BOARD)) $(if $(CHIP),--chip $(CHIP)) $(if $(SIZE),--size $(SIZE)) $(ARGS)

@@ -1,0 +1,68 @@
+"""The manual: its panel snippets light the panel that they name, and its links and tables are true."""
+
+import re
+
+import pytest
+from support.seeing import look, shows
+
+from ledwire_tools import paths
+from ledwire_tools.sim import Board
+from ledwire_tools.sim.wiring import board_file, board_names
+
+ROOT = paths.LIB.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SMALL = {"width": 64, "height": 32, "pins": "pico"}
+SQUARE = {"chip": "dp3246b", "width": 64, "height": 64, "pins": "interstate75"}
+SIDE_BY_SIDE = {"width": 32, "height": 16, "scan": 16, "layout": lambda x, y: (x // 16, y, x % 16)}
+
+
+def snippets(page):
+    return re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    ("page", "index", "wired"),
+    [
+        ("README.md", 0, SQUARE),
+        ("docs/dp3246b.md", 0, {**SQUARE, "rows": "sm5368"}),
+        ("docs/c8135qp.md", 0, {"chip": "c8135qp", **SMALL}),
+        ("docs/hub75.md", 0, {"chip": "fm6126a", **SMALL}),
+        ("docs/dp3365s.md", 0, {**SQUARE, "chip": "dp3365s", "width": 128}),
+        ("docs/panels.md", 1, {"chip": "hub75", **SMALL, **SIDE_BY_SIDE}),
+    ],
+)
+def test_snippet(page, index, wired):
+    with Board(wired) as board:
+        board.exec(snippets(page)[index])
+        times = {"settle_ms": 35, "ms": 17} if wired["chip"] == "dp3365s" else {}
+        assert shows(board, board.globals["panel"], **times) and board.violations == []
+
+
+def test_the_snippet_that_closes_its_panel():
+    with Board({"chip": "hub75", **SMALL, "tiles": (2, 1)}) as board:
+        board.exec(snippets("docs/panels.md")[0] + "    import time; time.sleep_ms(10)")
+        assert (board.model.take_light()[0, :, 2] > 0).all()
+        assert look(board).max() == 0 and board.violations == []
+
+
+def test_the_readme_has_no_untested_snippet():
+    assert len(snippets("README.md")) == 1
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_boards_page():
+    text = (ROOT / "docs/boards.md").read_text()
+    assert [name for name in board_names() if f"`{name}`" not in text] == []
+    for name in ("pico", "esp32_devkit"):
+        pins = board_file(name).PINS
+        numbers = [*pins["rgb"], *pins["addr"], pins["clk"], pins["lat"], pins["oe"]]
+        assert f"| `{name}` | {' | '.join(map(str, numbers))} |" in text
