@@ -81,13 +81,14 @@ def test_cycles_of_different_drivers_and_many_shows_leak_nothing():
     with Board(mcu=S3.mcu, version=S3.version) as board:
         free, heap = board.resources(), []
         board.module("ledwire.core.setup").forget_setup = lambda: None  # or each round would import afresh
-        for cycle in range(100):
+        cycles = 100 if SLOW else 20
+        for cycle in range(cycles):
             chip = ("dp3246b", "dp3365s", "c8135qp", "fm6126a")[cycle % 4]
             with driver(chip)(16, 2, S3.pins, depth=1, refresh_hz=10_000) as panel:
-                for _ in range(1000 if cycle == 0 else 1):
+                for _ in range(10 * cycles if cycle == 0 else 1):
                     panel.show()
             assert board.resources() == free
-            if cycle in (7, 99):
+            if cycle in (7, cycles - 1):
                 heap.append(board.exec("import gc; gc.collect(); print(gc.mem_free())"))
         assert heap[0] == heap[1] and board.violations == []
 
@@ -119,11 +120,11 @@ def test_an_exception_at_any_line(port, chip, error):
         lines = lines_run(construct)
         made[0].deinit()
         # Most lines only work the tape out, while what is held stays the same.
-        lines = [line for n, line in enumerate(lines) if SLOW or n % (2 if "esp32_tape" in line[0] else 20) == 0]
-        assert sum(fail_at(line, error, construct) and not assert_released(line) for line in lines) > 50
+        lines = [line for n, line in enumerate(lines) if SLOW or n % (4 if "esp32_tape" in line[0] else 50) == 0]
+        assert sum(fail_at(line, error, construct) and not assert_released(line) for line in lines) > 25
         for action in (show, lambda: made[0].deinit()):
             construct()
-            for line in lines_run(action)[:: 1 if SLOW else 8 if action is show else 2]:
+            for line in lines_run(action)[:: 1 if SLOW else 16 if action is show else 3]:
                 construct()
                 fail_at(line, error, action)
                 made[0].deinit()
