@@ -3,11 +3,10 @@
 import re
 
 import pytest
-from support.seeing import look, shows
-
 from ledwire_tools import paths
 from ledwire_tools.sim import Board
 from ledwire_tools.sim.wiring import board_file, board_names
+from support.seeing import look, shows
 
 ROOT = paths.LIB.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -276,6 +276,7 @@ def test_starved_dma_blanks_and_loses_no_step(chip, options):
             d.board.starve_dma(rng.uniform(0.1, 10))
             d.board.run_ms(rng.uniform(0.01, 0.05))
         if d.spwm:  # its line times follow the clock, so they are off while that stutters
+            d.board.run_ms(0.1)
             d.model.violations.clear()
         d.assert_shows(picture)
 

@@ -163,3 +163,11 @@ def test_dimming_never_shows_a_half_drawn_canvas():
         assert d.levels()[0, :2, 0].tolist() == [8191, 0]
         d.panel.show()
         assert d.levels()[0, :2, 0].tolist() == [4096, 4096]
+
+
+def test_show_gets_its_turn_when_healing_uploads_leave_no_gap():
+    with desk(RP2040, "dp3365s", 64, 8, depth=8, heal=True) as d:
+        d.board.mcu.access_ps = 40_000_000  # as slow as Python polls on a real board
+        for seed in range(3):
+            d.try_noise(seed)
+            d.run(1.37)

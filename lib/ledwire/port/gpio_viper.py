@@ -51,7 +51,7 @@ def play_registers(at: int, word: int, state: ptr32, outputs, memory):
     fall = ptr32(outputs[9])
     cells = ptr32(memory)
     at = state[PLAY_AT]
-    word = words[at]
+    word = words[at + 0]  # firmware 1.26 and 1.27 would scale a bare `at` in place
     while True:
         bits = by_low[word & 127] | by_high[word >> 8]
         set_pins[0] = bits
@@ -80,7 +80,7 @@ def play_registers(at: int, word: int, state: ptr32, outputs, memory):
             state[PLAY_CELL] = cell
             at = cells[cell + 1] >> 1
             end = at + (cells[cell] >> 13 & 0x7FF)
-        word = words[at]
+        word = words[at + 0]
         if word & 0x80:
             break
     state[PLAY_AT] = at
@@ -95,7 +95,7 @@ def play_pins(at: int, word: int, state: ptr32, pins, memory):
     clock = pins[6]
     enable = pins[15]
     at = state[PLAY_AT]
-    word = words[at]
+    word = words[at + 0]  # firmware 1.26 and 1.27 would scale a bare `at` in place
     while True:
         level = at & state[PLAY_DOUBLE]
         enable(state[PLAY_DARK] ^ word >> 15)
@@ -122,7 +122,7 @@ def play_pins(at: int, word: int, state: ptr32, pins, memory):
             state[PLAY_CELL] = cell
             at = cells[cell + 1] >> 1
             state[PLAY_END] = at + (cells[cell] >> 13 & 0x7FF)
-        word = words[at]
+        word = words[at + 0]
         if word & 0x80:
             break
     state[PLAY_AT] = at

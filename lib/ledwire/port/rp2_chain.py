@@ -40,7 +40,7 @@ class Chain:
         self._feed = control(worker, **paced)
         self._repeat = control(worker, inc_read=0, **paced)
         self._copy = control(worker, chain_to=loader.channel)
-        self._jump = dma_register(loader, READ)
+        self._unchained = control(worker)
 
     def feed(self, source: int, count: int) -> "list[int]":
         return [source, self._fifo, count, self._feed]
@@ -56,8 +56,11 @@ class Chain:
         return [source, destination, 1, self._copy]
 
     def jump(self, cell: int) -> "list[int]":
-        """Go on at the address that the word at `cell` holds by then."""
-        return self.copy(cell, self._jump)
+        """Go on at the address that the word at `cell` holds by then.
+
+        The write itself starts the loader: on an RP2040's busy bus, chaining could overtake the write.
+        """
+        return [cell, dma_register(self.loader, READ_AND_START), 1, self._unchained]
 
     def start(self, blocks: array) -> None:
         ctrl = control(self.loader, inc_write=1, ring_size=4, ring_sel=1)

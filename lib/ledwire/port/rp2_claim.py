@@ -1,5 +1,7 @@
 """Finds free PIO state machines and DMA channels and sets them up, leaving other users alone."""
 
+import sys
+
 import rp2
 from machine import Pin, mem32
 from micropython import const
@@ -20,6 +22,7 @@ _INSTR = const(0xD8)
 _PINCTRL = const(0xDC)
 MACHINE_STRIDE = const(0x18)
 
+_FROM_1_27 = sys.implementation.version[:2] >= (1, 27)
 _PINCTRL_AT_RESET = const(0x14000000)
 _FUNCTION_PIO0 = const(6)
 # Left in EXECCTRL.OUT_EN_SEL, which does nothing here, to know our machines after a soft reset.
@@ -45,8 +48,8 @@ def claim_machines(hardware: Hardware, programs: "Any", pins: "Any", spanned: in
     `spanned` is the mask of every pin that their `out` and `set` ranges cover, gaps included.
     With `survivor`, the first machine is not claimed from the firmware, so a soft reset lets it run on.
     """
-    # Block 2 works from firmware 1.26, whose programs have a ninth field.
-    for block in range(3 if RP2350 and len(programs[0]) > 8 else 2):
+    # Pins can be given to block 2 from firmware 1.27.
+    for block in range(3 if RP2350 and _FROM_1_27 else 2):
         _stop_survivors(block)
         if not _pins_fit(block, pins, spanned):
             continue
@@ -73,17 +76,28 @@ def claim_machines(hardware: Hardware, programs: "Any", pins: "Any", spanned: in
     )
 
 
-def claim_channel(hardware: Hardware) -> "Any":
-    hardware.channels.append(None)  # grow first: a channel must never be held without being listed
+def claim_channels(hardware: Hardware, count: int) -> "Any":
+    """Before firmware 1.27 a soft reset leaves channels running, and SPI borrows the lowest unchecked.
+
+    So there this takes the highest, and stops whatever they were doing.
+    """
+    channels = hardware.channels
     try:
-        hardware.channels[-1] = rp2.DMA()
+        while len(channels) < count or not _FROM_1_27:
+            channels.append(None)  # grow first: a channel must never be held without being listed
+            channels[-1] = rp2.DMA()
     except OSError:
-        raise OSError("no DMA channel is free")
-    channel = hardware.channels[-1]
-    # Before firmware 1.27 a channel may still be running when it is handed out.
-    channel.ctrl = disabled(channel.channel)
-    channel.active(0)
-    return channel
+        channels.pop()
+    if len(channels) < count:
+        raise OSError("no DMA channel is free: need %d, found %d" % (count, len(channels)))
+    while len(channels) > count:
+        channels.pop(0).close()
+    hardware.channels = channels = list(channels)  # a list keeps the room that it once had
+    for channel in channels:
+        channel.ctrl = disabled(channel.channel)
+    for channel in channels:
+        channel.active(0)
+    return channels
 
 
 def connect(hardware: Hardware, pins: "Any", level: int = 0) -> None:

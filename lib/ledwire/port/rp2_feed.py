@@ -4,7 +4,7 @@ from time import sleep_us, ticks_diff, ticks_ms
 
 from machine import Pin, mem32
 
-from ledwire.port.rp2_claim import claim_channel, claim_machines, configure, connect
+from ledwire.port.rp2_claim import claim_channels, claim_machines, configure, connect
 from ledwire.port.rp2_dma import address, control
 from ledwire.port.rp2_hardware import Hardware
 
@@ -33,7 +33,7 @@ class Feed:
         first, count = min(data), max(data) - min(data) + 1
         pins = list(data) + ([] if clock is None else [clock])
         claim_machines(hardware, [program], pins, (1 << count) - 1 << first)
-        self._channel = channel = claim_channel(hardware)
+        self._channel = channel = claim_channels(hardware, 1)[0]
         channel.config(
             write=hardware.fifo(0),
             count=len(frame) // 4,

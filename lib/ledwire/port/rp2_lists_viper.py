@@ -10,5 +10,6 @@ def fill_rows(entries: ptr32, first: int, count: int, rows: int, step: int):
     """Repeat the `count` entries at `first` for each further row, `step` higher each time."""
     end = first + count * (rows - 1)
     while first < end:
-        entries[first + count] = entries[first] + step
+        # Firmware 1.26 and 1.27 would scale a bare `first` in place.
+        entries[first + count] = entries[first + 0] + step
         first += 1

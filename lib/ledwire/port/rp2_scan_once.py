@@ -109,7 +109,7 @@ class Once:
 
     def _past(self) -> bool:
         start, port = address(self.program), self._port
-        inside = 0 <= port.hardware.channels[0].read - start <= 4 * len(self.program)
+        inside = 0 < port.hardware.channels[0].read - start <= 4 * len(self.program)
         return port.cells[NEXT_CELL] != start and not inside
 
     def finish(self) -> None:

@@ -9,7 +9,7 @@ from ledwire.core.check import refuse
 from ledwire.core.exposure import FULL
 from ledwire.core.scan import OUTPUT_OFF_NS, Costs, Schedule
 from ledwire.port.rp2_chain import HALT, READ, READ_AND_START, Chain, dma_register
-from ledwire.port.rp2_claim import claim_channel, claim_machines, configure
+from ledwire.port.rp2_claim import claim_channels, claim_machines, configure
 from ledwire.port.rp2_dma import address, control
 from ledwire.port.rp2_lists_viper import fill_rows
 from ledwire.port.rp2_pins import PinRanges
@@ -165,7 +165,7 @@ class ScanSetup:
 
             programs.append(edge_program(EDGE))
         claim_machines(hardware, programs, spec.wiring.all, self._ranges.spanned, survivor=True)
-        channels = [claim_channel(hardware) for _ in range(5)]
+        channels = claim_channels(hardware, 5)
         chain = Chain(hardware, ROW_MACHINE, 0)
         self._join_data_ring(*channels[2:])
 

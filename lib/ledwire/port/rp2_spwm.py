@@ -68,6 +68,8 @@ class Rp2Spwm:
     def ready(self) -> bool:
         """Whether the frame is free: both memories have it, or one has and the next can be there in time."""
         state = self.cells[_UPLOAD]
+        if state == self.plain:
+            return True  # uploads may follow each other too closely to find a gap, but `show` stops them
         if state == self.first or self._reading():
             return False
         return state != self.second or self.worker.count > self._slice_ms * self.words_per_ms

@@ -8,7 +8,7 @@ from micropython import const
 
 from ledwire.core.spwm import DATA_LATCH, VSYNC_SEGMENTS, SpwmSchedule, register_segments, segment_ticks
 from ledwire.port.rp2_chain import HALT, Chain
-from ledwire.port.rp2_claim import claim_channel, claim_machines, configure
+from ledwire.port.rp2_claim import claim_channels, claim_machines, configure
 from ledwire.port.rp2_dma import address
 from ledwire.port.rp2_hardware import await_refresh
 from ledwire.port.rp2_pins import PinRanges
@@ -100,8 +100,7 @@ class SpwmSetup:
 
             programs.append(edge_program(CLOCK_EDGE))
         claim_machines(hardware, programs, spec.wiring.all, self._ranges.spanned)
-        for _ in range(4):
-            claim_channel(hardware)
+        claim_channels(hardware, 4)
         rows, data = Chain(hardware, 0, 0, size=1), Chain(hardware, 1, 2)
         port.loader, port.worker = data.loader, data.worker
         port.cells = array("I", [0] * (_ZERO + 1))

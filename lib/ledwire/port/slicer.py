@@ -37,7 +37,7 @@ _TABLE = const(6)  # in words
 if 4 <= getattr(sys.implementation, "_mpy", 0) >> 10 & 15 <= 8:  # Arm
     from ledwire.port.slice_thumb import slice_thumb as slice_kernel
 else:
-    from ledwire.port.slice_viper import slice_viper as slice_kernel
+    from ledwire.port.slice_viper import slice_viper as slice_kernel  # type: ignore[assignment]
 
 
 class Slicer:

@@ -23,6 +23,6 @@ def _spread(table: ptr32, at: int, levels: ptr16, first: int, count: int, scale:
                 entry |= 1 << bits[plane]
             level >>= 1
             plane += 1
-        table[at] = entry << place
+        table[at + 0] = entry << place  # firmware 1.26 and 1.27 would scale a bare `at` in place
         at += 1
         first += 1

@@ -12,12 +12,12 @@ _PER_BLOCK = const(170)
 @micropython.viper
 def set_cell(block: ptr32, at: int, value: int):
     """One store, so that DMA never sees half of it."""
-    block[at] = value
+    block[at + 0] = value
 
 
 @micropython.viper
 def cell_at(block: ptr32, at: int) -> int:
-    return block[at]
+    return block[at + 0]
 
 
 @micropython.viper

@@ -10,6 +10,7 @@ from ledwire_tools.emulator import Pico
 
 _START = """
 import gc, time
+data = bytes(range(192)) * ({pixels} // 64)
 def start():
     global panel
     gc.collect()
@@ -31,7 +32,6 @@ def longest(call, *arguments):
         call(*arguments)
         times.append(time.ticks_diff(time.ticks_us(), began) / 1000)
     return max(times)
-data = bytes(range(192)) * (panel.width * panel.height // 64)
 print([longest(panel.show), longest(panel.show_rgb888, data)])
 """
 
@@ -42,7 +42,9 @@ class PanelRig:
         files = build.library("armv6m") if linked else None
         self.pico = Pico(config, fast=True, lib=None, files=files) if linked else Pico(config, fast=True)
         options = {key: value for key, value in config.items() if key not in ("chip", "width", "height")}
-        source = _START.format(module=config["chip"], name=config["chip"].upper(), options=options, **config)
+        chip, (across, down) = config["chip"], config.get("tiles", (1, 1))[:2]
+        pixels = config["width"] * across * config["height"] * down
+        source = _START.format(module=chip, name=chip.upper(), options=options, pixels=pixels, **config)
         self.began_ns = 1000 * int(self.pico.exec(source))
         self.heap_kb = self.value("gc.collect() and 0 or free - gc.mem_free()") / 1000
 
