@@ -106,3 +106,21 @@ filler = None
         assert shows_the_data(pico, model, ms=6)
     pico.exec("panel.deinit()")
     assert pico.expose(1).max() == 0
+
+
+def test_restarts_lose_no_heap_and_ctrl_c_releases(make_pico):
+    config = {**CONFIGS["dp3246b"], "clock_hz": 1_000_000, "refresh_hz": 200}
+    pico = boot(make_pico, config)
+    again = start(config) + "for _ in range(20): panel.show()\ngc.collect()\nprint(gc.mem_free())"
+    free = [int(pico.exec(again)) for _ in range(4)]  # each takes over from the one before
+    assert max(free[2:]) > free[0] - 200, free  # a stray pointer can hold on to a buffer for one round
+
+    pico.exec("panel.deinit()")
+    pico.send(start(config).encode() + b"\x04")
+    pico.run_until(lambda: pico.mcu.read_uint32(0x50200000) & 15)  # the constructor has started the machines
+    pico.send(b"\x03")
+    pico.run_ms(60)
+    assert b"KeyboardInterrupt" in pico.receive()
+    assert pico.mcu.read_uint32(0x50200000) & 15 == 0 and pico.expose(1).max() == 0
+    assert pico.exec("import rp2; print(len([rp2.DMA() for _ in range(12)]))").strip() == "12"
+    assert pico.violations == []

@@ -12,8 +12,8 @@ from ledwire import config
 from ledwire.app import finder_patterns as patterns
 from ledwire.app.card import show_card
 from ledwire.core.config_keys import CHIPS, keys_of
-from ledwire.core.config_open import TidyHeap
 from ledwire.core.config_values import pair, word
+from ledwire.core.tidy import TidyHeap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -3,7 +3,8 @@
 import gc
 import os
 
-from ledwire.core.config_open import TidyHeap, open_display, read_config
+from ledwire.core.config_open import open_display, read_config
+from ledwire.core.tidy import TidyHeap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

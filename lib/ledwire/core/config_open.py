@@ -1,24 +1,12 @@
 """The body of `ledwire.open`, kept out of the package's own module, which every driver loads."""
 
-import gc
 import sys
+
+from ledwire.core.tidy import TidyHeap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
-
-
-class TidyHeap:
-    """Collects often inside `with`. Otherwise what lasts is strewn all over the heap, and no large buffer fits."""
-
-    def __enter__(self) -> None:
-        gc.collect()
-        self._before = gc.threshold()
-        if gc.mem_free() < 500_000:  # a heap in PSRAM has room, and is slow to collect
-            gc.threshold(12_000)
-
-    def __exit__(self, *_: object) -> None:
-        gc.threshold(self._before)
 
 
 def read_config(source: "Any") -> "dict[str, Any]":

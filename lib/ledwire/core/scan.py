@@ -64,10 +64,12 @@ class Schedule:
         self.passes = self._arrange(depth, count, likely)
         if self._period(least) > budget:
             self.passes = self._arrange(depth, count, least)  # fewer pieces, so fewer words to shift
-
-        if floor_hz is not None and self._period(least) > budget:
             most = costs.tick_hz * 0.999 // self._period(least)
-            raise refuse("refresh_hz", floor_hz, "at most %d here; a lower depth or a faster clock allows more" % most)
+            if floor_hz is not None and self._period(least) > budget:
+                raise refuse(
+                    "refresh_hz", floor_hz, "at most %d here; a lower depth or a faster clock allows more" % most
+                )
+
         weight = max((1 << plane) // pieces for slots in self.passes for plane, _, pieces in slots)
         most = (costs.longest << _FINE) // weight
         low, high = min(least, most), min(most, (budget // scan << _FINE) // ((1 << depth) - 1))

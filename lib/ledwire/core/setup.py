@@ -8,7 +8,6 @@ import sys
 
 from ledwire.core.check import choice, integer, number, refuse
 from ledwire.core.exposure import FULL
-from ledwire.core.spec import Spec
 from ledwire.port.choose import scan_port
 
 TYPE_CHECKING = False
@@ -19,6 +18,17 @@ SET_UP_ONLY = True
 
 
 def set_up(panel: "Any", width: int, height: int, pins: "Any", options: "dict[str, Any]") -> None:
+    if __file__.endswith(".py"):  # compiling the modules below would leave no block large enough for the frames
+        from ledwire.core.tidy import TidyHeap
+
+        with TidyHeap():
+            return _set_up(panel, width, height, pins, options)
+    _set_up(panel, width, height, pins, options)
+
+
+def _set_up(panel: "Any", width: int, height: int, pins: "Any", options: "dict[str, Any]") -> None:
+    from ledwire.core.spec import Spec
+
     spec = Spec(panel, width, height, pins, options)
     panel.width, panel.height, panel.depth = spec.geometry.width, spec.geometry.height, spec.depth
     panel._rgb_bytes = 3 * panel.width * panel.height
@@ -84,12 +94,18 @@ def too_little_memory(port: "Any", canvas: int, free: int) -> MemoryError:
 
 
 def forget_setup() -> None:
-    sys.modules.pop("rp2", None)  # its assembler
-    for name in list(sys.modules):
+    modules, done_with = sys.modules, []
+    modules.pop("rp2", None)  # its assembler
+    for name in list(modules):
         if sys.platform != "rp2" and name.endswith("_viper"):
             continue  # an ESP32 never frees native code, so loading it again would leak
-        if name.startswith("ledwire.boards") or hasattr(sys.modules[name], "SET_UP_ONLY") and "ledwire." in name:
-            del sys.modules[name]
+        if name.startswith("ledwire.boards") or hasattr(modules[name], "SET_UP_ONLY") and "ledwire." in name:
+            module = modules.pop(name)
             package, last = name.rsplit(".", 1)
-            if package in sys.modules:
-                delattr(sys.modules[package], last)
+            if package in modules:
+                delattr(modules[package], last)
+            if "ledwire.port.tape" not in modules and last.endswith("setup"):
+                done_with.append(module)
+    # Any number that happens to be an object's address keeps it alive, and through these all the rest.
+    for module in done_with:
+        module.__dict__.clear()

@@ -8,7 +8,7 @@ from array import array
 
 from micropython import const
 
-from ledwire.port.rp2_dma import address, control
+from ledwire.port.rp2_dma import address, control, tx_dreq, tx_fifo
 from ledwire.port.rp2_hardware import DMA_BASE, Hardware
 
 TYPE_CHECKING = False
@@ -35,8 +35,8 @@ class Chain:
     def __init__(self, hardware: Hardware, machine: int, first_channel: int, size: int = 2) -> None:
         """Uses two of the hardware's channels. `size` is that of a FIFO entry: 1 for halfwords, 2 for words."""
         self.loader, self.worker = loader, worker = hardware.channels[first_channel : first_channel + 2]
-        self._fifo = hardware.fifo(machine)
-        paced = {"chain_to": loader.channel, "treq_sel": hardware.dreq(machine), "size": size}
+        self._fifo = tx_fifo(hardware, machine)
+        paced = {"chain_to": loader.channel, "treq_sel": tx_dreq(hardware, machine), "size": size}
         self._feed = control(worker, **paced)
         self._repeat = control(worker, inc_read=0, **paced)
         self._copy = control(worker, chain_to=loader.channel)

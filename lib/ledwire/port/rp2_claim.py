@@ -6,13 +6,15 @@ import rp2
 from machine import Pin, mem32
 from micropython import const
 
-from ledwire.port.rp2_hardware import CLEAR_BITS, DMA_BASE, PIO_BASE, RP2350, SET_BITS, Hardware, disabled, holders
+from ledwire.port.rp2_hardware import CLEAR_BITS, DMA_BASE, PIO_BASE, RP2350, Hardware, disabled, holders
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
 SET_UP_ONLY = True
+
+_SET_BITS = const(0x2000)  # the alias of a register that sets only the bits written
 
 # Registers of a block's machine 0.
 CLKDIV = const(0xC8)
@@ -126,7 +128,8 @@ def configure(
     `StateMachine.init` would also take over the pins in the gaps of a range, and claim a survivor.
     The divider is whole, so that no clock phase is ever shorter than planned.
     """
-    machine, program, origin = hardware.machines[index], hardware.programs[index], hardware.origin(index)
+    machine, program = hardware.machines[index], hardware.programs[index]
+    origin = program[1 + hardware.block]  # where it was loaded
     base = hardware.register(MACHINE_STRIDE * machine)
     execctrl, shiftctrl = program[-5], program[-4]
     mem32[base + CLKDIV] = divider << 16
@@ -135,12 +138,17 @@ def configure(
     mem32[base + _SHIFTCTRL] = shiftctrl ^ 1 << 30  # changing the FIFO join empties the FIFOs
     mem32[base + _SHIFTCTRL] = shiftctrl
     mem32[base + _PINCTRL] = 0
-    mem32[hardware.register(SET_BITS)] = 0x10 << machine  # restart
+    mem32[hardware.register(_SET_BITS)] = 0x10 << machine  # restart
     mem32[base + _INSTR] = origin + entry  # jmp
     pinctrl = set_pins[1] << 26 | out_pins[1] << 20 | set_pins[0] << 5 | out_pins[0]
     if side_pin is not None:
         pinctrl |= 1 + (execctrl >> 30 & 1) << 29 | side_pin << 10
     mem32[base + _PINCTRL] = pinctrl
+
+
+def run_machines(hardware: Hardware) -> None:
+    """Start them all on one cycle, their clock dividers in phase."""
+    mem32[hardware.register(_SET_BITS)] = sum(0x101 << machine for machine in hardware.machines)
 
 
 def _running_marks(block: int) -> "list[int | None]":

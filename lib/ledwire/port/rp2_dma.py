@@ -1,4 +1,4 @@
-"""Addresses and settings for a DMA channel."""
+"""Addresses and settings for the DMA channels that feed state machines."""
 
 from uctypes import addressof
 
@@ -22,3 +22,11 @@ def control(channel: "Any", **fields: int) -> int:
     plain = {"chain_to": channel.channel, "ring_size": 0, "ring_sel": 0, "inc_write": 0, "high_pri": 1}
     plain.update(fields)
     return channel.pack_ctrl(**plain)
+
+
+def tx_fifo(hardware: "Any", index: int) -> int:
+    return hardware.register(0x10 + 4 * hardware.machines[index])
+
+
+def tx_dreq(hardware: "Any", index: int) -> int:
+    return 8 * hardware.block + hardware.machines[index]

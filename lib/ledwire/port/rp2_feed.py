@@ -4,8 +4,8 @@ from time import sleep_us, ticks_diff, ticks_ms
 
 from machine import Pin, mem32
 
-from ledwire.port.rp2_claim import claim_channels, claim_machines, configure, connect
-from ledwire.port.rp2_dma import address, control
+from ledwire.port.rp2_claim import claim_channels, claim_machines, configure, connect, run_machines
+from ledwire.port.rp2_dma import address, control, tx_dreq, tx_fifo
 from ledwire.port.rp2_hardware import Hardware
 
 TYPE_CHECKING = False
@@ -35,15 +35,15 @@ class Feed:
         claim_machines(hardware, [program], pins, (1 << count) - 1 << first)
         self._channel = channel = claim_channels(hardware, 1)[0]
         channel.config(
-            write=hardware.fifo(0),
+            write=tx_fifo(hardware, 0),
             count=len(frame) // 4,
-            ctrl=control(channel, treq_sel=hardware.dreq(0), bswap=bswap),
+            ctrl=control(channel, treq_sel=tx_dreq(hardware, 0), bswap=bswap),
         )
         self._pins = pins
         self._take_pins()
         connect(hardware, pins, self._idle_level)
         configure(hardware, 0, divider, (first, count), side_pin=clock)
-        hardware.run()
+        run_machines(hardware)
         self.running = True
 
     def _take_pins(self) -> None:

@@ -13,8 +13,7 @@ if TYPE_CHECKING:
 RP2350 = "RP2350" in os.uname().machine
 DMA_BASE = 0x50000000  # + 0x40 x channel
 PIO_BASE = 0x50200000  # + 0x100000 x block
-SET_BITS = const(0x2000)  # aliases of a register that change only the bits written
-CLEAR_BITS = const(0x3000)
+CLEAR_BITS = const(0x3000)  # the alias of a register that clears only the bits written
 
 holders: "list[Hardware]" = []
 
@@ -57,20 +56,6 @@ class Hardware:
 
     def register(self, offset: int) -> int:
         return PIO_BASE + (self.block << 20) + offset
-
-    def fifo(self, index: int) -> int:
-        return self.register(0x10 + 4 * self.machines[index])
-
-    def dreq(self, index: int) -> int:
-        return 8 * self.block + self.machines[index]
-
-    def origin(self, index: int) -> int:
-        """Where a program was loaded."""
-        return self.programs[index][1 + self.block]
-
-    def run(self) -> None:
-        """Start all machines on one cycle, their clock dividers in phase."""
-        mem32[self.register(SET_BITS)] = sum(0x101 << machine for machine in self.machines)
 
     def release(self) -> None:
         mem32[self.register(CLEAR_BITS)] = sum(1 << machine for machine in self.machines)

@@ -77,9 +77,14 @@ def address_commands(ranges: "Any", levels: int, hold: int) -> "list[int]":
     return [0, _SET_PINS | narrow, wide, _MOV_PINS_X | hold << 8][0 if ranges.narrow[1] else 2 :]
 
 
+def _row_origin(hardware: "Any") -> int:
+    """Where the row program was loaded."""
+    return hardware.programs[ROW_MACHINE][1 + hardware.block]
+
+
 def idle_command(hardware: "Any", cycles: int) -> "list[int]":
     """Takes COMMAND_CYCLES + 1 + `cycles`."""
-    return [cycles, _DARK | hardware.origin(ROW_MACHINE) + len(hardware.programs[ROW_MACHINE][0]) - 3]
+    return [cycles, _DARK | _row_origin(hardware) + len(hardware.programs[ROW_MACHINE][0]) - 3]
 
 
 def slot_commands(port: "Any", on: int = 0) -> "list[int]":
@@ -89,7 +94,7 @@ def slot_commands(port: "Any", on: int = 0) -> "list[int]":
     It so stays dark after a soft reset, even when another program overwrites ours.
     """
     allow = [] if port.second_latch else [0, _RAISE | GO]
-    light = [port.lead, _DARK | port.hardware.origin(ROW_MACHINE), on and on - 1, port.trail]
+    light = [port.lead, _DARK | _row_origin(port.hardware), on and on - 1, port.trail]
     return allow + [0, _AWAIT | DONE] + light
 
 

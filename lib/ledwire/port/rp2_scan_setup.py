@@ -9,8 +9,8 @@ from ledwire.core.check import refuse
 from ledwire.core.exposure import FULL
 from ledwire.core.scan import OUTPUT_OFF_NS, Costs, Schedule
 from ledwire.port.rp2_chain import HALT, READ, READ_AND_START, Chain, dma_register
-from ledwire.port.rp2_claim import claim_channels, claim_machines, configure
-from ledwire.port.rp2_dma import address, control
+from ledwire.port.rp2_claim import claim_channels, claim_machines, configure, run_machines
+from ledwire.port.rp2_dma import address, control, tx_dreq, tx_fifo
 from ledwire.port.rp2_lists_viper import fill_rows
 from ledwire.port.rp2_pins import PinRanges
 from ledwire.port.rp2_scan import Rp2Scan
@@ -190,7 +190,7 @@ class ScanSetup:
         port.allocate = port.bytes_needed = port.start = None
 
     def _join_data_ring(self, headers: "Any", entries: "Any", lines: "Any") -> None:
-        fifo, dreq = self.port.hardware.fifo(DATA_MACHINE), self.port.hardware.dreq(DATA_MACHINE)
+        fifo, dreq = tx_fifo(self.port.hardware, DATA_MACHINE), tx_dreq(self.port.hardware, DATA_MACHINE)
         headers.config(write=fifo, count=1, ctrl=control(headers, treq_sel=dreq, chain_to=entries.channel))
         entries.config(write=dma_register(lines, READ_AND_START), count=1, ctrl=control(entries))
         lines.config(write=fifo, ctrl=control(lines, treq_sel=dreq, chain_to=headers.channel))
@@ -232,4 +232,4 @@ class ScanSetup:
         mem32[hardware.register(_IRQ)] = 1 << GO | 1 << DONE | 1 << EDGE
         if spec.second_latch:
             mem32[hardware.register(_IRQ_FORCE)] = 1 << GO  # the first latch begins empty
-        hardware.run()
+        run_machines(hardware)

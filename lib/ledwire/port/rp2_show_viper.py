@@ -1,4 +1,7 @@
-"""`Rp2Scan.show`. As bytecode, these few lines would add a tenth to the time of the kernel."""
+"""`Rp2Scan.show`. As bytecode, these few lines would add a tenth to the time of the kernel.
+
+It avoids the syntax of method calls: their Thumb code looks like a heap address, and so keeps garbage alive.
+"""
 
 import micropython
 from micropython import const
@@ -16,13 +19,18 @@ def show_frame(port, pixels, pixel_bytes: int, scale: int):
     cells = ptr32(port.cells)
     ptr8(pixels)  # raises TypeError if it is no buffer, which the kernel would not
     if uint(ptr32(cells[_LIST_POINTER] << 2)[0] - cells[_FRONT]) >= uint(cells[_LIST_BYTES]):
-        port.settle()
+        settle = port.__class__.settle
+        settle(port)
     back = 1 if cells[_FRONT] == cells[_FIRST_LIST] else 0
-    port.kernel(pixels, cells[_FIRST_LIST + 1 + back], port.runs, port.jobs[pixel_bytes])
+    kernel = port.kernel
+    kernel(pixels, cells[_FIRST_LIST + 1 + back], port.runs, port.jobs[pixel_bytes])
     # A current limit must hold for whichever frame is on the panel.
     if scale < cells[_SCALE]:
-        port.dim(scale)
+        dim = port.__class__.dim
+        dim(port, scale)
     cells[_FRONT] = cells[_FIRST_LIST] + back * cells[_LIST_BYTES]
     if scale > cells[_SCALE]:
-        port.settle()
-        port.dim(scale)
+        settle = port.__class__.settle
+        settle(port)
+        dim = port.__class__.dim
+        dim(port, scale)

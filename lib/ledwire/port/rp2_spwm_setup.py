@@ -8,7 +8,7 @@ from micropython import const
 
 from ledwire.core.spwm import DATA_LATCH, VSYNC_SEGMENTS, SpwmSchedule, register_segments, segment_ticks
 from ledwire.port.rp2_chain import HALT, Chain
-from ledwire.port.rp2_claim import claim_channels, claim_machines, configure
+from ledwire.port.rp2_claim import claim_channels, claim_machines, configure, run_machines
 from ledwire.port.rp2_dma import address
 from ledwire.port.rp2_hardware import await_refresh
 from ledwire.port.rp2_pins import PinRanges
@@ -128,7 +128,7 @@ class SpwmSetup:
         self._configure_machines()
         data.start(first_data)
         rows.start(first_rows)
-        hardware.run()
+        run_machines(hardware)
         port.running = True
         await_refresh(lambda port: port.cells[_UPLOAD] != port.second, port)
         port.allocate = port.bytes_needed = port.start = port.starting = None

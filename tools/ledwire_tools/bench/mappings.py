@@ -26,7 +26,7 @@ def measure() -> list[Figure]:
     plain = _slower_show_ms({})
     figures = [Figure(name, _slower_show_ms(each) / plain, "x plain", 2) for name, each in _SAME_PIXELS.items()]
     figures.append(Figure("64x64", plain * 1000 / 4096, "ms per 1000 pixels"))
-    for width, height in ((64, 32), (128, 64), (192, 64)):
+    for width, height in ((64, 32), (128, 64), (160, 64)):
         ms = _slower_show_ms({"width": width, "height": height})
         figures.append(Figure(f"{width}x{height}", ms * 1000 / (width * height), "ms per 1000 pixels"))
     return figures

@@ -30,6 +30,6 @@ def run(args: argparse.Namespace) -> int:
         for figure in module.measure():
             notes = [] if figure.target is None else [f"target {'<=' if figure.at_most else '>='} {figure.target:g}"]
             notes += ["MISSED"] * figure.missed + [f"peer: {figure.peer}"] * bool(figure.peer)
-            print(f"  {figure.name:<58}{figure.value:>8.4g} {figure.unit:<8} {'; '.join(notes)}".rstrip(), flush=True)
+            print(f"  {figure.name:<58}{figure.value:>8.5g} {figure.unit:<8} {'; '.join(notes)}".rstrip(), flush=True)
             missed += figure.missed
     return int(missed > 0)
