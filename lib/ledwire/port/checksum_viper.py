@@ -18,7 +18,7 @@ def _hash(words: ptr32, total: uint, blocks: int, octets: ptr8, size: int) -> in
         total ^= total >> 15
         words = ptr32(uint(words) + 16)
         blocks -= 1
-    while at < size:
+    while size - at:  # no comparison, for the reason that rp2_show_viper.py gives
         total = total * 31 + octets[at]
         at += 1
     return int(total ^ total >> 16) & 0x3FFFFFFF

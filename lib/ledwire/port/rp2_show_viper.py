@@ -1,6 +1,6 @@
 """`Rp2Scan.show`. As bytecode, these few lines would add a tenth to the time of the kernel.
 
-It avoids the syntax of method calls: their Thumb code looks like a heap address, and so keeps garbage alive.
+It avoids method calls and comparisons: their Thumb code looks like a heap address, and so keeps garbage alive.
 """
 
 import micropython
@@ -18,18 +18,19 @@ _SCALE = const(9)
 def show_frame(port, pixels, pixel_bytes: int, scale: int):
     cells = ptr32(port.cells)
     ptr8(pixels)  # raises TypeError if it is no buffer, which the kernel would not
-    if uint(ptr32(cells[_LIST_POINTER] << 2)[0] - cells[_FRONT]) >= uint(cells[_LIST_BYTES]):
+    reading = ptr32(cells[_LIST_POINTER] << 2)[0] - cells[_FRONT]
+    if (reading | cells[_LIST_BYTES] - 1 - reading) >> 31:  # DMA is not yet in the list last shown
         settle = port.__class__.settle
         settle(port)
-    back = 1 if cells[_FRONT] == cells[_FIRST_LIST] else 0
+    back = 0 if cells[_FRONT] - cells[_FIRST_LIST] else 1
     kernel = port.kernel
     kernel(pixels, cells[_FIRST_LIST + 1 + back], port.runs, port.jobs[pixel_bytes])
     # A current limit must hold for whichever frame is on the panel.
-    if scale < cells[_SCALE]:
+    if scale - cells[_SCALE] >> 31:  # dimmer
         dim = port.__class__.dim
         dim(port, scale)
     cells[_FRONT] = cells[_FIRST_LIST] + back * cells[_LIST_BYTES]
-    if scale > cells[_SCALE]:
+    if cells[_SCALE] - scale >> 31:  # brighter
         settle = port.__class__.settle
         settle(port)
         dim = port.__class__.dim
