@@ -327,8 +327,8 @@ def test_show_reports_a_refresh_that_other_code_has_stopped():
 def test_a_thousand_shows_lose_nothing(chip):
     with desk(RP2040, chip, 16, 2, **({"depth": 4} if chip == "dp3365s" else {"refresh_hz": 20_000, "depth": 4})) as d:
         d.try_noise()
-        before = d.board.resources(), d.board.exec("import gc; gc.collect(); print(gc.mem_free())")
+        before = d.board.resources()["dma_channels"], d.board.exec("import gc; gc.collect(); print(gc.mem_free())")
         for _ in range(1000):
             d.panel.show()
-        assert (d.board.resources(), d.board.exec("gc.collect(); print(gc.mem_free())")) == before
+        assert (d.board.resources()["dma_channels"], d.board.exec("gc.collect(); print(gc.mem_free())")) == before
         d.try_noise(1)

@@ -6,6 +6,8 @@ if TYPE_CHECKING:
 
 SET_UP_ONLY = True
 
+_BYTES = (bytes, bytearray, memoryview)
+
 
 def refuse(name: str, value: object, allowed: str) -> ValueError:
     return ValueError("%s=%r: must be %s" % (name, value, allowed))
@@ -35,7 +37,7 @@ def flag(name: str, value: "Any") -> bool:
 
 def sized(data: "Any", size: int) -> None:
     """Check a frame of raw bytes, without allocating: a kernel reads all of it unchecked."""
-    if not isinstance(data, (bytes, bytearray, memoryview)):
+    if not isinstance(data, _BYTES):
         raise refuse("data", type(data), "bytes, a bytearray or a memoryview")
     if len(data) != size:
         raise refuse("len(data)", len(data), "%d, three bytes a pixel" % size)

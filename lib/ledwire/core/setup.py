@@ -22,11 +22,15 @@ def set_up(panel: "Any", width: int, height: int, pins: "Any", options: "dict[st
         from ledwire.core.tidy import TidyHeap
 
         with TidyHeap():
-            return _set_up(panel, width, height, pins, options)
-    _set_up(panel, width, height, pins, options)
+            used = _plan_panel(panel, width, height, pins, options)
+    else:
+        used = _plan_panel(panel, width, height, pins, options)
+    panel._start = lambda: _start_panel(panel)
+    panel._begin(used)
 
 
-def _set_up(panel: "Any", width: int, height: int, pins: "Any", options: "dict[str, Any]") -> None:
+def _plan_panel(panel: "Any", width: int, height: int, pins: "Any", options: "dict[str, Any]") -> "list[int]":
+    """Check the options and make the port. Returns the pins."""
     from ledwire.core.spec import Spec
 
     spec = Spec(panel, width, height, pins, options)
@@ -44,8 +48,7 @@ def _set_up(panel: "Any", width: int, height: int, pins: "Any", options: "dict[s
         port = Limiter(port, panel, spec, max_ma, led_ma)
     panel._port, panel._tape = port, getattr(port, "tape", None)
     panel.clock_hz, panel.refresh_hz, panel.lit_share = port.clock_hz, port.refresh_hz, port.lit_share
-    panel._start = lambda: _start_panel(panel)
-    panel._begin(spec.wiring.all)
+    return spec.wiring.all
 
 
 def plan_scan(panel: "Any", spec: "Any", options: "dict[str, Any]") -> "Any":
