@@ -17,7 +17,9 @@ _WIDTH = 120
 _DEFAULT_ARCH = {"rp2": "armv6m", "esp32": "xtensawin"}  # an RP2350 runs the RP2040's code
 _RUNS_ON = {"rp2": "the RP2040 and RP2350", "esp32": "the ESP32 family", "gpio": "the plain pins of any board"}
 _OWN_NAMES = ("_shared", "_compile_sections")
-_PACKAGE_ONLY = re.compile(r"^\s*(from|import) ledwire|__import__\(|__file__(?!\.endswith)|del sys\.modules", re.MULTILINE)
+_PACKAGE_ONLY = re.compile(
+    r"^\s*(from|import) ledwire|__import__\(|__file__(?!\.endswith)|del sys\.modules", re.MULTILINE
+)
 _SHARED = """# Which display has which pins and hardware. Every bundle in a program must see the same lists.
 _shared = sys.modules.setdefault("ledwire_bundles", {})"""
 
