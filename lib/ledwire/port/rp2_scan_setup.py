@@ -92,6 +92,7 @@ class ScanSetup:
         self._ticks = costs.ticks
         # A change of row: the outputs go off, the lines move, the old row's switch lets go.
         costs.row = sum(map(self._cycles, [(None, OUTPUT_OFF_NS), (None, spec.row_ns)] + spec.rows.select(0)))
+        costs.row += (spec.marks[1] - spec.marks[0]) * (cycles + 1)  # a row's last word may have a longer latch
         costs.restart = costs.shift + COMMAND_CYCLES * DRAIN_COMMANDS + _RESTART_CYCLES
         return costs
 
