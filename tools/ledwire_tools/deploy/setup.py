@@ -2,7 +2,6 @@
 
 import argparse
 import hashlib
-import json
 import sys
 import tempfile
 from collections.abc import Mapping
@@ -11,6 +10,7 @@ from pathlib import Path
 
 from ledwire_tools import paths
 from ledwire_tools.errors import UserError
+from ledwire_tools.settings import parse_settings
 from ledwire_tools.sim.wiring import Config, board_file, library_module, load_config
 
 MAIN, CONFIG = "/main.py", "/ledwire.json"
@@ -51,14 +51,7 @@ def _config(args: argparse.Namespace, board: str | None) -> Config | None:
             given[key] = text.split(",") if "," in text else text
     if args.size:
         given["length" if args.size.isdigit() else "size"] = args.size
-    for setting in args.set:
-        key, equals, text = setting.partition("=")
-        if not equals:
-            raise UserError(f"--set {setting}: write it as KEY=VALUE")
-        try:
-            given[key] = json.loads(text)
-        except ValueError:
-            given[key] = text
+    given |= parse_settings(args.set)
 
     if args.config:
         if not args.config.is_file():

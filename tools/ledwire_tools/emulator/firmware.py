@@ -2,10 +2,7 @@
 
 import contextlib
 import os
-import subprocess
-import tempfile
 from collections.abc import Mapping
-from functools import cache
 from http.client import HTTPException
 from pathlib import Path
 from typing import Any
@@ -13,6 +10,7 @@ from typing import Any
 from littlefs import LittleFS, UserContext
 
 from ledwire_tools import paths
+from ledwire_tools.build import compile_mpy
 from ledwire_tools.errors import UserError
 
 VERSION = "1.25.0"
@@ -60,17 +58,11 @@ def library_files(root: Path = paths.LIB) -> dict[str, bytes]:
     return dict(_compiled(name, source) for name, source in sources.items())
 
 
-@cache
 def _compiled(name: str, source: bytes) -> tuple[str, bytes]:
-    import mpy_cross
-
-    with tempfile.TemporaryDirectory() as scratch:
-        given, made = Path(scratch, "in.py"), Path(scratch, "out.mpy")
-        given.write_bytes(source)
-        arguments = ["-march=armv6m", "-s", name, "-o", str(made), str(given)]
-        if mpy_cross.run(*arguments, stderr=subprocess.DEVNULL).wait() != 0:
-            return name, source  # written for another CPU: it fails only if it is imported
-        return name.removesuffix("py") + "mpy", made.read_bytes()
+    try:
+        return name.removesuffix("py") + "mpy", compile_mpy(source.decode(), name, "armv6m")
+    except (UserError, UnicodeDecodeError):
+        return name, source  # written for another CPU: it fails only if it is imported
 
 
 def file_system(layout: Any, files: Mapping[str, bytes | str]) -> bytearray:

@@ -9,6 +9,7 @@ from pathlib import Path
 from rich.console import Console
 
 from ledwire_tools.errors import UserError
+from ledwire_tools.settings import parse_settings
 from ledwire_tools.sim import Board, TimeUp
 from ledwire_tools.sim.fakes.basics import format_exception
 from ledwire_tools.sim.wiring import Config, board_file, load_config
@@ -83,15 +84,7 @@ def _config(args: argparse.Namespace) -> Config:
         config = load_config(args.config or args.script.with_name(_CONFIG_NAME))
     else:
         raise UserError(f"say what is wired: give --chip or --config, or put {_CONFIG_NAME} beside the script")
-    for setting in args.set:
-        key, equals, text = setting.partition("=")
-        if not equals:
-            raise UserError(f"--set {setting}: write it as KEY=VALUE")
-        try:
-            config[key] = json.loads(text)
-        except ValueError:
-            config[key] = text
-    return load_config(config)
+    return load_config(config | parse_settings(args.set))
 
 
 def _film(board: Board, camera: Camera) -> list[Shot]:
