@@ -4,7 +4,6 @@ import contextlib
 import json
 import re
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -12,10 +11,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from ledwire_tools import models, paths
 from ledwire_tools.sim import Board
+from support.micropython import MICROPYTHON
 from support.seeing import shows
 
 FIXTURES = Path(__file__).parent / "fixtures"
-MICROPYTHON = Path(sys.executable).with_name("micropython")
 
 CLEAN = '{\n"chip": "dp3246b",\n"width": 64,\n"height": 32,\n"pins": "interstate75",\n"mirror": true\n}\n'
 MEANT = json.loads(CLEAN)
@@ -86,7 +85,7 @@ def test_files_as_typed_give_the_clean_result_or_name_the_fault(board):
             load(board, data)
 
 
-@pytest.mark.skipif(not MICROPYTHON.exists(), reason="needs the unix port of MicroPython")
+@pytest.mark.skipif(not MICROPYTHON, reason="needs the unix port of MicroPython")
 def test_real_micropython_reads_and_saves_alike(tmp_path):
     cases = SAME + [data for data, _ in REFUSED]
     for number, data in enumerate(cases):

@@ -4,17 +4,15 @@ import random
 import socket
 import struct
 import subprocess
-import sys
 from contextlib import contextmanager
-from pathlib import Path
 
 import numpy as np
 import pytest
 from ledwire_tools import paths
 from ledwire_tools.sim import Board
+from support.micropython import MICROPYTHON
 
 LOOPBACK = "127.0.0.1"
-MICROPYTHON = Path(sys.executable).with_name("micropython")
 STRIP = {"chip": "ws2812b", "pin": 2, "width": 32, "height": 30, "gamma": 1}
 PICTURE = random.Random(1).randbytes(2880)  # two full packets
 
@@ -119,7 +117,7 @@ def test_the_repl_helper_reports_and_frees_its_port_at_ctrl_c(capsys):
             assert "'short': 1" in capsys.readouterr().out
 
 
-@pytest.mark.skipif(not MICROPYTHON.exists(), reason="needs the unix port of MicroPython")
+@pytest.mark.skipif(not MICROPYTHON, reason="needs the unix port of MicroPython")
 def test_on_real_micropython():
     port = free_port()
     script = f"""

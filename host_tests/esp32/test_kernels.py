@@ -2,16 +2,13 @@
 
 import json
 import random
-import shutil
 import subprocess
-import sys
 from array import array
-from pathlib import Path
 
 import pytest
 from ledwire_tools import paths
+from support.micropython import MICROPYTHON
 
-MICROPYTHON = shutil.which("micropython", path=Path(sys.executable).parent)
 pytestmark = pytest.mark.skipif(not MICROPYTHON, reason="needs MicroPython's unix port")
 
 # A string is a buffer in hex, and a list of them a list of blocks. All come back as they are afterwards.

@@ -2,17 +2,14 @@
 
 import json
 import random
-import shutil
 import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 from ledwire_tools import paths
 from ledwire_tools.sim.wiring import connect
+from support.micropython import MICROPYTHON
 
-MICROPYTHON = shutil.which("micropython", path=Path(sys.executable).parent)
 pytestmark = pytest.mark.skipif(not MICROPYTHON, reason="needs MicroPython's unix port")
 
 # Every write to a pin is logged, without allocating.

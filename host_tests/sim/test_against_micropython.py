@@ -1,16 +1,13 @@
 """The same source gives the same output on the simulated board and on MicroPython's unix port."""
 
 import random
-import shutil
 import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 from ledwire_tools.sim import Board
 from ledwire_tools.sim.fakes import font
+from support.micropython import MICROPYTHON
 
-MICROPYTHON = shutil.which("micropython", path=Path(sys.executable).parent)
 pytestmark = pytest.mark.skipif(MICROPYTHON is None, reason="MicroPython's unix port is not installed")
 
 

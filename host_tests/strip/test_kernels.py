@@ -2,17 +2,14 @@
 
 import json
 import random
-import shutil
 import subprocess
-import sys
 from array import array
-from pathlib import Path
 
 import pytest
 from ledwire_tools import paths
+from support.micropython import MICROPYTHON
 from support.thumb import ThumbFunction
 
-MICROPYTHON = shutil.which("micropython", path=Path(sys.executable).parent)
 RUNNER = """
 import json, sys
 from ledwire.port import strip_pixels_viper, strip_viper, two_wire_viper
