@@ -4,7 +4,7 @@ Its datasheet says that the length of a LATCH pulse selects a command, but has n
 as a plain shift register, and registers are written only as the user describes them.
 """
 
-from ledwire.core.check import flag, integer, number, refuse
+from ledwire.core.check import flag, integer, refuse, take_rext_ohm
 from ledwire.core.scan_panel import ScanPanel
 
 TYPE_CHECKING = False
@@ -24,9 +24,7 @@ class C8135QP(ScanPanel):
         self._longest = min(31, spec.geometry.clocks - 2)
         clocks = integer("latch_clocks", options.pop("latch_clocks", 0), 0, self._longest)
         self._marks = (clocks, clocks, clocks)
-        self._rext_ohm = options.pop("rext_ohm", None)
-        if self._rext_ohm is not None:
-            number("rext_ohm", self._rext_ohm, 100, 100_000)
+        self._rext_ohm = take_rext_ohm(options)
         self._map = self._checked_map(options.pop("register_map", {}))
         self._written: dict[int, int] = {}  # clocks under LATCH: value
         for name in _FIELD_BITS:

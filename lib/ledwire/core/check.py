@@ -41,3 +41,9 @@ def sized(data: "Any", size: int) -> None:
         raise refuse("data", type(data), "bytes, a bytearray or a memoryview")
     if len(data) != size:
         raise refuse("len(data)", len(data), "%d, three bytes a pixel" % size)
+
+
+def take_rext_ohm(options: "dict[str, Any]") -> "float | None":
+    """The resistor that sets a panel chip's current, if the user gave it."""
+    value = options.pop("rext_ohm", None)
+    return None if value is None else number("rext_ohm", value, 100, 100_000)

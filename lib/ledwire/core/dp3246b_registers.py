@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from ledwire.core.check import flag, integer, number, refuse
+from ledwire.core.check import flag, integer, number, refuse, take_rext_ohm
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -37,9 +37,7 @@ _FIELDS = {
 def take_dp3246b_options(panel: "Any", spec: "Any", options: "dict[str, Any]") -> None:
     spec.second_latch = flag("second_latch", options.pop("second_latch", False))
     spec.double_edge = flag("double_edge", options.pop("double_edge", False))
-    panel._scan, panel._rext_ohm = spec.geometry.scan, options.pop("rext_ohm", None)
-    if panel._rext_ohm is not None:
-        number("rext_ohm", panel._rext_ohm, 100, 100_000)
+    panel._scan, panel._rext_ohm = spec.geometry.scan, take_rext_ohm(options)
     if "current_ma" in options and "gain" in options:
         raise refuse("gain", options["gain"], "left out when current_ma is given")
     registers = [0x00FF, 0xFF00 | spec.double_edge * _DOUBLE_EDGE]  # as at power-up

@@ -64,8 +64,9 @@ class Schedule:
         self.passes = self._arrange(depth, count, likely)
         if self._period(least) > budget:
             self.passes = self._arrange(depth, count, least)  # fewer pieces, so fewer words to shift
-            most = costs.tick_hz * 0.999 // self._period(least)
-            if floor_hz is not None and self._period(least) > budget:
+            shortest = self._period(least)
+            if floor_hz is not None and shortest > budget:
+                most = costs.tick_hz * 0.999 // shortest
                 raise refuse(
                     "refresh_hz", floor_hz, "at most %d here; a lower depth or a faster clock allows more" % most
                 )

@@ -1,6 +1,6 @@
 """The DP3365S family's options and its register table, kept in agreement."""
 
-from ledwire.core.check import choice, flag, integer, number, refuse
+from ledwire.core.check import choice, flag, integer, number, refuse, take_rext_ohm
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,9 +20,7 @@ def plan_spwm(panel: "Any", spec: "Any", options: "dict[str, Any]") -> "Any":
     """The port of an S-PWM panel."""
     from ledwire.port.choose import spwm_port
 
-    panel._rext_ohm = options.pop("rext_ohm", None)
-    if panel._rext_ohm is not None:
-        number("rext_ohm", panel._rext_ohm, 100, 100_000)
+    panel._rext_ohm = take_rext_ohm(options)
     panel._table = _take_options(panel, spec, options)
     port = spwm_port(spec)
     _agree_with(panel._table, spec, port)
