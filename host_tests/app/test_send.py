@@ -91,6 +91,16 @@ def test_ctrl_c_on_the_pc_stops_an_animation_and_frees_the_board(pico, gif, monk
     assert b"42" in typed(pico, b"6*7\r", b"42\r\n>>> ")
 
 
+def test_a_send_that_lost_the_board_in_mid_frame_can_be_run_again(pico, still, gif, capsys):
+    with SerialBridge(pico) as whole:
+        assert main(["send", str(gif), "--times", "1", "--device", whole.url]) == 0
+    with SerialBridge(pico, hang_up_after=whole.bytes_to_board - 500) as bridge:  # a frame is 352 bytes of base64
+        assert main(["send", str(gif), "--times", "1", "--device", bridge.url]) == 1
+        assert "lost the board" in capsys.readouterr().err
+        assert main(["send", str(still), "--device", bridge.url]) == 0
+    assert (seen(pico) == EVERY_BYTE).all()
+
+
 def test_a_saved_animation_plays_on_and_is_not_replaced_unasked(pico, gif, still, capsys):
     assert send(pico, gif, "--save") == 0
     colours = set()

@@ -93,6 +93,15 @@ def find_port() -> str:
     return found[0].device
 
 
+def _interrupt(transport: Any) -> None:
+    """mpremote sends Ctrl-A straight after its Ctrl-C, and a program that waits in `stdin.readinto` takes it as data.
+
+    A `send` that lost its PC leaves such a program. An idle raw REPL does not answer, hence the short wait.
+    """
+    transport.serial.write(b"\x03")
+    transport.read_until(1, b">", timeout_overall=1)
+
+
 @contextlib.contextmanager
 def connect(port: str | None = None, *, soft_reset: bool = True) -> Iterator[Device]:
     """Stop what the board runs and hold it at the raw REPL; leave it at the normal one.
@@ -112,6 +121,7 @@ def connect(port: str | None = None, *, soft_reset: bool = True) -> Iterator[Dev
         raise UserError(f"cannot open {port}: {error}") from None
     transport.serial.timeout = _PATIENCE_S  # mpremote would wait for ever
     try:
+        _interrupt(transport)
         try:
             with contextlib.redirect_stdout(io.StringIO()):  # mpremote prints what it got in place of a prompt
                 transport.enter_raw_repl(soft_reset=soft_reset)
