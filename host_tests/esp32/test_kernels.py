@@ -2,12 +2,10 @@
 
 import json
 import random
-import subprocess
 from array import array
 
 import pytest
-from ledwire_tools import paths
-from support.micropython import MICROPYTHON
+from support.micropython import MICROPYTHON, run_micropython
 
 pytestmark = pytest.mark.skipif(not MICROPYTHON, reason="needs MicroPython's unix port")
 
@@ -134,9 +132,7 @@ def relight(rng):
 def test_kernel(case):
     cases = [case(random.Random(seed)) for seed in range(30)]
     lines = "".join(json.dumps([case.__name__, hexed(arguments)]) + "\n" for arguments, _, _ in cases)
-    command, environment = [MICROPYTHON, "-c", RUNNER], {"MICROPYPATH": str(paths.LIB)}
-    done = subprocess.run(command, input=lines, env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout[-500:] + done.stderr
-    for (arguments, written, after), reply in zip(cases, done.stdout.splitlines(), strict=True):
+    replies = run_micropython(RUNNER, lines).splitlines()
+    for (arguments, written, after), reply in zip(cases, replies, strict=True):
         arguments[written] = after
         assert json.loads(reply) == hexed(arguments)

@@ -2,12 +2,11 @@
 
 import json
 import random
-import subprocess
 from array import array
 
 import pytest
 from ledwire_tools import paths
-from support.micropython import MICROPYTHON
+from support.micropython import MICROPYTHON, run_micropython
 from support.thumb import ThumbFunction
 
 RUNNER = """
@@ -127,7 +126,6 @@ def test_thumb(kernel):
 def test_viper(module, kernel):
     name = kernel.__name__ + "_viper" * (module == "strip_viper")
     calls = "\n".join(json.dumps([module, name, arguments], default=list) for arguments, _, _ in cases(kernel))
-    run = subprocess.run([MICROPYTHON, "-c", RUNNER], input=calls, cwd=paths.LIB, capture_output=True, text=True)
-    assert run.returncode == 0, run.stdout + run.stderr
-    for line, (arguments, result, after) in zip(run.stdout.splitlines(), cases(kernel), strict=True):
+    replies = run_micropython(RUNNER, calls).splitlines()
+    for line, (arguments, result, after) in zip(replies, cases(kernel), strict=True):
         assert json.loads(line) == [result, [list(each) for each in (after, *buffers(arguments)[1:])]]
