@@ -68,6 +68,10 @@ def runs_on(name: str, arch: str) -> bool:
     return arch.startswith("arm") or not name.endswith("_thumb.py")
 
 
+class CompileError(UserError):
+    """mpy-cross refused this source for this CPU."""
+
+
 @lru_cache(maxsize=2048)
 def compile_mpy(source: str, name: str, arch: str, line_numbers: bool = True) -> bytes:
     """`name` is what tracebacks will call the file."""
@@ -80,7 +84,7 @@ def compile_mpy(source: str, name: str, arch: str, line_numbers: bool = True) ->
         compiler = mpy_cross.run(*options, str(given), stderr=subprocess.PIPE)
         complaint = compiler.communicate()[1].decode(errors="replace").replace(str(given), name)
         if compiler.returncode:
-            raise UserError(f"mpy-cross cannot compile {name} for {arch}: {' '.join(complaint.split())}")
+            raise CompileError(f"mpy-cross cannot compile {name} for {arch}: {' '.join(complaint.split())}")
         data = made.read_bytes()
     if data[1] != MPY_FORMAT[0] or data[2] >> 2 & 15 and data[2] & 3 != MPY_FORMAT[1]:
         raise UserError("this mpy-cross writes a newer .mpy format than ledwire's: pip install 'mpy-cross<1.30'")

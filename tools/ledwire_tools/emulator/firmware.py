@@ -10,7 +10,7 @@ from typing import Any
 from littlefs import LittleFS, UserContext
 
 from ledwire_tools import paths
-from ledwire_tools.build import compile_mpy
+from ledwire_tools.build import CompileError, compile_mpy
 from ledwire_tools.errors import UserError
 
 VERSION = "1.25.0"
@@ -61,7 +61,7 @@ def library_files(root: Path = paths.LIB) -> dict[str, bytes]:
 def _compiled(name: str, source: bytes) -> tuple[str, bytes]:
     try:
         return name.removesuffix("py") + "mpy", compile_mpy(source.decode(), name, "armv6m")
-    except (UserError, UnicodeDecodeError):
+    except (CompileError, UnicodeDecodeError):
         return name, source  # written for another CPU: it fails only if it is imported
 
 
