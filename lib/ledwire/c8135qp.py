@@ -4,7 +4,7 @@ Its datasheet says that the length of a LATCH pulse selects a command, but has n
 as a plain shift register, and registers are written only as the user describes them.
 """
 
-from ledwire.core.check import flag, integer, refuse, take_rext_ohm
+from ledwire.check import flag, integer, refuse, take_rext_ohm
 from ledwire.core.scan_panel import ScanPanel
 
 TYPE_CHECKING = False

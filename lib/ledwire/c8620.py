@@ -5,7 +5,7 @@ import sys
 from framebuf import GS8, FrameBuffer
 from micropython import const
 
-from ledwire.core.check import choice, flag, integer, number, refuse, sized
+from ledwire.check import choice, flag, integer, number, refuse, sized
 from ledwire.core.dimmed import Dimmed, refuse_unknown
 from ledwire.core.pins import distinct, gpio
 from ledwire.port.two_wire_viper import grey_from_rgb888, tile_levels

@@ -2,7 +2,7 @@
 
 import os
 
-from ledwire.core.check import refuse
+from ledwire.check import refuse
 from ledwire.core.config_keys import CHIPS, keys_of, nearest, required_keys
 from ledwire.core.config_values import chip_name, clean_value, key_name, pair, whole
 

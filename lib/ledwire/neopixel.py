@@ -2,7 +2,7 @@
 
 import micropython
 
-from ledwire.core.check import integer, refuse
+from ledwire.check import integer, refuse
 from ledwire.core.display import Display
 from ledwire.core.pins import gpio
 from ledwire.core.strip_colour import colour_bytes, pixel_index

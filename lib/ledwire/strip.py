@@ -4,7 +4,7 @@ from array import array
 
 import micropython
 
-from ledwire.core.check import choice, integer, number, refuse, sized
+from ledwire.check import choice, integer, number, refuse, sized
 from ledwire.core.dimmed import Dimmed, refuse_unknown
 from ledwire.core.pins import distinct, gpio
 from ledwire.core.strip_colour import colour_bytes, hsv_colour, pixel_index, slice_colours

@@ -44,7 +44,7 @@ def library(arch: str, port: str | None = None) -> dict[str, bytes]:
 
 
 def sources() -> dict[str, str]:
-    """Every file of the library, by a name such as "ledwire/core/check.py"."""
+    """Every file of the library, by a name such as "ledwire/check.py"."""
     names = sorted(path.relative_to(paths.LIB).as_posix() for path in paths.LIB.rglob("*.py"))
     return {name: (paths.LIB / name).read_text(encoding="utf-8") for name in names}
 

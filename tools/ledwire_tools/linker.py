@@ -20,7 +20,7 @@ RESIDENT = {
 }
 # These also stay as they are, for strips, for other ports and for register writes.
 SET_UP = {
-    "_setup": "core.check core.geometry core.levels core.pins core.rows core.setup core.spec core.wiring port.choose "
+    "_setup": "check core.geometry core.levels core.pins core.rows core.setup core.spec core.wiring port.choose "
     "port.gamma_viper port.rp2_chain port.rp2_claim port.rp2_dma port.rp2_pins port.slicer port.spread_viper",
     "_scan_setup": "core.dp3246b_registers core.scan port.rp2_lists_viper port.rp2_scan_code port.rp2_scan_once "
     "port.rp2_scan_pio port.rp2_scan_setup",
@@ -42,7 +42,7 @@ class _Member:
 
 
 def link(sources: dict[str, str]) -> dict[str, str]:
-    """Takes and returns sources by a name such as "ledwire/core/check.py"."""
+    """Takes and returns sources by a name such as "ledwire/check.py"."""
     trees = {name[:-3].replace("/", "."): _Untyped().visit(ast.parse(text)) for name, text in sources.items()}
     keywords = {node.arg for tree in trees.values() for node in ast.walk(tree) if isinstance(node, ast.keyword)}
     members: dict[str, _Member] = {}

@@ -6,7 +6,7 @@ import struct
 
 from micropython import const
 
-from ledwire.core.check import integer
+from ledwire.check import integer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ import random
 import time
 
 from ledwire.app.canvas import Pacer, canvas_of
-from ledwire.core.check import integer, number, refuse
+from ledwire.check import integer, number, refuse
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

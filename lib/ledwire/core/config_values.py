@@ -1,6 +1,6 @@
 """Turns a config's values, as people type them, into what the constructors take. These check the ranges."""
 
-from ledwire.core.check import refuse
+from ledwire.check import refuse
 from ledwire.core.config_keys import CHIPS, nearest
 
 TYPE_CHECKING = False

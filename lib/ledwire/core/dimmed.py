@@ -2,7 +2,7 @@
 
 from array import array
 
-from ledwire.core.check import number
+from ledwire.check import number
 from ledwire.core.display import Display
 
 TYPE_CHECKING = False

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from ledwire.core.check import flag, integer, number, refuse, take_rext_ohm
+from ledwire.check import flag, integer, number, refuse, take_rext_ohm
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,6 +1,6 @@
 """Which canvas pixel goes out on which clock of which row address."""
 
-from ledwire.core.check import choice, flag, integer, refuse
+from ledwire.check import choice, flag, integer, refuse
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

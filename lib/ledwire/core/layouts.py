@@ -7,7 +7,7 @@ from array import array
 
 from micropython import const
 
-from ledwire.core.check import refuse
+from ledwire.check import refuse
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

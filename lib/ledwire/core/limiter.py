@@ -2,7 +2,7 @@
 
 from array import array
 
-from ledwire.core.check import number
+from ledwire.check import number
 from ledwire.core.exposure import FULL
 from ledwire.port.limiter_viper import level_sum
 

@@ -69,7 +69,7 @@ class Panel(FrameBuffer, Display):
         self._show_checked(data)
 
     def _show_checked(self, data: "Any") -> None:
-        from ledwire.core.check import sized
+        from ledwire.check import sized
 
         self._check_live()
         sized(data, self._rgb_bytes)
@@ -87,7 +87,7 @@ class Panel(FrameBuffer, Display):
 
     @brightness.setter
     def brightness(self, value: float) -> None:
-        from ledwire.core.check import number
+        from ledwire.check import number
 
         self._check_live()
         self._brightness = number("brightness", value, 0, 1)

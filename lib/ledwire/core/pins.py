@@ -2,7 +2,7 @@
 
 from machine import Pin
 
-from ledwire.core.check import refuse
+from ledwire.check import refuse
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ A driver gives states: (levels, nanoseconds to hold them), with line A as bit 0 
 
 from micropython import const
 
-from ledwire.core.check import choice, refuse
+from ledwire.check import choice, refuse
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ plane of that row, latches it in the dark and lights it while the next slot shif
 
 from micropython import const
 
-from ledwire.core.check import refuse
+from ledwire.check import refuse
 from ledwire.core.exposure import Exposure
 
 TYPE_CHECKING = False

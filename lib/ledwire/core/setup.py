@@ -6,7 +6,7 @@ It needs far more code than a running panel does. So the modules that set `SET_U
 import gc
 import sys
 
-from ledwire.core.check import choice, integer, number, refuse
+from ledwire.check import choice, integer, number, refuse
 from ledwire.core.exposure import FULL
 from ledwire.port.choose import scan_port
 

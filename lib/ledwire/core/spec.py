@@ -2,7 +2,7 @@
 
 import sys
 
-from ledwire.core.check import choice, flag, integer, number, refuse
+from ledwire.check import choice, flag, integer, number, refuse
 from ledwire.core.geometry import Geometry
 from ledwire.core.levels import gamma_levels
 from ledwire.core.rows import row_driver

@@ -12,7 +12,7 @@ Row segments are (ticks, levels of the address lines, 1 during a ROW pulse).
 
 from micropython import const
 
-from ledwire.core.check import refuse
+from ledwire.check import refuse
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,6 +1,6 @@
 """The DP3365S family's options and its register table, kept in agreement."""
 
-from ledwire.core.check import choice, flag, integer, number, refuse, take_rext_ohm
+from ledwire.check import choice, flag, integer, number, refuse, take_rext_ohm
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

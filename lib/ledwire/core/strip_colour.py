@@ -1,6 +1,6 @@
 """Colours of strips: tuples of 0 to 255."""
 
-from ledwire.core.check import number, refuse
+from ledwire.check import number, refuse
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

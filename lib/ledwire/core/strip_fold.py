@@ -2,7 +2,7 @@
 
 from array import array
 
-from ledwire.core.check import choice, flag, integer
+from ledwire.check import choice, flag, integer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 `windows` holds (shortest, longest) in ns for T0H, T0L, T1H and T1L.
 """
 
-from ledwire.core.check import refuse
+from ledwire.check import refuse
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

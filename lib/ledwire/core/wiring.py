@@ -3,7 +3,7 @@
 import os
 import sys
 
-from ledwire.core.check import refuse
+from ledwire.check import refuse
 from ledwire.core.pins import distinct, gpio
 
 TYPE_CHECKING = False

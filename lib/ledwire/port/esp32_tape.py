@@ -13,7 +13,7 @@ from machine import I2S, Pin, freq, mem32
 from micropython import const
 from uctypes import addressof, bytearray_at
 
-from ledwire.core.check import refuse
+from ledwire.check import refuse
 from ledwire.port.tape import BLOCK_BYTES, Tape, park_pins
 
 TYPE_CHECKING = False

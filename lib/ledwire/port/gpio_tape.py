@@ -12,7 +12,7 @@ from struct import pack_into
 import machine
 from micropython import const
 
-from ledwire.core.check import refuse
+from ledwire.check import refuse
 from ledwire.port.esp32_chip import esp32_model
 from ledwire.port.gpio_viper import (
     PLAY_AT,

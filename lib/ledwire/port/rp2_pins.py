@@ -6,7 +6,7 @@ of address lines. A range may have gaps, but no pin of the other machine may lie
 
 from machine import Pin
 
-from ledwire.core.check import refuse
+from ledwire.check import refuse
 from ledwire.port.rp2_claim import connect
 
 TYPE_CHECKING = False

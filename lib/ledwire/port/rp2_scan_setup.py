@@ -5,7 +5,7 @@ from array import array
 from machine import freq, mem32
 from micropython import const
 
-from ledwire.core.check import refuse
+from ledwire.check import refuse
 from ledwire.core.exposure import FULL
 from ledwire.core.scan import OUTPUT_OFF_NS, Costs, Schedule
 from ledwire.port.rp2_chain import HALT, READ, READ_AND_START, Chain, dma_register

@@ -10,7 +10,7 @@ from struct import pack_into
 import micropython
 from machine import freq
 
-from ledwire.core.check import refuse
+from ledwire.check import refuse
 from ledwire.core.strip_timing import fit_ticks
 from ledwire.port.rp2_feed import Feed
 from ledwire.port.strip_kernels import repeat_pixel, sample_lane, spread_lane

@@ -2,7 +2,7 @@
 
 from machine import freq
 
-from ledwire.core.check import refuse
+from ledwire.check import refuse
 from ledwire.port.rp2_feed import Feed
 from ledwire.port.two_wire_stop import end_transfer
 from ledwire.port.two_wire_viper import two_wire_words

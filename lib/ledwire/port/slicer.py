@@ -23,7 +23,7 @@ from array import array
 
 from micropython import const
 
-from ledwire.core.check import refuse
+from ledwire.check import refuse
 from ledwire.core.levels import FIVE_BITS, SIX_BITS
 
 TYPE_CHECKING = False

@@ -8,7 +8,7 @@ from array import array
 
 from micropython import const
 
-from ledwire.core.check import refuse
+from ledwire.check import refuse
 from ledwire.core.spwm import DATA_LATCH, VSYNC_SEGMENTS, SpwmSchedule, register_segments, segment_ticks
 from ledwire.port.tape import ACTIVE, ADDRESS_LINES, LATCH, PARK_TICKS, PER_BLOCK, REST
 from ledwire.port.tape_pixels import TapePixels, pixel_bytes_needed
