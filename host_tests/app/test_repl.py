@@ -2,32 +2,14 @@
 
 import json
 import struct
-from contextlib import contextmanager
 
 import numpy as np
 import pytest
-from ledwire_tools import paths
 from ledwire_tools.images import Frame
 from ledwire_tools.picture_file import pack_picture
 from ledwire_tools.sim import Board
+from support.booting import MAIN, MATRIX, PANEL, STRIP, booted, every_kind
 from support.seeing import lit, look, shows
-
-MAIN = (paths.FIRMWARE / "main.py").read_text()
-PANEL = {"chip": "hub75", "width": 16, "height": 16, "pins": "pico", "clock_hz": 2_000_000, "depth": 5}
-STRIP = {"chip": "ws2812b", "pin": 2, "length": 12}
-FOLDED = {"chip": "ws2812b", "pin": 2, "width": 8, "height": 8, "serpentine": True}
-MATRIX = {"chip": "c8620", "clk": 2, "din": 3}
-every_kind = pytest.mark.parametrize("config", [PANEL, STRIP, MATRIX], ids=lambda config: config["chip"])
-
-
-@contextmanager
-def booted(config, files=()):
-    with Board(config) as board:
-        for name, content in ({"ledwire.json": json.dumps(config).encode()} | dict(files)).items():
-            if content is not None:
-                (board.root / name).write_bytes(content)
-        board.greeting = board.exec(MAIN)
-        yield board
 
 
 def test_boots_to_the_test_card():
@@ -97,33 +79,6 @@ def test_brightness_acts_at_once(config):
         board.run_ms(10)
         assert board.expose(20).sum() / full == pytest.approx(0.5, abs=0.08)
         assert board.exec("print(brightness())") == "0.5\n"
-
-
-@every_kind
-def test_effects_move_and_stop_at_ctrl_c(config):
-    with booted(config) as board:
-        for effect in ("rainbow", "sparkle", "bounce"):
-            board.exec(f"{effect}(0)" if effect == "sparkle" else f"{effect}(0.001)")
-            first = look(board, settle_ms=4, ms=4)
-            board.interrupt(after_ms=400 if config is not PANEL else 220)
-            with pytest.raises(KeyboardInterrupt):
-                board.exec(f"{effect}()")
-            later = look(board, settle_ms=4, ms=4)
-            assert later.max() > 0 and abs(later - first).max() > 0.1, effect
-        assert not board.violations
-
-
-def test_text_scrolls_from_right_to_left_and_out():
-    with booted(FOLDED) as board:
-        seen = []
-        for ms in (45, 85):
-            board.after(ms, lambda: seen.append(board.model.pixels.copy()))
-        board.exec('scroll("H", (255, 0, 0), speed=50, times=1)')
-        early, late = (np.asarray(pixels).reshape(8, 8, -1)[0].any(axis=1) for pixels in seen)
-        assert early.any() and early.argmax() - late.argmax() == 2
-        assert not lit(board).any()
-    with booted(STRIP) as board, pytest.raises(ValueError, match="fold a strip"):
-        board.exec('scroll("H")')
 
 
 @pytest.mark.parametrize(

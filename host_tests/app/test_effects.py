@@ -1,0 +1,33 @@
+"""The REPL's text and effects, at the pins."""
+
+import numpy as np
+import pytest
+from support.booting import FOLDED, PANEL, STRIP, booted, every_kind
+from support.seeing import lit, look
+
+
+@every_kind
+def test_effects_move_and_stop_at_ctrl_c(config):
+    with booted(config) as board:
+        for effect in ("rainbow", "sparkle", "bounce"):
+            board.exec(f"{effect}(0)" if effect == "sparkle" else f"{effect}(0.001)")
+            first = look(board, settle_ms=4, ms=4)
+            board.interrupt(after_ms=400 if config is not PANEL else 220)
+            with pytest.raises(KeyboardInterrupt):
+                board.exec(f"{effect}()")
+            later = look(board, settle_ms=4, ms=4)
+            assert later.max() > 0 and abs(later - first).max() > 0.1, effect
+        assert not board.violations
+
+
+def test_text_scrolls_from_right_to_left_and_out():
+    with booted(FOLDED) as board:
+        seen = []
+        for ms in (45, 85):
+            board.after(ms, lambda: seen.append(board.model.pixels.copy()))
+        board.exec('scroll("H", (255, 0, 0), speed=50, times=1)')
+        early, late = (np.asarray(pixels).reshape(8, 8, -1)[0].any(axis=1) for pixels in seen)
+        assert early.any() and early.argmax() - late.argmax() == 2
+        assert not lit(board).any()
+    with booted(STRIP) as board, pytest.raises(ValueError, match="fold a strip"):
+        board.exec('scroll("H")')
