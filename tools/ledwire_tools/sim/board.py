@@ -7,16 +7,20 @@ import io
 import linecache
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import Any, Self
+
+import numpy as np
 
 from ledwire_tools import paths
 from ledwire_tools.sim import viper
 from ledwire_tools.sim.clock import MS, US
 from ledwire_tools.sim.compiler import LOOP, compile_source
-from ledwire_tools.sim.fakes import aio, basics, framebuf, machine
+from ledwire_tools.sim.fakes import adc, aio, basics, deflate, framebuf, machine, timekeeping
 from ledwire_tools.sim.fakes.files import Files
 from ledwire_tools.sim.fakes.heap import Heap
+from ledwire_tools.sim.fakes.inputs import Inputs
 from ledwire_tools.sim.importer import Importer, Window
 from ledwire_tools.sim.mcu import Mcu, System
 from ledwire_tools.sim.rig import Rig
@@ -35,6 +39,7 @@ class Board(Rig):
     config names, or else "rp2040". `root` is the folder that serves as the file system, by default an empty one;
     `files` (name to content) are added without being written to it, and `lib` is searched after its /lib. `heap`
     is the number of free bytes. Board code that runs for more than `limit_ms` in one go is stopped with `TimeUp`.
+    `start_time` is the date and time at power-up, for the board's clock and for `ntptime`.
     """
 
     def __init__(
@@ -51,6 +56,7 @@ class Board(Rig):
         lib: Path | None = paths.LIB,
         trace: bool = False,
         limit_ms: float = 10_000,
+        start_time: datetime | None = None,
     ) -> None:
         models, wired_mcu = connect(wiring, seed)
         name = mcu or wired_mcu or "rp2040"
@@ -69,6 +75,9 @@ class Board(Rig):
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content.encode() if isinstance(content, str) else content)
         self._lib, self._seed, self._limit_ms = lib, seed, limit_ms
+        self.inputs = Inputs(self.mcu)
+        self.on_import: list[Callable[[str, Any], object]] = []  # each gets the name and the module, once it has loaded
+        self._calendar = timekeeping.Calendar(self.mcu, start_time)
         self._timers: dict[object, object] = {}
         self._window: Window | None = None
         self._boot(self.mcu.heap_bytes if heap is None else heap)
@@ -96,6 +105,15 @@ class Board(Rig):
     def module(self, name: str) -> Any:
         """Import as board code would: `board.module("time")` is the board's."""
         return self._importer.load(name)
+
+    def attach(self, wiring: Wiring) -> None:
+        """Wire more models now, also while board code runs. They see the pins from this moment."""
+        models, _ = connect(wiring, self._seed + len(self._models))
+        self._flush()
+        for model in models:
+            model.feed(np.array([self.now_ps], np.int64), np.array([self._wires.levels], np.uint64), self.now_ps)
+        self._models += models
+        self._wires.listeners += models
 
     def exec(self, source: str, *, limit_ms: float | None = None) -> str:
         """Run `source` in the board's `__main__` and return what it printed. Its exceptions pass through."""
@@ -130,6 +148,7 @@ class Board(Rig):
         """As Ctrl-D: Python starts afresh and its buffers count as freed, but pins and registers are not reset."""
         self._flush()
         self._timers.clear()
+        self.inputs.soft_reset()
         self._clock.drop_callbacks()
         self.mcu.soft_reset()
         if self.mcu.platform == "rp2":
@@ -175,10 +194,11 @@ class Board(Rig):
             self._flush()
 
     def _boot(self, heap_bytes: int) -> None:
-        mcu, clock, files = self.mcu, self._clock, Files(self.root, Path(self._scratch.name))
-        library = [self._lib] if self._lib else []
-        importer = Importer(lambda entry: [files.host_path(entry), *(library if entry == "/lib" else [])])
+        mcu, clock, files = self.mcu, self._clock, Files(self.root, Path(self._scratch.name), self._lib)
+        importer = Importer(files.layers)
         self._importer, self.heap = importer, Heap(mcu, heap_bytes)
+        self.heap.modules = importer.modules
+        importer.before_run, importer.on_import = self.heap.load, self.on_import
         importer.builtins |= viper.runtime(mcu)
         importer.builtins |= {LOOP: clock.loop, "open": files.open, "bytearray": self.heap.bytearray_class()}
         main = importer.new_module("__main__")
@@ -188,16 +208,20 @@ class Board(Rig):
             "array": self.heap.array_module(),
             "asyncio": aio.create(clock),
             "builtins": _Builtins(importer.builtins),
+            "deflate": deflate.create(importer.builtins["bytearray"]),
             "framebuf": framebuf.create(mcu.system.version),
             "gc": self.heap.gc_module(),
-            "machine": machine.create(mcu, self._timers),
+            "machine": machine.create(mcu, self._timers, self.inputs),
             "micropython": basics.micropython_module(clock),
             "os": files.os_module(mcu),
             "random": basics.random_module(self._seed),
             "sys": basics.sys_module(mcu, importer.modules, importer.path),
-            "time": basics.time_module(clock),
+            "time": timekeeping.time_module(clock, self._calendar),
             "uctypes": basics.uctypes_module(mcu),
         }
+        vars(importer.fakes["machine"]).update(
+            ADC=adc.create(mcu, self.inputs), RTC=timekeeping.rtc_class(self._calendar)
+        )
         importer.fakes |= mcu.modules(importer.fakes["machine"])
         clock.deadline_ps = self.now_ps + round(self._limit_ms * MS)
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
+from ledwire_tools import paths
 from ledwire_tools.sim.compiler import LOOP, compile_source
 
 # Close enough to MicroPython's to be taken from the PC.
@@ -22,15 +23,23 @@ def _compile(source: str | bytes, filename: str, mode: str) -> CodeType:
     return compile_source(source, filename) if mode == "exec" else compile(source, filename, mode)
 
 
+def with_boards(folder: Path) -> list[Path]:
+    """The PC's folders that make up one of the board's: the project keeps the board files apart from its library."""
+    return [folder, paths.BOARDS] if folder == paths.LIB / "ledwire" / "boards" else [folder]
+
+
 class Importer:
     def __init__(self, folder_of: Callable[[str], Sequence[Path]]) -> None:
         """`folder_of` gives the PC's folders for an entry of `path`."""
         self.path = ["", "/lib"]
         self.modules: dict[str, Any] = {}  # the board's sys.modules
         self.fakes: dict[str, Any] = {}
-        self.builtins = vars(builtins) | {"__import__": self._import, "const": lambda value: value, LOOP: lambda: None}
-        self.builtins["compile"] = _compile
+        self.builtins: dict[str, Any] = vars(builtins) | {"__import__": self._import, "compile": _compile}
+        self.builtins |= {"const": lambda value: value, LOOP: lambda: None}
+        self.before_run: Callable[[str, Path], None] = lambda name, file: None
+        self.on_import: list[Callable[[str, Any], object]] = []
         self._folder_of = folder_of
+        self._built_in: set[str] = set()  # those imported so far
 
     def new_module(self, name: str) -> ModuleType:
         module = ModuleType(name)
@@ -40,41 +49,49 @@ class Importer:
     def load(self, name: str) -> Any:
         if name in self.modules:
             return self.modules[name]
-        if name in self.fakes:
-            return self.fakes[name]
-        if name in _FROM_HOST:
-            return importlib.import_module(name)
+        if name in self.fakes or name in _FROM_HOST:
+            module = self.fakes[name] if name in self.fakes else importlib.import_module(name)
+            if name not in self._built_in:
+                self._built_in.add(name)
+                self._announce(name, module)
+            return module
         parent_name, _, last = name.rpartition(".")
         parent = self.load(parent_name) if parent_name else None
         if name in self.modules:  # its package imported it
             return self.modules[name]
         folders = getattr(parent, "__path__", ()) if parent else [f for p in self.path for f in self._folder_of(p)]
+        package: list[Path] = []
+        sources: list[Path] = []
         for folder in map(Path, folders):
-            if (folder / last / "__init__.py").is_file():
-                return self._run(name, folder / last / "__init__.py", parent)
-            if (folder / f"{last}.py").is_file():
-                return self._run(name, folder / f"{last}.py", parent)
-        for folder in map(Path, folders):
-            if (folder / last).is_dir():
-                return self._run(name, folder / last / "__init__.py", parent)
+            parts = [part for part in with_boards(folder / last) if part.is_dir()]
+            package += parts
+            sources += [*(part / "__init__.py" for part in parts), folder / f"{last}.py"]
+        if source := next(filter(Path.is_file, sources), package[0] / "__init__.py" if package else None):
+            return self._run(name, source, parent, package)
         if name.startswith("u") and (name[1:] in self.fakes or name[1:] in _FROM_HOST):
             return self.load(name[1:])
         raise ModuleNotFoundError(f"no module named '{name}'", name=name)
 
-    def _run(self, name: str, file: Path, parent: ModuleType | None) -> Any:
+    def _run(self, name: str, file: Path, parent: ModuleType | None, package: list[Path]) -> Any:
         module = self.modules[name] = self.new_module(name)
         module.__file__ = str(file)
         if file.name == "__init__.py":
-            module.__path__ = [str(file.parent)]
+            module.__path__ = [str(folder) for folder in package]
         try:
             if file.is_file():
+                self.before_run(name, file)
                 exec(compile_source(file.read_bytes(), str(file)), vars(module))
         except BaseException:
             self.modules.pop(name, None)
             raise
         if parent:
             setattr(parent, name.rpartition(".")[2], module)
+        self._announce(name, module)
         return module
+
+    def _announce(self, name: str, module: Any) -> None:
+        for callback in list(self.on_import):
+            callback(name, module)
 
     def _import(self, name: str, scope: Any = None, _locals: Any = None, names: Any = (), level: int = 0) -> Any:
         if level:

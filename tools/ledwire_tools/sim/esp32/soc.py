@@ -20,7 +20,7 @@ _WIFI_BLOCKS = [1600] * 24  # an estimate of the internal RAM that the radio tak
 class Esp32(Mcu):
     platform = "esp32"
     pin_constants = {
-        **{"IN": 1, "OUT": 3, "OPEN_DRAIN": 7, "PULL_UP": _PULL_UP, "PULL_DOWN": 1, "IRQ_RISING": 1, "IRQ_FALLING": 2},
+        **{"IN": 1, "OUT": 3, "OPEN_DRAIN": 7, "PULL_UP": _PULL_UP, "PULL_DOWN": 1},
         **{f"DRIVE_{strength}": strength for strength in range(4)},
     }
     access_ps = 50_000  # four cycles of the 80 MHz peripheral bus

@@ -36,4 +36,5 @@ class Irq:
 
     def fire(self, flags: int) -> None:
         self._flags = flags
-        self._clock.schedule(lambda: self.handler(self._parent))
+        handler = self.handler
+        self._clock.schedule(lambda: handler(self._parent))

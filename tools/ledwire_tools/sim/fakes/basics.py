@@ -1,19 +1,16 @@
-"""The small modules: `time`, `sys`, `micropython`, `uctypes` and `random`."""
+"""The small modules: `sys`, `micropython`, `uctypes` and `random`."""
 
 import random
 import sys
-import time
 import traceback
-from operator import index
 from pathlib import Path
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
-from ledwire_tools.sim.clock import MS, US, Clock
+from ledwire_tools.sim.clock import Clock
 from ledwire_tools.sim.fakes import module
 from ledwire_tools.sim.mcu import Mcu
 
-_TICKS = 1 << 30
 _SIMULATOR = tuple(str(Path(__file__).parents[2] / package) for package in ("sim", "view"))
 
 
@@ -23,42 +20,6 @@ def format_exception(error: BaseException) -> str:
     report.stack[:] = [frame for frame in report.stack if not frame.filename.startswith(_SIMULATOR)]
     report.stack[:] = [frame for frame in report.stack if Path(frame.filename).parent.name != "asyncio"]
     return "".join(report.format(chain=False))
-
-
-def time_module(clock: Clock) -> ModuleType:
-    def now(unit_ps: int) -> int:
-        clock.call()
-        return clock.now_ps // unit_ps
-
-    def sleep(ps: float) -> None:
-        clock.sleep(US + max(round(ps), 0))
-
-    def ticks_add(ticks: int, delta: int) -> int:
-        if abs(index(delta)) >= _TICKS // 2:
-            raise OverflowError("ticks interval overflow")
-        return (ticks + delta) % _TICKS
-
-    def seconds() -> int:
-        return 1_609_459_200 + now(1000 * MS)  # a Pico wakes up in 2021
-
-    def calendar(when: int | None = None) -> tuple[int, ...]:
-        return tuple(time.gmtime(seconds() if when is None else when))[:8]
-
-    return module(
-        "time",
-        sleep=lambda seconds: sleep(seconds * 1000 * MS),
-        sleep_ms=lambda ms: sleep(index(ms) * MS),
-        sleep_us=lambda us: sleep(index(us) * US),
-        ticks_ms=lambda: now(MS) % _TICKS,
-        ticks_us=lambda: now(US) % _TICKS,
-        ticks_cpu=lambda: now(US) % _TICKS,
-        ticks_add=ticks_add,
-        ticks_diff=lambda later, earlier: (later - earlier + _TICKS // 2) % _TICKS - _TICKS // 2,
-        time=seconds,
-        time_ns=lambda: seconds() * 10**9 + clock.now_ps // 1000 % 10**9,
-        gmtime=calendar,
-        localtime=calendar,
-    )
 
 
 def sys_module(mcu: Mcu, modules: dict[str, Any], path: list[str]) -> ModuleType:

@@ -12,30 +12,40 @@ from typing import IO, Any
 
 from ledwire_tools import paths
 from ledwire_tools.sim.fakes import module, os_error
+from ledwire_tools.sim.importer import with_boards
 from ledwire_tools.sim.mcu import Mcu
 
 _FOLDER, _FILE = 0x4000, 0x8000
+_BOARDS = "/lib/ledwire/boards"
 _Uname = namedtuple("_Uname", "sysname nodename release version machine")
 
 
 class Files:
-    def __init__(self, root: Path, overlay: Path) -> None:
-        """A file in `overlay` stands in for that of the same name in `root`."""
-        self._root, self._overlay = root, overlay
+    def __init__(self, root: Path, overlay: Path, library: Path | None) -> None:
+        """A file in `overlay` stands in for that of the same name in `root`. `library` lies behind /lib, read-only."""
+        self._root, self._overlay, self._library = root, overlay, library
         self._folder = "/"
 
+    def layers(self, name: Any) -> list[Path]:
+        """Where on the PC the board's path may lie, front first. A path that the PC's `Path` made stays on the PC."""
+        if isinstance(name, Path):
+            return [name]
+        relative = self._absolute(name).lstrip("/")
+        top, _, rest = relative.partition("/")
+        behind = with_boards(self._library / rest) if self._library and top == "lib" else []
+        return [self._overlay / relative, self._root / relative, *behind]
+
     def host_path(self, name: Any) -> Path:
-        """A path that the PC's `Path` made stays on the PC; the board's own paths cannot leave the root."""
+        """Where a path is written. The board's own paths cannot leave the root."""
         if isinstance(name, Path):
             return name
-        if name.startswith((f"{self._root}{os.sep}", f"{paths.LIB}{os.sep}")):  # a module's __file__
-            return Path(name)
-        relative = self._absolute(name).lstrip("/")
-        return (self._overlay if (self._overlay / relative).is_file() else self._root) / relative
+        added, own, *_ = self.layers(name)
+        only_added = not own.exists() and (added.exists() or (added.parent.is_dir() and not own.parent.is_dir()))
+        return added if added.is_file() or only_added else own
 
     def open(self, name: Any, mode: str = "r", **options: Any) -> IO[Any]:
         text: dict[str, Any] = {} if "b" in mode else {"encoding": "utf-8", "newline": "\n"}
-        return open(self.host_path(name), mode, **text)
+        return open(self.host_path(name) if set(mode) & set("wax+") else self._found(name), mode, **text)
 
     def os_module(self, mcu: Mcu) -> ModuleType:
         release = "{}.{}.{}".format(*mcu.system.version)
@@ -46,7 +56,7 @@ class Files:
             urandom=os.urandom,
             getcwd=lambda: self._folder,
             chdir=self._chdir,
-            listdir=lambda name="": sorted(os.listdir(self.host_path(name))),
+            listdir=lambda name="": [entry[0] for entry in self._ilistdir(name)],
             ilistdir=self._ilistdir,
             stat=self._stat,
             statvfs=lambda name: (4096, 4096, 352, 340, 340, 0, 0, 0, 0, 255),
@@ -58,10 +68,24 @@ class Files:
         )
 
     def _absolute(self, name: str) -> str:
+        homes = {paths.BOARDS: _BOARDS, self._library: "/lib", self._overlay: "", self._root: ""}
+        for host, home in homes.items():
+            if host and f"{name}{os.sep}".startswith(f"{host}{os.sep}"):  # made from a module's __file__
+                name = f"{home}/{Path(name).relative_to(host).as_posix()}"
+                break
         return posixpath.normpath(posixpath.join(self._folder, name))
 
+    def _visible(self, name: Any) -> list[Path]:
+        """The library shows only by a module's `__file__`, so that an installer finds the board as bare as it is."""
+        layers = self.layers(name)
+        return layers if str(name).startswith((str(self._library), str(paths.BOARDS))) else layers[:2]
+
+    def _found(self, name: Any) -> Path:
+        """Where a path is read."""
+        return next(filter(Path.exists, self._visible(name)), self.host_path(name))
+
     def _chdir(self, name: str) -> None:
-        if not self.host_path(name).is_dir():
+        if not self._found(name).is_dir():
             raise os_error(errno.ENOENT)
         self._folder = self._absolute(name)
 
@@ -69,11 +93,14 @@ class Files:
         shutil.move(self.host_path(old), self.host_path(new))  # the overlay may lie on another disk
 
     def _stat(self, name: Any) -> tuple[int, ...]:
-        path = self.host_path(name)
+        path = self._found(name)
         found = path.stat()
         return (_FOLDER if path.is_dir() else _FILE, 0, 0, 0, 0, 0, found.st_size, *[int(found.st_mtime)] * 3)
 
-    def _ilistdir(self, name: str = "") -> Iterator[tuple[str, int, int, int]]:
-        for path in sorted(self.host_path(name).iterdir()):
+    def _ilistdir(self, name: Any = "") -> Iterator[tuple[str, int, int, int]]:
+        layers = self.layers(name) if name == _BOARDS and not self._found(name).exists() else self._visible(name)
+        folders = [layer for layer in layers if layer.is_dir()] or [self.host_path(name)]
+        entries = {path.name: path for folder in reversed(folders) for path in folder.iterdir()}
+        for entry, path in sorted(entries.items()):
             kind, *_, size = self._stat(path)[:7]
-            yield path.name, kind, 0, size
+            yield entry, kind, 0, size

@@ -3,6 +3,7 @@
 import array as host_array
 import gc
 from operator import index
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -17,7 +18,11 @@ class Heap:
     def __init__(self, mcu: Mcu, size: int) -> None:
         self.size = size
         self.used = 0
+        self.modules: dict[str, Any] = {}  # the board's sys.modules
         self._mcu = mcu
+
+    def load(self, name: str, file: Path) -> None:
+        """The source file of this module is about to run."""
 
     def collect(self) -> None:
         gc.collect()

@@ -6,7 +6,8 @@ from types import ModuleType
 from typing import Any
 
 from ledwire_tools.sim.clock import MS, US
-from ledwire_tools.sim.fakes import module
+from ledwire_tools.sim.fakes import Irq, module
+from ledwire_tools.sim.fakes.inputs import EDGES, Inputs
 from ledwire_tools.sim.mcu import Mcu
 from ledwire_tools.sim.memory import BusError, byte_view
 
@@ -64,6 +65,7 @@ class _Mem:
 
 class Pin:
     _mcu: Mcu
+    _inputs: Inputs
 
     def __init__(self, pin: Any, /, *arguments: Any, **options: Any) -> None:
         self._number = pin_number(self._mcu, pin)
@@ -81,13 +83,13 @@ class Pin:
 
     def init(self, mode: int | None = None, pull: int | None = -1, *, value: Any = None, **options: Any) -> None:
         self._mcu.system.clock.call()
-        self._mcu.pin_init(self._number, mode, pull, None if value is None else int(bool(value)), **options)
+        self._inputs.configure(self._number, mode, pull, None if value is None else int(bool(value)), **options)
 
     def value(self, *level: Any) -> int | None:
         self._mcu.system.clock.call()
         if not level:
             return self._mcu.pin_read(self._number)
-        self._mcu.pin_write(self._number, int(bool(*level)))
+        self._inputs.write(self._number, int(bool(*level)))
         return None
 
     __call__ = value
@@ -100,6 +102,19 @@ class Pin:
 
     def toggle(self) -> None:
         self.value(not self.value())
+
+    def irq(self, *arguments: Any, **options: Any) -> Irq:
+        clock, irqs = self._mcu.system.clock, self._inputs.irqs
+        clock.call()
+        irq = irqs.setdefault(self._number, Irq(clock, self, None, 0))
+        if arguments or options:
+            names = ("handler", "trigger", "hard" if self._mcu.platform == "rp2" else "wake")
+            if len(arguments) > len(names) or options.keys() - names[len(arguments) :]:
+                raise TypeError("extra keyword arguments given")
+            options |= zip(names, arguments, strict=False)
+            irq.handler = options.get("handler")
+            irq.mask = options.get("trigger", sum(EDGES[self._mcu.platform].values()))
+        return irq
 
 
 class Timer:
@@ -155,7 +170,7 @@ class Timer:
         self._running.pop(self._key, None)
 
 
-def create(mcu: Mcu, timers: dict[object, object]) -> ModuleType:
+def create(mcu: Mcu, timers: dict[object, object], inputs: Inputs) -> ModuleType:
     """Emptying `timers` stops them all."""
     clock = mcu.system.clock
 
@@ -191,7 +206,9 @@ def create(mcu: Mcu, timers: dict[object, object]) -> ModuleType:
     aliases = {"high": Pin.on, "low": Pin.off} if mcu.platform == "rp2" else {}
     return module(
         "machine",
-        Pin=type("Pin", (Pin,), {"_mcu": mcu, **mcu.pin_constants, **aliases}),
+        Pin=type(
+            "Pin", (Pin,), {"_mcu": mcu, "_inputs": inputs, **mcu.pin_constants, **EDGES[mcu.platform], **aliases}
+        ),
         Timer=type("Timer", (Timer,), {"_mcu": mcu, "_running": timers}),
         mem8=_Mem(mcu, 1),
         mem16=_Mem(mcu, 2),

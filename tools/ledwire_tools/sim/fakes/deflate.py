@@ -1,0 +1,108 @@
+"""The `deflate` module. As in the stock firmware of both families, it cannot compress."""
+
+import errno
+import io
+import zlib
+from collections.abc import Callable
+from operator import index
+from types import ModuleType
+from typing import Any, Self
+
+from ledwire_tools.sim.fakes import module, os_error
+from ledwire_tools.sim.memory import byte_view
+
+AUTO, RAW, ZLIB, GZIP = range(4)
+_LEAST_BITS = 8  # zlib has no smaller window; it is also the default for RAW
+_METHOD = 8
+
+
+@io.IOBase.register
+class DeflateIO:
+    _allocate: Callable[[int], bytearray]
+
+    def __init__(self, stream: Any, form: int = AUTO, wbits: int = 0, close: Any = False, /) -> None:
+        if index(form) not in (AUTO, RAW, ZLIB, GZIP):
+            raise ValueError("format")
+        if index(wbits) and not 5 <= wbits <= 15:
+            raise ValueError("wbits")
+        self._stream, self._form, self._bits, self._closes = stream, form, wbits, close
+        self._inflater: Any = None
+        self._ready = bytearray()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._stream is not None and self._closes:
+            self._stream.close()
+        self._stream = None
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        if self._stream is None:
+            raise os_error(errno.EINVAL)
+        wanted = 1 << 31 if size is None or size == -1 else index(size)
+        try:
+            while len(self._ready) < wanted and not self._started().eof:
+                self._ready += self._inflater.decompress(self._next_byte())
+        except zlib.error:
+            raise os_error(errno.EINVAL) from None
+        data = bytes(self._ready[:wanted])
+        del self._ready[:wanted]
+        return data
+
+    def readinto(self, buffer: Any, size: int | None = None, /) -> int:
+        view = byte_view(buffer)[:size]
+        data = self.read(len(view))
+        view[: len(data)] = data
+        return len(data)
+
+    def readline(self, size: int = -1, /) -> bytes:
+        line = b""
+        while len(line) != size and not line.endswith(b"\n") and (byte := self.read(1)):
+            line += byte
+        return line
+
+    def _next_byte(self) -> bytearray:
+        """One at a time, as the firmware reads, so that what follows the data stays in the stream."""
+        byte = bytearray(1)
+        if not self._stream.readinto(byte):
+            raise EOFError
+        return byte
+
+    def _started(self) -> Any:
+        if self._inflater:
+            return self._inflater
+        if not isinstance(self._stream, io.IOBase):
+            raise OSError("stream operation not supported")
+        header = bytearray() if self._form == RAW else self._next_byte() + self._next_byte()
+        if self._form == RAW:
+            bits = self._bits or _LEAST_BITS
+            mode = -max(bits, _LEAST_BITS)
+        elif header == b"\x1f\x8b" and self._form != ZLIB:
+            bits = self._bits or 15
+            mode = 16 + max(bits, _LEAST_BITS)
+        elif _is_zlib(header) and self._form != GZIP:
+            bits = min(self._bits or 15, _LEAST_BITS + (header[0] >> 4))
+            mode = max(bits, _LEAST_BITS)
+            # zlib refuses a window smaller than the header's at once, the firmware only when the data needs more.
+            header[0] = mode - _LEAST_BITS << 4 | _METHOD
+            header[1] = -(header[0] << 8) % 31
+        else:
+            raise os_error(errno.EINVAL)
+        self._window = self._allocate(1 << bits)  # what the firmware takes from the heap
+        self._inflater = zlib.decompressobj(mode)
+        self._inflater.decompress(header)
+        return self._inflater
+
+
+def _is_zlib(header: bytearray) -> bool:
+    method, flags = header
+    return (method << 8 | flags) % 31 == 0 and method & 15 == _METHOD and method < 0x80 and not flags & 0x20
+
+
+def create(allocate: Callable[[int], bytearray]) -> ModuleType:
+    stream = type("DeflateIO", (DeflateIO,), {"_allocate": staticmethod(allocate)})
+    return module("deflate", DeflateIO=stream, AUTO=AUTO, RAW=RAW, ZLIB=ZLIB, GZIP=GZIP)

@@ -1,0 +1,85 @@
+"""What the world outside does to a board's pins: buttons and voltages."""
+
+from typing import Any
+
+from ledwire_tools.sim.fakes import Irq
+from ledwire_tools.sim.mcu import Mcu
+
+FULL_SCALE = 65535
+EDGES = {"rp2": {"IRQ_FALLING": 4, "IRQ_RISING": 8}, "esp32": {"IRQ_FALLING": 2, "IRQ_RISING": 1}}
+
+
+class Inputs:
+    """`pins` has the pull ("up", "down" or None) of each GPIO that board code made an input; `adcs` those it measures.
+
+    A level from outside acts as a pull that beats the pin's own. So registers, PIO and traces see it too, and an
+    output overrides it.
+    """
+
+    def __init__(self, mcu: Mcu) -> None:
+        self.pins: dict[int, str | None] = {}
+        self.adcs: set[int] = set()
+        self.irqs: dict[int, Irq] = {}
+        self._mcu = mcu
+        self._pulls: dict[int, int | None] = {}  # as board code asked for them
+        self._driven: dict[int, int] = {}
+        self._voltages: dict[int, int] = {}
+
+    def drive(self, pin: int, level: int | None) -> None:
+        """Hold a pin high or low, or with None let go of it. No time passes."""
+        self._check(pin)
+        constants = self._mcu.pin_constants
+        self._mcu.run(self._mcu.system.clock.now_ps)
+        if level is None:
+            self._driven.pop(pin, None)
+        else:
+            self._driven[pin] = constants["PULL_UP" if level else "PULL_DOWN"]
+        before = self._mcu.pin_read(pin)
+        self._mcu.pin_init(pin, None, self._driven.get(pin, self._pulls.get(pin)), None)
+        self._interrupt(pin, before)
+
+    def set_adc(self, pin: int, value: int) -> None:
+        """The voltage on a pin, as a share of the ADC's range: 0 (at first) to 65535."""
+        self._check(pin)
+        if not 0 <= value <= FULL_SCALE:
+            raise ValueError(f"value={value!r}: an ADC reads 0 to {FULL_SCALE}")
+        self._voltages[pin] = int(value)
+
+    def voltage(self, pin: int) -> int:
+        return self._voltages.get(pin, 0)
+
+    def configure(self, pin: int, mode: int | None, pull: int | None, value: int | None, **options: Any) -> None:
+        """`Pin.init`."""
+        constants = self._mcu.pin_constants
+        self._mcu.pin_init(pin, mode, self._driven.get(pin, pull), value, **options)
+        if pull != -1 or self._mcu.platform == "rp2":  # an ESP32 keeps a pull that is not named
+            self._pulls[pin] = None if pull == -1 else pull
+        if mode == constants["IN"] or (mode is None and pin in self.pins):
+            self.pins[pin] = {constants["PULL_UP"]: "up", constants["PULL_DOWN"]: "down"}.get(self._pulls.get(pin) or 0)
+        else:
+            self.pins.pop(pin, None)
+
+    def write(self, pin: int, level: int) -> None:
+        """`Pin.value(level)`. An output raises its own interrupt."""
+        if pin not in self.irqs:
+            self._mcu.pin_write(pin, level)
+            return
+        before = self._mcu.pin_read(pin)
+        self._mcu.pin_write(pin, level)
+        self._interrupt(pin, before)
+
+    def soft_reset(self) -> None:
+        """The script's choices are forgotten. What drives the pins from outside stays."""
+        self.pins.clear()
+        self.adcs.clear()
+        self.irqs.clear()
+
+    def _interrupt(self, pin: int, before: int) -> None:
+        irq, level = self.irqs.get(pin), self._mcu.pin_read(pin)
+        edge = EDGES[self._mcu.platform]["IRQ_RISING" if level else "IRQ_FALLING"]
+        if irq and irq.handler and level != before and irq.mask & edge:
+            irq.fire(edge)
+
+    def _check(self, pin: int) -> None:
+        if pin not in self._mcu.gpios:
+            raise ValueError(f"pin={pin!r}: the {self._mcu.name} has no such GPIO")
