@@ -170,9 +170,9 @@ class Timer:
         self._running.pop(self._key, None)
 
 
-def create(mcu: Mcu, timers: dict[object, object], inputs: Inputs) -> ModuleType:
+def create(mcu: Mcu, timers: dict[object, object], inputs: Inputs | None = None) -> ModuleType:
     """Emptying `timers` stops them all."""
-    clock = mcu.system.clock
+    clock, inputs = mcu.system.clock, inputs or Inputs(mcu)
 
     def freq(hz: int | None = None, /) -> int | None:
         if hz is None:
