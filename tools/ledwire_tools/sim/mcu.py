@@ -1,6 +1,6 @@
 """What the simulator needs from a microcontroller. One subclass per family: `rp2` and `esp32`.
 
-A family's package has `create(name, system, sys_hz) -> Mcu`. The board supplies the rest of MicroPython:
+A family has `create(name, system, sys_hz) -> Mcu`. The board supplies the rest of MicroPython:
 `machine` (Pin, mem32, freq, Timer, bitstream), `time`, `gc`, `uctypes`, `framebuf`, viper and so on.
 """
 

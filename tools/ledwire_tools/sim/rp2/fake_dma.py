@@ -4,14 +4,12 @@ import errno
 import weakref
 from collections.abc import Iterator
 from operator import index
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ledwire_tools.sim.fakes import Irq, os_error
 from ledwire_tools.sim.rp2 import dma_registers as registers
 from ledwire_tools.sim.rp2.fake_state_machine import StateMachine
-
-if TYPE_CHECKING:
-    from ledwire_tools.sim.rp2.port import Rp2
+from ledwire_tools.sim.rp2.hardware import Hardware
 
 _CLOSED = 0xFF
 _PLAIN_SLOTS = {"read": 0, "write": 1, "count": 2, "ctrl": 4}
@@ -33,7 +31,7 @@ def _ctrl_fields(rp2350: bool) -> dict[str, tuple[int, int]]:
 
 
 class DmaFirmware:
-    def __init__(self, mcu: "Rp2") -> None:
+    def __init__(self, mcu: Hardware) -> None:
         self.mcu = mcu
         self.claimed: dict[int, weakref.ref[DMA] | None] = {}  # None: by the radio
         self.irqs: dict[int, Irq] = {}
@@ -87,7 +85,7 @@ class DmaFirmware:
 class _Registers:
     """Stands for a memoryview of 32-bit registers."""
 
-    def __init__(self, mcu: "Rp2", addresses: range) -> None:
+    def __init__(self, mcu: Hardware, addresses: range) -> None:
         self._mcu, self._addresses, self._sim_address = mcu, addresses, addresses.start
 
     def __len__(self) -> int:

@@ -1,16 +1,14 @@
 """`rp2.StateMachine`, done through the registers."""
 
 from operator import index
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ledwire_tools.sim.fakes import Irq
 from ledwire_tools.sim.fakes.machine import pin_number
 from ledwire_tools.sim.rp2 import gpio
 from ledwire_tools.sim.rp2 import pio_registers as registers
 from ledwire_tools.sim.rp2.assembler import asm_pio_encode
-
-if TYPE_CHECKING:
-    from ledwire_tools.sim.rp2.fake_pio import PioFirmware
+from ledwire_tools.sim.rp2.pio_firmware import PioFirmware
 
 _XOR, _SET, _CLEAR = 0x1000, 0x2000, 0x3000
 _SET_PINS, _SET_PINDIRS = 0xE000, 0xE080
@@ -18,14 +16,14 @@ _SIDE_EN = 1 << 30
 
 
 class StateMachine:
-    _firmware: "PioFirmware"
+    _firmware: PioFirmware
     _block: int
     _index: int
     _base: int
     _start = 0
 
     def __new__(cls, number: int, /, *arguments: Any, **options: Any) -> Any:
-        machine = cls._firmware.claim(index(number))
+        machine = StateMachine.claim(cls._firmware, index(number))
         machine.__class__ = cls
         return machine
 
@@ -34,7 +32,15 @@ class StateMachine:
             self.init(*arguments, **options)
 
     @staticmethod
-    def make(firmware: "PioFirmware", number: int) -> "StateMachine":
+    def claim(firmware: PioFirmware, number: int) -> "StateMachine":
+        if not 0 <= number < 4 * firmware.blocks:
+            raise ValueError("invalid StateMachine")
+        if number == firmware.wifi_machine:
+            raise ValueError("StateMachine claimed by external resource")
+        return firmware.machines.setdefault(number, StateMachine.make(firmware, number))
+
+    @staticmethod
+    def make(firmware: PioFirmware, number: int) -> "StateMachine":
         machine = object.__new__(StateMachine)
         machine._firmware, machine._block, machine._index = firmware, number // 4, number % 4
         machine._base = registers.BASE + machine._block * registers.STRIDE

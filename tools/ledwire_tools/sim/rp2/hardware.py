@@ -1,0 +1,197 @@
+"""Joins the compiled core to the board: time, registers and pins."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ledwire_tools.sim.clock import MS, US
+from ledwire_tools.sim.mcu import Mcu, System
+from ledwire_tools.sim.memory import BusError
+from ledwire_tools.sim.rp2 import core, gpio, state
+
+_IN, _OUT, _OPEN_DRAIN, _ALT = range(4)
+_PS_PER_SECOND = 10**12
+_TIMER = (0x40054000, 0x400B0000)  # RP2040, RP2350
+_BUS_PRIORITY = (0x40030000, 0x40068000)
+_GPIO_BASES = (0x50200168, 0x50300168, 0x50400168)  # always 0 on a chip with 30 pins
+_FAULTS = {
+    state.FREED: ("dma-freed", "the freed buffer at"),
+    state.UNMAPPED: ("dma-unmapped", "unmapped memory at"),
+    state.UNALIGNED: ("dma-unaligned", "an unaligned address in the page at"),
+}
+
+
+class Hardware(Mcu):
+    platform = "rp2"
+    gpios = range(state.GPIOS)
+    ram = range(0x20008000, 0x21000000)
+    pin_names = {"LED": 25} | {f"{prefix}{pin}": pin for prefix in ("GP", "GPIO") for pin in range(state.GPIOS)}
+
+    def __init__(self, name: str, system: System, sys_hz: int | None) -> None:
+        super().__init__(name, system)
+        self.rp2350 = name == "rp2350"
+        if self.rp2350 and system.version < (1, 24):
+            raise ValueError("MicroPython runs on the RP2350 from version 1.24")
+        self.description = "Raspberry Pi Pico2 with RP2350" if self.rp2350 else "Raspberry Pi Pico with RP2040"
+        self.heap_bytes = 480_000 if self.rp2350 else 226_000
+        self.sys_hz = sys_hz or (150_000_000 if self.rp2350 else 125_000_000)
+        functions = {"SPI": 1, "UART": 2, "I2C": 3, "PWM": 4, "SIO": 5, "PIO0": 6, "PIO1": 7}
+        functions |= {"PIO2": 8, "GPCK": 9, "USB": 10} if self.rp2350 else {"GPCK": 8, "USB": 9}
+        self._functions = set(functions.values())
+        self.pin_constants = {"IN": _IN, "OUT": _OUT, "OPEN_DRAIN": _OPEN_DRAIN, "ALT": _ALT, "PULL_UP": 1}
+        self.pin_constants |= {"PULL_DOWN": 2} | {f"ALT_{name}": number for name, number in functions.items()}
+
+        self._state = state.power_up(self.rp2350).view(np.ndarray).view(state.CHIP)
+        self.chip = self._state[0]
+        self._cycle = self._epoch_cycle = self._epoch_ps = 0
+        self._memory_revision = -1
+        self._open_drain: set[int] = set()
+        self._bus_priority = 0
+        self.interrupts: dict[object, Callable[[], None]] = {}  # each looks for its interrupt after a run
+
+    def run(self, until_ps: int) -> None:
+        until = self._cycle_at(until_ps)
+        if until <= self._cycle:
+            return
+        chip = self.chip
+        if chip["dma_busy"] or chip["dma_in_flight"]:
+            self._share_memory()
+        while self._cycle < until:
+            core.step(self._state, until, 0, 0, 0)
+            self._cycle = int(chip["cycle"])
+            if chip["change_count"] >= state.MAX_CHANGES // 2:
+                self.drain()
+        if chip["faulted"]:
+            self._report_faults()
+        for look in list(self.interrupts.values()):
+            look()
+
+    def drain(self) -> None:
+        count = self.chip["change_count"]
+        if not count:
+            return
+        self.chip["change_count"] = 0
+        # Whole picoseconds are counted from the first change, so that rounding never builds up.
+        cycles = self.chip["change_cycles"][:count]
+        first_ps, rest = divmod((int(cycles[0]) - self._epoch_cycle) * _PS_PER_SECOND, self.sys_hz)
+        offsets = (cycles - cycles[0]) * (_PS_PER_SECOND / self.sys_hz) + rest / self.sys_hz
+        times = offsets.astype(np.int64) + (self._epoch_ps + first_ps)
+        # A write by the CPU is dated to the start of its cycle, which the models may have passed.
+        times = np.maximum(times, self.system.wires.flushed_ps)
+        self.system.wires.extend(times, self.chip["change_levels"][:count].astype(np.uint64))
+
+    def read(self, address: int, size: int = 4) -> int:
+        word = core.step(self._state, 0, address, size, -1)
+        if word != state.NO_REGISTER:
+            return word
+        if address - _TIMER[self.rp2350] in (0x08, 0x0C, 0x24, 0x28):
+            return self.system.clock.now_ps // US >> (0 if address & 0xFF in (0x0C, 0x28) else 32) & state.WORD
+        if address == _BUS_PRIORITY[self.rp2350]:
+            return self._bus_priority
+        if self.rp2350 and address in _GPIO_BASES:
+            return 0
+        raise BusError(f"the simulated {self.name} has nothing to read at {address:#010x}")
+
+    def write(self, address: int, size: int, value: int) -> None:
+        if address & ~0x3000 == _BUS_PRIORITY[self.rp2350]:  # kept, but nothing here contends for the bus
+            self._bus_priority = state.merge.py_func(self._bus_priority, value, address >> 12 & 3)
+        elif self.rp2350 and address in _GPIO_BASES and value == 0:
+            pass
+        elif core.step(self._state, 0, address, size, value & state.WORD) == state.NO_REGISTER:
+            raise BusError(f"the simulated {self.name} has nothing to write at {address:#010x}")
+        if self.chip["change_count"] >= state.MAX_CHANGES // 2:
+            self.drain()
+
+    def store(self, address: int, value: int) -> None:
+        """A register write by the firmware's C code, and the few cycles until its next."""
+        self.write(address, 4, value)
+        self.system.clock.busy(4 * _PS_PER_SECOND // self.sys_hz)
+
+    def pin_init(self, pin: int, mode: int | None, pull: int | None, value: int | None, **options: Any) -> None:
+        function = options.pop("alt", gpio.FUNCTION_SIO)
+        if options:
+            raise TypeError("extra keyword arguments given")
+        if mode is not None:
+            if mode >= _ALT and function not in self._functions:
+                raise ValueError(f"invalid pin af: {function}")
+            self._open_drain.discard(pin)
+            if mode == _OPEN_DRAIN:
+                self._open_drain.add(pin)
+                self.pin_write(pin, 1 if value is None else value)
+                self._set_sio(0, pin, False)
+            elif mode < _ALT:
+                if mode == _OUT and value is not None:
+                    self.pin_write(pin, value)
+                self._set_sio(1, pin, mode == _OUT)
+            self.select(pin, function if mode >= _ALT else gpio.FUNCTION_SIO)
+        pull = max(pull or 0, 0)
+        self._change_pad(pin, gpio.PULL_UP | gpio.PULL_DOWN, gpio.PULL_UP * (pull & 1) | gpio.PULL_DOWN * (pull >> 1))
+
+    def select(self, pin: int, function: int) -> None:
+        """As the SDK does it, which also clears the overrides."""
+        self.write(gpio.IO_BANK[self.rp2350] + 8 * pin + 4, 4, function)
+        self._change_pad(pin, gpio.OUTPUT_DISABLE | gpio.ISOLATED, gpio.INPUT_ENABLE)
+
+    def pin_write(self, pin: int, value: int) -> None:
+        if pin in self._open_drain:
+            self._set_sio(1, pin, not value)
+        else:
+            self._set_sio(0, pin, bool(value))
+
+    def pin_read(self, pin: int) -> int:
+        return int(self.chip["levels"]) >> pin & 1
+
+    def set_freq(self, hz: int) -> None:
+        if not _pll_reaches(hz // 1000):
+            raise ValueError("cannot change frequency")
+        self.drain()
+        self._epoch_cycle, self._epoch_ps, self.sys_hz = self._cycle, self.system.clock.now_ps, hz
+
+    def watch(self, key: object, look: Callable[[], None] | None) -> None:
+        """Have `look` called every few microseconds, or no longer."""
+        self.interrupts.pop(key, None)
+        if look:
+            self.interrupts[key] = look
+        self.system.clock.step_ps = 10 * US if self.interrupts else MS
+
+    def starve_dma(self, ps: int) -> None:
+        self.chip["dma_starved_until"] = self._cycle_at(self.system.clock.now_ps + ps)
+
+    def _cycle_at(self, ps: int) -> int:
+        return self._epoch_cycle + (ps - self._epoch_ps) * self.sys_hz // _PS_PER_SECOND
+
+    def _set_sio(self, bank: int, pin: int, on: bool) -> None:
+        """Bank 0 is the output levels, bank 1 the output enables."""
+        self.write(gpio.SIO + 0x10 + (4 * bank + (1 if on else 2)) * (8 if self.rp2350 else 4), 4, 1 << pin)
+
+    def _change_pad(self, pin: int, clear: int, bits: int) -> None:
+        address = gpio.PADS_BANK[self.rp2350] + 4 + 4 * pin
+        self.write(address, 4, self.read(address) & ~clear | bits)
+
+    def _share_memory(self) -> None:
+        memory = self.system.memory
+        memory.sweep()
+        if memory.revision != self._memory_revision:
+            if len(memory.regions) > state.MAX_REGIONS:
+                raise RuntimeError(f"the simulator gives addresses to at most {state.MAX_REGIONS} buffers at once")
+            self._memory_revision = memory.revision
+            self.chip["region_count"] = len(memory.regions)
+            rows = [(region.start, region.end, region.host, region.freed) for region in memory.regions]
+            self.chip["regions"][: len(rows)] = rows
+
+    def _report_faults(self) -> None:
+        self.chip["faulted"] = 0
+        for number, channel in enumerate(self.chip["channels"]):
+            if channel["fault"]:
+                rule, what = _FAULTS[channel["fault"]]
+                address = channel["fault_address"] & ~(0xFFF if rule == "dma-unaligned" else 0)
+                self.system.report(rule, f"DMA channel {number} touched {what} {address:#010x}")
+                channel["fault"] = 0
+
+
+def _pll_reaches(khz: int) -> bool:
+    """From the 12 MHz crystal, through a 750-1600 MHz oscillator and two dividers."""
+    return any(
+        khz * a * b % 12_000 == 0 and 750_000 <= khz * a * b <= 1_600_000 for a in range(1, 8) for b in range(1, 8)
+    )
