@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .leds import Floats
-from .panel import CHANNELS, Values
+from .panel import Values
 
 FRAME_SYNC, LOW_GREY, HIGH_GREY_SYNC, HIGH_GREY_ASYNC = range(4)  # register 0C, bits 7:6
 MOST_LINES = 64
@@ -49,9 +49,8 @@ class Settings:
 
 
 def current_share(chip: str, gain: Values) -> Floats:
-    """Register 08 as a share of the highest current, for each place in the chain."""
-    share = gain / 255 if chip == "dp3364s" else ((gain & 63) + 1) * ((gain >> 6) + 1) / 256
-    return np.repeat(share, CHANNELS, axis=0)
+    """Register 08 as a share of the highest current, for each chip."""
+    return gain / 255 if chip == "dp3364s" else ((gain & 63) + 1) * ((gain >> 6) + 1) / 256
 
 
 class Show:

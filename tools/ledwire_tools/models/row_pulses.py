@@ -1,0 +1,108 @@
+"""S-PWM chips whose OE pin takes one pulse for each line, and whose PWM runs from the data clock."""
+
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+
+from . import spwm
+from .listener import NS
+from .panel import Values
+from .spwm_leds import Line
+from .spwm_panel import SpwmPanel
+
+W4, W12 = 4, 12
+
+
+class RowPulsePanel(SpwmPanel):
+    """The chip counts the pulses. A wide one takes it back to group 0, line 0."""
+
+    def __init__(self, config: dict[str, Any], seed: int) -> None:
+        super().__init__(config, seed)
+        self._bus.watch_tempo = True
+        self._row_active = 0 if config.get("row_active_low") else 1
+        self._row_rose: tuple[int, int] | None = None  # time and clock count
+        self._row_clocks = self._pulse_from = 0
+        self._in_row_pulse = self._scanning = False
+        self._position = int(self._rng.integers(1 << 13))  # the next line, counted through all groups
+        self._pulse_position: int | None = None  # that of the ROW pulse under way, if the chip counted it
+        self._position_known = False
+
+    @abstractmethod
+    def _row_ended(self, time: int, width: int) -> None:
+        """The pulse was this many clocks wide."""
+
+    def _counts_rows(self, settings: spwm.Settings) -> bool:
+        return True
+
+    def _oe(self, time: int, level: int, clocks: int, period: int) -> None:
+        if level == self._row_active:
+            self._row_began(time, clocks, period)
+        elif self._in_row_pulse:
+            self._in_row_pulse = False
+            self._row_ended(time, clocks - self._pulse_from)
+
+    def _tempo(self, time: int, before: int, period: int) -> None:
+        if self._scanning:
+            self._scanning = False
+            self._report(time, "uneven-clock", f"the period went from {before / NS:g} to {period / NS:g} ns")
+
+    def _run_to(self, time: int) -> None:
+        if self._line and time >= self._line.end and not self._in_row_pulse:
+            self._end_line(time)
+
+    def _write(self, time: int, words: Values, shared_bits: dict[int, int]) -> bool:
+        """Each word is an address and a value; a chip that is given -1 takes nothing. Whether anything changed."""
+        changed = False
+        for number in np.unique(words[words >= 0] >> 8).tolist():
+            old = self._registers.get(number, self._in_every_chip(-1))  # -1: this chip has never been given one
+            self._registers[number] = new = np.where(words >> 8 == number, words & 0xFF, old)
+            changed |= bool((old != new).any())
+            if new.min() >= 0 and np.ptp(new & shared_bits.get(number, 0)):
+                self._report(time, "register-mismatch", f"the chips disagree on the timing in register {number:02X}")
+        return changed
+
+    def _configure(self, settings: spwm.Settings) -> None:
+        if settings != self._settings:
+            self._position_known, self._row_rose, self._row_clocks = False, None, 0
+        self._settings, self._show = settings, None
+
+    def _row_began(self, time: int, clocks: int, period: float) -> None:
+        self._end_line(time)
+        before, self._row_rose = self._row_rose, (time, clocks)
+        self._in_row_pulse, self._pulse_position, self._pulse_from = True, None, clocks
+        settings = self._settings
+        if not settings:
+            return
+        if before:
+            row_clocks = clocks - before[1]
+            self._check_row_period(time, settings, row_clocks)
+            mean = (time - before[0]) / max(1, row_clocks)
+            if abs(mean - period) < period / 3:  # the PLL smooths a fractional divider's jitter
+                period = mean
+        if not period or not self._counts_rows(settings):
+            return
+        cycle = settings.groups * settings.scan
+        self._pulse_position = self._position % cycle
+        self._advance(settings, self._pulse_position)
+        gclk = period / settings.multiplier
+        start = time + round(settings.pre_charge * gclk)
+        end = start + round(settings.line_length * gclk)
+        self._line = Line(self._current_show(time, settings), self._pulse_position, start, end, gclk)
+        self._scanning = True
+
+    def _advance(self, settings: spwm.Settings, position: int) -> None:
+        self._position = (position + 1) % (settings.groups * settings.scan)
+
+    def _check_row_period(self, time: int, settings: spwm.Settings, clocks: int) -> None:
+        if clocks * settings.multiplier < settings.row_time:
+            needed = -(-settings.row_time // settings.multiplier)
+            self._report(time, "row-period", f"{clocks} clocks between ROW pulses; the registers need {needed}")
+        if settings.mode == spwm.HIGH_GREY_SYNC and self._row_clocks not in (0, clocks):
+            self._report(time, "row-uneven", f"the ROW period went from {self._row_clocks} to {clocks} clocks")
+        self._row_clocks = clocks
+
+    def _restart(self, settings: spwm.Settings, line: Line) -> None:
+        """The pulse that began this line was a wide one."""
+        line.position, self._position_known = 0, True
+        self._advance(settings, 0)
