@@ -1,7 +1,7 @@
 """Waveforms made edge by edge, with no driver behind them."""
 
 import numpy as np
-from ledwire_tools.models import from_config
+from ledwire_tools.models import fm6373, from_config
 
 PINS = {"rgb": (0, 1, 2, 3, 4, 5), "addr": (6, 7, 8, 9, 10), "clk": 11, "lat": 12, "oe": 13}
 CLK, LAT, OE = 11, 12, 13
@@ -123,11 +123,13 @@ class SpwmWave(PanelWave):
 
     def send(self, word, latch_clocks=0):
         for index, bits in enumerate(word):
-            self.put(0, bits, count=6).put(LAT, index >= len(word) - latch_clocks, 25)
+            self.put(0, self.level & 0xFC0 | bits | (index >= len(word) - latch_clocks) << LAT, 25, count=LAT + 1)
             if self.double_edge:
                 self.put(CLK, not self.level >> CLK & 1, 25)
             else:
-                self.put(CLK, 1, 50).put(CLK, 0, 25)
+                self.times += self.now, self.now + 50_000
+                self.levels += self.level | 1 << CLK, self.level
+                self.now += 75_000
         return self.put(LAT, 0)
 
     def idle(self, clocks):
@@ -167,4 +169,80 @@ class SpwmWave(PanelWave):
     def cycle(self, lines=16, first=0, **timing):
         for line in range(first, first + lines):
             self.line(line % 4, 4 if line % 16 else 12, **timing)
+        return self
+
+
+class Fm6373Wave(SpwmWave):
+    """4 lines and 4 groups of 16 GCLKs, so 64 levels; the SM16380SH always has 8192."""
+
+    def __init__(self, chip="fm6373", **options):
+        super().__init__(chip, **options)
+        gain = {"icnd1065l": {0x1C: 0x7F}, "sm16380sh": {0x16: 0x3F}}.get(chip, {0x1C: 0xFF})
+        self.table = dict.fromkeys(fm6373.CHIPS[chip].needed, 0) | {2: self.model.wiring.scan - 1, 3: 3, 7: 4} | gain
+
+    def command(self, width, idle=8):
+        return self.send([0] * width, width).idle(idle)
+
+    def keyed(self, *words):
+        for word in words:
+            self.words(word, 5)
+        return self
+
+    def vsync(self):
+        return self.idle(1).command(3)
+
+    def begin(self):
+        return self.vsync().command(11).command(14)
+
+    def register(self, number, value):
+        return self.begin().keyed(0x00AA, 0x01AA, number << 8 | np.array(value), 0x0055, 0x0155)
+
+    def configure(self, changes=()):
+        for number, value in {**self.table, **dict(changes)}.items():
+            if value is not None:
+                self.register(number, value)
+        return self
+
+    def cycle(self, lines=16, first=0, clocks=128, lead=28):
+        for line in range(first, first + lines):
+            self.line(line % self.model.wiring.scan, 4 if line else 12, clocks, lead)
+        return self
+
+
+class GreyClockWave(SpwmWave):
+    """GCLK has a period of 100 ns, like the data clock, which runs along unless `with_clock` is cleared."""
+
+    def __init__(self, chip="icn2053", **options):
+        super().__init__(chip, **options)
+        lines = self.model.wiring.scan - 1
+        self.with_clock = True
+        self.pulses = {"fm6363": 74, "sm16380sc": 131}.get(chip, 138)
+        self.table = {4: lines << 8 | 0x70, 6: 0x7FFF, 8: 0x40F7, 10: 0x0040, 2: 0x0008}  # by LE width
+        if chip == "sm16380sc":
+            self.table = {4: 0xE03F | lines << 7, 8: 1, 16: 0x10A3, 12: 0, 6: 0, 15: 5, 11: 0}
+
+    def register(self, width, value):
+        return self.command(14).words(value, width)
+
+    def configure(self, changes=()):
+        if self.config["chip"] != "sm16380sc":
+            self.command(14).command(12)
+        for width, value in {**self.table, **dict(changes)}.items():
+            if value is not None:
+                self.register(width, value)
+        return self
+
+    def words(self, values, latch_clocks):
+        if latch_clocks == 1 and self.config["chip"] == "sm16380sc" and self.with_clock:
+            self.gclk(1)
+        return super().words(values, latch_clocks)
+
+    def gclk(self, pulses):
+        for _ in range(pulses):
+            self.put(OE, 1).wait(25).put(CLK, self.with_clock, 25).put(OE, 0).wait(25).put(CLK, 0, 25)
+        return self
+
+    def cycle(self, lines=4, first=0, extra=0, gap_ns=600):
+        for line in range(first, first + lines):
+            self.address(line % self.model.wiring.scan, gap_ns).gclk(self.pulses + (extra if line == 0 else 0))
         return self

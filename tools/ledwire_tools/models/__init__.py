@@ -16,14 +16,25 @@ _FAMILIES = {
     ("strip", "Strip"): ("rz18", "rz18-fast", "ws2811", "ws2812b", "ws2815", "sk6812-rgbw"),
     ("c8620", "C8620"): ("c8620",),
 }
+_WITHOUT_A_DRIVER = {
+    ("fm6373", "Fm6373"): ("fm6373", "sm16380sh", "icnd1065l", "icnd2055"),
+    ("icn2053", "Icn2053"): ("icn2053", "icnd2153", "fm6353"),
+    ("icn2053", "Fm6363"): ("fm6363",),
+    ("sm16380sc", "Sm16380sc"): ("sm16380sc",),
+    ("hub12", "Hub12"): ("hub12",),
+    ("hub12", "Hub08"): ("hub08",),
+    ("plain", "Mbi5124"): ("mbi5124",),
+}
 CHIPS = {chip: family for family, chips in _FAMILIES.items() for chip in chips}
+"""The chips that a config can name."""
+_MODELS = CHIPS | {chip: family for family, chips in _WITHOUT_A_DRIVER.items() for chip in chips}
 
 
 def from_config(config: dict[str, Any], seed: int = 0) -> Model:
     """The display that a cleaned config describes, just powered up. `seed` picks its random state."""
     chip = config.get("chip")
-    if chip not in CHIPS:
-        raise ValueError(f"chip={chip!r} has no model; allowed: {', '.join(CHIPS)}")
-    module, name = CHIPS[chip]
+    if chip not in _MODELS:
+        raise ValueError(f"chip={chip!r} has no model; allowed: {', '.join(_MODELS)}")
+    module, name = _MODELS[chip]
     given = {key: value for key, value in config.items() if value is not None}
     return getattr(import_module(f"{__name__}.{module}"), name)(given, seed)

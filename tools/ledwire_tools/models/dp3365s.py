@@ -22,13 +22,13 @@ class Dp3365s(RowPulsePanel):
         self._registers = {0x03: self._in_every_chip(0x3F)}
         self._running = False
 
-    def _command(self, time: int, width: int, edges: int, bits: int, values: Values) -> None:
+    def _command(self, time: int, width: int, edges: int, values: Values) -> None:
         has_modes = self.chip != "dp3264s"
         if width == VSYNC:
             self._vsync(time)
         elif width == _WR_CFG and self._last_width == PRE_ACT:
-            if self._write(time, values, spwm.SHARED_BITS) and not self._unwritten(spwm.NEEDED):
-                self._configure(spwm.Settings.read(self.chip, self._registers))
+            if self._write(time, values, spwm.SHARED_BITS):
+                self._read_registers()
         elif width == _WR_CFG:
             self._report(time, "no-pre-act", "WR_CFG did not follow its own PRE_ACT and was ignored")
         elif has_modes and (width == _DDR or (self._bus.double_edge and width == 2 * _DDR)):
@@ -37,6 +37,10 @@ class Dp3365s(RowPulsePanel):
             self._bus.double_edge = False
         elif width != PRE_ACT:
             self._report(time, "reserved-command", f"LE was {width} clocks wide")
+
+    def _read_registers(self) -> None:
+        if not self._unwritten(spwm.NEEDED):
+            self._configure(spwm.Settings.read(self.chip, self._registers))
 
     def _vsync(self, time: int) -> None:
         settings = self._settings

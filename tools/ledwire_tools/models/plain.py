@@ -20,6 +20,15 @@ class Hub75(LatchedPanel):
         self._latch(time, width, self._bus.word(self._last_command_at_bit))
 
 
+class Mbi5124(Hub75):
+    """A plain chip, but a rising clock edge resets its LAT."""
+
+    def _latch(self, time: int, width: int, word: bytes) -> None:
+        if width:
+            self._report(time, "clock-under-latch", "a clock while LAT is high resets an MBI5124's latch")
+        super()._latch(time, width, bytes(len(word)) if width else word)
+
+
 class Fm6126a(LatchedPanel):
     """Also ICN2038S and FM6127. Only the bit that turns the outputs on is known well enough to model."""
 

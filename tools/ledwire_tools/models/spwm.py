@@ -53,6 +53,11 @@ def current_share(chip: str, gain: Values) -> Floats:
     return gain / 255 if chip == "dp3364s" else ((gain & 63) + 1) * ((gain >> 6) + 1) / 256
 
 
+def four_octaves(code: Values) -> Floats:
+    """The 6-bit gain of the SM16380 chips; 1 is 100 %."""
+    return (1 << (code >> 4 & 3)) * (16 + (code & 15)) / 128
+
+
 class Show:
     """One frame memory under one set of registers. It collects the lines shown and turns them into charge in bulk.
 
@@ -63,7 +68,9 @@ class Show:
         self.settings = settings
         self._current = current
         self._whole, self._extra = np.divmod(grey % settings.levels, settings.groups)
-        self._turn = np.argsort(np.argsort([int(f"{group:07b}"[::-1], 2) for group in range(settings.groups)])).tolist()
+        self._turn = np.argsort(
+            np.argsort([int(f"{group:016b}"[::-1], 2) for group in range(settings.groups)])
+        ).tolist()
         self._shown: defaultdict[tuple[int, int, float, float], list[float]] = defaultdict(
             lambda: [0.0] * (settings.groups + 1)
         )

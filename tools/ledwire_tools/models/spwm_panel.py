@@ -43,10 +43,11 @@ class SpwmPanel(Panel):
         self._judging = True
         self._bus.start_judging()
         self._settings: spwm.Settings | None = None
+        self._assumptions: dict[str, Any] = {}
         self._last_width = 0  # of the LE pulse before this one
-        self._front, self._back = (
-            _Memory([self._random_word() for _ in range(CHANNELS * spwm.MOST_LINES)]) for _ in range(2)
-        )
+        shape = 2, CHANNELS * spwm.MOST_LINES, self.wiring.length
+        noise = self._rng.integers(1 << self.wiring.lines, size=shape, dtype=np.uint8)
+        self._front, self._back = (_Memory([word.tobytes() for word in memory]) for memory in noise)
         self._latches = 0
         self._grey = self._read(self._front)
         self._show: spwm.Show | None = None
@@ -64,6 +65,16 @@ class SpwmPanel(Panel):
         """The longest that any row waited for PWM time in the last `take_light`."""
         self.longest_dark_ns = 0.0
         """The longest that no row at all had PWM time in the last `take_light`."""
+
+    def assume(self, **changes: Any) -> None:
+        """Take another reading of a point on which the sources disagree, from now on."""
+        self._catch_up()
+        if unknown := changes.keys() - self._assumptions.keys():
+            raise ValueError(f"{self.chip} has no {min(unknown)!r} to assume; it has {list(self._assumptions)}")
+        if changes.get("align", "right") not in ("right", "left"):
+            raise ValueError(f"align={changes['align']!r}; allowed: right, left")
+        self._assumptions |= changes
+        self._read_registers()
 
     def take_light(self) -> Light:
         self._catch_up()
@@ -123,8 +134,12 @@ class SpwmPanel(Panel):
         return [count / max(1, lasted) for count in counts]
 
     @abstractmethod
-    def _command(self, time: int, width: int, edges: int, bits: int, values: Values) -> None:
-        """An LE pulse that is no data latch. `bits` have been shifted since the pulse before."""
+    def _command(self, time: int, width: int, edges: int, values: Values) -> None:
+        """An LE pulse that is no data latch. `edges` counts both edges of the clock under it."""
+
+    @abstractmethod
+    def _read_registers(self) -> None:
+        """Work out `_settings`, if the registers that it needs have been written."""
 
     @abstractmethod
     def _current(self, time: int) -> Floats:
@@ -154,12 +169,12 @@ class SpwmPanel(Panel):
     def _le_fell(self, time: int, width: int, edges: int, shifted: int) -> None:
         if width == DATA_LATCH or width in self._write_widths:
             self._check_count(time, shifted)
-        bits, self._last_command_at_bit = shifted - self._last_command_at_bit, shifted
+        self._last_command_at_bit = shifted
         word = self._bus.word(shifted)
         if width == DATA_LATCH:
             self._store(time, word)
         else:
-            self._command(time, width, edges, bits, self._log_command(time, width, word))
+            self._command(time, width, edges, self._log_command(time, width, word))
         self._last_width = width
 
     def _end_line(self, time: int) -> None:
@@ -186,6 +201,8 @@ class SpwmPanel(Panel):
     def _read(self, memory: _Memory) -> NDArray[np.int64]:
         """Grey values as (lines, places, data lines). A line's first latch goes to each chip's farthest output."""
         values = self._values(b"".join(memory.words)).reshape(spwm.MOST_LINES, CHANNELS, -1, self.wiring.lines)
+        if self._settings and self._assumptions.get("align") == "left":
+            values = values * self._settings.levels >> 16
         return values.transpose(0, 2, 1, 3).reshape(spwm.MOST_LINES, *self.wiring.shape[1:])
 
     def _swap(self, time: int) -> None:
