@@ -100,3 +100,15 @@ def test_each_step_of_the_detection_is_checked(mistake, step):
     model = detect(panel(), **mistake).play()
     assert {violation.detail[:6] for violation in model.violations} == {f"step {step}"}
     assert model.detections == 0
+
+
+@pytest.mark.parametrize(
+    ("code", "vendor", "datasheet"), [(127, 128, 128), (128, 2, 129), (192, 130, 193), (223, 192, 224), (255, 256, 256)]
+)
+def test_the_gain_has_two_ranges_unless_the_datasheet_is_believed(code, vendor, datasheet):
+    for linear, share in ((False, vendor / 256), (True, datasheet / 256)):
+        wave = panel(rext_ohm=1000).white()
+        wave.model.linear_gain = linear
+        wave.write(code, 11).light()
+        assert wave.pulse(750).light()[0] == pytest.approx(3 * share)
+        assert wave.model.current_ma == pytest.approx(17.6 * share)

@@ -151,3 +151,43 @@ def test_chunks_make_no_difference():
     whole, pieces = wave.play(), wave.replay_in_chunks(4)
     assert whole.violations == pieces.violations != []
     assert whole.take_light() == pytest.approx(pieces.take_light(), rel=1e-12)
+
+
+@pytest.mark.parametrize("chip", ["dp3365s", "dp3264s", "dp3265s", "dp3364s"])
+def test_gain_has_four_ranges(chip):
+    model = SpwmWave(chip, rext_ohm=2000).configure({0x08: 0x9F}).play()
+    assert model.current_ma == 18 / 2 * 0.75
+
+
+def test_the_mode_without_a_resistor():
+    own = {0x08: 0xBF, 0x09: 0xE8, 0x0B: 0x28, 0x0F: 0x20}
+    wave = ready(own).cycle()
+    assert wave.model.current_ma == pytest.approx(20.055)
+    assert wave.light() == pytest.approx(ready().cycle().light() * 20.055 / 25) and not wave.rules()
+    assert ready(own | {0x0B: 0x8B}).model.current_ma == pytest.approx(40.11)
+    assert ready(own, chip="dp3364s").model.current_ma == pytest.approx(76.4 * 0.191 * 1.5)
+    assert ready(own, chip="dp3265s").model.current_ma is None
+
+
+def test_the_upper_registers_stretch_the_timing():
+    def settings(changes, chip="dp3365s"):
+        return SpwmWave(chip).configure(changes).play().settings
+
+    assert (settings({0x17: 0x40}).pre_charge, settings({0x17: 0x50}).row_time) == (34, 34 + 34 + 16)
+    assert settings({0x0F: 0x80}).groups == 132
+    assert settings({0x0F: 0x80, 0x12: 0x80, 0x17: 0x50}, "dp3364s") == settings({})
+    wave = ready({0x12: 0x80}, 2 * IMAGE).cycle()
+    assert wave.light() == pytest.approx(ready().cycle().light()) and wave.model.grey_levels == 128
+
+
+@pytest.mark.parametrize(
+    ("changes", "rule"),
+    [({0x0B: 0xA0}, "reserved-bits"), ({0x13: 0x44}, "grey-offset"), ({0x16: 8}, "grey-offset"), ({0x13: 0x43}, None)],
+)
+def test_values_outside_the_vendors_map(changes, rule):
+    assert ready(changes).cycle(1).rules() == ({rule} if rule else set())
+
+
+@pytest.mark.parametrize("chip", ["dp3364s", "dp3265s", "dp3264s"])
+def test_only_the_dp3264s_lacks_a_double_edge(chip):
+    assert SpwmWave(chip).command(2).play().double_edge == (chip != "dp3264s")

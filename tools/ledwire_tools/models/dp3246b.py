@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from .bus import Limits
 from .latched import LatchedPanel
 from .leds import Floats
@@ -45,6 +47,8 @@ class Dp3246b(LatchedPanel):
         self._registers = {1: self._in_every_chip(0x00FF), 2: self._in_every_chip(0xFF00)}
         self.open_leds: set[tuple[int, int, int]] = set()
         """Broken LEDs as (x, y, colour 0-2), for a test to fill in."""
+        self.linear_gain = False
+        """Set before the gain is written, this takes the datasheet's formula in place of the vendor's two ranges."""
         self._found: set[tuple[int, int, int]] = set()
         self._detections = 0
         self._detection: _Detection | None = None
@@ -64,6 +68,13 @@ class Dp3246b(LatchedPanel):
     def found_open_leds(self) -> set[tuple[int, int, int]]:
         self._catch_up()
         return set(self._found)
+
+    def _share(self) -> Floats:
+        code = self._registers[1] & 0xFF
+        return (code + 1) / 256 if self.linear_gain else ((code & 0x7F) + 1) * (1 + (code >> 7)) / 256
+
+    def _current_ma(self) -> Floats:
+        return 17_600 * self._share() / (self._rext_ohm or np.nan)
 
     def _latch(self, time: int, width: int, word: bytes) -> None:
         super()._latch(time, width, word)
@@ -88,7 +99,7 @@ class Dp3246b(LatchedPanel):
         self._bus.watch_tempo = self._detection is not None
         if number == 1:
             self._widening = int((values >> 9 & 15).max()) * 6 * NS
-            self._set_current(time, ((values & 0xFF) + 1) / 256)
+            self._set_current(time, self._share())
         else:
             self._bus.double_edge = bool((values & _CLK_SEL).any())
             self._removing = bool((values & _OPEN_EN).any())

@@ -3,6 +3,7 @@
 from typing import Any
 
 from . import bus, spwm
+from .dp3365s_registers import NEEDED, SHARED_BITS, Fields
 from .leds import Floats
 from .panel import Values
 from .row_pulses import W4, W12, RowPulsePanel
@@ -20,6 +21,7 @@ class Dp3365s(RowPulsePanel):
     def __init__(self, config: dict[str, Any], seed: int) -> None:
         super().__init__(config, seed)
         self._registers = {0x03: self._in_every_chip(0x3F)}
+        self._fields = Fields(self.chip, self._registers)
         self._running = False
 
     def _command(self, time: int, width: int, edges: int, values: Values) -> None:
@@ -27,7 +29,7 @@ class Dp3365s(RowPulsePanel):
         if width == VSYNC:
             self._vsync(time)
         elif width == _WR_CFG and self._last_width == PRE_ACT:
-            if self._write(time, values, spwm.SHARED_BITS):
+            if self._write(time, values, SHARED_BITS):
                 self._read_registers()
         elif width == _WR_CFG:
             self._report(time, "no-pre-act", "WR_CFG did not follow its own PRE_ACT and was ignored")
@@ -39,8 +41,8 @@ class Dp3365s(RowPulsePanel):
             self._report(time, "reserved-command", f"LE was {width} clocks wide")
 
     def _read_registers(self) -> None:
-        if not self._unwritten(spwm.NEEDED):
-            self._configure(spwm.Settings.read(self.chip, self._registers))
+        if not self._unwritten(NEEDED):
+            self._configure(self._fields.settings())
 
     def _vsync(self, time: int) -> None:
         settings = self._settings
@@ -55,7 +57,12 @@ class Dp3365s(RowPulsePanel):
         self._swap(time)
 
     def _current(self, time: int) -> Floats:
-        return spwm.current_share(self.chip, self._registers[0x08])
+        for fault in self._fields.faults():
+            self._report(time, *fault)
+        return self._fields.current_share()
+
+    def _current_ma(self) -> Floats | None:
+        return self._fields.current_ma(self._rext_ohm) if self._settings else None
 
     def _counts_rows(self, settings: spwm.Settings) -> bool:
         return self._running or settings.mode not in _RESTARTED_BY_VSYNC

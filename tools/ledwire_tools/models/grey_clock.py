@@ -94,7 +94,7 @@ class GreyClockPanel(SpwmPanel):
 
     def _clock_rise_before(self, time: int, count: int = 1) -> int:
         """When the data clock rose for the last time but `count` - 1. The latest 256 rises are always at hand."""
-        return int(self._clock_rises[max(0, np.searchsorted(self._clock_rises, time, "right") - count)])
+        return int(self._clock_rises[max(0, int(np.searchsorted(self._clock_rises, time, "right")) - count)])
 
     def _decode(self, times: Times, levels: Levels) -> None:
         oe, clk = (np.uint64(1 << self._pins[name]) for name in ("oe", "clk"))

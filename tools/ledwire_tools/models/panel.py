@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .bus import Bus, Limits
+from .leds import Floats
 from .listener import NS, Listener
 from .rows import ROW_DRIVERS
 from .wiring import Wiring
@@ -45,6 +46,7 @@ class Panel(Listener):
         super().__init__()
         self.chip: str = config["chip"]
         self.wiring = Wiring(config)
+        self._rext_ohm: float | None = config.get("rext_ohm")
         self._rng = np.random.default_rng(seed)
         self._judging = False
         self._row_lag = 500 * NS
@@ -84,6 +86,12 @@ class Panel(Listener):
         return list(self._commands)
 
     @property
+    def current_ma(self) -> float | None:
+        """The highest current that any chip gives a lit LED. None if that is not known, as without `rext_ohm`."""
+        self._catch_up()
+        return self._highest_ma()
+
+    @property
     def double_edge(self) -> bool:
         self._catch_up()
         return self._bus.double_edge
@@ -101,6 +109,14 @@ class Panel(Listener):
     def _report(self, time: int, rule: str, detail: str) -> None:
         if self._judging:
             super()._report(time, rule, detail)
+
+    def _current_ma(self) -> Floats | None:
+        """Each chip's, if it has a formula; NaN where the resistor is needed and not known."""
+        return None
+
+    def _highest_ma(self) -> float | None:
+        currents = self._current_ma()
+        return None if currents is None or np.isnan(currents).all() else float(np.nanmax(currents))
 
     def _random_word(self) -> bytes:
         return self._rng.integers(1 << self.wiring.lines, size=self.wiring.length, dtype=np.uint8).tobytes()

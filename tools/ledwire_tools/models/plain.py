@@ -2,8 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
 from .bus import Limits
 from .latched import LatchedPanel
+from .leds import Floats
 from .listener import NS
 from .panel import Values
 
@@ -63,7 +66,11 @@ class C8135qp(LatchedPanel):
         super().__init__(config, seed)
         self._fields = config.get("register_map", {})
         self._registers = {width: self._in_every_chip(0) for width, _ in self._fields.values()}
+        self._gain = self._in_every_chip(0)
         self._leds.current *= 17 / 80
+
+    def _current_ma(self) -> Floats:
+        return 228 * (17 + self._gain) / (self._rext_ohm or np.nan)
 
     def _command(self, time: int, width: int, values: Values) -> None:
         if width not in self._registers:
@@ -72,4 +79,5 @@ class C8135qp(LatchedPanel):
         self._registers[width] = values
         gain_width, lowest_bit = self._fields.get("gain", (None, 0))
         if width == gain_width:
-            self._set_current(time, (17 + (values >> lowest_bit & 63)) / 80)
+            self._gain = values >> lowest_bit & 63
+            self._set_current(time, (17 + self._gain) / 80)

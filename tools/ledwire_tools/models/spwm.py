@@ -1,4 +1,4 @@
-"""What the registers of a DP3365S-family chip mean, and how its PWM spreads a grey value over the groups."""
+"""What the registers of an S-PWM chip come to, and how its PWM spreads a grey value over the groups."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -9,10 +9,8 @@ from numpy.typing import NDArray
 from .leds import Floats
 from .panel import Values
 
-FRAME_SYNC, LOW_GREY, HIGH_GREY_SYNC, HIGH_GREY_ASYNC = range(4)  # register 0C, bits 7:6
+FRAME_SYNC, LOW_GREY, HIGH_GREY_SYNC, HIGH_GREY_ASYNC = range(4)
 MOST_LINES = 64
-NEEDED = (0x02, 0x04, 0x05, 0x06, 0x08, 0x0C)  # these shape the light and have no published reset value
-SHARED_BITS = {0x02: 0x3F, 0x03: 0x7F, 0x04: 0x7F, 0x06: 0x07, 0x0C: 0xC0}  # all chips follow one ROW line
 
 
 @dataclass(frozen=True)
@@ -27,30 +25,6 @@ class Settings:
     line_length: int
     row_time: int  # the least from one ROW pulse to the next
     levels: int
-
-    @classmethod
-    def read(cls, chip: str, registers: dict[int, Values]) -> "Settings":
-        first = {number: int(values.flat[0]) for number, values in registers.items()}
-        top_bit = first.get(0x14, 0) >> 3 & 1 if chip == "dp3365s" else 0
-        length = 4 * (128 * top_bit + (first[0x04] & 0x7F) + 1)
-        usable = min(length, 128) if chip == "dp3364s" else length
-        before, after = 2 * ((registers[0x05] >> 4) + 1), 2 * ((registers[0x05] & 15) + 1)
-        groups = (first[0x03] & 0x7F) + 1
-        return cls(
-            mode=first[0x0C] >> 6,
-            scan=(first[0x02] & 0x3F) + 1,
-            groups=groups,
-            multiplier=(first[0x06] & 7) + 1,
-            pre_charge=int(before.min()),
-            line_length=usable,
-            row_time=int((before + after).max()) + length,
-            levels=min(usable * groups, 1 << (14 if chip in ("dp3265s", "dp3364s") else 16)),
-        )
-
-
-def current_share(chip: str, gain: Values) -> Floats:
-    """Register 08 as a share of the highest current, for each chip."""
-    return gain / 255 if chip == "dp3364s" else ((gain & 63) + 1) * ((gain >> 6) + 1) / 256
 
 
 def four_octaves(code: Values) -> Floats:

@@ -1,0 +1,88 @@
+"""The register map of the DP3365S and its siblings, after a controller maker's chip library."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from . import spwm
+from .leds import Floats
+from .panel import Values
+
+NEEDED = (0x02, 0x04, 0x05, 0x06, 0x08, 0x0C)  # these shape the light and have no published reset value
+# All chips follow one ROW line, so they must agree in these.
+SHARED_BITS = {0x02: 0x3F, 0x03: 0x7F, 0x04: 0x7F, 0x06: 0x07, 0x0C: 0xC0, 0x0F: 0x80, 0x12: 0x80, 0x14: 0x08}
+MOST_MA = 25  # the DP3365S's absolute maximum; those of its siblings are not known
+_VOLTS = 18  # across REXT, at a gain of 100 %
+
+
+class Fields:
+    """Every field is an array with a value for each chip. A register that was never written reads as 0."""
+
+    def __init__(self, chip: str, registers: dict[int, Values]) -> None:
+        self._chip = chip
+        self._registers = registers
+        self._is_3365 = chip == "dp3365s"
+
+    def _bits(self, number: int, high: int, low: int | None = None) -> Values:
+        low = high if low is None else low
+        values = self._registers.get(number, 0 * self._registers[0x03])
+        return np.maximum(values, 0) >> low & (2 << high - low) - 1
+
+    def _bit_of_3365(self, number: int, bit: int) -> Values:
+        return self._bits(number, bit) * self._is_3365
+
+    @property
+    def _groups(self) -> Values:
+        return (self._bit_of_3365(0x0F, 7) << 7 | self._bits(0x03, 6, 0)) + 1
+
+    @property
+    def _line_code(self) -> Values:
+        return self._bit_of_3365(0x14, 3) << 7 | self._bits(0x04, 6, 0)
+
+    @property
+    def _knee(self) -> Values:
+        return self._bits(0x0B, 5) if self._chip == "dp3364s" else self._bits(0x0B, 7, 5)
+
+    @property
+    def _without_resistor(self) -> Values:
+        return self._bits(0x09, 7) * (self._chip in ("dp3365s", "dp3364s"))
+
+    @property
+    def _gain(self) -> Floats:
+        return (self._bits(0x08, 5, 0) + 1) * (self._bits(0x08, 7, 6) + 1) / 128
+
+    def settings(self) -> spwm.Settings:
+        doubled = 1 + int(self._bit_of_3365(0x12, 7).flat[0])
+        groups, length = int(self._groups.flat[0]), 4 * (int(self._line_code.flat[0]) + 1)
+        usable = min(length, 128) if self._chip == "dp3364s" else length
+        before = 2 * ((self._bit_of_3365(0x17, 6) << 4 | self._bits(0x05, 7, 4)) + 1)
+        after = 2 * ((self._bit_of_3365(0x17, 4) << 4 | self._bits(0x05, 3, 0)) + 1)
+        return spwm.Settings(
+            mode=int(self._bits(0x0C, 7, 6).flat[0]),
+            scan=int(self._bits(0x02, 5, 0).flat[0]) + 1,
+            groups=groups,
+            multiplier=doubled * (int(self._bits(0x06, 2, 0).flat[0]) + 1),
+            pre_charge=doubled * int(before.min()),
+            line_length=doubled * usable,
+            row_time=doubled * (int((before + after).max()) + length),
+            levels=min(doubled * usable * groups, 1 << (14 if self._chip in ("dp3265s", "dp3364s") else 16)),
+        )
+
+    def current_ma(self, rext_ohm: float | None) -> Floats:
+        """NaN where it depends on a resistor that is not known."""
+        reference_ua = 70 + 0.4 * (self._bits(0x0F, 6, 0) - (32 if self._is_3365 else 16))
+        own = reference_ua / 1000 * self._bits(0x08, 7, 0) * (1 + self._knee / 2)
+        return np.where(self._without_resistor, own, 1000 * _VOLTS * self._gain / (rext_ohm or np.nan))
+
+    def current_share(self) -> Floats:
+        return np.where(self._without_resistor, self.current_ma(None) / MOST_MA, self._gain / 2)
+
+    def faults(self) -> Iterator[tuple[str, str]]:
+        """Rule and detail for each value that the vendor's software would never give a DP3365S."""
+        if not self._is_3365:
+            return
+        if (self._knee > 4).any():
+            yield "reserved-bits", f"knee level {self._knee.max()}; the highest is 4"
+        offset = self._bits(0x17, 2) << 7 | self._bits(0x16, 3) << 6 | self._bits(0x13, 5, 0)
+        if (offset > self._line_code).any():
+            yield "grey-offset", f"the low-grey offset {offset.max()} is more than the line-length code"
