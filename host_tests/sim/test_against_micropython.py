@@ -73,6 +73,72 @@ for layout in range(8):
     assert_same(source, tmp_path)
 
 
+@pytest.mark.parametrize(
+    "source",
+    [
+        """
+import framebuf, uctypes
+fb = framebuf.FrameBuffer(bytearray(4), 2, 1, framebuf.RGB565)
+view = memoryview(fb)
+view[2] = 7
+print(bytes(fb), list(bytearray(fb)), len(view), fb.pixel(1, 0), isinstance(view, memoryview))
+glyph = b"\\x80\\x40"
+dots = framebuf.FrameBuffer(uctypes.bytearray_at(uctypes.addressof(glyph), 2), 2, 2, framebuf.MONO_HLSB)
+fb.blit(dots, 0, -1)
+print(bytes(fb))
+for bad in (b"", 1, 1), (b"", 1, 1, 6), None:
+    try: fb.blit(bad, 0, 0)
+    except Exception as error: print(type(error).__name__)
+""",
+        """
+import framebuf
+page = bytearray(8 * 110)
+framebuf.FrameBuffer(page, len(page), 8, framebuf.MONO_VLSB).text("".join(map(chr, range(25, 131))), -3, 0)
+print(page.hex())
+""",
+        """
+import sys
+name, version, *_ = sys.implementation
+print(name, len(version), sys.implementation[0] == sys.implementation.name, repr(sys.implementation)[:30])
+""",
+        """
+import _thread, time
+lock, seen = _thread.allocate_lock(), []
+def work(a, b):
+    seen.append((a, b, lock.acquire(0), _thread.get_ident() == main))
+    lock.release()
+    _thread.exit()
+main = _thread.get_ident()
+print(lock.acquire(), lock.locked(), isinstance(lock, _thread.LockType))
+_thread.start_new_thread(work, (1,), {"b": 2})
+with lock: print(seen)
+try: lock.release()
+except RuntimeError: print("not held")
+""",
+        """
+import machine
+class Wire:
+    level = 0
+    def value(self, *level):
+        if not level: return self.level
+        self.level = int(*level)
+wire = type("Wire", (getattr(machine, "PinBase", object),), {"value": Wire.value, "level": 0})()
+signal = machine.Signal(wire, invert=True)
+signal.on(); print(wire.level, signal.value())
+signal(0); print(wire.level, signal())
+""",
+        """
+import deflate, io
+packed = bytes.fromhex("789ccb494d29cf2c4a55c8c1410300cd280c31")
+print(deflate.DeflateIO(io.BytesIO(packed)).read(15))
+""",
+    ],
+    ids=["buffers", "glyphs", "implementation", "threads", "signal", "deflate"],
+)
+def test_stock_modules(source, tmp_path):
+    assert_same(source, tmp_path)
+
+
 def test_stores_truncate(tmp_path):
     source = """
 from array import array
@@ -115,9 +181,9 @@ print(*f(b"\\xff\\xff\\xff\\xff", 1))
 
 
 def test_text_has_a_distinct_glyph_in_each_cell():
-    assert len({tuple(font.pixels(code)) for code in range(32, 128)}) == 96
+    assert len({tuple(font.own_rows(code)) for code in range(32, 128)}) == 96
     with Board() as board:
         data = bytearray(24 * 8)
         board.module("framebuf").FrameBuffer(data, 24, 8, 6).text("a b", -1, 0, 7)
     lit = {(index % 24, index // 24) for index, value in enumerate(data) if value == 7}
-    assert lit == {(x + left, y) for left, code in ((-1, 97), (15, 98)) for x, y in font.pixels(code)}
+    assert lit == {(x + left, y) for left, code in ((-1, 97), (15, 98)) for x, y in font.pixels(code) if x + left >= 0}

@@ -1,6 +1,7 @@
 """A MicroPython board under CPython."""
 
 import contextlib
+import dataclasses
 import gc
 import importlib
 import io
@@ -9,6 +10,7 @@ import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime
 from pathlib import Path
+from types import ModuleType
 from typing import Any, Self
 
 import numpy as np
@@ -17,12 +19,27 @@ from ledwire_tools import paths
 from ledwire_tools.sim import viper
 from ledwire_tools.sim.clock import MS, US
 from ledwire_tools.sim.compiler import LOOP, compile_source
-from ledwire_tools.sim.fakes import adc, aio, basics, deflate, framebuf, machine, timekeeping
+from ledwire_tools.sim.fakes import (
+    adc,
+    aio,
+    basics,
+    deflate,
+    framebuf,
+    machine,
+    neopixel,
+    network,
+    outputs,
+    power,
+    requests,
+    timekeeping,
+)
 from ledwire_tools.sim.fakes.files import Files
 from ledwire_tools.sim.fakes.heap import Heap
 from ledwire_tools.sim.fakes.inputs import Inputs
+from ledwire_tools.sim.fakes.threads import Threads
 from ledwire_tools.sim.importer import Importer, Window
 from ledwire_tools.sim.mcu import Mcu, System
+from ledwire_tools.sim.memory import Memory
 from ledwire_tools.sim.rig import Rig
 from ledwire_tools.sim.wiring import Wiring, connect
 
@@ -65,10 +82,8 @@ class Board(Rig):
             raise ValueError(f"mcu={name!r}: choose from {', '.join(FAMILIES)}")
         super().__init__(models, trace)
         system = System(version, self._wires, violations=self._faults)
-        self.mcu: Mcu = importlib.import_module(f"ledwire_tools.sim.{FAMILIES[name]}").create(name, system, sys_hz)
-        system.memory.ram = self.mcu.ram
-        self._clock = system.clock
-        self._clock.run_hardware = self.mcu.run
+        self._clock, self._sys_hz, self._last_reset = system.clock, sys_hz, "PWRON_RESET"
+        self.mcu = self._power_up(name, system)
         self._scratch = tempfile.TemporaryDirectory(prefix="ledwire-")
         self.root = Path(root or self._scratch.name).resolve()
         for file_name, content in (files or {}).items():
@@ -89,6 +104,7 @@ class Board(Rig):
         return self
 
     def __exit__(self, *exception: object) -> None:
+        self.threads.stop()
         gc.unfreeze()
         if self._window:
             self._window.close()
@@ -147,19 +163,24 @@ class Board(Rig):
 
     def soft_reset(self) -> None:
         """As Ctrl-D: Python starts afresh and its buffers count as freed, but pins and registers are not reset."""
-        self._flush()
-        self._timers.clear()
+        self._stop_python()
         self.inputs.soft_reset()
-        self._clock.drop_callbacks()
         self.mcu.soft_reset()
         if self.mcu.platform == "rp2":
             self.run_ms(1)  # the firmware sweeps some 14 000 heap blocks before it hands any out again
             self._flush()
         self.mcu.system.memory.free_heap()
-        self._boot(self.heap.size)
-        if self._window:
-            self._window.close()
-            self._window = Window(self._importer)
+        self._boot_again("SOFT_RESET")
+
+    def hard_reset(self, cause: str = "PWRON_RESET") -> None:
+        """The microcontroller starts afresh and lets go of its pins. The LED chips keep their state."""
+        self._stop_python()
+        self.mcu.watchdog_due_ps = None
+        self.mcu = self._power_up(self.mcu.name, dataclasses.replace(self.mcu.system, memory=Memory()))
+        self._wires.change(self.now_ps, 0)
+        self.inputs.move_to(self.mcu)
+        self._calendar.hard_reset()
+        self._boot_again(cause)
 
     def starve_dma(self, us: float) -> None:
         """Keep DMA off the bus for the next `us` microseconds. No time passes in this call."""
@@ -185,11 +206,36 @@ class Board(Rig):
         with self._allowing(self._limit_ms if limit_ms is None else limit_ms):
             exec(compile_source(source, filename), self.globals)
 
+    def _power_up(self, name: str, system: System) -> Mcu:
+        mcu = importlib.import_module(f"ledwire_tools.sim.{FAMILIES[name]}").create(name, system, self._sys_hz)
+        system.memory.ram = mcu.ram
+        self._clock.run_hardware = mcu.run
+        return mcu
+
+    def _stop_python(self) -> None:
+        self._flush()
+        self.threads.stop()
+        self._timers.clear()
+        self._clock.drop_callbacks()
+
+    def _boot_again(self, cause: str) -> None:
+        self._last_reset = cause
+        self._boot(self.heap.size)
+        if self._window:
+            self._window.close()
+            self._window = Window(self._importer)
+
     @contextlib.contextmanager
     def _allowing(self, ms: float) -> Iterator[None]:
         self._clock.deadline_ps = self.now_ps + round(ms * MS)
         try:
             yield
+        except power.Reset as reset:
+            deadline_ps = self._clock.deadline_ps
+            self.soft_reset() if reset.cause == "SOFT_RESET" else self.hard_reset(reset.cause)
+            self._clock.deadline_ps = deadline_ps
+            self._clock.sleep(reset.off_ms * MS)
+            raise
         finally:
             self._clock.deadline_ps = self.now_ps + round(self._limit_ms * MS)
             self._flush()
@@ -202,6 +248,8 @@ class Board(Rig):
         importer.before_run, importer.on_import = self.heap.load, self.on_import
         importer.builtins |= viper.runtime(mcu)
         importer.builtins |= {LOOP: clock.loop, "open": files.open, "bytearray": self.heap.bytearray_class()}
+        importer.builtins["memoryview"] = basics.Memoryview
+        self.threads = Threads(mcu)
         main = importer.new_module("__main__")
         self.globals = vars(main)
         importer.fakes = {
@@ -212,7 +260,7 @@ class Board(Rig):
             "deflate": deflate.create(importer.builtins["bytearray"]),
             "framebuf": framebuf.create(mcu.system.version),
             "gc": self.heap.gc_module(),
-            "machine": machine.create(mcu, self._timers, self.inputs),
+            "machine": self._machine_module(),
             "micropython": basics.micropython_module(clock),
             "os": files.os_module(mcu),
             "random": basics.random_module(self._seed),
@@ -220,11 +268,21 @@ class Board(Rig):
             "time": timekeeping.time_module(clock, self._calendar),
             "uctypes": basics.uctypes_module(mcu),
         }
-        vars(importer.fakes["machine"]).update(
-            ADC=adc.create(mcu, self.inputs), RTC=timekeeping.rtc_class(self._calendar)
-        )
+        importer.frozen = {
+            "_thread": self.threads.module(),
+            "neopixel": neopixel.create(importer.fakes["machine"], importer.builtins["bytearray"]),
+            "network": network.create(mcu),
+            "ntptime": timekeeping.ntptime_module(self._calendar),
+            "requests": requests.create(clock),
+        }
         importer.fakes |= mcu.modules(importer.fakes["machine"])
         clock.deadline_ps = self.now_ps + round(self._limit_ms * MS)
+
+    def _machine_module(self) -> ModuleType:
+        fake = machine.create(self.mcu, self._timers, self.inputs)
+        vars(fake).update(ADC=adc.create(self.mcu, self.inputs), RTC=timekeeping.rtc_class(self._calendar))
+        vars(fake).update(outputs.classes(self.mcu, fake.Pin) | power.names(self.mcu, self._last_reset))
+        return fake
 
 
 class _Builtins:

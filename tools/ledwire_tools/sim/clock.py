@@ -1,9 +1,10 @@
 """Virtual time. The CPU runs ahead of the peripherals, which catch up before anything looks at them."""
 
+import contextlib
 import heapq
 import itertools
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 US = 1_000_000  # in picoseconds
 MS = 1000 * US
@@ -33,6 +34,13 @@ class Clock:
         self._order = itertools.count()
         self._callbacks: deque[Action] = deque()
         self._in_callback = False
+        self._due_threads: deque[Action] = deque()
+        self._thread_sleep: Callable[[int], None] | None = None
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether a handler waits to be run."""
+        return bool(self._callbacks)
 
     def at(self, when_ps: int, action: Action) -> None:
         """Run `action` outside the board, at that exact time. It must not let time pass."""
@@ -41,6 +49,19 @@ class Clock:
     def schedule(self, callback: Action) -> None:
         """Run board code as an interrupt handler does: soon, but not while interrupts are off or in another one."""
         self._callbacks.append(callback)
+
+    def resume_at(self, when_ps: int, turn: Action) -> None:
+        """Give another thread its turn once that time has come, when the main one next lets time pass."""
+        self.at(when_ps, lambda: self._due_threads.append(turn))
+
+    @contextlib.contextmanager
+    def in_thread(self, sleep: Callable[[int], None]) -> Iterator[None]:
+        """Another thread has its turn, and this is its `sleep`."""
+        self._thread_sleep = sleep
+        try:
+            yield
+        finally:
+            self._thread_sleep = None
 
     def drop_callbacks(self) -> None:
         self._callbacks.clear()
@@ -66,13 +87,17 @@ class Clock:
             self.sleep(step_ps)
 
     def sleep(self, ps: int) -> None:
-        """Let time pass, with callbacks."""
+        """Let time pass, with callbacks and other threads."""
+        if self._thread_sleep:
+            return self._thread_sleep(ps)
         end = self.now_ps + ps
         while True:
             stop = min(end, self.now_ps + self.step_ps, self._alarms[0][0] if self._alarms else end)
             self.busy(max(stop - self.now_ps, 0))
             if self._callbacks:
                 self._run_callbacks()
+            while self._due_threads:
+                self._due_threads.popleft()()
             if self.now_ps >= end:
                 return
 

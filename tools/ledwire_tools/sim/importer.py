@@ -34,6 +34,7 @@ class Importer:
         self.path = ["", "/lib"]
         self.modules: dict[str, Any] = {}  # the board's sys.modules
         self.fakes: dict[str, Any] = {}
+        self.frozen: dict[str, Any] = {}  # fakes that a file of the same name replaces
         self.builtins: dict[str, Any] = vars(builtins) | {"__import__": self._import, "compile": _compile}
         self.builtins |= {"const": lambda value: value, LOOP: lambda: None}
         self.before_run: Callable[[str, Path], None] = lambda name, file: None
@@ -50,11 +51,7 @@ class Importer:
         if name in self.modules:
             return self.modules[name]
         if name in self.fakes or name in _FROM_HOST:
-            module = self.fakes[name] if name in self.fakes else importlib.import_module(name)
-            if name not in self._built_in:
-                self._built_in.add(name)
-                self._announce(name, module)
-            return module
+            return self._provide(name, self.fakes[name] if name in self.fakes else importlib.import_module(name))
         parent_name, _, last = name.rpartition(".")
         parent = self.load(parent_name) if parent_name else None
         if name in self.modules:  # its package imported it
@@ -68,9 +65,17 @@ class Importer:
             sources += [*(part / "__init__.py" for part in parts), folder / f"{last}.py"]
         if source := next(filter(Path.is_file, sources), package[0] / "__init__.py" if package else None):
             return self._run(name, source, parent, package)
-        if name.startswith("u") and (name[1:] in self.fakes or name[1:] in _FROM_HOST):
+        if name in self.frozen:
+            return self._provide(name, self.frozen[name])
+        if name.startswith("u") and name[1:] in {*self.fakes, *self.frozen, *_FROM_HOST}:
             return self.load(name[1:])
         raise ModuleNotFoundError(f"no module named '{name}'", name=name)
+
+    def _provide(self, name: str, module: Any) -> Any:
+        if name not in self._built_in:
+            self._built_in.add(name)
+            self._announce(name, module)
+        return module
 
     def _run(self, name: str, file: Path, parent: ModuleType | None, package: list[Path]) -> Any:
         module = self.modules[name] = self.new_module(name)

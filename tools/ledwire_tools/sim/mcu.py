@@ -48,6 +48,7 @@ class Mcu(ABC):
     pin_constants: Mapping[str, int]  # Pin.IN, Pin.OUT, Pin.PULL_UP and the rest
     pin_names: Mapping[str, int] = {}  # such as "LED"
     access_ps = 16_000  # what a register access from viper code takes
+    watchdog_due_ps: int | None = None
 
     def __init__(self, name: str, system: System) -> None:
         self.name = name
@@ -77,6 +78,10 @@ class Mcu(ABC):
     @abstractmethod
     def set_freq(self, hz: int) -> None:
         """`machine.freq(hz)`: sets `sys_hz` or raises ValueError."""
+
+    @abstractmethod
+    def set_asleep(self, asleep: bool) -> None:
+        """Light sleep begins or ends. The peripherals' clocks stop, and the pins stay as they are."""
 
     @abstractmethod
     def modules(self, machine: ModuleType) -> dict[str, Any]:

@@ -38,9 +38,12 @@ class Esp32(Mcu):
         self._spi: dict[int, int | None] = {}
         self._wifi: list[Region] = []
         self._next_check_ps = 0
+        self._asleep_since_ps: int | None = None
         self.set_freq(sys_hz or hardware.cpu_hz)
 
     def run(self, until_ps: int) -> None:
+        if self._asleep_since_ps is not None:
+            return
         hardware = self._hardware
         for link in hardware.links:
             if link.eof_interrupt:
@@ -86,6 +89,13 @@ class Esp32(Mcu):
         self.sys_hz = hardware.cpu_hz = mhz * 1_000_000
         for stream in hardware.streams:
             stream.pll_on = mhz >= 80
+
+    def set_asleep(self, asleep: bool) -> None:
+        hardware, now_ps = self._hardware, self.system.clock.now_ps
+        if self._asleep_since_ps is not None:
+            for source in (*hardware.streams, *hardware.rmt, *hardware.spi):
+                source.postpone(now_ps - self._asleep_since_ps)
+        self._asleep_since_ps = now_ps if asleep else None
 
     def modules(self, machine: ModuleType) -> dict[str, Any]:
         hardware = self._hardware

@@ -32,6 +32,10 @@ class Source:
         self._times = self._states = _NOTHING
         self.settle(time_ps, state)
 
+    def postpone(self, ps: int) -> None:
+        """Its clock has stood still for this long."""
+        self._times = self._times + ps
+
     def take(self, until_ps: int) -> tuple[Times, States] | None:
         self.generate(until_ps)
         if not len(self._times) or self._times[0] > until_ps:

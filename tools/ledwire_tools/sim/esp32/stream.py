@@ -44,6 +44,10 @@ class Stream(Source):
         self._next_ps = self.system.clock.now_ps
         self.cut(self.system.clock.now_ps, state)
 
+    def postpone(self, ps: int) -> None:
+        super().postpone(ps)
+        self._next_ps += ps
+
     def generate(self, until_ps: int) -> None:
         while self.beat_ps and self._next_ps <= until_ps:
             start_ps, end_ps = self._next_ps, until_ps

@@ -4,12 +4,13 @@ import random
 import sys
 import traceback
 from pathlib import Path
-from types import ModuleType, SimpleNamespace
+from types import ModuleType
 from typing import Any
 
 from ledwire_tools.sim.clock import Clock
 from ledwire_tools.sim.fakes import module
 from ledwire_tools.sim.mcu import Mcu
+from ledwire_tools.sim.memory import byte_view
 
 _SIMULATOR = tuple(str(Path(__file__).parents[2] / package) for package in ("sim", "view"))
 
@@ -22,6 +23,28 @@ def format_exception(error: BaseException) -> str:
     return "".join(report.format(chain=False))
 
 
+class _Implementation(tuple):
+    def __new__(cls, **fields: Any) -> "_Implementation":
+        self = super().__new__(cls, fields.values())
+        vars(self).update(fields)
+        return self
+
+    def __repr__(self) -> str:
+        return "({})".format(", ".join(f"{name}={value!r}" for name, value in vars(self).items()))
+
+
+class _ViewType(type):
+    def __instancecheck__(cls, instance: Any) -> bool:
+        return isinstance(instance, memoryview)
+
+
+class Memoryview(metaclass=_ViewType):
+    """The board's `memoryview`, which also takes a FrameBuffer or a str."""
+
+    def __new__(cls, buffer: Any) -> Any:
+        return byte_view(buffer) if isinstance(buffer, str) else memoryview(getattr(buffer, "_sim_buffer", buffer))
+
+
 def sys_module(mcu: Mcu, modules: dict[str, Any], path: list[str]) -> ModuleType:
     version = mcu.system.version
 
@@ -32,7 +55,7 @@ def sys_module(mcu: Mcu, modules: dict[str, Any], path: list[str]) -> ModuleType
         "sys",
         platform=mcu.platform,
         # No `_mpy`: this interpreter runs no machine code.
-        implementation=SimpleNamespace(name="micropython", version=(*version, ""), _machine=mcu.description),
+        implementation=_Implementation(name="micropython", version=(*version, ""), _machine=mcu.description),
         version="3.4.0; MicroPython v{}.{}.{}".format(*version),
         version_info=(3, 4, 0),
         byteorder="little",
@@ -61,6 +84,7 @@ def micropython_module(clock: Clock) -> ModuleType:
         schedule=lambda function, argument: clock.schedule(lambda: function(argument)),
         alloc_emergency_exception_buf=lambda size: None,
         kbd_intr=lambda character: None,
+        mem_info=lambda verbose=None: None,
         opt_level=lambda level=None: 0 if level is None else None,
         heap_lock=lambda: None,
         heap_unlock=lambda: 0,
@@ -69,10 +93,16 @@ def micropython_module(clock: Clock) -> ModuleType:
 
 def uctypes_module(mcu: Mcu) -> ModuleType:
     memory = mcu.system.memory
+
+    def bytearray_at(address: int, size: int) -> memoryview:
+        """Over constant bytes it is a copy, as the PC's `bytes` must never change."""
+        view = memory.view(address, size)
+        return memoryview(bytearray(view)) if view.readonly else view
+
     return module(
         "uctypes",
         addressof=memory.address_of,
-        bytearray_at=memory.view,
+        bytearray_at=bytearray_at,
         bytes_at=lambda address, size: bytes(memory.view(address, size)),
     )
 

@@ -1,6 +1,7 @@
 """The board's file system, which is a folder on the PC: `open` and `os`."""
 
 import errno
+import io
 import os
 import posixpath
 import shutil
@@ -14,10 +15,21 @@ from ledwire_tools import paths
 from ledwire_tools.sim.fakes import module, os_error
 from ledwire_tools.sim.importer import with_boards
 from ledwire_tools.sim.mcu import Mcu
+from ledwire_tools.sim.memory import byte_view
 
 _FOLDER, _FILE = 0x4000, 0x8000
 _BOARDS = "/lib/ledwire/boards"
 _Uname = namedtuple("_Uname", "sysname nodename release version machine")
+
+
+class _BinaryFile(io.FileIO):
+    """It takes all that is a buffer on the board."""
+
+    def readinto(self, buffer: Any, size: int | None = None, /) -> int:
+        return super().readinto(byte_view(buffer)[:size])
+
+    def write(self, data: Any, /) -> int:
+        return super().write(byte_view(data))
 
 
 class Files:
@@ -44,8 +56,8 @@ class Files:
         return added if added.is_file() or only_added else own
 
     def open(self, name: Any, mode: str = "r", **options: Any) -> IO[Any]:
-        text: dict[str, Any] = {} if "b" in mode else {"encoding": "utf-8", "newline": "\n"}
-        return open(self.host_path(name) if set(mode) & set("wax+") else self._found(name), mode, **text)
+        path = self.host_path(name) if set(mode) & set("wax+") else self._found(name)
+        return _BinaryFile(path, mode) if "b" in mode else open(path, mode, encoding="utf-8", newline="\n")
 
     def os_module(self, mcu: Mcu) -> ModuleType:
         release = "{}.{}.{}".format(*mcu.system.version)

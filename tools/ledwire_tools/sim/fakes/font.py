@@ -1,4 +1,18 @@
-"""The simulator's own letters. Each fills the same 8x8 cell as MicroPython's, but its shape differs."""
+"""The 8x8 letters of `FrameBuffer.text`: the firmware's if MicroPython's unix port is installed, or else our own."""
+
+import importlib.util
+import subprocess
+import sys
+from functools import cache
+
+_UNIX_PORT = "micropython_unix"
+_PRINT_ROWS = """
+import framebuf
+for code in range(32, 128):
+    rows = bytearray(8)
+    framebuf.FrameBuffer(rows, 8, 8, framebuf.MONO_HLSB).text(chr(code), 0, 0)
+    print(rows.hex())
+"""
 
 # Characters 32 to 127, eight rows each from the top. A row is five pixels, written as one digit in base 32.
 _GLYPHS = """
@@ -14,9 +28,27 @@ gguhhhh0 40c444e0 206222ic gghisih0 c4444460 00qllll0 00uhhhh0 00ehhhe0 00uhhugg
 _ROWS = [[int(digit, 32) for digit in glyph] for glyph in _GLYPHS.split()]
 
 
+@cache
+def firmware_rows() -> list[bytes] | None:
+    """A byte for each row of each character, as the unix port draws them."""
+    if not importlib.util.find_spec(_UNIX_PORT):
+        return None
+    command = [sys.executable, "-P", "-m", _UNIX_PORT, "-c", _PRINT_ROWS]
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    return None if done.returncode else [bytes.fromhex(glyph) for glyph in done.stdout.split()]
+
+
+def own_rows(code: int) -> list[int]:
+    """Strokes are two pixels wide, which LEDs need to be legible."""
+    rows = [row << 2 for row in _ROWS[code - 32]]
+    if code in b"MWmw#*":  # these would lose their symmetry
+        return rows
+    return [row | row >> 1 & ~(row << 1) for row in rows]  # a gap of one pixel stays open
+
+
+@cache
 def pixels(code: int) -> list[tuple[int, int]]:
-    """The lit (x, y) of one byte of text. Strokes are two pixels wide, which LEDs need to be legible."""
-    rows = [row << 2 for row in _ROWS[code - 32 if 32 <= code < 128 else -1]]
-    if code not in b"MWmw#*":  # these would lose their symmetry
-        rows = [row | row >> 1 & ~(row << 1) for row in rows]  # a gap of one pixel stays open
+    """The lit (x, y) of one byte of text."""
+    code = code if 32 <= code < 128 else 127
+    rows = glyphs[code - 32] if (glyphs := firmware_rows()) else own_rows(code)
     return [(x, y) for y, row in enumerate(rows) for x in range(8) if row >> 7 - x & 1]

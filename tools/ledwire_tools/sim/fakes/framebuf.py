@@ -5,6 +5,9 @@ from operator import index
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ledwire_tools.sim.fakes import font, module, shapes
 from ledwire_tools.sim.memory import byte_view
 
@@ -29,12 +32,32 @@ class _Surface:
         if self._place(width - 1, height - 1)[0] + (layout == RGB565) >= len(self.data):
             raise ValueError
 
-    def _place(self, x: int, y: int) -> tuple[int, int]:
-        """A pixel's first byte and its lowest bit there."""
+    def _place(self, x: Any, y: Any) -> tuple[Any, Any]:
+        """A pixel's first byte and its lowest bit there. It takes arrays too."""
         if self.layout == MONO_VLSB:
             return y // 8 * self.stride + x, y % 8
         byte, bit = divmod((y * self.stride + x) * self.bits, 8)
         return byte, 8 - self.bits - bit if self.layout in (MONO_HLSB, GS4_HMSB) else bit
+
+    def read(self, columns: range, rows: range) -> NDArray[np.int64]:
+        """Many pixels at once."""
+        byte, bit = self._place(np.array(columns), np.array(rows)[:, None])
+        data = np.frombuffer(self.data, np.uint8)
+        if self.bits == 16:
+            return data[byte] | data[byte + 1].astype(np.int64) << 8
+        return data[byte] >> bit & (1 << self.bits) - 1
+
+    def paste(self, x: int, y: int, colours: NDArray[np.int64], key: int = -1) -> None:
+        rows, columns = np.nonzero(colours != key)
+        values = colours[rows, columns]
+        byte, bit = self._place(x + columns, y + rows)
+        data = np.frombuffer(self.data, np.uint8)
+        if self.bits == 16:
+            data[byte], data[byte + 1] = values & 0xFF, values >> 8 & 0xFF
+        else:
+            mask = (1 << self.bits) - 1
+            np.bitwise_and.at(data, byte, (~(mask << bit)).astype(np.uint8))
+            np.bitwise_or.at(data, byte, ((values != 0 if self.bits == 1 else values & mask) << bit).astype(np.uint8))
 
     def holds(self, x: int, y: int) -> bool:
         return 0 <= index(x) < self.width and 0 <= index(y) < self.height
@@ -77,6 +100,9 @@ class FrameBuffer:
         self._sim_buffer = buffer
         if self._sim_surface.data.readonly:
             raise TypeError("object with buffer protocol required")
+
+    def __bytes__(self) -> bytes:
+        return bytes(self._sim_surface.data)
 
     def fill(self, colour: int, /) -> None:
         self._sim_surface.fill(0, 0, 0xFFFF, 0xFFFF, index(colour))
@@ -130,10 +156,10 @@ class FrameBuffer:
 
     def scroll(self, dx: int, dy: int, /) -> None:
         surface = self._sim_surface
-        columns = range(max(dx, 0), surface.width + min(dx, 0))
-        rows = range(max(dy, 0), surface.height + min(dy, 0))
-        for x, y, colour in [(x, y, surface.get(x - dx, y - dy)) for y in rows for x in columns]:
-            surface.set(x, y, colour)
+        columns = range(max(-dx, 0), surface.width - max(dx, 0))
+        rows = range(max(-dy, 0), surface.height - max(dy, 0))
+        if columns and rows:
+            surface.paste(max(dx, 0), max(dy, 0), surface.read(columns, rows))
 
     def blit(self, source: Any, x: int, y: int, key: int = -1, palette: Any = None, /) -> None:
         def surface_of(thing: Any) -> _Surface:
@@ -141,16 +167,25 @@ class FrameBuffer:
                 return thing._sim_surface
             if not (self._sim_blits_tuples and isinstance(thing, tuple | list)):
                 raise TypeError("a FrameBuffer is needed")
+            if len(thing) not in (4, 5):
+                raise ValueError
             return _Surface(*thing)
 
         target, picture = self._sim_surface, surface_of(source)
         colours = None if palette is None else surface_of(palette)
-        for row in range(max(y, 0), min(y + picture.height, target.height)):
-            for column in range(max(x, 0), min(x + picture.width, target.width)):
-                colour = picture.get(column - x, row - y)
-                colour = colours.get(colour, 0) if colours else colour
-                if colour != key:
-                    target.set(column, row, colour)
+        columns = range(max(-x, 0), min(target.width - x, picture.width))
+        rows = range(max(-y, 0), min(target.height - y, picture.height))
+        if picture.data.obj is target.data.obj:  # a pixel may be read after it has been written
+            for row in rows:
+                for column in columns:
+                    colour = picture.get(column, row)
+                    colour = colours.get(colour, 0) if colours else colour
+                    if colour != key:
+                        target.set(x + column, y + row, colour)
+        elif columns and rows:
+            block = picture.read(columns, rows)
+            block = colours.read(range(block.max() + 1), range(1))[0, block] if colours else block
+            target.paste(x + columns.start, y + rows.start, block, key)
 
 
 def create(version: tuple[int, int, int]) -> ModuleType:

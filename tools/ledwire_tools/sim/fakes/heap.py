@@ -84,6 +84,7 @@ class _Bytearray(_Counted, bytearray):
             self._taken = self._heap.take(source)
             super().__init__(source)
             return
+        source = getattr(source, "_sim_buffer", source)
         try:
             memoryview(source)
         except TypeError:

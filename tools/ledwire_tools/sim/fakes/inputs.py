@@ -74,6 +74,14 @@ class Inputs:
         self.adcs.clear()
         self.irqs.clear()
 
+    def move_to(self, mcu: Mcu) -> None:
+        """After a hard reset, which is a new microcontroller."""
+        self.soft_reset()
+        self._pulls.clear()
+        self._mcu = mcu
+        for pin, pull in self._driven.items():
+            mcu.pin_init(pin, None, pull, None)
+
     def _interrupt(self, pin: int, before: int) -> None:
         irq, level = self.irqs.get(pin), self._mcu.pin_read(pin)
         edge = EDGES[self._mcu.platform]["IRQ_RISING" if level else "IRQ_FALLING"]

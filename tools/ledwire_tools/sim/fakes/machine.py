@@ -174,7 +174,7 @@ def create(mcu: Mcu, timers: dict[object, object], inputs: Inputs | None = None)
     """Emptying `timers` stops them all."""
     clock, inputs = mcu.system.clock, inputs or Inputs(mcu)
 
-    def freq(hz: int | None = None, /) -> int | None:
+    def freq(hz: int | None = None, peripheral_hz: int | None = None, /) -> int | None:
         if hz is None:
             return mcu.sys_hz
         clock.call()
@@ -200,9 +200,6 @@ def create(mcu: Mcu, timers: dict[object, object], inputs: Inputs | None = None)
                     mcu.pin_write(number, level)
                     clock.busy(ns * 1000)
 
-    def reset() -> None:
-        raise SystemExit
-
     aliases = {"high": Pin.on, "low": Pin.off} if mcu.platform == "rp2" else {}
     return module(
         "machine",
@@ -218,8 +215,5 @@ def create(mcu: Mcu, timers: dict[object, object], inputs: Inputs | None = None)
         enable_irq=enable_irq,
         bitstream=bitstream,
         idle=lambda: clock.sleep(50 * US),
-        lightsleep=lambda ms: clock.sleep(ms * MS),
         unique_id=lambda: bytes(range(8)),
-        reset=reset,
-        soft_reset=reset,
     )

@@ -10,8 +10,10 @@ from typing import Any
 from ledwire_tools.sim.clock import MS, US, Clock
 from ledwire_tools.sim.fakes import module
 from ledwire_tools.sim.mcu import Mcu
+from ledwire_tools.sim.memory import byte_view
 
 _TICKS = 1 << 30
+_RTC_MEMORY_BYTES = 2048
 _EPOCHS = {"rp2": datetime(1970, 1, 1), "esp32": datetime(2000, 1, 1)}
 _POWER_UP = {"rp2": datetime(2021, 1, 1), "esp32": datetime(2000, 1, 1)}
 _SECOND, _MICROSECOND = timedelta(seconds=1), timedelta(microseconds=1)
@@ -25,6 +27,7 @@ class Calendar:
             start = start.replace(tzinfo=None) - (start.utcoffset() or timedelta())
         self.platform = mcu.platform
         self.epoch = _EPOCHS[mcu.platform]
+        self.memory = b""  # the ESP32's, which lasts through deep sleep
         self._clock = mcu.system.clock
         self._true_start = start or _POWER_UP["rp2"]
         self._own_start = start or _POWER_UP[mcu.platform]
@@ -37,6 +40,10 @@ class Calendar:
 
     def set(self, moment: datetime) -> None:
         self._own_start = moment - self._uptime()
+
+    def hard_reset(self) -> None:
+        if self.platform == "rp2":
+            self._own_start = _POWER_UP["rp2"] - self._clock.now_ps // US * _MICROSECOND
 
     def seconds(self, moment: datetime) -> int:
         return (moment - self.epoch) // _SECOND
@@ -111,5 +118,26 @@ class _Rtc:
         return None
 
 
+class _Esp32Rtc(_Rtc):
+    def memory(self, data: Any = None, /) -> bytes | None:
+        if data is None:
+            return self._dates.memory
+        if len(byte_view(data)) > _RTC_MEMORY_BYTES:
+            raise ValueError("buffer too long")
+        self._dates.memory = bytes(byte_view(data))
+        return None
+
+
 def rtc_class(dates: Calendar) -> type:
-    return type("RTC", (_Rtc,), {"_dates": dates})
+    return type("RTC", (_Esp32Rtc if dates.platform == "esp32" else _Rtc,), {"_dates": dates})
+
+
+def ntptime_module(dates: Calendar) -> ModuleType:
+    """It tells the true date without asking any server."""
+    return module(
+        "ntptime",
+        host="pool.ntp.org",
+        timeout=1,
+        time=lambda: dates.seconds(dates.true()),
+        settime=lambda: dates.set(dates.true().replace(microsecond=0)),
+    )

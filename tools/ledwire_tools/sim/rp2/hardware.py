@@ -35,7 +35,7 @@ class Hardware(Mcu):
             raise ValueError("MicroPython runs on the RP2350 from version 1.24")
         self.description = "Raspberry Pi Pico2 with RP2350" if self.rp2350 else "Raspberry Pi Pico with RP2040"
         self.heap_bytes = 480_000 if self.rp2350 else 226_000
-        self.sys_hz = sys_hz or (150_000_000 if self.rp2350 else 125_000_000)
+        self.sys_hz = self._boot_hz = sys_hz or (150_000_000 if self.rp2350 else 125_000_000)
         functions = {"SPI": 1, "UART": 2, "I2C": 3, "PWM": 4, "SIO": 5, "PIO0": 6, "PIO1": 7}
         functions |= {"PIO2": 8, "GPCK": 9, "USB": 10} if self.rp2350 else {"GPCK": 8, "USB": 9}
         self._functions = set(functions.values())
@@ -44,7 +44,9 @@ class Hardware(Mcu):
 
         self._state = state.power_up(self.rp2350).view(np.ndarray).view(state.CHIP)
         self.chip = self._state[0]
-        self._cycle = self._epoch_cycle = self._epoch_ps = 0
+        self._cycle = self._epoch_cycle = 0
+        self._epoch_ps = system.clock.now_ps
+        self._asleep = False
         self._memory_revision = -1
         self._open_drain: set[int] = set()
         self._bus_priority = 0
@@ -52,7 +54,7 @@ class Hardware(Mcu):
 
     def run(self, until_ps: int) -> None:
         until = self._cycle_at(until_ps)
-        if until <= self._cycle:
+        if until <= self._cycle or self._asleep:
             return
         chip = self.chip
         if chip["dma_busy"] or chip["dma_in_flight"]:
@@ -145,8 +147,12 @@ class Hardware(Mcu):
     def set_freq(self, hz: int) -> None:
         if not _pll_reaches(hz // 1000):
             raise ValueError("cannot change frequency")
-        self.drain()
-        self._epoch_cycle, self._epoch_ps, self.sys_hz = self._cycle, self.system.clock.now_ps, hz
+        self._restart_clock(hz)
+
+    def set_asleep(self, asleep: bool) -> None:
+        """On waking, the firmware sets the clocks up as at power-up, whatever `machine.freq` was."""
+        self._restart_clock(self._boot_hz)
+        self._asleep = asleep
 
     def watch(self, key: object, look: Callable[[], None] | None) -> None:
         """Have `look` called every few microseconds, or no longer."""
@@ -157,6 +163,10 @@ class Hardware(Mcu):
 
     def starve_dma(self, ps: int) -> None:
         self.chip["dma_starved_until"] = self._cycle_at(self.system.clock.now_ps + ps)
+
+    def _restart_clock(self, hz: int) -> None:
+        self.drain()
+        self._epoch_cycle, self._epoch_ps, self.sys_hz = self._cycle, self.system.clock.now_ps, hz
 
     def _cycle_at(self, ps: int) -> int:
         return self._epoch_cycle + (ps - self._epoch_ps) * self.sys_hz // _PS_PER_SECOND
