@@ -1,20 +1,21 @@
 """The DDP receiver, over loopback."""
 
+import json
 import random
 import socket
 import struct
 import subprocess
-from contextlib import contextmanager
 
-import numpy as np
 import pytest
 from ledwire_tools import paths
 from ledwire_tools.sim import Board
 from support.micropython import MICROPYTHON
+from support.udp import LOOPBACK, ask, free_port, receiving, send
 
-LOOPBACK = "127.0.0.1"
 STRIP = {"chip": "ws2812b", "pin": 2, "width": 32, "height": 30, "gamma": 1}
 PICTURE = random.Random(1).randbytes(2880)  # two full packets
+THREE = {"chip": "ws2812b", "pin": 2, "length": 3, "gamma": 1}
+RGBW = bytes([10, 20, 30, 1, 200, 50, 60, 100, 0, 0, 0, 255])
 
 
 def packet(data=b"", offset=0, flags=0x41, kind=0x0B, to=1, length=None):
@@ -35,46 +36,19 @@ SENDERS = {
 BAD = {
     "short": [b"", b"\x41" * 9, packet(b"abc", length=6), packet(flags=0x51)[:12]],
     "oversized": [packet(b"abcdef", length=3), packet(bytes(2000)), packet(bytes(1463))],
-    "out_of_range": [packet(b"abc", 2878), packet(b"abc", 0xFFFFFFFF)],
+    "out_of_range": [packet(b"abc", offset, 0x40) for offset in (2880, 0x01000000, 0xFFFFFFFF)],
     "foreign": [
         b"Art-Net\0" + bytes(20),
         *(packet(b"abc", flags=flags) for flags in (0x01, 0x81, 0x43, 0x45, 0x49)),
         packet(b"{ }", to=250),
-        packet(b"abcd", kind=0x1B),
+        packet(b"abcdef", kind=0x0C),
     ],
 }
 BAD_COUNTS = {cause: len(packets) for cause, packets in BAD.items()}
 
 
-def free_port():
-    with socket.socket(type=socket.SOCK_DGRAM) as probe:
-        probe.bind((LOOPBACK, 0))
-        return probe.getsockname()[1]
-
-
-def send(port, packets):
-    with socket.socket(type=socket.SOCK_DGRAM) as sender:
-        for each in packets:
-            sender.sendto(each, (LOOPBACK, port))
-
-
-@contextmanager
-def listening():
-    with Board(STRIP) as board:
-        import ledwire
-        from ledwire.app.ddp import Receiver
-
-        port = free_port()
-        with Receiver(ledwire.open(STRIP), port, LOOPBACK) as receiver:
-
-            def deliver(packets):
-                for each in packets:
-                    send(port, [each])
-                    receiver.poll(2)
-                board.run_ms(70)
-                return np.rint(board.expose(1) * 255).astype(np.uint8).tobytes()
-
-            yield receiver, deliver
+def listening(config=STRIP, **options):
+    return receiving("ddp", config, **options)
 
 
 @pytest.mark.parametrize("sender", SENDERS)
@@ -88,6 +62,92 @@ def test_a_sender_that_pushes_decides_when():
     with listening() as (receiver, deliver):
         assert deliver([packet(), *halves(0x40, 0x40)]) == bytes(2880)
         assert deliver([packet()]) == PICTURE and receiver.frames == 2
+
+
+def test_a_sender_that_stops_pushing_is_shown_again_after_four_seconds():
+    with listening(THREE) as (receiver, deliver):
+        assert deliver([packet(), packet(b"abcdefghi", flags=0x40)], wait_ms=3900) == bytes(9)
+        assert deliver([], wait_ms=100) == b"abcdefghi"
+        assert deliver([packet(b"jkl", 6, 0x40)]) == b"abcdefjkl"
+
+
+def test_what_fits_of_a_frame_that_is_too_long_is_shown():
+    with listening(THREE) as (receiver, deliver):
+        assert deliver([packet(b"abcdefghijkl")]) == b"abcdefghi"
+        assert deliver([packet(b"ABCDEFGHI", flags=0x40), packet(b"JKL", 9)]) == b"ABCDEFGHI"
+        assert not any(receiver.dropped.values())
+
+
+def test_a_short_frame_without_a_push_is_shown_when_the_next_begins_or_none_does():
+    with listening(THREE) as (receiver, deliver):
+        assert deliver([packet(b"abc", flags=0x40), packet(b"def", flags=0x40)]) == b"abc" + bytes(6)
+        assert deliver([], wait_ms=100) == b"def" + bytes(6)
+
+
+@pytest.mark.parametrize(("kind", "rgbw"), [(0x1B, False), (0x1A, False), (0, True), (1, True)])
+@pytest.mark.parametrize(
+    ("chip", "expected"),
+    [("sk6812-rgbw", RGBW), ("ws2812b", bytes([11, 21, 31, 255, 150, 160, 255, 255, 255]))],
+    ids=["own", "mixed"],
+)
+def test_white_lights_its_own_led_or_is_mixed_in(chip, expected, kind, rgbw):
+    with listening({**THREE, "chip": chip}, rgbw=rgbw) as (receiver, deliver):
+        assert deliver([packet(RGBW[:6], 0, 0x40, kind), packet(RGBW[6:], 6, kind=kind)]) == expected
+        assert deliver([packet(b"abcdefghi")]).replace(b"\0", b"") == b"abcdefghi"  # typed RGB stays RGB
+
+
+def test_rgbw_follows_the_fold_of_a_strip():
+    folded = {"chip": "sk6812-rgbw", "pin": 2, "width": 3, "height": 2, "serpentine": True, "gamma": 1}
+    with listening(folded) as (receiver, deliver):
+        assert (
+            deliver([packet(PICTURE[:24], kind=0x1B)])
+            == PICTURE[:12] + PICTURE[20:24] + PICTURE[16:20] + PICTURE[12:16]
+        )
+
+
+def test_queries_are_answered_to_their_sender_alone():
+    with listening(THREE) as (receiver, deliver), socket.socket(type=socket.SOCK_DGRAM) as other:
+        other.sendto(packet(), (LOOPBACK, receiver.port))
+        receiver.poll(50)
+        (status,), (config,) = (ask(receiver, packet(flags=0x42, kind=0, to=to)) for to in (251, 250))
+        assert struct.unpack_from(">BBBBIH", status) == (0x45, 0, 0, 251, 0, len(status) - 10)
+        assert json.loads(status[10:])["status"]["man"] == "ledwire"
+        assert json.loads(config[10:])["config"]["ports"][0]["l"] == 3
+        assert ask(receiver, status) == []  # or two boards would talk for ever
+        other.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            other.recv(100)
+
+
+def test_four_boards_flip_together_on_one_sync():
+    configs = [{**THREE, "pin": pin} for pin in (2, 3, 4, 5)]
+    with Board(configs) as board:
+        import ledwire
+        from ledwire.app.ddp import Receiver
+
+        receivers = [Receiver(ledwire.open(config), free_port(), LOOPBACK) for config in configs]
+
+        def after(packets):
+            for receiver, each in zip(receivers, packets, strict=True):
+                send(receiver.port, [each])
+                receiver.poll(20)
+            board.run_ms(2)
+            return b"".join(bytes(model.pixels.ravel().tolist()) for model in board.models)
+
+        sync, shown = [packet(kind=0x80)] * 4, bytes(36)
+        after(sync)
+        for wall in (PICTURE[:36], PICTURE[36:72]):
+            assert after([packet(wall[at : at + 9], flags=0x40) for at in range(0, 36, 9)]) == shown
+            assert (shown := after(sync)) == wall
+        for receiver in receivers:
+            receiver.close()
+
+
+def test_an_esp32_gets_a_new_socket_after_an_empty_packet():
+    """Its firmware reads nothing more from a socket that has once given no bytes."""
+    with receiving("ddp", THREE, mcu="esp32") as (receiver, deliver):
+        first = receiver.socket
+        assert deliver([b"", packet(b"abcdefghi")]) == b"abcdefghi" and receiver.socket is not first
 
 
 def test_bad_packets_are_counted_and_change_nothing():

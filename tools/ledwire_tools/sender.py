@@ -1,4 +1,4 @@
-"""The PC's end of `ledwire send`: serves a picture file to `ledwire.app.stream`, which asks for it piece by piece."""
+"""The PC's end of `ledwire send`. Over USB it serves a picture file to `ledwire.app.stream`, piece by piece."""
 
 import argparse
 import base64
@@ -10,9 +10,10 @@ from typing import Any
 from rich.console import Console
 from rich.progress import Progress
 
+from ledwire_tools import ddp_sender
 from ledwire_tools.device import BoardError, Device, connect
 from ledwire_tools.errors import UserError
-from ledwire_tools.images import load_frames
+from ledwire_tools.images import Frame, load_frames
 from ledwire_tools.picture_file import PATH, pack_picture
 
 _REQUEST, _END = b"\x06", b"\x04"
@@ -26,6 +27,39 @@ def send(args: argparse.Namespace) -> None:
         raise UserError(f"--times {args.times}: must be from 1 to 65535")
     if not args.picture.is_file():
         raise UserError(f"no such picture: {args.picture}")
+    if args.to is not None:
+        _send_by_ddp(args)
+    elif args.size:
+        raise UserError("--size goes with --to: over USB the board tells its size")
+    else:
+        _send_by_usb(args)
+
+
+def _load(args: argparse.Namespace, width: int, height: int) -> list[Frame]:
+    return load_frames(args.picture, width, height, crop=args.crop)
+
+
+def _describe(args: argparse.Namespace, width: int, height: int, frames: list[Frame]) -> str:
+    return f"{args.picture.name} at {width}x{height}" + (f", {len(frames)} frames" if len(frames) > 1 else "")
+
+
+def _announce(what: str, frames: list[Frame]) -> None:
+    print(f"Showing {what}" + ("; Ctrl-C stops." if len(frames) > 1 else "."), flush=True)
+
+
+def _send_by_ddp(args: argparse.Namespace) -> None:
+    if args.save or args.device:
+        raise UserError(f"--{'save' if args.save else 'device'} is for a board on USB, and does not go with --to")
+    with ddp_sender.connect(args.to) as link:
+        size = ddp_sender.parse_size(args.size) if args.size else ddp_sender.ask_size(link)
+        if not size:
+            raise UserError(f"{args.to} does not tell its size: call ddp() on the board, or give --size WxH")
+        frames = _load(args, *size)
+        _announce(_describe(args, *size, frames), frames)
+        ddp_sender.play(link, frames, args.times)
+
+
+def _send_by_usb(args: argparse.Namespace) -> None:
     # No soft reset: the display that main.py made stays lit, and is the one to use.
     with connect(args.device, soft_reset=False) as device:
         try:
@@ -37,16 +71,16 @@ def send(args: argparse.Namespace) -> None:
         width, height, free, files = device.eval(f"{_STREAM}.prepare()")
         if args.save and PATH[1:] in files and not args.force:
             raise UserError("the board has a stored picture already: add --force to replace it")
-        frames = load_frames(args.picture, width, height, crop=args.crop)
+        frames = _load(args, width, height)
         data = pack_picture(frames, width, height, times=args.times or 0)
-        what = f"{args.picture.name} at {width}x{height}" + (f", {len(frames)} frames" if len(frames) > 1 else "")
+        what = _describe(args, width, height, frames)
         if args.save:
             _save(device, data, free, len(frames))
             print(f"Saved {what}.")
             if "main.py" not in files:
                 print("The board has no main.py to play it from power-up: 'ledwire install' adds one.")
             return
-        print(f"Showing {what}" + ("; Ctrl-C stops." if len(frames) > 1 else "."), flush=True)
+        _announce(what, frames)
         patience_s = _PATIENCE_S + max(frame.duration_ms for frame in frames) / 1000
         _serve(device.transport, f"{_STREAM}.show(display, {len(data)})", data, patience_s, lambda sent: None)
 

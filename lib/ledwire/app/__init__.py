@@ -1,1 +1,1 @@
-"""Things to do with any display: test card, effects, finder, pictures, DDP. Each costs RAM only once imported."""
+"""Things to do with any display: test card, effects, finder, pictures, network. Each costs RAM once imported."""

@@ -4,7 +4,16 @@ import time
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any, Protocol
+
+    class Display(Protocol):
+        """What panels, strips and the C8620 have in common."""
+
+        width: int
+        height: int
+
+        def show(self) -> None: ...
+        def show_rgb888(self, data: "bytes | bytearray | memoryview") -> None: ...
 
 
 def canvas_of(display: "Any") -> "Any":

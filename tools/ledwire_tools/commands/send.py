@@ -1,7 +1,8 @@
-"""Show a picture or an animation on the board, over USB.
+"""Show a picture or an animation on the board, over USB or the network.
 
 It takes any file that Pillow opens, and scales it to the board's display. An animation plays until Ctrl-C.
 With --save it is stored on the board, which then plays it without a PC.
+With --to it goes by DDP to a board that runs ddp(), or to any other DDP receiver.
 """
 
 import argparse
@@ -16,6 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--times", type=int, metavar="N", help="play an animation N times (default: for ever)")
     parser.add_argument("--save", action="store_true", help="store it on the board, to play from power-up")
     parser.add_argument("--force", action="store_true", help="let --save replace a stored picture")
+    parser.add_argument("--to", metavar="HOST[:PORT]", help="send it by DDP, in place of USB")
+    parser.add_argument("--size", metavar="WxH", help="with --to, the size of a receiver that does not tell it")
     add_device_argument(parser)
 
 
