@@ -1,6 +1,7 @@
 """The PC's end of `ledwire send`. Over USB it serves a picture file to `ledwire.app.stream`, piece by piece."""
 
 import argparse
+import ast
 import base64
 import contextlib
 import zlib
@@ -19,6 +20,7 @@ from ledwire_tools.picture_file import PATH, pack_picture
 _REQUEST, _END = b"\x06", b"\x04"
 _CTRL_C = b"\x03"
 _PATIENCE_S = 30
+_START_S = 120  # for the board to start its display, which in an emulator is slow
 _STREAM = "ledwire.app.stream"
 
 
@@ -36,7 +38,7 @@ def send(args: argparse.Namespace) -> None:
 
 
 def _load(args: argparse.Namespace, width: int, height: int) -> list[Frame]:
-    return load_frames(args.picture, width, height, crop=args.crop)
+    return load_frames(args.picture, width, height, crop=args.crop, resize=args.resize, background=args.background)
 
 
 def _describe(args: argparse.Namespace, width: int, height: int, frames: list[Frame]) -> str:
@@ -68,7 +70,7 @@ def _send_by_usb(args: argparse.Namespace) -> None:
             if "ImportError" not in str(error):
                 raise
             raise UserError("ledwire is not on this board: run 'ledwire install' first") from None
-        width, height, free, files = device.eval(f"{_STREAM}.prepare()")
+        width, height, free, files = ast.literal_eval(device.exec(f"print({_STREAM}.prepare())", _START_S))
         if args.save and PATH[1:] in files and not args.force:
             raise UserError("the board has a stored picture already: add --force to replace it")
         frames = _load(args, width, height)
