@@ -57,7 +57,8 @@ class Board(Rig):
     config names, or else "rp2040". `root` is the folder that serves as the file system, by default an empty one;
     `files` (name to content) are added without being written to it, and `lib` is searched after its /lib. `heap`
     is the number of free bytes. Board code that runs for more than `limit_ms` in one go is stopped with `TimeUp`.
-    `start_time` is the date and time at power-up, for the board's clock and for `ntptime`.
+    `start_time` is the date and time at power-up, for the board's clock and for `ntptime`. With `quick`, what PIO and
+    DMA have done before is replayed; the pins change just the same, but DMA may see a write to RAM a little early.
     """
 
     def __init__(
@@ -75,13 +76,14 @@ class Board(Rig):
         trace: bool = False,
         limit_ms: float = 10_000,
         start_time: datetime | None = None,
+        quick: bool = False,
     ) -> None:
         models, wired_mcu = connect(wiring, seed)
         name = mcu or wired_mcu or "rp2040"
         if name not in FAMILIES:
             raise ValueError(f"mcu={name!r}: choose from {', '.join(FAMILIES)}")
         super().__init__(models, trace)
-        system = System(version, self._wires, violations=self._faults)
+        system = System(version, self._wires, violations=self._faults, quick=quick)
         self._clock, self._sys_hz, self._last_reset = system.clock, sys_hz, "PWRON_RESET"
         self.mcu = self._power_up(name, system)
         self._scratch = tempfile.TemporaryDirectory(prefix="ledwire-")

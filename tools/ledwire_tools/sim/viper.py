@@ -12,28 +12,30 @@ from ledwire_tools.sim.memory import BusError, byte_view
 
 _WORD, _SIGN = 0xFFFFFFFF, 0x80000000
 _POINTER_SIZES = {"ptr": 1, "ptr8": 1, "ptr16": 2, "ptr32": 4}
-_CASTS = ("int", "uint", *_POINTER_SIZES)
+_NUMBERS = ("int", "uint")
+_CASTS = (*_NUMBERS, *_POINTER_SIZES)
 _LOOP = "__viper_loop__"
 _CAN_OVERFLOW = (ast.Add, ast.Sub, ast.Mult, ast.LShift)
+_KEEP_LOW_BITS = (*_CAN_OVERFLOW, ast.BitAnd, ast.BitOr, ast.BitXor)  # their operands need not be wrapped first
 
 
 class _Pointer:
     """Into a buffer, where it can it goes straight to the items; the rest goes by address."""
 
-    __slots__ = ("_items", "_mask", "_mcu", "_size", "_target")
+    __slots__ = ("_mask", "_mcu", "_size", "_target", "items")
 
     def __init__(self, mcu: Mcu, size: int, target: Any) -> None:
         self._mcu, self._size, self._mask = mcu, size, (1 << 8 * size) - 1
         target = getattr(target, "_target", target) if isinstance(target, _Pointer) else target
         self._target: Any = target
-        self._items: Any = ()
+        self.items: Any = ()
         if isinstance(target, int):
             region = mcu.system.memory.find(target)
             view = region.view[target - region.start :] if region and not region.freed else None
         else:
             view = None if hasattr(target, "_sim_address") else byte_view(target)
         if view is not None and (size == 1 or not isinstance(target, int | memoryview) or self.address() % size == 0):
-            self._items = view[: len(view) // size * size].cast({1: "B", 2: "H", 4: "i"}[size])  # type: ignore[call-overload]
+            self.items = view[: len(view) // size * size].cast({1: "B", 2: "H", 4: "i"}[size])  # type: ignore[call-overload]
 
     def address(self) -> int:
         return (
@@ -44,13 +46,13 @@ class _Pointer:
         return self.address() != 0
 
     def __getitem__(self, position: int) -> int:
-        if 0 <= position < len(self._items):
-            return self._items[position]
+        if 0 <= position < len(self.items):
+            return self.items[position]
         return (load(self._mcu, self._item_address(position), self._size) ^ _SIGN) - _SIGN
 
     def __setitem__(self, position: int, value: int) -> None:
-        if 0 <= position < len(self._items):
-            self._items[position] = (value & self._mask ^ _SIGN) - _SIGN
+        if 0 <= position < len(self.items):
+            self.items[position] = (value & self._mask ^ _SIGN) - _SIGN
         else:
             store(self._mcu, self._item_address(position), self._size, value)
 
@@ -80,11 +82,27 @@ def call(name: str, *arguments: ast.expr) -> ast.Call:
     return ast.Call(ast.Name(name, ast.Load()), list(arguments), [])
 
 
+def _code(template: str, like: ast.AST, **parts: ast.expr) -> list[Any]:
+    """The statements of `template`, with `parts` in place of those names, and on the line of `like`."""
+
+    class Filler(ast.NodeTransformer):
+        def visit_Name(self, node: ast.Name) -> ast.AST:
+            return parts.get(node.id, node)
+
+    tree = ast.parse(template)
+    for node in ast.walk(tree):
+        ast.copy_location(node, like)
+    return Filler().visit(tree).body
+
+
 def _wrapped(node: ast.expr, kind: str) -> ast.expr:
-    wrapped = ast.BinOp(node, ast.BitAnd(), ast.Constant(_WORD))
-    if kind == "int":
-        wrapped = ast.BinOp(ast.BinOp(wrapped, ast.BitXor(), ast.Constant(_SIGN)), ast.Sub(), ast.Constant(_SIGN))
-    return ast.copy_location(wrapped, node)
+    signed = f"__n if -{_SIGN} <= (__n := VALUE) < {_SIGN} else (__n & {_WORD} ^ {_SIGN}) - {_SIGN}"
+    return _code(signed if kind == "int" else f"VALUE & {_WORD}", node, VALUE=node)[0].value
+
+
+def _unpacked(pointer: str, like: ast.AST) -> list[ast.stmt]:
+    """Beside each pointer go its items and their count, so that most accesses need no call."""
+    return _code(f"__items_{pointer}__ = {pointer}.items; __count_{pointer}__ = len({pointer}.items)", like)
 
 
 class _Rewriter(ast.NodeTransformer):
@@ -110,25 +128,78 @@ class _Rewriter(ast.NodeTransformer):
                 return self.kind(operand)
         return "object"
 
-    def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
-        kind, other = self.kind(node), self.kind(node.right)
-        self.generic_visit(node)
-        mixed = other == "uint" if kind == "int" else not isinstance(node.right, ast.Constant)
-        return (
-            _wrapped(node, kind) if kind in ("int", "uint") and (mixed or isinstance(node.op, _CAN_OVERFLOW)) else node
-        )
+    def _unwrapped(self, node: ast.expr) -> tuple[ast.expr, bool]:
+        """The expression, right in its low 32 bits, and whether it is yet to be wrapped."""
+        kind = self.kind(node)
+        match node:
+            case ast.Call(ast.Name("int" | "uint"), [value]) if self.kind(value) in _NUMBERS:
+                other = self.kind(value)
+                value, loose = self._unwrapped(value)
+                return value, loose or other != kind
+            case ast.BinOp(left, operator, right) if kind in _NUMBERS:
+                mixed = self.kind(right) != kind and not (kind == "uint" and isinstance(right, ast.Constant))
+                if not isinstance(operator, _KEEP_LOW_BITS):
+                    self.generic_visit(node)
+                    return node, mixed and not isinstance(operator, ast.RShift)
+                node.left, loose = self._unwrapped(left)
+                shifts = isinstance(operator, ast.LShift)
+                node.right, also = (self.visit(right), False) if shifts else self._unwrapped(right)
+                if isinstance(operator, ast.BitAnd) and isinstance(right, ast.Constant) and self.kind(right) == "int":
+                    return node, False
+                return node, loose or also or mixed or isinstance(operator, _CAN_OVERFLOW)
+        return self.visit(node), False
+
+    def _pointer_in(self, node: ast.AST) -> str | None:
+        match node:
+            case ast.Subscript(ast.Name(name)) if self._kinds.get(name) in _POINTER_SIZES:
+                return name
+        return None
+
+    def visit_BinOp(self, node: ast.BinOp | ast.Call) -> ast.AST:
+        kind = self.kind(node)
+        if kind not in _NUMBERS:
+            return self.generic_visit(node)
+        value, loose = self._unwrapped(node)
+        return _wrapped(value, kind) if loose else value
+
+    def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
+        if not (name := self._pointer_in(node)) or not isinstance(node.ctx, ast.Load):
+            return self.generic_visit(node)
+        template = f"__items_{name}__[__n] if 0 <= (__n := INDEX) < __count_{name}__ else {name}[__n]"
+        return _code(template, node, INDEX=self._unwrapped(node.slice)[0])[0].value
+
+    def _store(self, name: str, index: ast.expr, value: ast.expr) -> list[ast.stmt]:
+        bits = 8 * _POINTER_SIZES[self._kinds[name]]
+        item = f"__v & {(1 << bits) - 1}" if bits < 32 else f"(__v & {_WORD} ^ {_SIGN}) - {_SIGN}"
+        template = f"""
+__v = VALUE
+if 0 <= (__n := INDEX) < __count_{name}__: __items_{name}__[__n] = {item}
+else: {name}[__n] = __v
+"""
+        return _code(template, index, VALUE=self._unwrapped(value)[0], INDEX=self._unwrapped(index)[0])
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
+        if self.kind(node) in _NUMBERS and len(node.args) == 1 and self.kind(node.args[0]) in _NUMBERS:
+            return self.visit_BinOp(node)
         self.generic_visit(node)
         if isinstance(node.func, ast.Name) and node.func.id in _CASTS:
             node.func.id = f"__viper_{node.func.id}__"
         return node
 
-    def visit_Assign(self, node: ast.Assign | ast.AnnAssign) -> ast.AST:
-        for target in node.targets if isinstance(node, ast.Assign) else [node.target]:
-            if isinstance(target, ast.Name) and node.value:
-                self._kinds.setdefault(target.id, self.kind(node.value))
-        return self.generic_visit(node)
+    def visit_Assign(self, node: ast.Assign | ast.AnnAssign) -> list[ast.stmt]:
+        targets = node.targets if isinstance(node, ast.Assign) else [node.target]
+        if not node.value:
+            return [node]
+        if isinstance(first := targets[0], ast.Subscript) and len(targets) == 1 and (name := self._pointer_in(first)):
+            return self._store(name, first.slice, node.value)
+        names = [target.id for target in targets if isinstance(target, ast.Name)]
+        for name in names:
+            self._kinds.setdefault(name, self.kind(node.value))
+        self.generic_visit(node)
+        return [
+            node,
+            *(line for name in names if self._kinds[name] in _POINTER_SIZES for line in _unpacked(name, node)),
+        ]
 
     visit_AnnAssign = visit_Assign
 
@@ -162,5 +233,5 @@ def rewrite(function: ast.FunctionDef, constants: dict[str, ast.expr]) -> ast.Fu
     for name, kind in declared.items():
         if kind in _CASTS:
             cast = ast.Assign([ast.Name(name, ast.Store())], call(f"__viper_{kind}__", ast.Name(name, ast.Load())))
-            function.body.insert(0, ast.copy_location(cast, function))
+            function.body[:0] = [ast.copy_location(cast, function), *_unpacked(name, function) * (kind not in _NUMBERS)]
     return function

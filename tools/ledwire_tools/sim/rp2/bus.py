@@ -2,11 +2,12 @@
 
 from typing import Any
 
+import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
 from ledwire_tools.sim.rp2 import dma_registers, gpio, pio_registers
-from ledwire_tools.sim.rp2.state import NO_REGISTER, Record, compiled
+from ledwire_tools.sim.rp2.state import MAX_ACCESSES, NO_REGISTER, Record, compiled, inlined
 
 PERIPHERALS = 0x40000000
 
@@ -54,15 +55,33 @@ def find_region(chip: Record, address: int, size: int, guess: int) -> int:
     return low - 1 if low and address + size <= chip.regions[low - 1].end else -1
 
 
-@compiled
+@inlined
 def access_ram(region: Record, address: int, size: int, value: int) -> int:
+    host = region.host + address - region.start
+    if size == 4 and value < 0:
+        return _word_at(host)
     word = 0
     for lane in range(size):
-        byte = _byte_at(region.host + address - region.start + lane)
+        byte = _byte_at(host + lane)
         if value >= 0:
             byte[0] = value >> 8 * lane
         word |= byte[0] << 8 * lane
     return word
+
+
+@inlined
+def log_access(chip: Record, address: int, size: int, writes: bool, value: int) -> None:
+    """Every access of DMA to RAM must come here: a replay is only as true as this log."""
+    if chip.marking and chip.access_count < MAX_ACCESSES:
+        access = chip.accesses[chip.access_count]
+        access.address, access.size, access.writes, access.value = address, size, writes, value
+    chip.access_count += chip.marking
+
+
+@inlined
+def _word_at(host: int) -> Any:
+    byte = _byte_at(host)
+    return np.int64(byte[0] | byte[1] << 8 | byte[2] << 16 | byte[3] << 24)
 
 
 @intrinsic

@@ -1,5 +1,7 @@
 """One clock of the DMA controller: at most one read starts, and the write of an earlier one lands."""
 
+from numba.cpython.unsafe.numbers import trailing_zeros
+
 from ledwire_tools.sim.rp2 import bus, gpio
 from ledwire_tools.sim.rp2 import dma_registers as registers
 from ledwire_tools.sim.rp2.state import (
@@ -31,14 +33,16 @@ def tick(chip: Record) -> None:
         chip.active = 1
 
 
-@compiled
+@inlined
 def _arbitrate(chip: Record) -> int:
     """Round robin among the channels that want a transfer, high priority first."""
     chosen, best = -1, 0
     chip.dma_dormant = 1
-    for number in range(chip.channel_count):
+    number = -1
+    while chip.dma_busy >> number + 1:
+        number += 1 + trailing_zeros(chip.dma_busy >> number + 1)
         channel = chip.channels[number]
-        if chip.dma_busy >> number & 1 and channel.ctrl & registers.ENABLE:
+        if channel.ctrl & registers.ENABLE:
             if channel.count == 0:
                 if channel.in_flight == 0:
                     _finish(chip, number)
@@ -147,7 +151,9 @@ def _access(chip: Record, number: int, address: int, size: int, value: int) -> i
             region = chip.regions[channel.region]
             if region.freed:
                 _report(chip, channel, FREED, region.start)
-            return bus.access_ram(region, address, size, value)
+            word = bus.access_ram(region, address, size, value)
+            bus.log_access(chip, address, size, value >= 0, word)
+            return word
     _report(chip, channel, UNMAPPED, address)
     channel.ctrl |= registers.READ_ERROR if value < 0 else registers.WRITE_ERROR
     registers.halt(chip, number)

@@ -9,6 +9,7 @@ from ledwire_tools.sim.clock import MS, US
 from ledwire_tools.sim.mcu import Mcu, System
 from ledwire_tools.sim.memory import BusError
 from ledwire_tools.sim.rp2 import core, gpio, state
+from ledwire_tools.sim.rp2.replay import Replay
 
 _IN, _OUT, _OPEN_DRAIN, _ALT = range(4)
 _PS_PER_SECOND = 10**12
@@ -44,7 +45,10 @@ class Hardware(Mcu):
 
         self._state = state.power_up(self.rp2350).view(np.ndarray).view(state.CHIP)
         self.chip = self._state[0]
+        self._replay = Replay(self._state) if system.quick else None
         self._cycle = self._epoch_cycle = 0
+        self._due = 0  # the cycle that the CPU has reached
+        self._origin = 0  # the cycle that the core calls 0
         self._epoch_ps = system.clock.now_ps
         self._asleep = False
         self._memory_revision = -1
@@ -54,36 +58,19 @@ class Hardware(Mcu):
 
     def run(self, until_ps: int) -> None:
         until = self._cycle_at(until_ps)
-        if until <= self._cycle or self._asleep:
+        if until <= self._due or self._asleep:
             return
-        chip = self.chip
-        if chip["dma_busy"] or chip["dma_in_flight"]:
-            self._share_memory()
-        while self._cycle < until:
-            core.step(self._state, until, 0, 0, 0)
-            self._cycle = int(chip["cycle"])
-            if chip["change_count"] >= state.MAX_CHANGES // 2:
-                self.drain()
-        if chip["faulted"]:
-            self._report_faults()
+        self._due = until
+        self._advance(may_lag=True)
         for look in list(self.interrupts.values()):
             look()
 
     def drain(self) -> None:
-        count = self.chip["change_count"]
-        if not count:
-            return
-        self.chip["change_count"] = 0
-        # Whole picoseconds are counted from the first change, so that rounding never builds up.
-        cycles = self.chip["change_cycles"][:count]
-        first_ps, rest = divmod((int(cycles[0]) - self._epoch_cycle) * _PS_PER_SECOND, self.sys_hz)
-        offsets = (cycles - cycles[0]) * (_PS_PER_SECOND / self.sys_hz) + rest / self.sys_hz
-        times = offsets.astype(np.int64) + (self._epoch_ps + first_ps)
-        # A write by the CPU is dated to the start of its cycle, which the models may have passed.
-        times = np.maximum(times, self.system.wires.flushed_ps)
-        self.system.wires.extend(times, self.chip["change_levels"][:count].astype(np.uint64))
+        self._advance()
+        self._hand_over_changes()
 
     def read(self, address: int, size: int = 4) -> int:
+        self._touch()
         word = core.step(self._state, 0, address, size, -1)
         if word != state.NO_REGISTER:
             return word
@@ -96,6 +83,7 @@ class Hardware(Mcu):
         raise BusError(f"the simulated {self.name} has nothing to read at {address:#010x}")
 
     def write(self, address: int, size: int, value: int) -> None:
+        self._touch()
         if address & ~0x3000 == _BUS_PRIORITY[self.rp2350]:  # kept, but nothing here contends for the bus
             self._bus_priority = state.merge.py_func(self._bus_priority, value, address >> 12 & 3)
         elif self.rp2350 and address in _GPIO_BASES and value == 0:
@@ -103,7 +91,7 @@ class Hardware(Mcu):
         elif core.step(self._state, 0, address, size, value & state.WORD) == state.NO_REGISTER:
             raise BusError(f"the simulated {self.name} has nothing to write at {address:#010x}")
         if self.chip["change_count"] >= state.MAX_CHANGES // 2:
-            self.drain()
+            self._hand_over_changes()
 
     def store(self, address: int, value: int) -> None:
         """A register write by the firmware's C code, and the few cycles until its next."""
@@ -142,6 +130,7 @@ class Hardware(Mcu):
             self._set_sio(0, pin, bool(value))
 
     def pin_read(self, pin: int) -> int:
+        self._advance()
         return int(self.chip["levels"]) >> pin & 1
 
     def set_freq(self, hz: int) -> None:
@@ -162,7 +151,66 @@ class Hardware(Mcu):
         self.system.clock.step_ps = 10 * US if self.interrupts else MS
 
     def starve_dma(self, ps: int) -> None:
-        self.chip["dma_starved_until"] = self._cycle_at(self.system.clock.now_ps + ps)
+        self._touch()
+        self.chip["dma_starved_until"] = self._cycle_at(self.system.clock.now_ps + ps) - self._origin
+
+    def _advance(self, may_lag: bool = False) -> None:
+        """Until someone looks, the hardware may wait at the start of a known stretch for all of it to be due."""
+        chip, replay, shared = self.chip, self._replay, False
+        while self._cycle < self._due:
+            stretch = replay.expected() if replay else None
+            whole = stretch and self._cycle + stretch.cycles <= self._due
+            if stretch and not whole and may_lag:
+                return
+            if not shared and (chip["dma_busy"] or chip["dma_in_flight"]):
+                shared = True
+                self._share_memory()
+            if replay and stretch and whole and replay.repeat(stretch):
+                self._emit(*stretch.changes)
+                self._cycle = self._origin = self._cycle + stretch.cycles
+            else:
+                self._clock_through()
+
+    def _clock_through(self) -> None:
+        chip = self.chip
+        core.step(self._state, self._due - self._origin, 0, 0, 0)
+        self._cycle = self._origin + int(chip["cycle"])
+        if chip["faulted"]:
+            self._report_faults()
+            if self._replay:
+                self._replay.disturb()
+        if self._replay and chip["at_mark"]:
+            self._hand_over_changes()
+            self._replay.mark()
+            self._origin = self._cycle
+        elif chip["change_count"] >= state.MAX_CHANGES // 2:
+            self._hand_over_changes()
+
+    def _touch(self) -> None:
+        """The CPU is about to access a register."""
+        if self._replay:
+            self._advance()
+            self._replay.disturb()
+
+    def _hand_over_changes(self) -> None:
+        if count := self.chip["change_count"]:
+            self.chip["change_count"] = 0
+            cycles, levels = self.chip["change_cycles"][:count], self.chip["change_levels"][:count]
+            if self._replay:
+                self._replay.note(cycles, levels)
+            self._emit(cycles, levels)
+
+    def _emit(self, cycles: np.ndarray, levels: np.ndarray) -> None:
+        if not len(cycles):
+            return
+        # Whole picoseconds are counted from the first change, so that rounding never builds up.
+        first_ps, rest = divmod((self._origin + int(cycles[0]) - self._epoch_cycle) * _PS_PER_SECOND, self.sys_hz)
+        offsets = (cycles - cycles[0]) * (_PS_PER_SECOND / self.sys_hz) + rest / self.sys_hz
+        times = offsets.astype(np.int64) + (self._epoch_ps + first_ps)
+        # A write by the CPU is dated to the start of its cycle, which the models may have passed.
+        if times[0] < self.system.wires.flushed_ps:
+            times = np.maximum(times, self.system.wires.flushed_ps)
+        self.system.wires.extend(times, levels.astype(np.uint64))
 
     def _restart_clock(self, hz: int) -> None:
         self.drain()

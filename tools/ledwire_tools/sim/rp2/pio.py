@@ -1,6 +1,6 @@
 """One clock of a PIO state machine, after section 3 of the RP2040 datasheet and 11 of the RP2350's."""
 
-from ledwire_tools.sim.rp2.state import RX, TX, WORD, Record, compiled, inlined, pop, push
+from ledwire_tools.sim.rp2.state import ON_DELAY, ON_X, ON_Y, RX, TX, WORD, Record, compiled, inlined, pop, push
 
 _JMP, _WAIT, _IN, _OUT, _PUSH_PULL, _MOV, _IRQ, _SET = range(8)
 _DONE, _STALLED, _JUMPED, _EXECUTES = range(4)
@@ -8,6 +8,7 @@ _DONE, _STALLED, _JUMPED, _EXECUTES = range(4)
 _AUTOPUSH, _AUTOPULL, _IN_RIGHT, _OUT_RIGHT = (1 << bit for bit in range(16, 20))
 _OUT_STICKY, _INLINE_OUT_EN, _SIDE_PINDIR, _SIDE_EN = (1 << bit for bit in (17, 18, 29, 30))
 _RXSTALL, _TXSTALL = 1, 1 << 24
+_JMP_X_DEC, _JMP_Y_DEC = 2 << 5, 4 << 5
 
 
 @inlined
@@ -20,6 +21,7 @@ def tick(chip: Record, block: Record, sm: Record) -> None:
         sm.delay -= 1
         chip.active = 1
         _autopull(chip, sm)
+        _rest(sm, -1)
         return
 
     from_latch, forced = sm.latched >= 0, sm.forced
@@ -47,6 +49,50 @@ def tick(chip: Record, block: Record, sm: Record) -> None:
         sm.delay = instruction >> 8 & 31 >> side_bits
     if outcome != _JUMPED and not from_latch:
         sm.pc = sm.execctrl >> 7 & 31 if sm.pc == sm.execctrl >> 12 & 31 else (sm.pc + 1) & 31
+    if not forced:
+        _rest(sm, instruction if outcome == _JUMPED and not from_latch and block.code[sm.pc] == instruction else -1)
+
+
+@inlined
+def _rest(sm: Record, repeated: int) -> None:
+    """Count off in advance the ticks that do nothing else: a delay, or the turns of a jump to itself."""
+    if sm.execctrl & _OUT_STICKY or sm.shiftctrl & _AUTOPULL and _osr_empty(sm):
+        return
+    if sm.delay:
+        sm.resting, sm.rests_on, sm.delay = sm.delay, ON_DELAY, 0
+    elif repeated & 0xE0E0 == _JMP_X_DEC and not sm.shares_side_pins:
+        sm.resting, sm.rests_on, sm.x = sm.x, ON_X, 0
+    elif repeated & 0xE0E0 == _JMP_Y_DEC and not sm.shares_side_pins:
+        sm.resting, sm.rests_on, sm.y = sm.y, ON_Y, 0
+    sm.next_tick += sm.resting * sm.divider
+
+
+@compiled
+def rouse(chip: Record) -> None:
+    """Give back the ticks that were counted off but have not come yet. Call it before a setting changes."""
+    for position in range(chip.awake_count):
+        sm = chip.blocks[chip.awake[position] >> 2].machines[chip.awake[position] & 3]
+        left = min(sm.resting, max(sm.next_tick - (chip.cycle + chip.pio_ticked << 8), 0) // sm.divider)
+        sm.next_tick -= left * sm.divider
+        sm.resting = 0
+        if sm.rests_on == ON_DELAY:
+            sm.delay += left
+        elif sm.rests_on == ON_X:
+            sm.x += left
+        else:
+            sm.y += left
+
+
+@compiled
+def side_pins(sm: Record) -> int:
+    count = max((sm.pinctrl >> 29) - (sm.execctrl & _SIDE_EN != 0), 0)
+    return _rotate((1 << count) - 1, sm.pinctrl >> 10 & 31)
+
+
+@compiled
+def driven_pins(sm: Record) -> int:
+    out = _rotate((1 << min(sm.pinctrl >> 20 & 63, 32)) - 1, sm.pinctrl & 31)
+    return out | _rotate((1 << (sm.pinctrl >> 26 & 7)) - 1, sm.pinctrl >> 5 & 31) | side_pins(sm)
 
 
 @inlined

@@ -1,5 +1,6 @@
 """A PIO block as the bus sees it."""
 
+from ledwire_tools.sim.rp2.pio import rouse
 from ledwire_tools.sim.rp2.state import NO_REGISTER, RX, TX, Record, compiled, merge, pop, push
 
 BASE, STRIDE = 0x50200000, 0x100000
@@ -57,6 +58,9 @@ def read(chip: Record, block: Record, offset: int) -> int:
 @compiled
 def write(chip: Record, block: Record, offset: int, value: int, alias: int) -> int:
     ones = 0 if alias == 3 else value  # for the registers that act on the bits written as 1
+    if offset == CTRL or offset >= INSTR_MEM:
+        rouse(chip)
+        chip.awake_stale = 1
     if offset == CTRL:
         _control(chip, block, merge(block.enabled, value, alias))
     elif offset == FDEBUG:
@@ -121,7 +125,6 @@ def _control(chip: Record, block: Record, value: int) -> None:
             neighbour.enabled &= ~chosen
         if value & 1 << 26:
             _restart_dividers(chip, neighbour, chosen)
-    chip.awake_stale = 1
 
 
 @compiled
@@ -149,7 +152,6 @@ def _write_machine(chip: Record, sm: Record, register: int, value: int) -> None:
     if register == CLKDIV:
         sm.clkdiv = value & 0xFFFFFF00
         sm.divider = value >> 8 if value >> 16 else 1 << 24
-        chip.awake_stale = 1
     elif register == EXECCTRL:
         sm.execctrl = value & (0x7FFFFFFF if chip.rp2350 else 0x7FFFFF9F)
     elif register == SHIFTCTRL:
@@ -162,6 +164,5 @@ def _write_machine(chip: Record, sm: Record, register: int, value: int) -> None:
     elif register == INSTR:
         sm.latched, sm.forced = value & 0xFFFF, 1
         sm.stalled = sm.awaits_irq = 0
-        chip.awake_stale = 1
     elif register == PINCTRL:
         sm.pinctrl = value

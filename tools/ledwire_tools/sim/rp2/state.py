@@ -16,6 +16,7 @@ WORD = 0xFFFFFFFF
 GPIOS = 30
 MAX_REGIONS = 2048
 MAX_CHANGES = 1 << 14
+MAX_ACCESSES = 1 << 15
 DMA_LATENCY = 4  # cycles from a transfer's read to its write; a power of two
 NO_REGISTER = -1
 # These are NumPy's integers because numba compiles a function anew for each literal that it is called with.
@@ -36,10 +37,13 @@ _MACHINE = _record(
     "divider next_tick "  # both in 256ths of a cycle
     "pc x y isr osr isr_count osr_count delay stalled awaits_irq "
     "latched forced "  # an instruction from EXEC or INSTR, or -1; whether it came from INSTR
-    "sticky_mask sticky_value",
+    "sticky_mask sticky_value "
+    "resting rests_on "  # how many ticks before `next_tick` were counted off in advance, and from what
+    "shares_side_pins",  # with another machine that is awake
     fifos=(_FIFO, 2),
 )
 TX, RX = 0, 1
+ON_DELAY, ON_X, ON_Y = range(3)
 
 _BLOCK = _record(
     "enabled fdebug irq irq_next sync_bypass out oe selected",  # the pins whose function is this block
@@ -51,15 +55,18 @@ _BLOCK = _record(
 _CHANNEL = _record("read write count reload ctrl treq in_flight aborted region fault fault_address")
 _TRANSFER = _record("size channel address value")  # size 0: the slot is empty
 _REGION = _record("start end host freed")
+_ACCESS = np.dtype([(name, np.uint32) for name in ("address", "value", "before")] + [("size", "u2"), ("writes", "u2")])
 
 CHIP = _record(
-    "rp2350 block_count channel_count cycle "
+    "region_count change_count access_count marking at_mark "
+    "cycle rp2350 block_count channel_count "
+    "pio_ticked "  # the state machines have had this cycle, and it is DMA's turn
     "active "  # something changed in this cycle
     "awake_count awake_stale "
     "dma_dormant "  # no channel can go on until a FIFO moves or a register is accessed
-    "dma_busy dma_in_flight dma_turn dma_intr dma_starved_until faulted region_count "
+    "dma_busy dma_in_flight dma_turn dma_intr dma_starved_until faulted "
     "sio_out sio_oe sio_selected out_invert out_force oe_invert oe_force pull_up pad_off "
-    "pins_stale levels change_count "
+    "pins_stale levels "
     "levels_before levels_synced",  # one and two cycles ago
     blocks=(_BLOCK, 3),
     awake=(np.int64, 12),  # the state machines that are enabled or have a forced instruction
@@ -71,7 +78,11 @@ CHIP = _record(
     regions=(_REGION, MAX_REGIONS),
     change_cycles=(np.int64, MAX_CHANGES),
     change_levels=(np.int64, MAX_CHANGES),
+    accesses=(_ACCESS, MAX_ACCESSES),
 )
+# The fields from `cycle` up to `regions` are the hardware's state. One that holds a time must be known to marks.py.
+_FIELDS: Any = CHIP.fields
+HARDWARE_BYTES = slice(_FIELDS["cycle"][1], _FIELDS["regions"][1])
 
 
 def power_up(rp2350: bool) -> np.recarray:

@@ -1,0 +1,109 @@
+"""Where the simulator saves work, the pins must change exactly as they would without."""
+
+import random
+
+import numpy as np
+import pytest
+from ledwire_tools.sim import Board
+from ledwire_tools.sim.rp2 import core
+
+COUNTDOWNS = """
+import rp2, time
+from machine import Pin, mem32
+@rp2.asm_pio(sideset_init=rp2.PIO.OUT_LOW)
+def slow():
+    set(x, 29).side(1)[9]
+    label("x")
+    jmp(x_dec, "x").side(0)
+    set(y, 17).side(1)
+    label("y")
+    jmp(y_dec, "y").side(1)
+    nop().side(0)[15]
+sm = rp2.StateMachine(0, slow, freq={freq}, sideset_base=Pin(2))
+sm.restart()
+mem32[0x502020CC] = {sticky} << 17
+sm.active(1)
+"""
+MEDDLING = [
+    "sm.active(0); sm.active(1)",
+    "sm.restart()",
+    "sm.exec('set(x, 3).side(0)')",
+    "sm.exec('mov(y, x).side(1)')",
+]
+
+FRAMES = """
+import ledwire, random, time
+from machine import Pin
+display = ledwire.open({config})
+for frame in range(3):
+    Pin(22).value()  # brings the hardware up to date, or it might see the frame early
+    display.fill_rect(frame, frame, 5, 3, random.getrandbits(16))
+    display.show()
+    time.sleep_ms(30)
+"""
+
+
+def same(one, other):
+    return len(one.times) == len(other.times) > 100 and (one.levels == other.levels).all()
+
+
+@pytest.mark.parametrize("freq", [125_000_000, 9_100_000])
+def test_a_countdown_can_be_broken_into_at_any_tick(freq):
+    """With OUT_STICKY set, which this program does not feel, every tick is clocked through."""
+    rng = random.Random(freq)
+    meddling = [*MEDDLING, "mem32[0x502000C8] ^= 0x28000"]
+    script = "".join(f"time.sleep_us({rng.randrange(9)}); {rng.choice(meddling)}\n" for _ in range(200))
+    traces = []
+    for sticky in (0, 1):
+        with Board(trace=True) as board:
+            board.exec(COUNTDOWNS.format(freq=freq, sticky=sticky) + script)
+            traces.append(board.trace)
+    assert same(*traces)
+    assert np.abs(traces[0].times - traces[1].times).max() <= 1
+
+
+@pytest.mark.parametrize(("chip", "pins"), [("dp3246b", "pico"), ("hub75", "pico2")])
+def test_replay_gives_the_same_pins_for_less_work(chip, pins, monkeypatch):
+    config = {"chip": chip, "width": 32, "height": 16, "pins": pins}
+    traces, clocked, step = [], [], core.step
+
+    def counting_step(state, *arguments):
+        before = state[0]["cycle"]
+        word = step(state, *arguments)
+        clocked[-1] += state[0]["cycle"] - before
+        return word
+
+    monkeypatch.setattr(core, "step", counting_step)
+    for quick in (False, True):
+        clocked.append(0)
+        with Board(mcu="rp2350" if pins == "pico2" else "rp2040", trace=True, quick=quick) as board:
+            board.exec(FRAMES.format(config=config))
+            traces.append(board.trace)
+    assert same(*traces)
+    assert np.abs(traces[0].times - traces[1].times).max() <= 1
+    assert clocked[1] < 0.7 * clocked[0]
+
+
+def test_replay_notices_a_buffer_that_was_changed_or_freed():
+    with Board(quick=True) as board:
+        board.exec("""
+import rp2, uctypes
+from array import array
+from machine import Pin
+@rp2.asm_pio(out_init=rp2.PIO.OUT_LOW, autopull=True, out_shiftdir=rp2.PIO.SHIFT_RIGHT)
+def send():
+    out(pins, 32)[31]
+sm = rp2.StateMachine(0, send, out_base=Pin(2))
+sm.active(1)
+words = array("I", [0] * 100)
+start = array("I", [uctypes.addressof(words)])
+feed, rewind = rp2.DMA(), rp2.DMA()
+feed.config(write=sm, count=100, ctrl=feed.pack_ctrl(inc_write=0, treq_sel=0, chain_to=rewind.channel))
+rewind.config(read=start, write=feed.registers[15:], count=1, ctrl=rewind.pack_ctrl(inc_read=0, inc_write=0), trigger=1)
+""")
+        assert len(board.record(50).edges(2)) == 0
+        board.exec("words[7] = 1")
+        assert len(board.record(25.6).edges(2)) == pytest.approx(1000, abs=1)
+        board.exec("del words")
+        board.run_ms(10)
+        assert [violation.rule for violation in board.violations] == ["dma-freed"]

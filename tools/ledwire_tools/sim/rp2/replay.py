@@ -1,0 +1,81 @@
+"""Remembers what the hardware did from one mark to the next.
+
+From the same state, and reading the same values from RAM, PIO and DMA must do the same again. So such a stretch is
+not clocked through a second time: its pin changes are handed out, and its last state is put in place.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledwire_tools.sim.rp2 import core
+from ledwire_tools.sim.rp2.state import HARDWARE_BYTES, MAX_ACCESSES
+
+_MOST_BYTES = 32 << 20
+_MOST_CHANGES = 1 << 18  # in one stretch
+Changes = NDArray[np.int64]  # two rows: the cycles since the mark, and the levels
+
+
+class Stretch(NamedTuple):
+    cycles: int
+    changes: Changes
+    accesses: np.ndarray
+    last_state: bytes
+
+    @property
+    def size(self) -> int:
+        return self.changes.nbytes + self.accesses.nbytes + 2 * len(self.last_state)
+
+
+class Replay:
+    def __init__(self, state: np.ndarray) -> None:
+        self._state, self._chip = state, state[0]
+        self._hardware = state.view(np.uint8)[HARDWARE_BYTES].data
+        self._known: dict[bytes, Stretch] = {}  # by first state, the least lately used first
+        self._size = 0
+        self._first_state: bytes | None = None  # of the stretch under way, while it is worth keeping
+        self._changes: list[Changes] = []
+        self._chip["marking"] = 1
+
+    def expected(self) -> Stretch | None:
+        """What came after this state before, if the hardware stands at a mark."""
+        return self._known.get(self._first_state) if self._first_state and not self._chip["cycle"] else None
+
+    def repeat(self, stretch: Stretch) -> bool:
+        """Go to the end of the expected stretch, unless RAM has changed under it."""
+        assert self._first_state
+        if not core.repeat_accesses(self._state, stretch.accesses):
+            return False
+        self._known[self._first_state] = self._known.pop(self._first_state)
+        self._hardware[:] = self._first_state = stretch.last_state
+        return True
+
+    def note(self, cycles: NDArray[np.int64], levels: NDArray[np.int64]) -> None:
+        """Pin changes of the stretch under way."""
+        if self._first_state:
+            self._changes.append(np.stack([cycles, levels]))
+            if sum(part.shape[1] for part in self._changes) > _MOST_CHANGES:
+                self.disturb()
+
+    def disturb(self) -> None:
+        """Something from outside has had a hand in the stretch under way."""
+        self._first_state, self._changes = None, []
+
+    def mark(self) -> None:
+        """End one stretch and begin the next."""
+        cycles, count = int(self._chip["cycle"]), int(self._chip["access_count"])
+        core.forget_the_past(self._state)
+        state = self._hardware.tobytes()
+        if self._first_state and count <= MAX_ACCESSES:
+            changes = np.concatenate([np.empty((2, 0), np.int64), *self._changes], axis=1)
+            self._keep(self._first_state, Stretch(cycles, changes, self._chip["accesses"][:count].copy(), state))
+        self._first_state, self._changes = state, []
+
+    def _keep(self, first_state: bytes, stretch: Stretch) -> None:
+        if old := self._known.pop(first_state, None):
+            self._size -= old.size
+        self._known[first_state] = stretch
+        self._size += stretch.size
+        while self._size > _MOST_BYTES:
+            self._size -= self._known.pop(next(iter(self._known))).size
