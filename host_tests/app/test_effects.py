@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from ledwire_tools.sim import Board
 from support.booting import FOLDED, PANEL, STRIP, booted, every_kind
 from support.seeing import lit, look
 
@@ -31,3 +32,18 @@ def test_text_scrolls_from_right_to_left_and_out():
         assert not lit(board).any()
     with booted(STRIP) as board, pytest.raises(ValueError, match="fold a strip"):
         board.exec('scroll("H")')
+
+
+@pytest.mark.parametrize(
+    "call", ['scroll(display, "Ü", times=1, speed=200, ', "sparkle(display, 0.05, ", "bounce(display, 0.05, "]
+)
+def test_an_effect_takes_a_colour_in_any_spelling(call):
+    config = {"chip": "ws2812b", "pin": 2, "width": 6, "height": 8, "gamma": 1}
+    seen = set()
+    with Board(config) as board:
+        board.exec(f"import ledwire; from ledwire.app.effects import *; display = ledwire.open({config})")
+        for option in ('colour="cyan"', 'color="#0ff"', "color=(0, 255, 255)", "colour=0x07FF"):
+            board.after(40, lambda: seen.update(map(tuple, board.model.pixels.reshape(-1, 3).tolist())))
+            seen.clear()
+            board.exec(f"{call}{option})")
+            assert seen == {(0, 0, 0), (0, 255, 255)}

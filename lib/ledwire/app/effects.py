@@ -9,36 +9,42 @@ from ledwire.check import integer, number, refuse
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
-    from typing import Any
+
+    from ledwire.app.canvas import Display
+    from ledwire.draw.colours import Canvas, Colour
+    from ledwire.draw.lettering import Font
 
 _FRAME_MS = 30
 
 
 def scroll(
-    display: "Any", text: object, colour: "Any" = (255, 255, 255), speed: float = 30, times: "int | None" = None
+    display: "Display",
+    text: object,
+    colour: "Colour | None" = None,
+    speed: float = 30,
+    times: "int | None" = None,
+    *,
+    font: "Font | str | None" = None,
+    color: "Colour | None" = None,
 ) -> None:
     """Move `text` across from the right, at `speed` pixels a second."""
+    from ledwire import draw
+
     canvas = canvas_of(display)
-    if canvas.height < 7:
-        raise refuse("height", canvas.height, "7 or more for text; fold a strip with width= and height=")
-    if not isinstance(colour, (tuple, list)) or len(colour) != 3:
-        raise refuse("colour", colour, "(red, green, blue)")
-    ink = canvas.rgb(*[integer("colour", part, 0, 255) for part in colour])
-    step_ms = int(1000 / number("speed", speed, 1, 1000))
+    if canvas.height < 5:
+        raise refuse("height", canvas.height, "5 or more for text; fold a strip with width= and height=")
     if times is not None:
         integer("times", times, 1, 1_000_000)
-    line = "".join(letter if " " <= letter <= "~" else "?" for letter in str(text))  # the font is ASCII
-    top, pacer = max(0, (canvas.height - 8) // 2), Pacer()
-    while times != 0:
-        for left in range(canvas.width - 1, -8 * len(line) - 1, -1):
-            canvas.fill(0)
-            canvas.text(line, left, top, ink)
-            pacer.wait(step_ms)
+    font = "small" if font is None and canvas.height < 7 else font
+    scroller = draw.Scroller(display, text, None, colour, font, speed=speed, color=color)
+    canvas.fill(0)
+    while scroller.laps != times:
+        if scroller.update():
             display.show()
-        times = times and times - 1
+        time.sleep_ms(1)
 
 
-def rainbow(display: "Any", seconds: "float | None" = None) -> None:
+def rainbow(display: "Display", seconds: "float | None" = None) -> None:
     """All hues from left to right, drifting."""
     canvas = canvas_of(display)
     width = canvas.width
@@ -49,9 +55,11 @@ def rainbow(display: "Any", seconds: "float | None" = None) -> None:
             canvas.vline(x, 0, canvas.height, hues[(x + shift) % width])
 
 
-def sparkle(display: "Any", seconds: "float | None" = None) -> None:
-    """Dots of any hue that come and go."""
-    canvas = canvas_of(display)
+def sparkle(
+    display: "Display", seconds: "float | None" = None, colour: "Colour | None" = None, *, color: "Colour | None" = None
+) -> None:
+    """Dots that come and go, of any hue unless a colour is given."""
+    canvas, ink = canvas_of(display), _ink(display, colour, color)
     canvas.fill(0)
     pixels = canvas.width * canvas.height
     dots = [0] * min(pixels // 8 + 1, 256)
@@ -60,21 +68,32 @@ def sparkle(display: "Any", seconds: "float | None" = None) -> None:
         for _ in range(len(dots) // 24 + 1):
             canvas.pixel(dots[oldest] % canvas.width, dots[oldest] // canvas.width, 0)
             dot = dots[oldest] = random.randrange(pixels)
-            canvas.pixel(dot % canvas.width, dot // canvas.width, _hue(canvas, random.randrange(768)))
+            hue = _hue(canvas, random.randrange(768)) if ink is None else ink
+            canvas.pixel(dot % canvas.width, dot // canvas.width, hue)
             oldest = (oldest + 1) % len(dots)
 
 
-def bounce(display: "Any", seconds: "float | None" = None) -> None:
-    """A square that bounces off the edges."""
-    canvas = canvas_of(display)
+def bounce(
+    display: "Display", seconds: "float | None" = None, colour: "Colour | None" = None, *, color: "Colour | None" = None
+) -> None:
+    """A square that bounces off the edges, through all hues unless a colour is given."""
+    canvas, ink = canvas_of(display), _ink(display, colour, color)
     size = max(1, min(canvas.width, canvas.height) // 4)
     for frame in _frames(display, seconds):
         canvas.fill(0)
         x, y = _to_and_fro(frame, canvas.width - size), _to_and_fro(2 * frame // 3, canvas.height - size)
-        canvas.fill_rect(x, y, size, size, _hue(canvas, 3 * frame % 768))
+        canvas.fill_rect(x, y, size, size, _hue(canvas, 3 * frame % 768) if ink is None else ink)
 
 
-def _frames(display: "Any", seconds: "float | None") -> "Iterator[int]":
+def _ink(display: "Display", colour: "Colour | None", color: "Colour | None") -> "int | None":
+    if colour is None and color is None:
+        return None
+    from ledwire.draw.lettering import ink_for
+
+    return ink_for(display, colour, color)
+
+
+def _frames(display: "Display", seconds: "float | None") -> "Iterator[int]":
     """Counts frames, and shows each when the caller has drawn it."""
     limit_ms = None if seconds is None else 1000 * number("seconds", seconds, 0, 86_400)
     began, pacer, frame = time.ticks_ms(), Pacer(), 0
@@ -85,7 +104,7 @@ def _frames(display: "Any", seconds: "float | None") -> "Iterator[int]":
         frame += 1
 
 
-def _hue(canvas: "Any", angle: int) -> int:
+def _hue(canvas: "Canvas", angle: int) -> int:
     """Red at 0, green at 256, blue at 512."""
     third, along = divmod(angle, 256)
     parts = (min(255, 510 - 2 * along), min(255, 2 * along), 0)

@@ -1,0 +1,1 @@
+"""The built-in fonts. Each takes RAM only once it is used."""
