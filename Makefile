@@ -14,6 +14,7 @@ test: lint types
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	PYTHONPATH=lib $(BIN)/lint-imports --no-cache
 
 types: $(READY)
 	$(BIN)/mypy
@@ -36,8 +37,9 @@ pictures: $(READY)
 install: $(READY)
 	$(BIN)/ledwire install $(if $(BOARD),--board $(BOARD)) $(if $(CHIP),--chip $(CHIP)) $(if $(SIZE),--size $(SIZE)) $(ARGS)
 
-# The list of files for mip. Run it after adding or removing a file in lib/.
+# The catalog of chips and the list of files for mip. Run it after adding a chip, an option or a file.
 package: $(READY)
+	$(BIN)/python -m ledwire_tools.deploy.catalog
 	$(BIN)/python -m ledwire_tools.deploy.mip > package.json
 
 # The MicroPython stubs replace the standard library's, so they stay out of site-packages.

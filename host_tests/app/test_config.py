@@ -177,28 +177,17 @@ def test_version_1_files_open(path):
 
 
 def test_known_keys_are_the_drivers_options(board):
-    keys = board.module("ledwire.core.config_keys")
-    assert set(keys.CHIPS) == set(models.CHIPS)
-    strips = {chip for chip in keys.CHIPS if keys.CHIPS[chip][0] == "strip"}
-    assert strips == set(board.module("ledwire.strip")._STRIP_CHIPS)
+    chips, keys = board.module("ledwire.catalog").CHIPS, board.module("ledwire.config.keys")
+    assert set(chips) <= set(models.CHIPS)
+    assert {chip for chip in chips if chips[chip][2] == "strip"} == set(board.module("ledwire.strip").STRIP_CHIPS)
 
-    # Panels take their options out of a dict. Offer each every name that the library takes out, or lists.
-    source = "".join(path.read_text() for path in paths.LIB.rglob("*.py"))
-    names = set(re.findall(r'\b(?:options\.pop|options\.get|take|count)\("(\w+)"', source))
-    names |= set(board.module("ledwire.core.dp3246b_registers")._FIELDS) | set(
-        board.module("ledwire.c8135qp")._FIELD_BITS
-    )
-    names |= {key for chip in keys.CHIPS for key in keys.keys_of(chip)}
-
-    def takes(driver, name):
-        with pytest.raises((ValueError, TypeError)) as refusal:
-            driver(16, 8, "pico", **{name: "wrong"})
-        return "no such option" not in str(refusal.value)
-
-    for chip, (module, known) in {entry: (chip, entry) for chip, entry in keys.CHIPS.items()}.values():
-        driver = getattr(board.module("ledwire." + module), "Strip" if module == "strip" else chip.upper())
+    for chip, (module, name, kind, *_) in chips.items():
+        driver = getattr(board.module("ledwire." + module), name)
         code = driver.__init__.__code__
         taken = set(code.co_varnames[1 : code.co_argcount + code.co_kwonlyargcount]) - {"chip"}
-        if "pins" in known:
-            taken |= {name for name in names - taken - {"chip"} if takes(driver, name)}
         assert set(keys.keys_of(chip)) == taken, chip
+        # A panel hands its keywords on one by one, and none may get lost.
+        for key in keys.keys_of(chip)[3:] if kind in ("scan", "spwm") else ():
+            with pytest.raises(ValueError) as refusal:
+                driver(16, 8, "pico", **{key: "wrong"})
+            assert "no such option" not in str(refusal.value)

@@ -23,7 +23,7 @@ class User:
             return self.size
         if "?" in question and not question.startswith(("[", "Do the")):
             return self.typed.pop(0)
-        panel_class = self.board.module("ledwire.core.panel").Panel
+        panel_class = self.board.module("ledwire.display.panel").Panel
         panels = [each for each in gc.get_objects() if isinstance(each, panel_class) and hasattr(each, "buffer")]
         assert len(panels) == 1, "two may not fit in RAM"
         del panels

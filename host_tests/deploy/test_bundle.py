@@ -16,7 +16,7 @@ from ledwire_tools.sim import Board
 from ledwire_tools.sim.wiring import library_module
 from support.seeing import lit
 
-CHIPS = library_module("ledwire.core.config_keys").CHIPS
+CHIPS = library_module("ledwire.catalog").CHIPS
 MCU = {"rp2": "rp2040", "esp32": "esp32", "gpio": "esp32c3"}
 QUICK = {"settle_ms": 5, "ms": 4}
 PINS = {"rgb": (0, 1, 2, 3, 4, 5), "addr": (6, 7), "clk": 8, "lat": 9, "oe": 10}
@@ -113,10 +113,10 @@ def test_a_failed_assembly_leaves_the_bundle_whole():
 def test_a_bundle_is_readable_and_holds_only_what_it_needs():
     text = source("dp3246b", "rp2")
     assert "dp3246b" in ast.get_docstring(ast.parse(text)) and "# MIT License" in text
-    remarks = re.findall(r'# .*|""".+"""', build.sources()["ledwire/core/display.py"].partition("class ")[2])
+    remarks = re.findall(r'# .*|""".+"""', build.sources()["ledwire/display/__init__.py"].partition("class ")[2])
     assert remarks and [remark for remark in remarks if remark not in text] == []
     assert text.count("  # ") > 30
-    for absent in ("TYPE_CHECKING", "forget_setup()", "class C8135QP", "class Strip", "port/esp32", "port/tape"):
+    for absent in ("TYPE_CHECKING", "class C8135QP", "class Strip", "port/esp32", "port/tape"):
         assert absent not in text
     assert "class FM6126A" not in source("hub75", "rp2")
     assert "import rp2" not in source("dp3246b", "esp32")
@@ -164,14 +164,13 @@ def test_names_that_clash_keep_their_meanings():
 @pytest.mark.parametrize(("port", "found"), [("rp2", ["r", "n", "n"]), ("esp32", ["n", "e", "n"])])
 def test_branches_of_other_ports_go(port, found):
     text = (
-        "def pick(kind):\n    if kind == 'r':\n        from ledwire.port.rp2_x import r\n        return 'r'\n"
-        "    elif kind == 'e':\n        from ledwire.port.esp32_x import e\n        return 'e'\n"
+        "def pick(kind):\n    if kind == 'r':\n        from ledwire.port.rp2.x import r\n        return 'r'\n"
+        "    elif kind == 'e':\n        from ledwire.port.esp32.x import e\n        return 'e'\n"
         "    else:\n        return 'n'\n"
     )
-    files = {"ledwire/port/rp2_x.py": "rp2", "ledwire/port/esp32_x.py": "esp32"}
-    trimmed = trim(text, Target(port, None, (), files, False))
+    trimmed = trim(text, Target(port, None, (), False))
     scope = {}
-    exec("\n".join(line for line in trimmed.splitlines() if f"{port}_x" not in line), scope)
+    exec("\n".join(line for line in trimmed.splitlines() if f"{port}.x" not in line), scope)
     assert [scope["pick"](kind) for kind in "ren"] == found
 
 

@@ -13,6 +13,7 @@ import pytest
 from hatchling.builders.wheel import WheelBuilder
 from ledwire_tools import build, commands, paths
 from ledwire_tools.cli import main
+from ledwire_tools.deploy.catalog import catalog_source
 from ledwire_tools.deploy.mip import package_json
 from ledwire_tools.errors import UserError
 from ledwire_tools.sim import Board
@@ -23,11 +24,12 @@ from support.wire import PANEL
 
 ROOT = paths.LIB.parent
 SOURCES = {path.relative_to(paths.LIB).as_posix() for path in paths.LIB.rglob("*.py")}
+BOARDS = {f"ledwire/boards/{path.name}" for path in paths.BOARDS.glob("*.py")}
 
 
 @pytest.mark.parametrize("arch", ["armv6m", "armv7emsp", "xtensawin", "rv32imc"])
 def test_everything_compiles(arch):
-    for folder in (paths.LIB, paths.FIRMWARE):
+    for folder in (paths.LIB, paths.BOARDS, paths.FIRMWARE):
         for path in folder.rglob("*.py"):
             if arch.startswith("arm") or not path.name.endswith("_thumb.py"):
                 name = path.relative_to(folder).as_posix()
@@ -52,8 +54,12 @@ def test_package_json_is_in_step_with_the_library():
     text = (ROOT / "package.json").read_text()
     assert text == package_json(), "run 'make package'"
     urls = json.loads(text)["urls"]
-    assert {target for target, _ in urls} == SOURCES
-    assert all(ROOT / source == paths.LIB / target for target, source in urls)
+    assert {target for target, _ in urls} == SOURCES | BOARDS
+    assert all(source == (f"lib/{target}" if target in SOURCES else target[8:]) for target, source in urls)
+
+
+def test_the_catalog_is_in_step_with_the_chips():
+    assert (paths.LIB / "ledwire/catalog.py").read_text() == catalog_source(), "run 'make package'"
 
 
 def test_mip_installs_a_library_that_runs(tmp_path):
@@ -77,16 +83,17 @@ def test_mip_installs_a_library_that_runs(tmp_path):
 
 @pytest.mark.parametrize("arm", [True, False])
 def test_the_manifest_lists_the_library(monkeypatch, arm):
-    frozen = set()
+    frozen, known = set(), build.source_paths()
 
     def package(name, files, base_path):
-        assert (paths.FIRMWARE / base_path).resolve() == paths.LIB
+        for file in files:
+            assert (paths.FIRMWARE / base_path / name / file).read_bytes() == known[f"{name}/{file}"].read_bytes()
         frozen.update(f"{name}/{file}" for file in files)
 
     monkeypatch.chdir(paths.FIRMWARE)
     scope = {"options": SimpleNamespace(defaults=dict, arm=arm), "metadata": dict, "package": package}
     exec((paths.FIRMWARE / "manifest.py").read_text(), scope)
-    assert frozen == {name for name in SOURCES if arm or "_thumb" not in name}
+    assert frozen == {name for name in SOURCES | BOARDS if arm or "_thumb" not in name}
 
 
 def test_the_wheel_works_away_from_the_checkout(tmp_path):
@@ -95,6 +102,7 @@ def test_the_wheel_works_away_from_the_checkout(tmp_path):
         archive.extractall(tmp_path / "site")
         names = archive.namelist()
     assert {f"ledwire_tools/payload/lib/{name}" for name in SOURCES} <= set(names)
+    assert SOURCES | {"ledwire/py.typed"} <= set(names), "for editors"
     assert not [name for name in names if "__pycache__" in name or "host_tests" in name]
     script = (
         "from ledwire_tools import cli, paths\n"

@@ -80,7 +80,7 @@ def test_a_second_constructor_takes_over(port, chip):
 def test_cycles_of_different_drivers_and_many_shows_leak_nothing():
     with Board(mcu=S3.mcu, version=S3.version) as board:
         free, heap = board.resources(), []
-        board.module("ledwire.core.setup").forget_setup = lambda: None  # or each round would import afresh
+        board.module("ledwire.memory").unload = lambda package: None  # or each round would import afresh
         cycles = 100 if SLOW else 20
         for cycle in range(cycles):
             chip = ("dp3246b", "dp3365s", "c8135qp", "fm6126a")[cycle % 4]
@@ -99,7 +99,7 @@ def test_cycles_of_different_drivers_and_many_shows_leak_nothing():
 def test_an_exception_at_any_line(port, chip, error):
     with Board({"chip": chip, "width": 16, "height": 2, "pins": port.pins}, port.mcu, port.version) as board:
         free, made = board.resources(), []
-        board.module("ledwire.core.setup").forget_setup = lambda: None  # or each round would import afresh
+        board.module("ledwire.memory").unload = lambda package: None  # or each round would import afresh
 
         def construct():
             made[:] = [driver(chip)(16, 2, port.pins, depth=1, refresh_hz=10_000)]
@@ -120,7 +120,7 @@ def test_an_exception_at_any_line(port, chip, error):
         lines = lines_run(construct)
         made[0].deinit()
         # Most lines only work the tape out, while what is held stays the same.
-        lines = [line for n, line in enumerate(lines) if SLOW or n % (4 if "esp32_tape" in line[0] else 50) == 0]
+        lines = [line for n, line in enumerate(lines) if SLOW or n % (4 if "esp32/player" in line[0] else 50) == 0]
         assert sum(fail_at(line, error, construct) and not assert_released(line) for line in lines) > 25
         for action in (show, lambda: made[0].deinit()):
             construct()
@@ -268,7 +268,7 @@ def test_native_code_is_loaded_once_but_set_up_code_goes():
         for _ in range(2):
             driver("hub75")(16, 2, "trinity", depth=1)
             native.append({name: module for name, module in modules.items() if name.endswith("_viper")})
-        assert native[0] == native[1] != {} and "ledwire.port.tape_scan_setup" not in modules
+        assert native[0] == native[1] != {} and "ledwire.plan.tape_scan" not in modules
 
 
 @pytest.mark.parametrize("chip", ["dp3246b", "dp3365s"])
@@ -279,7 +279,7 @@ def test_64x64_fits_after_the_drivers_code_has_made_the_heap_grow(chip):
         areas[0] = areas[0][56 * 1024 :]
         d.board.heap.used += 50_000
         d.start()
-        assert d.board.resources()["internal_bytes"] < 2048 * len(d.panel._tape.blocks) - 10_000
+        assert d.board.resources()["internal_bytes"] < 2048 * len(d.panel._port.tape.blocks) - 10_000
         d.board.exec("import gc; gc.collect()")
         d.try_noise()
         d.board.soft_reset()

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.skipif(not MICROPYTHON, reason="needs MicroPython's uni
 # A string is a buffer in hex, and a list of them a list of blocks. All come back as they are afterwards.
 RUNNER = """
 import json, sys
-from ledwire.port import tape_viper
+from ledwire.kernel import tape_viper
 def convert(each, kind, how):
     if isinstance(each, list):
         return [convert(block, kind, how) for block in each]

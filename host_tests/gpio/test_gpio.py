@@ -148,7 +148,7 @@ def test_interrupts_wait_for_the_dark_but_not_for_long():
         for step in range(100):
             d.board.after(0.05 * step, lambda: seen.append("open" if clock.irq_enabled else "masked"))
             d.board.after(0.05 * step, lambda: seen.append("lit" if d.board.levels >> 3 & 1 == 0 else "dark"))
-        kernels, openings = d.board.module("ledwire.port.gpio_viper"), []
+        kernels, openings = d.board.module("ledwire.port.gpio.play_viper"), []
         enable_irq = kernels.enable_irq
         kernels.enable_irq = lambda state: (openings.append(d.board.now_ns), enable_irq(state))
         d.board.run_ms(5.1)
@@ -191,7 +191,7 @@ def test_two_panels_each_get_a_timer_and_give_it_back():
 def test_an_exception_at_any_line():
     with Board({"chip": "dp3246b", "width": 16, "height": 2, "pins": SCATTERED}, "esp32c3") as board:
         board.mcu.access_ps, made = GPIO.access_ps, []
-        board.module("ledwire.core.setup").forget_setup = lambda: None  # or each round would import afresh
+        board.module("ledwire.memory").unload = lambda package: None  # or each round would import afresh
 
         def construct():
             made[:] = [driver("dp3246b")(16, 2, SCATTERED, depth=1, refresh_hz=4000)]
@@ -206,7 +206,7 @@ def test_an_exception_at_any_line():
         for action in (construct, use):
             made[0].deinit() if action is construct else construct()
             lines = lines_run(action)
-            own = [line for line in lines if SLOW or line[0].endswith("gpio_tape.py")]
+            own = [line for line in lines if SLOW or line[0].endswith("gpio/player.py")]
             for line in own[:: 1 if SLOW or action is use else 3]:
                 made[0].deinit() if action is construct else construct()
                 if fail_at(line, KeyboardInterrupt, action) and action is construct:

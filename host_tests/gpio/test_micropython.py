@@ -90,7 +90,7 @@ def test_the_register_kernel_bit_for_bit(seed):
     cells = [8 << 13, 36 + 24, 12, 1 << 30 | 6 << 13, 36, 24, 6 << 13, 36 + 12, 0]
     found = run(f"""
 from array import array
-from ledwire.port.gpio_viper import play_registers
+from ledwire.port.gpio.play_viper import play_registers
 memory = bytearray(bytes(array("I", {cells})) + bytes(array("H", {words})))
 state = array("I", [30, 38, 0, 0, 0, {seed}, {double}, {clock}, {masks[0]}, {masks[1]}, 0, 0])
 tables, found = [array("I", table) for table in {tables}], []

@@ -138,10 +138,8 @@ def test_an_exception_at_any_line(chip, options):
     errors = itertools.cycle([KeyboardInterrupt, MemoryError])
     config = {"chip": chip, "width": 16, "height": 2, "pins": "pico"}
     with Board(config) as board:
-        import ledwire.core.setup
-
         free, made = board.resources(), []
-        ledwire.core.setup.forget_setup = lambda: None  # or each round would import afresh
+        board.module("ledwire.memory").unload = lambda package: None  # or each round would import afresh
 
         def construct():
             made[:] = [driver(chip)(16, 2, "pico", **options)]
@@ -161,8 +159,8 @@ def test_an_exception_at_any_line(chip, options):
         made[0].deinit()
         lines = lines_run(construct)
         made[0].deinit()
-        # Before `_begin` nothing is held, so there every twentieth line will do.
-        begin = next(n for n, line in enumerate(lines) if line[0].endswith("display.py"))
+        # Before `_take_over` nothing is held, so there every twentieth line will do.
+        begin = next(n for n, line in enumerate(lines) if line[0].endswith("display/__init__.py"))
         lines = lines[:begin:20] + lines[begin:]
         assert sum(fail_at(line, next(errors), construct) and not assert_released(line) for line in lines) > 100
         for action in (show, lambda: made[0].deinit()):

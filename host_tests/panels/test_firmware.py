@@ -1,8 +1,7 @@
-"""The panel drivers on stock Pico firmware, from the linked .mpy files that `ledwire install` copies."""
+"""The panel drivers on stock Pico firmware, from the .mpy files that `ledwire install` copies."""
 
 import numpy as np
 import pytest
-from ledwire_tools import build
 from ledwire_tools.sim.wiring import connect
 
 SIZE = {"width": 32, "height": 8}
@@ -22,7 +21,7 @@ def start(config):
 
 
 def boot(make_pico, config, fast=True):
-    pico = make_pico(config, fast=fast, lib=None, files=build.library("armv6m"))
+    pico = make_pico(config, fast=fast)
     pico.exec(start(config))
     return pico
 

@@ -12,20 +12,23 @@ from support.thumb import ThumbFunction
 # Runs under real MicroPython, so the geometry, the gamma tables and the slicer's jobs are made there too.
 SLICE = """
 import json, sys
-from ledwire.core.geometry import Geometry
-from ledwire.core.levels import gamma_levels
-from ledwire.port.slicer import Slicer
-from ledwire.port.spread_viper import fill_tables
+from ledwire.kernel.slice_viper import slice_viper
+from ledwire.kernel.spread_viper import fill_tables
+from ledwire.plan.geometry import Geometry
+from ledwire.plan.levels import gamma_levels
+from ledwire.plan.slicer import slice_jobs, slice_runs
+from ledwire.records import Options
 for case in json.load(sys.stdin):
-    geometry = Geometry(case["width"], case["height"], case["options"])
+    plain = Options(width=case["width"], height=case["height"], tiles=(1, 1), layout=0, scan=None, mirror=False)
+    geometry = Geometry(plain.replace(**case["options"]))
     clocks, pairs, words = geometry.clocks, geometry.clocks * geometry.scan, case["words"]
-    slicer = Slicer(case["places"], max(case["places"]) + 1, words, pairs, 1 if case["along"] else clocks)
-    slicer.follow(geometry.runs(case["along"]), lambda clock, row: row * clocks + clock)
+    jobs, fills = slice_jobs(case["places"], words, pairs, 1 if case["along"] else clocks)
+    runs = slice_runs(geometry.runs(case["along"]), lambda clock, row: row * clocks + clock)
     levels = gamma_levels(case["gamma"], case["depth"])
-    fill_tables(slicer.jobs, slicer.fills, levels, 1024)
+    fill_tables(jobs, fills, levels, 1024)
     out = bytearray(b"\\xAA" * 4 * pairs * len(words))
-    slicer.kernel(bytes(case["pixels"]), out, slicer.runs, slicer.jobs[case["pixel_bytes"]])
-    made = (out, slicer.runs, slicer.jobs[case["pixel_bytes"]], levels)
+    slice_viper(bytes(case["pixels"]), out, runs, jobs[case["pixel_bytes"]])
+    made = (out, runs, jobs[case["pixel_bytes"]], levels)
     print(json.dumps([list(each) for each in made]))
 """
 
@@ -99,7 +102,7 @@ def test_viper(cases):
 
 
 def test_thumb(cases):
-    kernel = ThumbFunction(paths.LIB / "ledwire/port/slice_thumb.py", "slice_thumb")
+    kernel = ThumbFunction(paths.LIB / "ledwire/kernel/slice_thumb.py", "slice_thumb")
     for case, (out, runs, jobs, levels) in cases:
         words = bytearray(b"\xaa" * len(out))
         assert kernel(bytes(case["pixels"]), words, array("H", runs), bytes(jobs)) == 0
@@ -111,8 +114,8 @@ def test_level_sum_and_checksum():
     levels, data = [rng.randrange(4096) for _ in range(352)], rng.randbytes(66)
     source = f"""
 from array import array
-from ledwire.port.checksum_viper import checksum
-from ledwire.port.limiter_viper import level_sum
+from ledwire.kernel.checksum_viper import checksum
+from ledwire.kernel.limiter_viper import level_sum
 data, levels = {data!r}, array("H", {levels})
 print(level_sum(data, 66, 3, levels), level_sum(data, 66, 2, levels))
 for offset in (0, 1):

@@ -1,6 +1,7 @@
 """The schedulers alone, without pins: properties over generated options, and the same answers on real MicroPython."""
 
 import contextlib
+import importlib
 import io
 import random
 
@@ -9,16 +10,12 @@ from ledwire_tools.sim import Board
 from support.micropython import run_micropython
 
 PLAN = """
-from ledwire.core.scan import Costs, Schedule
-class Bag:
-    def __init__(self, **fields):
-        for name, value in fields.items():
-            setattr(self, name, value)
+from ledwire.plan.scan import Costs, schedule_scan
+from ledwire.records import Options
 def plan(scan, shift, **options):
-    costs = Costs()
-    costs.tick_hz, costs.shift, costs.shortest = 125_000_000, shift, 7
-    costs.lead, costs.trail, costs.latch, costs.row, costs.restart = 15, 12, 28, 160, shift
-    return Schedule(Bag(geometry=Bag(scan=scan), **options), costs)
+    costs = Costs(tick_hz=125_000_000, shift=shift, shortest=7, longest=60_000)
+    costs = costs.replace(lead=15, trail=12, latch=28, row=160, restart=shift)
+    return schedule_scan(Options(**options), scan, costs)
 """
 
 
@@ -42,7 +39,7 @@ def plan():
 
 
 def test_properties(plan):
-    planned = 0
+    planned, on_ticks = 0, importlib.import_module("ledwire.kernel").on_ticks
     for options in map(generated, range(400)):
         try:
             schedule = plan(**options)
@@ -57,11 +54,12 @@ def test_properties(plan):
         for scale in (1024, 700, 333, 100, 10):
             totals = [0] * options["depth"]
             for slot in slots:
-                ticks = schedule.exposure.ticks(*slot, scale)
-                assert (ticks == 0 or 7 <= ticks < 65536) and ticks <= schedule.exposure.ticks(*slot), options
+                ticks = on_ticks(schedule.totals[slot[0]], *slot[1:], scale, 7)
+                full = on_ticks(schedule.totals[slot[0]], *slot[1:], 1024, 7)
+                assert (ticks == 0 or 7 <= ticks < 65536) and ticks <= full, options
                 totals[slot[0]] += ticks
             assert all(total >= sum(totals[:plane]) for plane, total in enumerate(totals)), options
-            assert scale < 1024 or totals == schedule.exposure.totals and totals[0] >= 7, options
+            assert scale < 1024 or totals == schedule.totals and totals[0] >= 7, options
     assert planned > 250
 
 
@@ -77,7 +75,7 @@ def test_real_micropython_plans_the_same(plan):
 for options in {[generated(seed) for seed in range(60)]}:
     try:
         schedule = plan(**options)
-        print(schedule.period, schedule.exposure.totals, [sorted(slots) for slots in schedule.passes])
+        print(schedule.period, schedule.totals, [sorted(slots) for slots in schedule.passes])
     except ValueError as error:
         print(error)
 """

@@ -290,7 +290,7 @@ def test_every_time_holds_at_any_system_clock(mhz):
 
 def test_every_chip_has_a_plan_at_every_system_clock():
     with Board() as board:
-        port, chips = board.module("ledwire.port.rp2_strip"), board.module("ledwire.strip")._STRIP_CHIPS
+        port, chips = board.module("ledwire.port.rp2.strip"), board.module("ledwire.strip").STRIP_CHIPS
         for mhz in range(48, 251):
             port.freq = lambda mhz=mhz: mhz * 1_000_000
             for chip, (windows, reset_us, *_) in chips.items():

@@ -11,7 +11,7 @@ from support.thumb import ThumbFunction
 
 RUNNER = """
 import json, sys
-from ledwire.port import strip_pixels_viper, strip_viper, two_wire_viper
+from ledwire.kernel import strip_pixels_viper, strip_viper, two_wire_viper
 for line in sys.stdin:
     module, name, arguments = json.loads(line)
     arguments = [bytearray(each) if isinstance(each, list) else each for each in arguments]
@@ -109,7 +109,7 @@ def buffers(arguments):
 
 @pytest.mark.parametrize("kernel", [encode, repeat, lane, sample])
 def test_thumb(kernel):
-    function = ThumbFunction(paths.LIB / "ledwire/port/strip_thumb.py", f"{kernel.__name__}_thumb")
+    function = ThumbFunction(paths.LIB / "ledwire/kernel/strip_thumb.py", f"{kernel.__name__}_thumb")
     for arguments, result, after in cases(kernel):
         copies = [bytearray(each) if isinstance(each, bytes) else each for each in arguments]
         assert function(*copies) == result or result is None

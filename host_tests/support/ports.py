@@ -70,7 +70,7 @@ class Desk:
     def start(self, **changes):
         options = {**self.config, **changes}
         self.panel = driver(options.pop("chip"))(options.pop("width"), options.pop("height"), **options)
-        if self.port is PORTS["gpio"] and self.panel._port.period > GPIO_TICKS:
+        if self.port is PORTS["gpio"] and self.panel._port.plan.period > GPIO_TICKS:
             pytest.skip("every store of the GPIO port is simulated, so this runs only with LEDWIRE_SLOW=1")
         return self.panel
 

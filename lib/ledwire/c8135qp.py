@@ -4,35 +4,61 @@ Its datasheet says that the length of a LATCH pulse selects a command, but has n
 as a plain shift register, and registers are written only as the user describes them.
 """
 
-from ledwire.check import flag, integer, refuse, take_rext_ohm
-from ledwire.core.scan_panel import ScanPanel
+from ledwire.check import integer, refuse, resistor
+from ledwire.display.panel import Panel
+from ledwire.port import scan_port
+from ledwire.records import Chip, Options
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from ledwire.plan import Spec
+    from ledwire.port import ScanPort
+    from ledwire.records import Layout, Pins, ScanCommand, Tiles
+
+    RegisterMap = dict[str, tuple[int, int]]  # a field's clocks under LATCH, and its lowest bit
 
 _FIELD_BITS = {"gain": 6, "knee": 2}
 
 
-class C8135QP(ScanPanel):
-    _MAX_CLOCK_HZ = 30_000_000
-    _PHASE_NS = 15
-    _PULSE_NS = 30
+class C8135QP(Panel):
+    CHIP = Chip(channels=16, max_depth=12, max_clock_hz=30_000_000, phase_ns=15, pulse_ns=30, rank=0)
 
-    def _take_options(self, spec: "Any", options: "dict[str, Any]") -> None:
-        spec.second_latch = flag("second_latch", options.pop("second_latch", False))
-        self._longest = min(31, spec.geometry.clocks - 2)
-        clocks = integer("latch_clocks", options.pop("latch_clocks", 0), 0, self._longest)
-        self._marks = (clocks, clocks, clocks)
-        self._rext_ohm = take_rext_ohm(options)
-        self._map = self._checked_map(options.pop("register_map", {}))
+    def __init__(
+        self, width: int, height: int, pins: "Pins", *,
+        scan: "int | None" = None, rows: str = "binary", layout: "Layout" = "standard", order: str = "RGB",
+        tiles: "Tiles" = (1, 1), rotation: int = 0, mirror: bool = False,
+        depth: int = 8, gamma: float = 2.2, brightness: float = 1, max_ma: "float | None" = None,
+        led_ma: "float | None" = None, clock_hz: float = 12_500_000, refresh_hz: "float | None" = None,
+        backend: str = "dma", invert_clock: bool = False, row_ns: int = 1000,
+        blank_ns: int = 100, split: "int | None" = None, double_buffer: bool = True,
+        second_latch: bool = False, latch_clocks: int = 0, rext_ohm: "float | None" = None,
+        register_map: "RegisterMap | None" = None, gain: "int | None" = None, knee: "int | None" = None,
+        **unknown: object,
+    ) -> None:  # fmt: skip
+        self._rext_ohm = resistor(rext_ohm)
+        self._longest = 31  # of LATCH pulses, until the length of a line is known
+        self._data_latch = integer("latch_clocks", latch_clocks, 0, self._longest)
+        self._map = self._checked_map({} if register_map is None else register_map)
         self._written: dict[int, int] = {}  # clocks under LATCH: value
-        for name in _FIELD_BITS:
-            if name in options:
-                value, clocks = self._with_field(name, options.pop(name))
+        for name, given in (("gain", gain), ("knee", knee)):
+            if given is not None:
+                value, clocks = self._with_field(name, given)
                 self._written[clocks] = value
+        options = Options(
+            width=width, height=height, pins=pins, scan=scan, rows=rows, layout=layout, order=order, tiles=tiles,
+            rotation=rotation, mirror=mirror, depth=depth, gamma=gamma, brightness=brightness, max_ma=max_ma,
+            led_ma=led_ma, clock_hz=clock_hz, refresh_hz=refresh_hz, backend=backend, invert_clock=invert_clock,
+            row_ns=row_ns, blank_ns=blank_ns, split=split, double_buffer=double_buffer, second_latch=second_latch,
+        )  # fmt: skip
+        super().__init__(options, unknown)
 
-    def _checked_map(self, fields: "Any") -> "Any":
+    def _plan(self, spec: "Spec") -> "ScanPort":
+        self._longest = min(31, spec.geometry.clocks - 2)
+        for clocks in [self._data_latch] + [place[0] for place in self._map.values()]:
+            integer("latch_clocks", clocks, 0, self._longest)
+        return scan_port(spec, (self._data_latch,) * 3)
+
+    def _checked_map(self, fields: "RegisterMap") -> "RegisterMap":
         wrong = refuse("register_map", fields, "{'gain': (latch_clocks, lowest_bit), 'knee': ...}, without overlap")
         if not isinstance(fields, dict):
             raise wrong
@@ -49,19 +75,19 @@ class C8135QP(ScanPanel):
         return dict(fields)
 
     def _command_clocks(self, clocks: int) -> int:
-        if integer("latch_clocks", clocks, 1, self._longest) == self._marks[0]:
+        if integer("latch_clocks", clocks, 1, self._longest) == self._data_latch:
             raise refuse("latch_clocks", clocks, "other than the width that latches data")
         return clocks
 
-    def _commands(self) -> "Any":
-        return [(value, clocks, False) for clocks, value in self._written.items()] + [(0, self._marks[0], False)]
+    def _commands(self) -> "list[ScanCommand]":
+        return [(value, clocks, False) for clocks, value in self._written.items()] + [(0, self._data_latch, False)]
 
     def write_register(self, value: int, latch_clocks: int) -> None:
         """Shift `value` into every chip, with LATCH high during the last `latch_clocks` clocks."""
         self._check_live()
         integer("value", value, 0, 0xFFFF)
         self._written[self._command_clocks(latch_clocks)] = value
-        self._port.send([(value, latch_clocks, False)])
+        self._send([(value, latch_clocks, False)])
 
     def _with_field(self, name: str, value: int) -> "tuple[int, int]":
         if name not in self._map:

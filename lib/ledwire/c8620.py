@@ -5,14 +5,17 @@ import sys
 from framebuf import GS8, FrameBuffer
 from micropython import const
 
-from ledwire.check import choice, flag, integer, number, refuse, sized
-from ledwire.core.dimmed import Dimmed, refuse_unknown
-from ledwire.core.pins import distinct, gpio
-from ledwire.port.two_wire_viper import grey_from_rgb888, tile_levels
+from ledwire.check import choice, distinct, flag, integer, number, refuse, sized
+from ledwire.display.dimmed import Dimmed, refuse_unknown
+from ledwire.kernel.two_wire_viper import grey_from_rgb888, tile_levels
+from ledwire.port import pin_number
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Sequence
+
+    from ledwire.port.two_wire import TwoWirePort
+    from ledwire.records import Buffer, Gpio
 
 # The four commands.
 _SET_CURRENT = const(0x00)  # B4:0 gain
@@ -35,8 +38,8 @@ class C8620(FrameBuffer, Dimmed):
 
     def __init__(
         self,
-        clk: "Any",
-        din: "Any",
+        clk: "Gpio",
+        din: "Gpio | Sequence[Gpio]",
         rows: int = 8,
         *,
         gamma: float = 2.2,
@@ -48,11 +51,11 @@ class C8620(FrameBuffer, Dimmed):
         flag_bits: "dict[str, int] | None" = None,
         frame_sync: bool = False,
         backend: str = "dma",
-        **unknown: "Any",
+        **unknown: object,
     ) -> None:
         refuse_unknown(unknown, _C8620_OPTIONS)
-        clk = gpio("clk", clk)
-        pins = [gpio("din", each) for each in (din if isinstance(din, (tuple, list)) else [din])]
+        clk = pin_number("clk", clk)
+        pins = [pin_number("din", each) for each in (din if isinstance(din, (tuple, list)) else [din])]
         if not pins:
             raise refuse("din", din, "a pin, or a list with a pin for each chip")
         distinct("clk and din", [clk] + pins)
@@ -70,13 +73,13 @@ class C8620(FrameBuffer, Dimmed):
         super().__init__(self.buffer, self.width, rows, GS8)
         self._lengths = bytes((1, 1, 1 + 8 * rows, 1))
         self._frames = [bytearray(4 + 8 * rows) for _ in pins]
-        self._port: Any
+        self._port: TwoWirePort
         if choice("backend", backend, ("dma", "gpio")) == "dma" and sys.platform == "rp2":
-            from ledwire.port.rp2_two_wire import Rp2TwoWire
+            from ledwire.port.rp2.two_wire import Rp2TwoWire
 
             self._port = Rp2TwoWire(clk, pins)
         else:
-            from ledwire.port.gpio_two_wire import GpioTwoWire
+            from ledwire.port.gpio.two_wire import GpioTwoWire
 
             self._port = GpioTwoWire(clk, pins)
         self._begin([clk] + pins)
@@ -112,13 +115,13 @@ class C8620(FrameBuffer, Dimmed):
         """Display the canvas."""
         self._show(self.buffer)
 
-    def show_rgb888(self, data: "Any") -> None:
+    def show_rgb888(self, data: "Buffer") -> None:
         """Display width x height x 3 bytes, row by row, as greys, and leave the canvas alone."""
         sized(data, 3 * len(self._grey))
         grey_from_rgb888(self._grey, data, len(self._grey))
         self._show(self._grey)
 
-    def _show(self, greys: "Any") -> None:
+    def _show(self, greys: bytearray) -> None:
         """Every frame carries the settings too, so a chip that lost power comes back with the next."""
         self._check_live()
         left = 0
@@ -199,23 +202,23 @@ class C8620(FrameBuffer, Dimmed):
         return self.pwm_hz / (self.height * (256 + self.row_gap))
 
 
-def _current_command(current_ma: "Any") -> int:
+def _current_command(current_ma: float) -> int:
     return _SET_CURRENT | int(number("current_ma", current_ma, 6.75, 30) / 0.75) - 9
 
 
-def _pwm_bits(pwm_hz: "Any") -> int:
+def _pwm_bits(pwm_hz: int) -> int:
     return _PWM_CLOCKS_HZ.index(choice("pwm_hz", pwm_hz, _PWM_CLOCKS_HZ)) << 4
 
 
-def _gap_bits(row_gap: "Any") -> int:
+def _gap_bits(row_gap: int) -> int:
     return _ROW_GAPS.index(choice("row_gap", row_gap, _ROW_GAPS))
 
 
-def _deghost_bit(deghost: "Any") -> int:
+def _deghost_bit(deghost: str) -> int:
     return _DEGHOSTING.index(choice("deghost", deghost, _DEGHOSTING)) << 2
 
 
-def _data_flags(flag_bits: "Any") -> "tuple[int, int]":
+def _data_flags(flag_bits: "dict[str, int] | None") -> "tuple[int, int]":
     """The masks for update and addressing. Naming both leaves one bit for test mode, which is never set."""
     if flag_bits is None:
         return 0, 0

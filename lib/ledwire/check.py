@@ -2,9 +2,10 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Iterable
+    from typing import Any, TypeVar
 
-SET_UP_ONLY = True
+    T = TypeVar("T")
 
 _BYTES = (bytes, bytearray, memoryview)
 
@@ -13,7 +14,7 @@ def refuse(name: str, value: object, allowed: str) -> ValueError:
     return ValueError("%s=%r: must be %s" % (name, value, allowed))
 
 
-def integer(name: str, value: "Any", low: int, high: int) -> int:
+def integer(name: str, value: object, low: int, high: int) -> int:
     if type(value) is not int or not low <= value <= high:
         raise refuse(name, value, "a whole number from %d to %d" % (low, high))
     return value
@@ -25,17 +26,17 @@ def number(name: str, value: "Any", low: float, high: float) -> float:
     return value
 
 
-def choice(name: str, value: "Any", allowed: "Any") -> "Any":
+def choice(name: str, value: "T", allowed: "Iterable[object]") -> "T":
     if value not in tuple(allowed):
-        raise refuse(name, value, "one of " + ", ".join(sorted(str(each) for each in allowed)))
+        raise refuse(name, value, "one of " + ", ".join(sorted(map(str, allowed))))
     return value
 
 
-def flag(name: str, value: "Any") -> bool:
+def flag(name: str, value: object) -> bool:
     return bool(choice(name, value, (False, True)))
 
 
-def sized(data: "Any", size: int) -> None:
+def sized(data: object, size: int) -> None:
     """Check a frame of raw bytes, without allocating: a kernel reads all of it unchecked."""
     if not isinstance(data, _BYTES):
         raise refuse("data", type(data), "bytes, a bytearray or a memoryview")
@@ -43,7 +44,12 @@ def sized(data: "Any", size: int) -> None:
         raise refuse("len(data)", len(data), "%d, three bytes a pixel" % size)
 
 
-def take_rext_ohm(options: "dict[str, Any]") -> "float | None":
-    """The resistor that sets a panel chip's current, if the user gave it."""
-    value = options.pop("rext_ohm", None)
-    return None if value is None else number("rext_ohm", value, 100, 100_000)
+def distinct(name: str, pins: "list[int]") -> None:
+    for pin in pins:
+        if pins.count(pin) > 1:
+            raise refuse(name, pins, "all different, but GPIO %d is there twice" % pin)
+
+
+def resistor(rext_ohm: object) -> "float | None":
+    """The one that sets a panel chip's current, if the user gave it."""
+    return None if rext_ohm is None else number("rext_ohm", rext_ohm, 100, 100_000)

@@ -1,57 +1,158 @@
-"""DP3365S and its siblings: 16-channel S-PWM current sinks, which store a frame and make the greys themselves.
-
-Their register table and options are in core/spwm_options.py, and their commands in core/spwm.py.
-"""
+"""DP3365S and its siblings: 16-channel S-PWM current sinks, which store a frame and make the greys themselves."""
 
 from micropython import const
 
-from ledwire.core.panel import Panel
-from ledwire.core.resend import Resend
+from ledwire.check import choice, flag, integer, number, refuse, resistor
+from ledwire.display.panel import Panel
+from ledwire.display.resend import Resend
+from ledwire.port import spwm_port
+from ledwire.records import Chip, Options, SpwmTiming
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Mapping, Sequence
 
+    from ledwire.plan import Spec
+    from ledwire.records import Layout, Pins, Segment, SpwmCommand, Tiles
+
+    Registers = Mapping[int, int | Sequence[int]]
+    Table = dict[int, tuple[int, ...]]  # register: (red, green, blue)
+
+# Commands, as clocks under LE.
+_DATA_LATCH = const(1)
+_DDR = const(2)
+_VSYNC = const(3)
+_WR_CFG = const(5)
+_PRE_ACT = const(14)
+_SDR = const(15)
+# Pulses on ROW, in clocks.
+_W12 = const(12)
+_W4 = const(4)
+
+# Registers.
+_SCAN = const(0x02)  # 5:0 rows - 1
+_GROUPS = const(0x03)  # 6:0 groups - 1
+_LINE = const(0x04)  # 6:0 grey clocks in a line / 4 - 1
+_DEAD_TIME = const(0x05)  # two times, 7:4 and 3:0, each 2 x (value + 1) grey clocks
+_PLL = const(0x06)  # 2:0 grey clocks for a data clock - 1
 _GAIN = const(0x08)  # (bits 5:0 + 1) x (bits 7:6 + 1) / 128, as on the DP3264S and DP3265S
-_MODES = const(0x0C)
-_OPEN_REMOVAL = const(0x02)
+_MODES = const(0x0C)  # 7:6 the PWM mode, 1 open-LED removal
+_FIRST = const(0x11)  # written before the others, as in the table that is known to work
+_LONG_LINE = const(0x14)  # 3 adds 512 to the line
+_PWM_MODES = ("frame", "low-grey", "sync", "async")
+
+# As they light DP3264, DP3265S and DP3364S panels.
+_TABLE = {2: 0, 3: 0x3F, 4: 0x3F, 5: 4, 6: 0x42, 7: 0, 8: 0xBF, 9: 0x60, 10: 0xBE, 11: 0x8B, 12: 8, 13: 0x12, 17: 0}
+_PAUSE = (4, 0, None)
 
 
 class DP3365S(Panel):
-    _CHANNELS = 16
-    _DEPTH = 13
-    _MAX_DEPTH = 16
-    _CLOCK_HZ = 8_000_000
-    _MAX_CLOCK_HZ = 25_000_000
-    _PHASE_NS = 20
-    _ROW_NS = 600
+    CHIP = Chip(channels=16, max_depth=16, max_clock_hz=25_000_000, phase_ns=20, pulse_ns=0, rank=40)
     _LONGEST_LINE = 1024
-    _SDR = True
+    _HAS_EDGE_COMMANDS = True
 
-    if TYPE_CHECKING:  # `plan_spwm` fills these in
-        frame_hz: float
-        _rext_ohm: float | None
-        _table: dict[int, Any]
+    def __init__(
+        self, width: int, height: int, pins: "Pins", *,
+        scan: "int | None" = None, rows: str = "binary", layout: "Layout" = "standard", order: str = "RGB",
+        tiles: "Tiles" = (1, 1), rotation: int = 0, mirror: bool = False,
+        depth: int = 13, gamma: float = 2.2, brightness: float = 1, max_ma: "float | None" = None,
+        led_ma: "float | None" = None, clock_hz: float = 8_000_000, refresh_hz: "float | None" = None,
+        backend: str = "dma", invert_clock: bool = False, row_ns: int = 600,
+        groups: "int | None" = None, mode: "str | None" = None, repeats: "int | None" = None,
+        row_clocks: "int | None" = None, address_lead: "int | None" = None, w12: str = "cycle",
+        sdr: "bool | None" = None, double_edge: bool = False, row_active_low: bool = False, heal: bool = False,
+        rext_ohm: "float | None" = None, gain: "float | None" = None, open_removal: "bool | None" = None,
+        registers: "Registers | None" = None,
+        **unknown: object,
+    ) -> None:  # fmt: skip
+        self._rext_ohm = resistor(rext_ohm)
+        self._given = given = _checked_table({} if registers is None else registers)
+        self._table: Table = {register: (value,) * 3 for register, value in _TABLE.items()}
+        self._table.update(given)
+        if gain is not None:
+            self._put_gain(gain)
+        if open_removal is not None:
+            self._put(_MODES, 2, flag("open_removal", open_removal) << 1)
 
-    def _make_port(self, spec: "Any", options: "dict[str, Any]") -> "Any":
-        from ledwire.core.spwm_options import plan_spwm
+        # A timing field may come from an option or from a register.
+        wanted = None if mode is None else _PWM_MODES.index(choice("mode", mode, _PWM_MODES))
+        self._mode = _given_field(given, "mode", _MODES, 6, 3, 0, wanted) or 0
+        may_repeat = _PWM_MODES[self._mode] in ("async", "low-grey")
+        if _count("repeats", repeats, 64) not in (None, 1) and not may_repeat:
+            allowed = "1 with mode=%r; only async and low-grey repeat a frame" % _PWM_MODES[self._mode]
+            raise refuse("repeats", repeats, allowed)
+        if flag("double_edge", double_edge) and not self._HAS_EDGE_COMMANDS:
+            raise refuse("double_edge", True, "False: %s has no such mode" % type(self).__name__)
+        wake: list[Segment] = [_PAUSE]
+        if flag("sdr", self._HAS_EDGE_COMMANDS if sdr is None else sdr):
+            wake += [(36, 32, None) if double_edge else (20, _SDR, None), _PAUSE]
+        if double_edge:
+            wake += [(8, 2 * _DDR, None), _PAUSE]
+        self._timing = SpwmTiming(
+            wake=wake,
+            vsync=[(4, _VSYNC, None), (20, 0, None)],
+            room=[],
+            registers=len(self._table),
+            data_latch=_DATA_LATCH,
+            long_pulse=_W12,
+            short_pulse=_W4,
+            w12=choice("w12", w12, ("cycle", "pass", "never")),
+            row_active_low=flag("row_active_low", row_active_low),
+            vsync_restarts=_PWM_MODES[self._mode] != "sync",
+            may_repeat=may_repeat,
+            dead_time=max(2 * (value >> 4) + 2 * (value & 15) + 4 for value in self._table[_DEAD_TIME]),
+            longest_line=self._LONGEST_LINE,
+            heal=flag("heal", heal),
+            groups=_given_field(given, "groups", _GROUPS, 0, 127, 1, _count("groups", groups, 128)),
+            line_length=_given_line(given),
+            multiplier=_given_field(given, "clock multiplier", _PLL, 0, 7, 1),
+            repeats=repeats,
+            row_clocks=_count("row_clocks", row_clocks, 30_000),
+            address_lead=_count("address_lead", address_lead, 10_000),
+        )
+        options = Options(
+            width=width, height=height, pins=pins, scan=scan, rows=rows, layout=layout, order=order, tiles=tiles,
+            rotation=rotation, mirror=mirror, depth=depth, gamma=gamma, brightness=brightness, max_ma=max_ma,
+            led_ma=led_ma, clock_hz=clock_hz, refresh_hz=refresh_hz, backend=backend, invert_clock=invert_clock,
+            row_ns=row_ns, double_edge=double_edge,
+        )  # fmt: skip
+        super().__init__(options, unknown)
+        del self._given, self._timing
 
-        return Resend(plan_spwm(self, spec, options), self.width * self.height)
+    def _plan(self, spec: "Spec") -> Resend:
+        """The schedule's figures then go into the registers, so that the two cannot disagree."""
+        scan, clocks = spec.geometry.scan, spec.geometry.clocks
+        _given_field(self._given, "scan", _SCAN, 0, 63, 1, scan)
+        port = spwm_port(spec, self._timing.replace(room=[(16, 0, None), _PAUSE, (clocks, 0, None), _PAUSE]))
+        self.frame_hz, line = port.plan.frame_hz, port.plan.line_length // 4 - 1
+        self._put(_SCAN, 0x3F, scan - 1)
+        self._put(_GROUPS, 0x7F, port.plan.groups - 1)
+        self._put(_LINE, 0x7F, line & 0x7F)
+        self._put(_PLL, 0x07, port.plan.multiplier - 1)
+        self._put(_MODES, 0xC0, self._mode << 6)
+        if line >> 7 or _LONG_LINE in self._table:  # its other bits are unknown, so it is written only when needed
+            self._put(_LONG_LINE, 0x08, line >> 7 << 3)
+        return Resend(port)
 
-    def _commands(self) -> "Any":
-        # Register 0x11 goes first, as in the table that is known to work.
-        order = [0x11] + [register for register in sorted(self._table) if register != 0x11]
-        return [(register,) + self._table[register] for register in order]
+    def _put(self, register: int, mask: int, bits: int) -> None:
+        self._table[register] = tuple(value & ~mask | bits for value in self._table.get(register, (0, 0, 0)))
 
-    def _set(self, name: str, value: "Any") -> None:
-        from ledwire.core.spwm_options import apply_setting
+    def _put_gain(self, gain: float) -> None:
+        steps = int(number("gain", gain, 0.125, 2) * 128 + 0.5)
+        coarse = steps - 1 >> 6
+        self._put(_GAIN, 0xFF, coarse << 6 | (steps + coarse // 2) // (coarse + 1) - 1)
 
-        self._check_live()
-        register = apply_setting(self._table, name, value)
-        self._port.send([(register,) + self._table[register]])
+    def _command(self, register: int) -> "SpwmCommand":
+        values = [register << 8 | value for value in self._table[register]]
+        return register, [(16, _PRE_ACT, None), _PAUSE, (self._port.plan.clocks, _WR_CFG, values), _PAUSE]
+
+    def _commands(self) -> "list[SpwmCommand]":
+        return [
+            self._command(register) for register in sorted(self._table, key=lambda each: -1 if each == _FIRST else each)
+        ]
 
     @property
-    def registers(self) -> "dict[int, Any]":
+    def registers(self) -> "Table":
         """What each register holds, as (red, green, blue)."""
         return dict(self._table)
 
@@ -62,15 +163,19 @@ class DP3365S(Panel):
 
     @gain.setter
     def gain(self, value: float) -> None:
-        self._set("gain", value)
+        self._check_live()
+        self._put_gain(value)
+        self._send([self._command(_GAIN)])
 
     @property
     def open_removal(self) -> bool:
-        return bool(self._table[_MODES][0] & _OPEN_REMOVAL)
+        return bool(self._table[_MODES][0] & 2)
 
     @open_removal.setter
     def open_removal(self, value: bool) -> None:
-        self._set("open_removal", value)
+        self._check_live()
+        self._put(_MODES, 2, flag("open_removal", value) << 1)
+        self._send([self._command(_MODES)])
 
     @property
     def current_ma(self) -> "float | None":
@@ -82,12 +187,53 @@ class DP3365S(Panel):
 
 
 class DP3364S(DP3365S):
-    _MAX_DEPTH = 14
+    CHIP = DP3365S.CHIP.replace(max_depth=14, rank=0)
     _LONGEST_LINE = 128
 
 
 class DP3265S(DP3364S):
-    _SDR = False  # it has no such command
+    CHIP = DP3364S.CHIP.replace(rank=50)
+    _HAS_EDGE_COMMANDS = False
 
 
 DP3264S = DP3265S
+
+
+def _count(name: str, value: "int | None", most: int) -> "int | None":
+    return None if value is None else integer(name, value, 1, most)
+
+
+def _checked_table(registers: "Registers") -> "Table":
+    if not isinstance(registers, dict):
+        raise refuse("registers", registers, "a dict from register to a value or to (red, green, blue)")
+    table = {}
+    for register, values in registers.items():
+        name = "registers[0x%02X]" % integer("register", register, 0, 255)
+        if not isinstance(values, (tuple, list)):
+            values = (values,) * 3
+        if len(values) != 3:
+            raise refuse(name, values, "one value, or three for red, green and blue")
+        table[register] = tuple(integer(name, value, 0, 255) for value in values)
+    return table
+
+
+def _given_field(
+    given: "Table", name: str, register: int, shift: int, mask: int, more: int, value: "int | None" = None
+) -> "int | None":
+    """The field + `more`, if the user gave its register; else `value`, with which it must agree."""
+    if register not in given:
+        return value
+    found = [(bits >> shift & mask) + more for bits in given[register]]
+    if found != [found[0] if value is None else value] * 3:
+        shown = _PWM_MODES[value or 0] if register == _MODES else value
+        allowed = "the same %s for all colours%s" % (name, "" if value is None else ", and %r as given" % shown)
+        raise refuse("registers[0x%02X]" % register, given[register], allowed)
+    return found[0]
+
+
+def _given_line(given: "Table") -> "int | None":
+    long = _given_field(given, "line length", _LONG_LINE, 3, 1, 0)
+    quarter = _given_field(given, "line length", _LINE, 0, 127, 1)
+    if long and not quarter:
+        raise refuse("registers[0x14]", given[_LONG_LINE], "given together with register 0x04 when bit 3 is set")
+    return quarter and 4 * quarter + 512 * (long or 0)

@@ -3,12 +3,12 @@
 import micropython
 
 from ledwire.check import integer, refuse
-from ledwire.core.display import Display
-from ledwire.core.pins import gpio
-from ledwire.core.strip_colour import colour_bytes, pixel_index
-from ledwire.core.strip_timing import own_timing
-from ledwire.port.strip_kernels import repeat_pixel
-from ledwire.port.strip_port import close_strip, strip_port
+from ledwire.display import Display
+from ledwire.display.colour import colour_bytes, pixel_index
+from ledwire.kernel.strip import repeat_pixel
+from ledwire.plan.pulses import own_timing
+from ledwire.port import pin_number
+from ledwire.port.strip import close_strip, strip_port
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ class NeoPixel(Display):
     _handing_over = False  # from one NeoPixel to the next, which must not blink
 
     def __init__(self, pin: "Any", n: int, bpp: int = 3, timing: "Any" = 1) -> None:
-        self._gpio = gpio("pin", pin)
+        self._gpio = pin_number("pin", pin)
         self.pin = pin
         self.n = integer("n", n, 1, 1 << 16)
         self.bpp = integer("bpp", bpp, 1, 8)
@@ -57,12 +57,12 @@ class NeoPixel(Display):
     def _start(self) -> None:
         plan, timing = self._next
         try:
-            self._port = strip_port(self._pins, *plan)
+            self._port = strip_port([self._gpio], *plan)
             self._port.start()
         except (OSError, ValueError):
             # Stock code needs no PIO, so it must also run where PIO is used up or cannot serve.
             self._stop()
-            self._port = strip_port(self._pins, *plan, pio=False)
+            self._port = strip_port([self._gpio], *plan, pio=False)
             self._port.start()
         self._timing = timing
 

@@ -3,30 +3,37 @@
 import sys
 import time
 
+from ledwire.display.panel import port_of
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+    from ledwire.display.panel import Panel
+    from ledwire.port.esp32.player import Esp32Player
+    from ledwire.port.tape import Tape
 
 _WATCH_MS = 250
 _FASTEST_HZ = 2000  # bytecode must see both halves of a round
 _TOLERANCE = 0.03
 
 
-def self_test(panel: "Any") -> "dict[str, Any]":
+def self_test(panel: "Panel") -> "dict[str, Any]":
     """Print a report, and return its `clock_hz`, `refresh_hz`, `stuck` lines and whether it `passed`."""
-    panel._check_live()
-    port, tape = panel._port, panel._tape
+    outer = port_of(panel)
+    port: Any = getattr(outer, "port", outer)  # an S-PWM port stands behind a Resend
+    tape = port.tape
     if not tape:
         raise ValueError("self_test needs an ESP32 or backend='gpio'; PIO's timing is exact")
     by_dma = hasattr(tape, "bus")
-    planned_hz = tape.tick_hz * tape.duty / port.period
+    planned_hz = tape.tick_hz * tape.duty / port.plan.period
     if by_dma and planned_hz > _FASTEST_HZ:
         raise ValueError("self_test can follow %d Hz at most: give the panel a lower refresh_hz" % _FASTEST_HZ)
     if by_dma:
         rounds_hz = _rounds_hz(port, planned_hz)
-        tick_hz, stuck = rounds_hz * port.period, _stuck_lines(tape, planned_hz)
+        tick_hz, stuck = rounds_hz * port.plan.period, _stuck_lines(tape, planned_hz)
     else:
-        tick_hz, rounds_hz, stuck = _pump_hz(tape), _pumped_hz(tape) / port.period, []
+        tick_hz, rounds_hz, stuck = _pump_hz(tape), _pumped_hz(tape) / port.plan.period, []
     clock_hz, refresh_hz = panel.clock_hz * tick_hz / tape.tick_hz, panel.refresh_hz * rounds_hz / planned_hz
     passed = not stuck and abs(rounds_hz / planned_hz - 1) < (_TOLERANCE if by_dma else 5 * _TOLERANCE)
     print("board:  ", sys.implementation._machine, "-", sys.version)
@@ -55,9 +62,9 @@ def _rounds_hz(port: "Any", planned_hz: float) -> float:
     return 1e6 * round(sum(spans) / usual) / sum(spans)
 
 
-def _stuck_lines(tape: "Any", planned_hz: float) -> "list[str]":
+def _stuck_lines(tape: "Esp32Player", planned_hz: float) -> "list[str]":
     """The control lines that never move, as read back from the pads."""
-    from ledwire.port.esp32_viper import pin_moves
+    from ledwire.port.esp32.watch_viper import pin_moves
 
     stuck = []
     for name in ("clk", "lat", "oe"):
@@ -69,7 +76,7 @@ def _stuck_lines(tape: "Any", planned_hz: float) -> "list[str]":
     return stuck
 
 
-def _pump_hz(tape: "Any") -> float:
+def _pump_hz(tape: "Tape") -> float:
     """Ticks a second while the CPU plays. The best of three, as the timer may come between the readings."""
     best = 0.0
     for _ in range(3):
@@ -80,7 +87,7 @@ def _pump_hz(tape: "Any") -> float:
     return best
 
 
-def _pumped_hz(tape: "Any") -> float:
+def _pumped_hz(tape: "Tape") -> float:
     """Ticks a second with the timer alone, from the end of one pump to the end of the eighth after it."""
     marks: list[Any] = []
     ticks, began = tape.now(), time.ticks_ms()

@@ -4,21 +4,26 @@ from array import array
 
 import micropython
 
-from ledwire.check import choice, integer, number, refuse, sized
-from ledwire.core.dimmed import Dimmed, refuse_unknown
-from ledwire.core.pins import distinct, gpio
-from ledwire.core.strip_colour import colour_bytes, hsv_colour, pixel_index, slice_colours
-from ledwire.core.strip_fold import Fold
-from ledwire.core.strip_timing import own_timing
-from ledwire.port.strip_kernels import encode_pixels, repeat_pixel
-from ledwire.port.strip_port import close_strip, strip_port
+from ledwire.check import choice, distinct, integer, number, refuse, sized
+from ledwire.display.colour import colour_bytes, hsv_colour, pixel_index, slice_colours
+from ledwire.display.dimmed import Dimmed, refuse_unknown
+from ledwire.display.fold import Fold
+from ledwire.kernel.strip import encode_pixels, repeat_pixel
+from ledwire.plan.pulses import own_timing
+from ledwire.port import pin_number
+from ledwire.port.strip import close_strip, strip_port
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from typing import Any
 
+    from ledwire.display.strip_canvas import StripCanvas
+    from ledwire.plan.pulses import Windows
+    from ledwire.records import Buffer, Gpio
+
 # Windows in ns for T0H, T0L, T1H and T1L, of which a port aims at the middle; reset in us; order; mA for one LED.
-_STRIP_CHIPS = {
+STRIP_CHIPS: "dict[str, tuple[Windows, int, str, int]]" = {
     "rz18": (((325, 475), (925, 1075), (925, 1075), (925, 1075)), 20, "RGB", 18),
     # Reads T1L as 400 +-75 ns, and keeps a bit under 1350 ns: 1024 pixels, 30 times a second.
     "rz18-fast": (((325, 400), (925, 975), (925, 975), (325, 400)), 20, "RGB", 18),
@@ -40,12 +45,12 @@ class Strip(Dimmed):
 
     def __init__(
         self,
-        pin: "Any",
+        pin: "Gpio | Sequence[Gpio]",
         length: "int | None" = None,
         chip: str = "ws2812b",
         *,
         order: "str | None" = None,
-        timing: "Any" = None,
+        timing: "Sequence[int] | None" = None,
         gamma: float = 2.2,
         brightness: float = 1,
         max_ma: "float | None" = None,
@@ -54,14 +59,14 @@ class Strip(Dimmed):
         height: "int | None" = None,
         serpentine: bool = False,
         rotation: int = 0,
-        **unknown: "Any",
+        **unknown: object,
     ) -> None:
         refuse_unknown(unknown, _STRIP_OPTIONS)
-        pins = [gpio("pin", each) for each in (pin if isinstance(pin, (tuple, list)) else [pin])]
+        pins = [pin_number("pin", each) for each in (pin if isinstance(pin, (tuple, list)) else [pin])]
         if not 1 <= len(pins) <= 8:
             raise refuse("pin", pin, "one pin or a list of up to 8")
         distinct("pin", pins)
-        windows, reset_us, chip_order, chip_ma = _STRIP_CHIPS[choice("chip", chip, _STRIP_CHIPS)]
+        windows, reset_us, chip_order, chip_ma = STRIP_CHIPS[choice("chip", chip, STRIP_CHIPS)]
         if timing is not None:
             windows, reset_us = own_timing(timing)
         order = chip_order if order is None else order
@@ -80,15 +85,15 @@ class Strip(Dimmed):
 
     def _start(self) -> None:
         self._canvas: Any = None
-        self._picture: Any = None
+        self._picture: bytearray | None = None
         self._pixels = bytearray(self._count * self._step)
         self._plain = self._step  # 0 once a canvas has to be kept in step
         if self._budget < _NO_BUDGET:
-            from ledwire.port.strip_pixels_viper import dim_wire
+            from ledwire.kernel.strip_pixels_viper import dim_wire
 
             self._dim = dim_wire
         if self._step == 4 or not self._fold.straight:
-            from ledwire.port.strip_pixels_viper import gather_rgb888
+            from ledwire.kernel.strip_pixels_viper import gather_rgb888
 
             self._gather, self._places = gather_rgb888, self._fold.places()
             self._picture = bytearray(len(self._pixels))
@@ -146,7 +151,7 @@ class Strip(Dimmed):
             self._sync(led, led + 1, False)
         return tuple(self._pixels[led * step : (led + 1) * step])
 
-    def _led(self, index: "Any") -> int:
+    def _led(self, index: "int | tuple[int, int]") -> int:
         if isinstance(index, tuple) and len(index) == 2:
             return self._fold.led(index[0], index[1])
         return pixel_index(index, self._count)
@@ -160,20 +165,20 @@ class Strip(Dimmed):
     def _sync(self, led: int, end: int, to_canvas: bool) -> None:
         self._sync_rgb565(self._pixels, self._canvas.buffer, self._places, led, end, self._step, to_canvas)
 
-    def fill(self, colour: "Any") -> None:
+    def fill(self, colour: "Sequence[int]") -> None:
         self[0] = colour
         repeat_pixel(self._pixels, len(self._pixels), self._step)
         if self._canvas:
             self._sync(0, self._count, True)
 
     @property
-    def canvas(self) -> "Any":
+    def canvas(self) -> "StripCanvas":
         """The same pixels as an RGB565 FrameBuffer of `width` x `height`."""
         if not self._canvas:
-            from ledwire.core.strip_canvas import StripCanvas
-            from ledwire.port.strip_pixels_viper import sync_rgb565
+            from ledwire.display.strip_canvas import StripCanvas
+            from ledwire.kernel.strip_pixels_viper import sync_rgb565
 
-            canvas = StripCanvas(self)
+            canvas = StripCanvas(self.width, self.height, self.show)
             if not self._picture:
                 self._places = self._fold.places()
             sync_rgb565(self._pixels, canvas.buffer, self._places, 0, self._count, self._step, True)
@@ -186,7 +191,7 @@ class Strip(Dimmed):
             self._sync(0, self._count, False)
         self._send(self._pixels)
 
-    def show_rgb888(self, data: "Any") -> None:
+    def show_rgb888(self, data: "Buffer") -> None:
         """Send width x height x 3 bytes, row by row, and leave the pixels alone."""
         sized(data, 3 * self._count)
         if self._picture:
@@ -198,7 +203,7 @@ class Strip(Dimmed):
         self._check_live()
         self._port.flush()
 
-    def _send(self, pixels: "Any") -> None:
+    def _send(self, pixels: "Buffer") -> None:
         if not self._live:
             self._check_live()
         port = self._port
@@ -209,18 +214,21 @@ class Strip(Dimmed):
         port.send()
 
 
-def _strip_fold(strips: int, length: "Any", width: "Any", height: "Any", serpentine: "Any", rotation: "Any") -> Fold:
+def _strip_fold(
+    strips: int, length: "int | None", width: "int | None", height: "int | None", serpentine: bool, rotation: int
+) -> Fold:
     """Strips that are not folded make a picture of one row each."""
     if width is None and height is None:
         return Fold(integer("length", length, 1, 8192), strips, serpentine, rotation)
     fold = Fold(width, height, serpentine, rotation)
-    length = integer("length", width * height // strips if length is None else length, 1, 8192)
-    if width * height != length * strips:
+    count = fold.width * fold.height
+    length = integer("length", count // strips if length is None else length, 1, 8192)
+    if count != length * strips:
         raise refuse("(width, height)", (width, height), "%d pixels in all: %d x length" % (length * strips, strips))
     return fold
 
 
-def _wire_budget(max_ma: "Any", led_ma: "Any", count: int) -> int:
+def _wire_budget(max_ma: "float | None", led_ma: float, count: int) -> int:
     """The most that the bytes of a frame may add up to."""
     number("led_ma", led_ma, 0.1, 200)
     if max_ma is None:

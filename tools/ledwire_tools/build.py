@@ -1,6 +1,5 @@
 """Compiles the library for a board's CPU."""
 
-import re
 import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -9,7 +8,6 @@ from pathlib import Path
 
 from ledwire_tools import paths
 from ledwire_tools.errors import UserError
-from ledwire_tools.linker import link
 
 MPY_FORMAT = (6, 3)
 # The ports that have such a CPU.
@@ -28,40 +26,34 @@ def library(arch: str, port: str | None = None) -> dict[str, bytes]:
     if arch not in PORTS:
         raise UserError(f"ledwire has no build for the CPU {arch}; it has {', '.join(PORTS)}")
     texts, ports = sources(), (None, *([port] if port else PORTS[arch]))
-    owners = port_files(texts)
-    wanted = {name: text for name, text in texts.items() if owners.get(name) in ports and runs_on(name, arch)}
-    if linked := ports == (None, "rp2"):
-        wanted = link(wanted)
-
-    def compiled_file(name: str) -> bytes:
-        # Linked code has no lines to look up, and a module's name is in RAM already, unlike its file's.
-        shown = name.removesuffix(".py").replace("/", ".") if linked else name
-        return compile_mpy(wanted[name], shown, arch, line_numbers=not linked)
-
+    wanted = [name for name in texts if port_of(name) in ports and runs_on(name, arch)]
     with ThreadPoolExecutor() as pool:
-        compiled = pool.map(compiled_file, wanted)
+        # A traceback shows the name, and the board keeps it in RAM: so it goes without the folder that all share.
+        compiled = pool.map(lambda name: compile_mpy(texts[name], name.removeprefix("ledwire/"), arch), wanted)
         return {f"/lib/{name.removesuffix('.py')}.mpy": data for name, data in zip(wanted, compiled, strict=True)}
 
 
+def source_paths() -> dict[str, Path]:
+    """Every file of the library, by its name below /lib, such as "ledwire/check.py"."""
+    found = {path.relative_to(paths.LIB).as_posix(): path for path in paths.LIB.rglob("*.py")}
+    found |= {f"ledwire/boards/{path.name}": path for path in paths.BOARDS.glob("*.py")}
+    return dict(sorted(found.items()))
+
+
 def sources() -> dict[str, str]:
-    """Every file of the library, by a name such as "ledwire/check.py"."""
-    names = sorted(path.relative_to(paths.LIB).as_posix() for path in paths.LIB.rglob("*.py"))
-    return {name: (paths.LIB / name).read_text(encoding="utf-8") for name in names}
+    return {name: path.read_text(encoding="utf-8") for name, path in source_paths().items()}
 
 
-def port_files(texts: dict[str, str]) -> dict[str, str]:
-    """The port of each file that is named after one, unless portable code imports that file as it loads."""
-    owners = {name: port for name in texts for port in ("rp2", "esp32") if name.startswith(f"ledwire/port/{port}_")}
-    portable = [name for name in texts if name not in owners]
-    for name in portable:
-        for module in re.findall(r"^from (\S+) import", texts[name], re.MULTILINE):
-            if owners.pop(file_of(module), None):
-                portable.append(file_of(module))
-    return owners
+def port_of(name: str) -> str | None:
+    """The one port that has a use for this file, if there is only one."""
+    if name.startswith(("ledwire/port/rp2/", "ledwire/plan/rp2")):
+        return "rp2"
+    return "esp32" if name.startswith("ledwire/port/esp32/") else None
 
 
 def file_of(module: str) -> str:
-    return f"{module.replace('.', '/')}.py"
+    path = module.replace(".", "/")
+    return f"{path}/__init__.py" if (paths.LIB / path).is_dir() else f"{path}.py"
 
 
 def runs_on(name: str, arch: str) -> bool:
@@ -73,14 +65,14 @@ class CompileError(UserError):
 
 
 @lru_cache(maxsize=2048)
-def compile_mpy(source: str, name: str, arch: str, line_numbers: bool = True) -> bytes:
+def compile_mpy(source: str, name: str, arch: str) -> bytes:
     """`name` is what tracebacks will call the file."""
     import mpy_cross
 
     with tempfile.TemporaryDirectory() as scratch:
         given, made = Path(scratch, "in.py"), Path(scratch, "out.mpy")
         given.write_bytes(source.encode())
-        options = [f"-march={arch}", "-O0" if line_numbers else "-O3", "-s", name, "-o", str(made)]
+        options = [f"-march={arch}", "-s", name, "-o", str(made)]
         compiler = mpy_cross.run(*options, str(given), stderr=subprocess.PIPE)
         complaint = compiler.communicate()[1].decode(errors="replace").replace(str(given), name)
         if compiler.returncode:

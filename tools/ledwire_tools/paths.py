@@ -8,4 +8,4 @@ _ROOT = _HERE / "payload" if (_HERE / "payload").is_dir() else _HERE.parents[1]
 LIB = _ROOT / "lib"
 FIRMWARE = _ROOT / "firmware"
 LICENSE = _ROOT / "LICENSE"
-BOARDS = LIB / "ledwire" / "boards"
+BOARDS = _ROOT / "boards"

@@ -11,9 +11,10 @@ import ledwire
 from ledwire import config
 from ledwire.app import finder_patterns as patterns
 from ledwire.app.card import show_card
-from ledwire.core.config_keys import CHIPS, keys_of
-from ledwire.core.config_values import pair, word
-from ledwire.core.tidy import TidyHeap
+from ledwire.catalog import CHIPS
+from ledwire.config.keys import keys_of
+from ledwire.config.values import pair, word
+from ledwire.memory import Temporary
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,12 +23,6 @@ if TYPE_CHECKING:
 
     Config = dict[str, Any]
 
-# The order matters: a plain panel lights with most drivers, and a DP3246B also with the FM6126A's, wrongly set up.
-_CHIPS = ("hub75", "dp3246b", "fm6126a", "fm6127", "dp3365s", "dp3264s")
-_SPWM_CHIPS = ("dp3365s", "dp3364s", "dp3264s")
-# Each of these two may light the other's panel. DP32020 goes first, as the SM5368's pulses on B would configure it.
-_ROWS = ("binary", "dp32020", "sm5368", "ab", "sm5266", "direct")
-_ROWS_OF_DP3246B = ("binary", "sm5368", "dp32020", "ab", "sm5266", "direct")
 # Where the first pixel is seen, and whether the first row runs across or down: (rotation, mirror).
 _TURNS = {
     ("tl", "a"): (0, False),
@@ -58,7 +53,7 @@ def find(pins: "Any" = None, size: "Any" = None, path: str = config.PATH, **know
     width, height = _ask_size() if size is None else pair("size", size)
     finder = _Finder(config.load(dict(known, chip=known.get("chip", "hub75"), pins=pins, size=(width, height))))
     try:
-        with TidyHeap():
+        with Temporary():
             found = finder.search("chip" in known)
     finally:
         finder.close()
@@ -101,7 +96,7 @@ class _Finder:
         for chip in (self._given["chip"],) if chip_known else self._chips():
             for rows, lines in self._row_drivers(chip):
                 for found in self._layouts(dict(self._given, chip=chip, rows=rows), lines):
-                    if chip in _SPWM_CHIPS and not chip_known:
+                    if CHIPS[chip][2] == "spwm" and not chip_known:
                         self._pick_sibling(found)
                     self._colours_and_turn(found)
                     show_card(self._reopen(found))
@@ -115,7 +110,7 @@ class _Finder:
         """False if the driver refuses this mix, as it does a layout that does not suit the size."""
         self.close()
         settings = dict(settings, brightness=min(settings.get("brightness", 1), _TRIAL_BRIGHTNESS))
-        if CHIPS[settings["chip"]][0] != "dp3365s":
+        if CHIPS[settings["chip"]][2] != "spwm":
             settings.update(depth=_TRIAL_DEPTH, clock_hz=min(settings.get("clock_hz", 1e9), _TRIAL_CLOCK_HZ))
         allowed = keys_of(settings["chip"]) + ["chip"]
         try:
@@ -143,7 +138,7 @@ class _Finder:
         return False
 
     def _chips(self) -> "Iterator[str]":
-        for chip in _CHIPS:
+        for _, chip in sorted((entry[3], chip) for chip, entry in CHIPS.items() if entry[3]):
             # Counting to 8 on A, B and C gives some rows power, whatever the row driver.
             if self._open_unfolded(chip, "binary", (8, 4)):
                 patterns.plain(self._panel, 0, 255, 0)
@@ -151,7 +146,7 @@ class _Finder:
                     yield chip
 
     def _row_drivers(self, chip: str) -> "Iterator[tuple[str, str]]":
-        names = (self._given["rows"],) if "rows" in self._given else _ROWS_OF_DP3246B if chip == "dp3246b" else _ROWS
+        names = [self._given["rows"]] if "rows" in self._given else _distinct_row_drivers(chip)
         for rows in names:
             if self._open_unfolded(chip, rows, (self._height // 2, self._height // 4)):
                 patterns.second_address(self._panel)
@@ -178,7 +173,7 @@ class _Finder:
 
     def _pick_sibling(self, found: "Config") -> None:
         """The S-PWM chips take the same commands, but not the same range of greys."""
-        for chip in _SPWM_CHIPS[_SPWM_CHIPS.index(found["chip"]) :]:
+        for chip in _siblings(found["chip"]):
             if self._open(dict(found, chip=chip)):
                 self._panel.brightness = found.get("brightness", 1)  # the greys that go wrong are the brightest
                 patterns.ramp(self._panel)
@@ -203,9 +198,27 @@ class _Finder:
         found["rotation"], found["mirror"] = _TURNS[corner, "a" if way == "across" else "d"]
 
 
+def _siblings(chip: str) -> "list[str]":
+    """This chip, and the other classes of its module that the finder has not ruled out."""
+    module, _, _, rank, _ = CHIPS[chip]
+    others = [(entry[3], name) for name, entry in CHIPS.items() if entry[0] == module and entry[1].lower() == name]
+    return [chip] + [name for other, name in sorted(others) if name != chip and not 0 < other <= rank]
+
+
+def _distinct_row_drivers(chip: str) -> "list[str]":
+    from ledwire.plan.rows import ROW_DRIVERS
+
+    names = [
+        name for at, (name, rows) in enumerate(ROW_DRIVERS) if all(rows is not each[1] for each in ROW_DRIVERS[:at])
+    ]
+    if chip == "dp3246b":  # an SM5368 is usual beside it
+        names.insert(1, names.pop(names.index("sm5368")))
+    return names
+
+
 def _distinct_layouts(width: int) -> "list[str]":
     """By their multiplexing numbers, without those that are the same at this width."""
-    from ledwire.core.layouts import LAYOUTS
+    from ledwire.plan.layouts import LAYOUTS
 
     names, seen = [], set()
     for name in sorted(LAYOUTS, key=lambda name: (LAYOUTS[name][0] or 99, name)):

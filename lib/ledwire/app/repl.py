@@ -3,8 +3,8 @@
 import gc
 import os
 
-from ledwire.core.config_open import open_display, read_config
-from ledwire.core.tidy import TidyHeap
+from ledwire.launch import keys_for, open_display, read_config
+from ledwire.memory import Temporary
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -63,11 +63,7 @@ def change(**options: "Any") -> None:
     if "size" in options:
         settings.update(width=None, height=None)
     if "chip" in options:
-        from ledwire.core.config_keys import keys_of
-        from ledwire.core.config_values import chip_name
-
-        # What only the old chip has would make the new one fail.
-        known = keys_of(chip_name(options["chip"]))
+        known = keys_for(options["chip"])  # what only the old chip has would make the new one fail
         settings = {key: settings[key] for key in settings if key in known}
     settings.update(options)
     _switch(read_config(settings))
@@ -84,7 +80,7 @@ def save() -> None:
 
 
 def find(pins: "Any" = None, size: "Any" = None, **known: "Any") -> None:
-    with TidyHeap():
+    with Temporary():
         from ledwire.app import finder
 
     before = _current() if _opened else {}
@@ -101,7 +97,7 @@ def find(pins: "Any" = None, size: "Any" = None, **known: "Any") -> None:
 
 
 def card() -> None:
-    with TidyHeap():
+    with Temporary():
         from ledwire.app.card import show_card
 
     show_card(_display())

@@ -10,6 +10,7 @@ import os
 import sys
 
 from ledwire.app.player import PATH, play_file
+from ledwire.display import is_running
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ class _RemoteFile:
 def prepare() -> "tuple[int, int, int, list[str]]":
     """See that the global `display` runs. Returns its width and height, the free flash and the root's files."""
     main = __import__("__main__")
-    if not getattr(getattr(main, "display", None), "_live", False):
+    if not is_running(getattr(main, "display", None)):
         from ledwire.app.repl import start
 
         start()

@@ -1,11 +1,10 @@
-"""A panel on stock firmware, with the library as `ledwire install` puts it there, or as plain compiled modules."""
+"""A panel on stock firmware, with the library as `ledwire install` puts it there."""
 
 import json
 from typing import Any
 
 import numpy as np
 
-from ledwire_tools import build
 from ledwire_tools.emulator import Pico
 
 _START = """
@@ -37,10 +36,9 @@ print([longest(panel.show), longest(panel.show_rgb888, data)])
 
 
 class PanelRig:
-    def __init__(self, config: dict[str, Any], linked: bool = True) -> None:
+    def __init__(self, config: dict[str, Any]) -> None:
         self.config = config
-        files = build.library("armv6m") if linked else None
-        self.pico = Pico(config, fast=True, lib=None, files=files) if linked else Pico(config, fast=True)
+        self.pico = Pico(config, fast=True)
         options = {key: value for key, value in config.items() if key not in ("chip", "width", "height")}
         chip, (across, down) = config["chip"], config.get("tiles", (1, 1))[:2]
         pixels = config["width"] * across * config["height"] * down

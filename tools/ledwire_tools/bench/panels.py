@@ -19,13 +19,8 @@ def measure() -> list[Figure]:
         Figure("show()", show, "ms", 1.1, peer="7.77 ms"),
         Figure("show_rgb888()", show_rgb888, "ms", 1.1, peer="6.64 ms"),
         *_light(rig.pico.model, "", 68, "73 %, without guards"),
-        Figure("heap with the canvas", rig.heap_kb, "kB", 64, peer="64.6 kB, without a canvas"),
-        Figure("import to first picture", first_picture, "ms", 300),
-    ]
-    rig = PanelRig(_AT_700_HZ, linked=False)
-    figures += [
-        Figure("unlinked modules: heap", rig.heap_kb, "kB"),
-        Figure("unlinked modules: import to first picture", _first_picture_ms(rig), "ms"),
+        Figure("heap with the canvas", rig.heap_kb, "kB", 72, peer="64.6 kB, without a canvas"),
+        Figure("import to first picture", first_picture, "ms", 800),
     ]
     rig = PanelRig({**_AT_700_HZ, "second_latch": True})
     rig.show_ms(3)

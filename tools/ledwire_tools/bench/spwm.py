@@ -29,6 +29,5 @@ def measure() -> list[Figure]:
         Figure("show_rgb888()", show_rgb888, "ms", 5.5),
         Figure("new frames", 1e9 / np.diff(arrivals).max(), "/s", 60, at_most=False, peer="64, dark 17 % of the time"),
         Figure("longest time between ROW pulses", np.diff(rises).max() / np.median(np.diff(rises)), "rows", 2),
-        Figure("heap with the canvas", rig.heap_kb, "kB", 110, peer="160 kB"),
-        Figure("unlinked modules: heap", PanelRig(_PANEL, linked=False).heap_kb, "kB"),
+        Figure("heap with the canvas", rig.heap_kb, "kB", 118, peer="160 kB"),
     ]

@@ -17,9 +17,7 @@ _WIDTH = 120
 _DEFAULT_ARCH = {"rp2": "armv6m", "esp32": "xtensawin"}  # an RP2350 runs the RP2040's code
 _RUNS_ON = {"rp2": "the RP2040 and RP2350", "esp32": "the ESP32 family", "gpio": "the plain pins of any board"}
 _OWN_NAMES = ("_shared", "_compile_sections")
-_PACKAGE_ONLY = re.compile(
-    r"^\s*(from|import) ledwire|__import__\(|__file__(?!\.endswith)|del sys\.modules", re.MULTILINE
-)
+_PACKAGE_ONLY = re.compile(r"^\s*(from|import) ledwire|__import__\(|__file__", re.MULTILINE)
 _SHARED = """# Which display has which pins and hardware. Every bundle in a program must see the same lists.
 _shared = sys.modules.setdefault("ledwire_bundles", {})"""
 
@@ -29,30 +27,29 @@ class Bundle:
 
     def __init__(self, chip: str, port: str | None = None, board: str | None = None, arch: str | None = None) -> None:
         try:
-            self.chip: str = library_module("ledwire.core.config_values").chip_name(chip)
+            self.chip: str = library_module("ledwire.config.values").chip_name(chip)
             board = board and board.lower().replace("-", "_")
             mcu = board_file(board).MCU if board else None
         except ValueError as error:
             raise UserError(str(error)) from None
         self.port = _checked_port(port, board, mcu, arch)
         self.arch = arch or (build.ARCH_OF_MCU[mcu] if mcu else _DEFAULT_ARCH.get(self.port))
-        self._module = library_module("ledwire.core.config_keys").CHIPS[self.chip][0]
-        self.class_name = "Strip" if self._module == "strip" else self.chip.upper()
+        self._module, self.class_name, kind, *_ = library_module("ledwire.catalog").CHIPS[self.chip]
+        self.is_panel = kind in ("scan", "spwm")
         suitable = (name for name in board_names() if self.port in ("gpio", _port(board_file(name).MCU)))
         self._boards = (board,) if board else tuple(suitable)
 
     def source(self, plain: bool = False) -> str:
         """`plain` is for one CPU and has no code in quotes, however much RAM it takes to compile."""
         sources = build.sources()
-        port_files = build.port_files(sources)
 
         def link(port: str) -> Linked:
-            target = Target(port, self.arch, self._boards, port_files, only_this_cpu=plain)
+            target = Target(port, self.arch, self._boards, only_this_cpu=plain)
             linker = Linker(lambda name: trim(sources[build.file_of(name)], target), _OWN_NAMES)
             return linker.link(f"ledwire.{self._module}", [self.class_name])
 
         linked = link(self.port)
-        uses_port = any(build.file_of(module.name) in port_files for module, _ in linked.sections)
+        uses_port = any(build.port_of(build.file_of(module.name)) for module, _ in linked.sections)
         if self.port != "gpio" and (not uses_port or (self.port, self.arch) == ("esp32", "rv32imc")):
             linked = link("gpio")  # the port has nothing better for this chip or CPU
         return f"{self._header(plain)}\n\n{self._join(linked, plain)}\n"

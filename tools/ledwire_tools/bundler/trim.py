@@ -1,17 +1,16 @@
 """Takes out of a module what serves other ports and CPUs, the type checker, or life as a package."""
 
 import ast
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 
 from ledwire_tools import build
 from ledwire_tools.bundler.text import FUNCTIONS, Source, blocks, library_import
 
 BOARDS_CLASS = "_Boards"
-_UNLOADERS = ("forget_setup",)  # a bundle is one module, so there is nothing to unload
-_PLAIN_PINS = ("ledwire.port.gpio", "ledwire.port.strip_bitstream")
+_PLAIN_PINS = ("ledwire.port.gpio.",)
 # What could run, but serves only backend="gpio" there.
-_FALLBACKS = {"rp2": (*_PLAIN_PINS, "ledwire.port.tape"), "esp32": _PLAIN_PINS, "gpio": ()}
+_FALLBACKS = {"rp2": (*_PLAIN_PINS, "ledwire.port.players"), "esp32": _PLAIN_PINS, "gpio": ()}
 
 
 @dataclass(frozen=True)
@@ -19,12 +18,11 @@ class Target:
     port: str
     arch: str | None  # None for any CPU
     boards: tuple[str, ...]
-    port_files: dict[str, str] = field(hash=False)
     only_this_cpu: bool  # or else the choice of kernels is left to the board
 
     def cannot_run(self, module: str) -> bool:
         file = build.file_of(module)
-        return self.port_files.get(file, self.port) != self.port or not build.runs_on(file, self.arch or "")
+        return build.port_of(file) not in (None, self.port) or not build.runs_on(file, self.arch or "")
 
     def leaves_out(self, module: str) -> bool:
         return self.cannot_run(module) or module.startswith(_FALLBACKS[self.port])
@@ -45,8 +43,6 @@ def _trim_once(text: str, target: Target) -> str:
             if isinstance(statement, ast.If) and (taken := _known_outcome(statement, target)) is not None:
                 if not _keep_branch(source, statement, statement.body if taken else statement.orelse):
                     dropped.append(statement)
-            elif isinstance(statement, ast.Expr) and _called(statement.value) in _UNLOADERS:
-                dropped.append(statement)
             elif isinstance(statement, FUNCTIONS) and statement.name == "_board_names":
                 names = ", ".join(target.boards) or "none in this bundle"
                 source.replace_lines(statement.body[0].lineno, statement.end_lineno or 0, f'    return "{names}"\n')

@@ -1,12 +1,11 @@
 """Write one chip's driver as a single file, to copy into your own project.
 
-The .py file is the library's own source, with its comments, cut down to what that chip and port need.
-A Pico cannot compile a panel's driver in one go, so its sections stand in quotes and are compiled one by one.
-An .mpy file starts faster and needs less RAM to load.
+For a panel, make an .mpy file: it starts faster, and leaves the RAM for a large panel. The .py file is the library's
+own source, with its comments, cut down to what that chip and port need. A board cannot compile a panel's driver in
+one go, so its sections stand in quotes and are compiled one by one.
 
-  ledwire bundle dp3246b --port rp2             then, on the board: from ledwire_dp3246b import DP3246B
+  ledwire bundle dp3246b --board pico_w --mpy   then, on the board: from ledwire_dp3246b import DP3246B
   ledwire bundle ws2812b --port esp32 -o leds.py
-  ledwire bundle dp3365s --board pico_w --mpy
 """
 
 import argparse
@@ -15,6 +14,14 @@ from pathlib import Path
 from ledwire_tools.build import PORTS
 from ledwire_tools.errors import UserError
 from ledwire_tools.output import write_output
+
+_FLAT = "a board without PSRAM has too little RAM to compile this file in one go: freeze it"
+_SOURCE_LIMITS = {
+    ("rp2", False): "compiling this file takes RAM: a Pico is left room for about 64x64 pixels, and a Pico W for less",
+    ("esp32", False): "compiling this file takes nearly all the RAM of an ESP32 without PSRAM, and Wi-Fi cannot start",
+    ("gpio", False): "compiling this file takes most of the RAM of a board without PSRAM",
+    **{(port, True): _FLAT for port in ("rp2", "esp32", "gpio")},
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,3 +48,5 @@ def run(args: argparse.Namespace) -> None:
     data = bundle.compiled(f"{output.stem}.py") if suffix == ".mpy" else bundle.source(args.plain).encode()
     write_output(output, data, args.force)
     print(f"wrote {output} ({len(data) / 1000:.0f} kB); on the board: from {output.stem} import {bundle.class_name}")
+    if suffix == ".py" and bundle.is_panel:
+        print(f"warning: {_SOURCE_LIMITS[bundle.port, args.plain]}; --mpy makes a file that needs far less")

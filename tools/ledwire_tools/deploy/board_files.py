@@ -85,6 +85,10 @@ class BoardFiles:
     def remove(self, path: str) -> None:
         self._device.exec(f"_F.os.remove({path!r})")
 
+    def remove_folder(self, path: str) -> None:
+        """Unless something is in it."""
+        self._device.exec(f"if not _F.os.listdir({path!r}): _F.os.rmdir({path!r})")
+
     def set_aside(self, path: str) -> str:
         """Give the file a free name, and return that."""
         number = 0

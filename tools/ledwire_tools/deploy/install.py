@@ -8,6 +8,7 @@ from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColu
 
 from ledwire_tools import build
 from ledwire_tools.deploy.board_files import BoardFiles
+from ledwire_tools.deploy.retired import RETIRED
 from ledwire_tools.deploy.setup import (
     CONFIG,
     HOME,
@@ -27,9 +28,20 @@ from ledwire_tools.sim.wiring import Config, load_config
 _SHADOWS = ("/ledwire", "/ledwire.py", "/ledwire.mpy")  # the root comes before /lib in sys.path
 _SPARE_BLOCKS = 12  # for folders, the draft, the record, the config and main.py
 _MOST_READ = 8192
+_RELIGHT = "from ledwire.app.repl import *\nstart()\ncard()"
 
 
 def install(device: Device, setup: Setup, *, replace_main: bool = False, replace_config: bool = False) -> None:
+    try:
+        _install(device, setup, replace_main, replace_config)
+    except UserError:
+        # Connecting has stopped the board's display. Its config is as it was, so that can start again.
+        with contextlib.suppress(BoardError):
+            device.exec(_RELIGHT, patience_s=180)
+        raise
+
+
+def _install(device: Device, setup: Setup, replace_main: bool, replace_config: bool) -> None:
     identity = device.identify()
     print(f"{device.port}: {identity}")
     library = build.library(_checked_arch(identity, setup), identity.platform)
@@ -95,7 +107,7 @@ def _copy_library(
 ) -> None:
     ours = {f"{HOME}/{line}" for line in recorded}
     # mip and `cp` leave no record, so their files are known by name.
-    for name in (*(f"/lib/{name}" for name in build.sources()), *library):
+    for name in (f"/lib/{name}" for name in (*build.source_paths(), *RETIRED)):
         ours |= {name.rpartition(".")[0] + suffix for suffix in (".py", ".mpy")}
     stale = sorted(ours & present.keys() - library.keys())
     changed = {path: data for path, data in library.items() if present.get(path) != digest(data)}
@@ -108,6 +120,10 @@ def _copy_library(
     _write_if_new(files, RECORD, record_file(library, *recorded))
     for path in stale:
         files.remove(path)
+    in_use = (*library, *(present.keys() - stale))
+    for folder in sorted({path.rpartition("/")[0] for path in stale}, reverse=True):
+        if not any(path.startswith(f"{folder}/") for path in in_use):
+            files.remove_folder(folder)
     if changed:
         with Progress("copying", BarColumn(), DownloadColumn(), TimeRemainingColumn(), transient=True) as progress:
             task = progress.add_task("", total=sum(map(len, changed.values())))

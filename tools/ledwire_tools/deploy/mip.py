@@ -3,12 +3,13 @@
 import json
 from importlib.metadata import version
 
-from ledwire_tools import build
+from ledwire_tools import build, paths
 
 
 def package_json() -> str:
     """mip cannot choose by board, so this lists every port. Sources are relative to the file."""
-    urls = ",\n".join(f"    {json.dumps([name, f'lib/{name}'])}" for name in build.sources())
+    pairs = ([name, path.relative_to(paths.LIB.parent).as_posix()] for name, path in build.source_paths().items())
+    urls = ",\n".join(f"    {json.dumps(pair)}" for pair in pairs)
     return f'{{\n  "version": "{version("ledwire")}",\n  "urls": [\n{urls}\n  ]\n}}\n'
 
 

@@ -63,8 +63,8 @@ def _config(args: argparse.Namespace, board: str | None) -> Config | None:
         if given:
             raise UserError("--size, --pin, --clk, --din and --set need --chip or --config")
         return None
-    chip = library_module("ledwire.core.config_values").chip_name(args.chip)
-    required = library_module("ledwire.core.config_keys").required_keys(chip)
+    chip = library_module("ledwire.config.values").chip_name(args.chip)
+    required = library_module("ledwire.config.keys").required_keys(chip)
     if "pins" in required and board:
         given.setdefault("pins", board)
     # No pin is guessed: something else may hang on it.

@@ -5,12 +5,11 @@ import os
 from collections.abc import Mapping
 from http.client import HTTPException
 from pathlib import Path
-from typing import Any
 
 from littlefs import LittleFS, UserContext
 
 from ledwire_tools import paths
-from ledwire_tools.build import CompileError, compile_mpy
+from ledwire_tools.build import CompileError, compile_mpy, library
 from ledwire_tools.errors import UserError
 
 VERSION = "1.25.0"
@@ -30,6 +29,13 @@ def find_firmware() -> Path:
     for cached in Path.home().glob(_CACHED):
         return cached
     raise FirmwareMissing("no Pico firmware: run 'make test-firmware' to download it, or set MICROPYTHON_UF2")
+
+
+def find_pico_w_firmware(version: str) -> Path:
+    """From ~/.cache/ledwire-firmware, under the name that micropython.org gives it."""
+    for cached in Path.home().glob(f".cache/ledwire-firmware/RPI_PICO_W-*-v{version}.uf2"):
+        return cached
+    raise FirmwareMissing(f"no Pico W firmware {version}: put its UF2 file in ~/.cache/ledwire-firmware")
 
 
 def download_firmware() -> Path:
@@ -53,7 +59,9 @@ def download_firmware() -> Path:
 
 
 def library_files(root: Path = paths.LIB) -> dict[str, bytes]:
-    """The library as it would lie in /lib, compiled for the Cortex-M0+."""
+    """The library as it would lie in /lib, compiled for the Cortex-M0+. ledwire's own is as `install` copies it."""
+    if root == paths.LIB:
+        return {name.lstrip("/"): data for name, data in library("armv6m").items()}
     sources = {f"lib/{path.relative_to(root).as_posix()}": path.read_bytes() for path in sorted(root.rglob("*.py"))}
     return dict(_compiled(name, source) for name, source in sources.items())
 
@@ -65,10 +73,9 @@ def _compiled(name: str, source: bytes) -> tuple[str, bytes]:
         return name, source  # written for another CPU: it fails only if it is imported
 
 
-def file_system(layout: Any, files: Mapping[str, bytes | str]) -> bytearray:
-    context = UserContext(buffsize=layout.fs_blocksize * layout.fs_blockcount)
-    size = {"block_size": layout.fs_blocksize, "block_count": layout.fs_blockcount}
-    fs = LittleFS(context=context, prog_size=256, disk_version=0x00020000, **size)
+def file_system(size: int, files: Mapping[str, bytes | str]) -> bytearray:
+    context = UserContext(buffsize=size)
+    fs = LittleFS(context=context, prog_size=256, disk_version=0x00020000, block_size=4096, block_count=size // 4096)
     for name, content in files.items():
         if folder := name.lstrip("/").rpartition("/")[0]:
             fs.makedirs(folder, exist_ok=True)

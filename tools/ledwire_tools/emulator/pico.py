@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from ledwire_tools import paths
+from ledwire_tools.deploy.uf2 import Firmware
 from ledwire_tools.emulator.firmware import file_system, find_firmware, library_files
 from ledwire_tools.errors import UserError
 from ledwire_tools.sim.rig import Rig
@@ -47,12 +48,14 @@ class Pico(Rig):
             raise UserError("the firmware emulator needs rp2040py: pip install 'ledwire[emulator]'") from error
 
         super().__init__(connect(wiring, seed)[0], trace)
-        board: Any = resolve_firmware(BOARDS["pico"], "micropython", str(uf2 or find_firmware()))
+        uf2 = uf2 or find_firmware()
+        board: Any = resolve_firmware(BOARDS["pico"], "micropython", str(uf2))
         device = BaseDevice(board=board)
         self.mcu: Any = device.mcu  # rp2040py's RP2040
         if contents := {**(library_files(lib) if lib else {}), **(files or {})}:
-            image = file_system(board.layout, contents)
-            self.mcu.flash[board.layout.fs_start : board.layout.fs_start + len(image)] = image
+            storage = Firmware(Path(uf2).read_bytes(), str(uf2)).storage  # a Pico W's lies higher than a Pico's
+            start = storage.start - FLASH_START_ADDRESS
+            self.mcu.flash[start : start + len(storage)] = file_system(len(storage), contents)
         parts = (device.simulator, self._wires)
         self._engine = engines.Compiled(*parts, self._faults) if fast else engines.Stepped(*parts)
 

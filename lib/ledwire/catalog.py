@@ -1,0 +1,56 @@
+"""The chips that a config may name. `make package` writes this file from their classes: do not edit it."""
+
+# A constructor's arguments, each with the type that it takes. A ! marks one that must be given.
+_C8135QP = (
+    "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
+    "depth:int gamma:float brightness:float max_ma:float led_ma:float clock_hz:float refresh_hz:float backend:str "
+    "invert_clock:bool row_ns:int blank_ns:int split:int double_buffer:bool second_latch:bool latch_clocks:int "
+    "rext_ohm:float register_map:own gain:int knee:int"
+)
+_C8620 = (
+    "clk!:own din!:own rows:int gamma:float brightness:float current_ma:float pwm_hz:int row_gap:int deghost:str "
+    "flag_bits:own frame_sync:bool backend:str"
+)
+_DP3246B = (
+    "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
+    "depth:int gamma:float brightness:float max_ma:float led_ma:float clock_hz:float refresh_hz:float backend:str "
+    "invert_clock:bool row_ns:int blank_ns:int split:int double_buffer:bool second_latch:bool double_edge:bool "
+    "rext_ohm:float current_ma:float gain:int oe_widening:int blanking_level:int knee:int open_removal:bool "
+    "power_save:bool deghost:bool"
+)
+_DP3365S = (
+    "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
+    "depth:int gamma:float brightness:float max_ma:float led_ma:float clock_hz:float refresh_hz:float backend:str "
+    "invert_clock:bool row_ns:int groups:int mode:str repeats:int row_clocks:int address_lead:int w12:str sdr:bool "
+    "double_edge:bool row_active_low:bool heal:bool rext_ohm:float gain:float open_removal:bool registers:own"
+)
+_HUB75 = (
+    "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
+    "depth:int gamma:float brightness:float max_ma:float led_ma:float clock_hz:float refresh_hz:float backend:str "
+    "invert_clock:bool row_ns:int blank_ns:int split:int double_buffer:bool"
+)
+_STRIP = (
+    "pin!:own length:int order:str timing:own gamma:float brightness:float max_ma:float led_ma:float width:int "
+    "height:int serpentine:bool rotation:int"
+)
+
+# chip: (module, class, kind, the finder's rank or 0, arguments)
+CHIPS = {
+    "c8135qp": ("c8135qp", "C8135QP", "scan", 0, _C8135QP),
+    "c8620": ("c8620", "C8620", "matrix", 0, _C8620),
+    "dp3246b": ("dp3246b", "DP3246B", "scan", 20, _DP3246B),
+    "dp3365s": ("dp3365s", "DP3365S", "spwm", 40, _DP3365S),
+    "dp3364s": ("dp3365s", "DP3364S", "spwm", 0, _DP3365S),
+    "dp3265s": ("dp3365s", "DP3265S", "spwm", 50, _DP3365S),
+    "dp3264s": ("dp3365s", "DP3264S", "spwm", 0, _DP3365S),
+    "hub75": ("hub75", "HUB75", "scan", 10, _HUB75),
+    "fm6126a": ("hub75", "FM6126A", "scan", 30, _HUB75),
+    "icn2038s": ("hub75", "ICN2038S", "scan", 0, _HUB75),
+    "fm6127": ("hub75", "FM6127", "scan", 30, _HUB75),
+    "rz18": ("strip", "Strip", "strip", 0, _STRIP),
+    "rz18-fast": ("strip", "Strip", "strip", 0, _STRIP),
+    "ws2811": ("strip", "Strip", "strip", 0, _STRIP),
+    "ws2812b": ("strip", "Strip", "strip", 0, _STRIP),
+    "ws2815": ("strip", "Strip", "strip", 0, _STRIP),
+    "sk6812-rgbw": ("strip", "Strip", "strip", 0, _STRIP),
+}

@@ -1,0 +1,112 @@
+"""Reads and writes the config that `ledwire.open` takes. It needs no hardware, and also runs under CPython."""
+
+import json
+import os
+
+from ledwire.catalog import CHIPS
+from ledwire.check import refuse
+from ledwire.config.keys import keys_of, kinds_of, nearest, required_keys
+from ledwire.config.text import Parser, decode
+from ledwire.config.values import chip_name, clean_value, key_name, pair, whole
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+PATH = "/ledwire.json"
+_VERSION = 1
+_MOST_BYTES = 8192
+
+
+def load(source: "Any" = PATH) -> "dict[str, Any]":
+    """The chip and its constructor's arguments, from a dict or a file. A ValueError names the line or the key."""
+    if isinstance(source, dict):
+        return _clean(source, {})
+    if not isinstance(source, str) and not hasattr(source, "__fspath__"):
+        raise refuse("config", source, "a dict, or the path of a JSON file")
+    try:
+        with open(source, "rb") as file:
+            data = file.read(1024)  # a read takes as much heap as it asks for
+            if len(data) == 1024:
+                data += file.read(_MOST_BYTES)
+    except OSError as error:
+        raise OSError(error.errno, "cannot read the config file %s" % source)
+    try:
+        if len(data) > _MOST_BYTES:
+            raise ValueError("a config may have at most %d bytes" % _MOST_BYTES)
+        parser = Parser(decode(data))
+        return _clean(parser.parse(), parser.lines)
+    except ValueError as error:
+        raise ValueError("%s: %s" % (source, error))
+
+
+def save(config: "dict[str, Any]", path: "Any" = PATH) -> None:
+    """Write the config, cleaned. If that fails or power is lost, the file that was there stays whole."""
+    config = load(config)
+    keys = ["chip"] + [key for key in keys_of(config["chip"]) if key in config]
+    lines = ['"version": %d' % _VERSION] + ['"%s": %s' % (key, _dump(key, config[key])) for key in keys]
+    data = ("{\n  %s\n}\n" % ",\n  ".join(lines)).encode()
+    if len(data) > _MOST_BYTES:
+        raise ValueError("a config may have at most %d bytes" % _MOST_BYTES)
+    draft = "%s.part" % path
+    file = open(draft, "wb")
+    try:
+        with file:
+            file.write(data)
+            file.flush()
+            if hasattr(os, "fsync"):
+                os.fsync(file.fileno())
+    except BaseException:
+        os.remove(draft)
+        raise
+    getattr(os, "replace", os.rename)(draft, path)
+
+
+def _clean(raw: "dict[str, Any]", lines: "dict[str, int]") -> "dict[str, Any]":
+    spelled: dict[str, str] = {}
+    key = ""  # the one at work, whose line an error names
+    try:
+        for key in sorted(raw, key=lambda each: lines.get(each, 0)):
+            if key_name(key) in spelled:
+                raise ValueError("the key %r is there twice" % key_name(key))
+            if raw[key] is not None:
+                spelled[key_name(key)] = key
+        # The version comes first: what else a newer file holds cannot be judged.
+        key = spelled.pop("version", "")
+        if key and whole("version", raw[key]) != _VERSION:
+            raise refuse("version", raw[key], "%d; a later format needs a later ledwire" % _VERSION)
+        key = spelled.pop("chip", "")
+        if not key:
+            raise ValueError("the key 'chip' is missing; the chips are " + ", ".join(sorted(CHIPS)))
+        chip = chip_name(raw[key])
+        config: dict[str, Any] = {"chip": chip}
+        known = kinds_of(chip)
+        for name, key in spelled.items():
+            if name == "size" and "width" in known:
+                if "width" in spelled or "height" in spelled:
+                    raise refuse("size", raw[key], "left out when width or height is given")
+                config["width"], config["height"] = pair(name, raw[key])
+            elif name in known:
+                config[name] = clean_value(known[name], name, raw[key])
+            else:
+                guess = nearest(name, list(known) + ["version", "chip"])
+                raise ValueError("unknown key %r for %s: did you mean %r?" % (key, chip, guess))
+    except ValueError as error:
+        raise ValueError("line %d: %s" % (lines[key], error) if key in lines else str(error))
+    for name in required_keys(chip):
+        if name not in config:
+            raise ValueError("the key %r is missing; %s needs it" % (name, chip))
+    if "pin" in config and "length" not in config and not ("width" in config and "height" in config):
+        raise ValueError("the key 'length' is missing; %s needs it, or width and height" % chip)
+    return config
+
+
+def _dump(key: str, value: object) -> str:
+    if isinstance(value, dict):
+        pairs = [('"0x%02X"' % k if type(k) is int else json.dumps(k), _dump(key, value[k])) for k in sorted(value)]
+        return "{%s}" % ", ".join("%s: %s" % each for each in pairs)
+    if isinstance(value, list):
+        return "[%s]" % ", ".join(_dump(key, each) for each in value)
+    if not isinstance(value, (str, int, float, bool)):
+        raise refuse(key, value, "a number or a name to be saved: a file holds no functions or Pin objects")
+    return json.dumps(value)

@@ -1,0 +1,121 @@
+"""Reads a config file's JSON. MicroPython's own parser names no line, and takes `[1 2]` or `{"a", 1}` in silence."""
+
+import json
+
+from ledwire.config.values import parse_number
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_WORDS = {"true": True, "false": False, "null": None}
+_DEEPEST = 4
+
+
+def decode(data: bytes) -> str:
+    """The text of UTF-8 or UTF-16, with or without a byte-order mark, with plain line ends and spaces."""
+    if 0 in tuple(data[:4]):
+        low = data[0] in (0, 0xFE)  # which byte of a pair is the less significant
+        units = (data[at + low] | data[at + 1 - low] << 8 for at in range(0, len(data) - 1, 2))
+        text = "".join(chr(unit) for unit in units if unit)
+    else:
+        lines = []
+        for line in data.split(b"\n"):
+            try:
+                lines.append(line.decode())
+            except UnicodeError:
+                raise ValueError("line %d: this is not UTF-8 or UTF-16 text; save it as UTF-8" % (len(lines) + 1))
+        text = "\n".join(lines)
+    return text.replace("\ufeff", "").replace("\u00a0", " ").replace("\r\n", "\n").replace("\r", "\n")
+
+
+class Parser:
+    """`lines` gives the line of each key of the outermost object."""
+
+    def __init__(self, text: str) -> None:
+        self.lines: dict[str, int] = {}
+        self._text = text.encode() + b"\0"  # MicroPython indexes a str by walking it
+        self._at = self._start = 0
+        self._line = 1
+
+    def parse(self) -> "dict[str, Any]":
+        if self._next() != "{":
+            raise self._expected("'{' to begin the config")
+        config = self._items("}", 1)
+        if self._next():
+            raise self._expected("nothing after the closing '}'")
+        return config
+
+    def _next(self) -> str:
+        """The next bracket, comma, colon, string or bare word; "" at the end."""
+        text, at = self._text, self._at
+        end = len(text) - 1
+        while at < end and text[at] in (32, 10, 9):
+            self._line += text[at] == 10
+            at += 1
+        self._start = at
+        if text[at] == 34:
+            at += 1
+            while at < end and text[at] not in (34, 10):
+                at += 2 if text[at] == 92 else 1
+            if at >= end or text[at] != 34:
+                raise ValueError("line %d: a closing '\"' is missing" % self._line)
+            at += 1
+        elif at < end:
+            at += 1
+            if chr(text[at - 1]) not in "{}[],:":
+                while at < end and chr(text[at]) not in '{}[],:" \n\t':
+                    at += 1
+        self._at = at
+        return text[self._start : at].decode()
+
+    def _expected(self, what: str) -> ValueError:
+        found = self._text[self._start : self._at].decode()
+        hint = ""
+        if found and found[0] in "/#":
+            hint = "; JSON has no comments"
+        elif found and found[0] in "'\u2018\u2019\u201c\u201d\u201e":
+            hint = '; JSON takes only straight double quotes (")'
+        found = repr(found[:24]) if found else "the end of the file"
+        return ValueError("line %d: expected %s, but found %s%s" % (self._line, what, found, hint))
+
+    def _value(self, token: str, depth: int) -> "Any":
+        if token in ("{", "["):
+            if depth == _DEEPEST:
+                raise self._expected("no more than %d levels of brackets" % _DEEPEST)
+            return self._items("}" if token == "{" else "]", depth + 1)
+        if token[:1] == '"':
+            try:
+                return json.loads(token.replace("\t", " ")) if "\\" in token else token[1:-1]
+            except ValueError:
+                raise self._expected("a valid escape after the backslash")
+        if token.lower() in _WORDS:
+            return _WORDS[token.lower()]
+        number = parse_number(token)
+        if number is None:
+            raise self._expected("a number, or a word in double quotes")
+        return number
+
+    def _items(self, closing: str, depth: int) -> "Any":
+        items: Any = {} if closing == "}" else []
+        token = self._next()
+        while token != closing:
+            if closing == "]":
+                items.append(self._value(token, depth))
+            else:
+                if token[:1] != '"':
+                    raise self._expected("a key in double quotes")
+                key = self._value(token, depth)
+                if key in items:
+                    raise ValueError("line %d: the key %r is there twice" % (self._line, key))
+                if depth == 1:
+                    self.lines[key] = self._line
+                if self._next() != ":":
+                    raise self._expected("':' after %r" % key)
+                items[key] = self._value(self._next(), depth)
+            token = self._next()
+            if token == ",":
+                token = self._next()
+            elif token != closing:
+                raise self._expected("',' or %r" % closing)
+        return items

@@ -1,0 +1,145 @@
+"""Turns a config's values, as people type them, into what the constructors take. These check the ranges."""
+
+from ledwire.catalog import CHIPS
+from ledwire.check import refuse
+from ledwire.config.keys import nearest
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+_PIN_KEYS = ["rgb", "addr", "clk", "lat", "oe"]
+
+
+def clean_value(kind: str, key: str, value: object) -> object:
+    """`kind` is what the catalog says that the key takes."""
+    if key == "layout":
+        if callable(value):
+            return value
+        return word(key, value) if isinstance(value, str) and not value.strip().isdigit() else whole(key, value)
+    if key == "order":
+        return word(key, value).upper()
+    if key in ("pin", "clk", "din"):
+        return _each(_pin, key, value)
+    if key == "pins":
+        return _panel_pins(value)
+    if key == "tiles":
+        parts = pair(key, value) if isinstance(value, str) else _list(key, value)
+        return [whole(key, part) for part in parts[:2]] + [word(key, part) for part in parts[2:]]
+    if key == "timing":
+        return _each(whole, key, _list(key, value))
+    if key in ("registers", "register_map", "flag_bits"):
+        table = keyed(key, value, (lambda name: whole("register", name)) if key == "registers" else key_name)
+        return {name: _each(whole, "%s[%r]" % (key, name), table[name]) for name in table}
+    return {"bool": _flag, "float": _number, "str": word, "int": whole}[kind](key, value)
+
+
+def chip_name(value: object) -> str:
+    chip, names = word("chip", value), sorted(CHIPS)
+    if chip not in CHIPS:
+        raise refuse("chip", value, "one of %s; did you mean %r?" % (", ".join(names), nearest(chip, names)))
+    return chip
+
+
+def key_name(key: object) -> str:
+    return word("key", key).replace("-", "_")
+
+
+def keyed(name: str, table: object, clean_key: "Callable[[object], object]" = key_name) -> "dict[Any, Any]":
+    if not isinstance(table, dict):
+        raise refuse(name, table, "keys and values in { }")
+    cleaned = {}
+    for key, value in table.items():
+        if clean_key(key) in cleaned:
+            raise ValueError("%s has the key %r twice" % (name, key))
+        cleaned[clean_key(key)] = value
+    return cleaned
+
+
+def word(name: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise refuse(name, value, "a word in quotes")
+    return "-".join(value.lower().replace("_", " ").split())
+
+
+def whole(name: str, value: object) -> int:
+    found = _number(name, value)
+    if type(found) is not int:
+        raise refuse(name, found, "a whole number")
+    return found
+
+
+def pair(name: str, value: object) -> "list[int]":
+    """Two numbers from "64x32" or [64, 32]."""
+    parts = value.lower().replace("\u00d7", "x").split("x") if isinstance(value, str) else value
+    if not isinstance(parts, (tuple, list)) or len(parts) != 2:
+        raise refuse(name, value, 'two numbers, as in "2x1" or [2, 1]')
+    return [whole(name, part) for part in parts]
+
+
+def parse_number(text: str) -> "int | float | None":
+    text = text.strip().lower()
+    # The built-ins also take "nan", "inf" and "1_0", and differ between the board and the PC.
+    if text.strip("+-.") and len(text) < 25 and all(letter in "0123456789abcdefx.+-" for letter in text):
+        try:
+            return int(text, 16) if text[:2] == "0x" else int(text) if text.isdigit() else float(text)
+        except ValueError:
+            pass
+    return None
+
+
+def _number(name: str, value: object) -> float:
+    found: Any = parse_number(value) if isinstance(value, str) else value
+    if type(found) not in (int, float) or not -1e10 < found < 1e10:
+        raise refuse(name, value, "a plain number such as 64 or 0.5, without commas or a unit")
+    return int(found) if found == int(found) else found
+
+
+def _flag(name: str, value: object) -> bool:
+    text = str(value).strip().lower()
+    if text not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        raise refuse(name, value, "true or false")
+    return text in ("true", "yes", "on", "1")
+
+
+def _list(name: str, value: object) -> "list[object]":
+    if not isinstance(value, (tuple, list)):
+        raise refuse(name, value, "a list in [ ]")
+    return list(value)
+
+
+def _each(clean: "Callable[[str, object], object]", name: str, value: object) -> object:
+    return [clean(name, each) for each in value] if isinstance(value, (tuple, list)) else clean(name, value)
+
+
+def _pin(name: str, value: object) -> object:
+    if isinstance(value, str):
+        text = value.strip().lower()
+        for prefix in ("gpio", "gp", "io", ""):
+            if text.startswith(prefix) and text[len(prefix) :].strip().isdigit():
+                return int(text[len(prefix) :].strip())
+    elif type(value) in (int, float):
+        return whole(name, value)
+    elif hasattr(value, "value"):  # a machine.Pin
+        return value
+    raise refuse(name, value, 'a GPIO, as in 2 or "GP2"')
+
+
+def _panel_pins(value: object) -> object:
+    if isinstance(value, str):
+        # "Pico W" is pico_w, and "Interstate 75" is interstate75.
+        parts = word("pins", value).split("-")
+        return parts[0] + "".join(part if part.isdigit() else "_" + part for part in parts[1:])
+    if not isinstance(value, dict):
+        raise refuse("pins", value, "a board's name, or rgb, addr, clk, lat and oe in { }")
+    pins = keyed("pins", value)
+    for key in pins:
+        if key not in _PIN_KEYS:
+            raise ValueError("unknown key %r in pins: did you mean %r?" % (key, nearest(key, _PIN_KEYS)))
+    for key in _PIN_KEYS:
+        name = "pins[%r]" % key
+        if key not in pins:
+            raise ValueError("pins lacks the key %r" % key)
+        pins[key] = _each(_pin, name, _list(name, pins[key])) if key in ("rgb", "addr") else _pin(name, pins[key])
+    return pins

@@ -1,1 +1,0 @@
-"""No hardware: options, colour tables, panel layout, row drivers and the scan schedulers."""

@@ -1,0 +1,40 @@
+"""Where the LEDs of a strip lie in the picture."""
+
+from array import array
+
+from ledwire.check import choice, flag, integer
+
+
+class Fold:
+    """LED 0 is top left and rows come first. `width` and `height` are the picture's, after rotation."""
+
+    def __init__(self, columns: object, rows: object, serpentine: bool, rotation: int) -> None:
+        self._columns = integer("width", columns, 1, 8192)
+        self._rows = integer("height", rows, 1, 8192)
+        self._serpentine = flag("serpentine", serpentine)
+        self._rotation = choice("rotation", rotation, (0, 90, 180, 270))
+        self.width, self.height = (self._rows, self._columns) if rotation % 180 else (self._columns, self._rows)
+        self.straight = not (serpentine or rotation)
+
+    def led(self, x: int, y: int) -> int:
+        """The number along the wire of the LED that shows the picture's (x, y)."""
+        if not (isinstance(x, int) and isinstance(y, int) and 0 <= x < self.width and 0 <= y < self.height):
+            raise IndexError(
+                "index=(%r, %r): must be from (0, 0) to (%d, %d)" % (x, y, self.width - 1, self.height - 1)
+            )
+        last_column, last_row = self._columns - 1, self._rows - 1
+        if self._rotation == 90:
+            x, y = last_column - y, x
+        elif self._rotation == 180:
+            x, y = last_column - x, last_row - y
+        elif self._rotation == 270:
+            x, y = y, last_row - x
+        return y * self._columns + (last_column - x if self._serpentine and y & 1 else x)
+
+    def places(self) -> array:
+        """For each LED, y * width + x."""
+        places = array("H", range(self.width * self.height))
+        if not self.straight:
+            for place in range(len(places)):
+                places[self.led(place % self.width, place // self.width)] = place
+        return places

@@ -1,0 +1,157 @@
+"""What all HUB75 panels share: an RGB565 canvas in front of a port."""
+
+import gc
+
+from framebuf import RGB565, FrameBuffer
+
+from ledwire.check import number, refuse, sized
+from ledwire.display import Display
+from ledwire.kernel import FULL
+from ledwire.memory import Temporary
+from ledwire.port import pin_number
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
+    from ledwire.display.limiter import Limiter
+    from ledwire.display.palette import Palette
+    from ledwire.plan import Spec
+    from ledwire.port import PanelPort
+    from ledwire.records import Buffer, Chip, Options
+
+
+class Panel(FrameBuffer, Display):
+    """A chip's class gives its limits as `CHIP`, and has these methods:
+
+    _plan(spec)   returns its port, planned but without memory or pins
+    _commands()   what the port sends the chips before the first picture
+    _led_ma()     the most that one lit LED draws, if its settings tell
+    """
+
+    CHIP: "Chip"
+    mode = RGB565
+    _limiter: "Limiter | None" = None
+
+    if TYPE_CHECKING:
+
+        def _plan(self, spec: Spec) -> PanelPort: ...
+        def _commands(self) -> Sequence[Any]: ...
+
+    def __init__(self, options: "Options", unknown: "dict[str, object]") -> None:
+        for name in unknown:
+            raise refuse(name, unknown[name], "left out: %s has no such option" % type(self).__name__)
+        self._brightness = number("brightness", options.brightness, 0, 1)
+        self._scale = int(self._brightness * FULL)
+        self._port, self.width, self.height, pins = self._check_and_plan(options)
+        port, self.depth, self._rgb_bytes = self._port, options.depth, 3 * self.width * self.height
+        self.clock_hz, self.refresh_hz, self.lit_share = port.plan.clock_hz, port.plan.refresh_hz, port.plan.lit_share
+        self._show = port.show
+        if options.max_ma is not None or options.led_ma is not None:
+            from ledwire.display.limiter import Limiter
+
+            self._limiter = Limiter(port, options, self._led_ma())
+            self._show = self._limiter.show
+        try:
+            self._take_over(pins)
+            self.buffer = self._allocate(port) or self._explain_shortage(options)
+            super().__init__(self.buffer, self.width, self.height, RGB565)
+            port.start(self._commands(), self._scale)
+        except BaseException:
+            self.deinit()
+            raise
+
+    def _check_and_plan(self, options: "Options") -> "tuple[PanelPort, int, int, list[int]]":
+        """The one place that loads the planner, and lets go of it. Gives the port, the canvas's size and the pins."""
+        with Temporary("ledwire.plan", "ledwire.boards"):
+            from ledwire.plan import check_panel
+
+            spec = check_panel(self.CHIP, options, pin_number)
+            return self._plan(spec), spec.geometry.width, spec.geometry.height, spec.wiring.all
+
+    def _allocate(self, port: "PanelPort") -> "bytearray | None":
+        """Take the large buffers while the heap is in one piece, and return the canvas. None if they do not fit."""
+        gc.collect()
+        try:
+            canvas = bytearray(2 * self.width * self.height)
+            port.allocate()
+            return canvas
+        except MemoryError:
+            port.close()
+            return None
+
+    def _explain_shortage(self, options: "Options") -> bytearray:
+        from ledwire.display.shortage import shortage
+
+        raise shortage(options, self._port, 2 * self.width * self.height, self._check_and_plan, self._allocate)
+
+    def _led_ma(self) -> "float | None":
+        return None
+
+    def _send(self, commands: "Sequence[Any]") -> None:
+        """Send the chips commands, which may change their current."""
+        if self._limiter:
+            self._limiter.send(commands, self._led_ma(), self._scale)
+        else:
+            self._port.send(commands)
+
+    def _stop(self) -> None:
+        self._port.close()
+
+    def _ready(self) -> bool:
+        return self._port.ready()
+
+    @staticmethod
+    def rgb(red: int, green: int, blue: int) -> int:
+        """The canvas colour for three values of 0 to 255."""
+        if (red | green | blue) >> 8:
+            raise ValueError("rgb%r: each must be from 0 to 255" % ((red, green, blue),))
+        return (red & 0xF8) << 8 | (green & 0xFC) << 3 | blue >> 3
+
+    def show(self) -> None:
+        """Display the canvas."""
+        if not self._live:
+            self._check_live()
+        self._show(self.buffer, 2, self._scale)
+
+    def show_rgb888(self, data: "Buffer") -> None:
+        """Display width x height x 3 bytes, row by row, and leave the canvas alone."""
+        try:  # checking the type first would add 5 % to the time
+            if self._live and len(data) == self._rgb_bytes:
+                return self._show(data, 3, self._scale)
+        except TypeError:
+            pass
+        self._check_live()
+        sized(data, self._rgb_bytes)
+        self._show(data, 3, self._scale)
+
+    def refresh(self) -> None:
+        """Scan the panel once if the CPU has to, as with backend="gpio"."""
+        self._check_live()
+        if self._port.tape:
+            self._port.tape.refresh()
+
+    @property
+    def brightness(self) -> float:
+        return self._brightness
+
+    @brightness.setter
+    def brightness(self, value: float) -> None:
+        self._check_live()
+        self._brightness = number("brightness", value, 0, 1)
+        self._scale = int(value * FULL)
+        (self._limiter or self._port).dim(self._scale)
+
+    @property
+    def palette(self) -> "Palette":
+        """The two-colour palette through which nano-gui draws text."""
+        from ledwire.display.palette import PALETTE
+
+        return PALETTE
+
+
+def port_of(panel: Panel) -> "PanelPort":
+    """For the self-test."""
+    panel._check_live()
+    return panel._port

@@ -1,0 +1,32 @@
+"""Stands before an S-PWM port. There brightness scales the values sent, so to dim, the frame must go out again."""
+
+from ledwire.kernel.checksum_viper import checksum
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ledwire.port import SpwmPort
+    from ledwire.records import Buffer
+
+
+class Resend:
+    def __init__(self, port: "SpwmPort") -> None:
+        self.port = port
+        self.plan, self.levels, self.tape = port.plan, port.levels, port.tape
+        self.allocate, self.start, self.ready, self.send = port.allocate, port.start, port.ready, port.send
+        self._shown: Buffer | None = None
+
+    def show(self, pixels: "Buffer", pixel_bytes: int, scale: int) -> None:
+        self._shown = None
+        self._checksum, self._pixel_bytes = checksum(pixels, len(pixels)), pixel_bytes
+        self.port.show(pixels, pixel_bytes, scale)
+        self._shown = pixels
+
+    def dim(self, scale: int) -> None:
+        """There is no room for a copy of the frame. If drawing has changed it since, dimming waits for `show`."""
+        pixels = self._shown
+        if pixels and scale != self.port.scale and checksum(pixels, len(pixels)) == self._checksum:
+            self.port.show(pixels, self._pixel_bytes, scale)
+
+    def close(self) -> None:
+        self._shown = None
+        self.port.close()

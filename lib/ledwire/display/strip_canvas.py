@@ -1,0 +1,29 @@
+"""A strip as a FrameBuffer."""
+
+from framebuf import RGB565, FrameBuffer
+
+from ledwire.display.colour import colour_bytes
+from ledwire.display.palette import Palette
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+
+class StripCanvas(FrameBuffer):
+    """Draws like a panel. It is a view: the strip reads what is drawn here, and writes here what is set there."""
+
+    mode = RGB565
+
+    def __init__(self, width: int, height: int, show: "Callable[[], None]") -> None:
+        self.width, self.height = width, height
+        self.buffer = bytearray(2 * self.width * self.height)
+        self.palette = Palette()
+        self.show = show
+        super().__init__(self.buffer, self.width, self.height, RGB565)
+
+    @staticmethod
+    def rgb(red: int, green: int, blue: int) -> int:
+        """The canvas colour for three values of 0 to 255."""
+        colour_bytes((red, green, blue), 3)
+        return (red & 0xF8) << 8 | (green & 0xFC) << 3 | blue >> 3

@@ -1,0 +1,36 @@
+"""Code that only a constructor needs is loaded for a while, and must leave the free heap in one piece."""
+
+import gc
+import sys
+
+
+class Temporary:
+    """Inside `with`, garbage is collected often: or what lasts is strewn all over the heap, and no frame fits.
+
+    Afterwards the named packages are unloaded.
+    """
+
+    def __init__(self, *packages: str) -> None:
+        self._packages = packages
+
+    def __enter__(self) -> None:
+        self._before = gc.threshold()
+        if gc.mem_free() < 500_000:  # a heap in PSRAM has room, and is slow to collect
+            gc.threshold(16_000)
+
+    def __exit__(self, *_: object) -> None:
+        gc.threshold(self._before)
+        for package in self._packages:
+            unload(package)
+
+
+def unload(package: str) -> None:
+    """Let the collector have a package and all that is in it, once nothing else refers to them."""
+    modules = sys.modules
+    if package in modules:
+        for name in list(modules):
+            if (name + ".").startswith(package + "."):
+                del modules[name]
+        parent, _, last = package.rpartition(".")
+        if hasattr(modules.get(parent), last):
+            delattr(modules[parent], last)

@@ -1,0 +1,126 @@
+"""Row drivers: how the address lines A, B, C.. move to select a row. Rows are always selected in order.
+
+A driver gives states: (levels, nanoseconds to hold them), with line A as bit 0 of the levels.
+"""
+
+from micropython import const
+
+from ledwire.check import choice, refuse
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    States = list[tuple[int, int]]
+
+_A = const(1)
+_B = const(2)
+_C = const(4)
+_HOLD_NS = const(100)
+
+
+class BinaryRows:
+    """A decoder such as the 74HC138: the lines carry the row's number."""
+
+    most = 64
+
+    def __init__(self, scan: int) -> None:
+        self.scan = scan
+
+    def lines(self) -> int:
+        return len(bin(self.scan - 1)) - 2 if self.scan > 1 else 0
+
+    def reset(self) -> "States":
+        """From any state, prepare to select row 0."""
+        return []
+
+    def select(self, row: int) -> "States":
+        """From the row before, go to `row`."""
+        return [(row, 0)]
+
+
+class DirectRows(BinaryRows):
+    """One line per row, low when selected."""
+
+    most = 4
+
+    def lines(self) -> int:
+        return self.scan
+
+    def select(self, row: int) -> "States":
+        return [((1 << self.scan) - 1 ^ 1 << row, 0)]
+
+
+class SM5368Rows(BinaryRows):
+    """A shift register that walks a single 1. A is its clock, C its data, and B blanks it meanwhile."""
+
+    _blank = _B
+    _clock_ns = _HOLD_NS
+
+    def lines(self) -> int:
+        return 3
+
+    def reset(self) -> "States":
+        return self.select(1) * self.scan
+
+    def select(self, row: int) -> "States":
+        data = 0 if row else _C
+        return [(self._blank | data, _HOLD_NS), (self._blank | data | _A, self._clock_ns), (data, 0)]
+
+
+class DP32020Rows(SM5368Rows):
+    """As SM5368, but a long clock pulse blanks it, and pulses on B would configure it."""
+
+    _blank = 0
+    _clock_ns = 520
+
+
+class ABRows(BinaryRows):
+    """A shift register that walks a single 0, with A as clock and B as data. Its outputs lag one clock."""
+
+    def lines(self) -> int:
+        return 2
+
+    def reset(self) -> "States":
+        return self.select(-1) * self.scan + self.select(self.scan - 1)
+
+    def select(self, row: int) -> "States":
+        data = 0 if row == self.scan - 1 else _B
+        return [(data, _HOLD_NS), (data | _A, _HOLD_NS), (data, 0)]
+
+
+class SM5266Rows(BinaryRows):
+    """Eight-bit shift registers, loaded whole with A as clock and B as data while C is high. D and E pick one."""
+
+    most = 32
+
+    def lines(self) -> int:
+        return max(3, super().lines())
+
+    def select(self, row: int) -> "States":
+        bank = row & 24
+        states = []
+        for position in range(7, -1, -1):
+            levels = bank | _C | (_B if position == row & 7 else 0)
+            states += [(levels, _HOLD_NS), (levels | _A, _HOLD_NS)]
+        return states + [(bank | _C, _HOLD_NS), (bank, 0)]
+
+
+# In the order in which the finder tries them. A DP32020 goes before an SM5368, whose pulses on B would configure it.
+ROW_DRIVERS = (
+    ("binary", BinaryRows),
+    ("dp32020", DP32020Rows),
+    ("icn2018", DP32020Rows),
+    ("sm5368", SM5368Rows),
+    ("ab", ABRows),
+    ("sm5266", SM5266Rows),
+    ("direct", DirectRows),
+)
+
+
+def row_driver(name: str, scan: int, address_pins: "list[int]") -> BinaryRows:
+    drivers = dict(ROW_DRIVERS)
+    rows = drivers[choice("rows", name, drivers)](scan)
+    if scan > rows.most:
+        raise refuse("scan", scan, "at most %d with rows=%r" % (rows.most, name))
+    if len(address_pins) < rows.lines():
+        raise refuse("pins['addr']", address_pins, "%d pins for rows=%r at 1/%d scan" % (rows.lines(), name, scan))
+    return rows

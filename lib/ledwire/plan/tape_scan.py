@@ -1,0 +1,301 @@
+"""Plans a bit-plane panel as a tape.
+
+A refresh is first laid out in time, since on a tape a latch and a pulse cannot wait for each other. It is then cut
+into a frame's own ticks, where something happens, and idle ones. The blocks hold the idle buffers, then each frame:
+its own ticks, room for commands and the park, and its descriptors.
+"""
+
+from array import array
+
+from micropython import const
+
+from ledwire.plan import Plan, ticks_for
+from ledwire.plan.scan import OUTPUT_OFF_NS, Costs, schedule_scan
+from ledwire.plan.tape import PER_BLOCK, place_park, plan_lanes
+from ledwire.records import Record
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
+    from ledwire.plan import Spec
+    from ledwire.plan.scan import Schedule
+    from ledwire.plan.tape import Format, Lanes
+    from ledwire.records import Marks
+
+_SHORTEST_IDLE = const(24)  # fewer ticks take less memory than their descriptors would
+_MOST_LINES = const(6)  # of commands in one go
+_PROBE_PULSES = const(32)
+_PROBE_GAP_US = const(500)
+_PROBE_MARK = const(3)  # only chips that latch data with this many clocks are ever probed
+
+
+class OncePlan(Record):
+    """For what is played between two refreshes: commands and probes."""
+
+    lines: int  # the most that there is room for
+    pulses: int
+    gap_us: int
+    latched: int  # ticks of a probe's step until its latch, from then to its pulse, of the pulse, and in all
+    guard: int
+    pulse: int
+    step: int
+    room: int
+
+
+class TapeScanPlan(Plan):
+    """Places count from a frame's start."""
+
+    blocks: int
+    period: int
+    frame_ticks: int  # of a frame's own
+    frame_places: "list[int]"
+    firsts: "list[int]"  # each frame's first descriptor
+    spare: int  # where a lone frame has room for commands
+    half: int  # of an idle buffer, in ticks
+    kinds: bytes  # for each descriptor: 0, or 1 + the row whose idle buffer it plays
+    slots: bytes  # plane, piece and pieces of each
+    totals: "list[int]"
+    shortest: int
+    lights: array  # when each light begins, and its slot
+    light_slots: bytearray
+    lines: array  # as `weave` takes them
+    row_ends: array  # the place after each row visit's last latch
+    row_states: array  # levels and ticks by turns, as many for each row
+    lanes: "Lanes"
+    once: OncePlan
+
+
+class TapeScanStart(Record):
+    """What only the start needs."""
+
+    idle_places: array  # of each row's buffer
+    piece_ticks: array  # for each descriptor
+    changes: array  # the place of each change of row
+    rests: "list[int]"  # those at which the player may pause
+    park: int
+    reset_states: array
+
+
+class _Timeline(Record):
+    """One refresh, which begins and ends dark with nothing latched. Slots and row visits are in the order played."""
+
+    changes: array  # for each visit to a row: when its address may move
+    latches: array  # for each slot: when its latch is over
+    lights: array  # and when its light begins
+    period: int
+
+
+def plan_tape_scan(spec: "Spec", marks: "Marks", tape: "Format") -> "tuple[TapeScanPlan, TapeScanStart]":
+    scan, frames, size = spec.geometry.scan, 1 + spec.options.double_buffer, tape.block_ticks()
+    row_states, reset_states = array("H"), _states(tape, spec.rows.reset())
+    for row in range(scan):
+        row_states.extend(_states(tape, spec.rows.select(row)))
+    steps = _state_ticks(row_states) // scan
+    costs = _costs(spec, marks, tape, steps)
+    # Every further piece of a plane takes as much memory as a plane.
+    schedule = schedule_scan(spec.options.replace(split=spec.options.split or 1), scan, costs)
+    timeline = _timeline(schedule, costs, scan, spec.options.second_latch, tape.ticks(OUTPUT_OFF_NS))
+    spans = _own_spans(timeline, costs.shift, steps)
+    ticks = sum(spans[at + 1] - spans[at] for at in range(0, len(spans), 2))
+    once = _plan_once(spec, marks, tape, steps, _state_ticks(reset_states))
+    # Commands borrow the frame that is not being played. A lone frame has room of its own for them.
+    park, first = place_park(tape, max(ticks, once.room) if frames > 1 else ticks + once.room)
+
+    def lay_out(per_block: int) -> "tuple[int, int, int]":
+        """All blocks and a frame's, with so many idle buffers to a block."""
+        frame_blocks = (first + _count_pieces(spans, size, size // (2 * per_block) & ~1)) // PER_BLOCK + 1
+        return -(-scan // per_block) + frames * frame_blocks, per_block, frame_blocks
+
+    # Longer idle buffers save descriptors. Near the best length, take what wastes least of the last blocks.
+    best = (3 * frames * (timeline.period - ticks) // scan >> tape.wide) ** 0.5
+    about = max(1, min(16, int(size / (2 * best + 1))))
+    blocks, per_block, frame_blocks = min(map(lay_out, range(about, about + 4)))
+    half, starts = size // (2 * per_block) & ~1, [blocks - frame_blocks * left for left in range(frames, 0, -1)]
+
+    piece_ticks, kinds = array("H"), bytearray()
+    for count, kind in _pieces(tape, spans, timeline.changes, scan, half):
+        piece_ticks.append(count)
+        kinds.append(kind)
+    lines, light_slots, row_ends = _lines(schedule, _places(spans, timeline.latches), scan, costs.shift)
+    lanes = plan_lanes(spec.geometry, list(range(spec.options.depth)), lambda clock: clock)
+    plan = TapeScanPlan(
+        clock_hz=tape.clock_hz,
+        refresh_hz=tape.tick_hz * tape.duty / timeline.period,
+        lit_share=tape.duty * scan * sum(schedule.totals) / timeline.period,
+        scan=scan,
+        clocks=spec.geometry.clocks,
+        heap_bytes=blocks * tape.block_cost + lanes.heap_bytes,
+        blocks=blocks,
+        period=timeline.period,
+        frame_ticks=ticks,
+        frame_places=[block * size for block in starts],
+        firsts=[block * PER_BLOCK + first for block in starts],
+        spare=ticks,
+        half=half,
+        kinds=bytes(kinds),
+        slots=bytes([value for slots in schedule.passes for slot in slots for value in slot]),
+        totals=schedule.totals,
+        shortest=costs.shortest,
+        lights=timeline.lights + array("I", [timeline.period + 2]),  # the last is never reached
+        light_slots=light_slots,
+        lines=lines,
+        row_ends=row_ends,
+        row_states=row_states,
+        lanes=lanes,
+        once=once,
+    )
+    changes, rests, rested = array("I", _places(spans, timeline.changes)), [], -tape.rest_ticks
+    for time, place in zip(timeline.changes, changes):
+        if time - rested >= tape.rest_ticks:
+            rests.append(place)
+            rested = time
+    return plan, TapeScanStart(
+        idle_places=array("I", [row // per_block * size + row % per_block * 2 * half for row in range(scan)]),
+        piece_ticks=piece_ticks,
+        changes=changes,
+        rests=rests,
+        park=park,
+        reset_states=reset_states,
+    )
+
+
+def _states(tape: "Format", states: "list[tuple[int, int]]") -> array:
+    return array("H", [value for levels, ns in states for value in (levels, max(1, tape.ticks(ns)))])
+
+
+def _state_ticks(states: array) -> int:
+    return sum(states[at] for at in range(1, len(states), 2))
+
+
+def _costs(spec: "Spec", marks: "Marks", tape: "Format", steps: int) -> Costs:
+    options, guard = spec.options, tape.ticks(spec.options.blank_ns)
+    shift = spec.geometry.clocks + (tape.gated and not marks[0])  # with no clock under it, LAT needs a tick
+    lead, trail = guard + 1, 0 if options.second_latch else guard  # a light may come a tick early
+    latch = marks[0] + 2 if marks[0] else 1  # row marks are up to two clocks wider
+    change = tape.ticks(OUTPUT_OFF_NS) + steps - 1 + tape.ticks(options.row_ns)
+    row = max(0, change - trail - guard - (0 if options.second_latch else latch))
+    return Costs(
+        tick_hz=int(tape.tick_hz * tape.duty),
+        shift=shift,
+        lead=lead,
+        trail=trail,
+        latch=latch,
+        row=row,
+        restart=(shift + lead) * (1 + 2 * (options.split or 1) * options.second_latch) + row + 2,
+        shortest=ticks_for(spec.chip.pulse_ns, tape.tick_hz),
+        longest=max(4096, 16 * shift),  # longer lights add descriptors, but hardly any brightness
+    )
+
+
+def _plan_once(spec: "Spec", marks: "Marks", tape: "Format", steps: int, reset_ticks: int) -> OncePlan:
+    options, scan, size = spec.options, spec.geometry.scan, tape.block_ticks()
+    guard, pulse = tape.ticks(max(options.blank_ns, OUTPUT_OFF_NS)), max(2, tape.ticks(spec.chip.pulse_ns))
+    latched = steps + max(spec.geometry.clocks, tape.ticks(options.row_ns))
+    step = latched + 2 * guard + pulse + 1 & ~1
+    ticks, descriptors, pulses = _MOST_LINES * (spec.geometry.clocks + 4) + reset_ticks + 2, 4, 0
+    if marks[0] == _PROBE_MARK and scan <= _PROBE_PULSES and options.double_buffer:
+        pulses, count = _PROBE_PULSES, -(-_PROBE_PULSES // scan) * scan
+        ticks += size + count * step
+        descriptors += count * (2 - -tape.ticks(1000 * _PROBE_GAP_US) // size)
+    descriptors += ticks // size + 2
+    room = ticks + (12 * descriptors + 8 * (descriptors // PER_BLOCK) + 36 >> 1 + tape.wide) + 1 & ~1
+    return OncePlan(
+        lines=_MOST_LINES,
+        pulses=pulses,
+        gap_us=_PROBE_GAP_US,
+        latched=latched,
+        guard=guard,
+        pulse=pulse,
+        step=step,
+        room=room,
+    )
+
+
+def _timeline(schedule: "Schedule", costs: Costs, scan: int, second_latch: bool, off: int) -> _Timeline:
+    changes, latches, lights = array("I"), array("I"), array("I")
+    latched = begun = ended = 0
+    for slots in schedule.passes:
+        lengths = [(schedule.totals[plane] + index) // pieces for plane, index, pieces in slots]
+        for _ in range(scan):
+            changes.append(ended + off)
+            ended += costs.row
+            for length in lengths:
+                dark = ended + costs.trail
+                latched = max(latched + costs.shift, (begun if second_latch else dark) + costs.latch)
+                begun = max(dark, latched) + costs.lead
+                ended = begun + length
+                latches.append(latched)
+                lights.append(begun)
+    return _Timeline(changes=changes, latches=latches, lights=lights, period=ended + costs.trail + 1 & ~1)
+
+
+def _own_spans(timeline: _Timeline, shift: int, steps: int) -> array:
+    """Start and end of each stretch in which something happens. Both are even, as DMA moves two ticks at once."""
+    events = [4 * (time - shift) for time in timeline.latches]
+    events += [4 * (time - 1) + 1 for time in timeline.lights]
+    events += [4 * time + 2 for time in timeline.changes]
+    events.append(4 * timeline.period + 3)
+    events.sort()
+    spans, lengths = array("I", [0, 2]), (shift, 2, steps, 0)
+    for event in events:
+        start, end = event >> 2 & ~1, (event >> 2) + lengths[event & 3] + 1 & ~1
+        if start < spans[-1] + _SHORTEST_IDLE:
+            spans[-1] = max(spans[-1], end)
+        else:
+            spans.append(start)
+            spans.append(end)
+    return spans
+
+
+def _count_pieces(spans: array, size: int, half: int) -> int:
+    count = place = 0
+    for at in range(0, len(spans), 2):
+        end = place + spans[at + 1] - spans[at]
+        count += (end > place) * ((end - 1) // size - place // size + 1)
+        count += at and -((spans[at - 1] - spans[at]) // half)
+        place = end
+    return count
+
+
+def _pieces(tape: "Format", spans: array, changes: array, scan: int, half: int) -> "Iterator[tuple[int, int]]":
+    """The ticks and the kind of each descriptor."""
+    visit, place = -1, 0
+    for at in range(0, len(spans), 2):
+        if at:
+            while visit + 1 < len(changes) and changes[visit + 1] < spans[at - 1]:
+                visit += 1
+            ticks = spans[at] - spans[at - 1]
+            for left in range(-(-ticks // half), 0, -1):
+                share = -(-ticks // left) + 1 & ~1  # alike, since very short descriptors can drain the FIFO
+                yield share, 1 + visit % scan
+                ticks -= share
+        for _, ticks in tape.pieces(place, spans[at + 1] - spans[at]):
+            yield ticks, 0
+            place += ticks
+
+
+def _places(spans: array, times: "Iterable[int]") -> "Iterator[int]":
+    """Where in a frame these rising times lie."""
+    at = place = 0
+    for time in times:
+        while time > spans[at + 1]:
+            place += spans[at + 1] - spans[at]
+            at += 2
+        yield place + time - spans[at]
+
+
+def _lines(schedule: "Schedule", ends: "Iterator[int]", scan: int, shift: int) -> "tuple[array, bytearray, array]":
+    """From the places at which latches end: a plan's `lines`, `light_slots` and `row_ends`."""
+    count = sum(map(len, schedule.passes))
+    lines, light_slots, row_ends = array("I", bytes(8 * scan * count)), bytearray(scan * count), array("I")
+    light = first = 0
+    for slots in schedule.passes:
+        for row in range(scan):
+            for slot in range(first, first + len(slots)):
+                end, line = next(ends), 2 * (row * count + slot)
+                lines[line], lines[line + 1], light_slots[light] = end - shift, slots[slot - first][0], slot
+                light += 1
+            row_ends.append(end)
+        first += len(slots)
+    return lines, light_slots, row_ends

@@ -1,0 +1,199 @@
+"""Plans an S-PWM panel as a tape.
+
+Rows and data share the words, so the upload has its part of the row sequence in it. Where nothing is sent, the
+descriptors go round one pass over the rows, and a second copy of row 0 that has the first group's ROW pulse.
+"""
+
+from array import array
+
+from micropython import const
+
+from ledwire.check import refuse
+from ledwire.plan.spwm import (
+    SpwmPlan,
+    burst_of,
+    gap_segments,
+    reset_segments,
+    resting_levels,
+    row_segments,
+    schedule_spwm,
+    segment_ticks,
+)
+from ledwire.plan.tape import PER_BLOCK, place_park, plan_lanes
+from ledwire.records import Record
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator, Sequence
+
+    from ledwire.plan import Spec
+    from ledwire.plan.spwm import SpwmSchedule
+    from ledwire.plan.tape import Format, Lanes
+    from ledwire.records import Segment, SpwmTiming
+
+_FIFO_TICKS = const(256)  # more than DMA can read ahead
+_BLACK_BURSTS = const(4)
+_MOST_PIECES = const(16_000)  # of a body: their descriptors alone would fill an ESP32
+
+
+class TapeSpwmPlan(SpwmPlan):
+    """Times are on the player's clock. Pairs are for a body with an upload, and for one without."""
+
+    blocks: int
+    period: int
+    vsync: "list[Segment]"
+    head: int  # ticks
+    uploads: int  # bodies with one
+    ends: "list[array]"  # when each descriptor of a body ends
+    safe: "list[int]"  # how many of them end well before DMA reads the last link
+    uploaded: int  # the descriptor that ends the upload
+    lines: array  # as `weave` takes them
+    lanes: "Lanes"
+
+
+class Places(Record):
+    """Where each part of the tape begins. The heads come first."""
+
+    upload: int
+    top: int  # the gap and row 0 of the first group
+    rows: int  # one pass
+    opening: int
+    black: int  # a few bursts, which the first upload repeats
+    reset: int
+    park: int
+
+
+class TapeSpwmStart(Record):
+    """What only the start needs. Pieces are places and ticks by turns; rows are ticks, levels and ROW by turns."""
+
+    timing: "SpwmTiming"
+    places: Places
+    first: int  # descriptor
+    bodies: "list[array]"
+    opening: array
+    gap_ticks: int
+    row_ticks: int
+    rest_rows: int  # how often the player may pause
+    resting: int  # levels of the address lines
+    gap_rows: array
+    top_row: array
+    group_rows: array
+    reset_rows: array
+
+
+def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming", tape: "Format") -> "tuple[TapeSpwmPlan, TapeSpwmStart]":
+    schedule, scan, clocks = _schedule(spec, timing, tape), spec.geometry.scan, spec.geometry.clocks
+    edges, size, head = 1 + spec.options.double_edge, tape.block_ticks(), schedule.head_ticks
+    if schedule.frame_ticks // size > _MOST_PIECES:
+        raise refuse("frame_hz", schedule.frame_hz, "higher here: give fewer groups or repeats, or shorter rows")
+    gap, row, reset = schedule.gap * edges, schedule.row_clocks * edges, reset_segments(spec, schedule)
+    registers = timing.registers + (schedule.line_length > 512)  # so long a line takes one more
+    uploads = registers if timing.heal else 1
+    upload = (uploads + 2) * head
+    top = upload + schedule.upload_ticks
+    opening = top + gap + row + scan * row
+    black = opening + segment_ticks(timing.wake) + registers * head
+    resets, reset_ticks = black + _BLACK_BURSTS * clocks, segment_ticks(reset) + 3 & ~1
+    park, first = place_park(tape, resets + reset_ticks)
+    places = Places(upload=upload, top=top, rows=top + gap + row, opening=opening, black=black, reset=resets, park=park)
+
+    bodies = [_flat("I", _body(tape, schedule, places, gap, row, uploading)) for uploading in (True, False)]
+    # Before the first ROW pulse the chips get their registers and a black frame, and the row driver is cleared.
+    parts = [(opening, black - opening)] + [(black, resets - black)] * (16 * scan // _BLACK_BURSTS)
+    opening_pieces = _flat("I", (piece for part in parts + [(resets, reset_ticks)] for piece in tape.pieces(*part)))
+    count = (uploads * len(bodies[0]) + len(bodies[1]) + len(opening_pieces)) // 2 + upload // size + uploads + 2
+    blocks = (first + count) // PER_BLOCK + 1
+
+    def position(clock: int) -> int:
+        burst, word = burst_of(clock, 0)
+        return burst * (clocks // 16) + word
+
+    lanes, ends = plan_lanes(spec.geometry, list(range(15, -1, -1)), position), [_ends(head, body) for body in bodies]
+    plan = TapeSpwmPlan(
+        clock_hz=tape.clock_hz,
+        refresh_hz=schedule.refresh_hz,
+        lit_share=schedule.lit_share,
+        scan=scan,
+        clocks=clocks,
+        heap_bytes=blocks * tape.block_cost + lanes.heap_bytes,
+        frame_hz=schedule.frame_hz,
+        groups=schedule.groups,
+        line_length=schedule.line_length,
+        multiplier=schedule.multiplier,
+        blocks=blocks,
+        period=schedule.frame_ticks,
+        vsync=timing.vsync,
+        head=head,
+        uploads=uploads,
+        ends=[array("I", map(tape.span, each)) for each in ends],
+        # DMA fetches a descriptor, link and all, as it begins the one before.
+        safe=[sum(1 for at in range(1, len(each)) if each[at] + _FIFO_TICKS < each[-3]) for each in ends],
+        uploaded=sum(1 for end in ends[0] if end < head + schedule.upload_ticks),
+        lines=_flat("I", ((upload + burst_of(0, each)[0] * clocks, 0) for each in range(scan))),
+        lanes=lanes,
+    )
+    return plan, TapeSpwmStart(
+        timing=timing,
+        places=places,
+        first=first,
+        bodies=bodies,
+        opening=opening_pieces,
+        gap_ticks=gap,
+        row_ticks=row,
+        rest_rows=max(1, 4 * tape.rest_ticks // row),  # seldom, for the chips want a steady clock
+        resting=resting_levels(spec),
+        gap_rows=_flat("H", gap_segments(spec, schedule)),
+        top_row=_flat("H", row_segments(spec, timing, schedule, 0, first_group=True)),
+        group_rows=_flat("H", (each for row in range(scan) for each in row_segments(spec, timing, schedule, row))),
+        reset_rows=_flat("H", reset),
+    )
+
+
+def _schedule(spec: "Spec", timing: "SpwmTiming", tape: "Format") -> "SpwmSchedule":
+    if tape.duty == 1:
+        return schedule_spwm(spec, timing, tape.clock_hz, 2)
+    # On plain pins a hold can come out short, so the scheduler is told of a faster clock. And the chips' PLL may run
+    # slow after a pause, so each line gets room to spare.
+    floor_hz = spec.options.refresh_hz
+    if not timing.row_clocks:
+        usual = schedule_spwm(spec.replace(options=spec.options.replace(refresh_hz=None)), timing, tape.clock_hz, 2)
+        timing = timing.replace(dead_time=timing.dead_time + (timing.dead_time + usual.line_length) * 2 // 5)
+    options = spec.options.replace(refresh_hz=floor_hz and 1)  # any floor gets the shortest rows
+    schedule, pace = schedule_spwm(spec.replace(options=options), timing, tape.clock_hz * 4 // 3, 2), tape.duty * 3 / 4
+    if schedule.refresh_hz * pace < (floor_hz or 0):
+        raise refuse("refresh_hz", floor_hz, "at most %d on plain pins here" % (schedule.refresh_hz * pace))
+    return schedule.replace(
+        refresh_hz=schedule.refresh_hz * pace,
+        frame_hz=schedule.frame_hz * pace,
+        lit_share=schedule.lit_share * tape.duty,
+    )
+
+
+def _body(
+    tape: "Format", schedule: "SpwmSchedule", places: Places, gap: int, row: int, uploading: bool
+) -> "Iterator[tuple[int, int]]":
+    time, one_pass = schedule.head_ticks, places.opening - places.rows
+    most = max(32, schedule.frame_ticks >> 5 & ~1)  # descriptors are all that tells where in a frame DMA is
+    if uploading:
+        yield from tape.pieces(places.upload, schedule.upload_ticks, most)
+        time += schedule.upload_ticks
+    while time < schedule.frame_ticks:
+        at = time - gap if time < gap else (time - gap) % (schedule.groups * one_pass)
+        if at < row:
+            place, ticks = places.top + gap + at, row - at
+        else:
+            place, ticks = places.rows + at % one_pass, one_pass - at % one_pass
+        yield from tape.pieces(place, ticks, most)
+        time += ticks
+
+
+def _ends(time: int, pieces: array) -> array:
+    ends = array("I")
+    for at in range(1, len(pieces), 2):
+        time += pieces[at]
+        ends.append(time)
+    return ends
+
+
+def _flat(kind: str, rows: "Iterable[Sequence[int]]") -> array:
+    return array(kind, [value for row in rows for value in row])

@@ -1,0 +1,1 @@
+"""Plain pins on any board, moved by the CPU or by `machine.bitstream`."""

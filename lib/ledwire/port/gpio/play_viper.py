@@ -1,0 +1,150 @@
+"""Plays a tape on plain pins. port/tape/__init__.py describes the tape, and player.py makes the state.
+
+Every tick does the same work, so that lights keep their proportions. Nothing here is bytecode, so no callback and
+no Ctrl-C can come between two REST words.
+"""
+
+from time import ticks_us
+
+import micropython
+from machine import disable_irq, enable_irq
+from micropython import const
+
+# Words of the state.
+PLAY_AT = const(0)  # the next word
+PLAY_END = const(1)  # of this descriptor's words
+PLAY_CELL = const(2)  # this descriptor, in 32-bit words
+PLAY_FINISHED = const(3)  # the last marked descriptor, in bytes
+PLAY_TIME = const(4)  # ticks of all descriptors played
+PLAY_DELAY = const(5)  # turns of a loop in each tick
+PLAY_DOUBLE = const(6)  # 1 if both clock edges count
+PLAY_CLOCK = const(7)  # the clock's bit in its bank
+PLAY_MASKS = const(8)  # for both banks of 32 pins: those that are low unless a table sets them
+PLAY_DARK = const(10)  # on Pin objects: OE's level
+PLAY_LAST = const(11)  # on Pin objects: the word before
+PLAY_WORDS = const(12)
+
+
+@micropython.viper
+def play_registers(at: int, word: int, state: ptr32, outputs, memory):
+    """Up to the next REST word. `at` and `word` are arguments only so that they get the CPU's registers.
+
+    `outputs` has for both banks the registers that set and clear pins, and the pins that a word's low and high byte
+    set. Then come the registers that set and clear the clock. Pins rise before others fall, which takes a little from
+    every light. Adding a little would let the sum of the short planes outshine the next.
+    """
+    words = ptr16(memory)
+    set_pins = ptr32(outputs[0])
+    clear_pins = ptr32(outputs[1])
+    by_low = ptr32(outputs[2])
+    by_high = ptr32(outputs[3])
+    mask = state[PLAY_MASKS]
+    clock = state[PLAY_CLOCK]
+    edge = ptr32(outputs[8])
+    end = state[PLAY_END]
+    more = state[PLAY_DELAY] | state[PLAY_DOUBLE] | state[PLAY_MASKS + 1]
+    set_more = ptr32(outputs[4])
+    clear_more = ptr32(outputs[5])
+    more_by_low = ptr32(outputs[6])
+    more_by_high = ptr32(outputs[7])
+    rise = edge
+    fall = ptr32(outputs[9])
+    cells = ptr32(memory)
+    at = state[PLAY_AT]
+    word = words[at + 0]  # firmware 1.26 and 1.27 would scale a bare `at` in place
+    while True:
+        bits = by_low[word & 127] | by_high[word >> 8]
+        set_pins[0] = bits
+        bits ^= mask
+        clear_pins[0] = bits
+        clear_pins[0] = bits  # again, so that the clock stays low for long enough on the fastest CPU
+        if more:
+            if state[PLAY_MASKS + 1]:
+                bits = more_by_low[word & 127] | more_by_high[word >> 8]
+                set_more[0] = bits
+                clear_more[0] = bits ^ state[PLAY_MASKS + 1]
+            bits = state[PLAY_DELAY]
+            while bits:
+                bits -= 1
+            edge = rise
+            if at & state[PLAY_DOUBLE]:
+                edge = fall
+        edge[0] = clock
+        at += 1
+        if at == end:
+            cell = state[PLAY_CELL]
+            state[PLAY_TIME] = state[PLAY_TIME] + (cells[cell] >> 13 & 0x7FF) & 0x3FFFFFFF
+            if cells[cell] >> 30 & 1:
+                state[PLAY_FINISHED] = cell << 2
+            cell = cells[cell + 2] >> 2
+            state[PLAY_CELL] = cell
+            at = cells[cell + 1] >> 1
+            end = at + (cells[cell] >> 13 & 0x7FF)
+        word = words[at + 0]
+        if word & 0x80:
+            break
+    state[PLAY_AT] = at
+    state[PLAY_END] = end
+
+
+@micropython.viper
+def play_pins(at: int, word: int, state: ptr32, pins, memory):
+    """The same through Pin objects, listed by their bit in a word, with the clock as bit 6."""
+    words = ptr16(memory)
+    cells = ptr32(memory)
+    clock = pins[6]
+    enable = pins[15]
+    at = state[PLAY_AT]
+    word = words[at + 0]  # firmware 1.26 and 1.27 would scale a bare `at` in place
+    while True:
+        level = at & state[PLAY_DOUBLE]
+        enable(state[PLAY_DARK] ^ word >> 15)
+        clock(level | word >> 6 & 1)
+        for bit in range(6):
+            pins[bit](word >> bit & 1)
+        changed = word ^ state[PLAY_LAST]
+        state[PLAY_LAST] = word
+        if changed & 0x7F00:  # rare, and mostly in the dark
+            for bit in range(8, 15):
+                if changed >> bit & 1:
+                    pins[bit](word >> bit & 1)
+        turns = state[PLAY_DELAY]
+        while turns:
+            turns -= 1
+        clock(level ^ 1)
+        at += 1
+        if at == state[PLAY_END]:
+            cell = state[PLAY_CELL]
+            state[PLAY_TIME] = state[PLAY_TIME] + (cells[cell] >> 13 & 0x7FF) & 0x3FFFFFFF
+            if cells[cell] >> 30 & 1:
+                state[PLAY_FINISHED] = cell << 2
+            cell = cells[cell + 2] >> 2
+            state[PLAY_CELL] = cell
+            at = cells[cell + 1] >> 1
+            state[PLAY_END] = at + (cells[cell] >> 13 & 0x7FF)
+        word = words[at + 0]
+        if word & 0x80:
+            break
+    state[PLAY_AT] = at
+
+
+class Pump:
+    def __init__(self, kernel, state, outputs, memory):
+        self.kernel, self.state, self.outputs, self.memory = kernel, state, outputs, memory
+        self.rests = self.pause_us = self.ended = 0
+
+    @micropython.viper
+    def run(self, rests: int):
+        """Interrupts wait for a REST word, so that none can stretch a light."""
+        while rests:
+            masked = disable_irq()
+            self.kernel(0, 0, self.state, self.outputs, self.memory)
+            enable_irq(masked)
+            rests -= 1
+        self.ended = ticks_us()
+
+    @micropython.viper
+    def on_timer(self, timer):
+        """Ticks that queued up behind a slow refresh are dropped, or the program would never run."""
+        if int(ticks_us()) - int(self.ended) & 0x3FFFFFFF >= int(self.pause_us):
+            self.run(self.rests)

@@ -1,0 +1,68 @@
+"""A two-wire bus on plain pins: one clock and a data pin for each chip. MSB first, and no clock for an ACK."""
+
+from time import sleep_us
+
+from machine import Pin
+
+from ledwire.port.two_wire import BUS_PAUSE_US, end_transfer
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from ledwire.records import Buffer
+
+
+class GpioTwoWire:
+    running = False
+
+    def __init__(self, clk: int, din: "list[int]") -> None:
+        self._numbers = clk, din
+
+    def start(self, most_bytes: int, most_transfers: int) -> None:
+        clk, din = self._numbers
+        self._clk, self._din = Pin(clk), [Pin(pin) for pin in din]
+        end_transfer(clk, din)
+        self._idle = True
+        self.running = True
+
+    def ready(self) -> bool:
+        return True
+
+    def flush(self) -> None:
+        pass
+
+    def send(self, packets: "Sequence[Buffer]", lengths: bytes) -> None:
+        if not self._idle:
+            end_transfer(*self._numbers)
+        self._idle = False  # stays so if a Ctrl-C comes before the end
+        at = 0
+        for length in lengths:
+            self._all(0)  # START
+            for _ in range(length):
+                self._byte(packets, at)
+                at += 1
+            self._clk(0)
+            self._all(0)
+            self._clk(1)
+            sleep_us(BUS_PAUSE_US)
+            self._all(1)  # STOP
+        self._idle = True
+
+    def _byte(self, packets: "Sequence[Buffer]", at: int) -> None:
+        clk, din = self._clk, self._din
+        for bit in range(7, -1, -1):
+            clk(0)
+            for chip in range(len(din)):
+                din[chip](packets[chip][at] >> bit & 1)
+            sleep_us(BUS_PAUSE_US)
+            clk(1)
+            sleep_us(BUS_PAUSE_US)
+
+    def _all(self, level: int) -> None:
+        for pin in self._din:
+            pin(level)
+        sleep_us(BUS_PAUSE_US)
+
+    def close(self) -> None:
+        self.running = False

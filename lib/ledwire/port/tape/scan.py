@@ -1,0 +1,230 @@
+"""Refreshes a bit-plane panel from a tape.
+
+A frame is a ring of descriptors for one refresh. A piece of a ring is either the frame's own, where something is
+shifted, latched or switched, or idle. Idle pieces share one buffer for each row, half lit and half dark, and point
+into it for as much light as they need. The clock runs on meanwhile, and its bits fall out of the chain.
+
+With two frames, nothing that is being played is ever changed. A new picture, brightness or row mark goes into the
+other frame, and one link then leads there. A lone frame takes pictures and brightness as it plays.
+"""
+
+from array import array
+
+from ledwire.check import refuse
+from ledwire.kernel import FULL, on_ticks
+from ledwire.kernel.tape_viper import relight
+from ledwire.port.tape import ACTIVE, BLOCK_BYTES, LATCH, REST
+from ledwire.port.tape.pixels import TapePixels
+from ledwire.port.tape.scan_once import Once, paint_latch, row_states
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator, Sequence
+
+    from ledwire.plan import Spec
+    from ledwire.port.tape import Tape
+    from ledwire.records import Buffer, Marks, ScanCommand
+
+
+class TapeScan:
+    """A ScanPort."""
+
+    def __init__(self, spec: "Spec", marks: "Marks", tape: "Tape") -> None:
+        from ledwire.plan.tape_scan import plan_tape_scan
+
+        self.plan, self._start = plan_tape_scan(spec, marks, tape)
+        self.tape, self.levels, self._wanted_marks = tape, spec.levels, marks
+        self._other = len(self.plan.firsts) - 1  # XOR it with a frame's number to get the other's
+        self._scales = [-1, -1]  # each frame's brightness; -1 while it is being painted
+        self._marks: list[Marks | None] = [None, None]
+        self._spoilt = -1  # the frame whose memory was lent to commands
+        self._front = 0
+        self.running = False
+
+    def allocate(self) -> None:
+        self._pixels = TapePixels(self.tape, self.plan, self.levels)
+        self._lengths = array("I", bytes(4 * len(self.plan.slots) // 3))  # each slot's light, as last painted
+        self.tape.allocate(self.plan.blocks)
+
+    def start(self, commands: "Sequence[ScanCommand]", scale: int) -> None:
+        tape, plan, start = self.tape, self.plan, self._start
+        self._pixels.scale(FULL)
+        tape.load(1, plan.period)
+        for row, place in enumerate(start.idle_places):
+            tape.wipe(place, 2 * plan.half, row_states(plan, row)[-2] << 8)
+            tape.paint(place, plan.half, ACTIVE)
+        self._idle = array("I", map(tape.address, start.idle_places))
+        count, frames = len(plan.kinds), list(zip(plan.firsts, plan.frame_places))
+        # Two marks, so that counting refreshes can tell one from the next.
+        self._lasts = [tape.chain(first, self._pieces(base), count + 1 >> 1) for first, base in frames]
+        self._jobs = [array("I", [first, count, base, plan.half, tape.wide, tape.swap]) for first, base in frames]
+        self._park = self._lasts[0] + 1
+        tape.make_park(plan.frame_places[0] + start.park, self._park, plan.row_states[-2])
+        self._paint_black(plan.frame_places[0])
+        self._paint(0, scale)
+
+        once = self._once(self._other)
+        once.select(start.reset_states)
+        once.commands(commands)
+        tape.play(once.end_in(self._park), len(start.rests), plan.period)
+        self.running = True
+        self._start = None  # type: ignore[assignment]
+        self._restore(self._back())
+
+    def _pieces(self, place: int) -> "Iterator[tuple[int, int]]":
+        for ticks, kind in zip(self._start.piece_ticks, self.plan.kinds):
+            yield self._start.idle_places[kind - 1] if kind else place, ticks
+            place += 0 if kind else ticks
+
+    def _paint_black(self, base: int) -> None:
+        tape, plan, changes = self.tape, self.plan, self._start.changes
+        tape.wipe(base, changes[0], plan.row_states[-2] << 8)
+        for visit, place in enumerate(changes):
+            states = row_states(plan, visit % plan.scan)
+            end = changes[visit + 1] if visit + 1 < len(changes) else plan.frame_ticks
+            tape.wipe(base + place, end - place, states[-2] << 8)
+            tape.select(base + place, states)
+        for place in self._start.rests:
+            tape.paint(base + place, 1, REST)
+        for line in range(0, len(plan.lines), 2):
+            paint_latch(tape, base + plan.lines[line] + plan.clocks, self._wanted_marks[0])
+
+    def position(self) -> int:
+        """Falls once in each refresh."""
+        return self.tape.finished()
+
+    def ready(self) -> bool:
+        """Whether the frame being played leads to itself, so that the other is free. Also ends a wait in the park."""
+        tape, firsts = self.tape, self.plan.firsts
+        number = tape.finished()
+        if number == self._park:
+            tape.link(self._lasts[self._front], firsts[self._front])
+            tape.link(self._park, firsts[self._front])
+        elif number >= 0:
+            self._front = front = self._other & (number >= firsts[-1])
+            return tape.linked(self._lasts[front], firsts[front])
+        return False
+
+    def _back(self) -> int:
+        self.tape.expect(TapeScan.ready, self)
+        return self._front ^ self._other
+
+    def show(self, pixels: "Buffer", pixel_bytes: int, scale: int) -> None:
+        back = self._back()
+        if back == self._spoilt:
+            self._restore(back)
+        if not self._other and scale < self._scales[back]:  # a current limit must hold at every moment
+            self._paint(back, scale)
+        self._pixels.write(pixels, pixel_bytes, self.plan.frame_places[back], self.plan.clocks, self._pixels.lanes)
+        self._swap(back, scale)
+
+    def dim(self, scale: int) -> None:
+        if self._scales[0] == self._scales[self._other] == scale:
+            return
+        back = self._back()
+        if scale != self._scales[self._front]:
+            self._restore(back)
+            self._swap(back, scale)
+
+    def mark(self, marks: "Marks") -> None:
+        self._wanted_marks = marks
+        back = self._back()
+        if marks == self._marks[self._front]:
+            return
+        if not self._other:  # half a mark would be another command, so the tape waits in the park
+            self.tape.link(self._park, self._park)
+            self.tape.link(self._lasts[0], self._park)
+            self.tape.expect(TapeScan._parked, self)
+        self._restore(back)
+        self._swap(back, self._scales[self._front])
+        if not self._other:
+            self._back()
+
+    def _restore(self, back: int) -> None:
+        """Copy the other frame."""
+        tape, places = self.tape, self.plan.frame_places
+        if self._other:
+            self._spoilt, self._scales[back] = back, -1
+            source, target = places[1 - back] // tape.block_ticks(), places[back] // tape.block_ticks()
+            for left in range(self.plan.frame_ticks << 1 + tape.wide, 0, -BLOCK_BYTES):
+                size = min(left, BLOCK_BYTES)
+                tape.blocks[target][:size] = memoryview(tape.blocks[source])[:size]
+                source, target = source + 1, target + 1
+            self._marks[back] = self._marks[1 - back]
+        self._spoilt = -1
+
+    def _swap(self, back: int, scale: int) -> None:
+        self._paint(back, scale)
+        self.tape.link(self._lasts[back ^ self._other], self.plan.firsts[back])
+
+    def _paint(self, frame: int, scale: int) -> None:
+        tape, plan, marks = self.tape, self.plan, self._wanted_marks
+        if scale != self._scales[frame]:
+            self._scales[frame], slots = -1, plan.slots
+            for at in range(0, len(slots), 3):
+                total = plan.totals[slots[at]]
+                self._lengths[at // 3] = on_ticks(total, slots[at + 1], slots[at + 2], scale, plan.shortest)
+            relight(
+                tape.blocks, self._jobs[frame], plan.kinds, self._idle, plan.lights, plan.light_slots, self._lengths
+            )
+            self._scales[frame] = scale
+        if marks[0] and marks != self._marks[frame]:
+            self._marks[frame] = None
+            for visit in range(len(plan.row_ends)):
+                end, width = plan.frame_places[frame] + plan.row_ends[visit], marks[1 + ((visit + 1) % plan.scan == 0)]
+                tape.paint(end - marks[0] - 2, 2, 0, LATCH)
+                tape.paint(end - width, width, LATCH)
+        self._marks[frame] = marks
+        tape.link(self._lasts[frame], plan.firsts[frame])
+
+    def _once(self, back: int, skip: int = 0) -> Once:
+        self._spoilt = back
+        return Once(self.tape, self.plan, self.plan.frame_places[back] + (skip if self._other else self.plan.spare))
+
+    def send(self, commands: "Sequence[ScanCommand]", last: bool = False) -> None:
+        if last and not self.tape.owned():
+            return
+        once = self._once(self._back())
+        once.commands(commands)
+        if not last:
+            return self._play(once)
+        first = once.end_in(self._park)
+        self.running = False
+        self.tape.link(self._lasts[self._front], first)
+        self.tape.wait(TapeScan._parked, self)
+
+    def probe(
+        self, marks: "Marks", before: "Sequence[ScanCommand]", pulses: int, gap_us: int, after: "Sequence[ScanCommand]"
+    ) -> None:
+        if pulses > self.plan.once.pulses or gap_us > self.plan.once.gap_us:
+            raise refuse("double_buffer", False, "True for a probe on this port, which borrows the second frame")
+        self.mark(marks)
+        back = self._back()
+        once = self._once(back, self.tape.block_ticks())
+        once.commands(before)
+        once.probe(marks, pulses, gap_us, self.plan.frame_places[back])
+        once.commands(after)
+        self._play(once)
+
+    def _play(self, once: Once) -> None:
+        first = once.end_in(self._park)
+        try:
+            self.tape.link(self._lasts[self._front], first)
+            back = self._back()
+        except BaseException:
+            self._back()  # only the CPU can end the wait in the park
+            raise
+        self._restore(back)
+
+    def _parked(self) -> bool:
+        return self.tape.finished() == self._park
+
+    def close(self) -> None:
+        tape = self.tape
+        if self.running and tape.owned():  # end with the refresh, so that no pulse and no command is cut short
+            for number in (self._park, self._lasts[0], self._lasts[-1]):
+                tape.link(number, self._park)
+            tape.wait(TapeScan._parked, self)
+        self.running = False
+        tape.close()
+        self._pixels = None  # type: ignore[assignment]

@@ -1,0 +1,189 @@
+"""Refreshes an S-PWM panel from a tape.
+
+A frame is a head (VSYNC and the room for one register) and a body. Left alone, the tape uploads the picture in every
+frame; to heal a panel it goes round one head and body for each register. There is memory for one picture only, so
+`show` first leads the tape to a body without an upload, in case it is not done when the next frame begins. The chips
+have two memories, which VSYNC may swap whether or not new data came. So before that can happen, the old picture must
+have gone out twice.
+"""
+
+from micropython import const
+
+from ledwire.port.tape.pixels import TapePixels
+from ledwire.port.tape.spwm_paint import chain_frames, paint_frame, paint_opening, paint_segments
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
+    from ledwire.plan import Spec
+    from ledwire.port.tape import Tape
+    from ledwire.records import Buffer, SpwmCommand, SpwmTiming
+
+_UNMEASURED = const(0x3FFFFFFF)
+
+
+class TapeSpwm:
+    """An SpwmPort. The last body has no upload, and the last head carries a register that is sent once."""
+
+    def __init__(self, spec: "Spec", timing: "SpwmTiming", tape: "Tape") -> None:
+        from ledwire.plan.tape_spwm import plan_tape_spwm
+
+        self.plan, self._start = plan_tape_spwm(spec, timing, tape)
+        self.tape, self.levels = tape, spec.levels
+        self._ends, self._safe_count, self._uploaded = self.plan.ends, self.plan.safe, self.plan.uploaded
+        self.running = False
+        self.scale = -1
+        self._body = self._index = 0  # where the tape was last seen
+        self._shown_at = self._once = self._began = self._delay = 0
+        self._writing = _UNMEASURED
+
+    def allocate(self) -> None:
+        self._pixels = TapePixels(self.tape, self.plan, self.levels)
+        self.tape.allocate(self.plan.blocks)
+
+    def start(self, commands: "Sequence[SpwmCommand]", scale: int) -> None:
+        tape, plan, start = self.tape, self.plan, self._start
+        self._pixels.scale(scale)
+        self.scale = scale
+        rolling = commands if start.timing.heal else ()
+        self._rolling = [register for register, _ in rolling]
+        tape.load(int(start.timing.row_active_low), plan.period)
+        paint_frame(tape, plan, start, rolling)
+        paint_opening(tape, plan, start, commands)
+        self._bodies, self._heads, first, self._park = chain_frames(tape, plan, start)
+        self._lead_to_uploads()
+        tape.play(first, -(-plan.scan // start.rest_rows), plan.scan * start.row_ticks)
+        self.running = True
+        self._start = None  # type: ignore[assignment]
+        tape.expect(TapeSpwm._locate, self)
+        # The first black upload came before the first frame.
+        self._shown_at, self._once = tape.now(), self._ends[0][self._uploaded] - self._ends[0][-1]
+
+    def position(self) -> int:
+        """Falls once in each frame."""
+        self._locate()
+        return self._index
+
+    def _locate(self) -> bool:
+        number, bodies = self.tape.finished(), self._bodies
+        if not bodies[0] <= number < bodies[-1]:
+            return False
+        self._body = min((number - bodies[0]) // len(self._ends[0]), len(bodies) - 2)
+        self._index = number - bodies[self._body]
+        return True
+
+    def _idling(self) -> bool:
+        return self._body == len(self._bodies) - 2
+
+    def _safe(self) -> bool:
+        """Whether DMA is in a body, and will see a link that is changed now."""
+        return self._locate() and self._index < self._safe_count[self._idling()]
+
+    def _next_frame(self) -> int:
+        """The longest that it can take until a frame begins that follows the links as they are now."""
+        frame, late = self._ends[0][-1], not self._safe()
+        return frame - self._ends[self._idling()][self._index] + late * frame + (frame >> 7) + 2
+
+    def _may_leave(self) -> bool:
+        """Whether both memories have the picture, or one has and the next can be there in time."""
+        waited, frame, safe = self.tape.since(self._shown_at), self._ends[0][-1], self._safe()
+        if self._idling():
+            return self.tape.linked(self._bodies[-1] - 1, self._heads[-2])  # left there by an interrupted `show`
+        if waited >= self._once + frame:
+            return True
+        in_time = self._ends[0][self._safe_count[0]] - self._ends[0][self._index] > self._writing
+        return waited >= self._once and safe and self._index >= self._uploaded and in_time
+
+    def _free(self) -> bool:
+        return self._safe() and self._index >= self._uploaded or self._idling()
+
+    def ready(self) -> bool:
+        """Where the upload nearly fills the frame, `show` waits for a frame without one even so."""
+        return self._may_leave() and (self._free() or 8 * (self._safe_count[0] - self._uploaded) < len(self._ends[0]))
+
+    def _lead_to(self, head: int) -> None:
+        for body in range(1, len(self._bodies)):
+            self.tape.link(self._bodies[body] - 1, head)
+
+    def _lead_to_uploads(self, turn: int = 0) -> None:
+        count = len(self._bodies) - 2
+        for body in range(count):
+            self.tape.link(self._bodies[body + 1] - 1, self._heads[(body + 1) % count])
+        self.tape.link(self._bodies[-1] - 1, self._heads[turn % count])
+
+    def show(self, pixels: "Buffer", pixel_bytes: int, scale: int) -> None:
+        tape = self.tape
+        if scale != self.scale:
+            self.scale = -1
+            self._pixels.scale(scale)
+            self.scale = scale
+        tape.expect(TapeSpwm._may_leave, self)
+        turn, torn = self._body + 1, False
+        try:
+            self._lead_to(self._heads[-2])
+            tape.expect(TapeSpwm._free, self)
+            began, torn = tape.now(), True
+            self._write(pixels, pixel_bytes)
+            torn = False
+            self._writing = tape.since(began) * 5 // 4 + (self._ends[0][-1] >> 5)
+            self._lead_to_uploads(turn)
+            self._await_next_frame(TapeSpwm._on_course)
+            self._expect_upload()
+        except BaseException:
+            if tape.owned():
+                if torn:  # the old picture is gone, so finish the new one
+                    self._write(pixels, pixel_bytes)
+                self._lead_to_uploads(turn)
+                self._expect_upload()
+            raise
+
+    def _write(self, pixels: "Buffer", pixel_bytes: int) -> None:
+        self._pixels.write(pixels, pixel_bytes, 0, 16 * self.plan.clocks, 1)
+
+    def _on_course(self) -> bool:
+        """Whether this frame or the next has an upload. If the links came too late, that takes a moment."""
+        return self._past_heads() or not self._idling() and self._index < self._uploaded
+
+    def _expect_upload(self) -> None:
+        self._once = self._next_frame() + self._ends[0][self._uploaded]
+        self._shown_at = self.tape.now()
+
+    def send(self, commands: "Sequence[SpwmCommand]") -> None:
+        """One register goes out with each VSYNC."""
+        tape, plan = self.tape, self.plan
+        for register, segments in commands:
+            self._await_next_frame(TapeSpwm._past_heads)
+            paint_segments(tape, (plan.uploads + 1) * plan.head, plan.vsync + segments)
+            try:
+                self._lead_to(self._heads[-1])
+                self._await_next_frame(TapeSpwm._delayed)
+                if register in self._rolling:  # no link leads to its head now
+                    paint_segments(tape, self._rolling.index(register) * plan.head, plan.vsync + segments)
+                self._lead_to_uploads()
+            except BaseException:
+                if tape.owned():
+                    self._lead_to_uploads()
+                raise
+
+    def _await_next_frame(self, done: "Callable[[TapeSpwm], bool]") -> None:
+        """Wait for `done`. `_delayed` holds once the head of a frame that follows the present links is over."""
+        self._delay, self._began = self._next_frame() + self._ends[0][0], self.tape.now()
+        self.tape.expect(done, self)
+
+    def _delayed(self) -> bool:
+        return self._locate() and self.tape.since(self._began) >= self._delay
+
+    def _past_heads(self) -> bool:
+        return self._safe() or self._delayed()
+
+    def _parked(self) -> bool:
+        return self.tape.finished() == self._park
+
+    def close(self) -> None:
+        if self.running and self.tape.owned():  # end with the frame, when the last line has had its time
+            self._lead_to(self._park)
+            self.tape.wait(TapeSpwm._parked, self)
+        self.running = False
+        self.tape.close()
+        self._pixels = None  # type: ignore[assignment]

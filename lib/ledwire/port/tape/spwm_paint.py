@@ -1,0 +1,101 @@
+"""Writes an S-PWM panel's tape, as plan/tape_spwm.py lays it out."""
+
+from ledwire.port.tape import ACTIVE, ADDRESS_LINES, LATCH, REST
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+    from collections.abc import Iterator, Sequence
+
+    from ledwire.plan.tape_spwm import TapeSpwmPlan, TapeSpwmStart
+    from ledwire.port.tape import Tape
+    from ledwire.records import Segment, SpwmCommand
+
+
+def paint_segments(tape: "Tape", place: int, segments: "Sequence[Segment]") -> int:
+    for ticks, latch, values in segments:
+        if values:
+            red, green, blue = values
+            bits = [red >> bit & 1 | (green >> bit & 1) << 1 | (blue >> bit & 1) << 2 for bit in range(15, -1, -1)]
+            tape.colour(place, bytes(9 * lines for lines in bits) * (ticks // 16))
+        place += ticks
+        tape.paint(place - latch, latch, LATCH)
+    return place
+
+
+def paint_frame(tape: "Tape", plan: "TapeSpwmPlan", start: "TapeSpwmStart", rolling: "Sequence[SpwmCommand]") -> None:
+    """The heads, of which the first carry the `rolling` registers; the upload; and the rows."""
+    places, timing = start.places, start.timing
+    for at in range(plan.uploads + 2):
+        _paint_rows(tape, plan, start, at * plan.head, 0, plan.head)
+        paint_segments(tape, at * plan.head, timing.vsync + (rolling[at][1] if at < len(rolling) else timing.room))
+    _paint_rows(tape, plan, start, places.upload, plan.head, places.top - places.upload)
+    for end in range(places.upload + plan.clocks, places.top + 1, plan.clocks):
+        tape.paint(end - timing.data_latch, timing.data_latch, LATCH)
+    _paint_rows(tape, plan, start, places.top, 0, places.rows - places.top)
+    _paint_rows(tape, plan, start, places.rows, start.gap_ticks, places.opening - places.rows, first_group=False)
+
+
+def _paint_rows(
+    tape: "Tape",
+    plan: "TapeSpwmPlan",
+    start: "TapeSpwmStart",
+    place: int,
+    time: int,
+    count: int,
+    first_group: bool = True,
+) -> None:
+    """The row sequence of a frame, for `count` ticks from `time`."""
+    line = (time - start.gap_ticks) // start.row_ticks if time >= start.gap_ticks else -1
+    at, size = 0 if line < 0 else start.gap_ticks + line * start.row_ticks, len(start.top_row)
+    while at < time + count:
+        row, first = line % plan.scan, first_group and line % (plan.groups * plan.scan) == 0
+        rows = (
+            start.gap_rows if line < 0 else start.top_row if first else start.group_rows[row * size : row * size + size]
+        )
+        rests, begins = line >= 0 and row % start.rest_rows == 0 and at >= time, place + at - time
+        for n in range(0, len(rows), 3):
+            since, until = max(at, time), min(at + rows[n], time + count)
+            tape.wipe(place + since - time, until - since, rows[n + 1] << 8 | ACTIVE * rows[n + 2])
+            at += rows[n]
+        if rests:  # the line before has had all its time
+            tape.paint(begins, 1, REST)
+        line += 1
+
+
+def paint_opening(
+    tape: "Tape", plan: "TapeSpwmPlan", start: "TapeSpwmStart", commands: "Sequence[SpwmCommand]"
+) -> None:
+    places, timing, rows = start.places, start.timing, start.reset_rows
+    tape.wipe(places.opening, places.park - places.opening, start.resting << 8)
+    place = paint_segments(tape, places.opening, timing.wake)
+    for _, segments in commands:
+        place = paint_segments(tape, place, timing.vsync + segments)
+    bursts = (places.reset - places.black) // plan.clocks
+    paint_segments(tape, places.black, [(plan.clocks, timing.data_latch, None)] * bursts)
+    tape.paint(places.black, 1, REST)
+    place = places.reset
+    for n in range(0, len(rows), 3):
+        tape.paint(place, rows[n], rows[n + 1] << 8, ADDRESS_LINES)
+        place += rows[n]
+
+
+def chain_frames(tape: "Tape", plan: "TapeSpwmPlan", start: "TapeSpwmStart") -> "tuple[list[int], list[int], int, int]":
+    """The first descriptors: of each body, and their end; of each head; of the opening; and the park's."""
+    bodies, heads = [start.first], []
+    for body in range(plan.uploads + 1):
+        bodies.append(tape.chain(bodies[-1], _pairs(start.bodies[body == plan.uploads]), 1) + 1)
+    number = bodies[-1]
+    for at, body in enumerate(bodies[:-1] + [start.first]):
+        heads.append(number)
+        number = tape.chain(number, tape.pieces(at * plan.head, plan.head)) + 1
+        tape.link(number - 1, body)
+    park = tape.chain(number, _pairs(start.opening)) + 1
+    tape.link(park - 1, heads[0])
+    tape.make_park(start.places.park, park, start.resting)
+    return bodies, heads, number, park
+
+
+def _pairs(pieces: "array") -> "Iterator[tuple[int, int]]":
+    for at in range(0, len(pieces), 2):
+        yield pieces[at], pieces[at + 1]

@@ -1,0 +1,107 @@
+"""Plain data with named fields: how a chip describes itself and its options, and what the planner answers."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Mapping, Sequence
+    from typing import Self
+
+    from machine import Pin
+    from typing_extensions import dataclass_transform
+
+    Buffer = bytes | bytearray | memoryview
+    Gpio = int | Pin
+    Pins = str | Mapping[str, object]  # a board's name, or lists for rgb and addr and a pin each for clk, lat and oe
+    Layout = str | int | Callable[[int, int], tuple[int, int, int]]
+    Tiles = tuple[int, int] | tuple[int, int, str]
+
+    # For a bit-plane panel. Clocks under LAT for a word of data: in general, the last of a row, the last of all.
+    Marks = tuple[int, int, int]
+    # 16 bits for every chip and colour, clocks under LAT, whether it goes single-edge even on a double-edge port.
+    ScanCommand = tuple[int, int, bool]
+
+    # For an S-PWM panel. Ticks, how many of the last have LE high, None or 16 bits per colour for every chip.
+    Segment = tuple[int, int, Sequence[int] | None]
+    SpwmCommand = tuple[int, list[Segment]]  # a register's number, and what writes it
+
+    @dataclass_transform(kw_only_default=True)
+    class Record:
+        def replace(self, **changes: object) -> Self: ...
+
+else:
+
+    class Record:
+        """A subclass lists its fields as annotations and has no code, so a record keeps no module loaded."""
+
+        def __init__(self, **fields: object) -> None:
+            for name in fields:
+                setattr(self, name, fields[name])
+
+        def replace(self, **changes: object) -> "Self":
+            return type(self)(**dict(self.__dict__, **changes))
+
+
+class Chip(Record):
+    """A column chip's limits."""
+
+    channels: int  # outputs, so a line's clocks are a multiple of it
+    max_depth: int
+    max_clock_hz: int
+    phase_ns: int  # shortest clock high, clock low and LAT pulse
+    pulse_ns: int  # shortest OE pulse
+    rank: int  # the finder tries chips by rising rank, and leaves out those of 0
+
+
+class Options(Record):
+    """The arguments that all panels take, still unchecked."""
+
+    width: int
+    height: int
+    pins: "Pins"
+    scan: "int | None"
+    rows: str
+    layout: "Layout"
+    tiles: "Tiles"
+    rotation: int
+    mirror: bool
+    order: str
+    depth: int
+    gamma: float
+    brightness: float
+    clock_hz: float
+    refresh_hz: "float | None"
+    max_ma: "float | None"
+    led_ma: "float | None"
+    backend: str
+    invert_clock: bool
+    row_ns: int
+    # Those that some kinds of chip leave at these values.
+    double_edge: bool = False
+    double_buffer: bool = False
+    second_latch: bool = False
+    blank_ns: int = 100
+    split: "int | None" = None
+
+
+class SpwmTiming(Record):
+    """What an S-PWM chip wants on its pins, and what its options have fixed. None leaves it to the scheduler."""
+
+    wake: "list[Segment]"  # once, before the registers
+    vsync: "list[Segment]"
+    room: "list[Segment]"  # idle, as long as a register write
+    registers: int  # how many are written, at most
+    data_latch: int  # clocks under LE
+    long_pulse: int  # on ROW, in clocks
+    short_pulse: int
+    w12: str  # when the long one comes: "cycle", "pass" or "never"
+    row_active_low: bool
+    vsync_restarts: bool  # the chip's counters
+    may_repeat: bool  # whether a frame can be shown several times between two VSYNCs
+    dead_time: int  # grey clocks in a line that give no light
+    longest_line: int
+    heal: bool
+    groups: "int | None"
+    line_length: "int | None"
+    multiplier: "int | None"
+    repeats: "int | None"
+    row_clocks: "int | None"
+    address_lead: "int | None"
