@@ -2,21 +2,17 @@
 
 from micropython import const
 
-from ledwire.check import choice, flag, integer, number, refuse, resistor
-from ledwire.display.panel import Panel
+from ledwire.check import choice, flag, number, refuse, resistor
 from ledwire.display.resend import Resend
+from ledwire.display.spwm import SpwmPanel, checked_table, count, given_field
 from ledwire.port import spwm_port
 from ledwire.records import Chip, Options, SpwmTiming
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Mapping, Sequence
-
+    from ledwire.display.spwm import Registers, Table
     from ledwire.plan import Spec
     from ledwire.records import Layout, Pins, Segment, SpwmCommand, Tiles
-
-    Registers = Mapping[int, int | Sequence[int]]
-    Table = dict[int, tuple[int, ...]]  # register: (red, green, blue)
 
 # Commands, as clocks under LE.
 _DATA_LATCH = const(1)
@@ -35,7 +31,6 @@ _GROUPS = const(0x03)  # 6:0 groups - 1
 _LINE = const(0x04)  # 6:0 grey clocks in a line / 4 - 1
 _DEAD_TIME = const(0x05)  # two times, 7:4 and 3:0, each 2 x (value + 1) grey clocks
 _PLL = const(0x06)  # 2:0 grey clocks for a data clock - 1
-_GAIN = const(0x08)  # (bits 5:0 + 1) x (bits 7:6 + 1) / 128, as on the DP3264S and DP3265S
 _MODES = const(0x0C)  # 7:6 the PWM mode, 1 open-LED removal
 _FIRST = const(0x11)  # written before the others, as in the table that is known to work
 _LONG_LINE = const(0x14)  # 3 adds 512 to the line
@@ -46,8 +41,9 @@ _TABLE = {2: 0, 3: 0x3F, 4: 0x3F, 5: 4, 6: 0x42, 7: 0, 8: 0xBF, 9: 0x60, 10: 0xB
 _PAUSE = (4, 0, None)
 
 
-class DP3365S(Panel):
+class DP3365S(SpwmPanel):
     CHIP = Chip(channels=16, max_depth=16, max_clock_hz=25_000_000, phase_ns=20, pulse_ns=0, rank=40)
+    _GAIN = 0x08  # (bits 5:0 + 1) x (bits 7:6 + 1) / 128, as on the DP3264S and DP3265S
     _LONGEST_LINE = 1024
     _HAS_EDGE_COMMANDS = True
 
@@ -66,8 +62,8 @@ class DP3365S(Panel):
         **unknown: object,
     ) -> None:  # fmt: skip
         self._rext_ohm = resistor(rext_ohm)
-        self._given = given = _checked_table({} if registers is None else registers)
-        self._table: Table = {register: (value,) * 3 for register, value in _TABLE.items()}
+        self._given = given = checked_table(registers)
+        self._table = {register: (value,) * 3 for register, value in _TABLE.items()}
         self._table.update(given)
         if gain is not None:
             self._put_gain(gain)
@@ -76,9 +72,9 @@ class DP3365S(Panel):
 
         # A timing field may come from an option or from a register.
         wanted = None if mode is None else _PWM_MODES.index(choice("mode", mode, _PWM_MODES))
-        self._mode = _given_field(given, "mode", _MODES, 6, 3, 0, wanted) or 0
+        self._mode = given_field(given, "mode", _MODES, 6, 3, 0, wanted, mode) or 0
         may_repeat = _PWM_MODES[self._mode] in ("async", "low-grey")
-        if _count("repeats", repeats, 64) not in (None, 1) and not may_repeat:
+        if count("repeats", repeats, 64) not in (None, 1) and not may_repeat:
             allowed = "1 with mode=%r; only async and low-grey repeat a frame" % _PWM_MODES[self._mode]
             raise refuse("repeats", repeats, allowed)
         if flag("double_edge", double_edge) and not self._HAS_EDGE_COMMANDS:
@@ -103,12 +99,12 @@ class DP3365S(Panel):
             dead_time=max(2 * (value >> 4) + 2 * (value & 15) + 4 for value in self._table[_DEAD_TIME]),
             longest_line=self._LONGEST_LINE,
             heal=flag("heal", heal),
-            groups=_given_field(given, "groups", _GROUPS, 0, 127, 1, _count("groups", groups, 128)),
+            groups=given_field(given, "groups", _GROUPS, 0, 127, 1, count("groups", groups, 128)),
             line_length=_given_line(given),
-            multiplier=_given_field(given, "clock multiplier", _PLL, 0, 7, 1),
+            multiplier=given_field(given, "clock multiplier", _PLL, 0, 7, 1),
             repeats=repeats,
-            row_clocks=_count("row_clocks", row_clocks, 30_000),
-            address_lead=_count("address_lead", address_lead, 10_000),
+            row_clocks=count("row_clocks", row_clocks, 30_000),
+            address_lead=count("address_lead", address_lead, 10_000),
         )
         options = Options(
             width=width, height=height, pins=pins, scan=scan, rows=rows, layout=layout, order=order, tiles=tiles,
@@ -122,7 +118,7 @@ class DP3365S(Panel):
     def _plan(self, spec: "Spec") -> Resend:
         """The schedule's figures then go into the registers, so that the two cannot disagree."""
         scan, clocks = spec.geometry.scan, spec.geometry.clocks
-        _given_field(self._given, "scan", _SCAN, 0, 63, 1, scan)
+        given_field(self._given, "scan", _SCAN, 0, 63, 1, scan)
         port = spwm_port(spec, self._timing.replace(room=[(16, 0, None), _PAUSE, (clocks, 0, None), _PAUSE]))
         self.frame_hz, line = port.plan.frame_hz, port.plan.line_length // 4 - 1
         self._put(_SCAN, 0x3F, scan - 1)
@@ -134,13 +130,13 @@ class DP3365S(Panel):
             self._put(_LONG_LINE, 0x08, line >> 7 << 3)
         return Resend(port)
 
-    def _put(self, register: int, mask: int, bits: int) -> None:
-        self._table[register] = tuple(value & ~mask | bits for value in self._table.get(register, (0, 0, 0)))
+    def _gain_of(self, value: int) -> float:
+        return ((value & 63) + 1) * ((value >> 6) + 1) / 128
 
     def _put_gain(self, gain: float) -> None:
         steps = int(number("gain", gain, 0.125, 2) * 128 + 0.5)
         coarse = steps - 1 >> 6
-        self._put(_GAIN, 0xFF, coarse << 6 | (steps + coarse // 2) // (coarse + 1) - 1)
+        self._put(self._GAIN, 0xFF, coarse << 6 | (steps + coarse // 2) // (coarse + 1) - 1)
 
     def _command(self, register: int) -> "SpwmCommand":
         values = [register << 8 | value for value in self._table[register]]
@@ -150,22 +146,6 @@ class DP3365S(Panel):
         return [
             self._command(register) for register in sorted(self._table, key=lambda each: -1 if each == _FIRST else each)
         ]
-
-    @property
-    def registers(self) -> "Table":
-        """What each register holds, as (red, green, blue)."""
-        return dict(self._table)
-
-    @property
-    def gain(self) -> float:
-        """The current gain, from 0.125 to 2; of the strongest colour, if they differ."""
-        return max(((bits & 63) + 1) * ((bits >> 6) + 1) for bits in self._table[_GAIN]) / 128
-
-    @gain.setter
-    def gain(self, value: float) -> None:
-        self._check_live()
-        self._put_gain(value)
-        self._send([self._command(_GAIN)])
 
     @property
     def open_removal(self) -> bool:
@@ -183,7 +163,7 @@ class DP3365S(Panel):
         return self._rext_ohm and 18_000 * self.gain / self._rext_ohm
 
     def _led_ma(self) -> "float | None":
-        return self.current_ma or 20 * self.gain
+        return self.current_ma or super()._led_ma()
 
 
 class DP3364S(DP3365S):
@@ -199,41 +179,9 @@ class DP3265S(DP3364S):
 DP3264S = DP3265S
 
 
-def _count(name: str, value: "int | None", most: int) -> "int | None":
-    return None if value is None else integer(name, value, 1, most)
-
-
-def _checked_table(registers: "Registers") -> "Table":
-    if not isinstance(registers, dict):
-        raise refuse("registers", registers, "a dict from register to a value or to (red, green, blue)")
-    table = {}
-    for register, values in registers.items():
-        name = "registers[0x%02X]" % integer("register", register, 0, 255)
-        if not isinstance(values, (tuple, list)):
-            values = (values,) * 3
-        if len(values) != 3:
-            raise refuse(name, values, "one value, or three for red, green and blue")
-        table[register] = tuple(integer(name, value, 0, 255) for value in values)
-    return table
-
-
-def _given_field(
-    given: "Table", name: str, register: int, shift: int, mask: int, more: int, value: "int | None" = None
-) -> "int | None":
-    """The field + `more`, if the user gave its register; else `value`, with which it must agree."""
-    if register not in given:
-        return value
-    found = [(bits >> shift & mask) + more for bits in given[register]]
-    if found != [found[0] if value is None else value] * 3:
-        shown = _PWM_MODES[value or 0] if register == _MODES else value
-        allowed = "the same %s for all colours%s" % (name, "" if value is None else ", and %r as given" % shown)
-        raise refuse("registers[0x%02X]" % register, given[register], allowed)
-    return found[0]
-
-
 def _given_line(given: "Table") -> "int | None":
-    long = _given_field(given, "line length", _LONG_LINE, 3, 1, 0)
-    quarter = _given_field(given, "line length", _LINE, 0, 127, 1)
+    long = given_field(given, "line length", _LONG_LINE, 3, 1, 0)
+    quarter = given_field(given, "line length", _LINE, 0, 127, 1)
     if long and not quarter:
         raise refuse("registers[0x14]", given[_LONG_LINE], "given together with register 0x04 when bit 3 is set")
     return quarter and 4 * quarter + 512 * (long or 0)
