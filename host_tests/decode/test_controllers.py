@@ -1,0 +1,123 @@
+"""Other people's controllers, made edge by edge."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from decode.probing import controller, from_wave, scene
+from ledwire_tools.decode import results
+from models.waves import CLK, OE, GreyClockWave, PanelWave
+
+IMAGE = scene(8, 32) // 255
+# A few registers of each chip's vendor table.
+TABLES = {
+    "fm6373": {0x02: 3, 0x0C: [0x0A, 0x08, 0x08], 0x10: 0xC2, 0x09: 0x00, 0xF4: 0},
+    "icnd2055": {0x02: 3, 0x09: 0x08, 0x10: 0x82, 0x17: 0xF0},
+    "icnd1065l": {0x02: 0x43, 0x10: 0x40, 0x11: 0x27, 0x74: 0xA0},
+    "sm16380sh": {0x02: 3, 0x0B: 0x0C, 0x16: 0x30, 0x1B: 0x14},
+    "dp3364s": {0x02: 3, 0x0C: 0x98, 0x0E: [0x08, 0x0B, 0x01], 0x10: 0},
+}
+
+
+def for_six_lines(table):
+    return {number: value * 2 if isinstance(value, list) else value for number, value in table.items()}
+
+
+def untidy(probed):
+    return probed.unnamed(3).skewed(-8000).with_idle_clocks(1).undersampled().noisy()
+
+
+@pytest.mark.parametrize("chip", TABLES)
+def test_one_register_a_frame(chip):
+    finding = untidy(controller(chip, for_six_lines(TABLES[chip]), frames=7).from_mid_frame()).decode()
+    registers = {f"0x{number:02X}": value for number, value in TABLES[chip].items()}
+    assert finding.config == {"chip": chip, "width": 32, "height": 8, "registers": registers}
+    assert len(finding.rivals) == 3 and "registers did not come by" in finding.report()
+    assert (results.picture_of(finding, {}) == IMAGE).all()
+
+
+@pytest.mark.parametrize(("chip", "pulses"), [("icn2053", 138), ("fm6363", 74), ("sm16380sc", 131)])
+def test_a_grey_clock(chip, pulses):
+    table = GreyClockWave(chip).table
+    finding = untidy(controller(chip, table, frames=8)).decode()
+    registers = {str(number): word for number, word in enumerate(table.values(), 1)}
+    assert finding.config == {"chip": chip, "width": 32, "height": 8, "registers": registers}
+    assert finding.facts["OE"] == f"a grey clock, {pulses} pulses a row"
+    assert (results.picture_of(finding, {}) == IMAGE).all()
+
+
+def test_an_unknown_row_length_is_not_taken_for_a_known_family():
+    wave = GreyClockWave().configure().upload(IMAGE).vsync()
+    wave.pulses = 513
+    finding = from_wave(wave.cycle(9)).decode()
+    assert "chip" not in finding.config and "513 pulses" in finding.report() and "  LE 8   40F7" in finding.listing
+
+
+def test_a_frame_is_pieced_together_from_its_two_ends():
+    wave = GreyClockWave().configure().upload(IMAGE).vsync().cycle(9).upload(IMAGE, lines=3)
+    probed = from_wave(wave)
+    times, levels, _ = probed.trace
+    first = np.searchsorted(times, probed.trace.edges(12, 0)[12 + 30])
+    finding = probed.with_changes(times[first:], levels[first:]).decode()
+    assert (results.picture_of(finding, {}) == IMAGE).all() and "pieced together" in finding.report()
+    assert finding.rivals == ["icnd2153", "fm6353"] and "none was written" in finding.report()
+
+
+def scanning(wave, image=IMAGE, passes=4):
+    for _ in range(passes):
+        wave.scan(image, [0, 1, 2], unit_ns=400)
+    return from_wave(wave)
+
+
+def test_the_commands_of_an_unknown_chip_are_listed():
+    wave = PanelWave(width=32).write(0x03F0, 6).write(0x1234, 9).write(0x03F1, 6)
+    finding = scanning(wave, 7 * IMAGE).decode()
+    assert finding.config == {"width": 32, "height": 8}
+    assert finding.listing[1:3] == ["  LE 6   03F0 03F1", "  LE 9   1234"]
+    assert [line.split()[1:] for line in finding.listing[-4:]] == [
+        ["6", "32", "03F0"],
+        ["9", "32", "1234"],
+        ["6", "32", "03F1"],
+        ["0", "32", "data", "(48x)"],
+    ]
+    assert (results.picture_of(finding, {}) == IMAGE).all()
+
+
+def test_data_that_is_cleared_between_bits_is_no_double_edge():
+    class Clearing(PanelWave):
+        def shift(self, word, latch_clocks=0):
+            for bits in word:
+                self.put(0, bits, 30, count=6).put(CLK, 1, 20).put(CLK, 0).put(0, 0, 30, count=6)
+            return self
+
+    assert scanning(Clearing(width=32), 7 * IMAGE).decode().config == {"chip": "hub75", "width": 32, "height": 8}
+
+
+def test_hub12_is_told_by_its_polarity():
+    wave, image = PanelWave("hub12", 32, 16).put(OE, 0, 100), scene(16, 32)[..., 0] // 255
+    for row in list(range(4)) * 4:
+        bits = np.concatenate([image[row + band, x : x + 8] for x in range(0, 32, 8) for band in (12, 8, 4, 0)])
+        wave.address(row).latch(1 - bits).put(OE, 1, 9000).put(OE, 0, 250)
+    finding = from_wave(wave).unnamed().decode()
+    assert finding.config == {"chip": "hub12", "width": 32, "height": 16}
+    assert (results.picture_of(finding, {})[..., 0] == image).all()
+
+
+def test_too_few_samples_are_said_to_be():
+    probed = scanning(PanelWave(width=32))
+    assert "clocks are probably missing" not in probed.undersampled().decode().report()
+    assert "clocks are probably missing" in replace(probed, samples_per_clock=1.9).decode().report()
+
+
+def test_what_is_lacking_is_said():
+    finding = scanning(PanelWave(width=32)).without("a", "b", "c", "d", "e").decode()
+    assert "width" not in finding.config and finding.facts["size"] == "32 clocks a line"
+    assert "The row driver" in finding.report() and "The size" in finding.report()
+
+
+def test_a_bus_without_a_latch_gets_its_bytes_listed():
+    wave = PanelWave()
+    for _ in range(5):
+        wave.shift(np.unpackbits(np.frombuffer(b"\x12\xab\xff", np.uint8))).wait(50_000)
+    finding = from_wave(wave).without("lat", "oe").decode()
+    assert not finding.config and "24 bits  12 AB FF" in finding.report()

@@ -1,0 +1,161 @@
+"""A logic analyser's recording, kept as the list of moments at which anything changed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledwire_tools.errors import UserError
+from ledwire_tools.models.base import Times
+
+MOST_CHANNELS = 32
+MOST_CHANGES = 20_000_000  # what follows them is left unread, which bounds the memory
+Bits = NDArray[np.uint32]  # bit n is channel n
+Counts = NDArray[np.int64]
+_NOISE_BLOCKS = 256
+_PIECE = 1 << 16
+
+
+def commonest(values: NDArray[Any]) -> int:
+    """The smallest of the values that occur most often; 0 if there are none."""
+    found, counts = np.unique(values, return_counts=True)
+    return int(found[counts.argmax()]) if len(found) else 0
+
+
+def share(truths: NDArray[np.bool_]) -> float:
+    return float(truths.mean()) if len(truths) else 0.0
+
+
+class Pulses(NamedTuple):
+    starts: Times
+    ends: Times
+
+
+@dataclass(frozen=True)
+class Capture:
+    names: list[str]
+    times: Times  # picoseconds; the first entry holds the levels at the start
+    levels: Bits
+    end_ps: int
+    rate_hz: float | None  # if the file states it
+    left_out: list[str] = field(default_factory=list)
+
+    @cached_property
+    def step_ps(self) -> float:
+        """The time between two samples, or else the least between two changes."""
+        return 1e12 / self.rate_hz if self.rate_hz else float(np.diff(self.times[:1_000_000]).min(initial=self.end_ps))
+
+    def _pieces(self) -> Iterator[tuple[Times, Bits, Bits]]:
+        """Times, levels and the bits that flipped. Whole arrays of these would double the memory."""
+        for start in range(1, len(self.times), _PIECE):
+            levels = self.levels[start - 1 : start + _PIECE]
+            yield self.times[start : start + _PIECE], levels[1:], levels[1:] ^ levels[:-1]
+
+    @cached_property
+    def edge_counts(self) -> list[int]:
+        counts = np.zeros(len(self.names), np.int64)
+        for _, _, flips in self._pieces():
+            counts += [np.count_nonzero(flips & 1 << channel) for channel in range(len(counts))]
+        return counts.tolist()
+
+    @property
+    def active(self) -> list[int]:
+        """The channels that change, the busiest first."""
+        counts = self.edge_counts
+        return sorted((channel for channel, count in enumerate(counts) if count), key=lambda channel: -counts[channel])
+
+    def edges(self, *channels: int, rising: bool = False, most: int = MOST_CHANGES) -> Times:
+        """When any of these channels changes."""
+        mask = sum(1 << channel for channel in set(channels))
+        found, count = np.empty(min(most, len(self.times)), np.int64), 0
+        for times, levels, flips in self._pieces():
+            if count == len(found):
+                break
+            piece = times.compress((flips & levels if rising else flips) & mask != 0)[: len(found) - count]
+            found[count : count + len(piece)] = piece
+            count += len(piece)
+        return found[:count]
+
+    def rises(self, channel: int, most: int = MOST_CHANGES) -> Times:
+        return self.edges(channel, rising=True, most=most)
+
+    def pulses(self, channel: int, level: int = 1, most: int = MOST_CHANGES) -> Pulses:
+        """The stretches at this level of which both ends were seen."""
+        edges = self.edges(channel, most=2 * most + 1)[int(self.levels[0] >> channel & 1 == level) :]
+        return Pulses(edges[:-1:2], edges[1::2])
+
+    def levels_at(self, times: Times, before: bool = False) -> Bits:
+        """A change at one of these very times has been made, unless `before` is set."""
+        parts = (times[start : start + _PIECE] for start in range(0, len(times) + 1, _PIECE))
+        places = (np.searchsorted(self.times, part, "left" if before else "right") for part in parts)
+        return np.concatenate([self.levels[np.maximum(place - 1, 0)] for place in places])
+
+    def level_at(self, channel: int, times: Times) -> Counts:
+        return (self.levels_at(times) >> channel & 1).astype(np.int64)
+
+    def between(self, start_ps: int, end_ps: int) -> "Capture":
+        first, last = np.searchsorted(self.times, [start_ps, end_ps], "right").tolist()
+        part = slice(max(0, first - 1), max(1, last))
+        return replace(self, times=self.times[part], levels=self.levels[part], end_ps=end_ps)
+
+    def first(self, changes: int) -> "Capture":
+        return self.between(0, int(self.times[:changes][-1]))
+
+    def without_noise(self) -> "Capture":
+        """Probes come off and supplies fail. Leave out an end in which a steady line is far busier than ever before."""
+        if len(self.times) < 3:
+            return self
+        bounds = np.linspace(self.times[1], self.times[-1] + 1, _NOISE_BLOCKS + 1).astype(np.int64)
+        noisy = np.zeros(_NOISE_BLOCKS, bool)
+        for channel in self.active:
+            counts = np.diff(np.searchsorted(self.edges(channel), bounds))
+            usual = counts[: _NOISE_BLOCKS * 3 // 4]
+            if share(usual > 0) > 0.25:
+                noisy |= counts > 4 * usual.max() + 4
+        if not noisy[-2:].any():
+            return self
+        end = int(bounds[noisy.argmax() - 1])
+        note = f"The last {(self.end_ps - end) / 1e9:.3g} ms look like noise and were left out."
+        return replace(self.between(0, end), left_out=[*self.left_out, note])
+
+
+class Collector:
+    """Takes a file's samples piece by piece, and keeps the changes."""
+
+    def __init__(self, names: list[str]) -> None:
+        if not 0 < len(names) <= MOST_CHANNELS:
+            raise UserError(f"it has {len(names)} logic channels; export 1 to {MOST_CHANNELS}")
+        self._names = names
+        self._times = np.empty(MOST_CHANGES, np.int64)  # pages that are never written cost no memory
+        self._levels = np.empty(MOST_CHANGES, np.uint32)
+        self._count = 0
+        self.full = False
+
+    def add(self, times: Times, levels: Bits) -> None:
+        """Of several entries for one moment, the last counts."""
+        if not len(times):
+            return
+        if self._count and times[0] == self._times[self._count - 1]:
+            self._count -= 1
+        last_of_moment = np.append(times[1:] != times[:-1], True)
+        times, levels = times[last_of_moment], levels[last_of_moment]
+        changed = np.insert(levels[1:] != levels[:-1], 0, not self._count or levels[0] != self._levels[self._count - 1])
+        kept = np.flatnonzero(changed)
+        self.full = len(kept) > MOST_CHANGES - self._count
+        kept = kept[: MOST_CHANGES - self._count]
+        room = slice(self._count, self._count + len(kept))
+        self._times[room], self._levels[room], self._count = times[kept], levels[kept], room.stop
+
+    def capture(self, end_ps: int, rate_hz: float | None) -> Capture:
+        if not self._count:
+            raise UserError("it holds no samples")
+        times, levels = self._times[: self._count], self._levels[: self._count]
+        start = int(times[0])
+        times -= start
+        if self.full:
+            note = f"Only the first {MOST_CHANGES:,} changes were read."
+            return Capture(self._names, times, levels, int(times[-1]), rate_hz, [note])
+        return Capture(self._names, times, levels, end_ps - start, rate_hz)

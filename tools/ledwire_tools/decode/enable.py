@@ -1,0 +1,73 @@
+"""The three things that a panel's OE line may carry: blanking, a pulse for each row, or a grey clock."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ledwire_tools.decode.capture import Capture, Counts, Pulses, commonest, share
+from ledwire_tools.decode.shifts import usual_period
+from ledwire_tools.models.base import Times
+from ledwire_tools.models.panel import CHANNELS
+
+_ENOUGH = 20_000  # pulses
+_MOST = 1_000_000
+_SHORTEST_BURST = 60  # of a grey clock; the FM6363's rows have 74 pulses
+
+
+def _clocks_in(pulses: Pulses, clocks: Times) -> Counts:
+    return np.searchsorted(clocks, pulses.ends) - np.searchsorted(clocks, pulses.starts)
+
+
+def row_pulse_share(pulses: Pulses, clocks: Times) -> float:
+    """How much these look like row pulses: 4 clocks wide, now and then 12, and more than a word apart."""
+    widths, apart = _clocks_in(pulses, clocks), np.diff(np.searchsorted(clocks, pulses.starts), prepend=-100)
+    fitting = np.where(np.isin(widths, (4, 12)), 1, 0.7 * np.isin(widths, (3, 5))) * (apart > CHANNELS + 1)
+    return float(fitting.mean()) * (1 if (widths > 8).any() else 0.95) if len(widths) else 0.0
+
+
+def grey_clock_share(capture: Capture, channel: int, clocks: Times) -> float:
+    """How much this looks like a grey clock: long runs of even pulses, about as fast as the data clock."""
+    rises = capture.rises(channel, _ENOUGH)
+    period = usual_period(rises, capture.step_ps)
+    if len(rises) < _SHORTEST_BURST or period > 12 * usual_period(clocks, capture.step_ps):
+        return 0.0
+    even = share(np.abs(np.diff(rises) - period) <= period / 3 + capture.step_ps)
+    return even if even > 0.9 else 0.0
+
+
+class Scan(NamedTuple):
+    """How an S-PWM chip is stepped through its rows."""
+
+    slots: Times  # moments at which a row is surely on
+    grey_clock: Times | None = None  # its rises
+    active_low: bool = False
+    description: str = ""
+
+
+def spwm_scan(capture: Capture, oe: int, clocks: Times) -> Scan | None:
+    """None if OE carries neither a grey clock nor row pulses."""
+    if grey_clock_share(capture, oe, clocks):
+        rises = capture.rises(oe, _MOST)
+        return Scan(rises[8::16], rises)
+    pulses = capture.pulses(oe, 1, _MOST), capture.pulses(oe, 0, _MOST)
+    shares = [row_pulse_share(each, clocks) for each in pulses]
+    if max(shares) < 0.5:
+        return None
+    active_low = shares[1] > shares[0]
+    starts = pulses[active_low].starts
+    widths, apart = _clocks_in(pulses[active_low], clocks), commonest(np.diff(np.searchsorted(clocks, starts)))
+    description = f"a {'low' if active_low else 'high'} pulse of {commonest(widths)} clocks for each row, {apart} apart"
+    if len(wide := widths[widths > 8]):
+        description += f"; {len(wide)} of {len(widths)} are {commonest(wide)} wide"
+    return Scan(starts[:-1] + np.diff(starts) * 3 // 8, None, active_low, description)
+
+
+def pulses_per_row(capture: Capture, grey_clock: Times, first_address_line: int | None) -> int:
+    """Counted between changes of the address, or without one between pauses. 0 if there are neither."""
+    if first_address_line is None:
+        period = usual_period(grey_clock, capture.step_ps)
+        marks = np.flatnonzero(np.diff(grey_clock) > 2 * period + capture.step_ps)
+    else:
+        marks = np.searchsorted(grey_clock, capture.edges(first_address_line))
+    counts = np.diff(marks)
+    return commonest(counts[counts > CHANNELS])

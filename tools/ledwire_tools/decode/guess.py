@@ -1,0 +1,87 @@
+"""Tells CLK, LE, OE and the data lines by how they behave, where the channels have no names."""
+
+import numpy as np
+
+from ledwire_tools.decode.capture import Capture, Pulses, commonest, share
+from ledwire_tools.decode.enable import grey_clock_share, row_pulse_share
+from ledwire_tools.decode.names import DATA, Roles
+from ledwire_tools.models.base import Times
+from ledwire_tools.models.panel import CHANNELS
+
+_ENOUGH = 20_000  # pulses
+_BARE_COMMANDS = (3, 11, 12, 14)  # LE widths that need no word before them
+
+
+def free_channels(capture: Capture, roles: Roles) -> list[int]:
+    return [channel for channel in capture.active if channel not in roles.values()]
+
+
+def _has_twin(capture: Capture, channel: int) -> bool:
+    """White and grey put the same on several data lines. No control line has a double."""
+    return capture.edge_counts.count(capture.edge_counts[channel]) > 2
+
+
+def _latch_score(pulses: Pulses, clocks: Times) -> float:
+    """LE's pulses are a few clocks wide, a word or more apart, and mostly alike."""
+    scores = [0.0]
+    for ends, starts in (np.searchsorted(clocks, pulses[::-1], side) for side in ("left", "right")):
+        widths, after_word = ends - starts, np.diff(ends, prepend=0) >= CHANNELS
+        usual, seen = commonest(widths[after_word]), set(widths.tolist())
+        sensible = share((widths <= CHANNELS) & (after_word | np.isin(widths, _BARE_COMMANDS)))
+        if sensible > 0.95 and 3 in seen and (usual == 1 or 14 in seen) and len(seen) <= 12:
+            scores.append(2 * sensible)  # it has an S-PWM chip's commands
+        scores.append(sensible * share(widths[after_word] == usual) * (1 if usual in (0, 1, 3) else 0.7))
+    return max(scores)
+
+
+def clock_and_latch(capture: Capture, roles: Roles) -> Roles | None:
+    """CLK is the busiest line, unless a grey clock beats it. None if no line would do as LE."""
+    free = free_channels(capture, roles)
+    latches = [roles["lat"]] if "lat" in roles else free
+    pulses = {channel: capture.pulses(channel, most=_ENOUGH) for channel in latches}
+    best, found = 0.0, None
+    for rank, clk in enumerate([roles["clk"]] if "clk" in roles else free[:2]):
+        clocks = capture.rises(clk)
+        for lat, its in pulses.items():
+            if lat == clk or len(clocks) < CHANNELS or len(its.starts) < 2:
+                continue
+            score = 1.0 if {"clk", "lat"} <= roles.keys() else _latch_score(its, clocks)
+            if score > 0.5:
+                # Of lines that all fit, LE pulses most often and most briefly.
+                width_ps = float(np.median(its.ends - its.starts))
+                score *= (
+                    capture.edge_counts[lat] ** 0.05 / width_ps**0.02 / (1 + rank / 4 + _has_twin(capture, lat) / 4)
+                )
+                if score > best:
+                    best, found = score, {"clk": clk, "lat": lat}
+    return found
+
+
+def output_enable(capture: Capture, roles: Roles) -> Roles:
+    """OE blanks once for each latch, or else carries an S-PWM chip's row pulses or grey clock."""
+    latches, clocks = capture.pulses(roles["lat"], most=_ENOUGH), capture.rises(roles["clk"])
+    widths = np.searchsorted(clocks, latches.ends) - np.searchsorted(clocks, latches.starts)
+    has_vsync = 3 in widths and (14 in widths or commonest(widths) == 1)
+    best, found = 0.6, {}
+    for channel in free_channels(capture, roles):
+        scores = []
+        if has_vsync or commonest(widths) == 1:
+            scores += [grey_clock_share(capture, channel, clocks)]
+            scores += [row_pulse_share(capture.pulses(channel, level, _ENOUGH), clocks) for level in (0, 1)]
+        if not has_vsync:
+            once = share(np.diff(np.searchsorted(capture.rises(channel), latches.starts)) == 1)
+            in_all = capture.edge_counts[channel] / capture.edge_counts[roles["lat"]]
+            blanks = share(capture.level_at(channel, latches.starts) == 1)
+            scores += [(once + min(in_all, 1 / in_all)) / 2 * (0.9 + 0.1 * blanks)]
+        if (score := max(scores) / (1 + _has_twin(capture, channel) / 4)) > best:
+            best, found = score, {"oe": channel}
+    return found
+
+
+def data_lines(capture: Capture, roles: Roles) -> Roles:
+    """What is left, in the connector's order. A colour that the picture lacks leaves its line silent."""
+    busy = sorted(free_channels(capture, roles))
+    unused = [channel for channel in range(len(capture.names)) if channel not in roles.values()]
+    sixes = [unused[start : start + len(DATA)] for start in range(len(unused) - len(DATA) + 1)]
+    fitting = sorted((six for six in sixes if set(busy) <= set(six)), key=lambda six: six[-1] - six[0])
+    return dict(zip(DATA, fitting[0] if fitting and len(busy) > 1 else busy, strict=False))

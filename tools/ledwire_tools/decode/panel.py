@@ -1,0 +1,215 @@
+"""A panel's capture: first its lines, then its chips, and from both its size."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ledwire_tools.decode import enable, guess, latched, spwm
+from ledwire_tools.decode.capture import Capture, Pulses, share
+from ledwire_tools.decode.finding import Finding, hertz
+from ledwire_tools.decode.names import ADDRESS, DATA, Roles, describe
+from ledwire_tools.decode.rows import Rows, find_rows
+from ledwire_tools.decode.shifts import Shifts
+from ledwire_tools.models.base import Times
+from ledwire_tools.models.spwm_panel import DATA_LATCH, PRE_ACT, VSYNC
+
+_ORDER = "channels family chip size scan rows clock OE frames refresh grey".split() + ["LE widths", "registers"]
+_P10_CLOCKS = 128  # for each HUB12 panel of 32x16
+
+
+class _Panel:
+    def __init__(self, capture: Capture, named: Roles, clock_and_latch: Roles) -> None:
+        self.capture, self.named = capture, named
+        self.roles = named | clock_and_latch
+        if "din" in self.roles:
+            self.roles.setdefault("r1", self.roles.pop("din"))
+        if "oe" not in named:
+            self.roles |= guess.output_enable(capture, self.roles)
+        self.finding = Finding()
+        self.rows: Rows | None = None
+
+    def _find_rows(self, slots: Times) -> Rows | None:
+        return find_rows(self.capture, slots, self.roles, guess.free_channels(self.capture, self.roles))
+
+    def _shifts(self) -> Shifts:
+        """Once the address lines are known, the rest are data."""
+        self.roles |= self.rows.lines if self.rows else {}
+        if not self.roles.keys() & set(DATA):
+            self.roles |= guess.data_lines(self.capture, self.roles)
+        return Shifts(self.capture, self.roles)
+
+    def read(self) -> Finding:
+        first = Shifts(self.capture, self.roles)
+        oe = self.roles.get("oe")
+        scan = enable.spwm_scan(self.capture, oe, first.rises) if oe is not None else None
+        stores = first.data_width == DATA_LATCH and (
+            PRE_ACT in first.widths or self._has_vsync(first) or (scan and not self._blanks(first))
+        )
+        latches = first.times
+        del first
+        shifts, rows = self._read_spwm(scan) if stores else self._read_latched(latches)
+        self._tell_size(shifts, rows)
+        self._tell_rows()
+        self._tell_clock(shifts)
+        self._tell_channels(shifts)
+        facts = self.finding.facts
+        self.finding.facts = {label: facts[label] for label in _ORDER if label in facts}
+        return self.finding
+
+    def _has_vsync(self, shifts: Shifts) -> bool:
+        return VSYNC in shifts.widths and not self._blanks(shifts)
+
+    def _blanks(self, shifts: Shifts) -> bool:
+        """Whether OE is high at every latch, and pulses no more often than LE."""
+        oe, counts = self.roles.get("oe"), self.capture.edge_counts
+        if oe is None or counts[oe] > 1.2 * counts[self.roles["lat"]]:
+            return False
+        return share(self.capture.level_at(oe, shifts.times - 1) == 1) > 0.9
+
+    def _read_spwm(self, scan: enable.Scan | None) -> tuple[Shifts, int]:
+        if scan:
+            self.rows = self._find_rows(scan.slots)
+        elif "a" in self.roles:  # without OE, look at the address in the middle of each of its steps
+            edges = self.capture.edges(self.roles["a"])
+            self.rows = self._find_rows((edges[:-1] + edges[1:]) // 2)
+        shifts, row_pulses = self._shifts(), None
+        if scan and scan.grey_clock is not None:
+            row_pulses = enable.pulses_per_row(self.capture, scan.grey_clock, self.roles.get("a")) or None
+            self.finding.facts["OE"] = "a grey clock" + (f", {row_pulses} pulses a row" if row_pulses else "")
+        elif scan:
+            row_pulses, self.finding.facts["OE"] = 0, scan.description
+        rows = spwm.read(self.finding, shifts, row_pulses, self.rows.scan if self.rows else 0)
+        if self.finding.config.get("chip") in spwm.DP3365S.chips:
+            options = {"row_active_low": scan and scan.active_low, "double_edge": shifts.double_edge}
+            self.finding.config |= {key: True for key, used in options.items() if used}
+        if self.rows and rows > self.rows.scan:
+            self.rows = replace(self.rows, scan=rows, whole_pass=True)
+        return shifts, rows
+
+    def _lit(self, latches: Times) -> tuple[Pulses, bool]:
+        """Finds the rows too. OE is active high if it is low whenever they change."""
+        oe = self.roles.get("oe")
+        lit = latched.lit_stretches(self.capture, oe, 0, latches)
+        self.rows = self._find_rows((lit.starts + lit.ends) // 2)
+        changes = self.capture.edges(self.rows.lines["a"]) if self.rows else latches
+        if oe is None or not self.capture.edge_counts[oe] or share(self.capture.level_at(oe, changes) == 1) > 0.2:
+            return lit, False
+        if share(self.capture.level_at(oe, changes - 1) == 1) > 0.2 and self.rows is None:
+            return lit, False
+        lit = latched.lit_stretches(self.capture, oe, 1, latches)
+        self.rows = self._find_rows((lit.starts + lit.ends) // 2)
+        return lit, True
+
+    def _read_latched(self, latches: Times) -> tuple[Shifts, int]:
+        lit, active_high = self._lit(latches)
+        shifts, finding = self._shifts(), self.finding
+        latched.name_chip(finding, shifts, bool(self.rows and self.rows.driver == "sm5368"))
+        if "oe" in self.roles:
+            finding.facts["OE"] = f"lit while {'high' if active_high else 'low'}"
+        if not (self.rows and shifts.length):
+            return shifts, self.rows.scan if self.rows else 0
+
+        flashes, scan = latched.Flashes.find(self.capture, shifts, lit, self.rows), self.rows.scan
+        above = ADDRESS[len(self.rows.lines) % len(ADDRESS)]
+        if self.rows.driver == "binary" and scan in (4, 8, 16) and above not in self.roles and not active_high:
+            hidden = flashes.hidden_bit()
+            if hidden is not None:
+                flashes = flashes._replace(rows=flashes.rows + scan * hidden)
+                band, scan = scan, int(flashes.rows.max()) + 1
+                finding.doubts.append(
+                    f"Line {above.upper()} was not captured, but passes over the rows alternate, so it is"
+                    f" taken to be in use. The picture's bands of {band} rows may be exchanged."
+                )
+            elif len(self.roles) == len(self.capture.names):
+                finding.doubts.append(f"The height: it is double if the panel uses line {above.upper()}.")
+        if shifts.lines:
+            latched.picture(finding, flashes, scan, self.capture.step_ps)
+        if finding.config.get("chip") == "hub75":
+            self._tell_connector(shifts, scan, active_high)
+        return shifts, scan
+
+    def _tell_connector(self, shifts: Shifts, scan: int, active_high: bool) -> None:
+        finding = self.finding
+        if active_high and scan == 4 and shifts.length % _P10_CLOCKS == 0:
+            finding.name("HUB12, single colour", ["hub12"])
+            finding.doubts = ["The data's polarity: 0 is taken as lit. If the picture is a negative, it is not."]
+            if finding.outputs is not None:
+                finding.outputs = (1 - finding.outputs[..., shifts.lines[:1]]) * (np.arange(len(DATA)) == 0)
+        elif active_high:
+            finding.doubts.append("OE is active high, which ledwire knows only on HUB12 panels.")
+        elif scan == 16 and shifts.lines == [0, 1, 3, 4]:
+            finding.name("HUB08, two colours", ["hub08", "hub75"])
+        elif scan == 16 and not {2, 5} & set(shifts.lines):
+            finding.name(finding.facts["family"], ["hub75", *finding.rivals, "hub08"])
+
+    def _tell_size(self, shifts: Shifts, scan: int) -> None:
+        finding, length = self.finding, shifts.length
+        if scan:
+            finding.facts["scan"] = f"1/{scan}"
+        if not (scan and length):
+            finding.facts["size"] = f"{length} clocks a line" if length else "not known"
+            lacking = "no address lines were found that step through rows" if length else "no whole word was latched"
+            finding.doubts.append(f"The size: {lacking}.")
+            return
+        idle = shifts.spacing - length
+        remark = f"{length} clocks a line" + (f", and {idle} idle" if idle > 0 else "")
+        width, height = (length // 4, 16) if finding.config.get("chip") == "hub12" else (length, 2 * scan)
+        lower = [self.roles[role] for role in DATA[3:] if role in self.roles]
+        if scan == 64 and not any(self.capture.edge_counts[channel] for channel in lower):
+            height, finding.config["scan"] = scan, scan
+        elif not lower and finding.config.get("chip") != "hub12":
+            finding.doubts.append(f"The height: R2, G2 and B2 were not captured. Without them it would be {scan}.")
+        finding.config |= {"width": width, "height": height}
+        finding.facts["size"] = f"{width}x{height} ({remark})"
+        if idle >= 16:
+            finding.doubts.append(f"The width: the {idle} clocks that are taken as idle may be black columns.")
+        if width > 2 * height:
+            outdoor = f", or an outdoor panel of {width // 2}x{2 * height}," * (height == 2 * scan <= 32)
+            finding.doubts.append(
+                f"The layout: a chain of panels{outdoor} would send the same. If the picture is in pieces, try --set"
+                " with size, tiles or layout."
+            )
+
+    def _tell_rows(self) -> None:
+        finding, rows = self.finding, self.rows
+        if not rows:
+            finding.doubts.append("The row driver: capture the address lines A, B and C, and OE.")
+            return
+        alike = {"dp32020": "icn2018" if "b" in self.roles else "icn2018; sm5368 if line B was not captured"}
+        finding.facts["rows"] = rows.driver + (f", or else {alike[rows.driver]}" if rows.driver in alike else "")
+        if rows.driver != "binary":
+            finding.config["rows"] = rows.driver
+        if not rows.whole_pass:
+            finding.doubts.append("The scan may be higher: the rows did not start again. Capture for longer.")
+
+    def _tell_clock(self, shifts: Shifts) -> None:
+        step = self.capture.step_ps
+        periods = np.diff(shifts.rises[:200_000])
+        shortest, longest = np.percentile(periods[periods < 3 * shifts.period_ps], [5, 95])
+        uneven = longest - shortest > 0.25 * shifts.period_ps + step
+        remarks = ", uneven" * bool(uneven) + ", data on both edges" * shifts.double_edge
+        self.finding.facts["clock"] = hertz(1e12 / shifts.period_ps) + remarks
+        short = share(shifts.since[shifts.widths == shifts.data_width][1:] < shifts.length)
+        if short > 0.05 or (self.capture.rate_hz and shifts.period_ps < 2.2 * step):
+            self.finding.doubts.insert(
+                0,
+                f"Anything for sure: clocks are probably missing, at {shifts.period_ps / step:.1f} samples each. Sample"
+                " faster, with fewer channels if need be.",
+            )
+
+    def _tell_channels(self, shifts: Shifts) -> None:
+        self.finding.facts["channels"] = describe(self.roles, self.capture.names)
+        guessed = [role for role, channel in self.roles.items() if channel not in self.named.values()]
+        if guessed:
+            colours = " The colours are taken to be in the channels' order." * bool(set(guessed) & set(DATA))
+            self.finding.doubts.append(
+                f"The channels of {', '.join(guessed)} were told by their behaviour.{colours} --channels corrects them."
+            )
+        if not shifts.lines:
+            self.finding.doubts.append("Registers and picture: no data line was captured, or none changes.")
+
+
+def read(capture: Capture, named: Roles) -> Finding | None:
+    """None if it has no clock and latch."""
+    clock_and_latch = guess.clock_and_latch(capture, named)
+    return _Panel(capture, named, clock_and_latch).read() if clock_and_latch else None

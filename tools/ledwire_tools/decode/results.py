@@ -1,0 +1,98 @@
+"""The files that `ledwire decode` writes: the config, and the picture that the chips were sent."""
+
+import io
+import json
+from typing import Any
+
+from ledwire_tools import models
+from ledwire_tools.decode.finding import Finding
+from ledwire_tools.errors import UserError
+from ledwire_tools.models import strip
+from ledwire_tools.models.base import Light
+from ledwire_tools.models.wiring import Wiring
+from ledwire_tools.sim.wiring import board_file, load_config
+from ledwire_tools.view.render import dots
+
+Config = dict[str, Any]
+_FIRST_KEYS = ("version", "chip", "width", "height", "pins")
+
+
+def _cleaned(found: Config, settings: Config) -> Config:
+    """The user's settings go before what was found."""
+    replaced = ("width", "height") if "size" in settings else ()
+    try:
+        return dict(load_config({key: value for key, value in found.items() if key not in replaced} | settings))
+    except ValueError as error:
+        raise UserError(str(error)) from None
+
+
+def config_of(finding: Finding, board: str, settings: Config) -> Config:
+    found = dict(finding.config)
+    chip = str(settings.get("chip", found.get("chip", ""))).lower()
+    if not chip:
+        raise UserError("there is no config for a chip that is not known; to try one all the same, add --set chip=NAME")
+    if chip not in models.CHIPS:
+        raise UserError(f"ledwire has no driver for {chip!r}; the chips are {', '.join(models.CHIPS)}")
+    if not found.keys() & {"pin", "din"}:
+        if "width" not in found and not settings.keys() & {"size", "width"}:
+            raise UserError("the config needs the panel's size: add --set size=WxH")
+        try:
+            board_file(board)
+        except ValueError as error:
+            raise UserError(str(error)) from None
+        found["pins"] = board
+    config = {"version": 1} | _cleaned(found, settings)
+    if "registers" in config and "registers" not in settings:
+        config["registers"] = found["registers"]  # as they are written, in hexadecimal
+    return {key: config[key] for key in _FIRST_KEYS if key in config} | config
+
+
+def config_text(config: Config) -> str:
+    """A line for each key and each register."""
+
+    def lines(table: dict[Any, Any], indent: str) -> str:
+        items = (
+            f"{indent}  {json.dumps(str(key))}: {lines(value, '  ') if key == 'registers' else json.dumps(value)}"
+            for key, value in table.items()
+        )
+        return "{\n" + ",\n".join(items) + f"\n{indent}}}"
+
+    return lines(config, "") + "\n"
+
+
+def _strip_picture(pixels: Light, config: Config) -> Light:
+    order = config.get("order") or (strip.CHIPS[config["chip"]].order if config["chip"] in strip.CHIPS else "")
+    colours = "RGBW"[: pixels.shape[2]]
+    if sorted(order := str(order).upper()) != sorted(colours):
+        raise UserError(f"--set: the capture was read as pixels of {colours} in some order, not of {order!r}")
+    pixels = pixels[..., [order.index(colour) for colour in colours]]
+    return pixels[..., :3] + pixels[..., 3:].sum(axis=2, keepdims=True)
+
+
+def picture_of(finding: Finding, settings: Config) -> Light:
+    """As the viewer would see it on the panel that the config describes. 1.0 is white."""
+    if finding.picture is not None:
+        return finding.picture
+    if finding.pixels is not None:
+        return _strip_picture(finding.pixels, config_of(finding, "", settings))
+    if finding.outputs is None:
+        raise UserError("the capture holds no picture")
+    shape = {key: value for key, value in finding.config.items() if key in ("width", "height", "scan", "layout")}
+    shape |= {"layout": "p10-single"} if finding.config.get("chip") == "hub12" else {}
+    wiring_keys = ("size", "width", "height", "scan", "layout", "tiles", "rotation", "mirror", "order")
+    given = {key: value for key, value in settings.items() if key in wiring_keys}
+    try:
+        wiring = Wiring(_cleaned(shape | {"chip": "hub75", "pins": "pico"}, given))
+    except (ValueError, TypeError) as error:
+        raise UserError(f"--set: {error}") from None
+    scan, length, _ = finding.outputs.shape
+    if (wiring.scan, wiring.length) != (scan, length):
+        asked = f"{wiring.length} clocks a line at 1/{wiring.scan} scan"
+        raise UserError(f"--set describes {asked}, but the capture has {length} at 1/{scan}")
+    return wiring.view(finding.outputs[..., : wiring.lines])
+
+
+def png_of(light: Light) -> bytes:
+    file = io.BytesIO()
+    dots(light).save(file, "PNG")
+    return file.getvalue()

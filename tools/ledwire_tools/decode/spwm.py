@@ -1,0 +1,192 @@
+"""Panels whose chips store a frame: the family by its commands, the registers, and the last picture uploaded."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ledwire_tools.decode import tables
+from ledwire_tools.decode.capture import Counts, commonest
+from ledwire_tools.decode.finding import Finding, hertz
+from ledwire_tools.decode.listing import Word, command_listing, settled, table_text, widths_text
+from ledwire_tools.decode.shifts import Shifts
+from ledwire_tools.models import fm6373, icn2053, sm16380sc
+from ledwire_tools.models.panel import CHANNELS
+from ledwire_tools.models.spwm import MOST_LINES
+from ledwire_tools.models.spwm_panel import DATA_LATCH, PRE_ACT, VSYNC
+
+Writes = Iterator[tuple[int, Word]]
+_WORD = 5
+_MOST_WRITES = 5000
+_COMMON = {DATA_LATCH: "data", VSYNC: "VSYNC", PRE_ACT: "PRE_ACT"}
+
+
+def _words(shifts: Shifts, width: int) -> Iterator[tuple[int, Word]]:
+    pulses = shifts.whole(width)[-_MOST_WRITES:]
+    return ((pulse, word) for pulse, word in zip(pulses.tolist(), shifts.written(pulses), strict=True) if word)
+
+
+def _after_pre_act(shifts: Shifts, width: int) -> Iterator[Word]:
+    return (word for pulse, word in _words(shifts, width) if pulse and shifts.widths[pulse - 1] == PRE_ACT)
+
+
+def _addressed(words: Iterator[Word]) -> Writes:
+    """The high byte is the address."""
+    return ((word[0] >> 8, tuple(part & 0xFF for part in word)) for word in words if len({p >> 8 for p in word}) == 1)
+
+
+def _dp3365s_writes(shifts: Shifts) -> Writes:
+    return _addressed(_after_pre_act(shifts, _WORD))
+
+
+def _fm6373_writes(shifts: Shifts) -> Writes:
+    words = dict(_words(shifts, _WORD))
+    return _addressed(word for pulse, word in words.items() if fm6373.OPENING_KEYS[1] in words.get(pulse - 1, ()))
+
+
+def _by_width(register_at: dict[int, int]) -> Callable[[Shifts], Writes]:
+    return lambda shifts: (
+        (register_at[width], word) for width in register_at for word in _after_pre_act(shifts, width)
+    )
+
+
+class Family(NamedTuple):
+    name: str
+    chips: tuple[str, ...]
+    commands: dict[int, str]  # by LE width, beside those that all have
+    writes: Callable[[Shifts], Writes]
+    scan_field: tuple[int, int, int]  # register, lowest bit, mask
+    row_pulses: tuple[int, ...] = ()  # of the grey clock, if there is one
+
+
+def _numbered(register_at: dict[int, int]) -> dict[int, str]:
+    return {width: f"register {number}" for width, number in register_at.items()}
+
+
+DP3365S = Family(
+    "S-PWM, DP3365S family",
+    ("dp3365s", "dp3364s", "dp3265s", "dp3264s"),
+    {2: "double edge", _WORD: "register", 15: "single edge"},
+    _dp3365s_writes,
+    (2, 0, 0x3F),
+)
+FM6373 = Family(
+    "S-PWM, FM6373 family",
+    ("fm6373", "sm16380sh", "icnd1065l", "icnd2055"),
+    {_WORD: "key or register", 11: "before PRE_ACT"},
+    _fm6373_writes,
+    (2, 0, 0x3F),
+)
+ICN2053 = Family(
+    "S-PWM with a grey clock, ICN2053 family",
+    ("icn2053", "icnd2153", "fm6353"),
+    _numbered(icn2053.REGISTER_AT) | {12: "outputs on", 13: "outputs off"},
+    _by_width(icn2053.REGISTER_AT),
+    (1, 8, 0x1F),
+    (138,),
+)
+FM6363 = ICN2053._replace(chips=("fm6363",), scan_field=(1, 8, 0x3F), row_pulses=(74, 78))
+SM16380SC = Family(
+    "S-PWM with a grey clock, SM16380SC",
+    ("sm16380sc",),
+    _numbered(sm16380sc.REGISTER_AT),
+    _by_width(sm16380sc.REGISTER_AT),
+    (1, 7, 0x3F),
+    (131, 259, 515, 1027),
+)
+
+
+def _families(shifts: Shifts, row_pulses: int | None) -> list[Family]:
+    """Those that fit, the likeliest first. `row_pulses` is 0 for row pulses in place of a grey clock."""
+    widths, counts = np.unique(shifts.widths, return_counts=True)
+    # A width that comes once in a long capture is a misread data latch, unless PRE_ACT announced it.
+    announced = shifts.widths[1:][shifts.widths[:-1] == PRE_ACT]
+    used = {*widths[counts > 1 + counts.sum() / 2000].tolist(), *announced.tolist()} - _COMMON.keys()
+    keyed = any(word[0] in fm6373.OPENING_KEYS + fm6373.CLOSING_KEYS for _, word in _words(shifts, _WORD))
+    fitting = [
+        family
+        for family in ([FM6373] if keyed else [DP3365S, FM6373, ICN2053, FM6363, SM16380SC])
+        if used <= family.commands.keys() and (row_pulses is None or row_pulses in (family.row_pulses or (0,)))
+    ]
+    if DP3365S in fitting and any(_dp3365s_writes(shifts)):
+        return [DP3365S]
+    return fitting
+
+
+def _frames(shifts: Shifts) -> list[Counts]:
+    """The data latches before the first VSYNC, and after each."""
+    latches = np.flatnonzero(shifts.widths == DATA_LATCH)
+    return np.split(latches, np.searchsorted(latches, np.flatnonzero(shifts.widths == VSYNC)))
+
+
+def _picture(finding: Finding, shifts: Shifts, scan: int) -> None:
+    """From the last whole frame that is not black; without one, from the frames' parts that were caught."""
+    size, frames = CHANNELS * scan, _frames(shifts)
+    whole = [frame for frame in frames if len(frame) == size][-40:]
+    words = next((words for frame in reversed(whole) if (words := shifts.words(frame)).any()), None)
+    if words is None:
+        words = 0 * shifts.words(np.zeros(size, np.int64))
+        tail, head = frames[0][-size:] if len(frames) > 1 else frames[0][:0], frames[-1][:size]
+        words[size - len(tail) :] = shifts.words(tail)
+        words[: len(head)] = shifts.words(head)
+        if not whole and not (len(head) or len(tail)):
+            finding.doubts.append("The picture: none was uploaded. Capture while it changes, or for longer.")
+            return
+        if not whole:
+            finding.doubts.append("The picture is pieced together, as no frame was caught whole. Capture for longer.")
+    if used := int(np.bitwise_or.reduce(words, axis=None)):
+        finding.facts["grey"] = (
+            f"values up to {words.max()}, in bits {used.bit_length() - 1}:{(used & -used).bit_length() - 1}"
+        )
+    grey = words.reshape(scan, CHANNELS, -1, words.shape[2]).transpose(0, 2, 1, 3)
+    finding.outputs = grey.reshape(scan, -1, words.shape[2]) / max(1, (1 << used.bit_length()) - 1)
+
+
+def _registers(finding: Finding, shifts: Shifts, families: list[Family]) -> int:
+    """Names the chip. Returns the scan that its registers give, or 0."""
+    family = families[0]
+    registers = settled(family.writes(shifts))
+    chips = tuple(chip for each in families for chip in each.chips)
+    if family is DP3365S and 15 in shifts.widths:
+        chips = tuple(chip for chip in chips if chip != "dp3264s")
+    finding.name(" or ".join(dict.fromkeys(each.name for each in families)), tables.by_likeness(chips, registers))
+    if not registers:
+        finding.doubts.append("The registers: none was written. Start the capture before the controller is powered.")
+        return 0
+    digits, key = (4, "{}") if family.row_pulses else (2, "0x{:02X}")
+    finding.facts["registers"] = table_text(registers, digits)
+    finding.config["registers"] = {
+        key.format(number): list(word) if len(set(word)) > 1 else word[0] for number, word in sorted(registers.items())
+    }
+    if unseen := tables.unseen(finding.config["chip"], registers):
+        finding.doubts.append(
+            f"{len(unseen)} or more registers did not come by, so they keep ledwire's values. Many controllers send one"
+            " a frame: capture 50 frames, or the power-up."
+        )
+    if len({line % 3 for line in shifts.lines}) < 3:
+        finding.doubts.append("Registers often differ by colour, and not every colour's line was captured.")
+    number, lowest, mask = family.scan_field
+    return (registers[number][0] >> lowest & mask) + 1 if number in registers else 0
+
+
+def read(finding: Finding, shifts: Shifts, row_pulses: int | None, rows_seen: int) -> int:
+    """Returns the scan, or 0. `row_pulses` is None if OE does not tell what drives the rows."""
+    families = _families(shifts, row_pulses)
+    finding.facts["LE widths"] = widths_text(shifts, _COMMON | (families[0].commands if families else {}))
+    by_register = _registers(finding, shifts, families) if families else 0
+    if not families:
+        finding.facts["family"] = "S-PWM, but with commands or row timing that ledwire does not know"
+        finding.listing = command_listing(shifts)
+
+    frames, vsyncs = _frames(shifts), shifts.times[shifts.widths == VSYNC]
+    uploads = np.array([len(frame) for frame in frames[1:-1] if len(frame) and len(frame) % CHANNELS == 0])
+    by_upload = commonest(uploads) // CHANNELS
+    scan = min(by_register or by_upload or rows_seen, MOST_LINES)
+    if by_upload not in (0, scan):
+        finding.doubts.append(f"The scan: it is taken as 1/{scan}, but a frame's data is for {by_upload} rows.")
+    periods = np.diff(vsyncs)
+    if len(periods) and (periods := periods[periods > periods.max() / 4]).min() > 256 * shifts.period_ps * scan:
+        finding.facts["frames"] = hertz(1e12 / np.median(periods))
+    if scan and shifts.lines and shifts.length % CHANNELS == 0:
+        _picture(finding, shifts, scan)
+    return scan
