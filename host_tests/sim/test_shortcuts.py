@@ -77,11 +77,20 @@ def test_replay_gives_the_same_pins_for_less_work(chip, pins, monkeypatch):
     for quick in (False, True):
         clocked.append(0)
         with Board(mcu="rp2350" if pins == "pico2" else "rp2040", trace=True, quick=quick) as board:
+            board.mcu.system.clock.slows_polling = False
             board.exec(FRAMES.format(config=config))
             traces.append(board.trace)
     assert same(*traces)
     assert np.abs(traces[0].times - traces[1].times).max() <= 1
     assert clocked[1] < 0.7 * clocked[0]
+
+
+def test_a_wait_that_polls_takes_fewer_turns_and_ends_at_most_one_late():
+    wait = "import time\nturns = 0\nwhile time.ticks_us() < 10_000:\n    turns += 1"
+    with Board(quick=True) as board:
+        board.exec(wait)
+        assert board.globals["turns"] < 1000
+        assert 10_000 <= board.now_ns / 1000 <= 10_021
 
 
 def test_replay_notices_a_buffer_that_was_changed_or_freed():

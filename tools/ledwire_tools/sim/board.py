@@ -58,7 +58,7 @@ class Board(Rig):
     `files` (name to content) are added without being written to it, and `lib` is searched after its /lib. `heap`
     is the number of free bytes. Board code that runs for more than `limit_ms` in one go is stopped with `TimeUp`.
     `start_time` is the date and time at power-up, for the board's clock and for `ntptime`. With `quick`, what PIO and
-    DMA have done before is replayed; the pins change just the same, but DMA may see a write to RAM a little early.
+    DMA have done before is replayed, so DMA may see a write to RAM a little early; and a loop that polls turns slower.
     """
 
     def __init__(
@@ -85,6 +85,7 @@ class Board(Rig):
         super().__init__(models, trace)
         system = System(version, self._wires, violations=self._faults, quick=quick)
         self._clock, self._sys_hz, self._last_reset = system.clock, sys_hz, "PWRON_RESET"
+        self._clock.slows_polling = quick
         self.mcu = self._power_up(name, system)
         self._scratch = tempfile.TemporaryDirectory(prefix="ledwire-")
         self.root = Path(root or self._scratch.name).resolve()
@@ -183,6 +184,10 @@ class Board(Rig):
         self.inputs.move_to(self.mcu)
         self._calendar.hard_reset()
         self._boot_again(cause)
+
+    def flush(self) -> None:
+        """Bring the models and other listeners up to the present."""
+        self._flush()
 
     def starve_dma(self, us: float) -> None:
         """Keep DMA off the bus for the next `us` microseconds. No time passes in this call."""

@@ -14,6 +14,7 @@ _CALL_PS = US
 _LOOP_PS = US
 _VIPER_LOOP_PS = 32_000
 _MAX_LEAD_PS = 50 * US
+_SLOWEST_POLL_PS = 20 * US  # about what a turn of such a loop takes on a Pico
 
 Action = Callable[[], object]
 
@@ -29,6 +30,8 @@ class Clock:
         self.irq_enabled = True
         self.step_ps = MS  # the longest stretch without a look at interrupts
         self.run_hardware: Callable[[int], None] = lambda until_ps: None
+        self.slows_polling = False
+        self._polls = 0  # since the last other call
         self._sync_at_ps = 0
         self._alarms: list[tuple[int, int, Action]] = []
         self._order = itertools.count()
@@ -71,11 +74,19 @@ class Clock:
         """The time that a call into the firmware takes."""
         self.sleep(_CALL_PS)
 
+    def poll(self) -> None:
+        """A call that only reads. With `slows_polling`, a long run of them takes ever longer, so a wait has fewer."""
+        polls = self._polls + self.slows_polling
+        self.sleep(min(_CALL_PS * (1 + polls // 16), _SLOWEST_POLL_PS))
+        self._polls = polls
+
     def loop(self) -> None:
         """One turn of a loop in board code."""
         self.now_ps += _LOOP_PS
         if self.now_ps >= self._sync_at_ps:
+            polls = self._polls
             self.sleep(0)
+            self._polls = polls
 
     def viper_loop(self) -> None:
         self.now_ps += _VIPER_LOOP_PS
@@ -88,6 +99,7 @@ class Clock:
 
     def sleep(self, ps: int) -> None:
         """Let time pass, with callbacks and other threads."""
+        self._polls = 0
         if self._thread_sleep:
             return self._thread_sleep(ps)
         end = self.now_ps + ps

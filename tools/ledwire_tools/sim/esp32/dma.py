@@ -11,6 +11,7 @@ from ledwire_tools.sim.mcu import System
 DONE, EOF, ERROR, TOTAL_EOF = 1, 2, 4, 8  # in `Link.flags`
 OWNER_BIT, EOF_BIT = 1 << 31, 1 << 30
 DESCRIPTOR = struct.Struct("<III")
+_MOST_VIEWS = 1 << 14
 
 
 class _Descriptor(NamedTuple):
@@ -32,6 +33,8 @@ class Link:
         self._system = system
         self._capacity = fifo_bytes
         self._swept_ps = -1
+        self._views: dict[tuple[int, int], memoryview] = {}  # of ESP-IDF's blocks, by address and size
+        self._views_revision = -1
         self.on_eof: Callable[[], None] | None = None  # the interrupt handler that ESP-IDF has installed
         self.starved_until_ps = 0
         self.power_up()
@@ -156,10 +159,14 @@ class Link:
             return fault
 
     def _view(self, address: int, size: int, what: str, start: int) -> memoryview:
+        memory = self._system.memory
+        if self._views_revision != memory.revision or len(self._views) > _MOST_VIEWS:
+            self._views, self._views_revision = {}, memory.revision
+        if view := self._views.get((address, size)):
+            return view
         # The S3 can send from PSRAM, but only what was written back from the cache, which is not simulated.
         if address not in self._chip.dma_ram:
             raise _Fault("dma-range", f"the {what} at {start:#010x} is not in internal RAM")
-        memory = self._system.memory
         region = memory.find(address, size)
         if region is None:
             raise _Fault("dma-foreign", f"the {what} at {start:#010x} reaches memory that the program does not own")
@@ -168,4 +175,7 @@ class Link:
             memory.sweep()
         if region.freed:
             self._system.report("dma-freed", f"DMA reads the freed block at {region.start:#010x}")
-        return region.view[address - region.start : address - region.start + size]
+        view = region.view[address - region.start : address - region.start + size]
+        if region.fixed and not region.freed:
+            self._views[address, size] = view
+        return view

@@ -49,17 +49,18 @@ class _Mem:
         self._mcu, self._size = mcu, size
 
     def __getitem__(self, address: int) -> int:
+        self._mcu.system.clock.poll()
         value = load(self._mcu, self._checked(address), self._size)
         return value - (value >> 31 << 32)  # the firmware makes a signed integer of a whole word
 
     def __setitem__(self, address: int, value: int) -> None:
+        self._mcu.system.clock.call()
         store(self._mcu, self._checked(address), self._size, index(value))
 
     def _checked(self, address: int) -> int:
         address = index(address) & 0xFFFFFFFF
         if address % self._size:
             raise ValueError(f"address {address:08x} is not aligned to {self._size} bytes")
-        self._mcu.system.clock.call()
         return address
 
 
@@ -86,9 +87,10 @@ class Pin:
         self._inputs.configure(self._number, mode, pull, None if value is None else int(bool(value)), **options)
 
     def value(self, *level: Any) -> int | None:
-        self._mcu.system.clock.call()
         if not level:
+            self._mcu.system.clock.poll()
             return self._mcu.pin_read(self._number)
+        self._mcu.system.clock.call()
         self._inputs.write(self._number, int(bool(*level)))
         return None
 

@@ -49,7 +49,7 @@ class Calendar:
         return (moment - self.epoch) // _SECOND
 
     def _uptime(self) -> timedelta:
-        self._clock.call()
+        self._clock.poll()
         return self._clock.now_ps // US * _MICROSECOND
 
 
@@ -62,7 +62,7 @@ def _moment(year: int, month: int, day: int, hour: int, minute: int, second: int
 
 def time_module(clock: Clock, dates: Calendar) -> ModuleType:
     def ticks(unit_ps: int) -> int:
-        clock.call()
+        clock.poll()
         return clock.now_ps // unit_ps % _TICKS
 
     def sleep(ps: float) -> None:

@@ -97,7 +97,7 @@ class _Registers:
     def __getitem__(self, slot: Any) -> Any:
         if isinstance(slot, slice):
             return _Registers(self._mcu, self._addresses[slot])
-        self._mcu.system.clock.call()
+        self._mcu.system.clock.poll()
         return self._mcu.read(self._addresses[slot])
 
     def __setitem__(self, slot: Any, value: Any) -> None:
