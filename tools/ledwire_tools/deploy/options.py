@@ -1,10 +1,10 @@
-"""The options by which `install` and `flash` are told what is wired."""
+"""The options by which `install`, `flash` and `sim` are told what is wired."""
 
 import argparse
 from pathlib import Path
 
 
-def add_setup_arguments(parser: argparse.ArgumentParser) -> None:
+def add_setup_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     wiring = parser.add_argument_group("what is wired")
     wiring.add_argument("--board", help="such as interstate75, pico or trinity: gives the CPU, and a panel's pins")
     source = wiring.add_mutually_exclusive_group()
@@ -15,3 +15,4 @@ def add_setup_arguments(parser: argparse.ArgumentParser) -> None:
     wiring.add_argument("--clk", metavar="N", help="the C8620's clock pin")
     wiring.add_argument("--din", metavar="N[,N]", help="the C8620's data pin; several for chips side by side")
     wiring.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="any other key of the config")
+    return wiring

@@ -30,11 +30,9 @@ class Setup:
 
 
 def read_setup(args: argparse.Namespace) -> Setup:
-    board = args.board and args.board.lower().replace("-", "_")
     try:
-        if board:
-            board_file(board)
-        config = _config(args, board)
+        board = read_board(args)
+        config = read_config(args, board)
         if config and isinstance(named := config.get("pins"), str):
             if board and named != board:
                 raise UserError(f"--board {board} disagrees with the config, whose pins are those of {named}")
@@ -44,7 +42,15 @@ def read_setup(args: argparse.Namespace) -> Setup:
     return Setup(config, board)
 
 
-def _config(args: argparse.Namespace, board: str | None) -> Config | None:
+def read_board(args: argparse.Namespace) -> str | None:
+    board = args.board and args.board.lower().replace("-", "_")
+    if board:
+        board_file(board)
+    return board
+
+
+def read_config(args: argparse.Namespace, board: str | None, guesses: Config | None = None) -> Config | None:
+    """`guesses` stand in for options that `--chip` needs and was not given."""
     given: Config = {}
     for key in ("pin", "clk", "din"):
         if text := getattr(args, key):
@@ -67,7 +73,10 @@ def _config(args: argparse.Namespace, board: str | None) -> Config | None:
     required = library_module("ledwire.config.keys").required_keys(chip)
     if "pins" in required and board:
         given.setdefault("pins", board)
-    # No pin is guessed: something else may hang on it.
+    for key, value in (guesses or {}).items():
+        if key not in ("width", "height") or not {"size", "length"} & given.keys():
+            given.setdefault(key, value)
+    # On a real board no pin is guessed: something else may hang on it.
     for key in required + ["length"] * ("pin" in required):
         sized = _OPTION_OF_KEY.get(key) == "size" and {"size", "width"} & given.keys()
         if key in _OPTION_OF_KEY and key not in given and not sized:
