@@ -1,9 +1,17 @@
 """`ledwire sim` and `ledwire demo`, as a user runs them."""
 
+import argparse
+import json
+import re
+import time
+
 import numpy as np
 import pytest
 from ledwire_tools.cli import main
-from ledwire_tools.view import render
+from ledwire_tools.commands import install
+from ledwire_tools.deploy.setup import read_setup
+from ledwire_tools.sim.wiring import board_file
+from ledwire_tools.view import progress, render
 from PIL import Image, ImageSequence
 from vcd.reader import TokenKind, tokenize
 
@@ -13,6 +21,7 @@ PANEL = ("--chip", "hub75", "--size", "16x8")
 @pytest.fixture
 def sim(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(progress, "_PATIENCE_S", 3600)
     (tmp_path / "project").mkdir()
 
     def run(source, *arguments):
@@ -92,12 +101,112 @@ def test_violation_fails_the_run(sim):
         ((*PANEL, "--png", "project/script.py"), "must end in .png"),
         ((*PANEL, "--gif", "nowhere/a.gif"), "does not exist"),
         (("--config", "none.json"), "none.json"),
+        (("--pin", "4"), "need --chip"),
+        ((*PANEL, "--live", "--gif", "a.gif"), "does not go with --live"),
     ],
 )
 def test_bad_arguments_get_one_line(sim, arguments, text):
     status, _, err = sim("", *arguments)
     assert (status, err.count("\n")) == (1, 1)
     assert text in err
+
+
+ANIMATION = """
+import ledwire, random, time
+display = ledwire.open()
+for frame in range(3):
+    display.show_rgb888(bytes(random.getrandbits(8) for _ in range(3 * 64)) * 2)
+    time.sleep_ms(80 * frame + 85 - time.ticks_ms())
+display.brightness = 0.25
+time.sleep_ms(80)
+"""
+
+
+@pytest.mark.parametrize("wiring", ["--chip dp3246b --set rows=sm5368", "--chip hub75 --board esp32_devkit"])
+def test_leaving_out_repeats_changes_no_frame(sim, wiring):
+    films, summaries = [], []
+    for mode in ([], ["--exhaustive"]):
+        status, out, _ = sim(ANIMATION, *wiring.split(), "--size", "16x8", "--seconds", "0.33", "--gif", "a.gif", *mode)
+        assert status == 0
+        films.append([leds(frame, 16) for frame in ImageSequence.Iterator(Image.open("a.gif"))])
+        summaries.append(out)
+    assert len(films[0]) == len(films[1]) == 4
+    assert np.abs(np.subtract(*films)).max() <= 1
+    assert films[0][3].mean() < 0.6 * films[0][2].mean()
+    assert summaries[0] == summaries[1]
+
+
+def test_a_fault_after_a_standing_picture_is_reported_at_its_board_time(sim):
+    source = """
+import ledwire, machine, time
+d = ledwire.open(); d.fill(0xFFFF); d.show()
+time.sleep_ms(100 - time.ticks_ms())
+machine.Pin(OE, machine.Pin.OUT, value=0)
+""".replace("OE", str(board_file("pico").PINS["oe"]))
+    status, out, _ = sim(source, *PANEL)
+    assert status == 1
+    assert float(re.search(r"([\d.]+) ms  row-change-while-lit", out)[1]) == pytest.approx(101, abs=1.5)
+
+
+@pytest.mark.parametrize(
+    ("source", "mcu", "width"),
+    [
+        ("from ledwire.hub75 import HUB75\nd = HUB75(16, 8, 'trinity'); d.pixel(2, 0, 0xF800); d.show()", "esp32", 16),
+        ("from ledwire.strip import Strip\nd = Strip(Pin(7), 4, 'rz18'); d[2] = 255, 0, 0; d.show()", "rp2040", 4),
+        ("import neopixel\nd = neopixel.NeoPixel(Pin(9), 5, bpp=4); d[2] = 255, 0, 0, 0; d.write()", "rp2040", 5),
+    ],
+)
+def test_the_wiring_is_taken_from_the_script(sim, source, mcu, width):
+    status, out, _ = sim(f"from machine import Pin\n{source}", "--png", "a.png")
+    assert (status, f"on the {mcu}\n" in out) == (0, True)
+    assert np.argwhere(leds(Image.open("a.png"), width) > 200).tolist() == [[0, 2, 0]]
+
+
+@pytest.mark.parametrize(
+    ("source", "reason"),
+    [
+        ("d = ledwire.open(); d.fill(0xFFFF)", "show() was never called"),
+        ("ledwire.open().show()", "was black"),
+        ("d = ledwire.open(); d.text('a', 0, 0); d.brightness = 0.1; d.show()", "was 8 of 255"),
+        ("d = ledwire.open(); d.brightness = 0; d.fill(0xFFFF); d.show()", "brightness is 0"),
+        ("time.sleep(5)", "no display so far"),
+        ("HUB75(16, 8, 'waveshare_pico')", "other pins: r1 on GPIO 2"),
+        ("HUB75(32, 8, 'pico')", "size 32x8, but the wired one 16x8"),
+        ("ledwire.open({'chip': 'ws2812b', 'pin': 22, 'length': 1})", "drives a ws2812b"),
+    ],
+)
+def test_darkness_is_explained(sim, source, reason):
+    out = sim(f"import ledwire, time\nfrom ledwire.hub75 import HUB75\n{source}", *PANEL, "--seconds", "0.1")[1]
+    assert "stayed dark\nbecause:" in out
+    assert reason in out
+
+
+def test_sim_reads_the_wiring_options_as_install_does(sim):
+    options = "--chip ws2812b --size 4x2 --pin 4,5 --set gamma=1".split()
+    parser = argparse.ArgumentParser()
+    install.add_arguments(parser)
+    out = sim("print(open('ledwire.json').read())", *options)[1]
+    assert json.loads(out.splitlines()[0]) == read_setup(parser.parse_args(options)).config
+
+
+def test_a_missing_module_takes_one_line(sim):
+    status, _, err = sim("import time\nimport umqtt.simple")
+    assert (status, err.count("\n")) == (1, 1)
+    assert err.startswith("script.py, line 2: no module named 'umqtt'")
+
+
+def test_the_clock_is_set_and_lasts_through_deep_sleep(sim):
+    source = "import machine, time\nprint(time.localtime()[:6])\nmachine.deepsleep(1000)"
+    out = sim(source, "--chip", "ws2812b", "--mcu", "esp32", "--time", "2030-12-31T23:59:59", "--seconds", "1.5")[1]
+    assert out.splitlines()[:3:2] == ["(2030, 12, 31, 23, 59, 59)", "(2031, 1, 1, 0, 0, 0)"]
+
+
+def test_a_long_job_shows_progress(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "_PATIENCE_S", 0.05)
+    with progress.Progress() as shown:
+        shown.status = lambda: "half way"
+        time.sleep(0.3)
+    assert capsys.readouterr().err == "ledwire: half way ...\n"
 
 
 def test_demo_shows_the_users_picture(tmp_path, capsys):

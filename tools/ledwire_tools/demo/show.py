@@ -11,14 +11,16 @@ from ledwire_tools.demo.scene import sunset
 from ledwire_tools.errors import UserError
 from ledwire_tools.images import load_frames
 from ledwire_tools.sim import Board
-from ledwire_tools.sim.wiring import board_file, load_config
+from ledwire_tools.sim.wiring import board_file, connect, load_config
 from ledwire_tools.view import render
 from ledwire_tools.view.camera import Camera, Shot
-from ledwire_tools.view.setups import default_config
+from ledwire_tools.view.progress import Progress
+from ledwire_tools.view.stage import guesses
 from ledwire_tools.view.summary import summary
 
 _FRAMES = 16
 _FRAME_MS = 70
+_UPLOAD_MS = 35  # for a frame to reach the LEDs
 _MOST_USER_FRAMES = 32
 _WORD = "ledwire"
 _BALLS = 6
@@ -29,13 +31,16 @@ def run_demo(chip: str, board_name: str, image: Path | None, out: Path) -> int:
     if image and image.resolve() in (still_path.resolve(), film_path.resolve()):
         raise UserError(f"{image} would be overwritten: choose another --out")
     try:
-        config = load_config(default_config(chip, board_name))
-        board = Board(config, board_file(board_name).MCU)
+        config = load_config({"chip": chip} | guesses(chip, board_name))
+        (model,), _ = connect(config, 0)
+        board = Board(mcu=board_file(board_name).MCU, quick=True)
     except ValueError as error:
         raise UserError(str(error)) from None
 
-    with board:
-        height, width, _ = board.model.take_light().shape
+    height, width, _ = model.take_light().shape
+    camera = Camera(model, 0, 0)
+    with Progress() as progress, board, board.listening(camera):
+        progress.status = lambda: f"{board.now_ns / 1e9:.1f} s of board time"
         frames = load_frames(image, width, height, crop=True) if image else []
         out.mkdir(parents=True, exist_ok=True)
         print(f"{config['chip']}, {width}x{height}, on a simulated {board.mcu.name}", flush=True)
@@ -43,12 +48,10 @@ def run_demo(chip: str, board_name: str, image: Path | None, out: Path) -> int:
             display = board.module("ledwire").open(config)
         except (ValueError, MemoryError, OSError) as error:
             raise UserError(str(error)) from None
-        camera = Camera(board)
 
         def photograph() -> Shot:
-            while not display._ready():
-                board.run_ms(0.25)
-            return camera.settle()
+            board.run_ms(_UPLOAD_MS)
+            return camera.settle(board)
 
         with display:
             display.show_rgb888(b"\xff" * (3 * width * height))
@@ -68,7 +71,8 @@ def run_demo(chip: str, board_name: str, image: Path | None, out: Path) -> int:
                     display.show()
                     film.append(photograph())
                     durations.append(_FRAME_MS)
-        violations = board.violations
+    camera.finish()
+    violations = board.violations + camera.violations
 
     render.write_png(still.light / white, still_path)
     render.write_gif([shot.light / white for shot in film], durations, film_path)

@@ -1,84 +1,228 @@
-"""Films a chip model while the board runs. Each exposure covers whole refreshes, so no rows come out brighter."""
+"""Films a chip model. Each exposure covers whole refreshes, so no rows come out brighter.
 
+The camera stands between the pins and the model, a few refreshes behind the board. Seeing ahead lets it begin an
+exposure where a new picture begins, and leave out a refresh whose pin changes are those of the one before. The
+model's time is the board's less what was left out, so the model still sees one unbroken waveform.
+"""
+
+import dataclasses
 import math
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ledwire_tools.models.base import Light
+from ledwire_tools.models.base import Levels, Light, Times, Violation
+from ledwire_tools.models.listener import MS, NS, SECOND
 from ledwire_tools.sim import Board
 
-_SHORTEST_MS = 2.0
-_LONGEST_MS = 50.0
+_SHORTEST = 2 * MS
+_LONGEST = 50 * MS
 _STEADY = 0.02  # how far two exposures of one picture may differ, as a share of white
+_JITTER = 4  # picoseconds, from rounding
+_BETWEEN_SURVEYS = 100 * MS
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Shot:
     light: Light
     white: float  # the light of an LED at its top level
-    steady: bool  # the exposure before it showed the same
+    steady: bool  # it holds one picture, and no change from one to the next
     refresh_hz: float | None  # None for LEDs that are not scanned
     lit_share: float | None
+    start_ps: int
+    end_ps: int
+
+    @property
+    def picture(self) -> Light:
+        return self.light / (self.white or 1)
+
+
+class _Likeness(NamedTuple):
+    """Of one exposure's pin changes and the next's."""
+
+    lag: int | None = None  # if they are the same: how much later
+    differs_until: int | None = None  # if only their ends are
 
 
 class Camera:
-    """Exposes without a break from the moment it is made."""
+    """A listener for `Board.listening`. With `exhaustive`, the model is given every refresh."""
 
-    def __init__(self, board: Board) -> None:
+    def __init__(self, model: Any, start_ps: int, levels: int, exhaustive: bool = False) -> None:
+        self.model = model
+        self.on_shot: list[Callable[[Shot], object]] = []
+        self.last: Shot | None = None
         self.best: Shot | None = None
         """The last steady picture that was not dark, or as near to that as there was."""
-        self._board = board
-        self._last: Shot | None = None
-        self._fresh: Shot | None = None
+        self.violations: list[Violation] = []
+        """The model's, in board time."""
+        self.left_out_ps = 0
+
+        self._exhaustive = exhaustive
+        self._mask = np.uint64(sum(1 << pin for pin in set(model.pins.values())))
+        self._level = np.uint64(levels) & self._mask
+        self._times, self._levels = np.empty(0, np.int64), np.empty(0, np.uint64)
+        self._arrived: list[tuple[Times, Levels]] = []
+        self._cursor = self._until = start_ps
+
+        self._exposure = _SHORTEST
         self._refresh_hz: float | None = None
-        self._exposure_ms = _SHORTEST_MS
-        board.model.take_light()
-        board.after(self._exposure_ms, self._expose)
+        self._lit_share: float | None = None
+        self._survey_due = start_ps
+        self._lead_in = 0  # to pass before the next exposure
+        self._run_up = 0  # for the chips' latches to be rid of the picture before
+        self._latency: int | None = None  # exposures from the pins to the light, if the pins alone say what repeats
+        self._repeats = 0  # how many exposures, up to the coming one, have the pin changes of the one before
+        self._lag = 0
+        model.feed(np.array([start_ps], np.int64), np.array([self._level]), start_ps)
+        model.take_light()
+
+    def feed(self, times: Times, levels: Levels, until_ps: int) -> None:
+        if len(times):
+            levels = levels & self._mask
+            changed = np.append(levels[0] != self._level, levels[1:] != levels[:-1])
+            self._arrived.append((times, levels) if changed.all() else (times[changed], levels[changed]))
+            self._level = levels[-1]
+        self._until = until_ps
+        while (
+            self._cursor + self._lead_in + self._run_up + (3 if self._latency == 0 else 2) * self._exposure < until_ps
+        ):
+            self._gather()
+            self._step()
+
+    def finish(self) -> None:
+        """Give the model the rest."""
+        self._gather()
+        while self._cursor + self._lead_in + self._exposure < self._until:
+            self._step()
+        self._play(self._until + 1)
+
+    def blank(self) -> Shot:
+        """For a run that was too short for an exposure."""
+        return Shot(0 * self.model.take_light(), 1, False, None, None, self._cursor, self._cursor)
+
+    def settle(self, board: Board, limit_ms: float = 500) -> Shot:
+        """Run the board until a steady exposure has been made that began after the picture could have changed."""
+        begin, end = board.now_ps + self._exposure, board.now_ps + limit_ms * MS
+        while not (shot := self.last) or not (shot.steady and shot.start_ps >= begin or board.now_ps >= end):
+            board.run_ms(self._exposure / MS)
+        return shot
+
+    def _gather(self) -> None:
+        if self._arrived:
+            parts = zip((self._times, self._levels), *self._arrived, strict=True)
+            self._times, self._levels = (np.concatenate(column) for column in parts)
+            self._arrived = []
+
+    def _step(self) -> None:
+        if self._lead_in:
+            self._pass(self._cursor + self._lead_in)
+        likeness = self._compare()
+        if self.last and self._latency is not None and self._repeats > self._latency and not self._exhaustive:
+            self._leave_out(self.last)
+        else:
+            if self._latency == 0 and not self._repeats:
+                self._pass(min((likeness.differs_until or self._cursor) + self._run_up, self._until - self._exposure))
+                likeness = self._compare()
+            self._expose(likeness.lag)
+        self._repeats, self._lag = (self._repeats + 1, likeness.lag) if likeness.lag else (0, 0)
+
+    def _compare(self) -> _Likeness:
+        if self._latency is None:
+            return _Likeness()
+        middle, end = self._times.searchsorted(self._cursor + self._exposure * np.arange(1, 3))
+        count = min(middle, end - middle)
+        if not count:
+            return _Likeness()
+        first, second = slice(middle - count, middle), slice(end - count, end)
+        differ = self._levels[first] != self._levels[second]
+        lags = self._times[second] - self._times[first]
+        differ |= (lags < self._exposure - _JITTER) | (lags > self._exposure + _JITTER)
+        if differ.any():
+            return _Likeness(differs_until=int(self._times[first][differ][-1]))
+        return _Likeness(lag=int(lags[0])) if end == 2 * middle else _Likeness(None, int(self._times[middle - count]))
+
+    def _take(self, until: int) -> tuple[Times, Levels]:
+        count = self._times.searchsorted(until)
+        taken = self._times[:count], self._levels[:count]
+        self._times, self._levels, self._cursor = self._times[count:], self._levels[count:], until
+        return taken
+
+    def _play(self, until: int) -> int:
+        """Returns the number of pin changes."""
+        times, levels = self._take(until)
+        self.model.feed(times - self.left_out_ps, levels, until - 1 - self.left_out_ps)
+        for new in self.model.violations[len(self.violations) :]:
+            self.violations.append(dataclasses.replace(new, time_ns=new.time_ns + self.left_out_ps / NS))
+        return len(times)
+
+    def _pass(self, until: int) -> None:
+        """Play with the shutter closed."""
+        self._play(until)
+        self.model.take_light()
+        self._lead_in = self._repeats = 0
+
+    def _leave_out(self, like: Shot) -> None:
+        start = self._cursor
+        self._take(start + self._lag)
+        self.left_out_ps += self._lag
+        self._publish(dataclasses.replace(like, steady=True, start_ps=start, end_ps=self._cursor))
+
+    def _expose(self, lag: int | None) -> None:
+        start, last = self._cursor, self.last
+        changes = self._play(start + (lag or self._exposure))
+        light, white = self.model.take_light(), getattr(self.model, "full_scale", 1.0)
+        repeats = bool(lag or self._repeats)
+        steady = repeats and self._latency == 0 or bool(last and np.abs(light - last.light).max() <= _STEADY * white)
+        dimmed = not last or abs(white - last.white) > _STEADY * white
+        if (changes or dimmed) and (dimmed or not repeats) and self._cursor >= self._survey_due:
+            self._survey(repeats)
+        elif dimmed:
+            self._lit_share = None
+        self._publish(Shot(light, white, steady, self._refresh_hz, self._lit_share, start, self._cursor))
+
+    def _survey(self, repeats: bool) -> None:
+        """Fit the exposure to the refresh. Finding that is slow, so it is not done for every exposure."""
+        model = self.model
+        refresh_hz, self._lit_share = getattr(model, "refresh_hz", None), getattr(model, "lit_share", None)
+        self._survey_due = self._cursor + _BETWEEN_SURVEYS * bool(refresh_hz)
+        if repeats:
+            return
+        self._refresh_hz, self._latency = refresh_hz, None
+        period = SECOND / refresh_hz if refresh_hz else _SHORTEST
+        if settings := getattr(model, "settings", None):  # an S-PWM chip spreads a level over all its groups
+            period *= settings.groups
+            if model.frame_hz and 0.9 * period < SECOND / model.frame_hz <= _LONGEST:
+                period, self._latency = SECOND / model.frame_hz, 1
+                last_frame = model.frames[-1].time_ns * NS + self.left_out_ps
+                self._lead_in = round(last_frame + NS - self._cursor) % round(period)
+            elif not model.frame_hz and not self.left_out_ps and len(model.frames) < 4:
+                self._survey_due = self._cursor  # its frames have only begun
+        elif refresh_hz and hasattr(model, "pulses_per_refresh") and period <= _LONGEST:
+            self._latency, self._run_up = 0, round(2 * period / model.wiring.scan) + NS
+        self._exposure = min(round(math.ceil(_SHORTEST / period) * period), _LONGEST)
+
+    def _publish(self, shot: Shot) -> None:
+        self.last = shot
+        if self.best is None or (shot.light.any(), shot.steady) >= (self.best.light.any(), self.best.steady):
+            self.best = shot
+        for callback in self.on_shot:
+            callback(shot)
+
+
+class Viewfinder:
+    """Picks a frame from a camera's shots. Picking a steady one avoids tearing."""
+
+    def __init__(self) -> None:
+        self._latest: Shot | None = None
+        self._steady: Shot | None = None
+
+    def add(self, shot: Shot) -> None:
+        self._latest = shot
+        if shot.steady:
+            self._steady = shot
 
     def take(self) -> Shot | None:
-        """The latest steady exposure since the last call, or else the latest. Taking a steady one avoids tearing."""
-        shot, self._fresh = self._fresh or self._last, None
-        self._follow(self._board.model)
+        """The latest steady shot since the last call, or else the latest."""
+        shot, self._steady = self._steady or self._latest, None
         return shot
-
-    def settle(self, limit_ms: float = 500) -> Shot:
-        """Run until two exposures that both start from now agree."""
-        end_ns = self._board.now_ns + limit_ms * 1e6
-        self._next_shot()
-        self._next_shot()
-        shot = self._next_shot()
-        while not shot.steady and self._board.now_ns < end_ns:
-            shot = self._next_shot()
-        self._follow(self._board.model)
-        return shot
-
-    def _next_shot(self) -> Shot:
-        before = self._last
-        while self._last is None or self._last is before:
-            self._board.run_ms(0.25)
-        return self._last
-
-    def _follow(self, model: Any) -> None:
-        """Fit the exposure to the refresh. Finding that is slow, so it is not done for every exposure."""
-        self._refresh_hz = getattr(model, "refresh_hz", None)
-        period_ms = 1000 / self._refresh_hz if self._refresh_hz else _SHORTEST_MS
-        if settings := getattr(model, "settings", None):  # an S-PWM chip spreads a level over all its groups
-            period_ms *= settings.groups
-        self._exposure_ms = min(math.ceil(_SHORTEST_MS / period_ms) * period_ms, _LONGEST_MS)
-
-    def _expose(self) -> None:
-        model = self._board.model
-        light, white = model.take_light(), getattr(model, "full_scale", 1.0)
-        steady = self._last is not None and bool(np.abs(light - self._last.light).max() <= _STEADY * white)
-        if not steady or self._refresh_hz == 0:
-            self._follow(model)
-        known_share = self._last.lit_share if steady and self._last and self._last.refresh_hz else None
-        shot = Shot(light, white, steady, self._refresh_hz, known_share or getattr(model, "lit_share", None))
-        self._last = shot
-        if steady:
-            self._fresh = shot
-        if self.best is None or (light.any(), steady) >= (self.best.light.any(), self.best.steady):
-            self.best = shot
-        self._board.after(self._exposure_ms, self._expose)

@@ -1,11 +1,11 @@
 """Draws LEDs as an eye sees them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
+from PIL import GifImagePlugin, Image
 from rich.color import Color
 from rich.style import Style
 from rich.text import Text
@@ -16,6 +16,8 @@ _TARGET_PIXELS = 640
 _STRIP_WRAP = 60
 _UNLIT = 0.006  # an LED that is off still shows against the board
 _DOT_RADIUS = 0.46
+_GIF_COLOURS = 127
+_LONGEST_GIF_FRAME_MS = 655_350
 
 
 def srgb(light: Light) -> NDArray[np.uint8]:
@@ -35,25 +37,71 @@ def _wrapped(light: Light) -> Light:
     return sheet.reshape(-1, _STRIP_WRAP, 3)[:-1]
 
 
-def dots(light: Light) -> Image.Image:
-    """One round dot for each LED. 1.0 is white."""
+def led_colours(light: Light) -> NDArray[np.uint8]:
+    """Each LED as it is drawn. 1.0 is white; an LED that is off is grey, and a place without one is black."""
     light = _wrapped(light)
-    height, width, _ = light.shape
-    pitch = min(max(_TARGET_PIXELS // max(width, height), 4), 32)
+    return np.where(np.isnan(light), 0, srgb(np.maximum(np.nan_to_num(light), _UNLIT))).astype(np.uint8)
+
+
+def _dot(colours: NDArray[np.uint8]) -> NDArray[np.float64]:
+    """How much of each pixel of its square an LED covers."""
+    pitch = min(max(_TARGET_PIXELS // max(colours.shape[:2]), 4), 32)
     across = np.arange(pitch) - (pitch - 1) / 2
-    cover = (_DOT_RADIUS * pitch + 0.5 - np.hypot(across[:, None], across)).clip(0, 1)
-    colours = np.where(np.isnan(light), 0, srgb(np.maximum(np.nan_to_num(light), _UNLIT)))
+    return (_DOT_RADIUS * pitch + 0.5 - np.hypot(across[:, None], across)).clip(0, 1)
+
+
+def dots(light: Light) -> Image.Image:
+    """One round dot for each LED."""
+    colours = led_colours(light)
+    cover = _dot(colours)
     image = colours[:, None, :, None, :] * cover[None, :, None, :, None]
-    return Image.fromarray(np.rint(image).astype(np.uint8).reshape(height * pitch, width * pitch, 3))
+    return Image.fromarray(np.rint(image).astype(np.uint8).reshape(len(colours) * len(cover), -1, 3))
 
 
 def write_png(light: Light, path: Path) -> None:
     dots(light).save(path, "PNG")
 
 
-def write_gif(frames: Sequence[Light], durations_ms: Sequence[float], path: Path) -> None:
-    first, *rest = (dots(light).quantize(method=Image.Quantize.FASTOCTREE) for light in frames)
-    first.save(path, "GIF", save_all=True, append_images=rest, duration=list(durations_ms), loop=0)
+def _paletted_dots(colours: NDArray[np.uint8], cover: NDArray[np.float64]) -> Image.Image:
+    """Like `dots`. Half of the palette has the colours, and half has them dimmed for the dots' rims."""
+    few = Image.fromarray(colours).getcolors(_GIF_COLOURS)
+    method = Image.Quantize.MAXCOVERAGE if few else Image.Quantize.FASTOCTREE  # the first loses none, but is slow
+    leds = Image.fromarray(colours).quantize(_GIF_COLOURS, method)
+    palette = np.resize(np.array(leds.getpalette(), np.uint8), 3 * _GIF_COLOURS)
+    shade = np.select([cover > 0.75, cover > 0.25], [0, 128], 255).astype(np.uint8)
+    indices = np.asarray(leds).repeat(len(cover), 1)[:, None, :] | np.tile(shade, leds.width)
+    image = Image.fromarray(indices.reshape(-1, indices.shape[2]))
+    image.putpalette(palette.tobytes() + bytes(3) + (palette // 2).tobytes() + bytes(3))
+    return image
+
+
+def _stills(frames: Iterable[Light], durations_ms: Iterable[float]) -> Iterator[tuple[NDArray[np.uint8], float]]:
+    """Frames that look alike become one."""
+    held, held_ms = None, 0.0
+    for colours, ms in zip(map(led_colours, frames), durations_ms, strict=False):
+        if held is not None and (held_ms + ms > _LONGEST_GIF_FRAME_MS or (colours != held).any()):
+            yield held, held_ms
+            held_ms = 0
+        held, held_ms = colours, held_ms + ms
+    if held is not None:
+        yield held, held_ms
+
+
+def write_gif(frames: Iterable[Light], durations_ms: Iterable[float], path: Path) -> None:
+    """Frame by frame, and of each only the box in which it differs from the one before."""
+    before = None
+    with path.open("wb") as file:
+        for colours, ms in _stills(frames, durations_ms):
+            changed = np.ones(colours.shape, bool) if before is None else colours != before
+            rows, columns = (np.flatnonzero(changed.any(axis=(axis, 2))).tolist() or [0] for axis in (1, 0))
+            cover = _dot(colours)
+            image = _paletted_dots(colours[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1], cover)
+            if before is None:
+                file.writelines(GifImagePlugin.getheader(image.copy(), info={"loop": 0})[0])
+            offset = columns[0] * len(cover), rows[0] * len(cover)
+            file.writelines(GifImagePlugin.getdata(image, offset, duration=ms, disposal=1, include_color_table=True))
+            before = colours
+        file.write(b";")
 
 
 def terminal_view(light: Light, columns: int) -> Text:

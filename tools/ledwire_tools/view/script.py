@@ -1,71 +1,50 @@
-"""The work of `ledwire sim`."""
+"""The work of `ledwire sim` without `--live`."""
 
 import argparse
 import contextlib
-import json
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 from rich.console import Console
 
 from ledwire_tools.errors import UserError
-from ledwire_tools.settings import parse_settings
-from ledwire_tools.sim import Board, TimeUp
-from ledwire_tools.sim.fakes.basics import format_exception
-from ledwire_tools.sim.wiring import Config, board_file, load_config
+from ledwire_tools.sim import TimeUp
 from ledwire_tools.view import render
 from ledwire_tools.view.camera import Camera, Shot
-from ledwire_tools.view.setups import default_config
+from ledwire_tools.view.film import Film
+from ledwire_tools.view.progress import Progress
+from ledwire_tools.view.session import SAY_WHAT_IS_WIRED, Session, with_session
+from ledwire_tools.view.stage import read_stage
 from ledwire_tools.view.summary import summary
 from ledwire_tools.view.waveform import Waveform
 
-_CONFIG_NAME = "ledwire.json"
-_FRAME_MS = 40
 _DRAIN_MS = 50  # for the last frame to reach the LEDs: 1600 pixels of a strip, or an S-PWM upload
 
 
+@dataclass
+class _Outcome:
+    errors: str  # for standard error
+    report: list[str]
+    shot: Shot | None = None
+    sound: bool = False
+
+
 def simulate(args: argparse.Namespace) -> int:
-    _check_paths(args)
-    try:
-        config = _config(args)
-        mcu = args.mcu or (board_file(args.board).MCU if args.board else None)
-        board = Board(config, mcu, root=args.script.parent, files={_CONFIG_NAME: json.dumps(config)})
-    except ValueError as error:
-        raise UserError(str(error)) from None
-
-    with board, contextlib.ExitStack() as stack:
-        if args.vcd:
-            waveform = Waveform(stack.enter_context(args.vcd.open("w")), board.model.pins, args.vcd_from)
-            stack.callback(waveform.close)
-            stack.enter_context(board.listening(waveform))
-        camera = Camera(board)
-        film = _film(board, camera) if args.gif else []
-        succeeded = _run(board, camera, args.script, args.seconds * 1000)
-        shot, violations = camera.best or camera.settle(), board.violations
-
-    picture = shot.light / (shot.white or 1)
-    if args.terminal or args.terminal is None and sys.stdout.isatty():
+    stage = read_stage(args)
+    _check_outputs(args)
+    with Progress() as progress:
+        outcome = with_session(stage, lambda session: _record(session, args, progress))
+    print(outcome.errors, end="", file=sys.stderr)
+    if outcome.shot and (args.terminal or args.terminal is None and sys.stdout.isatty()):
         console = Console(force_terminal=True, color_system="truecolor", no_color=False)
-        console.print(render.terminal_view(picture, console.width), end="")
-    print(f"board time: {board.now_ns / 1e6:.0f} ms on the {board.mcu.name}")
-    print(summary(shot, violations))
-    if args.png:
-        render.write_png(picture, args.png)
-        print(f"wrote {args.png}")
-    if args.gif:
-        # One scale for the whole film, so that a fade stays a fade.
-        shots = film or [shot]
-        white = max(each.white for each in shots) or 1
-        render.write_gif([each.light / white for each in shots], [_FRAME_MS] * len(shots), args.gif)
-        print(f"wrote {args.gif}")
-    if args.vcd:
-        print(f"wrote {args.vcd}, from {waveform.start_ps / 1e9:g} to {waveform.end_ps / 1e9:.3f} ms")
-    return 0 if succeeded and not violations else 1
+        console.print(render.terminal_view(outcome.shot.picture, console.width), end="")
+    for line in outcome.report:
+        print(line)
+    return 0 if outcome.sound else 1
 
 
-def _check_paths(args: argparse.Namespace) -> None:
-    if not args.script.is_file():
-        raise UserError(f"no such script: {args.script}")
+def _check_outputs(args: argparse.Namespace) -> None:
     for kind in ("png", "gif", "vcd"):
         path: Path | None = getattr(args, kind)
         # A slip such as `--png script.py` must not cost the user a file.
@@ -75,42 +54,60 @@ def _check_paths(args: argparse.Namespace) -> None:
             raise UserError(f"--{kind} {path}: the folder {path.parent} does not exist")
 
 
-def _config(args: argparse.Namespace) -> Config:
-    if args.chip:
-        config = load_config(default_config(args.chip, args.board or "pico", args.size))
-    elif args.size:
-        raise UserError("--size goes with --chip")
-    elif args.config or args.script.with_name(_CONFIG_NAME).is_file():
-        config = load_config(args.config or args.script.with_name(_CONFIG_NAME))
-    else:
-        raise UserError(f"say what is wired: give --chip or --config, or put {_CONFIG_NAME} beside the script")
-    return load_config(config | parse_settings(args.set))
+def _record(session: Session, args: argparse.Namespace, progress: Progress) -> _Outcome:
+    board, seconds = session.board, args.seconds or 1
+    progress.status = lambda: f"{board.now_ns / 1e9:.1f} of {seconds:g} s of board time"
+    waveforms: list[Waveform] = []
+    with contextlib.ExitStack() as stack:
+        film = stack.enter_context(contextlib.closing(Film()))
+
+        def start_recording(camera: Camera) -> None:
+            if args.gif:
+                camera.on_shot.append(film.add)
+            if args.vcd:
+                file = stack.enter_context(args.vcd.open("w"))
+                waveforms.append(Waveform(file, camera.model.pins, args.vcd_from))
+                stack.callback(waveforms[0].close)
+                stack.enter_context(board.listening(waveforms[0]))
+
+        session.on_camera.append(start_recording)
+        errors = _run(session, seconds * 1000)
+        if not (camera := session.camera):
+            if errors:
+                return _Outcome(errors, [])
+            raise UserError(f"{session.why_dark()[0]}, so {SAY_WHAT_IS_WIRED}")
+        camera.finish()
+        shot = camera.best or camera.blank()
+        violations = session.violations
+        notes = session.disagreements if shot.light.any() or errors else session.why_dark()
+        report = [f"board time: {board.now_ns / 1e6:.0f} ms on the {board.mcu.name}", summary(shot, violations, notes)]
+        if args.png:
+            render.write_png(shot.picture, args.png)
+            report.append(f"wrote {args.png}")
+        if args.gif:
+            progress.status = lambda: f"writing {args.gif}"
+            film.write(args.gif, board.now_ps, shot)
+            report.append(f"wrote {args.gif}")
+    report += [f"wrote {args.vcd}, from {each.start_ps / 1e9:g} to {each.end_ps / 1e9:.3f} ms" for each in waveforms]
+    return _Outcome(errors, report, shot, not (errors or violations or board.threads.failed))
 
 
-def _film(board: Board, camera: Camera) -> list[Shot]:
-    """A list that gains a frame every 40 ms."""
-    film: list[Shot] = []
+def _run(session: Session, end_ms: float) -> str:
+    """Returns the script's traceback, if it failed."""
+    board = session.board
 
-    def add_frame() -> None:
-        if shot := camera.take():
-            film.append(shot)
-        board.after(_FRAME_MS, add_frame)
+    def go_on() -> None:
+        """As at the prompt, DMA, timers and threads go on after the script."""
+        if board.timers_running or board.threads.running:
+            board.run_ms(max(end_ms - board.now_ns / 1e6, 0))
+        if session.camera:
+            board.run_ms(_DRAIN_MS)
+            session.camera.settle(board)
 
-    board.after(_FRAME_MS, add_frame)
-    return film
-
-
-def _run(board: Board, camera: Camera, script: Path, limit_ms: float) -> bool:
     try:
-        with contextlib.suppress(SystemExit):
-            board.run_file(script, limit_ms=limit_ms)
-        # As at the prompt, DMA and timers go on after the script.
-        left_ms = limit_ms - board.now_ns / 1e6
-        board.run_ms(max(left_ms if board.timers_running else 0, _DRAIN_MS))
-        camera.settle()
+        session.run(end_ms, go_on)
     except TimeUp:
         pass
     except Exception as error:
-        print(format_exception(error), end="", file=sys.stderr)
-        return False
-    return True
+        return session.describe(error)
+    return ""

@@ -6,9 +6,11 @@ from ledwire_tools.models.base import Violation
 from ledwire_tools.view.camera import Shot
 
 
-def summary(shot: Shot | None, violations: Sequence[Violation]) -> str:
+def summary(shot: Shot, violations: Sequence[Violation], notes: Sequence[str] = ()) -> str:
+    """`notes` are the reasons, if the display stayed dark."""
     lines = []
-    if shot is None or not shot.light.any():
+    dark = not shot.light.any()
+    if dark:
         lines.append("light:      none, the display stayed dark")
     elif shot.refresh_hz is None:
         lines.append("refresh:    none needed, these LEDs hold their levels")
@@ -16,8 +18,14 @@ def summary(shot: Shot | None, violations: Sequence[Violation]) -> str:
         lines.append(f"refresh:    {shot.refresh_hz:.0f} Hz" if shot.refresh_hz else "refresh:    not steady")
         if shot.lit_share is not None:
             lines.append(f"lit share:  {shot.lit_share:.1%}")
-    first_of_each = {violation.rule: violation for violation in reversed(violations)}
+    lines += [f"{'because:' if dark else 'note:':<12}{note}" for note in notes]
+    first_of_each = broken_rules(violations)
     lines.append(f"violations: {len(first_of_each)} kind(s), first of each:" if violations else "violations: none")
-    for violation in sorted(first_of_each.values(), key=lambda violation: violation.time_ns):
-        lines.append(f"  {violation.time_ns / 1e6:.6f} ms  {violation.rule}: {violation.detail}")
-    return "\n".join(lines)
+    return "\n".join(lines + [f"  {line}" for line in first_of_each])
+
+
+def broken_rules(violations: Sequence[Violation]) -> list[str]:
+    """A line for the first of each kind."""
+    firsts = {violation.rule: violation for violation in reversed(violations)}.values()
+    ordered = sorted(firsts, key=lambda violation: violation.time_ns)
+    return [f"{each.time_ns / 1e6:.6f} ms  {each.rule}: {each.detail}" for each in ordered]

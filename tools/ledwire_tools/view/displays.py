@@ -1,0 +1,119 @@
+"""Watches the displays that a script makes, through their constructors' arguments and public attributes."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ledwire_tools import models
+from ledwire_tools.sim import Board
+from ledwire_tools.sim.fakes.framebuf import RGB565
+from ledwire_tools.sim.fakes.machine import Pin, pin_number
+from ledwire_tools.sim.memory import byte_view
+from ledwire_tools.sim.wiring import Config, load_config
+
+_SHOWING = ("show", "show_rgb888", "show_frame", "write")
+_NEOPIXEL_RESET_US = 80
+
+
+@dataclass
+class Display:
+    config: Config
+    instance: Any
+    shown: bool = False
+    brightest: int = 0  # of any colour that was shown, from 0 to 255
+
+
+class Displays:
+    """`on_new` gets each display's config just before its constructor runs."""
+
+    def __init__(self, board: Board, on_new: Callable[[Config], object]) -> None:
+        self.latest: Display | None = None
+        self.looking = True  # at the colours, which takes time
+        self._board, self._on_new = board, on_new
+        self._constructing = False
+        board.on_import.append(self._imported)
+
+    def _imported(self, name: str, module: Any) -> None:
+        if name != "neopixel" and not name.startswith("ledwire"):
+            return
+        for each in vars(module).values():
+            if _is_display_class(each) and not hasattr(vars(each).get("__init__"), "__wrapped__"):
+                each.__init__ = self._watch_constructor(each)
+                for method in _SHOWING:
+                    if hasattr(each, method) and not hasattr(getattr(each, method), "__wrapped__"):
+                        setattr(each, method, self._watch_showing(getattr(each, method)))
+
+    def _watch_constructor(self, cls: Any) -> Callable[..., None]:
+        constructor = cls.__init__
+
+        @functools.wraps(constructor)
+        def construct(display: Any, *arguments: Any, **options: Any) -> None:
+            if self._constructing:  # one display is built on another
+                return constructor(display, *arguments, **options)
+            if config := self._config(cls.__name__, constructor, arguments, options):
+                self._on_new(config)
+                self.latest = Display(config, display)
+            self._constructing = True
+            try:
+                constructor(display, *arguments, **options)
+            finally:
+                self._constructing = False
+
+        return construct
+
+    def _watch_showing(self, method: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(method)
+        def show(display: Any, *arguments: Any, **options: Any) -> Any:
+            result = method(display, *arguments, **options)
+            if self.looking and self.latest and self.latest.instance is display:
+                self.latest.shown = True
+                self.latest.brightest = max(self.latest.brightest, _brightest(display, *arguments, *options.values()))
+            return result
+
+        return show
+
+    def _config(self, name: str, constructor: Any, arguments: Any, options: dict[str, Any]) -> Config | None:
+        """None if the arguments are wrong: the constructor will say so."""
+        names = list(inspect.signature(constructor).parameters)[1:]
+        given = self._plain(dict(zip(names, arguments, strict=False)) | options)
+        try:
+            if name == "NeoPixel":
+                return load_config(_neopixel_config(**given))
+            return load_config({"chip": "ws2812b" if name == "Strip" else name.lower()} | given)
+        except (TypeError, ValueError):
+            return None
+
+    def _plain(self, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: self._plain(each) for key, each in value.items()}
+        if isinstance(value, list | tuple):
+            return [self._plain(each) for each in value]
+        return pin_number(self._board.mcu, value) if isinstance(value, Pin) else value
+
+
+def _is_display_class(thing: object) -> bool:
+    return isinstance(thing, type) and (
+        thing.__name__ in ("Strip", "NeoPixel") or thing.__name__.lower() in models.CHIPS
+    )
+
+
+def _neopixel_config(pin: int, n: int, bpp: int = 3, timing: Any = 1, **others: Any) -> Config:
+    config: Config = {"chip": "sk6812-rgbw" if bpp == 4 else "ws2812b", "pin": pin, "length": n}
+    if isinstance(timing, int) and (bpp == 4 or not timing):
+        timing = [400, 850, 800, 450] if timing else [800, 1700, 1600, 900]
+    return config if isinstance(timing, int) else config | {"timing": [*timing, _NEOPIXEL_RESET_US]}
+
+
+def _brightest(display: Any, data: Any = None, *others: Any) -> int:
+    if data is None and getattr(display, "mode", None) == RGB565:
+        pixels = np.frombuffer(display.buffer, "<u2")
+        return int(max((pixels >> 8 & 0xF8).max(), (pixels >> 3 & 0xFC).max(), (pixels << 3 & 0xF8).max()))
+    if data is None:
+        data = getattr(display, "buffer", getattr(display, "buf", None))
+    if data is None:
+        return max(max(display[led]) for led in range(len(display)))
+    return max(byte_view(data), default=0)

@@ -1,0 +1,55 @@
+"""Makes a GIF of a run, in memory that does not grow with its length."""
+
+import itertools
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ledwire_tools.models.base import Light
+from ledwire_tools.models.listener import MS
+from ledwire_tools.view import render
+from ledwire_tools.view.camera import Shot, Viewfinder
+
+_FRAME_MS = 40
+
+
+class Film:
+    """Give it every shot. Frames wait on disk, as one scale must serve the whole film for a fade to stay a fade."""
+
+    def __init__(self) -> None:
+        self._viewfinder = Viewfinder()
+        self._spool = tempfile.TemporaryFile()
+        self._frames = 0
+        self._due_ps = _FRAME_MS * MS
+        self._white = 0.0
+
+    def add(self, shot: Shot) -> None:
+        self._run_to(shot.end_ps)
+        self._viewfinder.add(shot)
+
+    def write(self, path: Path, end_ps: int, still: Shot) -> None:
+        """`still` serves if the run was too short for a frame."""
+        self._run_to(end_ps + 1)
+        if not self._frames:
+            self._keep(still)
+        render.write_gif(self._lights(), itertools.repeat(_FRAME_MS), path)
+
+    def close(self) -> None:
+        self._spool.close()
+
+    def _run_to(self, time_ps: int) -> None:
+        while self._due_ps < time_ps:
+            self._due_ps += _FRAME_MS * MS
+            if shot := self._viewfinder.take():
+                self._keep(shot)
+
+    def _keep(self, shot: Shot) -> None:
+        np.save(self._spool, shot.light.astype(np.float32))
+        self._frames += 1
+        self._white = max(self._white, shot.white)
+
+    def _lights(self) -> Iterator[Light]:
+        self._spool.seek(0)
+        return (np.load(self._spool) / (self._white or 1) for _ in range(self._frames))

@@ -1,0 +1,123 @@
+"""Keeps the script running: starts it again when a file is saved, and holds what the page is to show."""
+
+import argparse
+import asyncio
+import contextlib
+import json
+import pickle
+import sys
+from asyncio.subprocess import PIPE, Process
+from collections import deque
+from pathlib import Path
+from typing import Any
+
+from ledwire_tools.errors import UserError
+from ledwire_tools.view.session import CONFIG_NAME
+from ledwire_tools.view.stage import read_stage
+
+_LOOK_EVERY_S = 0.2
+_LONGEST_LINE = 1 << 24
+_KEPT_OUTPUTS = 200
+
+
+class Supervisor:
+    def __init__(self, args: argparse.Namespace) -> None:
+        self.shown: dict[str, Any] = {}  # the latest of each kind of message
+        self.outputs: deque[tuple[int, str, str]] = deque(maxlen=_KEPT_OUTPUTS)  # number, kind, text
+        self.restart = asyncio.Event()
+        self._args = args
+        self._runner: Process | None = None
+        self._levels: dict[int, int] = {}  # of the sliders, which stay where they are
+        self._files: dict[str, set[Path]] = {"reads": set(), "writes": set()}
+
+    async def run(self) -> None:
+        """Until cancelled. The next runner is always loaded and waiting, which makes a restart quick."""
+        spare = await _start_runner()
+        try:
+            while True:
+                runner = spare
+                async with contextlib.AsyncExitStack() as stack:
+                    stack.push_async_callback(_stop, runner)
+                    stamps = self._begin(runner)
+                    stack.callback(asyncio.create_task(self._listen(runner)).cancel)
+                    spare = await _start_runner("--spare")
+                    await self._wait_for_change(stamps)
+        finally:
+            await _stop(spare)
+
+    def send_input(self, message: dict[str, Any]) -> None:
+        if "level" in message:
+            self._levels[message["pin"]] = message["level"]
+            self.shown["levels"] = dict(self._levels)
+        if self._runner and self._runner.stdin and not self._runner.stdin.is_closing():
+            self._runner.stdin.write(json.dumps(message).encode() + b"\n")
+
+    def _begin(self, runner: Process) -> dict[Path, object]:
+        """Returns the files' stamps from before the script could read them."""
+        self._runner, self._files["reads"] = None, set()
+        stamps = self._stamps()
+        self.shown |= {"script": self._args.script.name, "waiting": "starting", "status": None, "frame": None}
+        self._output("start", "")
+        try:
+            stage = read_stage(self._args)
+        except (UserError, OSError) as error:
+            self._output("error", f"{error}\n")
+            self.shown["waiting"] = "stopped"
+        else:
+            assert runner.stdin
+            runner.stdin.write(pickle.dumps(stage))
+            self._runner = runner
+            for pin, level in self._levels.items():
+                self.send_input({"pin": pin, "level": level})
+        return stamps
+
+    async def _listen(self, runner: Process) -> None:
+        assert runner.stdout
+        async for line in runner.stdout:
+            for kind, value in json.loads(line).items():
+                if kind in self._files:
+                    self._files[kind].add(Path(value))
+                elif kind in ("printed", "error"):
+                    self._output(kind, value)
+                else:
+                    self.shown |= {"waiting": None, kind: value}
+        self.shown["waiting"] = "stopped"
+
+    def _output(self, kind: str, text: str) -> None:
+        self.outputs.append((self.outputs[-1][0] + 1 if self.outputs else 1, kind, text))
+        stream = sys.stderr if kind == "error" else sys.stdout
+        print(text.encode(stream.encoding, "replace").decode(stream.encoding), end="", file=stream, flush=True)
+
+    async def _wait_for_change(self, stamps: dict[Path, object]) -> None:
+        self.restart.clear()
+        while not self.restart.is_set():
+            await asyncio.sleep(_LOOK_EVERY_S)
+            for path, stamp in self._stamps().items():
+                new_module = path not in stamps and path.suffix == ".py" and path not in self._files["reads"]
+                if stamp and (new_module or stamps.get(path, stamp) != stamp):
+                    print(f"ledwire: {path.name} was saved, so the script starts again", flush=True)
+                    await asyncio.sleep(_LOOK_EVERY_S / 2)  # for the editor to finish
+                    return
+                stamps[path] = stamp
+
+    def _stamps(self) -> dict[Path, object]:
+        """None for a file that is missing, as it may be while it is saved."""
+        folder = self._args.script.parent.resolve()
+        own = {self._args.script.resolve(), (self._args.config or folder / CONFIG_NAME).resolve()}
+        paths = {*own, *folder.glob("*.py"), *folder.glob("lib/*.py"), *self._files["reads"]} - self._files["writes"]
+        stamps: dict[Path, object] = dict.fromkeys(paths)
+        for path in paths:
+            with contextlib.suppress(OSError):
+                stamps[path] = path.stat().st_mtime_ns, path.stat().st_size
+        return stamps
+
+
+async def _start_runner(*arguments: str) -> Process:
+    command = sys.executable, "-P", "-m", f"{__package__}.runner", *arguments
+    return await asyncio.create_subprocess_exec(*command, stdin=PIPE, stdout=PIPE, limit=_LONGEST_LINE)
+
+
+async def _stop(runner: Process) -> None:
+    with contextlib.suppress(ProcessLookupError):
+        runner.kill()
+    await runner.communicate()

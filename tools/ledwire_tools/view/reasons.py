@@ -1,0 +1,58 @@
+"""Says in words why a display stayed dark, and where a script and the wiring disagree."""
+
+from typing import Any
+
+from ledwire_tools import models
+from ledwire_tools.sim.wiring import Config, connect
+from ledwire_tools.view.displays import Display
+
+_FAINTEST = 1 / 255  # of full light; no driver loses a colour that is brighter
+
+
+def disagreements(wired: Config, used: Config) -> list[str]:
+    """`used` is the config of the display that the script made."""
+    try:
+        ours, theirs = (connect(config, 0)[0][0] for config in (wired, used))
+    except ValueError:  # the constructor refuses it too
+        return []
+    found = []
+    same_kind = models.CHIPS[wired["chip"]] == models.CHIPS[used["chip"]]
+    if not same_kind or "pin" in wired and wired["chip"] != used["chip"]:
+        found.append(f"the script drives a {used['chip']}, but the chip that is wired is a {wired['chip']} (--chip)")
+    if moved := [name for name, pin in theirs.pins.items() if ours.pins.get(name, pin) != pin]:
+        option = "--pin" if "pin" in wired else "--clk, --din" if "din" in wired else "--board"
+        listed = [", ".join(f"{name} on GPIO {each.pins[name]}" for name in moved[:3]) for each in (theirs, ours)]
+        more = f" and {len(moved) - 3} more" if moved[3:] else ""
+        found.append(f"the script uses other pins: {listed[0]}{more}; wired are {listed[1]} ({option})")
+    if _size(ours) != _size(theirs):
+        found.append(f"the script's display has the size {_size(theirs)}, but the wired one {_size(ours)} (--size)")
+    for key, default in (("serpentine", False), ("rows", "binary")):
+        if same_kind and "din" not in wired and wired.get(key, default) != used.get(key, default):
+            found.append(f"the script has {key}={used.get(key, default)!r}, but the wiring has not (--set {key}=...)")
+    return found
+
+
+def why_dark(display: Display | None, at_work: bool) -> str:
+    """`at_work` says whether the script is still running."""
+    yet = " so far; it is still running" if at_work else ""
+    if display is None:
+        return f"the script has made no display{yet}"
+    if not display.shown:
+        call = "show" if hasattr(display.instance, "show") else "write"
+        return f"{call}() was never called{yet or ', and only it sends the picture to the LEDs'}"
+    if not display.brightest:
+        return f"every picture that was shown was black{yet}"
+    brightness, gamma = getattr(display.instance, "brightness", 1), display.config.get("gamma", 2.2)
+    if not brightness:
+        return "brightness is 0"
+    if (display.brightest / 255) ** (gamma if isinstance(gamma, int | float) else 2.2) * brightness < _FAINTEST:
+        return (
+            f"the brightest colour was {display.brightest} of 255, which is below what gamma={gamma} and"
+            f" brightness={brightness:g} light; use brighter colours"
+        )
+    return "a picture was shown, but the run ended or the display was closed before it reached the LEDs"
+
+
+def _size(model: Any) -> str:
+    height, width, _ = model.take_light().shape
+    return f"{width}x{height}" if height > 1 else str(width)

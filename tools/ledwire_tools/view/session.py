@@ -1,0 +1,146 @@
+"""A script on a simulated board, with a camera on its display."""
+
+import contextlib
+import dataclasses
+import json
+import traceback
+from collections.abc import Callable
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ledwire_tools.errors import UserError
+from ledwire_tools.models.base import Violation
+from ledwire_tools.sim import Board
+from ledwire_tools.sim.fakes.basics import format_exception
+from ledwire_tools.sim.fakes.power import Reset
+from ledwire_tools.sim.wiring import Config, connect
+from ledwire_tools.view import reasons
+from ledwire_tools.view.camera import Camera, Shot
+from ledwire_tools.view.displays import Displays
+
+CONFIG_NAME = "ledwire.json"
+SAY_WHAT_IS_WIRED = f"say what is wired: give --chip or --config, or put {CONFIG_NAME} beside the script"
+_BOOT_MS = 100
+_Result = TypeVar("_Result")
+
+
+@dataclasses.dataclass(frozen=True)
+class Stage:
+    """All that a run needs. Without a `config` or an `mcu`, the script's first display decides."""
+
+    script: Path
+    config: Config | None
+    mcu: str | None
+    time: datetime | None = None
+    exhaustive: bool = False
+
+
+class _OtherMcu(BaseException):
+    """The script is written for a board with this microcontroller."""
+
+
+class Session:
+    def __init__(self, stage: Stage, stack: contextlib.ExitStack) -> None:
+        self.stage, self.config = stage, stage.config
+        self.camera: Camera | None = None
+        self.on_camera: list[Callable[[Camera], object]] = []
+        self.disagreements: list[str] = []
+        self.at_work = False  # whether the script itself runs
+        self._stack = stack
+        try:
+            self._models, wired_mcu = connect(stage.config, 0)
+            self.board = Board(
+                mcu=stage.mcu or wired_mcu,
+                root=stage.script.parent,
+                files={CONFIG_NAME: json.dumps(stage.config)} if stage.config else {},
+                start_time=stage.time or datetime.now(UTC),
+                quick=not stage.exhaustive,
+            )
+        except ValueError as error:
+            raise UserError(str(error)) from None
+        stack.enter_context(self.board)
+        self._displays = Displays(self.board, self._display_is_made)
+
+    @property
+    def violations(self) -> list[Violation]:
+        found = self.board.violations + (self.camera.violations if self.camera else [])
+        return sorted(found, key=lambda violation: violation.time_ns)
+
+    def run(self, end_ms: float, afterwards: Callable[[], object]) -> None:
+        """Run the script until this board time at most, and then `afterwards`. A reset starts both again."""
+        if self._models and not self.camera:
+            self._aim(self._models[0])
+        while True:
+            try:
+                self._run_script(end_ms)
+                afterwards()
+                return
+            except Reset as reset:
+                print(f"ledwire: the board restarts ({reset.cause})")
+                self.board.run_ms(_BOOT_MS)
+
+    def why_dark(self) -> list[str]:
+        return self.disagreements or [reasons.why_dark(self._displays.latest, self.at_work)]
+
+    def describe(self, error: Exception) -> str:
+        """As the board would print it, but in one line if the simulator or the folder lacks something."""
+        text = format_exception(error)
+        if isinstance(error, ImportError):
+            ours = [frame for frame in traceback.extract_tb(error.__traceback__) if f'"{frame.filename}"' in text]
+            place = f"{Path(ours[-1].filename).name}, line {ours[-1].lineno}: " if ours else ""
+            if isinstance(error, ModuleNotFoundError):
+                return (
+                    f"{place}{error}: the simulator has none, and there is no such file beside the script or in lib/\n"
+                )
+            return f"{place}{str(error).removesuffix(' (unknown location)')}\n"
+        if isinstance(error, OSError) and not self.config and CONFIG_NAME in str(error):
+            return f"{text}{SAY_WHAT_IS_WIRED}\n"
+        return text
+
+    def _run_script(self, end_ms: float) -> None:
+        self.at_work = True
+        try:
+            self.board.run_file(self.stage.script, limit_ms=end_ms - self.board.now_ns / 1e6)
+        except Reset:
+            raise
+        except SystemExit:
+            pass
+        except Exception:
+            self.at_work = False
+            raise
+        self.at_work = False
+
+    def _display_is_made(self, config: Config) -> None:
+        if self.config:
+            found = reasons.disagreements(self.config, config)
+            self.disagreements += [each for each in found if each not in self.disagreements]
+            return
+        try:
+            (model,), mcu = connect(config, 0)
+        except ValueError:  # the constructor refuses it too
+            return
+        if mcu and mcu != self.board.mcu.name and not self.stage.mcu:
+            raise _OtherMcu(mcu)
+        self.config = config
+        self._aim(model)
+
+    def _aim(self, model: Any) -> None:
+        camera = self.camera = Camera(model, self.board.now_ps, self.board.levels, self.stage.exhaustive)
+        camera.on_shot.append(self._stop_looking_once_lit)
+        self._stack.enter_context(self.board.listening(camera))
+        for callback in self.on_camera:
+            callback(camera)
+
+    def _stop_looking_once_lit(self, shot: Shot) -> None:
+        self._displays.looking = self._displays.looking and not shot.light.any()
+
+
+def with_session(stage: Stage, use: Callable[[Session], _Result]) -> _Result:
+    """`use` is called a second time if the script turns out to be for another microcontroller."""
+    try:
+        with contextlib.ExitStack() as stack:
+            return use(Session(stage, stack))
+    except _OtherMcu as other:
+        print(f"ledwire: the script's board has an {other}, so it starts again on one")
+        return with_session(dataclasses.replace(stage, mcu=str(other)), use)
