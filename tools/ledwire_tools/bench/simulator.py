@@ -1,0 +1,60 @@
+"""What `ledwire sim --gif` costs this PC for a 64x64 panel at 30 frames a second, start-up included."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from ledwire_tools.bench.figure import Figure
+
+_SECONDS = 10
+_SCRIPT = """
+import ledwire, random, time
+display = ledwire.open()
+noise = memoryview(bytes(random.getrandbits(8) for _ in range(2 * len(display.buffer))))
+for frame in range(1_000_000):
+    {draw}
+    display.show()
+    time.sleep_ms((frame + 1) * 100 // 3 - time.ticks_ms())
+"""
+_TEXT = 'display.fill(0); display.text("Hello, world", 64 - frame % 160, 28, 0xFD00)'
+_NOISE = "display.buffer[:] = noise[frame:][: len(display.buffer)]"
+_MEASURE = """
+import resource, sys, time
+from ledwire_tools.cli import main
+assert main(sys.argv[1:]) == 0
+print(time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+
+
+def _cost(draw: str, options: str, seconds: float = _SECONDS) -> tuple[float, float]:
+    """CPU time for each second of board time, and the peak of memory in MB."""
+    with tempfile.TemporaryDirectory() as folder:
+        (script := Path(folder, "script.py")).write_text(_SCRIPT.format(draw=draw))
+        arguments = [
+            "sim",
+            str(script),
+            "--gif",
+            f"{script}.gif",
+            *f"--size 64x64 --seconds {seconds} {options}".split(),
+        ]
+        done = subprocess.run([sys.executable, "-c", _MEASURE, *arguments], capture_output=True, text=True, check=True)
+    cpu, peak = map(float, done.stdout.split()[-2:])
+    return cpu / seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def measure() -> list[Figure]:
+    panel, unit = "--chip dp3246b", "s per s"
+    _cost(_TEXT, panel, 0.2)  # compiles the simulator, if need be
+    cpu, memory = _cost(_TEXT, panel)
+    return [
+        Figure("DP3246B, scrolling text", cpu, unit, 1.5),
+        Figure("its peak of memory", memory, "MB"),
+        Figure("more memory for a run three times as long", _cost(_TEXT, panel, 3 * _SECONDS)[1] - memory, "MB", 20),
+        Figure("DP3246B, every pixel new in every frame", _cost(_NOISE, panel)[0], unit, 1.5),
+        Figure(
+            "DP3246B on an ESP32-S3, scrolling text", _cost(_TEXT, f"{panel} --board matrixportal_s3")[0], unit, 1.5
+        ),
+        Figure("DP3365S, scrolling text", _cost(_TEXT, "--chip dp3365s")[0], unit, 1.5),
+        Figure("DP3246B, scrolling text, --exhaustive", _cost(_TEXT, f"{panel} --exhaustive", 3)[0], unit),
+    ]
