@@ -102,6 +102,7 @@ def test_an_interrupted_install_can_be_run_again(plug, tmp_path, capsys):
     assert status == 0 and calls > 20
     assert files.keys() - library.keys() == {"/main.py", "/ledwire.json", "/lib/ledwire/installed.txt"}
     capsys.readouterr()
+    wire.calls_left = float("inf")
     assert main(["install", *STRIP_ARGS]) == 0
     assert f"0 files copied, {len(library)} up to date" in capsys.readouterr().out
 

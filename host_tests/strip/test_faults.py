@@ -115,7 +115,7 @@ def test_an_error_at_any_line_leaves_it_dark_and_released_after_deinit(name, mcu
         ]
         lines = [lines_run(step) for step in steps]
         # Until it takes its pins, a constructor has nothing to lose. NeoPixel's last line follows a complete start.
-        taking = [n for n, (path, _) in enumerate(lines[0]) if path.endswith("display.py")]
+        taking = [n for n, (path, _) in enumerate(lines[0]) if path.endswith("display/__init__.py")]
         lines[0] = lines[0][taking[0] : -1 if name == "neopixel" else None]
         if name in ("parallel", "sampled", "neopixel"):  # "strip" tries the lines that they share
             lines = [[line for line in each if "strip" in line[0] or "neopixel" in line[0]] for each in lines]

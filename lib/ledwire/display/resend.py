@@ -14,6 +14,7 @@ class Resend:
         self.plan, self.levels, self.tape = port.plan, port.levels, port.tape
         self.allocate, self.start, self.ready, self.send = port.allocate, port.start, port.ready, port.send
         self._shown: Buffer | None = None
+        self._checksum = self._pixel_bytes = 0  # now, as a new attribute would allocate in `show`
 
     def show(self, pixels: "Buffer", pixel_bytes: int, scale: int) -> None:
         self._shown = None
