@@ -10,7 +10,7 @@ import threading
 import pytest
 from ledwire_tools import build
 from ledwire_tools.cli import main
-from ledwire_tools.deploy import flash, stock
+from ledwire_tools.deploy import flash, plugged, stock
 from ledwire_tools.deploy.uf2 import Firmware
 from littlefs import LittleFS, UserContext
 from support.wire import PANEL, PANEL_ARGS, files_in, plugged_in
@@ -63,6 +63,8 @@ def site(tmp_path, monkeypatch):
         (tmp_path / name).mkdir()
     monkeypatch.chdir(tmp_path / "work")
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setattr(plugged, "DRIVES", [f"{tmp_path}/RP*"])
+    monkeypatch.setattr("serial.tools.list_ports.comports", list)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setattr(http.server.SimpleHTTPRequestHandler, "log_message", lambda *_: None)
     handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path / "site")
@@ -75,7 +77,7 @@ def site(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("family", "board", "arch"),
-    [(RP2040, "interstate75", "armv6m"), (RP2350_ARM, "pico2", "armv7emsp"), (RP2350_RISCV, "pico2", "rv32imc")],
+    [(RP2040, "pico", "armv6m"), (RP2350_ARM, "interstate75", "armv7emsp"), (RP2350_RISCV, "pico2", "rv32imc")],
 )
 def test_the_uf2_holds_firmware_and_files(tmp_path, capsys, family, board, arch):
     given = made_up_uf2(family)
@@ -110,7 +112,7 @@ def test_nothing_of_an_earlier_file_system_shows_through():
     [
         (b"<html>", "", "not a UF2"),
         (made_up_uf2()[:-512], "", "cut short"),
-        (made_up_uf2(RP2350_ARM), "", "is for the RP2350"),
+        (made_up_uf2(RP2350_ARM), "--board pico", "is for the RP2350"),
         (made_up_uf2(0x1B57745F), "", "not firmware for"),
         (made_up_uf2(tag=b"XX"), "", "is it MicroPython"),
         (made_up_uf2(version=b"v1.22.2"), "", "needs 1.23"),
@@ -140,6 +142,58 @@ def test_stock_firmware_is_downloaded_once_and_only_if_whole(site, tmp_path, cap
     assert main(["flash", "--board", "pico_w"]) == 0
     served.unlink()
     assert main(["flash", "--board", "pico_w", "-o", "again.uf2"]) == 0
+
+
+BUILDS = {"RPI_PICO": RP2040, "RPI_PICO_W": RP2040, "RPI_PICO2": RP2350_ARM, "RPI_PICO2_W": RP2350_ARM}
+
+
+def builds_flashed(site, *args, served=BUILDS):
+    """Each stock firmware has its name as its version. Gives those that the two boot ROMs would take from the file."""
+    for name in served:
+        (site / f"{name}-20250415-v1.25.0.uf2").write_bytes(made_up_uf2(BUILDS[name], f"v1.25 {name};".encode()))
+    assert main(["flash", *args, "-o", "made.uf2"]) == 0
+    found = []
+    for family, arch in ((RP2040, "armv6m"), (RP2350_ARM, "armv7emsp")):
+        memory = bytearray(STORAGE - FLASH + SECTORS * 4096)
+        copy_to_drive((site.parent / "work/made.uf2").read_bytes(), family, memory)
+        if names := [name for name in BUILDS if f" {name};".encode() in memory[:8192]]:
+            assert build.library(arch, "rp2").items() <= read_files(memory).items()
+            found += names
+    return found
+
+
+@pytest.mark.parametrize(
+    ("board", "drive", "builds"),
+    [
+        ("interstate75", "RP2350", ["RPI_PICO2_W"]),
+        ("interstate75", "RPI-RP2", ["RPI_PICO"]),
+        ("Interstate 75W", "RPI-RP2", ["RPI_PICO_W"]),
+        ("interstate75", None, ["RPI_PICO", "RPI_PICO2_W"]),
+        ("pico2w", "RPI-RP2", ["RPI_PICO2_W"]),
+    ],
+)
+def test_the_firmware_is_for_the_chip_in_bootsel_mode_or_else_for_both(site, tmp_path, board, drive, builds):
+    if drive:
+        (tmp_path / drive).mkdir()
+        (tmp_path / drive / "INFO_UF2.TXT").write_text(f"UF2 Bootloader v3.0\nBoard-ID: {drive}\n")
+    assert builds_flashed(site, "--board", board) == builds
+
+
+@pytest.mark.parametrize(("mcu", "name"), [("rp2040", "RPI_PICO_W"), ("rp2350", "RPI_PICO2_W")])
+def test_a_board_that_runs_micropython_tells_its_chip_and_radio(site, tmp_path, monkeypatch, mcu, name):
+    with plugged_in(monkeypatch, tmp_path / "work", mcu=mcu):
+        assert builds_flashed(site, "--board", "interstate75") == [name]
+
+
+def test_a_named_port_must_have_one_of_the_boards_chips(tmp_path, monkeypatch, capsys):
+    with plugged_in(monkeypatch, tmp_path / "work", mcu="esp32"):
+        assert main(["flash", "--board", "interstate75", "--device", "COM9"]) == 1
+    assert "RP2040 or RP2350, but the board on simulated has an ESP32" in capsys.readouterr().err
+
+
+def test_a_firmware_that_cannot_be_had_is_left_out_with_a_warning(site, capsys):
+    assert builds_flashed(site, "--board", "interstate75", served=["RPI_PICO"]) == ["RPI_PICO"]
+    assert "will not suit a board with an RP2350" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(("mcu", "chip_id", "offset"), [("esp32", 0, 0x1000), ("esp32s3", 9, 0), ("esp32c3", 5, 0)])

@@ -125,7 +125,7 @@ def test_damage_on_the_wire_is_noticed(plug, tmp_path, capsys):
     [
         ({"version": (1, 22, 2)}, "needs MicroPython 1.23"),
         ({"name": "circuitpython", "version": (9, 2, 0)}, "runs circuitpython"),
-        ({"machine": "Generic ESP32S3 module with ESP32-S3"}, "has an RP2040, but this board has an ESP32S3"),
+        ({"machine": "Generic ESP32S3 module with ESP32-S3"}, "has an RP2040 or RP2350, but this board has an ESP32S3"),
         ({"mpy": 0x0306}, "no native code"),
         ({"mpy": 0x1007}, "format 7.0"),
         ({"mpy": 0x2706}, "no build for the CPU xtensa"),
@@ -136,6 +136,13 @@ def test_wrong_boards_are_left_alone(plug, tmp_path, capsys, change, says):
     wire.identity = dataclasses.replace(wire.identity, **change)
     assert main(["install", *PANEL_ARGS]) == 1
     assert says in capsys.readouterr().err and not files_in(tmp_path)
+
+
+def test_an_interstate_75_may_have_an_rp2350(tmp_path, monkeypatch):
+    with plugged_in(monkeypatch, tmp_path, PANEL, "rp2350") as wire:
+        assert main(["install", *PANEL_ARGS]) == 0
+        assert wire.board.expose(5).any()
+    assert build.library("armv7emsp", "rp2").items() <= files_in(tmp_path).items()
 
 
 def test_a_full_file_system_and_a_copy_in_the_root_are_named(plug, tmp_path, capsys):

@@ -42,6 +42,14 @@ def chip_name(value: object) -> str:
     return chip
 
 
+def board_name(text: str) -> str:
+    """Of "Pico W" it makes pico_w, and of "Interstate 75W" interstate75_w."""
+    parts = word("pins", text).split("-")
+    name = parts[0] + "".join(part if part.isdigit() else "_" + part for part in parts[1:])
+    letters = "".join(parts)
+    return letters[:-1] + "_w" if letters in ("picow", "pico2w", "interstate75w") else name
+
+
 def key_name(key: object) -> str:
     return word("key", key).replace("-", "_")
 
@@ -128,9 +136,7 @@ def _pin(name: str, value: object) -> object:
 
 def _panel_pins(value: object) -> object:
     if isinstance(value, str):
-        # "Pico W" is pico_w, and "Interstate 75" is interstate75.
-        parts = word("pins", value).split("-")
-        return parts[0] + "".join(part if part.isdigit() else "_" + part for part in parts[1:])
+        return board_name(value)
     if not isinstance(value, dict):
         raise refuse("pins", value, "a board's name, or rgb, addr, clk, lat and oe in { }")
     pins = keyed("pins", value)

@@ -28,7 +28,7 @@ class Bundle:
     def __init__(self, chip: str, port: str | None = None, board: str | None = None, arch: str | None = None) -> None:
         try:
             self.chip: str = library_module("ledwire.config.values").chip_name(chip)
-            board = board and board.lower().replace("-", "_")
+            board = board and library_module("ledwire.config.values").board_name(board)
             mcu = board_file(board).MCU if board else None
         except ValueError as error:
             raise UserError(str(error)) from None

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ledwire_tools import build, device
 from ledwire_tools.deploy.install import install
+from ledwire_tools.deploy.plugged import plugged_in
 from ledwire_tools.deploy.setup import (
     CONFIG,
     MAIN,
@@ -21,11 +22,12 @@ from ledwire_tools.deploy.setup import (
     read_setup,
     record_file,
 )
-from ledwire_tools.deploy.stock import stock_firmware
+from ledwire_tools.deploy.stock import stock_build, stock_firmware
 from ledwire_tools.deploy.uf2 import Firmware
 from ledwire_tools.errors import UserError
 from ledwire_tools.output import write_output
 from ledwire_tools.sim import Board
+from ledwire_tools.sim.wiring import board_names
 
 ESPTOOL = [sys.executable, "-m", "esptool"]
 BOOT_S = 30  # the first start formats the file system
@@ -36,28 +38,48 @@ _ESP_PARTITION_TABLE = 0x8000
 
 def flash(args: argparse.Namespace) -> None:
     setup = read_setup(args)
-    path = args.firmware
-    if path is None:
-        if not (setup.board and setup.mcu):
-            raise UserError("say which board it is with --board, or give its MicroPython as --firmware")
-        path = stock_firmware(setup.board, setup.mcu, Firmware if setup.mcu.startswith("rp2") else _esp_mcu)
-    elif not path.is_file():
-        raise UserError(f"no such firmware file: {path}")
-    data = path.read_bytes()
-    if data.startswith(_ESP_MAGIC) or path.suffix == ".bin":
-        mcu = _esp_mcu(data, str(path))
-        _check(setup, mcu, path)
-        _flash_esp32(args, setup, mcu, path)
-    else:
-        firmware = Firmware(data, str(path))
-        _check(setup, firmware.mcu, path)
-        _make_uf2(args, setup, firmware)
+    if args.firmware and not args.firmware.is_file():
+        raise UserError(f"no such firmware file: {args.firmware}")
+    firmwares = []
+    for path in [args.firmware] if args.firmware else _stock_for(setup, args.device):
+        data = path.read_bytes()
+        if data.startswith(_ESP_MAGIC) or path.suffix == ".bin":
+            mcu = _esp_mcu(data, str(path))
+            _check(setup, mcu, path)
+            return _flash_esp32(args, setup, mcu, path)
+        firmwares.append(Firmware(data, str(path)))
+        _check(setup, firmwares[-1].mcu, path)
+    return _make_uf2(args, setup, firmwares)
+
+
+def _stock_for(setup: Setup, port: str | None) -> list[Path]:
+    """The firmware for the chip that is plugged in. If that cannot be told, one for each that the board may have."""
+    if not setup.board:
+        raise UserError("say which board it is with --board, or give its MicroPython as --firmware")
+    mcus, radio = setup.mcus, False
+    if len(mcus) > 1 and (found := plugged_in(port)) and (port or found.mcu in mcus):
+        setup.check_mcu(found.mcu, f"the board on {found.where} has an {found.mcu.upper()}")
+        print(f"{found.where}: an {found.mcu.upper()}")
+        mcus, radio = (found.mcu,), found.radio
+    paths, failures = [], []
+    for mcu in mcus:
+        name = stock_build(setup.board, mcu, radio)
+        try:
+            paths.append(stock_firmware(name, Firmware if mcu.startswith("rp2") else _esp_mcu))
+        except UserError as error:
+            failures.append((mcu, error))
+        if not name.endswith("_W") and f"{setup.board}_w" in board_names():
+            print(f"note: the firmware for the {mcu.upper()} has no Wi-Fi; for a W board give --board {setup.board}_w")
+    for mcu, failure in failures:
+        if not paths:
+            raise failure
+        print(f"warning: the file will not suit a board with an {mcu.upper()}: {failure}")
+    return paths
 
 
 def _check(setup: Setup, mcu: str, path: Path) -> None:
     """Before the board loses its files, see that the firmware is its own and that the display would start."""
-    if setup.mcu and setup.mcu != mcu:
-        raise UserError(f"{setup.board} has an {setup.mcu.upper()}, but {path.name} is for the {mcu.upper()}")
+    setup.check_mcu(mcu, f"{path.name} is for the {mcu.upper()}")
     if setup.config:
         with Board(mcu=mcu) as board:
             try:
@@ -68,22 +90,28 @@ def _check(setup: Setup, mcu: str, path: Path) -> None:
                 print(f"warning: {error}")
 
 
-def _make_uf2(args: argparse.Namespace, setup: Setup, firmware: Firmware) -> None:
+def _make_uf2(args: argparse.Namespace, setup: Setup, firmwares: list[Firmware]) -> None:
+    """Several can share a file, since a boot ROM skips the blocks of other chips."""
+    output = args.output or Path(f"ledwire-{setup.board or firmwares[0].mcu}.uf2")
+    if output.suffix.lower() != ".uf2":
+        raise UserError(f"-o {output}: the name must end in .uf2")
+    write_output(output, b"".join(_with_ledwire(firmware, setup) for firmware in firmwares), args.force)
+    chips = " and the ".join(firmware.mcu.upper() for firmware in firmwares)
+    drives = " or ".join("RPI-RP2" if firmware.mcu == "rp2040" else "RP2350" for firmware in firmwares)
+    print(f"wrote {output}: MicroPython {firmwares[0].version} for the {chips}, with ledwire")
+    print(f"Hold BOOTSEL, plug the board in, and copy the file to the drive {drives}.")
+    print("That replaces ALL files on the board. To keep them, use 'ledwire install'.")
+
+
+def _with_ledwire(firmware: Firmware, setup: Setup) -> bytes:
     version = tuple(int(part) for part in re.findall(r"\d+", firmware.version)[:2])
     if version and version < device.OLDEST:
         raise UserError("this is MicroPython {}; ledwire needs {}.{} or later".format(firmware.version, *device.OLDEST))
-    output = args.output or Path(f"ledwire-{setup.board or firmware.mcu}.uf2")
-    if output.suffix.lower() != ".uf2":
-        raise UserError(f"-o {output}: the name must end in .uf2")
     library = build.library(firmware.arch, "rp2")
     files = library | {RECORD: record_file(library), MAIN: main_file()}
     if setup.config:
         files[CONFIG] = config_file(setup.config)
-    write_output(output, firmware.with_files(files), args.force)
-    drive = "RPI-RP2" if firmware.mcu == "rp2040" else "RP2350"
-    print(f"wrote {output}: MicroPython {firmware.version} for the {firmware.mcu.upper()}, with ledwire")
-    print(f"Hold BOOTSEL, plug the board in, and copy the file to the drive {drive}.")
-    print("That replaces ALL files on the board. To keep them, use 'ledwire install'.")
+    return firmware.with_files(files)
 
 
 def _esp_offset(mcu: str) -> int:

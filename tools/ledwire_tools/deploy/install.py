@@ -83,8 +83,7 @@ def _checked_arch(identity: Identity, setup: Setup) -> str:
     if identity.name != "micropython" or identity.version < OLDEST:
         found, oldest = (".".join(map(str, version)) for version in (identity.version, OLDEST))
         raise UserError(f"the board runs {identity.name} {found}; ledwire needs MicroPython {oldest} or later")
-    if setup.mcu and identity.mcu != setup.mcu:
-        raise UserError(f"{setup.board} has an {setup.mcu.upper()}, but this board has an {identity.mcu.upper()}")
+    setup.check_mcu(identity.mcu, f"this board has an {identity.mcu.upper()}")
     if identity.arch is None:
         raise UserError("this firmware runs no native code, which ledwire needs: use stock MicroPython 1.24 or later")
     if identity.mpy_format != build.MPY_FORMAT:

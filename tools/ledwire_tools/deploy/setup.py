@@ -25,8 +25,16 @@ class Setup:
     board: str | None
 
     @property
-    def mcu(self) -> str | None:
-        return board_file(self.board).MCU if self.board else None
+    def mcus(self) -> tuple[str, ...]:
+        """The microcontrollers that the board is sold with."""
+        if not self.board:
+            return ()
+        board = board_file(self.board)
+        return (board.MCU, board.ALSO_MCU) if hasattr(board, "ALSO_MCU") else (board.MCU,)
+
+    def check_mcu(self, mcu: str, whose: str) -> None:
+        if self.board and mcu not in self.mcus:
+            raise UserError(f"{self.board} has an {' or '.join(map(str.upper, self.mcus))}, but {whose}")
 
 
 def read_setup(args: argparse.Namespace) -> Setup:
@@ -34,18 +42,23 @@ def read_setup(args: argparse.Namespace) -> Setup:
         board = read_board(args)
         config = read_config(args, board)
         if config and isinstance(named := config.get("pins"), str):
-            if board and named != board:
+            if board and not _alike(board, named):
                 raise UserError(f"--board {board} disagrees with the config, whose pins are those of {named}")
-            board_file(board := named)
+            board_file(board := board or named)
     except ValueError as error:
         raise UserError(str(error)) from None
     return Setup(config, board)
 
 
+def _alike(board: str, other: str) -> bool:
+    """Whether they are one board, with or without a radio."""
+    return board.removesuffix("_w") == other.removesuffix("_w")
+
+
 def read_board(args: argparse.Namespace) -> str | None:
-    board = args.board and args.board.lower().replace("-", "_")
-    if board:
-        board_file(board)
+    if not args.board:
+        return None
+    board_file(board := library_module("ledwire.config.values").board_name(args.board))
     return board
 
 

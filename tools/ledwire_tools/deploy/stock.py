@@ -11,21 +11,30 @@ from ledwire_tools.errors import UserError
 SITE = "https://micropython.org/resources/firmware"
 _RELEASE = "20250415-v1.25.0"  # the one that the tests run on
 _MOST_BYTES = 16 << 20
-# By board, or else by its microcontroller.
-_BUILDS = {
-    "pico_w": "RPI_PICO_W",
-    "feather_rp2040": "ADAFRUIT_FEATHER_RP2040",
+_GENERIC = {
     "rp2040": "RPI_PICO",
     "rp2350": "RPI_PICO2",
     "esp32": "ESP32_GENERIC",
     "esp32s3": "ESP32_GENERIC_S3",
     "esp32c3": "ESP32_GENERIC_C3",
 }
+_WITH_RADIO = {"rp2040": "RPI_PICO_W", "rp2350": "RPI_PICO2_W"}
+_BY_BOARD = {
+    ("feather_rp2040", "rp2040"): "ADAFRUIT_FEATHER_RP2040",
+    ("interstate75", "rp2350"): "RPI_PICO2_W",  # it is not made without a radio
+}
 
 
-def stock_firmware(board: str, mcu: str, check: Callable[[bytes, str], object]) -> Path:
+def stock_build(board: str, mcu: str, radio: bool = False) -> str:
+    """MicroPython's name for the firmware. A board whose name ends in _w has a radio."""
+    if (radio or board.endswith("_w")) and mcu in _WITH_RADIO:
+        return _WITH_RADIO[mcu]
+    return _BY_BOARD.get((board, mcu)) or _GENERIC[mcu]
+
+
+def stock_firmware(build: str, check: Callable[[bytes, str], object]) -> Path:
     """`check(data, name)` raises for what is not firmware, which is then not kept."""
-    name = f"{_BUILDS.get(board) or _BUILDS[mcu]}-{_RELEASE}.{'uf2' if mcu.startswith('rp2') else 'bin'}"
+    name = f"{build}-{_RELEASE}.{'bin' if build.startswith('ESP32') else 'uf2'}"
     kept = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "ledwire", name)
     if kept.is_file():
         return kept

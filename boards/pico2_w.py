@@ -1,0 +1,4 @@
+"""Raspberry Pi Pico 2 W, wired as in docs/boards.md."""
+
+MCU = "rp2350"
+PINS = {"rgb": (0, 1, 2, 3, 4, 5), "addr": (6, 7, 8, 9, 10), "clk": 11, "lat": 12, "oe": 13}
