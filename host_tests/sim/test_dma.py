@@ -59,6 +59,22 @@ def test_paced_bytes_fill_every_lane_and_never_overflow(board):
     assert board.exec("print(a.active(), mem32[0x50200008] >> 16 & 1)") == "False 0\n"
 
 
+@pytest.mark.parametrize("shared", [True, False])
+def test_an_idle_channel_collects_credits_and_then_overruns_the_fifo(board, shared):
+    board.exec(f"""
+b.config(read=source, write=sm, count=16, ctrl=b.pack_ctrl(size=0, inc_write=0, treq_sel=0, enable={shared}))
+sm.active(1)
+""")
+    with board.recording() as recording:
+        board.exec(STREAM)
+        board.run_ms(0.01)
+        board.exec("a.ctrl &= ~1; b.ctrl |= 1; b.active(1)")
+        board.run_ms(0.01)
+    assert (recording.trace().levels.tolist() == [0, *range(1, 17), *range(1, 17)]) != shared
+    assert board.mcu.read(0x50200008) >> 16 & 1 == shared  # FDEBUG.TXOVER
+    assert [violation.rule for violation in board.violations] == ["dma-shared-dreq"] * shared
+
+
 def test_control_blocks_may_rewrite_their_chain_and_end_in_a_null_trigger(board):
     board.exec("""
 ctrl = a.pack_ctrl(chain_to=b.channel)

@@ -9,6 +9,7 @@ from ledwire_tools.sim.rp2.state import (
     FREED,
     READ,
     RX,
+    SHARED_DREQ,
     TX,
     UNALIGNED,
     UNMAPPED,
@@ -19,6 +20,7 @@ from ledwire_tools.sim.rp2.state import (
 )
 
 _FIRST_TIMER, _UNPACED = 59, 63
+_MOST_CREDITS = 63
 
 
 @inlined
@@ -61,7 +63,7 @@ def _requested(chip: Record, channel: Record) -> bool:
         sm = chip.blocks[treq >> 3].machines[treq & 3]
         if treq & 4:
             return sm.fifos[RX].level > channel.in_flight
-        return sm.fifos[TX].level + channel.in_flight < sm.fifos[TX].depth
+        return sm.fifos[TX].level + channel.in_flight < sm.fifos[TX].depth + channel.surplus
     if _FIRST_TIMER <= treq < _UNPACED:
         chip.active, chip.dma_dormant = 1, 0
         ratio = chip.dma_control[((registers.TIMERS[chip.rp2350] - registers.INTR) >> 2) + treq - _FIRST_TIMER]
@@ -109,6 +111,10 @@ def _step(chip: Record, address: int, size: int, flags: int, ring: int) -> int:
 @compiled
 def _land(chip: Record, slot: Record) -> None:
     channel = chip.channels[slot.channel]
+    if channel.treq < 8 * chip.block_count and (
+        chip.dreq_users[channel.treq] & ~(1 << slot.channel) or channel.surplus
+    ):
+        _count_credits(chip, slot.channel)
     _access(chip, slot.channel, slot.address, slot.size, slot.value)
     slot.size = 0
     channel.in_flight -= 1
@@ -116,6 +122,27 @@ def _land(chip: Record, slot: Record) -> None:
     chip.active = 1
     if channel.count == 0 and channel.in_flight == 0:
         _finish(chip, slot.channel)
+
+
+@compiled
+def _count_credits(chip: Record, number: int) -> None:
+    """Every channel on a request gets a credit for each word that leaves the FIFO, and pays only for its own.
+
+    So a word that this one puts in leaves the others with a credit too many. One that overflows uses a credit up.
+    """
+    channel = chip.channels[number]
+    users = chip.dreq_users[channel.treq]
+    if users & ~(1 << number):
+        _report(chip, channel, SHARED_DREQ, channel.write)
+    if channel.treq & 4:
+        return
+    fifo = chip.blocks[channel.treq >> 3].machines[channel.treq & 3].fifos[TX]
+    if fifo.level >= fifo.depth:
+        channel.surplus = max(channel.surplus - 1, 0)
+        return
+    for other in range(chip.channel_count):
+        if other != number and users >> other & 1:
+            chip.channels[other].surplus = min(chip.channels[other].surplus + 1, _MOST_CREDITS - fifo.depth)
 
 
 @compiled

@@ -105,6 +105,19 @@ def _read_channel(chip: Record, number: int, register: int) -> int:
 
 
 @compiled
+def _connect(chip: Record, number: int, treq: int, enabled: int) -> None:
+    """A channel that takes up a request starts with as many credits as the FIFO has room."""
+    channel, requests = chip.channels[number], 8 * chip.block_count
+    if treq != channel.treq or not enabled:
+        channel.surplus = 0
+    if channel.treq < requests:
+        chip.dreq_users[channel.treq] &= ~(1 << number)
+    if treq < requests:
+        chip.dreq_users[treq] |= enabled << number
+    channel.treq = treq
+
+
+@compiled
 def _write_channel(chip: Record, number: int, slot: int, value: int) -> None:
     channel, register = chip.channels[number], _ALIASES[slot]
     quiet = channel.ctrl >> IRQ_QUIET[chip.rp2350] & 1
@@ -115,8 +128,8 @@ def _write_channel(chip: Record, number: int, slot: int, value: int) -> None:
     elif register == _COUNT:
         channel.reload = value
     else:
+        _connect(chip, number, value >> TREQ_SEL[chip.rp2350] & 63, value & ENABLE)
         channel.ctrl = value & (1 << BUSY[chip.rp2350]) - 1 | channel.ctrl & _ERRORS & ~value
-        channel.treq = value >> TREQ_SEL[chip.rp2350] & 63
     if slot & 3 == 3:
         if value:
             trigger(chip, number)

@@ -16,17 +16,24 @@ def classes(firmware: PioFirmware) -> dict[str, Any]:
 
 
 def start_wifi(firmware: PioFirmware) -> None:
-    """The SDK takes the first machine that nobody has claimed, in the highest block that has room."""
+    """The SDK takes the lowest machine that nobody has claimed, in a block that has room for its program.
+
+    From 2.1, which came with MicroPython 1.25, it searches from the highest block down. Before, it goes up from
+    block 1 to the first that has room, and gives up if that one has no machine.
+    """
     if firmware.wifi_machine is not None:
         return
-    for block in reversed(range(firmware.blocks)):
-        free = [number for number in range(4 * block, 4 * block + 4) if number not in firmware.machines]
-        if free and firmware.room(block, len(_WIFI_PROGRAM)) is not None:
-            firmware.wifi_machine = free[0]
-            machine = StateMachine.make(firmware, free[0])
-            machine.reset(firmware.load(block, list(_WIFI_PROGRAM)))
-            machine.active(1)
-            return
+    searches = firmware.mcu.system.version >= (1, 25)
+    order = reversed(range(firmware.blocks)) if searches else (*range(1, firmware.blocks), 0)
+    blocks = [block for block in order if firmware.room(block, len(_WIFI_PROGRAM)) is not None]
+    for block in blocks if searches else blocks[:1]:
+        for number in range(4 * block, 4 * block + 4):
+            if number not in firmware.machines:
+                firmware.wifi_machine = number
+                machine = StateMachine.make(firmware, number)
+                machine.reset(firmware.load(block, list(_WIFI_PROGRAM)))
+                machine.active(1)
+                return
     raise os_error(errno.EPERM)
 
 

@@ -20,6 +20,7 @@ _FAULTS = {
     state.FREED: ("dma-freed", "the freed buffer at"),
     state.UNMAPPED: ("dma-unmapped", "unmapped memory at"),
     state.UNALIGNED: ("dma-unaligned", "an unaligned address in the page at"),
+    state.SHARED_DREQ: ("dma-shared-dreq", "a FIFO whose DREQ another channel has too, at"),
 }
 
 

@@ -22,7 +22,7 @@ NO_REGISTER = -1
 # These are NumPy's integers because numba compiles a function anew for each literal that it is called with.
 READ = np.int64(-1)  # in place of a value to write
 
-FREED, UNMAPPED, UNALIGNED = np.arange(1, 4)  # why a DMA channel is reported
+FREED, UNMAPPED, UNALIGNED, SHARED_DREQ = np.arange(1, 5)  # why a DMA channel is reported
 
 
 def _record(integers: str, **arrays: tuple[Any, int]) -> np.dtype:
@@ -52,7 +52,10 @@ _BLOCK = _record(
     machines=(_MACHINE, 4),
 )
 
-_CHANNEL = _record("read write count reload ctrl treq in_flight aborted region fault fault_address")
+_CHANNEL = _record(
+    "read write count reload ctrl treq in_flight aborted region fault fault_address "
+    "surplus"  # what its credit counter holds beyond the room in its FIFO
+)
 _TRANSFER = _record("size channel address value")  # size 0: the slot is empty
 _REGION = _record("start end host freed")
 _ACCESS = np.dtype([(name, np.uint32) for name in ("address", "value", "before")] + [("size", "u2"), ("writes", "u2")])
@@ -71,6 +74,7 @@ CHIP = _record(
     blocks=(_BLOCK, 3),
     awake=(np.int64, 12),  # the state machines that are enabled or have a forced instruction
     channels=(_CHANNEL, 16),
+    dreq_users=(np.int64, 24),  # for each of PIO's requests, a bit for every enabled channel that selects it
     pipeline=(_TRANSFER, DMA_LATENCY),
     dma_control=(np.int64, 32),  # the registers from INTR up that only store a value
     gpio_ctrl=(np.int64, GPIOS),

@@ -58,7 +58,7 @@ def claim(
     `spanned` is the mask of every pin that their `out` and `set` ranges cover, gaps included.
     With `survivor`, the first machine is not claimed from the firmware, so a soft reset lets it run on.
     """
-    # Pins can be given to block 2 from firmware 1.27.
+    # Block 0 first: a radio asks for the highest, or before firmware 1.25 for 1. Block 2 gets pins from 1.27.
     for block in range(3 if RP2350 and _FROM_1_27 else 2):
         _stop_survivors(block)
         machines = _pins_fit(block, pins, spanned) and _free_machines(block, len(programs), survivor)
@@ -94,12 +94,12 @@ def _load(pio: rp2.PIO, programs: "Sequence[Program]") -> bool:
 
 
 def _take_channels(channels: "list[DMA]", count: int) -> None:
-    """Before firmware 1.27 a soft reset leaves channels running, and SPI borrows the lowest unchecked.
+    """Takes the highest, as SPI and the radio take the lowest, unchecked.
 
-    So there this takes the highest, and stops whatever they were doing.
+    Before firmware 1.27 a soft reset leaves channels running, so this stops whatever they were doing.
     """
     try:
-        while len(channels) < count or not _FROM_1_27:
+        while True:
             channels.append(rp2.DMA())  # if the list cannot grow, the collector frees the channel
     except OSError:
         pass
@@ -206,11 +206,11 @@ def _stop_survivors(block: int) -> None:
 
 
 def _stop_orphaned_dma(dreq: int) -> None:
-    """Before firmware 1.27 a soft reset leaves channels waiting to feed a machine from freed memory."""
+    """Before firmware 1.27 a soft reset leaves channels on a machine's DREQ, some waiting to feed it freed memory."""
     for channel in range(16 if RP2350 else 12):
         ctrl = DMA_BASE + 0x40 * channel + 0x10
-        value = mem32[ctrl] >> (17 if RP2350 else 15)
-        if value & 0x23F == 0x200 | dreq:  # busy, and paced by this machine
+        value = mem32[ctrl]
+        if value & 1 and value >> (17 if RP2350 else 15) & 63 == dreq:  # enabled, and paced by this machine
             mem32[ctrl] = disabled(channel)
             mem32[DMA_BASE + (0x464 if RP2350 else 0x444)] = 1 << channel  # abort
 
@@ -228,7 +228,10 @@ def _pins_fit(block: int, pins: "Sequence[int]", spanned: int) -> bool:
 
 
 def _free_machines(block: int, count: int, survivor: bool) -> "list[int]":
-    """Other libraries tend to take machine 0 unasked, and machine 3 is kept unclaimed for a survivor."""
+    """Other libraries tend to take machine 0 unasked, and machine 3 is kept unclaimed for a survivor.
+
+    A radio takes the lowest that was never claimed, so where it may ask, 0 goes last: it must not be left a survivor.
+    """
     marks = _running_marks(block)
     found = []
     last = PIO_BASE + (block << 20) + _MACHINE_STRIDE * 3
@@ -236,7 +239,7 @@ def _free_machines(block: int, count: int, survivor: bool) -> "list[int]":
     unused = mem32[last + _PINCTRL] == _PINCTRL_AT_RESET or mem32[last + _EXECCTRL] >> 19 & 31 == _MARK_SURVIVOR
     if survivor and marks[3] is None and unused:
         found.append(3)
-    for machine in (2, 1, 0, 3):
+    for machine in (2, 1, 3, 0) if block else (2, 1, 0, 3):
         if len(found) < count and marks[machine] is None and machine not in found:
             try:
                 rp2.StateMachine(4 * block + machine)
