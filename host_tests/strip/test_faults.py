@@ -24,7 +24,9 @@ DRIVERS = {
         {"chip": "rz18", "pin": [21, 22], "length": 9}, "Strip([21, 22], 9, 'rz18', gamma=1)", STRIP_DRAW
     ),
     "neopixel": Driver(
-        {"chip": "ws2812b", "pin": 5, "length": 20, "timing": (400, 850, 800, 450, 280)}, "NeoPixel(5, 20)", STRIP_DRAW
+        {"chip": "ws2812b", "pin": 5, "length": 20, "timing": (400, 850, 800, 450, 280)},
+        "NeoPixel(5, 20, wait=False)",
+        STRIP_DRAW,
     ),
     "c8620": Driver(
         {"chip": "c8620", "clk": 18, "din": 19, "rows": 2}, "C8620(18, 19, 2, gamma=1)", "{0}.fill(level); {0}.show()"
@@ -118,14 +120,16 @@ def test_an_error_at_any_line_leaves_it_dark_and_released_after_deinit(name, mcu
         taking = [n for n, (path, _) in enumerate(lines[0]) if path.endswith("display/__init__.py")]
         lines[0] = lines[0][taking[0] : -1 if name == "neopixel" else None]
         if name in ("parallel", "sampled", "neopixel"):  # "strip" tries the lines that they share
-            lines = [[line for line in each if "strip" in line[0] or "neopixel" in line[0]] for each in lines]
+            lines = [[line for line in each if "strip" in line[0] or "line.py" in line[0]] for each in lines]
+        # Short of memory, NeoPixel does without DMA.
+        errors = (KeyboardInterrupt,) if name == "neopixel" else (KeyboardInterrupt, MemoryError)
         for number, step in enumerate(steps):
             assert len(lines[number]) > 3
             for turn, line in enumerate(lines[number]):
                 if number:
                     steps[0]()
                     bench.draw(0xC3)
-                assert fail_at(line, (KeyboardInterrupt, MemoryError)[turn % 2], step), line
+                assert fail_at(line, errors[turn % len(errors)], step), line
                 if number:
                     names[name].deinit()
                 assert bench.dark() and bench.resources() == idle, line

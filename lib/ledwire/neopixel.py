@@ -1,126 +1,136 @@
-"""The stock `neopixel.NeoPixel`, with a `write` that on rp2 returns at once and leaves interrupts on."""
+"""The stock `neopixel.NeoPixel`, sent by DMA where that can be had, so that interrupts stay on."""
 
 import micropython
 
-from ledwire.check import integer, refuse
-from ledwire.display import Display
-from ledwire.display.colour import colour_bytes, pixel_index
+from ledwire.check import flag, integer, refuse
+from ledwire.display.line import Line, line_of
 from ledwire.kernel.strip import repeat_pixel
-from ledwire.plan.pulses import own_timing
-from ledwire.port import pin_number
-from ledwire.port.strip import close_strip, strip_port
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
-_NEOPIXEL_RESET_US = 300
+    from typing import Any, Self
 
 
-class _SliceMaker:
-    def __getitem__(self, index: slice) -> slice:
-        return index
+class NeoPixel:
+    """Programs subclass it and add names at will. So its own names start with `_ledwire`, and it has no helper methods.
 
+    They may also replace `pin`, `buf` or `timing` at any time.
+    """
 
-_WHOLE = _SliceMaker()[:]  # writing `[:]` allocates, and the firmware has no `slice()`
-
-
-class NeoPixel(Display):
     ORDER: "Any" = (1, 0, 2, 3)  # where red, green, blue and white lie in a pixel of `buf`
-    _port: "Any" = None
-    _handing_over = False  # from one NeoPixel to the next, which must not blink
+    _ledwire_pin: object = None
+    _ledwire_line: Line
+    _ledwire_waits = True
 
-    def __init__(self, pin: "Any", n: int, bpp: int = 3, timing: "Any" = 1) -> None:
-        self._gpio = pin_number("pin", pin)
+    def __init__(self, pin: "Any", n: int, bpp: int = 3, timing: "Any" = 1, *, wait: bool = True) -> None:
         self.pin = pin
-        self.n = integer("n", n, 1, 1 << 16)
-        self.bpp = integer("bpp", bpp, 1, 8)
+        self.n = integer("n", n, 0, 1 << 20)
+        self.bpp = integer("bpp", bpp, 1, 255)
         self.buf = bytearray(n * bpp)
         if isinstance(timing, int):
             timing = (400, 850, 800, 450) if timing else (800, 1700, 1600, 900)
         self.timing = timing
-        self._restart()
-
-    def _restart(self) -> None:
-        """Stock code may change `timing` or `buf`, or write through several objects on one pin, all unannounced."""
-        timing = self.timing
-        if not isinstance(timing, (tuple, list)) or len(timing) != 4:
-            raise refuse("timing", timing, "0, 1 or (t0h, t0l, t1h, t1l) in ns")
-        size = integer("len(buf)", len(self.buf), 1, 1 << 19)
-        self._next = own_timing(tuple(timing) + (_NEOPIXEL_RESET_US,)) + (size,), timing[:]
-        try:
-            NeoPixel._handing_over = True
-            self._begin([self._gpio])
-        finally:
-            NeoPixel._handing_over = False
-
-    def _start(self) -> None:
-        plan, timing = self._next
-        try:
-            self._port = strip_port([self._gpio], *plan)
-            self._port.start()
-        except (OSError, ValueError):
-            # Stock code needs no PIO, so it must also run where PIO is used up or cannot serve.
-            self._stop()
-            self._port = strip_port([self._gpio], *plan, pio=False)
-            self._port.start()
-        self._timing = timing
-
-    def _stop(self) -> None:
-        if self._port:
-            close_strip(self._port, not NeoPixel._handing_over)
-
-    def _ready(self) -> bool:
-        return self._port.ready()
+        self._ledwire_waits = flag("wait", wait)
+        self._ledwire_line = line_of(pin)
+        self._ledwire_pin = pin
+        self._ledwire_line.prepare(self.buf, timing)
 
     def __len__(self) -> int:
         return self.n
 
     @micropython.native
     def __setitem__(self, index: int, colour: "Any") -> None:
-        # The usual case, at speed. Only the first store can fail, and `_put` then says why.
+        # The usual cases, at speed. A bytearray keeps the low eight bits of what it is given.
         try:
-            if self.bpp == 3:
-                red, green, blue = colour
-                if not (red | green | blue) >> 8:
-                    buf, order = self.buf, self.ORDER
-                    at = 3 * index
-                    buf[at + order[0]] = red
-                    buf[at + order[1]] = green
-                    buf[at + order[2]] = blue
-                    return
-        except Exception:
+            bpp = self.bpp
+            if bpp == 3 or bpp == 4:
+                buf, order = self.buf, self.ORDER
+                at = bpp * index
+                red, green, blue = colour[0] | 0, colour[1] | 0, colour[2] | 0  # only whole numbers get past
+                if bpp == 4:
+                    buf[at + order[3]] = colour[3]
+                buf[at + order[0]] = red
+                buf[at + order[1]] = green
+                buf[at + order[2]] = blue
+                return
+        except (TypeError, IndexError, OverflowError):
             pass
-        self._put(pixel_index(index, self.n) * self.bpp, colour)
-
-    def _put(self, at: int, colour: "Any") -> None:
-        bpp = self.bpp
-        # As in the stock class, surplus values are ignored.
-        values = colour_bytes(colour[:bpp] if isinstance(colour, (tuple, list, bytes, bytearray)) else colour, bpp)
-        buf, order = self.buf, self.ORDER
-        for channel in range(bpp):
-            buf[at + order[channel]] = values[channel]
+        _put_pixel(self, index, colour)
 
     def __getitem__(self, index: int) -> "tuple[int, ...]":
-        at = pixel_index(index, self.n) * self.bpp
-        return tuple([self.buf[at + place] for place in self.ORDER[: self.bpp]])
+        at = _pixel_start(self, index)
+        return tuple([self.buf[at + self.ORDER[channel]] for channel in range(self.bpp)])
 
     def fill(self, colour: "Any") -> None:
-        self[0] = colour
-        repeat_pixel(self.buf, len(self.buf), self.bpp)
+        """Like the stock one, it does not go through `__setitem__`."""
+        buf, bpp, order = self.buf, self.bpp, self.ORDER
+        places = 0
+        for channel in range(bpp):
+            places |= 1 << order[channel]
+        if places + 1 == 1 << bpp and isinstance(buf, bytearray) and len(buf) >= bpp:
+            NeoPixel.__setitem__(self, 0, colour)
+            repeat_pixel(buf, len(buf), bpp)
+            return
+        for channel in range(bpp):
+            for at in range(order[channel], len(buf), bpp):
+                buf[at] = colour[channel]
 
     def write(self) -> None:
-        if not self._live or self.timing != self._timing or len(self.buf) != len(self._port.wire):
-            self._restart()
-        port = self._port
-        port.wait()
-        port.wire[_WHOLE] = self.buf
-        port.send()
+        """Returns after the last bit; with `wait=False`, while the frame is on the wire."""
+        if self.pin is not self._ledwire_pin:
+            self._ledwire_line = line_of(self.pin)
+            self._ledwire_pin = self.pin
+        self._ledwire_line.write(self.buf, self.timing, self._ledwire_waits)
 
     def show(self) -> None:
         self.write()
 
+    async def show_async(self) -> None:
+        """`show`, letting other tasks run first and for as long as it would wait."""
+        await self._ledwire_line.settle()
+        waits, self._ledwire_waits = self._ledwire_waits, False
+        try:
+            self.show()
+        finally:
+            self._ledwire_waits = waits
+        if waits:
+            await self._ledwire_line.settle()
+            self._ledwire_line.finish()
+
     def wait(self) -> None:
-        """Return when the LEDs show the last frame, as they must before a sleep or a change of clock."""
-        if self._live:
-            self._port.flush()
+        """Return when the LEDs show the last frame."""
+        self._ledwire_line.flush()
+
+    def deinit(self) -> None:
+        """Go dark and release the hardware. A later `write` takes it again."""
+        self._ledwire_line.deinit()
+
+    def __enter__(self) -> "Self":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.deinit()
+
+
+def _pixel_start(pixels: NeoPixel, index: object) -> int:
+    """As in the stock class, `buf` sets the bounds and not `n`."""
+    if not isinstance(index, int):
+        raise TypeError("index=%r: must be a whole number" % (index,))
+    at, size = index * pixels.bpp, len(pixels.buf)
+    if not -size <= at < size:
+        raise IndexError("index=%d: must be from %d to %d" % (index, -size // pixels.bpp, size // pixels.bpp - 1))
+    return at
+
+
+def _put_pixel(pixels: NeoPixel, index: int, colour: "Any") -> None:
+    """Raises the stock class's kinds of error, but before any change. An RGBW pixel also takes three values."""
+    at, count = _pixel_start(pixels, index), pixels.bpp
+    buf, order = pixels.buf, pixels.ORDER
+    whiteless = count == 4 and isinstance(colour, (tuple, list)) and len(colour) == 3
+    try:
+        for channel in range(count - whiteless):
+            colour[channel] | 0
+    except (TypeError, IndexError) as error:
+        raise type(error)(str(refuse("colour", colour, "%d whole numbers" % count)))
+    for channel in range(count):
+        buf[at + order[channel]] = 0 if whiteless and channel == 3 else colour[channel]

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     class StripPort(Protocol):
         """Making one plans, and moves no pin."""
 
+        backend: str
         timing: tuple[int, ...]
         wire: memoryview  # the bytes to send, strip after strip
         running: bool
@@ -28,15 +29,31 @@ if TYPE_CHECKING:
 
         def close(self) -> None: ...
 
+    class DmaPort(StripPort, Protocol):
+        def intact(self) -> bool:
+            """False once other code has taken its hardware or changed its clock: then it may only be closed."""
 
-def strip_port(pins: "list[int]", windows: "Windows", reset_us: int, size: int, pio: bool = True) -> "StripPort":
-    if pio and sys.platform == "rp2":
-        from ledwire.port.rp2.strip import Rp2Strip
+        def leave_pins(self) -> None:
+            """Wait for the last bit, and make the pins plain outputs."""
 
-        return Rp2Strip(pins, windows, reset_us, size)
+        def take_pins(self) -> None:
+            """Back from `leave_pins`, or from other code."""
+
+
+def strip_port(pins: "list[int]", windows: "Windows", reset_us: int, size: int) -> "StripPort":
+    if sys.platform == "rp2":
+        return dma_port(pins, windows, reset_us, size)
     from ledwire.port.gpio.strip import BitstreamStrip
 
     return BitstreamStrip(pins, windows, reset_us, size)
+
+
+def dma_port(pins: "list[int]", windows: "Windows", reset_us: int, size: int) -> "DmaPort":
+    if sys.platform == "rp2":
+        from ledwire.port.rp2.strip import Rp2Strip
+
+        return Rp2Strip(pins, windows, reset_us, size)
+    raise OSError("this board has no DMA for strips")
 
 
 def close_strip(port: "StripPort", dark: bool = True) -> None:

@@ -28,7 +28,7 @@ found = {"stock": times(stock, stock.write)}
 from ledwire.neopixel import NeoPixel
 from ledwire.strip import Strip
 
-with NeoPixel(machine.Pin(3), 300) as pixels:
+with NeoPixel(machine.Pin(3), 300, wait=False) as pixels:
     found["NeoPixel"] = times(pixels, pixels.write)
 for chip in ("ws2812b", "rz18"):
     with Strip(list(range(8, 16)), 300, chip) as strips:

@@ -12,30 +12,58 @@ from ledwire.plan.pulses import fit_ticks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from typing import Any
 
     from ledwire.plan.pulses import Windows
+    from ledwire.records import Buffer
 
 _RMT_TICK_NS = 25  # the firmware rounds down to this
+
+
+class Bitstream:
+    """`machine.bitstream` on one pin, with a reset time between any two frames."""
+
+    def __init__(self, gpio: int, reset_us: int) -> None:
+        self._pin, self._reset_us = Pin(gpio), reset_us
+        self._quiet_since: Any = None
+
+    def rest(self) -> None:
+        self._pin.init(Pin.OUT, value=0)
+
+    def send(self, times: "Sequence[int]", data: "Buffer") -> None:
+        self.flush()
+        self._quiet_since = None  # stays so if a Ctrl-C comes before the end
+        bitstream(self._pin, 0, times, data)
+        self._quiet_since = ticks_us()
+
+    def flush(self) -> None:
+        quiet_us = 0 if self._quiet_since is None else ticks_diff(ticks_us(), self._quiet_since)
+        # A negative time has wrapped around, so it is long.
+        if 0 <= quiet_us <= self._reset_us:
+            sleep_us(self._reset_us - quiet_us + 7)  # an ESP32 takes up to 6 us off a sleep
 
 
 class BitstreamStrip:
     """A StripPort whose `send` returns when the frame is out. Parallel strips go one after another."""
 
+    backend = "bitstream"
     running = False
 
     def __init__(self, pins: "list[int]", windows: "Windows", reset_us: int, size: int) -> None:
         self._data, self._size, self._reset_us = pins, size, reset_us
         self._times = tuple(_RMT_TICK_NS * ticks for ticks in fit_ticks(windows, _RMT_TICK_NS)[1])
         self.timing = self._times + (reset_us,)
+        self._lanes: list[tuple[Bitstream, memoryview]] = []
 
     def start(self) -> None:
         size = self._size
         self.wire = wire = memoryview(bytearray(size * len(self._data)))
         self._lanes = [
-            (Pin(pin, Pin.OUT, value=0), wire[n * size : (n + 1) * size]) for n, pin in enumerate(self._data)
+            (Bitstream(pin, self._reset_us), wire[n * size : (n + 1) * size]) for n, pin in enumerate(self._data)
         ]
-        self._quiet_since: Any = None
+        for line, _ in self._lanes:
+            line.rest()
         self.running = True
 
     def ready(self) -> bool:
@@ -45,17 +73,12 @@ class BitstreamStrip:
         pass
 
     def send(self) -> None:
-        self.flush()
-        self._quiet_since = None  # stays so if a Ctrl-C comes before the end
-        for pin, wire in self._lanes:
-            bitstream(pin, 0, self._times, wire)
-        self._quiet_since = ticks_us()
+        for line, wire in self._lanes:
+            line.send(self._times, wire)
 
     def flush(self) -> None:
-        quiet_us = 0 if self._quiet_since is None else ticks_diff(ticks_us(), self._quiet_since)
-        # A negative time has wrapped around, so it is long.
-        if 0 <= quiet_us <= self._reset_us:
-            sleep_us(self._reset_us - quiet_us + 7)  # an ESP32 takes up to 6 us off a sleep
+        for line, _ in self._lanes:
+            line.flush()
 
     def close(self) -> None:
         self.running = False

@@ -22,7 +22,7 @@ class Feed:
     _pins: "Sequence[int]" = ()
     _idle_level = 0
     _frame_ms = 0  # the longest that a frame takes
-    _tail_us = 0  # from the last word leaving the FIFO until the LEDs show the frame
+    _tail_us = 0  # from the last word leaving the FIFO until it is out
     running = False
 
     def _run(
@@ -39,6 +39,7 @@ class Feed:
         first, count = min(data), max(data) - min(data) + 1
         pins = data + ([] if clock is None else [clock])
         self._hardware = hardware = claim([program], pins, (1 << count) - 1 << first, 1)
+        self._status = hardware.register(4)  # FSTAT, whose address is a long integer: making it allocates
         self._channel = channel = hardware.channels[0]
         channel.config(
             write=tx_fifo(hardware, 0),
@@ -64,13 +65,12 @@ class Feed:
             self._outlast(Feed.ready)
 
     def flush(self) -> None:
-        """Until the LEDs show all that was sent."""
+        """Until all that was sent is out."""
         self._outlast(Feed._drained)
         sleep_us(self._tail_us)
 
     def _drained(self) -> bool:
-        hardware = self._hardware
-        return self.ready() and bool(mem32[hardware.register(4)] >> 24 + hardware.machines[0] & 1)  # FSTAT.TXEMPTY
+        return self.ready() and bool(mem32[self._status] >> 24 + self._hardware.machines[0] & 1)  # TXEMPTY
 
     def _outlast(self, done: "Callable[[Feed], bool]") -> None:
         if not wait_for(done, self, 8 * self._frame_ms + 100):

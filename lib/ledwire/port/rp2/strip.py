@@ -2,9 +2,10 @@
 
 from array import array
 from struct import pack_into
+from time import sleep_us
 
 import micropython
-from machine import freq
+from machine import Pin, freq, mem32
 
 from ledwire.check import refuse
 from ledwire.kernel.strip import repeat_pixel, sample_lane, spread_lane
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from ledwire.plan.pulses import Windows
 
 _STRIP_HEADER = 8
+_STRIP_EXECCTRL = 0xCC  # + 0x18 x machine
+_PAD_PIO0 = 6
 
 
 class Rp2Strip(Feed):
@@ -25,11 +28,15 @@ class Rp2Strip(Feed):
     Where a 0 and a 1 differ in length, parallel strips drift apart, so the frame holds samples of their levels.
     """
 
+    backend = "dma"
+    _setting: "tuple[int, ...]" = ()
+
     def __init__(self, pins: "list[int]", windows: "Windows", reset_us: int, size: int) -> None:
         if max(pins) - min(pins) > 7 or max(pins) > 31:
             raise refuse("pin", pins, "below 32 and within 8 consecutive GPIOs, which one state machine writes at once")
         self._data, self._size, self._parallel = pins, size, len(pins) > 1
-        cycle_ns = 1e9 / freq()
+        self._hz = freq()
+        cycle_ns = 1e9 / self._hz
         plan = plan_steps(windows, cycle_ns, self._parallel)
         self._sampled = self._parallel and not plan
         plan = plan_samples(windows, cycle_ns) if self._sampled else plan
@@ -45,7 +52,7 @@ class Rp2Strip(Feed):
         self.timing = tuple(times + [reset_us])
         bit_ns = max(times[0] + times[1], times[2] + times[3])
         self._frame_ms = (8 * size * bit_ns // 1000 + reset_us) // 1000 + 1
-        self._tail_us = 33 * bit_ns // 1000 + reset_us + 1
+        self._tail_us = 33 * bit_ns // 1000 + 1
 
     def start(self) -> None:
         size, ticks = self._size, self._ticks
@@ -64,6 +71,28 @@ class Rp2Strip(Feed):
             self._sample_ticks if self._sampled else ticks, 8 if self._parallel else 1, 8 * padding, self._sampled
         )
         self._run(program, self._divider, frame, self._data, bswap=1)
+        register = self._hardware.register(_STRIP_EXECCTRL + 0x18 * self._hardware.machines[0])
+        self._setting = register, mem32[register]
+
+    def _ours(self) -> bool:
+        """Python may set up any state machine unasked. That rewrites this register, where ours has a mark."""
+        return mem32[self._setting[0]] == self._setting[1]
+
+    def intact(self) -> bool:
+        return bool(self._setting) and freq() == self._hz and self._ours()
+
+    def take_pins(self) -> None:
+        for pin in self._data:
+            Pin(pin, Pin.ALT, alt=_PAD_PIO0 + self._hardware.block)
+
+    def leave_pins(self) -> None:
+        Feed.flush(self)
+        for pin in self._data:
+            Pin(pin, Pin.OUT, value=0)
+
+    def flush(self) -> None:
+        Feed.flush(self)
+        sleep_us(self.timing[4])
 
     def send(self) -> None:
         if self._sampled:
@@ -93,6 +122,9 @@ class Rp2Strip(Feed):
         self._channel.count = _STRIP_HEADER // 4 + words
 
     def close(self) -> None:
+        if self._setting and not self._ours():
+            self._hardware.machines = ()  # it runs on for its new owner
+        self._setting = ()
         super().close()
         self._body = self.wire = memoryview(b"")
         self._lanes = []
