@@ -2,6 +2,6 @@
 
 from ledwire.c8620 import C8620
 
-matrix = C8620(clk=2, din=3, current_ma=15)
+matrix = C8620(clk=4, din=5, current_ma=15)
 matrix.text("A", 0, 0, 255)
 matrix.show()

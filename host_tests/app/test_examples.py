@@ -14,7 +14,7 @@ WIRED = {
     "c8135qp": PANEL,
     "dp3365s": PANEL,
     "strip": {"chip": "rz18", "pin": 2, "length": 30},
-    "c8620": {"clk": 2, "din": 3},
+    "c8620": {"clk": 4, "din": 5},
 }
 
 

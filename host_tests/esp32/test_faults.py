@@ -180,8 +180,9 @@ def test_an_error_says_when_no_i2s_unit_is_free(port):
 
 
 def test_two_panels_at_once():
-    other = {"rgb": (0, 1, 3, 20, 21, 32), "addr": (33,), "clk": 2, "lat": 22, "oe": 6}
-    configs = [{"chip": "hub75", "width": 16, "height": 4, "depth": 3, "pins": pins} for pins in ("trinity", other)]
+    first = {"rgb": (25, 26, 27, 14, 12, 13), "addr": (19,), "clk": 16, "lat": 4, "oe": 15}
+    other = {"rgb": (0, 1, 3, 20, 21, 32), "addr": (33,), "clk": 2, "lat": 22, "oe": 23}
+    configs = [{"chip": "hub75", "width": 16, "height": 4, "depth": 3, "pins": pins} for pins in (first, other)]
     with Board(configs, "esp32") as board:
         for panel, colour in zip([board.module("ledwire").open(c) for c in configs], (0xF800, 0x001F), strict=True):
             panel.fill(colour)

@@ -29,7 +29,9 @@ def white(d):
 @pytest.mark.parametrize(
     "port",
     [on("rp2040"), on("rp2350"), on("esp32", "esp32_devkit", (1, 23, 0)), on("esp32s3", "huidu_wf2", (1, 29, 0))]
-    + [on("esp32c3", version=version, backend="dma") for version in ((1, 24, 0), (1, 27, 0))],
+    + [on("esp32c3", version=version, backend="dma") for version in ((1, 24, 0), (1, 27, 0))]
+    + [on("esp32s2", {**SCATTERED, "rgb": (0, 2, 4, 33, 34, 35), "addr": (1, 45), "clk": 8, "lat": 9, "oe": 40})]
+    + [on("esp32c6", {**SCATTERED, "rgb": (20, 2, 9, 0, 23, 5), "addr": (22, 1)}, backend="dma")],
     ids=lambda port: port.mcu,
 )
 def test_every_chip_with_any_pins(port):

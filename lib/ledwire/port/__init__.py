@@ -108,12 +108,16 @@ def pin_number(name: str, pin: object) -> int:
         text = repr(pin)[4:-1].split(",")[0].replace("GPIO", "")
         found = int(text) if text.isdigit() else None
     try:
-        if type(found) is int and found >= 0:
-            Pin(found)
-            return found
+        if type(found) is not int or found < 0:
+            raise ValueError
+        Pin(found)
     except ValueError:
-        pass
-    raise refuse(name, pin, "a GPIO of this board, as a number or a Pin")
+        raise refuse(name, pin, "a GPIO of this board, as a number or a Pin")
+    if sys.platform == "esp32":
+        from ledwire.port.mcu import check_esp32_output
+
+        check_esp32_output(name, found)
+    return found
 
 
 def park(pins: "Sequence[int]", dark: int) -> None:

@@ -1,6 +1,6 @@
 """Picks who plays a tape: an ESP32's DMA where there is one, or else the CPU."""
 
-from ledwire.port.mcu import check_esp32_outputs, esp32_model
+from ledwire.port.mcu import esp32_model
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,7 +24,6 @@ def tape_spwm_port(spec: "Spec", timing: "SpwmTiming") -> "SpwmPort":
 
 
 def _player(spec: "Spec", gated: bool) -> "Tape":
-    check_esp32_outputs(spec.wiring.all)
     model = esp32_model()
     if spec.options.backend == "gpio" or model not in ("ESP32", "ESP32S3"):
         from ledwire.port.gpio.player import GpioPlayer

@@ -7,7 +7,7 @@ If it is interrupted, run it again. Without --chip or --config it updates the li
   ledwire install --board interstate75 --chip dp3246b --size 64x64
   ledwire install --board pico --chip hub75 --size 64x32 --set rows=ab --set brightness=0.5
   ledwire install --chip ws2812b --pin 2 --size 60
-  ledwire install --chip c8620 --clk 2 --din 3
+  ledwire install --chip c8620 --clk 4 --din 5
 """
 
 import argparse

@@ -1,6 +1,7 @@
-"""The ESP32, ESP32-S3 and ESP32-C3 with stock firmware, modelled on ESP-IDF's headers and drivers.
+"""The ESP32 family with stock firmware, modelled on ESP-IDF's headers and drivers.
 
-Names: esp32, esp32s3, esp32c3; with Python's heap in PSRAM: esp32-psram, esp32s3-psram, esp32s3-octal.
+Names: esp32, esp32s2, esp32s3, esp32c3, esp32c6; with Python's heap in PSRAM: esp32-psram, esp32-pico (a PICO-V3-02),
+esp32s3-psram, esp32s3-octal. Of the S2, C3 and C6, only the GPIO registers are simulated.
 """
 
 from ledwire_tools.sim.esp32.chips import CHIPS

@@ -1,11 +1,12 @@
 """What differs between the chips and their stock firmware builds. Addresses are those of ESP-IDF's `soc` headers."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 
 @dataclass(frozen=True)
 class Chip:
-    name: str  # as in ESP-IDF: esp32, esp32s3 or esp32c3
+    name: str  # as in ESP-IDF: esp32, esp32s3 and so on
     board_name: str
     gpios: frozenset[int]  # those that machine.Pin accepts
     pin_count: int
@@ -28,6 +29,11 @@ class Chip:
     timers: int
     default_mhz: int = 160
     psram_bytes: int = 0
+    memory_pins: Mapping[int, int] = field(default_factory=dict)  # of flash and PSRAM, with the matrix's signal
+
+
+_NOT_ROUTED = 256
+_MODULE_FLASH = {6: _NOT_ROUTED, 7: 1, 8: 2, 9: 3, 10: 4, 11: 5}  # as ESP-IDF's bootloader leaves them
 
 
 _ESP32 = Chip(
@@ -52,6 +58,7 @@ _ESP32 = Chip(
     rmt_blocks=8,
     rmt_symbols=64,
     timers=4,
+    memory_pins=_MODULE_FLASH,
 )
 _S3 = Chip(
     name="esp32s3",
@@ -99,12 +106,54 @@ _C3 = Chip(
     rmt_symbols=48,
     timers=2,
 )
+_S2 = replace(
+    _S3,
+    name="esp32s2",
+    board_name="Generic ESP32S2 module",
+    gpios=frozenset([*range(19), 21, *range(33, 47)]),
+    pin_count=47,
+    input_only=range(46, 47),
+    gpio_base=0x3F404000,
+    dma_ram=range(0x3FFB0000, 0x40000000),
+    first_area=range(0x3FFD7000, 0x3FFE0000),
+    free_areas=(range(0x3FFE0000, 0x3FFFC000),),
+    psram_window=range(0),
+    gdma_channels=1,
+    i2s_signals=((23, 25, 166),),
+    spi_signals=((108, 110),),
+    rmt_signal=87,
+    rmt_blocks=4,
+    rmt_symbols=64,
+)
+_C6 = replace(
+    _C3,
+    name="esp32c6",
+    board_name="ESP32C6 module",
+    gpios=frozenset(range(24)) - {12, 13},
+    pin_count=31,
+    gpio_base=0x60091000,
+    dma_ram=range(0x40800000, 0x40880000),
+    first_area=range(0x40830000, 0x40840000),
+    free_areas=(range(0x40840000, 0x4087C610),),
+    rmt_signal=71,
+)
 
 CHIPS = {
     "esp32": _ESP32,
     "esp32-psram": replace(
-        _ESP32, board_name="Generic ESP32 module with SPIRAM", gpios=_ESP32.gpios - {16, 17}, psram_bytes=4 << 20
+        _ESP32,
+        board_name="Generic ESP32 module with SPIRAM",
+        gpios=_ESP32.gpios - {16, 17},
+        psram_bytes=4 << 20,
+        memory_pins=_MODULE_FLASH | {16: 6, 17: 0},
     ),
+    "esp32-pico": replace(
+        _ESP32,
+        board_name="Generic ESP32 module with SPIRAM",
+        psram_bytes=2 << 20,
+        memory_pins={6: _NOT_ROUTED, 9: 6, 10: 0, 11: 5, 16: 3, 17: 1, 18: 4, 23: 2},
+    ),
+    "esp32s2": _S2,
     "esp32s3": _S3,
     "esp32s3-psram": replace(_S3, psram_bytes=2 << 20),
     "esp32s3-octal": replace(
@@ -115,4 +164,5 @@ CHIPS = {
         psram_bytes=8 << 20,
     ),
     "esp32c3": _C3,
+    "esp32c6": _C6,
 }

@@ -23,7 +23,7 @@ class Gpio:
         self._signals = {signal: (source, bit) for source in sources for signal, bit in source.signals.items()}
         self._invert = chip.plain_gpio << 1  # above it: "enable by the register", then "invert the enable"
         self._banks = 2 if chip.pin_count > 32 else 1
-        self._selectors = [chip.plain_gpio] * chip.pin_count
+        self._selectors = [chip.memory_pins.get(pin, chip.plain_gpio) for pin in range(chip.pin_count)]
         self._words = {_OUT: 0, _ENABLE: 0}
         # A pad follows the matrix only once its multiplexer is set to GPIO. Some are so from reset; here none is.
         self._pads = 0
@@ -129,7 +129,9 @@ class Gpio:
 
     def _select(self, pin: int, value: int) -> None:
         signal = value & self._invert - 1
-        if pin not in self._chip.gpios or pin in self._chip.input_only:
+        if pin in self._chip.memory_pins:
+            self._system.report("flash-pin", f"GPIO {pin} was taken from the flash or PSRAM, which crashes the board")
+        elif pin not in self._chip.gpios or pin in self._chip.input_only:
             if self._words[_ENABLE] >> pin & 1 or signal != self._chip.plain_gpio:
                 self._system.report("gpio-pin", f"GPIO {pin} cannot be an output on this build")
         elif signal != self._chip.plain_gpio and signal not in self._signals:

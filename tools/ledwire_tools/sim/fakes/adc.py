@@ -11,8 +11,10 @@ _RP2_PINS = range(26, 30)
 _RP2_AT_27_CELSIUS = round(0.706 / 3.3 * FULL_SCALE)
 _ESP32_PINS = {
     "esp32": {0, 2, 4, 12, 13, 14, 15, 25, 26, 27, *range(32, 40)},
+    "esp32s2": range(1, 21),
     "esp32s3": range(1, 21),
     "esp32c3": range(6),
+    "esp32c6": range(7),
 }
 _ESP32_RANGES_UV = (950_000, 1_250_000, 1_750_000, 3_100_000)  # nominal, by attenuation
 
