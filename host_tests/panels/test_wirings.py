@@ -2,15 +2,16 @@
 
 import random
 
+import numpy as np
 import pytest
 from ledwire_tools.sim.wiring import board_file, board_names
-from support.ports import RP2040, Port, desk, every_port
+from support.ports import RP2040, Port, desk, every_port, noise
 
 CHIPS = ("hub75", "fm6126a", "dp3246b", "c8135qp", "dp3365s")
 ROWS = ("binary", "direct", "sm5368", "dp32020", "ab", "sm5266")
 ORDERS = ("RGB", "RBG", "GRB", "GBR", "BRG", "BGR")
 LAYOUTS = [
-    *(1, 2, 3, 4, 5, 6, 8, 10, 11, 12, 13, 14, 17, 19, 20, 22),
+    *(1, 2, 3, 4, 5, 6, 8, 10, 11, 12, 13, 14, 17, 19, 20, 22, 7, 9, 15, 16, 18, 21),
     *("stripe", "checkered", "spiral", "zstripe", "znmirrorzstripe", "coreman", "zstripe-uneven", "qiangli-q8"),
     *("inversed-zstripe", "p10-outdoor-1", "p10-outdoor-2", "p10-outdoor-3", "flipped-stripe", "p10-single"),
     *("p3-64x64", "p4-80x40", "quarter-stripe", "alternating-16"),
@@ -34,6 +35,22 @@ def test_row_drivers_come_right_from_a_random_state(port, chip, rows):
 def test_layouts(layout):
     with desk(RP2040, "hub75", 32, 16, layout=layout, refresh_hz=5000, **quick("hub75")) as d:
         d.try_noise()
+
+
+@every_port
+@pytest.mark.parametrize(
+    ("chip", "width", "height", "options"),
+    [
+        ("hub75", 8, 24, {"layout": 4, "tiles": (1, 2, "serpentine", "top-left")}),
+        ("dp3365s", 8, 8, {"layout": "kaler", "tiles": [(9, 0, 90), (0, 3), (0, 11, 270)], "rotation": 90}),
+        ("fm6126a", 32, 4, {"layout": "split", "rows": "dp32020", "tiles": (2, 1)}),
+    ],
+)
+def test_bands_lanes_and_places_on_every_port(port, chip, width, height, options):
+    with desk(port, chip, width, height, **options, **quick(chip)) as d:
+        picture = noise(d.panel)
+        d.panel.show_rgb888(picture.tobytes())
+        d.assert_shows(picture * d.model.wiring.view(np.ones(1)))
 
 
 @every_port
@@ -62,6 +79,8 @@ def test_generated_combinations(port, seed):
         (80, 40, {"layout": "alternating-16"}),
         (16, 128, {"rows": "sm5368"}),
         (16, 128, {"pins": {"rgb": range(6), "addr": (6, 7, 8, 9, 10, 14), "clk": 11, "lat": 12, "oe": 13}}),
+        (128, 64, {"layout": "split", "rows": "dp32020"}),
+        (16, 64, {"layout": "unsplit", "rows": "dp32020"}),
         (16, 2, {}),
         (16, 7, {"scan": 7}),
     ],

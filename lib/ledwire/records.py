@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     Gpio = int | Pin
     Pins = str | Mapping[str, object]  # a board's name, or lists for rgb and addr and a pin each for clk, lat and oe
     Layout = str | int | Callable[[int, int], tuple[int, int, int]]
-    Tiles = tuple[int, int] | tuple[int, int, str]
+    Tiles = Sequence[int | str] | Sequence[Sequence[int]]  # across, down and words; or a place for each panel
 
     # For a bit-plane panel. Clocks under LAT for a word of data: in general, the last of a row, the last of all.
     Marks = tuple[int, int, int]

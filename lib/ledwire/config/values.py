@@ -25,8 +25,7 @@ def clean_value(kind: str, key: str, value: object) -> object:
     if key == "pins":
         return _panel_pins(value)
     if key == "tiles":
-        parts = pair(key, value) if isinstance(value, str) else _list(key, value)
-        return [whole(key, part) for part in parts[:2]] + [word(key, part) for part in parts[2:]]
+        return _tiles(value)
     if key == "timing":
         return _each(whole, key, _list(key, value))
     if key in ("registers", "register_map", "flag_bits"):
@@ -119,6 +118,17 @@ def _list(name: str, value: object) -> "list[object]":
 
 def _each(clean: "Callable[[str, object], object]", name: str, value: object) -> object:
     return [clean(name, each) for each in value] if isinstance(value, (tuple, list)) else clean(name, value)
+
+
+def _tiles(value: object) -> "list[Any]":
+    if isinstance(value, str):  # "2x3, serpentine, top left"
+        size, *words = value.split(",")
+        across, down = pair("tiles", size)
+        return [across, down] + [word("tiles", each) for each in words]
+    parts = _list("tiles", value)
+    if parts and isinstance(parts[0], (tuple, list)):
+        return [_each(whole, "tiles", _list("tiles", place)) for place in parts]
+    return [whole("tiles", part) for part in parts[:2]] + [word("tiles", part) for part in parts[2:]]
 
 
 def _pin(name: str, value: object) -> object:

@@ -4,45 +4,56 @@ from ledwire.check import choice, flag, integer, refuse
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterable, Iterator
 
     from ledwire.records import Options
 
     Run = tuple[int, int, int, int, int, int]
+    Point = tuple[int, int]
+    # Of one panel: clock, first address, count, upper (x, y), lower (x, y), their step (x, y) for each address.
+    Column = tuple[int, int, int, Point, Point, Point]
+    Wired = tuple[int, int, Callable[[], Iterable[Column]]]  # a layout's scan and clocks, and what gives its columns
+    Place = tuple[int, int, int]  # a panel's top left corner on the wall, and its clockwise turn
 
 
 class Geometry:
     """`width` and `height` are the canvas's. The whole chain takes `clocks` clocks at each of `scan` addresses."""
 
     def __init__(self, options: "Options") -> None:
-        width, height, tiles, layout, scan = options.width, options.height, options.tiles, options.layout, options.scan
-        self._panel = integer("width", width, 4, 2048), integer("height", height, 1, 256)
-        if not (isinstance(tiles, (tuple, list)) and len(tiles) > 1 and tuple(tiles[2:]) in ((), ("serpentine",))):
-            raise refuse("tiles", tiles, "(across, down) or (across, down, 'serpentine')")
-        self._across, self._down = (integer("tiles", count, 1, 64) for count in tiles[:2])
-        self._serpentine = len(tiles) > 2
+        self._panel = integer("width", options.width, 4, 2048), integer("height", options.height, 1, 256)
+        width, height = self._panel
+        self._places = places = _places(options.tiles, width, height)
         self._rotation = choice("rotation", options.rotation, (0, 90, 180, 270))
         self._mirror = flag("mirror", options.mirror)
-        size = width * self._across, height * self._down
-        self.width, self.height = (size[1], size[0]) if self._rotation % 180 else size
-        if size[0] * size[1] > 65536:
-            raise refuse("width x height", size, "at most 65536 pixels, all tiles together")
+        self._wall = wall = (
+            max(x + (height if turn % 180 else width) for x, _, turn in places),
+            max(y + (width if turn % 180 else height) for _, y, turn in places),
+        )
+        self.width, self.height = (wall[1], wall[0]) if self._rotation % 180 else wall
+        if wall[0] * wall[1] > 65536:
+            raise refuse("width x height", wall, "at most 65536 pixels, all tiles together")
 
-        if scan is not None:
-            integer("scan", scan, 1, 64)
-        self.standard = layout in ("standard", 0, None)
-        if self.standard:
-            self.scan = scan or height + 1 >> 1
-            if height not in (self.scan, 2 * self.scan):
-                raise refuse("scan", self.scan, "height=%d or half of it, unless layout= names another wiring" % height)
-            self._panel_clocks = width
-            self._columns = None
-        else:
-            from ledwire.plan.layouts import layout_columns
+        self.standard = options.layout in ("standard", 0, None)
+        scan, self._panel_clocks, self._columns = self._wired(options)
+        self.scan = integer("scan", scan, 1, 64)
+        self.clocks = integer("clocks per line", self._panel_clocks * len(places), 4, 2048)
 
-            self.scan, self._panel_clocks, self._columns = layout_columns(layout, width, height, scan)
-        integer("scan", self.scan, 1, 64)
-        self.clocks = integer("clocks per line", self._panel_clocks * self._across * self._down, 4, 2048)
+    def _wired(self, options: "Options") -> "Wired":
+        (width, height), layout, given = self._panel, options.layout, options.scan
+        if given is not None:
+            integer("scan", given, 1, 64)
+        if callable(layout):
+            from ledwire.plan.layout_function import function_layout
+
+            return function_layout(layout, width, height, given)
+        if not self.standard:
+            from ledwire.plan.layouts import named_layout
+
+            return named_layout(layout, width, height, given)
+        scan = given or height + 1 >> 1
+        if height not in (scan, 2 * scan):
+            raise refuse("scan", scan, "height=%d or half of it, unless layout= names another wiring" % height)
+        return scan, width, lambda: [(x, 0, scan, (x, 0), (x, height - scan), (0, 1)) for x in range(width)]
 
     def runs(self, along_clocks: bool = False) -> "Iterator[Run]":
         """(clock, first address, count, upper pixel, lower pixel, step): at one clock and `count` successive
@@ -52,15 +63,12 @@ class Geometry:
         A `standard` layout can also give runs along the clocks of one address, which are fewer.
         """
         width, lower = self._panel[0], self._panel[1] - self.scan
-        if along_clocks:
-            columns = [(0, y, width, (0, y), (0, y + lower), (1, 0)) for y in range(self.scan)]
-        else:
-            columns = self._columns or [(x, 0, self.scan, (x, 0), (x, lower), (0, 1)) for x in range(width)]
-        for tile in range(self._across * self._down):
-            origin = self._index(tile, 0, 0)
-            right, down = self._index(tile, 1, 0) - origin, self._index(tile, 0, 1) - origin
+        rows = [(0, y, width, (0, y), (0, y + lower), (1, 0)) for y in range(self.scan * along_clocks)]
+        for tile, place in enumerate(self._places):
+            origin = self._index(place, 0, 0)
+            right, down = self._index(place, 1, 0) - origin, self._index(place, 0, 1) - origin
             first = tile * self._panel_clocks
-            for clock, address, count, top, bottom, step in columns:
+            for clock, address, count, top, bottom, step in rows or self._columns():
                 yield (
                     first + clock,
                     address,
@@ -70,14 +78,27 @@ class Geometry:
                     step[0] * right + step[1] * down,
                 )
 
-    def _index(self, tile: int, x: int, y: int) -> int:
+    def _index(self, place: "Place", x: int, y: int) -> int:
         """The canvas index of a pixel of one panel."""
-        width, height = self._panel
-        row, column = divmod(tile, self._across)
-        if self._serpentine and row & 1:
-            column, x, y = self._across - 1 - column, width - 1 - x, height - 1 - y
-        x, y = x + column * width, y + row * height
-        width, height = width * self._across, height * self._down
-        for _ in range(int(self._rotation) // 90):
-            x, y, width, height = y, width - 1 - x, height, width
-        return y * width + (width - 1 - x if self._mirror else x)
+        x, y = _turned_back(x, y, self._panel, -place[2])
+        x, y = _turned_back(x + place[0], y + place[1], self._wall, self._rotation)
+        return y * self.width + (self.width - 1 - x if self._mirror else x)
+
+
+def _turned_back(x: int, y: int, size: "Point", degrees: int) -> "Point":
+    """Where a pixel goes when its rectangle is turned anticlockwise."""
+    width, height = size
+    for _ in range(int(degrees) // 90 & 3):
+        x, y, width, height = y, width - 1 - x, height, width
+    return x, y
+
+
+def _places(tiles: object, width: int, height: int) -> "list[Place]":
+    """From the far end of the chain to the cable."""
+    if not isinstance(tiles, (tuple, list)) or len(tiles) != 2 or isinstance(tiles[0], (tuple, list)):
+        from ledwire.plan.chains import chain_places
+
+        return chain_places(tiles, width, height)
+    across, down = (integer("tiles", count, 1, 64) for count in tiles)
+    integer("panels in tiles", across * down, 1, 512)
+    return [(column * width, row * height, 0) for row in range(down) for column in range(across)]

@@ -1,9 +1,9 @@
-"""Panels that light four rows at once, and wirings given as a user's function.
+"""Layouts by name or number. Most are those of panels that light four rows at once.
 
-Both become columns: (clock, first address, count, upper (x, y), lower (x, y), step (x, y) per address).
+On such a panel, the LEDs that one data line serves at one address lie in several rows: its lanes. So a layout is two
+rules. One gives a row's line, which is its address plus `scan` in the second data group, and its lane. The other gives
+the clock of a column in a lane.
 """
-
-from array import array
 
 from micropython import const
 
@@ -11,13 +11,11 @@ from ledwire.check import refuse
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
 
-    from ledwire.records import Layout
+    from ledwire.plan.geometry import Column, Wired
 
-    Point = tuple[int, int]
-    Column = tuple[int, int, int, Point, Point, Point]
-    Columns = tuple[int, int, list[Column]]  # after the scan and the clocks per panel
+    Rules = tuple[int, int, Callable[[int], tuple[int, int]], Callable[[int, int], int]]  # after scan and clocks
 
 _NEITHER = const(0)
 _UPPER = const(1)
@@ -43,83 +41,84 @@ LAYOUTS = {
     "flipped-stripe": (17, -1, (0, 0), _NEITHER),
     "p3-64x64": (20, 1, (1, 1), _NEITHER),
     "p4-80x40": (22, 8, (0, 0), _UPPER),
-    "quarter-stripe": (None, -4, (1, 1), _NEITHER),
+    "quarter-stripe": (21, -4, (1, 1), _NEITHER),
     "alternating-16": (None, 16, (1, 0), _NEITHER),
 }
+_SAME_BLOCKS = {23: 5, 24: 13}
+# A name pairs rows a quarter of the height apart. These numbers pair them so far apart, on any panel where that fits.
+_BANDS = {4: 4, 5: 4, 8: 4, 11: 4, 12: 4, 13: 4, 14: 4, 22: 10, 23: 5, 24: 5}
+# Those of rare_layouts.py, with their numbers.
+RARE = {"kaler": 7, "p10-z": 9, "p10-coreman": 15, "p8-outdoor": 16, "p10-half-scan": 18, "p10-single": 19}
+STRAIGHT = ("split", "split-swapped", "unsplit", "172x86")
 
 
-def layout_columns(layout: "Layout", width: int, height: int, scan: "int | None") -> "Columns":
-    if callable(layout):
-        return _from_function(layout, width, height, scan)
-    if layout in ("p10-single", 19):
-        if width % 8 or height != 16:
-            raise refuse("layout", layout, "used with height 16 and a width that is a multiple of 8")
-        return _from_function(lambda x, y: (0, y % 4, 32 * (x // 8) + 8 * (3 - y // 4) + x % 8), width, height, scan)
-    for name, (number, block, upper_second, backwards) in LAYOUTS.items():
-        if layout in (name, number):
-            length = block if block > 0 else width // -block
-            if width % abs(block) or height % 4:
-                raise refuse("layout", layout, "used on a size that divides by %d across and 4 down" % abs(block))
-            if scan not in (None, height // 4):
-                raise refuse("scan", scan, "height / 4 = %d with layout=%r" % (height // 4, layout))
-            return height // 4, 2 * width, _from_formula(width, height // 4, length, upper_second, backwards)
-    names = ", ".join(sorted(LAYOUTS))
-    raise refuse("layout", layout, "a function, a multiplexing number, or one of standard, p10-single, " + names)
+def named_layout(layout: object, width: int, height: int, scan: "int | None") -> "Wired":
+    if layout in STRAIGHT:
+        from ledwire.plan.rare_layouts import straight_layout
+
+        wired = straight_layout(str(layout), width, height)
+    else:
+        wired = _by_lanes(width, height, _rules(layout, width, height))
+    if scan not in (None, wired[0]):
+        share = "height / %d" % (height // wired[0]) if wired[0] < height else "the height"
+        raise refuse("scan", scan, "%s = %d with layout=%r" % (share, wired[0], layout))
+    return wired
 
 
-def _from_formula(width: int, scan: int, block: int, upper_second: "tuple[int, int]", backwards: int) -> "list[Column]":
-    columns = []
-    for x in range(width):
+def _rules(layout: object, width: int, height: int) -> "Rules":
+    number = layout if isinstance(layout, int) else -1
+    for name, entry in LAYOUTS.items():
+        if layout == name or _SAME_BLOCKS.get(number, number) == entry[0]:
+            block = entry[1] if entry[1] > 0 else width // -entry[1]
+            if width % block or height % 4:
+                raise refuse("layout", layout, "used on a size that divides by %d across and 4 down" % abs(entry[1]))
+            band = _BANDS.get(number, height)
+            return _blocks(width, height, height // 4 if height % (2 * band) else band, block, entry[2], entry[3])
+    for name in RARE:
+        if layout in (name, RARE[name]):
+            from ledwire.plan.rare_layouts import rare_rules
+
+            return rare_rules(name, width, height)
+    names = ", ".join(sorted(tuple(LAYOUTS) + tuple(RARE) + STRAIGHT))
+    raise refuse("layout", layout, "a function, a multiplexing number up to 24, or one of standard, " + names)
+
+
+def _blocks(width: int, height: int, band: int, block: int, upper_second: "tuple[int, int]", backwards: int) -> "Rules":
+    """Bands of rows belong by turns to the upper lane, 0, and to the lower."""
+
+    def clock(x: int, lane: int) -> int:
         pair, place = divmod(x, block)
-        for lower in (0, 1):
-            slot = upper_second[pair & 1] ^ lower
-            clock = (2 * pair + slot) * block + (block - 1 - place if backwards >> lower & 1 else place)
-            columns.append((clock, 0, scan, (x, lower * scan), (x, (2 + lower) * scan), (0, 1)))
-    return columns
+        slot = upper_second[pair & 1] ^ lane
+        return (2 * pair + slot) * block + (block - 1 - place if backwards >> lane & 1 else place)
+
+    return height // 4, 2 * width, lambda y: (y % band + y // (2 * band) * band, y // band & 1), clock
 
 
-def _from_function(place: "Callable[[int, int], object]", width: int, height: int, scan: "int | None") -> "Columns":
-    lines: dict[int, array] = {}  # for each clock: 1 + the pixel's index, by address and data group
-    addresses = 0
-    for pixel in range(width * height):
-        y, x = divmod(pixel, width)
-        spot = place(x, y)
-        limits = (2, scan or 64, 2048)
-        if not isinstance(spot, (tuple, list)) or len(spot) != 3 or not all(map(_within, spot, limits)):
-            raise refuse("layout(%d, %d)" % (x, y), spot, "(data group, address, clock), below %r" % (limits,))
-        group, address, clock = spot
-        line = lines.get(clock) or lines.setdefault(clock, array("I"))
-        while len(line) < 2 * address + 2:
-            line.append(0)
-        if line[2 * address + group]:
-            raise refuse("layout(%d, %d)" % (x, y), spot, "a place that no other pixel has")
-        line[2 * address + group] = pixel + 1
-        addresses = max(addresses, address + 1)
-    columns: list[Column] = []
-    for clock, line in lines.items():
-        for address in range(len(line) // 2):
-            upper, lower = line[2 * address], line[2 * address + 1]
-            if upper or lower:  # a place without an LED repeats its partner
-                _add(columns, clock, address, _xy(upper or lower, width), _xy(lower or upper, width))
-    return scan or addresses, max(lines) + 1, columns
+def _by_lanes(width: int, height: int, rules: "Rules") -> "Wired":
+    scan, clocks, line_and_lane, clock = rules
+    rows = {line_and_lane(y): y for y in range(height)}
+    runs: list[list[int]] = []  # lane, first address, count, upper row, lower row, step
+    for lane in sorted({lane for _, lane in rows}):
+        for address in range(scan):
+            # A place without an LED repeats its partner.
+            pair = [rows[line, lane] for line in (address, address + scan) if (line, lane) in rows]
+            if pair:
+                _add(runs, [lane, address, 1, pair[0], pair[-1], 0])
+
+    def columns() -> "Iterator[Column]":
+        for x in range(width):
+            for lane, address, count, upper, lower, step in runs:
+                yield clock(x, lane), address, count, (x, upper), (x, lower), (0, step)
+
+    return scan, clocks, columns
 
 
-def _within(value: object, limit: int) -> bool:
-    return isinstance(value, int) and 0 <= value < limit
-
-
-def _xy(entry: int, width: int) -> "Point":
-    return (entry - 1) % width, (entry - 1) // width
-
-
-def _add(columns: "list[Column]", clock: int, address: int, upper: "Point", lower: "Point") -> None:
-    """Lengthen the last column if these pixels continue it; otherwise begin another."""
-    if columns:
-        last_clock, first, count, top, bottom, step = columns[-1]
-        if count == 1:
-            step = (upper[0] - top[0], upper[1] - top[1])
-        ahead = [(start[0] + count * step[0], start[1] + count * step[1]) for start in (top, bottom)]
-        if (last_clock, first + count) == (clock, address) and ahead == [upper, lower]:
-            columns[-1] = (clock, first, count + 1, top, bottom, step)
+def _add(runs: "list[list[int]]", run: "list[int]") -> None:
+    """Lengthen the last run if this one continues it."""
+    if runs:
+        lane, first, count, upper, lower, step = runs[-1]
+        step = step or run[3] - upper
+        if run == [lane, first + count, 1, upper + count * step, lower + count * step, 0]:
+            runs[-1] = [lane, first, count + 1, upper, lower, step]
             return
-    columns.append((clock, address, 1, upper, lower, (0, 0)))
+    runs.append(run)

@@ -45,7 +45,7 @@ class LatchedPanel(Panel):
         self._catch_up()
         light, full, self._exposure_lit_share, gap = self._leds.take()
         self.full_light, self.longest_gap_ns = self.wiring.view(full), gap / NS
-        self.full_scale = float(self.full_light.mean())
+        self.full_scale = self.wiring.mean(self.full_light)
         return self.wiring.view(self._with_defects(light))
 
     @property

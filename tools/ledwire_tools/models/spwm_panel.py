@@ -81,7 +81,7 @@ class SpwmPanel(Panel):
         light, full, gap, dark = self._leds.take(self._now)
         self._at_exposure.append((self._now, self._leds.lines_shown, self._leds.pwm_time))
         self.full_light, self.longest_gap_ns, self.longest_dark_ns = self.wiring.view(full), gap / NS, dark / NS
-        self.full_scale = float(self.full_light.mean())
+        self.full_scale = self.wiring.mean(self.full_light)
         return self.wiring.view(light)
 
     @property

@@ -34,48 +34,102 @@ _ZIGZAGS = {
     ("flipped-stripe", 17): Zigzag(lambda width: width, ("UL",)),
     ("p3-64x64", 20): Zigzag(lambda _: 1, ("LU",)),
     ("p4-80x40", 22): Zigzag(lambda _: 8, ("uL",)),
-    ("quarter-stripe",): Zigzag(lambda width: width // 4, ("LU",)),
+    ("quarter-stripe", 21): Zigzag(lambda width: width // 4, ("LU",)),
     ("alternating-16",): Zigzag(lambda _: 16, ("LU", "UL")),
 }
 ZIGZAGS: dict[object, Zigzag] = {name: zigzag for names, zigzag in _ZIGZAGS.items() for name in names}
+ZIGZAGS |= {23: ZIGZAGS[5], 24: ZIGZAGS[13]}
+# By number, a line's two rows lie this far apart, if the panel is made of whole pairs of such bands.
+_BANDS: dict[object, int] = dict.fromkeys((4, 5, 8, 11, 12, 13, 14), 4) | {22: 10, 23: 5, 24: 5}
+# At 1/2 scan a line visits four rows, 8 LEDs at a time: for each crossing of the panel, the rows and the way (+1, -1).
+_CROSSINGS = {
+    ("kaler", 7): (((4, -1), (6, 1)), ((0, -1), (2, 1))),
+    ("p10-coreman", 15): (((6, 1), (4, 1)), ((2, 1), (0, 1))),
+    ("p10-half-scan", 18, "p10-z", 9): (((6, 1), (4, -1), (2, 1), (0, -1)),),
+}
+_BARE_OUTPUTS = (20, 52, 100, 148)  # of the 176 on a 172x86 panel
+_Places = NDArray[np.int64]
 
 
-def _walk(layout: object, width: int, scan: int) -> Iterator[tuple[int, int]]:
+def _zigzag(zigzag: Zigzag, width: int, band: int) -> Iterator[tuple[int, int]]:
     """The LEDs of row line 0 as (x, y), from the far end of the first data line back to the connector."""
-    if layout in ("standard", 0):
-        yield from ((x, 0) for x in range(width))
-    elif layout in ("p10-single", 19):
-        for left in range(0, width, 8):
-            for band in (3, 2, 1, 0):
-                yield from ((left + x, band * scan) for x in range(8))
-    elif layout in ZIGZAGS:
-        zigzag = ZIGZAGS[layout]
-        block = max(1, zigzag.block(width))
-        for number, left in enumerate(range(0, width, block)):
-            for visit in zigzag.visits[number % len(zigzag.visits)]:
-                columns = range(left, left + block)
-                for x in columns if visit.isupper() else reversed(columns):
-                    yield x, 0 if visit in "Uu" else scan
-    else:
-        raise ValueError(f"layout={layout!r} is not known")
+    block = max(1, zigzag.block(width))
+    for number, left in enumerate(range(0, width, block)):
+        for visit in zigzag.visits[number % len(zigzag.visits)]:
+            columns = range(left, left + block)
+            for x in columns if visit.isupper() else reversed(columns):
+                yield x, 0 if visit in "Uu" else band
 
 
-def _one_panel(config: dict[str, Any]) -> NDArray[np.int64]:
+def _crossing(visits: tuple[tuple[int, int], ...], lefts: range) -> list[tuple[int, int]]:
+    return [(x, y) for left in lefts for y, way in visits for x in range(left, left + 8)[::way]]
+
+
+def _path(layout: object, width: int, height: int, scan: int | None) -> tuple[list[tuple[int, int]], int, int]:
+    """The LEDs of row line 0, how many row lines lie side by side from there, and the scan."""
+    if layout in ("standard", 0, "unsplit"):
+        scan = scan or (height if layout == "unsplit" else height // 2)
+        return [(x, 0) for x in range(width)], scan, scan
+    if layout in ("p10-single", 19):
+        return _crossing(((12, 1), (8, 1), (4, 1), (0, 1)), range(0, width, 8)), 4, scan or height // 4
+    if layout in ZIGZAGS:
+        scan, band = scan or height // 4, _BANDS.get(layout, height)
+        band = scan if height % (2 * band) else band
+        return list(_zigzag(ZIGZAGS[layout], width, band)), band, scan
+    for names, crossings in _CROSSINGS.items():
+        if layout in names:
+            lefts = range(0, width, 8)[:: -1 if layout in ("p10-z", 9) else 1]
+            return [led for visits in crossings for led in _crossing(visits, lefts)], 2, scan or height // 8
+    raise ValueError(f"layout={layout!r} is not known")
+
+
+def _one_panel(layout: Any, width: int, height: int, scan: int | None) -> _Places:
     """(height, width, 3): each pixel's data group, row line, and place counted from the chain's far end."""
-    width, height, layout = config["width"], config["height"], config.get("layout", "standard")
     if callable(layout):
         return np.array([[layout(x, y) for x in range(width)] for y in range(height)], np.int64)
-    scan = config.get("scan", height // (2 if layout in ("standard", 0) else 4))
-    path = list(_walk(layout, width, scan))
-    served = max(y for _, y in path) + scan  # LED rows that one data group serves
-    if height not in (served, 2 * served) or max(x for x, _ in path) >= width:
+    if layout in ("p8-outdoor", 16):
+        return np.rot90(_one_panel("p10-outdoor-2", width, height, scan), 2)
+    if layout in ("split", "split-swapped"):
+        half = _one_panel("unsplit", width // 2, height, scan)
+        return np.hstack([half + (1, 0, 0), half][:: 1 if layout == "split" else -1])
+    if layout == "172x86":
+        return np.delete(_one_panel("standard", 176, 86, 43), _BARE_OUTPUTS, axis=1)
+    path, band, scan = _path(layout, width, height, scan)
+    served = max(y for _, y in path) + band  # the rows of LEDs after which the pattern repeats
+    lines = -(-height // served) * band
+    whole = height % served == 0 and lines in (scan, 2 * scan)
+    if not (whole or layout in ("p10-single", 19) and height < served) or max(x for x, _ in path) >= width:
         raise ValueError(f"layout={layout!r} with scan={scan} does not fit a {width}x{height} panel")
-    panel = np.empty((height, width, 3), np.int64)
-    for place, (x, y) in enumerate(path):
-        for group, top in enumerate(range(0, height, served)):
-            for row in range(scan):
-                panel[top + y + row, x] = group, row, place
-    return panel
+    panel = np.empty((lines // band * served, width, 3), np.int64)
+    for line in range(lines):
+        top = line // band * served + line % band
+        group, row = divmod(lines - 1 - line if layout in ("p10-z", 9) else line, scan)
+        for place, (x, y) in enumerate(path):
+            panel[top + y, x] = group, row, place
+    return panel[:height]
+
+
+def _hang(panel: _Places, tiles: Any) -> _Places:
+    """The wall of a chain of such panels. Where none hangs, it holds -1."""
+    places = int(panel[..., 2].max()) + 1
+    if isinstance(tiles[0], int):
+        across, down, *words = tiles
+        corner = next((word for word in words if word != "serpentine"), None)
+        shelves = []  # from the far end of the chain
+        for shelf in range(down):
+            chain = np.hstack([panel + (0, 0, places * (shelf * across + tile)) for tile in range(across)])
+            bends = (down - 1 - shelf if corner else shelf) * ("serpentine" in words)
+            shelves.append(np.rot90(chain, 2 * (bends + ("left" in (corner or "")))))
+        return np.vstack(shelves[::-1] if "top" in (corner or "") else shelves)
+    hung = [
+        (x, y, np.rot90(panel + (0, 0, places * number), -sum(turn) // 90))
+        for number, (x, y, *turn) in enumerate(reversed(tiles))
+    ]
+    height, width = np.max([(y + len(each), x + each.shape[1]) for x, y, each in hung], axis=0)
+    wall = np.full((height, width, 3), -1)
+    for x, y, each in hung:
+        wall[y : y + len(each), x : x + each.shape[1]] = each
+    return wall
 
 
 def as_seen(wall: NDArray[Any], config: dict[str, Any]) -> NDArray[Any]:
@@ -88,26 +142,29 @@ class Wiring:
     """A wall of chained panels. Its outputs form an array of `shape`: (row lines, places, data lines)."""
 
     def __init__(self, config: dict[str, Any]) -> None:
-        panel = _one_panel(config)
-        groups, rows, places = (int(most) + 1 for most in panel.max(axis=(0, 1)))
-        across, down, *style = config.get("tiles", (1, 1))
-        shelves = []
-        for shelf in range(down):
-            chain = np.hstack([panel + (0, 0, places * (shelf * across + tile)) for tile in range(across)])
-            shelves.append(np.rot90(chain, 2) if shelf % 2 and "serpentine" in style else chain)
-        group, row, place = np.moveaxis(as_seen(np.vstack(shelves), config), 2, 0)[..., None]
+        panel = _one_panel(config.get("layout", "standard"), config["width"], config["height"], config.get("scan"))
+        wall = as_seen(_hang(panel, config.get("tiles", (1, 1))), config)
+        groups, rows, places = (int(most) + 1 for most in wall.max(axis=(0, 1)))
+        self._bare = wall[..., 0] < 0
+        group, row, place = np.moveaxis(wall.clip(0), 2, 0)[..., None]
         order = config.get("order", "RGB").upper()
         line = 3 * group + [order.index(colour) for colour in "RGB"]
 
         self.scan: int = max(rows, config.get("scan", 0))
-        self.length: int = places * across * down
+        self.length: int = places
         self.lines = 3 * groups
         self.shape = (self.scan, self.length, self.lines)
         self._outputs = (row * self.length + place) * self.lines + line
 
     def view(self, outputs: NDArray[Any]) -> Light:
         """Arrange one value per output as the viewer sees the LEDs."""
-        return np.broadcast_to(outputs, self.shape).ravel()[self._outputs].astype(np.float64)
+        seen = np.broadcast_to(outputs, self.shape).ravel()[self._outputs].astype(np.float64)
+        seen[self._bare] = 0
+        return seen
+
+    def mean(self, seen: Light) -> float:
+        """Of a view, over the pixels that have LEDs."""
+        return float(seen[~self._bare].mean())
 
     def locate(self, x: int, y: int, colour: int) -> tuple[int, int, int]:
         """The row line, place and data line of the LED that the viewer sees at (x, y)."""
