@@ -10,11 +10,12 @@ import pytest
 from ledwire_tools.cli import main
 from ledwire_tools.commands import install
 from ledwire_tools.deploy.setup import read_setup
-from ledwire_tools.sim.wiring import board_file
+from ledwire_tools.sim.wiring import board_file, library_module
 from ledwire_tools.view import progress, render
 from PIL import Image, ImageSequence
 from vcd.reader import TokenKind, tokenize
 
+CHIPS = library_module("ledwire.catalog").CHIPS
 PANEL = ("--chip", "hub75", "--size", "16x8")
 
 
@@ -187,6 +188,18 @@ def test_sim_reads_the_wiring_options_as_install_does(sim):
     install.add_arguments(parser)
     out = sim("print(open('ledwire.json').read())", *options)[1]
     assert json.loads(out.splitlines()[0]) == read_setup(parser.parse_args(options)).config
+
+
+@pytest.mark.parametrize("chip", {entry[0]: chip for chip, entry in CHIPS.items()}.values())
+def test_a_chip_of_each_module_needs_only_its_name_and_is_known_by_its_class(sim, chip):
+    """The second run has no options, and makes the display that the first one was given."""
+    source = "import ledwire\nd = ledwire.open({})\nd.show_rgb888(b'\\xff' * 3 * d.width * d.height)"
+    config = json.loads(
+        sim("print(open('ledwire.json').read())", "--chip", chip, "--seconds", "0.001")[1].split("\n")[0]
+    )
+    config |= {"width": 32, "height": 16} if "pins" in config else {}
+    status, out, _ = sim(source.format(config))
+    assert (status, "refresh:" in out, "note:" in out) == (0, True, False)
 
 
 def test_a_missing_module_takes_one_line(sim):

@@ -196,6 +196,7 @@ class _Port:
 
 class C8620(Listener):
     chip = "c8620"
+    full_ma = 30  # of one LED, at the highest setting
 
     def __init__(self, config: dict[str, Any], seed: int) -> None:
         super().__init__()

@@ -20,12 +20,13 @@ class Chip(NamedTuple):
     reset_us: float
     revisions: list[tuple[Window, Window, Window, Window]]  # T0H, T0L, T1H, T1L in ns; a bit must suit one of them
     shortest_bit_ns: float = 0
+    full_ma: float = 20  # of one LED
 
 
 _WS2813 = (220, 380), (580, 1600), (580, 1600), (220, 420)
 CHIPS = {
-    "rz18": Chip("RGB", 12, [((325, 475), (925, 1075), (925, 1075), (925, 1075))]),
-    "rz18-fast": Chip("RGB", 12, [((325, 475), (775, 1075), (925, 1075), (175, 1075))], shortest_bit_ns=1250),
+    "rz18": Chip("RGB", 12, [((325, 475), (925, 1075), (925, 1075), (925, 1075))], full_ma=18),
+    "rz18-fast": Chip("RGB", 12, [((325, 475), (775, 1075), (925, 1075), (175, 1075))], 1250, full_ma=18),
     "ws2811": Chip("RGB", 280, [_WS2813, ((175, 325), (925, 1075), (525, 675), (575, 725))]),
     "ws2812b": Chip(
         "GRB",
@@ -152,6 +153,7 @@ class Strip(Listener):
         super().__init__()
         self.chip: str = config["chip"]
         chip = CHIPS[self.chip]
+        self.full_ma = chip.full_ma
         chip = chip._replace(order=config.get("order", chip.order).upper())
         if "timing" in config:
             *times, reset_us = config["timing"]

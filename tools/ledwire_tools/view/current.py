@@ -5,14 +5,13 @@ from typing import Any
 from ledwire_tools.sim.wiring import Config
 from ledwire_tools.view.camera import Shot
 
-_LED_MA = {"rz18": 18, "rz18-fast": 18, "c8620": 30}  # at full current
 _USUAL_LED_MA = 20
 _DARK_PIXEL_MA = 1  # of a strip
 
 
 def estimate_ma(shot: Shot, model: Any, config: Config) -> float:
     """The mean current of the LEDs, without a panel's own chips."""
-    led_ma = config.get("led_ma") or _LED_MA.get(config["chip"], _USUAL_LED_MA)
+    led_ma = config.get("led_ma") or getattr(model, "full_ma", _USUAL_LED_MA)
     if "pin" in config:
         pixels = model.pixels
         return float(led_ma * pixels.sum() / 255 + _DARK_PIXEL_MA * pixels[..., 0].size)

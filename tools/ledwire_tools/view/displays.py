@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ledwire_tools import models
 from ledwire_tools.sim import Board
 from ledwire_tools.sim.fakes.framebuf import RGB565
 from ledwire_tools.sim.fakes.machine import Pin, pin_number
 from ledwire_tools.sim.memory import byte_view
-from ledwire_tools.sim.wiring import Config, load_config
+from ledwire_tools.sim.wiring import Config, library_module, load_config
 
 _SHOWING = ("show", "show_rgb888", "show_frame", "write")
 _NEOPIXEL_RESET_US = 80
@@ -35,13 +34,15 @@ class Displays:
         self.looking = True  # at the colours, which takes time
         self._board, self._on_new = board, on_new
         self._constructing = False
+        self._chips = {entry[1]: chip for chip, entry in library_module("ledwire.catalog").CHIPS.items()}  # by class
         board.on_import.append(self._imported)
 
     def _imported(self, name: str, module: Any) -> None:
         if name != "neopixel" and not name.startswith("ledwire"):
             return
         for each in vars(module).values():
-            if _is_display_class(each) and not hasattr(vars(each).get("__init__"), "__wrapped__"):
+            is_display = isinstance(each, type) and each.__name__ in (*self._chips, "NeoPixel")
+            if is_display and not hasattr(vars(each).get("__init__"), "__wrapped__"):
                 each.__init__ = self._watch_constructor(each)
                 for method in _SHOWING:
                     if hasattr(each, method) and not hasattr(getattr(each, method), "__wrapped__"):
@@ -78,12 +79,13 @@ class Displays:
 
     def _config(self, name: str, constructor: Any, arguments: Any, options: dict[str, Any]) -> Config | None:
         """None if the arguments are wrong: the constructor will say so."""
-        names = list(inspect.signature(constructor).parameters)[1:]
-        given = self._plain(dict(zip(names, arguments, strict=False)) | options)
+        parameters = inspect.signature(constructor).parameters
+        given = self._plain(dict(zip(list(parameters)[1:], arguments, strict=False)) | options)
         try:
             if name == "NeoPixel":
                 return load_config(_neopixel_config(**given))
-            return load_config({"chip": "ws2812b" if name == "Strip" else name.lower()} | given)
+            chip = parameters["chip"].default if "chip" in parameters else self._chips[name]
+            return load_config({"chip": chip} | given)
         except (TypeError, ValueError):
             return None
 
@@ -93,12 +95,6 @@ class Displays:
         if isinstance(value, list | tuple):
             return [self._plain(each) for each in value]
         return pin_number(self._board.mcu, value) if isinstance(value, Pin) else value
-
-
-def _is_display_class(thing: object) -> bool:
-    return isinstance(thing, type) and (
-        thing.__name__ in ("Strip", "NeoPixel") or thing.__name__.lower() in models.CHIPS
-    )
 
 
 def _neopixel_config(pin: int, n: int, bpp: int = 3, timing: Any = 1, **others: Any) -> Config:

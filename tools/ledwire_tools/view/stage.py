@@ -1,26 +1,36 @@
 """From the command line of `ledwire sim` to what is wired. The options are those of `install`."""
 
 import argparse
+import contextlib
 
-from ledwire_tools import models
 from ledwire_tools.deploy.setup import read_board, read_config
 from ledwire_tools.errors import UserError
-from ledwire_tools.sim.wiring import Config, board_file
+from ledwire_tools.sim.wiring import Config, board_file, connect, library_module
 from ledwire_tools.view.session import CONFIG_NAME, Stage
+
+_GUESSES = {"pin": 2, "clk": 2, "din": 3}
+_STRIP_SIZE = {"width": 16, "height": 16}
+_PANEL_SIZES = ((64, 64), (64, 32), (32, 16))
 
 
 def guesses(chip: str, board: str) -> Config:
     """For the options that `install` insists on. A simulated pin has nothing else hanging on it."""
-    chip = chip.lower()
-    if chip not in models.CHIPS:
-        raise ValueError(f"unknown chip {chip!r}; the chips are {', '.join(models.CHIPS)}")
-    family, description = models.CHIPS[chip][0], board_file(board)
-    if family == "strip":
-        return {"pin": 2, "width": 16, "height": 16}
-    if family == "c8620":
-        return {"clk": 2, "din": 3}
+    chips, description = library_module("ledwire.catalog").CHIPS, board_file(board)
+    try:
+        chip = library_module("ledwire.config.values").chip_name(chip)
+    except ValueError:
+        raise ValueError(f"unknown chip {chip!r}; the chips are {', '.join(chips)}") from None
+    required = library_module("ledwire.config.keys").required_keys(chip)
+    config: Config = {key: value for key, value in (_GUESSES | {"pins": board}).items() if key in required}
+    if "width" not in required:
+        return config | (_STRIP_SIZE if "pin" in required else {})
     tall = len(description.PINS["addr"]) >= 5 and description.MCU.startswith("rp2")
-    return {"pins": board, "width": 64, "height": 64 if tall else 32}
+    for width, height in _PANEL_SIZES[not tall :]:
+        config |= {"width": width, "height": height}
+        with contextlib.suppress(ValueError):  # the chip's model knows that there is no such panel
+            connect({"chip": chip} | config, 0)
+            break
+    return config
 
 
 def read_stage(args: argparse.Namespace) -> Stage:
