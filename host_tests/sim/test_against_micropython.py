@@ -132,8 +132,26 @@ import deflate, io
 packed = bytes.fromhex("789ccb494d29cf2c4a55c8c1410300cd280c31")
 print(deflate.DeflateIO(io.BytesIO(packed)).read(15))
 """,
+        """
+import select, socket
+udp, poller = socket.socket(socket.AF_INET, socket.SOCK_DGRAM), select.poll()
+udp.bind(socket.getaddrinfo("127.0.0.1", 0)[0][-1])
+poller.register(udp)
+print(poller.poll(1) == [(udp, select.POLLOUT)])
+poller.modify(udp, select.POLLIN)
+udp.setblocking(False)
+print(list(poller.ipoll(1)), udp.read(1))
+udp.close()
+""",
+        """
+import asyncio
+async def say(word): print(word)
+for word in "ab":
+    asyncio.new_event_loop().run_until_complete(say(word))
+    asyncio.get_event_loop().close()
+""",
     ],
-    ids=["buffers", "glyphs", "implementation", "threads", "signal", "deflate"],
+    ids=["buffers", "glyphs", "implementation", "threads", "signal", "deflate", "sockets", "asyncio"],
 )
 def test_stock_modules(source, tmp_path):
     assert_same(source, tmp_path)

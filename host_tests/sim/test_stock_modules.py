@@ -1,6 +1,7 @@
 """What a program written for a real board uses beside the display. Its network is loopback only."""
 
 import json
+import socket
 import threading
 from datetime import datetime
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -98,6 +99,34 @@ def test_requests_reach_the_named_host_only(board, server):
         requests.get(f"{server}/away")
     with pytest.raises(ValueError, match="Unsupported protocol: file:"):
         requests.get("file:///note.txt")
+
+
+def test_board_time_passes_while_a_server_waits(board):
+    board.exec("""
+import select, socket
+server = socket.socket()
+server.bind(socket.getaddrinfo("127.0.0.1", 0)[0][-1])
+server.listen(1)
+poller = select.poll()
+poller.register(server, select.POLLIN)
+""")
+    assert board.exec("print(poller.poll(5), time.ticks_ms())") == "[] 5\n"
+    with pytest.raises(TimeUp):
+        board.exec("server.accept()", limit_ms=5)
+    with pytest.raises(OSError, match="ETIMEDOUT"):
+        board.exec("server.settimeout(0.002); server.accept()")
+    with board.globals["server"] as server, socket.create_connection(server.getsockname()) as client:
+        client.sendall(b"GET /\r\nabc")
+        printed = board.exec("""
+print(poller.poll() == [(server, select.POLLIN)])
+peer = server.accept()[0]
+print(peer.makefile("rwb", 0).readline(), peer.read(2))
+peer.setblocking(False)
+print(peer.read(9), peer.read(9), peer.send("gr") + peer.write("ün"))
+peer.close()
+""")
+        assert printed == "True\nb'GET /\\r\\n' b'ab'\nb'c' None 5\n"
+        assert client.recv(9, socket.MSG_WAITALL) == "grün".encode()
 
 
 @both_ports

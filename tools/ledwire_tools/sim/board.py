@@ -31,6 +31,7 @@ from ledwire_tools.sim.fakes import (
     outputs,
     power,
     requests,
+    sockets,
     timekeeping,
 )
 from ledwire_tools.sim.fakes.files import Files
@@ -272,6 +273,8 @@ class Board(Rig):
             "micropython": basics.micropython_module(clock),
             "os": files.os_module(mcu),
             "random": basics.random_module(self._seed),
+            "select": sockets.select_module(clock),
+            "socket": sockets.socket_module(clock),
             "sys": basics.sys_module(mcu, importer.modules, importer.path),
             "time": timekeeping.time_module(clock, self._calendar),
             "uctypes": basics.uctypes_module(mcu),

@@ -14,7 +14,7 @@ from ledwire_tools import paths
 from ledwire_tools.sim.compiler import LOOP, compile_source
 
 # Close enough to MicroPython's to be taken from the PC.
-_FROM_HOST = set("binascii cmath collections errno hashlib heapq io json math re select socket struct".split())
+_FROM_HOST = set("binascii cmath collections errno hashlib heapq io json math re struct".split())
 # Fakes that a test may import by name, as the PC has nothing of that name.
 _SHOWN = ("machine", "rp2", "esp32", "framebuf", "micropython", "uctypes")
 

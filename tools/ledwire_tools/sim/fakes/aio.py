@@ -32,6 +32,9 @@ class _Loop(asyncio.BaseEventLoop):
         if error and not isinstance(error, TimeUp):
             print("Task exception wasn't retrieved\n" + format_exception(error), end="")
 
+    def close(self) -> None:
+        """The board has one loop, which stays usable."""
+
     def _process_events(self, events: list[Any]) -> None:
         pass
 
