@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pytest
 from ledwire_tools.sim import Board
+from ledwire_tools.sim.wiring import library_module
 
 
 def idle(board, _panel, ms):
@@ -46,12 +47,13 @@ RP2040 = PORTS["rp2040"]
 SLOW = bool(os.environ.get("LEDWIRE_SLOW"))  # also run what takes too long for every day
 GPIO_TICKS = 1 << 30 if SLOW else 1500  # in a refresh
 SPWM_CHIPS = ("dp3365s", "dp3364s", "dp3265s", "dp3264s")
+CHIPS = library_module("ledwire.catalog").CHIPS
 
 
 def driver(chip):
     """The class for a chip, imported on the board that is open."""
-    module = "dp3365s" if chip in SPWM_CHIPS else chip if chip in ("dp3246b", "c8135qp") else "hub75"
-    return getattr(importlib.import_module(f"ledwire.{module}"), chip.upper())
+    module, name = CHIPS[chip][:2]
+    return getattr(importlib.import_module(f"ledwire.{module}"), name)
 
 
 def noise(panel, seed=0):
@@ -64,7 +66,7 @@ class Desk:
 
     def __init__(self, port, board, config):
         self.port, self.board, self.config = port, board, config
-        self.spwm = config["chip"] in SPWM_CHIPS
+        self.spwm = CHIPS[config["chip"]][2] == "spwm"
         self.panel = None
 
     def start(self, **changes):

@@ -24,10 +24,22 @@ _DP3365S = (
     "invert_clock:bool row_ns:int groups:int mode:str repeats:int row_clocks:int address_lead:int w12:str sdr:bool "
     "double_edge:bool row_active_low:bool heal:bool rext_ohm:float gain:float open_removal:bool registers:own"
 )
+_FM6373 = (
+    "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
+    "depth:int gamma:float brightness:float max_ma:float led_ma:float clock_hz:float refresh_hz:float backend:str "
+    "invert_clock:bool row_ns:int align:str groups:int row_clocks:int address_lead:int w12:str le11:bool f003:bool "
+    "heal:bool gain:float registers:own"
+)
 _HUB75 = (
     "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
     "depth:int gamma:float brightness:float max_ma:float led_ma:float clock_hz:float refresh_hz:float backend:str "
     "invert_clock:bool row_ns:int blank_ns:int split:int double_buffer:bool"
+)
+_ICN2053 = (
+    "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
+    "depth:int gamma:float brightness:float max_ma:float led_ma:float clock_hz:float refresh_hz:float backend:str "
+    "invert_clock:bool row_ns:int align:str groups:int row_clocks:int address_lead:int extra_pulses:int gain:float "
+    "registers:own"
 )
 _STRIP = (
     "pin!:own length:int order:str timing:own gamma:float brightness:float max_ma:float led_ma:float width:int "
@@ -43,10 +55,19 @@ CHIPS = {
     "dp3364s": ("dp3365s", "DP3364S", "spwm", 0, _DP3365S),
     "dp3265s": ("dp3365s", "DP3265S", "spwm", 50, _DP3365S),
     "dp3264s": ("dp3365s", "DP3264S", "spwm", 0, _DP3365S),
+    "fm6373": ("fm6373", "FM6373", "spwm", 32, _FM6373),
+    "icnd2055": ("fm6373", "ICND2055", "spwm", 0, _FM6373),
+    "icnd1065l": ("fm6373", "ICND1065L", "spwm", 36, _FM6373),
+    "sm16380sh": ("fm6373", "SM16380SH", "spwm", 34, _FM6373),
     "hub75": ("hub75", "HUB75", "scan", 10, _HUB75),
     "fm6126a": ("hub75", "FM6126A", "scan", 30, _HUB75),
     "icn2038s": ("hub75", "ICN2038S", "scan", 0, _HUB75),
     "fm6127": ("hub75", "FM6127", "scan", 30, _HUB75),
+    "icn2053": ("icn2053", "ICN2053", "spwm", 33, _ICN2053),
+    "fm6353": ("icn2053", "FM6353", "spwm", 0, _ICN2053),
+    "icnd2153": ("icn2053", "ICND2153", "spwm", 0, _ICN2053),
+    "fm6363": ("icn2053", "FM6363", "spwm", 38, _ICN2053),
+    "sm16380sc": ("sm16380sc", "SM16380SC", "spwm", 60, _ICN2053),
     "rz18": ("strip", "Strip", "strip", 0, _STRIP),
     "rz18-fast": ("strip", "Strip", "strip", 0, _STRIP),
     "ws2811": ("strip", "Strip", "strip", 0, _STRIP),

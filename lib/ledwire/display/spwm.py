@@ -1,11 +1,11 @@
 """What all S-PWM panels share: a table of registers by colour, and a current gain in one of them."""
 
-from ledwire.check import integer, refuse
+from ledwire.check import integer, number, refuse
 from ledwire.display.panel import Panel
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Mapping, Sequence
+    from collections.abc import Callable, Mapping, Sequence
 
     from ledwire.records import SpwmCommand
 
@@ -58,6 +58,13 @@ class SpwmPanel(Panel):
 
 def count(name: str, value: "int | None", most: int) -> "int | None":
     return None if value is None else integer(name, value, 1, most)
+
+
+def nearest_code(gain: float, codes: "Sequence[range]", gain_of: "Callable[[int], float]") -> int:
+    """Among `codes`, whose gain rises. The limits that a user is told are rounded to 1 %."""
+    least, most = gain_of(codes[0][0]), gain_of(codes[-1][-1])
+    number("gain", gain, min(least, round(least, 2)), max(most, round(most, 2)))
+    return min((code for each in codes for code in each), key=lambda code: abs(gain_of(code) - gain))
 
 
 def checked_table(registers: "Registers | None", first: int = 0, last: int = 255, most: int = 255) -> "Table":

@@ -7,6 +7,7 @@ from micropython import const
 from ledwire.plan.rp2 import address_bits, divide_clock, pin_ranges
 from ledwire.plan.slicer import slice_jobs, slice_runs
 from ledwire.plan.spwm import (
+    GREY_CLOCK,
     SpwmPlan,
     burst_of,
     gap_segments,
@@ -15,6 +16,7 @@ from ledwire.plan.spwm import (
     row_segments,
     schedule_spwm,
     segment_ticks,
+    word_planes,
 )
 from ledwire.records import Record
 
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
     from ledwire.records import SpwmTiming
 
 _SET_PINS_AND_ROW = const(0xF000)  # `set pins` with its optional side-set in use
+_JUMP_TO_GREY_CLOCK = const(0x1802)  # with OE high, to that place in the row machine's program
 
 
 class Rp2SpwmPlan(SpwmPlan):
@@ -52,6 +55,7 @@ class Rp2SpwmStart(Record):
     cycles: int  # to a tick
     pin_delay: int  # the spare cycles of a tick that pass after the row machine has moved its pins
     burst_words: int
+    head_ticks: int
     upload_ticks: int
     idle_ticks: int  # of a frame after its head
     repeats: int
@@ -71,8 +75,10 @@ def plan_rp2_spwm(spec: "Spec", timing: "SpwmTiming", system_hz: int) -> "tuple[
     schedule = schedule_spwm(spec, timing, clock_hz)
 
     per_word = 4 if field <= 8 else 2 if field <= 16 else 1
-    words = [[15 - first - n for n in range(per_word)] for first in range(0, 16, per_word)]
-    blank = (16 - options.depth) // per_word  # leading words that stay zero
+    planes = word_planes(spec, timing)
+    words = [planes[first : first + per_word] for first in range(0, 16, per_word)]
+    used = [word for word in words if min(word) < options.depth]  # the others stay zero
+    blank = words.index(used[0])
     burst_words = 1 + geometry.clocks // per_word
 
     def word_at(clock: int, row: int) -> int:
@@ -81,16 +87,17 @@ def plan_rp2_spwm(spec: "Spec", timing: "SpwmTiming", system_hz: int) -> "tuple[
 
     def halfwords(segments: "list[RowSegment]") -> array:
         made = []
-        for ticks, levels, pulsing in segments:
-            wide, narrow = address_bits(ranges, levels, pulsing ^ dark)
-            made += [ticks - 1, wide, _SET_PINS_AND_ROW | (pulsing ^ dark) << 11 | pin_delay << 8 | narrow]
+        for ticks, levels, oe in segments:
+            wide, narrow = address_bits(ranges, levels, oe & 1 ^ dark)
+            instruction = _JUMP_TO_GREY_CLOCK if oe == GREY_CLOCK else _SET_PINS_AND_ROW | (oe ^ dark) << 11 | narrow
+            made += [ticks - 1, wide, instruction | pin_delay << 8]
         return array("H", made)
 
     group = array("H")
     for row in range(geometry.scan):
         group.extend(halfwords(row_segments(spec, timing, schedule, row)))
     reset = reset_segments(spec, schedule)
-    jobs, fills = slice_jobs(ranges.places, words[blank:], 1, 16 * burst_words)
+    jobs, fills = slice_jobs(ranges.places, used, 1, 16 * burst_words)
     plan = Rp2SpwmPlan(
         clock_hz=clock_hz,
         refresh_hz=schedule.refresh_hz,
@@ -99,9 +106,9 @@ def plan_rp2_spwm(spec: "Spec", timing: "SpwmTiming", system_hz: int) -> "tuple[
         clocks=geometry.clocks,
         heap_bytes=64 * geometry.scan * burst_words + 8192,  # every word is sent with 16 bits, whatever the depth
         frame_hz=schedule.frame_hz,
-        groups=schedule.groups,
-        line_length=schedule.line_length,
-        multiplier=schedule.multiplier,
+        groups=schedule.rows.groups,
+        line_length=schedule.rows.line_length,
+        multiplier=schedule.rows.multiplier,
         field=field,
         per_word=per_word,
         colours=[1 << ranges.places[colour] | 1 << ranges.places[colour + 3] for colour in range(3)],
@@ -113,15 +120,16 @@ def plan_rp2_spwm(spec: "Spec", timing: "SpwmTiming", system_hz: int) -> "tuple[
     )
     return plan, Rp2SpwmStart(
         ranges=ranges,
-        timing=timing,
+        timing=timing.replace(heal=timing.heal is not False),
         double_edge=options.double_edge,
         divider=divider,
         cycles=cycles,
         pin_delay=pin_delay,
         burst_words=burst_words,
+        head_ticks=schedule.head_ticks,
         upload_ticks=schedule.upload_ticks,
         idle_ticks=schedule.frame_ticks - schedule.head_ticks,
-        repeats=schedule.repeats,
+        repeats=schedule.rows.repeats,
         top_row=halfwords(row_segments(spec, timing, schedule, 0, first_group=True)),
         group_rows=group,
         gap_rows=halfwords(gap_segments(spec, schedule)),

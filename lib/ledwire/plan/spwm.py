@@ -3,8 +3,8 @@
 A frame is two sequences on one steady clock, of the same length in ticks. A tick is a clock, or with
 double-edge transfer an edge.
 
-    data  VSYNC, room for one register write, the upload of the next frame, idle
-    rows  for each group and each row: the address changes, then a ROW pulse starts the line
+    data  a head with VSYNC and room for one register write, the upload of the next frame, idle
+    rows  a gap; then for each group and each row the address changes, and OE gives a pulse or a count of grey clocks
 """
 
 from micropython import const
@@ -20,11 +20,14 @@ if TYPE_CHECKING:
     from ledwire.plan import Spec
     from ledwire.records import Segment, SpwmTiming
 
-    RowSegment = tuple[int, int, int]  # ticks, levels of the address lines, 1 during a ROW pulse
+    RowSegment = tuple[int, int, int]  # ticks, levels of the address lines, and OE: 0, 1 or GREY_CLOCK
+
+GREY_CLOCK = const(2)
 
 _USUAL_ROW = const(128)  # clocks per row, and the address's lead on ROW, of the drivers known to work
 _USUAL_LEAD = const(28)
 _VIDEO_HZ = const(60)
+_LAST_FALL = const(4)  # clocks from a row's last grey clock to the move of the address
 
 
 class SpwmPlan(Plan):
@@ -34,16 +37,35 @@ class SpwmPlan(Plan):
     multiplier: int
 
 
-class SpwmSchedule(Record):
+class _Needs(Record):
+    """What a frame's rows must allow for, in clocks."""
+
+    clock_hz: int
+    busy: int  # the head and the upload
+    least_lead: int
+    usual_lead: int
+    grain: int
+    pulse_ticks: int
+
+
+class RowTiming(Record):
+    """In clocks."""
+
     groups: int
-    line_length: int
-    multiplier: int
     repeats: int
     row_clocks: int
-    lead: int  # clocks from the first move of the address to the ROW pulse
-    gap: int  # clocks before a frame's first row
+    lead: int  # from the first move of the address to the pulse
+    gap: int  # before a frame's first row
+    lit_clocks: float  # of a white row, at most
+    line_length: int = 0  # these two go into the registers of a chip that has them
+    multiplier: int = 1
+
+
+class SpwmSchedule(Record):
+    rows: RowTiming
     clock_hz: int  # that holds in nanoseconds are counted by
-    head_ticks: int  # VSYNC and the room for a register
+    pulse_ticks: int  # of one grey clock
+    head_ticks: int
     upload_ticks: int
     frame_ticks: int
     frame_hz: float
@@ -55,39 +77,92 @@ def segment_ticks(segments: "Sequence[Segment] | Sequence[RowSegment]") -> int:
     return sum(segment[0] for segment in segments)
 
 
-def schedule_spwm(spec: "Spec", timing: "SpwmTiming", clock_hz: int, grain: int = 1) -> SpwmSchedule:
-    """Works out groups, line length, clock multiplier and row period together, so that they cannot disagree.
+def schedule_spwm(
+    spec: "Spec", timing: "SpwmTiming", clock_hz: int, grain: int = 1, pulse_ticks: int = 1
+) -> SpwmSchedule:
+    """A port's rows last a multiple of `grain` clocks, and a grey clock takes it `pulse_ticks`.
 
-    Rows last a multiple of `grain` clocks. A frame, and every data segment, lasts a multiple of four ticks.
+    A frame, and every data segment, lasts a multiple of four ticks.
     """
     options, scan = spec.options, spec.geometry.scan
     edges = 1 + options.double_edge
-    groups, line_length = _grey_range(options.depth, timing)
-    head_ticks, upload_ticks = segment_ticks(timing.vsync + timing.room), 16 * spec.geometry.clocks * scan
-    busy = -(-(head_ticks + upload_ticks + 32) // edges)
-    repeats, rows = timing.repeats or 1, groups * scan
-    while rows * grain % 4:
-        grain *= 2
-
-    def line_clocks(multiplier: int) -> int:
-        return max(timing.long_pulse + 4, -(-(timing.dead_time + line_length) // multiplier))
+    head_ticks = segment_ticks(timing.vsync + timing.room) + segment_ticks(timing.closing)
+    upload_ticks = 16 * spec.geometry.clocks * scan
 
     # The address moves only once the line before has had all its time.
     steps = sum(_clocks(ns, clock_hz) for _, ns in spec.rows.select(0)[:-1])
     least_lead = timing.address_lead or max(8, steps + max(5, _clocks(options.row_ns, clock_hz)))
     if least_lead < steps + 5:
         raise refuse("address_lead", least_lead, "at least %d with this row driver" % (steps + 5))
+    usual_lead = timing.address_lead or max(least_lead, steps + _USUAL_LEAD)
+    needs = _Needs(
+        clock_hz=clock_hz,
+        busy=-(-(head_ticks + upload_ticks + 32) // edges),
+        least_lead=least_lead,
+        usual_lead=usual_lead,
+        grain=grain,
+        pulse_ticks=pulse_ticks,
+    )
+    rows = _fit_passes(spec, timing, needs) if timing.cycle else _fit_cycles(spec, timing, needs)
+
+    passes = rows.groups * rows.repeats
+    frame = rows.gap + passes * scan * rows.row_clocks
+    refresh_hz = clock_hz / frame * passes
+    if refresh_hz < (options.refresh_hz or 0):
+        raise refuse("refresh_hz", options.refresh_hz, "at most %d here; a faster clock allows more" % refresh_hz)
+    return SpwmSchedule(
+        rows=rows,
+        clock_hz=clock_hz,
+        pulse_ticks=pulse_ticks,
+        head_ticks=head_ticks,
+        upload_ticks=upload_ticks,
+        frame_ticks=frame * edges,
+        frame_hz=clock_hz / frame,
+        refresh_hz=refresh_hz,
+        lit_share=rows.lit_clocks * passes * scan / frame,
+    )
+
+
+def _fit_passes(spec: "Spec", timing: "SpwmTiming", needs: _Needs) -> RowTiming:
+    """The chip fixes its line, so all that is free is how many passes make a frame."""
+    train = (timing.pulses + timing.extra_pulses) * needs.pulse_ticks
+    line, shortest = (train + _LAST_FALL,) * 2 if train else (timing.line_clocks, timing.long_pulse + 4)
+    row, least = timing.row_clocks, _round_up(shortest + needs.least_lead, 4)
+    if row is None:
+        row = _round_up(max(line + needs.usual_lead, 0 if train else _USUAL_ROW), 4)
+    elif row < least or row % 4:
+        raise refuse("row_clocks", row, "a multiple of 4 from %d" % least)
+    lead = max(needs.least_lead, min(needs.usual_lead, row - line))
+    gap, one_pass = _round_up(max(0, timing.quiet_ticks - lead), 4), spec.geometry.scan * row
+    fewest = -(-(needs.busy - gap) // one_pass)
+    groups = timing.groups or max(fewest, min(timing.cycle, (needs.clock_hz // _VIDEO_HZ - gap) // one_pass))
+    if groups < fewest:
+        raise refuse("groups", groups, "at least %d, or an upload outlasts the frame" % fewest)
+    return RowTiming(groups=groups, repeats=1, row_clocks=row, lead=lead, gap=gap, lit_clocks=train or row - lead)
+
+
+def _fit_cycles(spec: "Spec", timing: "SpwmTiming", needs: _Needs) -> RowTiming:
+    """Works out groups, line length, clock multiplier and row period together, so that they cannot disagree."""
+    options, clock_hz, busy, least_lead = spec.options, needs.clock_hz, needs.busy, needs.least_lead
+    groups, line_length = _grey_range(options.depth, timing)
+    repeats, rows, grain = timing.repeats or 1, groups * spec.geometry.scan, needs.grain
+    while rows * grain % 4:
+        grain *= 2
+
+    def line_clocks(multiplier: int) -> int:
+        return max(timing.long_pulse + 4, -(-(timing.dead_time + line_length) // multiplier))
+
     multiplier = timing.multiplier or 3
     repeating = timing.may_repeat and not timing.repeats
     for_upload = 0 if repeating else -(-busy // (rows * repeats))
     while not timing.multiplier and multiplier > 1 and line_clocks(multiplier - 1) + least_lead <= for_upload:
         multiplier -= 1  # the rows are long anyway, so fill them with light
     line = line_clocks(multiplier)
-    least = -(-max(line + least_lead, for_upload) // grain) * grain
+    least = _round_up(max(line + least_lead, for_upload), grain)
 
     row = timing.row_clocks
     if row is None:
-        row = -(-max(least, _USUAL_ROW, line + steps + _USUAL_LEAD) // grain) * grain
+        row = _round_up(max(least, _USUAL_ROW, line + needs.usual_lead), grain)
         for_video = (clock_hz // _VIDEO_HZ - 24) // (rows * repeats) // grain * grain
         if options.refresh_hz:
             row = least
@@ -100,29 +175,17 @@ def schedule_spwm(spec: "Spec", timing: "SpwmTiming", clock_hz: int, grain: int 
         repeats = min(64, max(-(-busy // (rows * row)), clock_hz // (_VIDEO_HZ * rows * row)))
         if repeats * rows * row < busy:
             raise refuse("groups", groups, "more, or row_clocks longer: an upload outlasts the frame")
-    lead = timing.address_lead or min(row - line, steps + _USUAL_LEAD)
-
-    # Where VSYNC restarts the chip's counters, the first ROW pulse keeps its distance. Elsewhere ROW is unbroken.
-    gap = -(-max(0, segment_ticks(timing.vsync) - lead) // 4) * 4 if timing.vsync_restarts else 0
-    frame = gap + repeats * rows * row
-    refresh_hz = clock_hz / frame * groups * repeats
-    if refresh_hz < (options.refresh_hz or 0):
-        raise refuse("refresh_hz", options.refresh_hz, "at most %d here; a faster clock allows more" % refresh_hz)
-    return SpwmSchedule(
+    lead = min(row - line, needs.usual_lead)
+    return RowTiming(
         groups=groups,
-        line_length=line_length,
-        multiplier=multiplier,
         repeats=repeats,
         row_clocks=row,
         lead=lead,
-        gap=gap,
-        clock_hz=clock_hz,
-        head_ticks=head_ticks,
-        upload_ticks=upload_ticks,
-        frame_ticks=frame * edges,
-        frame_hz=clock_hz / frame,
-        refresh_hz=refresh_hz,
-        lit_share=((1 << options.depth) - 1) * repeats * scan / multiplier / frame,
+        # Where VSYNC restarts the chip's counters, the first ROW pulse keeps its distance. Elsewhere ROW is unbroken.
+        gap=_round_up(max(0, segment_ticks(timing.vsync) - lead), 4) if timing.vsync_restarts else 0,
+        lit_clocks=((1 << options.depth) - 1) / groups / multiplier,
+        line_length=line_length,
+        multiplier=multiplier,
     )
 
 
@@ -138,6 +201,10 @@ def _grey_range(depth: int, timing: "SpwmTiming") -> "tuple[int, int]":
         reason = "at most %d: %d groups of this line length hold %d levels, and higher values would wrap"
         raise refuse("depth", depth, reason % (len(bin(room)) - 3, groups, room))
     return groups, line
+
+
+def _round_up(value: int, grain: int) -> int:
+    return -(-value // grain) * grain
 
 
 def _clocks(ns: int, clock_hz: int) -> int:
@@ -157,7 +224,8 @@ def reset_segments(spec: "Spec", schedule: SpwmSchedule) -> "list[RowSegment]":
 
 def gap_segments(spec: "Spec", schedule: SpwmSchedule) -> "list[RowSegment]":
     """What begins a frame, before row 0."""
-    return [(schedule.gap * (1 + spec.options.double_edge), resting_levels(spec), 0)] if schedule.gap else []
+    gap = schedule.rows.gap * (1 + spec.options.double_edge)
+    return [(gap, resting_levels(spec), 0)] if gap else []
 
 
 def row_segments(
@@ -165,14 +233,24 @@ def row_segments(
 ) -> "list[RowSegment]":
     states = spec.rows.select(row)
     segments = [(_clocks(ns, schedule.clock_hz), levels, 0) for levels, ns in states[:-1]]
-    long = row == 0 and (timing.w12 == "pass" or timing.w12 == "cycle" and first_group)
-    levels, pulse = states[-1][0], timing.long_pulse if long else timing.short_pulse
+    levels, lead, top = states[-1][0], schedule.rows.lead, row == 0 and first_group
+    if timing.pulses:
+        ticks, oe = (timing.pulses + timing.extra_pulses * top) * schedule.pulse_ticks, GREY_CLOCK
+    else:
+        long = row == 0 if timing.w12 == "pass" else top and timing.w12 == "cycle"
+        ticks, oe = timing.long_pulse if long else timing.short_pulse, 1
     segments += [
-        (schedule.lead - segment_ticks(segments), levels, 0),
-        (pulse, levels, 1),
-        (schedule.row_clocks - schedule.lead - pulse, levels, 0),
+        (lead - segment_ticks(segments), levels, 0),
+        (ticks, levels, oe),
+        (schedule.rows.row_clocks - lead - ticks, levels, 0),
     ]
-    return [(clocks * (1 + spec.options.double_edge), levels, pulsing) for clocks, levels, pulsing in segments]
+    return [(clocks * (1 + spec.options.double_edge), levels, oe) for clocks, levels, oe in segments]
+
+
+def word_planes(spec: "Spec", timing: "SpwmTiming") -> "list[int]":
+    """Which bit of a level each tick of a chip's word carries. Those beyond the depth are zero."""
+    first = spec.options.depth - 1 if timing.left_aligned else 15
+    return [first - tick & 15 for tick in range(16)]
 
 
 def burst_of(clock: int, row: int) -> "tuple[int, int]":

@@ -18,6 +18,7 @@ from ledwire.plan.spwm import (
     row_segments,
     schedule_spwm,
     segment_ticks,
+    word_planes,
 )
 from ledwire.plan.tape import PER_BLOCK, place_park, plan_lanes
 from ledwire.records import Record
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     from ledwire.plan import Spec
     from ledwire.plan.spwm import SpwmSchedule
     from ledwire.plan.tape import Format, Lanes
-    from ledwire.records import Segment, SpwmTiming
+    from ledwire.records import SpwmTiming
 
 _FIFO_TICKS = const(256)  # more than DMA can read ahead
 _BLACK_BURSTS = const(4)
@@ -41,8 +42,8 @@ class TapeSpwmPlan(SpwmPlan):
 
     blocks: int
     period: int
-    vsync: "list[Segment]"
     head: int  # ticks
+    room: int  # where in a head a register begins
     uploads: int  # bodies with one
     ends: "list[array]"  # when each descriptor of a body ends
     safe: "list[int]"  # how many of them end well before DMA reads the last link
@@ -57,14 +58,14 @@ class Places(Record):
     upload: int
     top: int  # the gap and row 0 of the first group
     rows: int  # one pass
-    opening: int
+    opening: int  # a head's parts before and after the room, what wakes the chips, and each register
     black: int  # a few bursts, which the first upload repeats
     reset: int
     park: int
 
 
 class TapeSpwmStart(Record):
-    """What only the start needs. Pieces are places and ticks by turns; rows are ticks, levels and ROW by turns."""
+    """What only the start needs. Pieces are places and ticks by turns; rows are ticks, levels and OE by turns."""
 
     timing: "SpwmTiming"
     places: Places
@@ -86,21 +87,30 @@ def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming", tape: "Format") -> "tuple
     edges, size, head = 1 + spec.options.double_edge, tape.block_ticks(), schedule.head_ticks
     if schedule.frame_ticks // size > _MOST_PIECES:
         raise refuse("frame_hz", schedule.frame_hz, "higher here: give fewer groups or repeats, or shorter rows")
-    gap, row, reset = schedule.gap * edges, schedule.row_clocks * edges, reset_segments(spec, schedule)
-    registers = timing.registers + (schedule.line_length > 512)  # so long a line takes one more
+    gap, row, reset = schedule.rows.gap * edges, schedule.rows.row_clocks * edges, reset_segments(spec, schedule)
+    registers = timing.registers + (schedule.rows.line_length > 512)  # so long a line takes one more
     uploads = registers if timing.heal else 1
-    upload = (uploads + 2) * head
+    upload = (uploads + 2 + timing.loads_by_pulses) * head  # that last one stays idle
     top = upload + schedule.upload_ticks
     opening = top + gap + row + scan * row
-    black = opening + segment_ticks(timing.wake) + registers * head
+    vsync, room = segment_ticks(timing.vsync), segment_ticks(timing.room)
+    wake = opening + head - room
+    writes = wake + segment_ticks(timing.wake)
+    black = writes + registers * room
     resets, reset_ticks = black + _BLACK_BURSTS * clocks, segment_ticks(reset) + 3 & ~1
     park, first = place_park(tape, resets + reset_ticks)
     places = Places(upload=upload, top=top, rows=top + gap + row, opening=opening, black=black, reset=resets, park=park)
 
     bodies = [_flat("I", _body(tape, schedule, places, gap, row, uploading)) for uploading in (True, False)]
     # Before the first ROW pulse the chips get their registers and a black frame, and the row driver is cleared.
-    parts = [(opening, black - opening)] + [(black, resets - black)] * (16 * scan // _BLACK_BURSTS)
-    opening_pieces = _flat("I", (piece for part in parts + [(resets, reset_ticks)] for piece in tape.pieces(*part)))
+    parts = [(wake, writes - wake)]
+    for write in range(writes, black, room):
+        parts += [(opening, vsync), (write, room), (opening + vsync, head - room - vsync)]
+    parts += [(black, resets - black)] * (16 * scan // _BLACK_BURSTS)
+    parts.append((resets, reset_ticks))
+    if timing.loads_by_pulses:
+        parts = [parts[-1], (upload - head, head)]
+    opening_pieces = _flat("I", (piece for part in parts for piece in tape.pieces(*part)))
     count = (uploads * len(bodies[0]) + len(bodies[1]) + len(opening_pieces)) // 2 + upload // size + uploads + 2
     blocks = (first + count) // PER_BLOCK + 1
 
@@ -108,7 +118,7 @@ def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming", tape: "Format") -> "tuple
         burst, word = burst_of(clock, 0)
         return burst * (clocks // 16) + word
 
-    lanes, ends = plan_lanes(spec.geometry, list(range(15, -1, -1)), position), [_ends(head, body) for body in bodies]
+    lanes, ends = plan_lanes(spec.geometry, word_planes(spec, timing), position), [_ends(head, body) for body in bodies]
     plan = TapeSpwmPlan(
         clock_hz=tape.clock_hz,
         refresh_hz=schedule.refresh_hz,
@@ -117,13 +127,13 @@ def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming", tape: "Format") -> "tuple
         clocks=clocks,
         heap_bytes=blocks * tape.block_cost + lanes.heap_bytes,
         frame_hz=schedule.frame_hz,
-        groups=schedule.groups,
-        line_length=schedule.line_length,
-        multiplier=schedule.multiplier,
+        groups=schedule.rows.groups,
+        line_length=schedule.rows.line_length,
+        multiplier=schedule.rows.multiplier,
         blocks=blocks,
         period=schedule.frame_ticks,
-        vsync=timing.vsync,
         head=head,
+        room=vsync,
         uploads=uploads,
         ends=[array("I", map(tape.span, each)) for each in ends],
         # DMA fetches a descriptor, link and all, as it begins the one before.
@@ -151,15 +161,18 @@ def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming", tape: "Format") -> "tuple
 
 def _schedule(spec: "Spec", timing: "SpwmTiming", tape: "Format") -> "SpwmSchedule":
     if tape.duty == 1:
-        return schedule_spwm(spec, timing, tape.clock_hz, 2)
+        return schedule_spwm(spec, timing, tape.clock_hz, 2, 2)
     # On plain pins a hold can come out short, so the scheduler is told of a faster clock. And the chips' PLL may run
     # slow after a pause, so each line gets room to spare.
     floor_hz = spec.options.refresh_hz
-    if not timing.row_clocks:
-        usual = schedule_spwm(spec.replace(options=spec.options.replace(refresh_hz=None)), timing, tape.clock_hz, 2)
-        timing = timing.replace(dead_time=timing.dead_time + (timing.dead_time + usual.line_length) * 2 // 5)
+    if not timing.row_clocks and not timing.cycle:
+        usual = schedule_spwm(spec.replace(options=spec.options.replace(refresh_hz=None)), timing, tape.clock_hz, 2, 2)
+        timing = timing.replace(dead_time=timing.dead_time + (timing.dead_time + usual.rows.line_length) * 2 // 5)
     options = spec.options.replace(refresh_hz=floor_hz and 1)  # any floor gets the shortest rows
-    schedule, pace = schedule_spwm(spec.replace(options=options), timing, tape.clock_hz * 4 // 3, 2), tape.duty * 3 / 4
+    schedule, pace = (
+        schedule_spwm(spec.replace(options=options), timing, tape.clock_hz * 4 // 3, 2, 2),
+        tape.duty * 3 / 4,
+    )
     if schedule.refresh_hz * pace < (floor_hz or 0):
         raise refuse("refresh_hz", floor_hz, "at most %d on plain pins here" % (schedule.refresh_hz * pace))
     return schedule.replace(
@@ -178,7 +191,7 @@ def _body(
         yield from tape.pieces(places.upload, schedule.upload_ticks, most)
         time += schedule.upload_ticks
     while time < schedule.frame_ticks:
-        at = time - gap if time < gap else (time - gap) % (schedule.groups * one_pass)
+        at = time - gap if time < gap else (time - gap) % (schedule.rows.groups * one_pass)
         if at < row:
             place, ticks = places.top + gap + at, row - at
         else:

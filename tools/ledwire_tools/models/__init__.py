@@ -13,14 +13,14 @@ _FAMILIES = {
     ("plain", "C8135qp"): ("c8135qp",),
     ("dp3246b", "Dp3246b"): ("dp3246b",),
     ("dp3365s", "Dp3365s"): ("dp3365s", "dp3264s", "dp3265s", "dp3364s"),
-    ("strip", "Strip"): ("rz18", "rz18-fast", "ws2811", "ws2812b", "ws2815", "sk6812-rgbw"),
-    ("c8620", "C8620"): ("c8620",),
-}
-_WITHOUT_A_DRIVER = {
     ("fm6373", "Fm6373"): ("fm6373", "sm16380sh", "icnd1065l", "icnd2055"),
     ("icn2053", "Icn2053"): ("icn2053", "icnd2153", "fm6353"),
     ("icn2053", "Fm6363"): ("fm6363",),
     ("sm16380sc", "Sm16380sc"): ("sm16380sc",),
+    ("strip", "Strip"): ("rz18", "rz18-fast", "ws2811", "ws2812b", "ws2815", "sk6812-rgbw"),
+    ("c8620", "C8620"): ("c8620",),
+}
+_WITHOUT_A_DRIVER = {
     ("hub12", "Hub12"): ("hub12",),
     ("hub12", "Hub08"): ("hub08",),
     ("plain", "Mbi5124"): ("mbi5124",),

@@ -72,7 +72,11 @@ class Fm6373(RowPulsePanel):
         super().__init__(config, seed)
         self._chip = CHIPS[self.chip]
         self._is_sm = self.chip == "sm16380sh"
-        self._assumptions |= {"grey_bits": None, "align": "right", "w12": "after-words"}
+        self._assumptions |= {
+            "grey_bits": None,
+            "align": config.get("align", "right"),
+            "w12": config.get("w12", "after-words"),
+        }
         self._assumptions["shortest_row"] = self._chip.shortest_row
         self._step: int | None = None  # the place in _WORDS, from PRE_ACT until the last key
         self._unlocked = self._in_every_chip(0) != 0

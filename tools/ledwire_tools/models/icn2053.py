@@ -25,7 +25,7 @@ class Icn2053(GreyClockPanel):
 
     def __init__(self, config: dict[str, Any], seed: int) -> None:
         super().__init__(config, seed)
-        self._assumptions |= {"grey_bits": 16, "align": "right"}
+        self._assumptions |= {"grey_bits": 16, "align": config.get("align", "right")}
         self._outputs_on = False
 
     def _timing(self, register_1: int) -> tuple[int, Row]:

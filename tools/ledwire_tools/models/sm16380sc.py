@@ -19,7 +19,7 @@ class Sm16380sc(GreyClockPanel):
 
     def __init__(self, config: dict[str, Any], seed: int) -> None:
         super().__init__(config, seed)
-        self._assumptions |= {"grey_bits": 16, "align": "right"}
+        self._assumptions |= {"grey_bits": 16, "align": config.get("align", "right")}
 
     def _timing(self, register_1: int) -> tuple[int, Row]:
         shining = 1024 >> (register_1 >> 13 & 3)

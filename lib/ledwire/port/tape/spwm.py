@@ -57,8 +57,10 @@ class TapeSpwm:
         self.running = True
         self._start = None  # type: ignore[assignment]
         tape.expect(TapeSpwm._locate, self)
-        # The first black upload came before the first frame.
-        self._shown_at, self._once = tape.now(), self._ends[0][self._uploaded] - self._ends[0][-1]
+        early = (
+            0 if start.timing.loads_by_pulses else self._ends[0][-1]
+        )  # the first black upload came before this frame
+        self._shown_at, self._once = tape.now(), self._ends[0][self._uploaded] - early
 
     def position(self) -> int:
         """Falls once in each frame."""
@@ -154,12 +156,12 @@ class TapeSpwm:
         tape, plan = self.tape, self.plan
         for register, segments in commands:
             self._await_next_frame(TapeSpwm._past_heads)
-            paint_segments(tape, (plan.uploads + 1) * plan.head, plan.vsync + segments)
+            paint_segments(tape, (plan.uploads + 1) * plan.head + plan.room, segments)
             try:
                 self._lead_to(self._heads[-1])
                 self._await_next_frame(TapeSpwm._delayed)
                 if register in self._rolling:  # no link leads to its head now
-                    paint_segments(tape, self._rolling.index(register) * plan.head, plan.vsync + segments)
+                    paint_segments(tape, self._rolling.index(register) * plan.head + plan.room, segments)
                 self._lead_to_uploads()
             except BaseException:
                 if tape.owned():

@@ -1,5 +1,7 @@
 """Writes an S-PWM panel's tape, as plan/tape_spwm.py lays it out."""
 
+from micropython import const
+
 from ledwire.port.tape import ACTIVE, ADDRESS_LINES, LATCH, REST
 
 TYPE_CHECKING = False
@@ -10,6 +12,8 @@ if TYPE_CHECKING:
     from ledwire.plan.tape_spwm import TapeSpwmPlan, TapeSpwmStart
     from ledwire.port.tape import Tape
     from ledwire.records import Segment, SpwmCommand
+
+_GREY_CLOCK = const(2)  # as in plan/spwm.py
 
 
 def paint_segments(tape: "Tape", place: int, segments: "Sequence[Segment]") -> int:
@@ -28,7 +32,10 @@ def paint_frame(tape: "Tape", plan: "TapeSpwmPlan", start: "TapeSpwmStart", roll
     places, timing = start.places, start.timing
     for at in range(plan.uploads + 2):
         _paint_rows(tape, plan, start, at * plan.head, 0, plan.head)
-        paint_segments(tape, at * plan.head, timing.vsync + (rolling[at][1] if at < len(rolling) else timing.room))
+        room = rolling[at][1] if at < len(rolling) else timing.room
+        paint_segments(tape, at * plan.head, timing.vsync + room + list(timing.closing))
+    if timing.loads_by_pulses:
+        _paint_rows(tape, plan, start, places.upload - plan.head, 0, plan.head)
     _paint_rows(tape, plan, start, places.upload, plan.head, places.top - places.upload)
     for end in range(places.upload + plan.clocks, places.top + 1, plan.clocks):
         tape.paint(end - timing.data_latch, timing.data_latch, LATCH)
@@ -56,7 +63,10 @@ def _paint_rows(
         rests, begins = line >= 0 and row % start.rest_rows == 0 and at >= time, place + at - time
         for n in range(0, len(rows), 3):
             since, until = max(at, time), min(at + rows[n], time + count)
-            tape.wipe(place + since - time, until - since, rows[n + 1] << 8 | ACTIVE * rows[n + 2])
+            tape.wipe(place + since - time, until - since, rows[n + 1] << 8 | ACTIVE * (rows[n + 2] & 1))
+            if rows[n + 2] == _GREY_CLOCK:  # at half the rate of the ticks
+                for tick in range(since + (since - at & 1), until, 2):
+                    tape.paint(place + tick - time, 1, ACTIVE)
             at += rows[n]
         if rests:  # the line before has had all its time
             tape.paint(begins, 1, REST)
@@ -68,9 +78,9 @@ def paint_opening(
 ) -> None:
     places, timing, rows = start.places, start.timing, start.reset_rows
     tape.wipe(places.opening, places.park - places.opening, start.resting << 8)
-    place = paint_segments(tape, places.opening, timing.wake)
+    place = paint_segments(tape, places.opening, timing.vsync + list(timing.closing) + timing.wake)
     for _, segments in commands:
-        place = paint_segments(tape, place, timing.vsync + segments)
+        place = paint_segments(tape, place, segments)
     bursts = (places.reset - places.black) // plan.clocks
     paint_segments(tape, places.black, [(plan.clocks, timing.data_latch, None)] * bursts)
     tape.paint(places.black, 1, REST)
@@ -91,7 +101,7 @@ def chain_frames(tape: "Tape", plan: "TapeSpwmPlan", start: "TapeSpwmStart") -> 
         number = tape.chain(number, tape.pieces(at * plan.head, plan.head)) + 1
         tape.link(number - 1, body)
     park = tape.chain(number, _pairs(start.opening)) + 1
-    tape.link(park - 1, heads[0])
+    tape.link(park - 1, bodies[0] if start.timing.loads_by_pulses else heads[0])
     tape.make_park(start.places.park, park, start.resting)
     return bodies, heads, number, park
 

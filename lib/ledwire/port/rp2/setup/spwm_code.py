@@ -34,10 +34,10 @@ def segment_words(plan: "Rp2SpwmPlan", segments: "Sequence[Segment]") -> array:
     return array("I", words)
 
 
-def register_program(chain: Chain, words: array, source: array, link: array, upload: array) -> int:
+def register_program(chain: Chain, words: array, source: array, link: array, closing: array) -> int:
     """Fills a frame's room for one register, copies the word `source` to `link`, and goes on with the frame."""
     blocks = chain.feed(chain.keep(words), len(words)) + chain.copy(chain.keep(source), address(link))
-    return chain.keep(array("I", blocks + chain.jump(upload)))
+    return chain.keep(array("I", blocks + chain.jump(closing)))
 
 
 def register_once(
@@ -46,4 +46,4 @@ def register_once(
     """The words of one register write, the program that sends them once, and its buffers."""
     chain, words = Chain(hardware, 1, 2), segment_words(plan, segments)
     usual = array("I", [programs.usual])
-    return words, register_program(chain, words, usual, programs.register, programs.upload), chain.kept
+    return words, register_program(chain, words, usual, programs.register, programs.closing), chain.kept

@@ -11,6 +11,7 @@ from ledwire.port.rp2.setup.claim import EDGE, assembled
 
 _TICK = const(7)
 _TAKEN = const(6)
+PULSE_LOOP = const(5)  # instructions that a grey clock puts before the row program's entry
 
 
 def spwm_data_program(cycles, field, per_word, double_edge):
@@ -58,14 +59,24 @@ def spwm_data_program(cycles, field, per_word, double_edge):
     )
 
 
-def spwm_row_program(cycles, after):
+def spwm_row_program(cycles, after, grey_clock):
     """Takes three halfwords a segment: ticks - 1, the wide address range, and an instruction that sets the rest.
 
-    `after` is that instruction's delay.
+    `after` is that instruction's delay. With `grey_clock` it may instead jump to "pulse", for a pulse in every tick.
+    Those ticks do not wait for the data machine, which a soft reset stops: a grey clock cut short leaves a row lit.
     """
     tick, taken = _TICK, _TAKEN
 
     def program():
+        if grey_clock:
+            label("rise")
+            nop()[2]
+            nop().side(1)[after]
+            label("pulse")
+            irq(tick)[2]
+            irq(clear, taken).side(0)[cycles - 9 - after]
+            jmp(x_dec, "rise")
+            wrap_target()
         out(x, 16)
         out(pins, 16)
         out(exec, 16)
