@@ -129,7 +129,7 @@ def test_drivers_in_turn_each_get_their_own_program(port):
                 picture = noise(d.start())
                 d.panel.show_rgb888(picture.tobytes())
                 d.run(4)
-            shown = model.frames[-1].grey if d.spwm else model.picture() * 255
+            shown = model.frames[-1].grey if d.spwm else model.picture() * (2**d.panel.depth - 1)
             assert np.abs(shown - d.expected(picture)).max() < 1
 
 

@@ -22,14 +22,13 @@ for case in json.load(sys.stdin):
     plain = Options(width=case["width"], height=case["height"], tiles=(1, 1), layout=0, scan=None, mirror=False)
     geometry = Geometry(plain.replace(**case["options"]))
     clocks, pairs, words = geometry.clocks, geometry.clocks * geometry.scan, case["words"]
-    jobs, fills = slice_jobs(case["places"], words, pairs, 1 if case["along"] else clocks)
+    levels = gamma_levels(case["gamma"], case["depth"], case["balance"])
+    jobs, fills = slice_jobs(case["places"], words, pairs, 1 if case["along"] else clocks, levels)
     runs = slice_runs(geometry.runs(case["along"]), lambda clock, row: row * clocks + clock)
-    levels = gamma_levels(case["gamma"], case["depth"])
     fill_tables(jobs, fills, levels, 1024)
     out = bytearray(b"\\xAA" * 4 * pairs * len(words))
-    slice_viper(bytes(case["pixels"]), out, runs, jobs[case["pixel_bytes"]])
-    made = (out, runs, jobs[case["pixel_bytes"]], levels)
-    print(json.dumps([list(each) for each in made]))
+    slice_viper(bytes(case["pixels"]), out, runs, jobs[case["form"]])
+    print(json.dumps([list(out), list(runs), bytes(jobs[case["form"]]).hex(), list(levels)]))
 """
 
 
@@ -43,7 +42,7 @@ def make_case(seed):
         rng.shuffle(places)
     depth, per_word = seed // 4 % 16 + 1, 32 // (max(places) + 1)
     planes = rng.sample(range(depth), depth)
-    width, height, pixel_bytes = rng.randint(4, 9), rng.choice((2, 6, 8)), 2 + seed // 2 % 2
+    width, height, form = rng.randint(4, 9), rng.choice((2, 6, 8)), rng.choice((2, 3, 4, 10))
     return {
         "width": width,
         "height": height,
@@ -53,19 +52,24 @@ def make_case(seed):
         "words": [planes[first : first + per_word] for first in range(0, depth, per_word)],
         "depth": depth,
         "gamma": rng.choice((1, 2.2)),
-        "pixel_bytes": pixel_bytes,
-        "pixels": [rng.choice((0, 255, *rng.randbytes(4))) for _ in range(width * height * pixel_bytes)],
+        "form": form,
+        "balance": rng.choice((None, (1, 0.8, 0.45), (0.5, 1, 0.9))),
+        "pixels": [rng.choice((0, 255, *rng.randbytes(4))) for _ in range(width * height * (form & 7))],
     }
 
 
+def levels_of(data, form, levels):
+    """Red, green and blue of each pixel."""
+    red, green, blue = (levels[at:] for at in ((0, 352, 704) if len(levels) > 352 else (0, 0, 0)))
+    parts = [data[at : at + (form & 7)] for at in range(0, len(data), form & 7)]
+    if form in (3, 4):
+        return [[red[r], green[g], blue[b]] for r, g, b in (part if form == 3 else part[2::-1] for part in parts)]
+    values = [int.from_bytes(part, "little" if form == 2 else "big") for part in parts]
+    return [[red[256 + (v >> 11)], green[288 + (v >> 5 & 63)], blue[256 + (v & 31)]] for v in values]
+
+
 def reference(case, levels):
-    data = bytes(case["pixels"])
-    if case["pixel_bytes"] == 3:
-        pixels = [[levels[value] for value in data[at : at + 3]] for at in range(0, len(data), 3)]
-    else:
-        pixels = [
-            [levels[256 + (v >> 11)], levels[288 + (v >> 5 & 63)], levels[256 + (v & 31)]] for v in array("H", data)
-        ]
+    pixels = levels_of(bytes(case["pixels"]), case["form"], levels)
     if case["options"]["rotation"]:
         pixels.reverse()
     field, half = max(case["places"]) + 1, len(pixels) // 2
@@ -83,7 +87,7 @@ def reference(case, levels):
 
 @pytest.fixture(scope="module")
 def cases():
-    cases = [make_case(seed) for seed in range(192)]
+    cases = [make_case(seed) for seed in range(256)]
     results = [json.loads(line) for line in run_micropython(SLICE, json.dumps(cases)).splitlines()]
     return list(zip(cases, results, strict=True))
 
@@ -91,7 +95,10 @@ def cases():
 def test_gamma_tables(cases):
     for case, (*_, levels) in cases:
         exact = [
-            (v / most) ** case["gamma"] * (2 ** case["depth"] - 1) for most in (255, 31, 63) for v in range(most + 1)
+            (v / most) ** case["gamma"] * (2 ** case["depth"] - 1) * share
+            for share in case["balance"] or [1]
+            for most in (255, 31, 63)
+            for v in range(most + 1)
         ]
         assert levels == pytest.approx(exact, abs=0.51)
 
@@ -105,29 +112,28 @@ def test_thumb(cases):
     kernel = ThumbFunction(paths.LIB / "ledwire/kernel/slice_thumb.py", "slice_thumb")
     for case, (out, runs, jobs, levels) in cases:
         words = bytearray(b"\xaa" * len(out))
-        assert kernel(bytes(case["pixels"]), words, array("H", runs), bytes(jobs)) == 0
+        assert kernel(bytes(case["pixels"]), words, array("H", runs), bytes.fromhex(jobs)) == 0
         assert words == reference(case, levels), case
 
 
 def test_level_sum_and_checksum():
     rng = random.Random(1)
-    levels, data = [rng.randrange(4096) for _ in range(352)], rng.randbytes(66)
+    levels, data = [rng.randrange(4096) for _ in range(3 * 352)], rng.randbytes(72)
     source = f"""
 from array import array
 from ledwire.kernel.checksum_viper import checksum
 from ledwire.kernel.limiter_viper import level_sum
 data, levels = {data!r}, array("H", {levels})
-print(level_sum(data, 66, 3, levels), level_sum(data, 66, 2, levels))
+for stride in (0, 352):
+    print(*[level_sum(data, 72, form, levels, stride) for form in (2, 3, 4, 10)])
 for offset in (0, 1):
     frame = memoryview(bytearray(offset) + data)[offset:]
-    before, unnoticed = checksum(frame, 66), 0
-    for bit in range(8 * 66):
+    before, unnoticed = checksum(frame, 72), 0
+    for bit in range(8 * 72):
         frame[bit >> 3] ^= 1 << (bit & 7)
-        unnoticed += checksum(frame, 66) == before
+        unnoticed += checksum(frame, 72) == before
         frame[bit >> 3] ^= 1 << (bit & 7)
-    print(unnoticed, int(checksum(frame, 66) == before))
+    print(unnoticed, int(checksum(frame, 72) == before))
 """
-    packed = sum(
-        levels[256 + (v >> 11)] + levels[288 + (v >> 5 & 63)] + levels[256 + (v & 31)] for v in array("H", data)
-    )
-    assert run_micropython(source).split() == [str(n) for n in (sum(levels[v] for v in data), packed, 0, 1, 0, 1)]
+    sums = [sum(map(sum, levels_of(data, form, levels[:count]))) for count in (352, 1056) for form in (2, 3, 4, 10)]
+    assert run_micropython(source).split() == [str(n) for n in (*sums, 0, 1, 0, 1)]

@@ -52,7 +52,7 @@ def test_brightness_acts_at_once_and_keeps_the_refresh(port, chip):
             d.panel.brightness = brightness
             assert d.light().mean() / full == pytest.approx(brightness, abs=0.02)
             d.levels()
-            assert d.model.refresh_hz == pytest.approx(d.panel.refresh_hz, rel=0.01)
+            assert d.model.refresh_hz * d.cycle == pytest.approx(d.panel.refresh_hz, rel=0.01)
         d.panel.brightness = 0
         assert d.light().max() == 0
 
@@ -78,7 +78,7 @@ def test_every_percent_of_brightness_is_monotonic():
         for percent in range(1, 101):
             d.panel.brightness = percent / 100
             assert (np.diff(d.levels().reshape(256, 3)[:, 0]) >= 0).all(), percent
-            whites.append(d.model.lit_share)
+            whites.append(d.model.lit_share * ((d.model.registers[1] & 0xFF) + 1))
         assert whites == sorted(whites) and whites[0] > 0
 
 
@@ -195,7 +195,7 @@ print(turns)
 
 
 def test_nano_gui_contract():
-    with desk(RP2040, "hub75", 16, 8) as d:
+    with desk(RP2040, "hub75", 16, 8, depth=8) as d:
         import framebuf
 
         panel = d.panel

@@ -84,6 +84,13 @@ class Desk:
     def period_ms(self):
         return 1000 / (self.panel.frame_hz if self.spwm else self.panel.refresh_hz)
 
+    @property
+    def cycle(self):
+        """How many refreshes it takes until they repeat: more than one while a plane is too short to shine in each."""
+        port = self.panel._port
+        turns = len(getattr(port.plan, "turns", "-"))
+        return turns if turns > 1 and port.plan.totals[0] * self.panel._scale < port.plan.shortest * 1024 else 1
+
     def run(self, periods):
         self.port.run(self.board, self.panel, periods * self.period_ms)
 
@@ -94,13 +101,13 @@ class Desk:
             return self.model.frames[-1].grey
         self.run(1.1)
         self.model.log_pulses()
-        self.run(2.3)
+        self.run(2.3 * self.cycle)
         return self.model.picture() * ((1 << self.panel.depth) - 1)
 
     def light(self, periods=1):
         self.run(2.1 if self.spwm else 1.1)
         self.model.take_light()
-        self.run(periods)
+        self.run(periods * self.cycle)
         return self.model.take_light()
 
     def expected(self, picture, most=255):

@@ -3,9 +3,9 @@
 # A constructor's arguments, each with the type that it takes. A ! marks one that must be given.
 _C8135QP = (
     "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
-    "depth:int gamma:float brightness:float max_ma:float led_ma:float clock_hz:float refresh_hz:float backend:str "
-    "invert_clock:bool row_ns:int blank_ns:int split:int double_buffer:bool second_latch:bool latch_clocks:int "
-    "rext_ohm:float register_map:own gain:int knee:int"
+    "depth:int gamma:own white_balance:own brightness:float dither:bool max_ma:float led_ma:float clock_hz:float "
+    "refresh_hz:float backend:str invert_clock:bool row_ns:int blank_ns:int split:int double_buffer:bool "
+    "second_latch:bool latch_clocks:int rext_ohm:float register_map:own gain:int knee:int"
 )
 _C8620 = (
     "clk!:own din!:own rows:int gamma:float brightness:float current_ma:float pwm_hz:int row_gap:int deghost:str "
@@ -13,10 +13,10 @@ _C8620 = (
 )
 _DP3246B = (
     "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
-    "depth:int gamma:float brightness:float max_ma:float led_ma:float clock_hz:float refresh_hz:float backend:str "
-    "invert_clock:bool row_ns:int blank_ns:int split:int double_buffer:bool second_latch:bool double_edge:bool "
-    "rext_ohm:float current_ma:float gain:int oe_widening:int blanking_level:int knee:int open_removal:bool "
-    "power_save:bool deghost:bool"
+    "depth:int gamma:own white_balance:own brightness:float dither:bool max_ma:float led_ma:float clock_hz:float "
+    "refresh_hz:float backend:str invert_clock:bool row_ns:int blank_ns:int split:int double_buffer:bool "
+    "second_latch:bool double_edge:bool rext_ohm:float current_ma:float gain:int oe_widening:int blanking_level:int"
+    " knee:int open_removal:bool power_save:bool deghost:bool"
 )
 _DP3365S = (
     "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
@@ -32,8 +32,8 @@ _FM6373 = (
 )
 _HUB75 = (
     "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
-    "depth:int gamma:float brightness:float max_ma:float led_ma:float clock_hz:float refresh_hz:float backend:str "
-    "invert_clock:bool row_ns:int blank_ns:int split:int double_buffer:bool"
+    "depth:int gamma:own white_balance:own brightness:float dither:bool max_ma:float led_ma:float clock_hz:float "
+    "refresh_hz:float backend:str invert_clock:bool row_ns:int blank_ns:int split:int double_buffer:bool"
 )
 _ICN2053 = (
     "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "

@@ -36,12 +36,12 @@ def flag(name: str, value: object) -> bool:
     return bool(choice(name, value, (False, True)))
 
 
-def sized(data: object, size: int) -> None:
+def sized(data: object, size: int, each: int = 3) -> None:
     """Check a frame of raw bytes, without allocating: a kernel reads all of it unchecked."""
     if not isinstance(data, _BYTES):
         raise refuse("data", type(data), "bytes, a bytearray or a memoryview")
     if len(data) != size:
-        raise refuse("len(data)", len(data), "%d, three bytes a pixel" % size)
+        raise refuse("len(data)", len(data), "%d, %d bytes a pixel" % (size, each))
 
 
 def distinct(name: str, pins: "list[int]") -> None:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
     from ledwire.plan import Spec
     from ledwire.port import ScanPort
-    from ledwire.records import Layout, Marks, Pins, ScanCommand, Tiles
+    from ledwire.records import Balance, Layout, Marks, Pins, ScanCommand, Tiles
 
 # Commands.
 _DATA_LATCH = const(3)
@@ -38,6 +38,11 @@ _FIELDS = {
     "power_save": (1, 5, False),
     "deghost": (1, 4, True),
 }
+# The datasheet makes the current linear in the gain; a controller maker's library has bit 7 double the other seven.
+# They agree up to 127 and at 255. From 192 on both rise, and the datasheet's is the higher.
+_LEAST_GAIN = const(31)  # that the library uses
+_LOW_RANGE_END = const(127)
+_HIGH_RANGE = const(192)
 _FULL_MV = const(17_600)  # over Rext, at the highest gain
 _FULL_MV_AT_WORST = const(18_600)  # the datasheet gives this too
 _MOST_MA = const(35)
@@ -65,7 +70,8 @@ class DP3246B(Panel):
         self, width: int, height: int, pins: "Pins", *,
         scan: "int | None" = None, rows: str = "binary", layout: "Layout" = "standard", order: str = "RGB",
         tiles: "Tiles" = (1, 1), rotation: int = 0, mirror: bool = False,
-        depth: int = 8, gamma: float = 2.2, brightness: float = 1, max_ma: "float | None" = None,
+        depth: "int | None" = None, gamma: "float | str" = 2.2, white_balance: "Balance | None" = None,
+        brightness: float = 1, dither: bool = True, max_ma: "float | None" = None,
         led_ma: "float | None" = None, clock_hz: float = 12_500_000, refresh_hz: "float | None" = None,
         backend: str = "dma", invert_clock: bool = False, row_ns: int = 1000,
         blank_ns: int = 100, split: "int | None" = None, double_buffer: bool = True,
@@ -92,6 +98,7 @@ class DP3246B(Panel):
             width=width, height=height, pins=pins, scan=scan, rows=rows, layout=layout, order=order, tiles=tiles,
             rotation=rotation, mirror=mirror, depth=depth, gamma=gamma, brightness=brightness, max_ma=max_ma,
             led_ma=led_ma, clock_hz=clock_hz, refresh_hz=refresh_hz, backend=backend, invert_clock=invert_clock,
+            white_balance=white_balance, dither=dither,
             row_ns=row_ns, blank_ns=blank_ns, split=split, double_buffer=double_buffer, second_latch=second_latch,
             double_edge=double_edge,
         )  # fmt: skip
@@ -101,11 +108,26 @@ class DP3246B(Panel):
         return scan_port(spec, _marks(self._registers[1], spec.geometry.scan))
 
     def _commands(self) -> "list[ScanCommand]":
-        first, second = self._registers
+        first, second = self._dimmed(), self._registers[1]
         blank = (0, _DATA_LATCH, False)
         commands = [blank, (first, _WR_REG1, False), (second, _WR_REG2, False), blank]
         # The chip powers up single-edge, so the change to double-edge must be sent that way.
         return [(second, _WR_REG2, True)] + commands if second & _DOUBLE_EDGE else commands
+
+    def _gain_share(self) -> float:
+        """By halves, so that a fade writes the register three times at most."""
+        steps = full = self.gain + 1
+        if self.gain <= _LOW_RANGE_END or self.gain == 255:
+            while steps >> 1 > _LEAST_GAIN and 0 < self._brightness * full <= steps >> 1:
+                steps >>= 1
+        return steps / full
+
+    def _dimmed(self) -> int:
+        """REG1 with the gain that the brightness leaves."""
+        return self._registers[0] & 0xFF00 | round((self.gain + 1) * self._gain_share()) - 1
+
+    def _gain_commands(self) -> "list[ScanCommand]":
+        return [(self._dimmed(), _WR_REG1, False)]
 
     def _stop(self) -> None:
         try:
@@ -131,9 +153,13 @@ class DP3246B(Panel):
                 raise refuse("rext_ohm", None, "given, in ohms, to use current_ma")
             full_ma = _FULL_MV / self._rext_ohm
             share = number(name, value, full_ma / 256, min(full_ma, _MOST_MA)) / full_ma
-            name, value = "gain", int(share * 256 + 0.001) - 1
+            code = int(share * 256 + 0.001) - 1
+            name, value = "gain", code if code >= _HIGH_RANGE else min(code, _LOW_RANGE_END)
         register, shift, most = _FIELDS[name]
         bits = flag(name, value) == most if type(most) is bool else integer(name, value, 0, most)
+        if name == "gain" and self._rext_ohm and (bits + 1) * _FULL_MV > 256 * _MOST_MA * self._rext_ohm:
+            allowed = "lower, or set by current_ma: with rext_ohm=%s it passes the chip's maximum of %d mA"
+            raise refuse(name, value, allowed % (self._rext_ohm, _MOST_MA))
         registers = list(self._registers)
         registers[register] = registers[register] & ~((most or 1) << shift) | bits << shift
         return registers
@@ -144,19 +170,23 @@ class DP3246B(Panel):
         marks = _marks(second, self._port.plan.scan)
         if second & _OPEN_EN:
             self._port.mark(marks)  # the marks must be there before the chip looks for them
-        self._registers = [first, second]
-        self._send([(first, _WR_REG1, False), (second, _WR_REG2, False)])
+        before, self._registers = self._registers, [first, second]
+        try:
+            self._send(self._gain_commands() + [(second, _WR_REG2, False)])
+        except MemoryError:  # nothing was sent
+            self._registers = before
+            raise
         self._port.mark(marks)
 
     @property
     def registers(self) -> "dict[int, int]":
         """What REG1 and REG2 hold."""
-        return {1: self._registers[0], 2: self._registers[1]}
+        return {1: self._dimmed(), 2: self._registers[1]}
 
     def detect_open_leds(self) -> None:
         """Let the chips find their open LEDs, and turn `open_removal` on. The panel is dark for about 20 ms."""
         self._check_live()
-        first, second = self._registers
+        first, second = self._dimmed(), self._registers[1]
         # The datasheet's seven steps: detect at the lowest knee and half the gain, during 32 pulses, row after row,
         # each after more than 400 us with OE high and the clock running. Then restore.
         before = [
@@ -167,7 +197,7 @@ class DP3246B(Panel):
         second |= _OPEN_EN
         after = [(second, _WR_REG2, False), (first, _WR_REG1, False)]
         self._port.probe(_marks(second, self._port.plan.scan), before, 32, 440, after)
-        self._registers = [first, second]
+        self._registers[1] = second
 
 
 def _marks(reg2: int, scan: int) -> "Marks":

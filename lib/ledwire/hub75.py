@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ledwire.plan import Spec
     from ledwire.port import ScanPort
-    from ledwire.records import Layout, Pins, ScanCommand, Tiles
+    from ledwire.records import Balance, Layout, Pins, ScanCommand, Tiles
 
 
 class HUB75(Panel):
@@ -22,7 +22,8 @@ class HUB75(Panel):
         self, width: int, height: int, pins: "Pins", *,
         scan: "int | None" = None, rows: str = "binary", layout: "Layout" = "standard", order: str = "RGB",
         tiles: "Tiles" = (1, 1), rotation: int = 0, mirror: bool = False,
-        depth: int = 8, gamma: float = 2.2, brightness: float = 1, max_ma: "float | None" = None,
+        depth: "int | None" = None, gamma: "float | str" = 2.2, white_balance: "Balance | None" = None,
+        brightness: float = 1, dither: bool = True, max_ma: "float | None" = None,
         led_ma: "float | None" = None, clock_hz: float = 12_500_000, refresh_hz: "float | None" = None,
         backend: str = "dma", invert_clock: bool = False, row_ns: int = 1000,
         blank_ns: int = 100, split: "int | None" = None, double_buffer: bool = True,
@@ -32,6 +33,7 @@ class HUB75(Panel):
             width=width, height=height, pins=pins, scan=scan, rows=rows, layout=layout, order=order, tiles=tiles,
             rotation=rotation, mirror=mirror, depth=depth, gamma=gamma, brightness=brightness, max_ma=max_ma,
             led_ma=led_ma, clock_hz=clock_hz, refresh_hz=refresh_hz, backend=backend, invert_clock=invert_clock,
+            white_balance=white_balance, dither=dither,
             row_ns=row_ns, blank_ns=blank_ns, split=split, double_buffer=double_buffer,
         )  # fmt: skip
         super().__init__(options, unknown)

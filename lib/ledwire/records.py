@@ -3,12 +3,13 @@
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping, Sequence
-    from typing import Self
+    from typing import Any, Self
 
     from machine import Pin
     from typing_extensions import dataclass_transform
 
     Buffer = bytes | bytearray | memoryview
+    Balance = Sequence[float]  # the shares of red, green and blue in white
     Gpio = int | Pin
     Pins = str | Mapping[str, object]  # a board's name, or lists for rgb and addr and a pin each for clk, lat and oe
     Layout = str | int | Callable[[int, int], tuple[int, int, int]]
@@ -64,8 +65,8 @@ class Options(Record):
     rotation: int
     mirror: bool
     order: str
-    depth: int
-    gamma: float
+    depth: "Any"  # None until the planner has chosen one
+    gamma: "float | str"
     brightness: float
     clock_hz: float
     refresh_hz: "float | None"
@@ -75,6 +76,8 @@ class Options(Record):
     invert_clock: bool
     row_ns: int
     # Those that some kinds of chip leave at these values.
+    white_balance: "Balance | None" = None
+    dither: bool = False
     double_edge: bool = False
     double_buffer: bool = False
     second_latch: bool = False

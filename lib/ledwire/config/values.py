@@ -18,6 +18,10 @@ def clean_value(kind: str, key: str, value: object) -> object:
         if callable(value):
             return value
         return word(key, value) if isinstance(value, str) and not value.strip().isdigit() else whole(key, value)
+    if key == "gamma":
+        return "cie" if isinstance(value, str) and word(key, value) == "cie" else _number(key, value)
+    if key == "white_balance":
+        return _each(_number, key, _list(key, value))
     if key == "order":
         return word(key, value).upper()
     if key in ("pin", "clk", "din"):

@@ -1,12 +1,14 @@
 """What all HUB75 panels share: an RGB565 canvas in front of a port."""
 
 import gc
+import sys
 
 from framebuf import RGB565, FrameBuffer
+from uctypes import addressof
 
-from ledwire.check import number, refuse, sized
+from ledwire.check import choice, number, refuse, sized
 from ledwire.display import Display
-from ledwire.kernel import FULL
+from ledwire.kernel import FULL, SWAPPED
 from ledwire.memory import Temporary
 from ledwire.port import pin_number
 
@@ -21,6 +23,8 @@ if TYPE_CHECKING:
     from ledwire.port import PanelPort
     from ledwire.records import Buffer, Chip, Options
 
+_FORMS = {"rgb565": 2, "rgb565-be": 2 + SWAPPED, "rgb888": 3, "xrgb8888": 4}
+
 
 class Panel(FrameBuffer, Display):
     """A chip's class gives its limits as `CHIP`, and has these methods:
@@ -28,6 +32,11 @@ class Panel(FrameBuffer, Display):
     _plan(spec)   returns its port, planned but without memory or pins
     _commands()   what the port sends the chips before the first picture
     _led_ma()     the most that one lit LED draws, if its settings tell
+
+    A chip with a gain dims by that first, which loses no greys. It also has:
+
+    _gain_share()     the least share of the user's gain that it can be set to and still reach `_brightness`
+    _gain_commands()  what sets that
     """
 
     CHIP: "Chip"
@@ -38,20 +47,22 @@ class Panel(FrameBuffer, Display):
 
         def _plan(self, spec: Spec) -> PanelPort: ...
         def _commands(self) -> Sequence[Any]: ...
+        def _gain_commands(self) -> Sequence[Any]: ...
 
     def __init__(self, options: "Options", unknown: "dict[str, object]") -> None:
         for name in unknown:
             raise refuse(name, unknown[name], "left out: %s has no such option" % type(self).__name__)
         self._brightness = number("brightness", options.brightness, 0, 1)
-        self._scale = int(self._brightness * FULL)
-        self._port, self.width, self.height, pins = self._check_and_plan(options)
+        self._port, options, self.width, self.height, pins = self._check_and_plan(options)
+        self._share = self._gain_share()  # that the chips have
+        self._scale = int(self._brightness / self._share * FULL)
         port, self.depth, self._rgb_bytes = self._port, options.depth, 3 * self.width * self.height
         self.clock_hz, self.refresh_hz, self.lit_share = port.plan.clock_hz, port.plan.refresh_hz, port.plan.lit_share
         self._show = port.show
         if options.max_ma is not None or options.led_ma is not None:
             from ledwire.display.limiter import Limiter
 
-            self._limiter = Limiter(port, options, self._led_ma())
+            self._limiter = Limiter(port, options, self._led_ma(), self._share)
             self._show = self._limiter.show
         try:
             self._take_over(pins)
@@ -62,13 +73,13 @@ class Panel(FrameBuffer, Display):
             self.deinit()
             raise
 
-    def _check_and_plan(self, options: "Options") -> "tuple[PanelPort, int, int, list[int]]":
-        """The one place that loads the planner, and lets go of it. Gives the port, the canvas's size and the pins."""
+    def _check_and_plan(self, options: "Options") -> "tuple[PanelPort, Options, int, int, list[int]]":
+        """The one place that loads the planner, and lets go of it. Gives port, options, the canvas's size and pins."""
         with Temporary("ledwire.plan", "ledwire.boards"):
             from ledwire.plan import check_panel
 
-            spec = check_panel(self.CHIP, options, pin_number)
-            return self._plan(spec), spec.geometry.width, spec.geometry.height, spec.wiring.all
+            spec = check_panel(self.CHIP, options, sys.platform, pin_number)
+            return self._plan(spec), spec.options, spec.geometry.width, spec.geometry.height, spec.wiring.all
 
     def _allocate(self, port: "PanelPort") -> "bytearray | None":
         """Take the large buffers while the heap is in one piece, and return the canvas. None if they do not fit."""
@@ -89,12 +100,27 @@ class Panel(FrameBuffer, Display):
     def _led_ma(self) -> "float | None":
         return None
 
+    def _gain_share(self) -> float:
+        return 1
+
     def _send(self, commands: "Sequence[Any]") -> None:
-        """Send the chips commands, which may change their current."""
-        if self._limiter:
-            self._limiter.send(commands, self._led_ma(), self._scale)
-        else:
-            self._port.send(commands)
+        """Send the chips commands, which may change their current, and dim by time for what the gain leaves to do."""
+        share = self._gain_share()
+        scale = int(self._brightness / share * FULL)
+        if commands:
+            if scale < self._scale:  # never brighter on the way than before or after
+                self._dim(scale)
+            self._share = 0  # unknown, if this is interrupted
+            if self._limiter:
+                self._limiter.send(commands, self._led_ma(), share, self._scale)
+            else:
+                self._port.send(commands)
+            self._share = share
+        self._dim(scale)
+
+    def _dim(self, scale: int) -> None:
+        self._scale = scale
+        (self._limiter or self._port).dim(scale)
 
     def _stop(self) -> None:
         self._port.close()
@@ -122,9 +148,16 @@ class Panel(FrameBuffer, Display):
                 return self._show(data, 3, self._scale)
         except TypeError:
             pass
+        self.show_frame(data, "rgb888")
+
+    def show_frame(self, data: "Buffer", format: str) -> None:
+        """Display a frame that something else drew, row by row, and leave the canvas alone."""
         self._check_live()
-        sized(data, self._rgb_bytes)
-        self._show(data, 3, self._scale)
+        form = _FORMS.get(format) or _FORMS[choice("format", format, _FORMS)]
+        sized(data, self._rgb_bytes // 3 * (form & 7), form & 7)
+        if form & 7 == 2 and addressof(data) & 1:  # a Cortex-M0+ would fault
+            raise refuse("data", "an odd address", "a buffer that begins at an even one")
+        self._show(data, form, self._scale)
 
     def refresh(self) -> None:
         """Scan the panel once if the CPU has to, as with backend="gpio"."""
@@ -140,8 +173,7 @@ class Panel(FrameBuffer, Display):
     def brightness(self, value: float) -> None:
         self._check_live()
         self._brightness = number("brightness", value, 0, 1)
-        self._scale = int(value * FULL)
-        (self._limiter or self._port).dim(self._scale)
+        self._send(() if self._gain_share() == self._share else self._gain_commands())
 
     @property
     def palette(self) -> "Palette":

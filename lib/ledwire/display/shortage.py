@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from ledwire.port import PanelPort
     from ledwire.records import Options
 
-    Planner = Callable[[Options], tuple[PanelPort, int, int, list[int]]]
+    Planner = Callable[[Options], tuple[PanelPort, Options, int, int, list[int]]]
     Allocator = Callable[[PanelPort], bytearray | None]
 
 _MARGIN = const(4096)  # the next try will find the heap a little different

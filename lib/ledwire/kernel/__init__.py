@@ -5,6 +5,8 @@ import sys
 from micropython import const
 
 FULL = const(1024)  # the scale of full brightness
+# A frame's `form` is its bytes per pixel: 2 for RGB565, 3 for RGB888, and 4 for blue, green, red and a spare byte.
+SWAPPED = const(8)  # added to 2, it puts the high byte first
 ON_ARM = 4 <= getattr(sys.implementation, "_mpy", 0) >> 10 & 15 <= 8
 
 

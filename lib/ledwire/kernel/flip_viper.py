@@ -26,7 +26,7 @@ def flip_state(lists, list_bytes, frames, list_pointer):
 
 
 @micropython.viper
-def show_frame(port, pixels, pixel_bytes: int, scale: int):
+def show_frame(port, pixels, form: int, scale: int):
     state = ptr32(port.flip)
     ptr8(pixels)  # raises TypeError if it is no buffer, which the kernel would not
     reading = ptr32(state[_LIST_POINTER] << 2)[0] - state[_FRONT]
@@ -40,7 +40,7 @@ def show_frame(port, pixels, pixel_bytes: int, scale: int):
         dim = port.__class__.dim
         dim(port, scale)
     kernel = port.kernel
-    kernel(pixels, state[_FRAMES + back], port.runs, port.jobs[pixel_bytes])
+    kernel(pixels, state[_FRAMES + back], port.runs, port.jobs[form])
     state[_FRONT] = state[_FIRST_LIST] + back * state[_TO_SECOND_LIST]
     if 0 - change >> 31:  # brighter
         settle = port.__class__.settle

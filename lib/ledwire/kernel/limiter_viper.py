@@ -8,17 +8,24 @@ _SIX_BITS = const(288)
 
 
 @micropython.viper
-def level_sum(pixels: ptr8, size: int, pixel_bytes: int, levels: ptr16) -> int:
+def level_sum(pixels: ptr8, size: int, form: int, levels: ptr16, stride: int) -> int:
+    """`stride` leads from red's levels to green's, and on to blue's."""
     total = 0
     at = 0
-    if pixel_bytes == 3:
+    step = form & 7
+    if step == 2:
+        swap = form >> 3
+        green = _SIX_BITS + stride
+        blue = _FIVE_BITS + 2 * stride
         while at < size:
-            total += levels[pixels[at]]
-            at += 1
-    else:
-        while at < size:
-            colour = pixels[at] | pixels[at + 1] << 8
-            total += levels[_FIVE_BITS + (colour >> 11)] + levels[_FIVE_BITS + (colour & 31)]
-            total += levels[_SIX_BITS + (colour >> 5 & 63)]
+            colour = pixels[at + swap] | pixels[at + 1 - swap] << 8
+            total += levels[_FIVE_BITS + (colour >> 11)] + levels[green + (colour >> 5 & 63)]
+            total += levels[blue + (colour & 31)]
             at += 2
+    else:
+        first = 0 if step == 3 else 2 * stride
+        last = 2 * stride - first
+        while at < size:
+            total += levels[first + pixels[at]] + levels[stride + pixels[at + 1]] + levels[last + pixels[at + 2]]
+            at += step
     return total

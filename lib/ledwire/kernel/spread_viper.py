@@ -4,8 +4,8 @@ import micropython
 
 
 def fill_tables(jobs, fills, levels, scale):
-    for pixel_bytes, at, first, count, bits, place in fills:
-        _spread(jobs[pixel_bytes], at, levels, first, count, scale, bits, place)
+    for at, first, count, bits, place in fills:
+        _spread(jobs[2], at, levels, first, count, scale, bits, place)
 
 
 @micropython.viper

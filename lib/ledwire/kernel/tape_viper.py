@@ -5,7 +5,7 @@ from micropython import const
 
 _AT_5_BITS = const(256)  # places in the array of plan/levels.py
 _AT_6_BITS = const(288)
-LEVEL_COUNT = const(352)
+_SET = const(352)
 _PER_BLOCK = const(170)
 
 
@@ -37,24 +37,30 @@ def paint_words(blocks, first: int, count: int, swap: int, keep: int, bits: int,
 
 
 @micropython.viper
-def fill_lanes(table: ptr32, levels: ptr16, planes: ptr8, lanes: int, scale: int):
+def fill_lanes(table: ptr32, levels: ptr16, count: int, planes: ptr8, lanes: int, scale: int):
     """For each level, scaled by scale / 1024: a word for every four lanes, with its lane's plane as bit 0 of a byte."""
-    for entry in range(LEVEL_COUNT):
+    for entry in range(count):
         level = levels[entry] * scale + 512 >> 10
         lane = 0
         while lane < lanes:
             word = level >> planes[lane] & 1 | (level >> planes[lane + 1] & 1) << 8
             word |= (level >> planes[lane + 2] & 1) << 16 | (level >> planes[lane + 3] & 1) << 24
-            table[(lane >> 2) * LEVEL_COUNT + entry] = word
+            table[(lane >> 2) * count + entry] = word
             lane += 4
 
 
 @micropython.viper
-def gather_row(table: ptr32, pixels: ptr8, size: int, runs: ptr16, count: int, row: int, out: ptr32, words: int):
+def gather_row(
+    table: ptr32, pixels: ptr8, form: int, runs: ptr16, count: int, row: int, out: ptr32, words: int, levels: int
+):
     """For each clock of one row address: `words` words, whose bytes are the six colour lines in each lane.
 
     A run is six halfwords: first address, addresses, upper pixel, lower pixel, step, and its clock's index in `out`.
     """
+    size = form & 7
+    swap = form >> 3
+    red = 2 if size == 4 else 0
+    stride = _SET if levels > _SET else 0
     run = 0
     while run < count:
         steps = row - runs[run]
@@ -62,29 +68,29 @@ def gather_row(table: ptr32, pixels: ptr8, size: int, runs: ptr16, count: int, r
             steps *= runs[run + 4]
             upper = (runs[run + 2] + steps & 0xFFFF) * size
             lower = (runs[run + 3] + steps & 0xFFFF) * size
-            if size == 3:
-                r1 = pixels[upper]
-                g1 = pixels[upper + 1]
-                b1 = pixels[upper + 2]
-                r2 = pixels[lower]
-                g2 = pixels[lower + 1]
-                b2 = pixels[lower + 2]
+            if size > 2:
+                r1 = pixels[upper + red]
+                g1 = stride + pixels[upper + 1]
+                b1 = 2 * stride + pixels[upper + 2 - red]
+                r2 = pixels[lower + red]
+                g2 = stride + pixels[lower + 1]
+                b2 = 2 * stride + pixels[lower + 2 - red]
             else:
-                upper = pixels[upper] | pixels[upper + 1] << 8
-                lower = pixels[lower] | pixels[lower + 1] << 8
+                upper = pixels[upper + swap] | pixels[upper + 1 - swap] << 8
+                lower = pixels[lower + swap] | pixels[lower + 1 - swap] << 8
                 r1 = _AT_5_BITS + (upper >> 11)
-                g1 = _AT_6_BITS + (upper >> 5 & 63)
-                b1 = _AT_5_BITS + (upper & 31)
+                g1 = _AT_6_BITS + stride + (upper >> 5 & 63)
+                b1 = _AT_5_BITS + 2 * stride + (upper & 31)
                 r2 = _AT_5_BITS + (lower >> 11)
-                g2 = _AT_6_BITS + (lower >> 5 & 63)
-                b2 = _AT_5_BITS + (lower & 31)
+                g2 = _AT_6_BITS + stride + (lower >> 5 & 63)
+                b2 = _AT_5_BITS + 2 * stride + (lower & 31)
             at = runs[run + 5] * words
             end = at + words
             part = 0
             while at < end:
                 top = table[part + r1] | table[part + g1] << 1 | table[part + b1] << 2
                 out[at] = top | table[part + r2] << 3 | table[part + g2] << 4 | table[part + b2] << 5
-                part += LEVEL_COUNT
+                part += levels
                 at += 1
         run += 6
 

@@ -43,15 +43,13 @@ class Spec(Record):
     levels: "array"
 
 
-def check_panel(chip: "Chip", options: "Options", gpio: "Callable[[str, object], int]") -> Spec:
+def check_panel(chip: "Chip", options: "Options", platform: str, gpio: "Callable[[str, object], int]") -> Spec:
     """`gpio(name, pin)` gives the number of a pin of this board."""
     geometry = Geometry(options)
     wiring = check_wiring(options.pins, options.order, gpio)
     rows = row_driver(options.rows, geometry.scan, wiring.addr)
     if geometry.clocks % chip.channels:
         raise refuse("width", options.width, "a multiple of %d, the outputs of one chip" % chip.channels)
-    integer("depth", options.depth, 1, chip.max_depth)
-    number("gamma", options.gamma, 0.2, 5)
     number("clock_hz", options.clock_hz, 100_000, chip.max_clock_hz)
     if options.refresh_hz is not None:
         number("refresh_hz", options.refresh_hz, 1, 100_000)
@@ -59,10 +57,19 @@ def check_panel(chip: "Chip", options: "Options", gpio: "Callable[[str, object],
     integer("row_ns", options.row_ns, 0, 20_000)
     integer("blank_ns", options.blank_ns, 60, 10_000)
     choice("split", options.split, (None, 1, 2, 4, 8, 16))
-    for name in ("invert_clock", "double_edge", "double_buffer", "second_latch"):
+    for name in ("invert_clock", "double_edge", "double_buffer", "second_latch", "dither"):
         flag(name, getattr(options, name))
-    levels = gamma_levels(options.gamma, options.depth)
+    if options.depth is None:
+        deep = platform == "rp2" and options.backend == "dma" and _ten_planes_are_cheap(options, geometry, wiring)
+        options = options.replace(depth=10 if deep else 8, split=options.split or 1)
+    levels = gamma_levels(options.gamma, integer("depth", options.depth, 1, chip.max_depth), options.white_balance)
     return Spec(chip=chip, options=options, geometry=geometry, wiring=wiring, rows=rows, levels=levels)
+
+
+def _ten_planes_are_cheap(options: "Options", geometry: Geometry, wiring: "Wiring") -> bool:
+    """Whether they fit PIO's two words, and the two more take at most an eighth of the default refresh to shift."""
+    quick = 2 * geometry.scan * geometry.clocks * 300 * 8 <= options.clock_hz
+    return quick and options.refresh_hz is None and max(wiring.rgb) - min(wiring.rgb) == 5
 
 
 def ticks_for(ns: int, tick_hz: int) -> int:

@@ -1,18 +1,46 @@
-"""Gamma, applied once: from a colour value straight to an output level of the full depth."""
+"""Gamma and white balance, applied once: from a colour value straight to an output level of the full depth."""
 
 from array import array
 
 from micropython import const
 
-# One array holds the levels for 8-bit values, then for RGB565's 5-bit and 6-bit values.
+from ledwire.check import number, refuse
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+# A set holds the levels for 8-bit values, then for RGB565's 5-bit and 6-bit values.
 FIVE_BITS = const(256)
 SIX_BITS = const(288)
+SET = const(352)
 
 
-def gamma_levels(gamma: float, depth: int) -> array:
-    top, levels = (1 << depth) - 1, array("H", bytes(2 * (SIX_BITS + 64)))
-    for first, most in ((0, 255), (FIVE_BITS, 31), (SIX_BITS, 63)):
-        factor = top / most**gamma
-        for value in range(most + 1):
-            levels[first + value] = round(value**gamma * factor)
+def gamma_levels(gamma: "float | str", depth: int, white_balance: "Sequence[float] | None" = None) -> array:
+    """One set for all colours; or with a white balance, one each for red, green and blue."""
+    if gamma != "cie" and not (type(gamma) in (int, float) and 0.2 <= gamma <= 5):  # type: ignore[operator]
+        raise refuse("gamma", gamma, 'a number from 0.2 to 5, or "cie"')
+    shares = _shares(white_balance)
+    levels, at = array("H", bytes(2 * SET * len(shares))), 0
+    for share in shares:
+        top = ((1 << depth) - 1) * share
+        for most in (255, 31, 63):
+            factor = top if isinstance(gamma, str) else top / most**gamma
+            for value in range(most + 1):
+                levels[at] = round((_cie(value / most) if isinstance(gamma, str) else value**gamma) * factor)
+                at += 1
     return levels
+
+
+def _shares(white_balance: "Sequence[float] | None") -> "list[float]":
+    if white_balance is None:
+        return [1]
+    if not isinstance(white_balance, (tuple, list)) or len(white_balance) != 3:
+        raise refuse("white_balance", white_balance, "(red, green, blue), each from 0 to 1")
+    shares = [number("white_balance", share, 0, 1) for share in white_balance]
+    return shares[:1] if min(shares) == max(shares) else shares
+
+
+def _cie(lightness: float) -> float:
+    """The luminance that has this CIE 1976 lightness, both from 0 to 1."""
+    return ((lightness + 0.16) / 1.16) ** 3 if lightness > 0.08 else lightness / 9.033

@@ -5,7 +5,7 @@ from micropython import const
 from ledwire.check import refuse
 from ledwire.plan import Plan, ticks_for
 from ledwire.plan.rp2 import address_bits, divide_clock, pin_ranges
-from ledwire.plan.scan import OUTPUT_OFF_NS, Costs, schedule_scan
+from ledwire.plan.scan import OUTPUT_OFF_NS, Costs, dither_turns, schedule_scan
 from ledwire.plan.slicer import slice_jobs, slice_runs
 from ledwire.records import Record
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
     from ledwire.plan import Spec
     from ledwire.plan.rp2 import PinRanges
+    from ledwire.plan.scan import Slot
     from ledwire.plan.slicer import Fill, Jobs
     from ledwire.records import Marks
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 _COMMAND_CYCLES = const(3)  # of the row machine
 _LONGEST_DELAY = const(15)  # that an instruction can carry
 _RESTART_CYCLES = const(138)  # between two refreshes: the row machine's drain, and DMA's time with room to spare
+_ROTATION_CYCLES = const(120)  # of DMA, beyond those that copy the slots. The first line is shifted meanwhile
 
 
 class Rp2ScanPlan(Plan):
@@ -37,7 +39,8 @@ class Rp2ScanPlan(Plan):
     trail: int
     shortest: int
     totals: "list[int]"
-    passes: "list[bytes]"  # plane, piece and pieces of each slot
+    turns: bytes
+    true_white: bool  # whether the planes that shine make up for those too short to. A current limit forbids it
 
 
 class Rp2ScanStart(Record):
@@ -45,8 +48,10 @@ class Rp2ScanStart(Record):
 
     ranges: "PinRanges"
     double_edge: bool
+    passes: "list[list[Slot]]"
     frames: int
     frame_bytes: int
+    program_bytes: int
     runs: "array"
     jobs: "Jobs"
     fills: "list[Fill]"
@@ -81,6 +86,7 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", system_hz: int) -> "tuple[Rp2Sca
     lead, trail = max(0, guard - 7 - second_latch), 0 if second_latch else max(0, guard - 4)
     latch = marks[0] * (cycles + 1) + cycles // 2 + 4
     shift = (clocks - marks[0]) * cycles + latch + 4
+    rotation = options.dither * (_ROTATION_CYCLES + 16 * (options.depth + 3 * (options.split or 1)))
     costs = Costs(
         tick_hz=tick_hz,
         shift=shift,
@@ -88,7 +94,7 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", system_hz: int) -> "tuple[Rp2Sca
         trail=trail + 3,
         latch=latch,
         row=change + (marks[1] - marks[0]) * (cycles + 1),  # a row's last word may have a longer latch
-        restart=shift + _RESTART_CYCLES,
+        restart=max(shift, rotation // divider) + _RESTART_CYCLES,
         shortest=max(2, ticks_for(spec.chip.pulse_ns, tick_hz)),
         longest=60_000,
     )
@@ -96,15 +102,18 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", system_hz: int) -> "tuple[Rp2Sca
 
     planes, per_word = list(range(options.depth)), 32 // ranges.colours[1]
     words = [planes[first : first + per_word] for first in range(0, options.depth, per_word)]
-    jobs, fills = slice_jobs(ranges.places, words, scan * clocks, 1 if geometry.standard else clocks)
+    jobs, fills = slice_jobs(ranges.places, words, scan * clocks, 1 if geometry.standard else clocks, spec.levels)
     frames, frame_bytes = 1 + options.double_buffer, 4 * len(words) * scan * clocks
+    turns, slots = dither_turns(options, schedule.refresh_hz), sum(map(len, schedule.passes))
+    # Two blocks for each row of each pass; five to restart, drain, jump and halt; and those that rotate the turns.
+    program_bytes = 16 * (2 * scan * len(schedule.passes) + 5 + 2 * len(turns) + 1)
     plan = Rp2ScanPlan(
         clock_hz=tick_hz // (cycles * edges),
         refresh_hz=schedule.refresh_hz,
         lit_share=schedule.lit_share,
         scan=scan,
         clocks=clocks,
-        heap_bytes=frames * frame_bytes + scan * sum(32 + 8 * frames * len(slots) for slots in schedule.passes),
+        heap_bytes=frames * frame_bytes + program_bytes + slots * (8 * frames * scan + 32 * len(turns)),
         divider=divider,
         tick_hz=tick_hz,
         word_cycles=cycles,
@@ -114,13 +123,16 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", system_hz: int) -> "tuple[Rp2Sca
         trail=trail,
         shortest=costs.shortest,
         totals=schedule.totals,
-        passes=[bytes([value for slot in slots for value in slot]) for slots in schedule.passes],
+        turns=turns,
+        true_white=options.max_ma is None,
     )
     return plan, Rp2ScanStart(
         ranges=ranges,
         double_edge=options.double_edge,
+        passes=schedule.passes,
         frames=frames,
         frame_bytes=frame_bytes,
+        program_bytes=program_bytes,
         runs=slice_runs(geometry.runs(geometry.standard), lambda clock, row: row * clocks + clock),
         jobs=jobs,
         fills=fills,

@@ -97,7 +97,7 @@ def plan_rp2_spwm(spec: "Spec", timing: "SpwmTiming", system_hz: int) -> "tuple[
     for row in range(geometry.scan):
         group.extend(halfwords(row_segments(spec, timing, schedule, row)))
     reset = reset_segments(spec, schedule)
-    jobs, fills = slice_jobs(ranges.places, used, 1, 16 * burst_words)
+    jobs, fills = slice_jobs(ranges.places, used, 1, 16 * burst_words, spec.levels)
     plan = Rp2SpwmPlan(
         clock_hz=clock_hz,
         refresh_hz=schedule.refresh_hz,

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _DEFAULT_HZ = const(300)
 _CAMERA_HZ = const(1000)  # passes a second at which a camera shows no bands
+_SLOWEST_CYCLE_HZ = const(71)  # at which dim light does not flicker
 _FINE = const(4)  # fraction bits of the unit, the on-time of plane 0
 OUTPUT_OFF_NS = const(250)  # from OE's rise until the slowest chip's outputs are off
 
@@ -82,6 +83,12 @@ def schedule_scan(options: "Options", scan: int, costs: Costs) -> Schedule:
     totals, ticks = [low << plane >> _FINE for plane in range(depth)], period(low)
     lit_share = scan * sum(totals) / ticks
     return Schedule(passes=passes, totals=totals, period=ticks, refresh_hz=costs.tick_hz / ticks, lit_share=lit_share)
+
+
+def dither_turns(options: "Options", refresh_hz: float) -> bytes:
+    """The refreshes of a cycle, in the order in which a plane that is too short to shine in all gets them."""
+    turns = int(refresh_hz) // _SLOWEST_CYCLE_HZ * options.dither
+    return b"\0\2\1\3" if turns >= 4 else b"\0\1" if turns >= 2 else b"\0"
 
 
 def _arrange(depth: int, count: int, unit: int, shift: int, second_latch: bool) -> "list[list[Slot]]":

@@ -3,16 +3,18 @@
 A word holds several fields. A field is one plane of the six colour lines at one clock, each at its pin's place.
 Cutting words into single planes is left to the state machine, which halves the kernel's work.
 
-A job tells the kernel about one sweep over the pixels. The jobs of a frame lie one after another in a bytearray:
+A job tells the kernel about one sweep over the pixels. The jobs of every form of pixel lie in one bytearray, before the
+tables that they share:
 
-    0..5   the place of each colour line in a field: upper red, green, blue, then lower
+    0..5   for each colour byte of the upper pixel, then of the lower: the place of its line in a field
     6      bytes per pixel
     7      1 if the sweep makes two words for each pixel pair
     8      bytes from this job to the next, or 0 (this and all that follows are 32-bit)
     12     bytes from the words of one pixel pair to those of the next in its run
     16     byte offset of the word that this sweep makes
     20     bytes from that word to the second
-    24     the table from a colour value to its planes' bits
+    24     bytes from this job to its table, which gives the planes' bits for a colour value
+    28     for RGB565, 1 if the high byte comes first; else the entries from one colour's table to the next's, or 0
 
 A run is five halfwords: upper pixel, lower pixel, step (signed), index of the first word, count.
 A count of 0 ends the runs.
@@ -23,7 +25,7 @@ from array import array
 from micropython import const
 
 from ledwire.check import refuse
-from ledwire.plan.levels import FIVE_BITS, SIX_BITS
+from ledwire.plan.levels import FIVE_BITS, SET, SIX_BITS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,47 +33,65 @@ if TYPE_CHECKING:
 
     from ledwire.plan.geometry import Run
 
-    Jobs = dict[int, bytearray]  # by bytes per pixel
-    # A table that `fill_tables` fills: bytes per pixel, its word in the jobs, first level, count, planes' bits, place.
-    Fill = tuple[int, int, int, int, bytearray, int]
+    Jobs = dict[int, memoryview]  # by the forms of kernel/__init__.py
+    # A table that `fill_tables` fills: its word in the first form's jobs, first level, count, planes' bits, place.
+    Fill = tuple[int, int, int, bytearray, int]
 
-_TABLE = const(6)  # in words
+_JOB = const(8)  # in words
+_FORMS = (2, 3, 4, 10)
 
 
 def slice_jobs(
-    places: "list[int]", words: "list[list[int]]", word_step: int, line_step: int
+    places: "list[int]", words: "list[list[int]]", word_step: int, line_step: int, levels: array
 ) -> "tuple[Jobs, list[Fill]]":
     """`words` lists for each word its fields' planes, lowest field first. Steps are in words."""
-    jobs, fills, field = {2: bytearray(), 3: bytearray()}, [], max(places) + 1
+    field, balanced = max(places) + 1, len(levels) > SET
     # With both halves alike and side by side, one 30-bit lookup serves two words.
     paired = field == 6 and [place + 3 for place in places[:3]] == places[3:]
-    for first in range(0, len(words), 1 + paired):
+    firsts = range(0, len(words), 1 + paired)
+    fills, headers, end = [], {}, _JOB * len(_FORMS) * len(firsts)
+    for sweep, first in enumerate(firsts):
         group = words[first : first + 1 + paired]
         bits = bytearray(b"\xff" * 16)  # for each plane, its bit in a table entry
         for second, planes in enumerate(group):
             for position, plane in enumerate(planes):
                 bits[plane] = field * position + 3 * second
-        for pixel_bytes in (2, 3):
-            start = at = len(jobs[pixel_bytes]) // 4
-            for level, count, place in _tables(places, pixel_bytes, paired):
-                fills.append((pixel_bytes, _TABLE + at, level, count, bits, place))
-                at += count
-            size, more = 4 * (_TABLE + at - start), first + len(group) < len(words)
-            steps = array("I", [size * more, 4 * line_step, 4 * word_step * first, 4 * word_step * (len(group) - 1)])
-            job = bytearray(size)
-            job[: 4 * _TABLE] = bytes(places + [pixel_bytes, paired]) + bytes(steps)
-            jobs[pixel_bytes] = jobs[pixel_bytes] + job
-    return jobs, fills
+        packed, plain = end, end + (128 if paired else 256)
+        for level, count, place in _tables(places[: 3 if paired else 6], SET * balanced):
+            fills.append((end, level, count, bits, place))
+            end += count
+        steps = [
+            4 * _JOB * (first != firsts[-1]),
+            4 * line_step,
+            4 * word_step * first,
+            4 * word_step * (len(group) - 1),
+        ]
+        for number, (order, table, variant) in enumerate(
+            (
+                (places, packed, 0),
+                (places, plain, 256 * balanced),
+                (places[2::-1] + places[:2:-1], plain + 512 * balanced, -256 * balanced),
+                (places, packed, 1),
+            )
+        ):
+            at = _JOB * (number * len(firsts) + sweep)
+            numbers = array("i", steps + [4 * (table - at), variant])
+            headers[4 * at] = bytes(order + [_FORMS[number] & 7, paired]) + bytes(numbers)
+    store = memoryview(bytearray(4 * end))
+    for at in headers:
+        store[at : at + 4 * _JOB] = headers[at]
+    return {form: store[4 * _JOB * len(firsts) * number :] for number, form in enumerate(_FORMS)}, fills
 
 
-def _tables(places: "list[int]", pixel_bytes: int, paired: bool) -> "list[tuple[int, int, int]]":
-    """Each as its first level, its entries and its colour's place."""
-    if pixel_bytes == 3:
-        return [(0, 256, places[2 if paired else 5])]  # placed for the last colour; the kernel rotates the others
+def _tables(places: "list[int]", stride: int) -> "list[tuple[int, int, int]]":
+    """Each as its first level, its entries and its place: those for RGB565, then those for a byte to each colour."""
     tables = []
-    for half in (0,) if paired else (0, 3):
-        tables += [(FIVE_BITS, 32, places[half + 2]), (FIVE_BITS, 32, places[half]), (SIX_BITS, 64, places[half + 1])]
-    return tables
+    for at in range(0, len(places), 3):
+        red, green, blue = places[at : at + 3]
+        tables += [(2 * stride + FIVE_BITS, 32, blue), (FIVE_BITS, 32, red), (stride + SIX_BITS, 64, green)]
+    if stride:
+        return tables + [(line % 3 * stride, 256, place) for line, place in enumerate(places)]
+    return tables + [(0, 256, places[-2])]  # placed for the last green; the kernel rotates the others
 
 
 def slice_runs(runs: "Iterable[Run]", word_at: "Callable[[int, int], int]") -> array:

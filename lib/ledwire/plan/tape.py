@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import Protocol
 
-    from ledwire.plan.geometry import Geometry
+    from ledwire.plan import Spec
 
     class Format(Protocol):
         """How a player lays a tape out and times it."""
@@ -34,7 +34,6 @@ if TYPE_CHECKING:
 PER_BLOCK = const(170)  # descriptors
 _PARK_TICKS = const(32)
 _NO_PLANE = const(16)
-_LEVEL_COUNT = const(352)
 
 
 class Lanes(Record):
@@ -45,11 +44,11 @@ class Lanes(Record):
     heap_bytes: int
 
 
-def plan_lanes(geometry: "Geometry", planes: "list[int]", position: "Callable[[int], int]") -> Lanes:
+def plan_lanes(spec: "Spec", planes: "list[int]", position: "Callable[[int], int]") -> Lanes:
     """`position(clock)` is where in the gathered row that clock's lanes lie."""
     planes = planes + [_NO_PLANE] * (-len(planes) % 4)
-    runs = array("H", [value & 0xFFFF for run in geometry.runs() for value in run[1:] + (position(run[0]),)])
-    return Lanes(planes=bytes(planes), runs=runs, heap_bytes=(_LEVEL_COUNT + geometry.clocks) * len(planes))
+    runs = array("H", [value & 0xFFFF for run in spec.geometry.runs() for value in run[1:] + (position(run[0]),)])
+    return Lanes(planes=bytes(planes), runs=runs, heap_bytes=(len(spec.levels) + spec.geometry.clocks) * len(planes))
 
 
 def place_park(tape: "Format", place: int) -> "tuple[int, int]":

@@ -118,7 +118,7 @@ def plan_tape_scan(spec: "Spec", marks: "Marks", tape: "Format") -> "tuple[TapeS
         piece_ticks.append(count)
         kinds.append(kind)
     lines, light_slots, row_ends = _lines(schedule, _places(spans, timeline.latches), scan, costs.shift)
-    lanes = plan_lanes(spec.geometry, list(range(spec.options.depth)), lambda clock: clock)
+    lanes = plan_lanes(spec, list(range(spec.options.depth)), lambda clock: clock)
     plan = TapeScanPlan(
         clock_hz=tape.clock_hz,
         refresh_hz=tape.tick_hz * tape.duty / timeline.period,

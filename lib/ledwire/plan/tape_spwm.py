@@ -118,7 +118,7 @@ def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming", tape: "Format") -> "tuple
         burst, word = burst_of(clock, 0)
         return burst * (clocks // 16) + word
 
-    lanes, ends = plan_lanes(spec.geometry, word_planes(spec, timing), position), [_ends(head, body) for body in bodies]
+    lanes, ends = plan_lanes(spec, word_planes(spec, timing), position), [_ends(head, body) for body in bodies]
     plan = TapeSpwmPlan(
         clock_hz=tape.clock_hz,
         refresh_hz=schedule.refresh_hz,

@@ -52,8 +52,9 @@ class Rp2Scan:
         plan, count = self.plan, self._start.frames
         self._frames = [bytearray(self._start.frame_bytes) for _ in range(count)]
         # Two zeros after each list, so that DMA never rests on the first entry of the other.
-        self._list_bytes = 8 * plan.scan * sum(map(len, plan.passes)) // 3 + 8
+        self._list_bytes = 8 * plan.scan * sum(map(len, self._start.passes)) + 8
         self._lists = array("I", bytes(count * self._list_bytes))
+        self._program = array("I", bytes(self._start.program_bytes))
 
     def start(self, commands: "Sequence[ScanCommand]", scale: int) -> None:
         plan, start = self.plan, self._start
@@ -62,7 +63,7 @@ class Rp2Scan:
             from ledwire.port.rp2.setup.scan import claim_scan, first_program, run_scan, write_refresh
 
             self._hardware = hardware = claim_scan(plan, start)
-            self._refresh = refresh = write_refresh(hardware, plan, start, self._frames, self._lists)
+            self._refresh = refresh = write_refresh(hardware, plan, start, self._frames, self._lists, self._program)
             self.flip = refresh.flip
             self.mark(start.marks)
             self.dim(scale)
@@ -81,17 +82,25 @@ class Rp2Scan:
         await_refresh(Rp2Scan.ready, self, self._patience_ms)
 
     def dim(self, scale: int) -> None:
-        """Move time from each slot's light to its dark, so that the refresh keeps its length."""
-        plan = self.plan
-        for number in range(len(plan.passes)):
-            slots, commands = plan.passes[number], self._refresh.commands[number]
-            size, end = (len(commands) - 4) * 3 // len(slots), 2
-            for at in range(0, len(slots), 3):
-                total, index, pieces = plan.totals[slots[at]], slots[at + 1], slots[at + 2]
-                on = on_ticks(total, index, pieces, scale, plan.shortest)
-                end += size
-                commands[end - 2] = on and on - 1
-                commands[end - 1] = plan.trail + max(0, on_ticks(total, index, pieces, FULL, plan.shortest) - on)
+        """Move time from each slot's light to its dark, so that the refresh keeps its length.
+
+        Once the lowest plane is too short for the chip, light is dealt out over a cycle of refreshes.
+        """
+        plan, commands, slots = self.plan, self._refresh.commands, self._refresh.slots
+        totals, least, size = plan.totals, plan.shortest * FULL, len(commands) // len(plan.turns)
+        turns, lit = len(plan.turns) if totals[0] * scale < least else 1, len(totals)
+        while lit and totals[-lit] * turns * scale < least:
+            lit -= 1
+        for at in range(0, len(slots), 5):
+            place, plane, full = slots[at], slots[at + 1], slots[at + 4]
+            total = totals[plane] * turns * (plane >= len(totals) - lit)
+            if plan.true_white and lit < len(totals):
+                total += total >> lit
+            for turn in plan.turns:
+                if turn < turns:
+                    on = on_ticks(total, slots[at + 2] * turns + turn, slots[at + 3] * turns, scale, plan.shortest)
+                commands[place], commands[place + 1] = on and on - 1, plan.trail + max(0, full - on)
+                place += size
         self.scale = scale
 
     def mark(self, marks: "Marks") -> None:
@@ -147,4 +156,5 @@ class Rp2Scan:
         if hasattr(self, "_hardware"):
             self._hardware.release()
         # The addresses too: they would keep their buffers alive.
-        self._frames = self._lists = self._refresh = self.flip = self.jobs = self._once = None  # type: ignore[assignment]
+        self._frames = self._lists = self._program = self._refresh = None  # type: ignore[assignment]
+        self.flip = self.jobs = self._once = None  # type: ignore[assignment]

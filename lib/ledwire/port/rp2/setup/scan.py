@@ -5,6 +5,7 @@ from array import array
 from machine import mem32
 from micropython import const
 
+from ledwire.kernel import FULL, on_ticks
 from ledwire.kernel.flip_viper import flip_state
 from ledwire.port.rp2.setup import (
     COUNT,
@@ -44,7 +45,8 @@ class Refresh(Record):
     following: array  # the word that holds the next program's address
     flip: array
     rows: array  # the commands that select each row
-    commands: "list[array]"  # for each pass: a wait, its slots, a wait
+    commands: array  # for each turn of a cycle and each pass: a wait, its slots, a wait
+    slots: array  # five numbers each: where its times lie in a turn, plane, piece, pieces, time at full brightness
     headers: "list[array]"  # for each pass: of its slots, then of the last slot in the last row
     kept: "list[array]"
 
@@ -56,11 +58,12 @@ def claim_scan(plan: "Rp2ScanPlan", start: "Rp2ScanStart") -> "Hardware":
 
 
 def write_refresh(
-    hardware: "Hardware", plan: "Rp2ScanPlan", start: "Rp2ScanStart", frames: "list[bytearray]", lists: array
-) -> Refresh:
-    """`lists` is the room for the frames' lists of headers and lines."""
+    hardware: "Hardware", plan: "Rp2ScanPlan", start: "Rp2ScanStart", frames: "list[bytearray]", lists: array,
+    program: array,
+) -> Refresh:  # fmt: skip
+    """`lists` is the room for the frames' lists of headers and lines, and `program` that for the chain's blocks."""
     chain, field = ScanChain(hardware, plan), start.ranges.colours[1]
-    planes = [[slots[at] for at in range(0, len(slots), 3)] for slots in plan.passes]
+    planes = [[slot[0] for slot in slots] for slots in start.passes]
     headers = [
         array("I", [header(plane % (32 // field) * field, plan.clocks, start.marks[0]) for plane in each + each[-1:]])
         for each in planes
@@ -76,27 +79,51 @@ def write_refresh(
 
     rows, following = _steps(chain, start, start.row_steps), word()
     first, each_row = chain.keep(rows), len(rows) // plan.scan // 2
-    # The waits after and before a change of row are the same for all rows, so they go with the slots.
-    settle, go_off = _wait(chain, start.settle_cycles), _wait(chain, start.off_cycles)
-    commands = [array("H", settle + chain.slot() * len(each) + go_off) for each in planes]
-    blocks = chain.restart(flip, plan.clocks)
-    for slots in commands:
-        begins = len(blocks)
-        blocks += (chain.feed(0, each_row) + chain.run(slots)) * plan.scan
+    turn, ends, slots = _turn(chain, start)
+    turns, commands = len(plan.turns), array("H", turn * len(plan.turns))
+    blocks, playing = chain.restart(flip, plan.clocks), chain.keep(commands)
+    if turns > 1:  # the rows play a copy, in which the turns move on with each refresh
+        playing = chain.keep(array("H", commands))
+        blocks += chain.rotate(address(program) + 4 * len(blocks), address(commands), playing, len(turn) // 2, turns)
+    at = _append(program, 0, blocks)
+    for begin, end in zip([0] + ends, ends):
+        visit = array("I", chain.feed(0, each_row) + chain.feed(0, (end - begin) // 2))
         for row in range(plan.scan):
-            blocks[begins + 8 * row] = first + 4 * each_row * row
-    blocks += chain.drain() + chain.jump(following)
-    program = chain.keep(array("I", blocks + [0] * 4))
+            # Neighbouring rows are at different turns, so the panel as a whole does not flicker.
+            visit[0], visit[4] = first + 4 * each_row * row, playing + 2 * (row % turns * len(turn) + begin)
+            at = _append(program, at, visit)
+    at = _append(program, at, chain.drain() + chain.jump(following))
     return Refresh(
-        program=program,
-        halt=program + 4 * len(blocks),
+        program=chain.keep(program),
+        halt=address(program) + 4 * at,
         following=following,
         flip=flip,
         rows=rows,
         commands=commands,
+        slots=slots,
         headers=headers,
         kept=chain.kept,
     )
+
+
+def _append(program: array, at: int, blocks: "list[int] | array") -> int:
+    program[at : at + len(blocks)] = array("I", blocks)
+    return at + len(blocks)
+
+
+def _turn(chain: ScanChain, start: "Rp2ScanStart") -> "tuple[list[int], list[int], array]":
+    """A row's commands in all passes, where each pass ends among them, and `Refresh.slots`."""
+    plan, turn, ends, slots = chain.plan, [], [], array("H")
+    for each in start.passes:
+        # The waits after and before a change of row are the same for all rows, so they go with the slots.
+        turn += _wait(chain, start.settle_cycles)
+        for plane, index, pieces in each:
+            turn += chain.slot()
+            full = on_ticks(plan.totals[plane], index, pieces, FULL, plan.shortest)
+            slots.extend(array("H", [len(turn) - 2, plane, index, pieces, full]))
+        turn += _wait(chain, start.off_cycles)
+        ends.append(len(turn))
+    return turn, ends, slots
 
 
 def _list_pass(lists: array, at: int, headers: int, lines: "list[int]", plan: "Rp2ScanPlan") -> int:

@@ -10,7 +10,7 @@ from array import array
 
 from micropython import const
 
-from ledwire.port.rp2.setup import READ, READ_AND_START, Chain, address, dma_register, word
+from ledwire.port.rp2.setup import READ, READ_AND_START, Chain, address, control, dma_register, word
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -69,6 +69,20 @@ class ScanChain(Chain):
         counts = self.keep(array("I", [1, clocks]))
         blocks = self.copy(self.keep(pointer), dma_register(lister, READ))
         return blocks + self.store(counts, dma_register(counter, READ_AND_START))
+
+    def rotate(self, here: int, source: int, target: int, words: int, parts: int) -> "list[int]":
+        """Copies `parts` times `words` words, with the parts moved on by one each time. It must lie at `here`.
+
+        There is a block to copy each part. Further blocks then hand those blocks' read addresses round.
+        """
+        loader, worker = self.hardware.channels[:2]
+        whole, blocks = control(worker, chain_to=loader.channel, inc_write=1), []
+        for offset in range(0, 4 * words * parts, 4 * words):
+            blocks += [source + offset, target + offset, words, whole]
+        ring = [self.keep(word())] + list(range(here, here + 16 * parts, 16))
+        for giver, taker in zip(ring[1:] + ring[:1], ring):
+            blocks += self.copy(giver, taker)
+        return blocks
 
     def line(self, value: int, repeat: int = 1) -> int:
         """The same 16 bits for every chip and colour, each bit `repeat` times."""
