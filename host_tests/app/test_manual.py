@@ -27,6 +27,7 @@ def snippets(page):
         ("docs/c8135qp.md", 0, {"chip": "c8135qp", **SMALL}),
         ("docs/hub75.md", 0, {"chip": "fm6126a", **SMALL}),
         ("docs/dp3365s.md", 0, {**SQUARE, "chip": "dp3365s", "width": 128}),
+        ("docs/hub12.md", 0, {"chip": "hub12", "size": "32x16", "pins": "pico", "tiles": (2, 1)}),
         ("docs/panels.md", 1, {"chip": "hub75", **SMALL, **SIDE_BY_SIDE}),
     ],
 )

@@ -60,7 +60,9 @@ def test_every_chip(chip):
     untidy = UNTIDY if "lat" in probed.pins else {"untidy": lambda probed: probed.unnamed().undersampled().noisy()}
     for name, spoil in untidy.items():
         finding = spoil(probed).decode()
-        assert finding.config == tidy.config or (chip == "hub08" and chip in finding.rivals), name
+        if chip == "hub08" and chip in finding.rivals:
+            continue  # without names, its four data lines could be any four of a HUB75 panel's
+        assert finding.config == tidy.config, name
         assert np.abs(results.picture_of(finding, {"chip": chip}) - picture).max() < 0.03, name
     assert_found(probed.from_mid_frame().one_data_line().decode(), config)
 

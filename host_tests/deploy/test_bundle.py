@@ -37,13 +37,17 @@ def options_for(chip, port):
         return {"pin": 2, "length": 8}
     if chip == "c8620":
         return {"clk": 2, "din": 4}
-    return {"width": 16, "height": 8, "pins": {"rp2": "pico", "esp32": "trinity", "gpio": PINS}[port]}
+    pins = {"rp2": "pico", "esp32": "trinity", "gpio": PINS}[port]
+    if chip == "hub12":
+        return {"width": 8, "height": 16, "pins": pins, "depth": 2}
+    return {"width": 16, "height": 8, "pins": pins} | ({"scan": 4, "depth": 2} if chip == "hub08" else {})
 
 
 def picture(chip):
     """Which LEDs are to be on."""
     shape = (1, 8, 3) if CHIPS[chip][0] == "strip" else (8, 8, 1) if chip == "c8620" else (8, 16, 3)
-    on = np.random.default_rng(0).random(shape) < 0.5
+    on = np.random.default_rng(0).random((16, 8, 3) if chip == "hub12" else shape) < 0.5
+    on[..., {"hub12": 1, "hub08": 2}.get(chip, 3) :] = False
     if chip == "sk6812-rgbw":
         on[..., 2] &= ~on[..., 0]  # white would go to the fourth LED
     return on

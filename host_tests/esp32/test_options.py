@@ -166,7 +166,8 @@ def test_heal_lights_a_panel_that_is_plugged_in_late(port, animated):
 
 @pytest.mark.parametrize("name", [name for name in board_names() if board_file(name).MCU.startswith("esp32")])
 def test_boards(name):
-    with desk(Port(board_file(name).MCU, name), "fm6126a", 16, 64, depth=2, refresh_hz=2000) as d:
+    rows = 2 << len(board_file(name).PINS["addr"])
+    with desk(Port(board_file(name).MCU, name), "fm6126a", 16, rows, depth=2, refresh_hz=2000) as d:
         d.try_noise()
 
 

@@ -30,6 +30,11 @@ _FM6373 = (
     "invert_clock:bool row_ns:int align:str groups:int row_clocks:int address_lead:int w12:str le11:bool f003:bool "
     "heal:bool gain:float registers:own"
 )
+_HUB08 = (
+    "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
+    "depth:int gamma:own white_balance:own brightness:float dither:bool max_ma:float led_ma:float clock_hz:float "
+    "refresh_hz:float backend:str row_ns:int blank_ns:int split:int double_buffer:bool data_active_low:bool"
+)
 _HUB75 = (
     "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
     "depth:int gamma:own white_balance:own brightness:float dither:bool max_ma:float led_ma:float clock_hz:float "
@@ -59,6 +64,8 @@ CHIPS = {
     "icnd2055": ("fm6373", "ICND2055", "spwm", 0, _FM6373),
     "icnd1065l": ("fm6373", "ICND1065L", "spwm", 36, _FM6373),
     "sm16380sh": ("fm6373", "SM16380SH", "spwm", 34, _FM6373),
+    "hub08": ("hub12", "HUB08", "scan", 0, _HUB08),
+    "hub12": ("hub12", "HUB12", "scan", 0, _HUB08),
     "hub75": ("hub75", "HUB75", "scan", 10, _HUB75),
     "fm6126a": ("hub75", "FM6126A", "scan", 30, _HUB75),
     "icn2038s": ("hub75", "ICN2038S", "scan", 0, _HUB75),

@@ -50,6 +50,8 @@ class Chip(Record):
     phase_ns: int  # shortest clock high, clock low and LAT pulse
     pulse_ns: int  # shortest OE pulse
     rank: int  # the finder tries chips by rising rank, and leaves out those of 0
+    colours: int = 3  # data lines for each half
+    oe_active_high: bool = False
 
 
 class Options(Record):
@@ -81,6 +83,7 @@ class Options(Record):
     double_edge: bool = False
     double_buffer: bool = False
     second_latch: bool = False
+    data_active_low: bool = False
     blank_ns: int = 100
     split: "int | None" = None
 

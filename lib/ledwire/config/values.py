@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-_PIN_KEYS = ["rgb", "addr", "clk", "lat", "oe"]
+_PIN_KEYS = ["rgb", "addr", "clk", "lat", "oe", "enable"]
 
 
 def clean_value(kind: str, key: str, value: object) -> object:
@@ -158,8 +158,12 @@ def _panel_pins(value: object) -> object:
         if key not in _PIN_KEYS:
             raise ValueError("unknown key %r in pins: did you mean %r?" % (key, nearest(key, _PIN_KEYS)))
     for key in _PIN_KEYS:
-        name = "pins[%r]" % key
-        if key not in pins:
-            raise ValueError("pins lacks the key %r" % key)
-        pins[key] = _each(_pin, name, _list(name, pins[key])) if key in ("rgb", "addr") else _pin(name, pins[key])
+        name, given = "pins[%r]" % key, pins.pop(key, None)
+        if given is None:
+            if key != "enable":
+                raise ValueError("pins lacks the key %r" % key)
+        elif key in ("clk", "lat", "oe"):
+            pins[key] = _pin(name, given)
+        else:  # a lone pin is a list of one
+            pins[key] = [_pin(name, pin) for pin in (given if isinstance(given, (tuple, list)) else [given])]
     return pins

@@ -46,7 +46,7 @@ class Spec(Record):
 def check_panel(chip: "Chip", options: "Options", platform: str, gpio: "Callable[[str, object], int]") -> Spec:
     """`gpio(name, pin)` gives the number of a pin of this board."""
     geometry = Geometry(options)
-    wiring = check_wiring(options.pins, options.order, gpio)
+    wiring = check_wiring(chip, options, geometry.halves, gpio)
     rows = row_driver(options.rows, geometry.scan, wiring.addr)
     if geometry.clocks % chip.channels:
         raise refuse("width", options.width, "a multiple of %d, the outputs of one chip" % chip.channels)

@@ -37,6 +37,7 @@ class Geometry:
         scan, self._panel_clocks, self._columns = self._wired(options)
         self.scan = integer("scan", scan, 1, 64)
         self.clocks = integer("clocks per line", self._panel_clocks * len(places), 4, 2048)
+        self.halves = 1 + (width * height > scan * self._panel_clocks)  # how many data groups it cannot do without
 
     def _wired(self, options: "Options") -> "Wired":
         (width, height), layout, given = self._panel, options.layout, options.scan

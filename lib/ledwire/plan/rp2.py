@@ -21,8 +21,9 @@ _REMEDY = "; move them, or use backend='gpio'"
 class PinRanges(Record):
     wiring: "Wiring"
     addr: "list[int]"  # the address lines in use
-    colours: "Span"
-    places: "list[int]"  # of the colour lines in their range
+    data: "Span"  # the colour pins
+    colours: "Span"  # their field in a word, with one place more if the panel lacks a line
+    places: "list[int]"  # of the six lines in that field
     wide: "Span"  # address lines that `out` writes
     narrow: "Span"  # and those that `set` writes
     spanned: int  # the mask of all three ranges
@@ -35,7 +36,7 @@ def pin_ranges(spec: "Spec") -> PinRanges:
         raise refuse("invert_clock", True, "False except on an ESP32")
     if max(wiring.all) > 31:
         raise refuse("pins", max(wiring.all), "below 32, which is as far as a PIO block reaches" + _REMEDY)
-    colours = first, count = _span(wiring.rgb)
+    data = first, count = _span(wiring.rgb)
     # A machine's own side-set pin may lie in its range; in double-edge mode CLK has a machine of its own.
     others = addr + [wiring.lat, wiring.oe] + [wiring.clk] * spec.options.double_edge
     inside = sorted(pin for pin in others if first < pin < first + count)
@@ -43,16 +44,18 @@ def pin_ranges(spec: "Spec") -> PinRanges:
         reason = "outside GPIO %d to %d, which PIO overwrites with colour data on every clock"
         raise refuse("pins", inside, reason % (first, first + count - 1) + _REMEDY)
 
+    by_line = dict(zip(wiring.lines, wiring.rgb))
+    places = [by_line.get(line, first + count) - first for line in range(6)]
     foreign, pins = wiring.rgb + [wiring.clk, wiring.lat], sorted(addr)
     for cut in range(len(pins) + 1):
         for groups in ((pins[cut:], pins[:cut]), (pins[:cut], pins[cut:])):
             wide, narrow = map(_span, groups)
             covered = _mask(wide) | _mask(narrow)
             if wide[1] <= 16 and narrow[1] <= 5 and not any(covered >> pin & 1 for pin in foreign):
-                places, spanned = [pin - first for pin in wiring.rgb], covered | _mask(colours)
                 return PinRanges(
-                    wiring=wiring, addr=addr, colours=colours, places=places, wide=wide, narrow=narrow, spanned=spanned
-                )
+                    wiring=wiring, addr=addr, data=data, colours=(first, max(places) + 1), places=places, wide=wide,
+                    narrow=narrow, spanned=covered | _mask(data),
+                )  # fmt: skip
     reason = "in two groups at most, one within 16 GPIOs and one within 5, with no colour, CLK or LAT pin inside"
     raise refuse("pins['addr']", addr, reason + _REMEDY)
 

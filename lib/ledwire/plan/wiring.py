@@ -1,4 +1,4 @@
-"""The pins of a HUB75 connector."""
+"""The pins of a panel's connector."""
 
 import os
 import sys
@@ -8,41 +8,59 @@ from ledwire.records import Record
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
 
-    from ledwire.records import Pins
+    from ledwire.records import Chip, Options
 
 
 class Wiring(Record):
     """Checked GPIO numbers."""
 
     rgb: "list[int]"  # in the order red, green, blue of the LEDs, upper half then lower
+    lines: "Sequence[int]"  # which of those six each is, as a panel of fewer colours has fewer
     addr: "list[int]"
     clk: int
     lat: int
     oe: int
     all: "list[int]"  # OE first
+    enable: "list[int]"  # of a board's buffers. They go high once OE is dark, and stay so, which keeps it dark
+    dark: int  # OE's level on a bit-plane panel
+    data_active_low: bool
 
 
-def check_wiring(pins: "Pins", order: str, gpio: "Callable[[str, object], int]") -> Wiring:
+def check_wiring(chip: "Chip", options: "Options", halves: int, gpio: "Callable[[str, object], int]") -> Wiring:
+    pins, order = options.pins, options.order
     given = _board_pins(pins) if isinstance(pins, str) else pins
-    if not isinstance(given, dict) or sorted(given) != ["addr", "clk", "lat", "oe", "rgb"]:
-        raise refuse("pins", pins, "a board name, or a dict of rgb, addr, clk, lat and oe")
-
-    def pin_list(key: str, least: int, most: int) -> "list[int]":
-        name, value = "pins[%r]" % key, given[key]
-        if not isinstance(value, (tuple, list)) or not least <= len(value) <= most:
-            raise refuse(name, value, "a list of %s%d pins" % ("up to " if least < most else "", most))
-        return [gpio(name, pin) for pin in value]
-
-    lines, addr = pin_list("rgb", 6, 6), pin_list("addr", 0, 6)
-    clk, lat, oe = (gpio("pins[%r]" % key, given[key]) for key in ("clk", "lat", "oe"))
-    every = [oe, clk, lat] + lines + addr
-    distinct("pins", every)
+    if not isinstance(given, dict) or sorted(dict(given, enable=())) != ["addr", "clk", "enable", "lat", "oe", "rgb"]:
+        raise refuse("pins", pins, "a board name, or a dict of rgb, addr, clk, lat and oe, and perhaps enable")
     if not isinstance(order, str) or sorted(order.upper()) != ["B", "G", "R"]:
         raise refuse("order", order, "one of RGB, RBG, GRB, GBR, BRG, BGR")
-    rgb = [lines[half + order.upper().index(colour)] for half in (0, 3) for colour in "RGB"]
-    return Wiring(rgb=rgb, addr=addr, clk=clk, lat=lat, oe=oe, all=every)
+
+    def pin_list(key: str, counts: "Sequence[int]") -> "list[int]":
+        name, value = "pins[%r]" % key, given.get(key, ())
+        if not isinstance(value, (tuple, list)) or len(value) not in counts:
+            allowed = " or ".join(map(str, counts)) if counts[0] else "up to %d" % counts[-1]
+            raise refuse(name, value, "a list of %s pins" % allowed)
+        return [gpio(name, pin) for pin in value]
+
+    # A panel of fewer colours takes its own lines alone, or picks them from the six of a HUB75 connector.
+    colours, halves = chip.colours, 2 if chip.colours == 3 else halves
+    data = pin_list("rgb", [6] if colours == 3 else [halves * (1 + more) for more in range(colours)] + [6])
+    each_half = 3 if len(data) == 6 else len(data) // halves
+    by_line = {
+        3 * half + "RGB".index(order[at].upper()): data[each_half * half + at]
+        for half in range(halves)
+        for at in range(min(colours, each_half))
+    }
+    lines = sorted(by_line)
+    rgb, addr, enable = [by_line[line] for line in lines], pin_list("addr", range(7)), pin_list("enable", range(5))
+    clk, lat, oe = (gpio("pins[%r]" % key, given[key]) for key in ("clk", "lat", "oe"))
+    every = [oe, clk, lat] + rgb + addr
+    distinct("pins", every + enable)
+    return Wiring(
+        rgb=rgb, lines=lines, addr=addr, clk=clk, lat=lat, oe=oe, all=every, enable=enable,
+        dark=1 - chip.oe_active_high, data_active_low=options.data_active_low,
+    )  # fmt: skip
 
 
 def _board_pins(name: str) -> object:

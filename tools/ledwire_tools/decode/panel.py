@@ -139,7 +139,7 @@ class _Panel:
             finding.doubts.append("OE is active high, which ledwire knows only on HUB12 panels.")
         elif scan == 16 and shifts.lines == [0, 1, 3, 4]:
             finding.name("HUB08, two colours", ["hub08", "hub75"])
-        elif scan == 16 and not {2, 5} & set(shifts.lines):
+        elif scan == 16 and (len(shifts.lines) == 4 or not {2, 5} & set(shifts.lines)):
             finding.name(finding.facts["family"], ["hub75", *finding.rivals, "hub08"])
 
     def _tell_size(self, shifts: Shifts, scan: int) -> None:

@@ -22,6 +22,8 @@ _WITH_RADIO = {"rp2040": "RPI_PICO_W", "rp2350": "RPI_PICO2_W"}
 _BY_BOARD = {
     ("feather_rp2040", "rp2040"): "ADAFRUIT_FEATHER_RP2040",
     ("interstate75", "rp2350"): "RPI_PICO2_W",  # it is not made without a radio
+    ("feather_esp32_s3", "esp32s3"): "ESP32_GENERIC_S3-FLASH_4M",  # some have only 4 MB
+    **{(board, "esp32s3"): "ESP32_GENERIC_S3-SPIRAM_OCT" for board in ("apollo_m1", "moonhub75", "waveshare_s3")},
 }
 
 

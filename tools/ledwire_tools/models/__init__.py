@@ -11,6 +11,8 @@ _FAMILIES = {
     ("plain", "Hub75"): ("hub75",),
     ("plain", "Fm6126a"): ("fm6126a", "icn2038s", "fm6127"),
     ("plain", "C8135qp"): ("c8135qp",),
+    ("hub12", "Hub12"): ("hub12",),
+    ("hub12", "Hub08"): ("hub08",),
     ("dp3246b", "Dp3246b"): ("dp3246b",),
     ("dp3365s", "Dp3365s"): ("dp3365s", "dp3264s", "dp3265s", "dp3364s"),
     ("fm6373", "Fm6373"): ("fm6373", "sm16380sh", "icnd1065l", "icnd2055"),
@@ -21,8 +23,6 @@ _FAMILIES = {
     ("c8620", "C8620"): ("c8620",),
 }
 _WITHOUT_A_DRIVER = {
-    ("hub12", "Hub12"): ("hub12",),
-    ("hub12", "Hub08"): ("hub08",),
     ("plain", "Mbi5124"): ("mbi5124",),
 }
 CHIPS = {chip: family for family, chips in _FAMILIES.items() for chip in chips}

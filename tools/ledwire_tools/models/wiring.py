@@ -97,8 +97,8 @@ def _one_panel(layout: Any, width: int, height: int, scan: int | None) -> _Place
     path, band, scan = _path(layout, width, height, scan)
     served = max(y for _, y in path) + band  # the rows of LEDs after which the pattern repeats
     lines = -(-height // served) * band
-    whole = height % served == 0 and lines in (scan, 2 * scan)
-    if not (whole or layout in ("p10-single", 19) and height < served) or max(x for x, _ in path) >= width:
+    whole = height <= served if layout in ("p10-single", 19) else height % served == 0 and lines in (scan, 2 * scan)
+    if not whole or max(x for x, _ in path) >= width:
         raise ValueError(f"layout={layout!r} with scan={scan} does not fit a {width}x{height} panel")
     panel = np.empty((lines // band * served, width, 3), np.int64)
     for line in range(lines):

@@ -86,18 +86,21 @@ class Esp32Player(Tape):
         unit = bus.free_unit([player.bus for player in _players])
         _players.append(self)
         self.patience = 1_000_000 + 4 * self.span(period)
-        sck, ws, sd = (Pin(pin) for pin in wiring.rgb[:3])  # they carry audio clocks for a moment, unseen
+        lent = (wiring.rgb + [wiring.clk, wiring.lat])[:3]  # they carry audio clocks for a moment, unseen
+        sck, ws, sd = map(Pin, lent)
         if self._count > firmware_blocks():
             raise MemoryError("other code has just taken the internal RAM that the panel was to have")
         # After a soft reset the pins still follow the peripheral, which is about to be reset.
         self._dark, self._pins = dark, wiring.all
         park(wiring.all, dark)
+        for pin in wiring.enable:
+            Pin(pin, Pin.OUT, value=1)
         size = self._count * BLOCK_BYTES
         try:
             self._i2s = I2S(unit, sck=sck, ws=ws, sd=sd, mode=I2S.TX, bits=32, format=I2S.STEREO, rate=8000, ibuf=size)
         except OSError as error:
             raise OSError("machine.I2S could not get a DMA channel and %d bytes for the panel: %r" % (size, error))
-        park(wiring.rgb[:3], 0)
+        park(lent, 0)
         first = bus.take_over()
         self._taken = True
         ring = self._walk(first)
@@ -122,7 +125,8 @@ class Esp32Player(Tape):
     def play(self, first: int, rests: int, ticks: int) -> None:
         bus, wiring = self.bus, self.wiring
         data = bus.data_signal()
-        routes = list(zip(wiring.rgb, range(data, data + 6))) + list(zip(wiring.addr, range(data + 8, data + 14)))
+        routes = [(pin, data + line | _INVERT * wiring.data_active_low) for pin, line in zip(wiring.rgb, wiring.lines)]
+        routes += list(zip(wiring.addr, range(data + 8, data + 14)))
         clock = data + _CLOCK_BIT | _INVERT if self.wide else bus.clock_signal() ^ _INVERT * self._invert_clock
         routes += [(wiring.lat, data + 14), (wiring.oe, data + 15 | _INVERT * self._dark), (wiring.clk, clock)]
         for pin, signal in routes:

@@ -166,18 +166,22 @@ class GpioPlayer(Tape):
         self.patience = 4 * period + self.tick_hz
         self._dark, self._pins = dark, wiring.all
         park(wiring.all, dark)
+        for pin in wiring.enable:
+            machine.Pin(pin, machine.Pin.OUT, value=1)
         # The pin for each bit of a word. The clock rests high, so a STILL word keeps it so.
         clock = None if self._banks and state[PLAY_DOUBLE] else wiring.clk
-        lines = wiring.rgb + [clock, None] + wiring.addr + [None] * (6 - len(wiring.addr)) + [wiring.lat, wiring.oe]
+        colours, low = dict(zip(wiring.lines, wiring.rgb)), wiring.data_active_low
+        lines = [colours.get(line) for line in range(6)] + [clock, None]
+        lines += wiring.addr + [None] * (6 - len(wiring.addr)) + [wiring.lat, wiring.oe]
         if not self._banks:
-            self._pump.outputs = [abs if pin is None else machine.Pin(pin) for pin in lines]
+            self._pump.outputs = [_output(pin, low and pin in wiring.rgb) for pin in lines]
             state[PLAY_DARK] = dark
             return
         tables = []
         for bank in range(1 + (max(wiring.all) > 31)):
             bits = [1 << pin % 32 if pin is not None and pin >> 5 == bank else 0 for pin in lines]
             state[PLAY_MASKS + bank] = sum(bits)
-            tables.append([_pin_table(bits[:7], 0), _pin_table(bits[8:], bits[15] * dark)])
+            tables.append([_pin_table(bits[:7], sum(bits[:6]) * low), _pin_table(bits[8:], bits[15] * dark)])
         self._pump.outputs = self._registers(tables[0], tables[-1])
         state[PLAY_CLOCK] = 1 << wiring.clk % 32
 
@@ -214,6 +218,14 @@ class GpioPlayer(Tape):
         self._pump.memory = None
         if self in _pumped:
             _pumped.remove(self)
+
+
+def _output(number: "int | None", inverted: bool) -> object:
+    """What sets a line to a bit."""
+    if number is None:
+        return abs
+    pin = machine.Pin(number)
+    return (lambda bit: pin(1 - bit)) if inverted else pin
 
 
 def _pin_table(bits: "list[int]", inverted: int) -> array:

@@ -42,6 +42,7 @@ class Rp2Scan:
         self.levels, self.kernel, self.runs, self.jobs = spec.levels, slice_kernel, self._start.runs, self._start.jobs
         self._patience_ms = 50 + int(3000 / self.plan.refresh_hz)
         self._pins: Sequence[int] = ()
+        self._dark = spec.wiring.dark
         self._once: list[array] = []  # the buffers of a program that runs once, itself last
         self.running = False
 
@@ -151,7 +152,7 @@ class Rp2Scan:
         if self.running:  # end with the refresh, so that no pulse and no command is cut short
             wait_for(Rp2Scan._halt, self, self._patience_ms)
             self.running = False
-        park(self._pins, 1)
+        park(self._pins, self._dark)
         self._pins = ()
         if hasattr(self, "_hardware"):
             self._hardware.release()

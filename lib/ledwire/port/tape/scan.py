@@ -38,7 +38,7 @@ class TapeScan:
         self._scales = [-1, -1]  # each frame's brightness; -1 while it is being painted
         self._marks: list[Marks | None] = [None, None]
         self._spoilt = -1  # the frame whose memory was lent to commands
-        self._front = 0
+        self._front, self._dark = 0, spec.wiring.dark
         self.running = False
 
     def allocate(self) -> None:
@@ -49,7 +49,7 @@ class TapeScan:
     def start(self, commands: "Sequence[ScanCommand]", scale: int) -> None:
         tape, plan, start = self.tape, self.plan, self._start
         self._pixels.scale(FULL)
-        tape.load(1, plan.period)
+        tape.load(self._dark, plan.period)
         for row, place in enumerate(start.idle_places):
             tape.wipe(place, 2 * plan.half, row_states(plan, row)[-2] << 8)
             tape.paint(place, plan.half, ACTIVE)

@@ -33,6 +33,7 @@ _MACHINE_STRIDE = const(0x18)
 _FROM_1_27 = sys.implementation.version[:2] >= (1, 27)
 _PINCTRL_AT_RESET = const(0x14000000)
 _FUNCTION_PIO0 = const(6)
+_GPIO_CTRL = 0x40028004 if RP2350 else 0x40014004  # + 8 x pin
 # Left in EXECCTRL.OUT_EN_SEL, which does nothing here, to know our machines after a soft reset.
 _MARK_OURS = const(0x15)
 _MARK_SURVIVOR = const(0x16)
@@ -129,18 +130,21 @@ def configure_panel(
 ) -> None:
     """Give the machines of `claim_panel` their pins, OE first and at its `dark` level."""
     wiring, double_edge = ranges.wiring, len(hardware.machines) > 2
-    connect(hardware, [wiring.oe], dark)
-    connect(hardware, [wiring.clk, wiring.lat] + wiring.rgb + ranges.addr)
+    connect(hardware, [wiring.oe], dark, inverted=not wiring.dark)
+    connect(hardware, [wiring.clk, wiring.lat] + ranges.addr)
+    connect(hardware, wiring.rgb, inverted=wiring.data_active_low)
+    for pin in wiring.enable:
+        Pin(pin, Pin.OUT, value=1)
     for pin in wiring.addr[len(ranges.addr) :]:
         Pin(pin, Pin.OUT, value=0)
     configure(hardware, 0, divider, ranges.wide, ranges.narrow, wiring.oe, survivor, entry)
-    configure(hardware, 1, divider, ranges.colours, (wiring.lat, 1), None if double_edge else wiring.clk)
+    configure(hardware, 1, divider, ranges.data, (wiring.lat, 1), None if double_edge else wiring.clk)
     if double_edge:
         configure(hardware, 2, divider, side_pin=wiring.clk)
     mem32[hardware.register(_IRQ)] = 7 << EDGE
 
 
-def connect(hardware: Hardware, pins: "Sequence[int]", level: int = 0) -> None:
+def connect(hardware: Hardware, pins: "Sequence[int]", level: int = 0, inverted: bool = False) -> None:
     """Hand `pins` to the block as outputs at `level`, without a glitch. Call it before `configure`."""
     base = hardware.register(_MACHINE_STRIDE * hardware.machines[0])
     instruction = base + _INSTR
@@ -148,7 +152,11 @@ def connect(hardware: Hardware, pins: "Sequence[int]", level: int = 0) -> None:
         mem32[base + _PINCTRL] = 1 << 26 | pin << 5
         mem32[instruction] = 0xE000 | level  # set pins
         mem32[instruction] = 0xE081  # set pindirs, 1
-        Pin(pin, Pin.ALT, alt=_FUNCTION_PIO0 + hardware.block)
+        if inverted:  # at the pad. Pin() clears that, so the function and the override are written as one
+            Pin(pin, Pin.OUT, value=1 - level)
+            mem32[_GPIO_CTRL + 8 * pin] = _FUNCTION_PIO0 + hardware.block | 1 << (12 if RP2350 else 8)
+        else:
+            Pin(pin, Pin.ALT, alt=_FUNCTION_PIO0 + hardware.block)
 
 
 def configure(
@@ -222,9 +230,8 @@ def _pins_fit(block: int, pins: "Sequence[int]", spanned: int) -> bool:
     ours = sum(1 << pin for pin in pins)
     if any(other.block == block and other.spanned & ours for other in holders):
         return False
-    gpio_ctrl = 0x40028004 if RP2350 else 0x40014004
     gaps = spanned & ~ours
-    return not any(gaps >> pin & 1 and mem32[gpio_ctrl + 8 * pin] & 31 == _FUNCTION_PIO0 + block for pin in range(30))
+    return not any(gaps >> pin & 1 and mem32[_GPIO_CTRL + 8 * pin] & 31 == _FUNCTION_PIO0 + block for pin in range(30))
 
 
 def _free_machines(block: int, count: int, survivor: bool) -> "list[int]":
