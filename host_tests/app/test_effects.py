@@ -2,8 +2,7 @@
 
 import numpy as np
 import pytest
-from ledwire_tools.sim import Board
-from support.booting import FOLDED, PANEL, STRIP, booted, every_kind
+from support.booting import FOLDED, MATRIX, PANEL, STRIP, booted, every_kind
 from support.seeing import lit, look
 
 
@@ -35,15 +34,29 @@ def test_text_scrolls_from_right_to_left_and_out():
 
 
 @pytest.mark.parametrize(
-    "call", ['scroll(display, "Ü", times=1, speed=200, ', "sparkle(display, 0.05, ", "bounce(display, 0.05, "]
+    "call", ["fill(", 'text("Ü", ', 'scroll("Ü", times=1, speed=200, ', "sparkle(0.05, ", "bounce(seconds=0.05, "]
 )
-def test_an_effect_takes_a_colour_in_any_spelling(call):
-    config = {"chip": "ws2812b", "pin": 2, "width": 6, "height": 8, "gamma": 1}
-    seen = set()
-    with Board(config) as board:
-        board.exec(f"import ledwire; from ledwire.app.effects import *; display = ledwire.open({config})")
+def test_a_helper_takes_a_colour_in_any_spelling(call):
+    with booted({"chip": "ws2812b", "pin": 2, "width": 6, "height": 8, "gamma": 1}) as board:
         for option in ('colour="cyan"', 'color="#0ff"', "color=(0, 255, 255)", "colour=0x07FF"):
-            board.after(40, lambda: seen.update(map(tuple, board.model.pixels.reshape(-1, 3).tolist())))
-            seen.clear()
+            board.exec("fill()")
+            seen = []
+            board.after(40, lambda seen=seen: seen.extend(board.model.pixels.reshape(-1, 3).tolist()))
             board.exec(f"{call}{option})")
-            assert seen == {(0, 0, 0), (0, 255, 255)}
+            board.run_ms(40)
+            assert {tuple(pixel) for pixel in seen if any(pixel)} == {(0, 255, 255)}
+        board.exec("card()")
+        with pytest.raises(ValueError, match="colour='mauve': must be such as '#ff8000'"):
+            board.exec(f"{call}color='mauve')")
+        board.exec("display.show()")
+        assert lit(board)[0, 0].tolist() == [True, False, False]  # still the card
+
+
+@pytest.mark.parametrize("config", [FOLDED, MATRIX, PANEL], ids=lambda config: config["chip"])
+def test_text_stands_alone_in_the_middle(config):
+    with booted(config) as board:
+        board.exec('text("H")')
+        rows, columns = lit(board).any(axis=2).nonzero()
+        side = board.globals["display"].width
+        assert rows.min() == (side - 8) // 2 and rows.max() - rows.min() == 6
+        assert abs(columns.min() - (side - 1 - columns.max())) <= 1

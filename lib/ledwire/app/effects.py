@@ -1,4 +1,4 @@
-"""Scrolling text and a few effects. Without `times` or `seconds`, each runs until Ctrl-C."""
+"""Text and a few effects. Without `times` or `seconds`, what moves runs until Ctrl-C."""
 
 import random
 import time
@@ -17,6 +17,31 @@ if TYPE_CHECKING:
 _FRAME_MS = 30
 
 
+def fill(display: "Display", colour: "Colour | None" = None, *, color: "Colour | None" = None) -> None:
+    """One colour all over. Without one, dark."""
+    canvas_of(display).fill(_ink(display, colour, color) or 0)
+    display.show()
+
+
+def text(
+    display: "Display",
+    text: object,
+    colour: "Colour | None" = None,
+    font: "Font | str | None" = None,
+    *,
+    color: "Colour | None" = None,
+) -> None:
+    """Show `text` alone, wrapped and in the middle. Of too much text, its beginning."""
+    from ledwire import draw
+
+    canvas, ink = canvas_of(display), _ink(display, colour, color)
+    font = _font(canvas, font)
+    spare = canvas.height - draw.measure(text, font, width=canvas.width + 1)[1]  # the last gap needs no column
+    canvas.fill(0)
+    draw.text(canvas, text, 0, max(spare // 2, 0), ink, font, align="centre", width=canvas.width + 1)
+    display.show()
+
+
 def scroll(
     display: "Display",
     text: object,
@@ -31,12 +56,9 @@ def scroll(
     from ledwire import draw
 
     canvas = canvas_of(display)
-    if canvas.height < 5:
-        raise refuse("height", canvas.height, "5 or more for text; fold a strip with width= and height=")
     if times is not None:
         integer("times", times, 1, 1_000_000)
-    font = "small" if font is None and canvas.height < 7 else font
-    scroller = draw.Scroller(display, text, None, colour, font, speed=speed, color=color)
+    scroller = draw.Scroller(display, text, None, colour, _font(canvas, font), speed=speed, color=color)
     canvas.fill(0)
     while scroller.laps != times:
         if scroller.update():
@@ -83,6 +105,12 @@ def bounce(
         canvas.fill(0)
         x, y = _to_and_fro(frame, canvas.width - size), _to_and_fro(2 * frame // 3, canvas.height - size)
         canvas.fill_rect(x, y, size, size, _hue(canvas, 3 * frame % 768) if ink is None else ink)
+
+
+def _font(canvas: "Canvas", font: "Font | str | None") -> "Font | str | None":
+    if canvas.height < 5:
+        raise refuse("height", canvas.height, "5 or more for text; fold a strip with width= and height=")
+    return "small" if font is None and canvas.height < 7 else font
 
 
 def _ink(display: "Display", colour: "Colour | None", color: "Colour | None") -> "int | None":

@@ -12,8 +12,10 @@ if TYPE_CHECKING:
 
 _HELP = """display              the display: draw on it, then display.show()
 card()               show the test card
-scroll("text")       scroll text; also colour=(255, 0, 0), speed=30, times=1
-rainbow(), sparkle(), bounce()   effects; also seconds=5
+fill("orange")       one colour all over; also "#ff8000" or (255, 128, 0)
+text("Hi")           show text; also colour="red", font="large"
+scroll("Hello")      scroll text; also colour, font, speed=30, times=1
+rainbow(), sparkle(), bounce()   effects; also seconds=5, and colour for the last two
 brightness(0.3)      set the brightness, from 0 to 1
 play()               play the picture that 'ledwire send --save' stored
 ddp()                show what xLights, LedFx or WLED send; connect to Wi-Fi first
@@ -119,6 +121,14 @@ def status() -> None:
     print_status(_display(), _settings["chip"] if _display() is _opened else None)
 
 
+def fill(*args: "Any", **options: "Any") -> None:
+    _effects().fill(_display(), *args, **options)
+
+
+def text(text: object, *args: "Any", **options: "Any") -> None:
+    _effects().text(_display(), text, *args, **options)
+
+
 def scroll(text: object, *args: "Any", **options: "Any") -> None:
     _effects().scroll(_display(), text, *args, **options)
 
@@ -127,12 +137,12 @@ def rainbow(seconds: "float | None" = None) -> None:
     _effects().rainbow(_display(), seconds)
 
 
-def sparkle(seconds: "float | None" = None) -> None:
-    _effects().sparkle(_display(), seconds)
+def sparkle(*args: "Any", **options: "Any") -> None:
+    _effects().sparkle(_display(), *args, **options)
 
 
-def bounce(seconds: "float | None" = None) -> None:
-    _effects().bounce(_display(), seconds)
+def bounce(*args: "Any", **options: "Any") -> None:
+    _effects().bounce(_display(), *args, **options)
 
 
 def play(path: str = "/ledwire.pic") -> None:
