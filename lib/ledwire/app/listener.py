@@ -11,7 +11,7 @@ from ledwire.check import choice, flag, integer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any, Self
 
 MOST_BYTES = const(1472)  # what one Ethernet frame carries
 EVERYWHERE = "0.0.0.0"
@@ -68,7 +68,7 @@ class Listener:
     def close(self) -> None:
         self.socket.close()
 
-    def __enter__(self) -> "Listener":
+    def __enter__(self) -> "Self":
         return self
 
     def __exit__(self, *_: object) -> None:

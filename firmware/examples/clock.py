@@ -1,0 +1,71 @@
+"""A clock that sets itself over Wi-Fi, and keeps going while that is away. Needs 17x5 pixels, or 8x11."""
+
+import time
+
+import ledwire
+import ntptime
+from ledwire import draw
+from ledwire.app.wifi import Wifi
+
+NETWORK, PASSWORD = "name", "password"
+HOURS_FROM_UTC = 1  # in winter: New York is -5, and Delhi 5.5
+SUMMER_TIME = "EU"  # or "US", or None
+DAYS = "Mon Tue Wed Thu Fri Sat Sun".split()
+MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
+
+wifi = Wifi(NETWORK, PASSWORD)
+display = ledwire.open()
+canvas = getattr(display, "canvas", display)
+
+
+def sunday(year: int, month: int, day: int, hour: int) -> int:
+    """That hour of the first Sunday from that day on."""
+    moment = time.mktime((year, month, day, hour, 0, 0, 0, 0))
+    return moment + (6 - time.gmtime(moment)[6]) * 86400
+
+
+def local_time(utc: int) -> int:
+    year, winter = time.gmtime(utc)[0], utc + int(3600 * HOURS_FROM_UTC)
+    european = SUMMER_TIME == "EU" and sunday(year, 3, 25, 1) <= utc < sunday(year, 10, 25, 1)
+    american = SUMMER_TIME == "US" and sunday(year, 3, 8, 2) <= winter < sunday(year, 11, 1, 1)
+    return winter + 3600 if european or american else winter
+
+
+def show(digits: str, date: str, doubtful: bool) -> None:
+    font = "small"
+    if canvas.width < 17:
+        digits = digits.replace(":", "\n")
+    for larger in ("medium", "large"):
+        width, height = draw.measure(digits, larger)
+        if width <= canvas.width + 1 and height <= canvas.height:
+            font = larger
+    middle, height = (canvas.width + 1) // 2, draw.measure(digits, font)[1]
+    dated = canvas.width >= 40 and canvas.height >= height + 8
+    top = (canvas.height - height - 7 * dated) // 2
+    canvas.fill(0)
+    draw.text(canvas, digits, middle, top, "orange", font, align="centre")
+    if dated:
+        draw.text(canvas, date, middle, top + height + 2, "skyblue", "small", align="centre")
+    if doubtful:
+        canvas.pixel(canvas.width - 1, canvas.height - 1, draw.colour(canvas, "red"))
+    display.show()
+
+
+known, failed, ask_at, shown = False, False, 0, None
+while True:
+    online = wifi.connected()
+    if online and time.time() >= ask_at:
+        try:
+            ntptime.settime()
+            known, failed = True, False
+        except (OSError, ValueError) as error:
+            print("No time from the server:", error)
+            failed = True
+        ask_at = time.time() + (20 if failed else 3600)
+    _, month, day, hour, minute, _, weekday, _ = time.gmtime(local_time(time.time()))
+    date = "%s %d %s" % (DAYS[weekday], day, MONTHS[month - 1])
+    face = ("%02d:%02d" % (hour, minute), date, failed or not online) if known else ("--:--", "", True)
+    if face != shown:
+        show(*face)
+        shown = face
+    time.sleep_ms(250)

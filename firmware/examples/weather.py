@@ -1,0 +1,71 @@
+"""The weather as a ticker, from open-meteo.com. For a price, change URL and `fetch`. Needs 8x5 pixels."""
+
+import time
+
+import ledwire
+import requests
+from ledwire import draw
+from ledwire.app.wifi import Wifi
+
+NETWORK, PASSWORD = "name", "password"
+SERVER = "http://api.open-meteo.com"
+LATITUDE, LONGITUDE = 50.94, 6.96
+EVERY_S, RETRY_S = 600, 30
+
+URL = "%s/v1/forecast?latitude=%s&longitude=%s&current=temperature_2m,weather_code,wind_speed_10m"
+# The words for each WMO weather code up to the number.
+SKIES = ((1, "Clear"), (3, "Cloudy"), (48, "Fog"), (67, "Rain"), (77, "Snow"), (86, "Showers"), (99, "Thunder"))
+
+wifi = Wifi(NETWORK, PASSWORD)
+display = ledwire.open()
+canvas = getattr(display, "canvas", display)
+roomy = canvas.width >= 32 and canvas.height >= 24  # for a headline above the ticker
+
+
+def fetch() -> "tuple[str, str]":
+    """The headline, and the line that moves."""
+    response = requests.get(URL % (SERVER, LATITUDE, LONGITUDE), timeout=5)
+    try:
+        if response.status_code != 200:
+            raise OSError("the server says %d" % response.status_code)
+        now = response.json()["current"]
+    finally:
+        response.close()  # or the board runs out of sockets
+    sky = [word for last, word in SKIES if now["weather_code"] <= last][0]
+    return "%d°C" % round(now["temperature_2m"]), "%s, wind %d km/h" % (sky, round(now["wind_speed_10m"]))
+
+
+def make_ticker(headline: str, line: str, fresh: bool) -> "draw.Scroller":
+    """What is not fresh is grey."""
+    canvas.fill(0)
+    if not roomy:
+        font = "small" if canvas.height < 8 else "medium"
+        return draw.Scroller(canvas, headline + " " + line, None, "orange" if fresh else "grey", font, speed=15)
+    top = (canvas.height - 24) // 2
+    draw.text(canvas, headline, canvas.width // 2, top, "orange" if fresh else "grey", "large", align="centre")
+    return draw.Scroller(canvas, line, top + 16, "skyblue" if fresh else "grey")
+
+
+def run_lap(ticker: "draw.Scroller") -> None:
+    """A request holds everything up, so it has to wait until the text has gone by."""
+    laps = ticker.laps
+    while ticker.laps == laps:
+        if ticker.update():
+            display.show()
+        time.sleep_ms(5)
+    wifi.connected()  # which joins again if need be
+
+
+while not wifi.connected():
+    run_lap(make_ticker("", "Joining", False))
+headline, line = "", "No weather yet"
+while True:
+    try:
+        headline, line = fetch()
+        fresh = True
+    except Exception as error:  # no network, or an answer of any other shape
+        print("No weather:", repr(error))
+        fresh = False
+    ticker, fetch_at = make_ticker(headline, line, fresh), time.time() + (EVERY_S if fresh else RETRY_S)
+    while time.time() < fetch_at:
+        run_lap(ticker)
