@@ -75,6 +75,13 @@ def test_light_follows_gamma_and_brightness_at_every_level():
             assert (np.diff(levels) >= 0).all()
 
 
+def test_cie_gives_even_steps_of_lightness():
+    with Board(CONFIG) as board, make(board, CONFIG, gamma="cie") as matrix:
+        matrix.buffer[:4] = bytes((0, 17, 128, 255))
+        matrix.show()
+        assert shown(board, matrix).ravel()[:4].tolist() == [0, 2, 47, 255]
+
+
 @both_ports
 def test_settings_reach_the_chip_at_once_and_outlast_a_frame(mcu):
     with Board(CONFIG, mcu) as board, make(board, CONFIG) as matrix:

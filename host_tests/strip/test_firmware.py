@@ -13,7 +13,7 @@ import gc, machine, micropython, sys
 sys.path[:] = ["/lib", ".frozen"]  # imports take most of the time
 from ledwire.c8620 import C8620
 from ledwire.strip import Strip
-folded = Strip([16, 18], chip="sk6812-rgbw", width=4, height=2, serpentine=True, gamma=1, max_ma=450)
+folded = Strip([16, 18], chip="sk6812-rgbw", width=4, height=2, serpentine=True, gamma=1, max_ma=450, dither=True)
 strip = Strip(machine.Pin(15), 40, chip="rz18", gamma=1)
 matrix = C8620(20, [19, 21], 4, gamma=1)
 
@@ -51,6 +51,7 @@ def test_showing_needs_no_heap(pico):
 def locked(canvas, data):
     micropython.heap_lock()
     try:
+        folded.show_frame(dark, "rgb565-be")
         canvas.fill(0xFFFF)
         folded.show()
         for display, picture in data:
@@ -58,6 +59,8 @@ def locked(canvas, data):
             display.show_rgb888(picture)
     finally:
         micropython.heap_unlock()
+dark = bytes(16)
+folded.show_frame(dark, "rgb565")
 ramp = bytes(n // 3 for n in range(192))
 locked(folded.canvas, [(each, ramp[: 3 * each.width * each.height]) for each in (folded, strip, matrix)])
 """)

@@ -11,7 +11,7 @@ from support.thumb import ThumbFunction
 
 RUNNER = """
 import json, sys
-from ledwire.kernel import strip_pixels_viper, strip_viper, two_wire_viper
+from ledwire.kernel import strip_dither_viper, strip_frames_viper, strip_pixels_viper, strip_viper, two_wire_viper
 for line in sys.stdin:
     module, name, arguments = json.loads(line)
     arguments = [bytearray(each) if isinstance(each, list) else each for each in arguments]
@@ -28,14 +28,29 @@ def words(kind, values):
     return array(kind, values).tobytes()
 
 
-# Each case gives the arguments, then the result and the first buffer as they should be afterwards.
+# Each case gives the arguments, then the result and the first buffer (or first and last) as they should be afterwards.
+
+
+def look_up(rng, levels):
+    """Pixels, a job, and the level of each byte on the wire."""
+    step, stride = rng.choice((3, 4)), rng.choice((0, 256))
+    order, pixels = rng.sample(range(step), step), rng.randbytes(step * rng.randint(1, 20))
+    found = [levels[stride * n + pixels[at + order[n]]] for at in range(0, len(pixels), step) for n in range(step)]
+    return pixels, words("i", [len(pixels), step, stride, *order]), found
 
 
 def encode(rng):
-    step, levels = rng.choice((3, 4)), rng.randbytes(256)
-    order, pixels = rng.sample(range(step), step), rng.randbytes(step * rng.randint(1, 20))
-    wire = bytes(levels[pixels[at + place]] for at in range(0, len(pixels), step) for place in order)
-    return [rng.randbytes(len(wire)), pixels, levels, words("i", [len(wire), step, *order])], sum(wire), wire
+    levels = rng.randbytes(1024)
+    pixels, job, wire = look_up(rng, levels)
+    return [rng.randbytes(len(wire)), pixels, levels, job], sum(wire), bytes(wire)
+
+
+def dither_pixels(rng):
+    levels = [rng.randint(0, 255 << 8) for _ in range(1024)]
+    pixels, job, found = look_up(rng, levels)
+    carries = rng.randbytes(len(pixels))
+    wire, left = zip(*(divmod(level + carry, 256) for level, carry in zip(found, carries, strict=True)), strict=True)
+    return [bytes(len(wire)), pixels, words("H", levels), job, carries], sum(wire), (wire, left)
 
 
 def repeat(rng):
@@ -64,6 +79,22 @@ def gather_rgb888(rng):
     step, places, picture = rng.choice((3, 4)), rng.sample(range(12), 12), rng.randbytes(36)
     after = b"".join(picture[3 * place : 3 * place + 3].ljust(step, b"\0") for place in places)
     return [bytes(12 * step), picture, words("H", places), 12, step], None, after
+
+
+def gather_rgb565(rng):
+    step, places, high = rng.choice((3, 4)), rng.sample(range(12), 12), rng.randrange(2)
+    picture, after = [rng.randrange(1 << 16) for _ in range(12)], b""
+    for place in places:
+        red, green, blue = picture[place] >> 11, picture[place] >> 5 & 63, picture[place] & 31
+        after += bytes([red << 3 | red >> 2, green << 2 | green >> 4, blue << 3 | blue >> 2, 0][:step])
+    data = b"".join(each.to_bytes(2, "little" if high else "big") for each in picture)
+    return [bytes(12 * step), data, words("H", places), 12, step, high], None, after
+
+
+def gather_xrgb8888(rng):
+    step, places, picture = rng.choice((3, 4)), rng.sample(range(12), 12), [rng.getrandbits(32) for _ in range(12)]
+    after = b"".join(picture[place].to_bytes(4, "big")[1:].ljust(step, b"\0") for place in places)
+    return [bytes(12 * step), words("I", picture), words("H", places), 12, step], None, after
 
 
 def sync_rgb565(rng):
@@ -121,6 +152,8 @@ def test_thumb(kernel):
     ("module", "kernel"),
     [("strip_viper", each) for each in (encode, repeat, lane, sample)]
     + [("strip_pixels_viper", each) for each in (gather_rgb888, sync_rgb565, dim_wire)]
+    + [("strip_frames_viper", each) for each in (gather_rgb565, gather_xrgb8888)]
+    + [("strip_dither_viper", dither_pixels)]
     + [("two_wire_viper", each) for each in (tile_levels, grey_from_rgb888, two_wire_words)],
 )
 def test_viper(module, kernel):
@@ -128,4 +161,6 @@ def test_viper(module, kernel):
     calls = "\n".join(json.dumps([module, name, arguments], default=list) for arguments, _, _ in cases(kernel))
     replies = run_micropython(RUNNER, calls).splitlines()
     for line, (arguments, result, after) in zip(replies, cases(kernel), strict=True):
-        assert json.loads(line) == [result, [list(each) for each in (after, *buffers(arguments)[1:])]]
+        first, *last = after if isinstance(after, tuple) else [after]
+        kept = buffers(arguments)[1 : -1 if last else None]
+        assert json.loads(line) == [result, [list(each) for each in (first, *kept, *last)]]

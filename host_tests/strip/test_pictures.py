@@ -132,6 +132,82 @@ def test_gamma_and_brightness_change_the_light_and_not_the_pixels():
         assert list(strip) == greys
 
 
+@pytest.mark.parametrize("gamma", [2.2, "cie"])
+@pytest.mark.parametrize(("mcu", "order"), [("rp2040", "GRB"), ("esp32s3", "BWRG")])
+def test_white_balance_scales_each_colour_after_the_curve_and_leaves_a_white_led_alone(gamma, mcu, order):
+    config = {"chip": "ws2812b", "pin": 2, "length": 52, "order": order}
+    values = np.arange(0, 256, 5)
+    lightness = 100 * values / 255
+    cie = np.where(lightness > 8, ((lightness + 16) / 116) ** 3, lightness * 27 / 24389)
+    wanted = 0.8 * 255 * np.outer(cie if gamma == "cie" else (values / 255) ** 2.2, (1, 0.9, 0.5, 1)[: len(order)])
+    with Board(config, mcu) as board, make(board, config, gamma=gamma, white_balance=(1, 0.9, 0.5)) as strip:
+        strip[:] = [(value,) * len(order) for value in values.tolist()]
+        strip.brightness = 0.8
+        strip.show()
+        strip.wait()
+        assert np.abs(board.model.pixels[0] - wanted).max() < 0.52
+
+
+def dithered(board, strip, frames):
+    """(frames, LEDs, colours)"""
+    shown = []
+    for _ in range(frames):
+        strip.show()
+        strip.wait()
+        shown.append(board.model.pixels[0].astype(int))
+    assert board.violations == []
+    return np.array(shown)
+
+
+def test_dither_keeps_the_colours_of_a_dim_strip():
+    config = {"chip": "ws2812b", "pin": 2, "length": 8}
+    colours = np.array([(0, 0, 0), (255, 120, 30), *noise(6, 3)])
+    wanted = (colours / 255) ** 2.2 * 255 * 0.02 * (1, 0.9, 0.7)
+    options = {"gamma": 2.2, "brightness": 0.02, "white_balance": (1, 0.9, 0.7), "dither": True}
+    with Board(config) as board, make(board, config, **options) as strip:
+        strip[:] = colours.tolist()
+        shown = dithered(board, strip, 64)
+        assert np.abs(shown.mean(axis=0) - wanted).max() < 1 / 64 + 0.01
+        assert np.abs(shown - wanted).max() < 1
+        assert not shown[:, 0].any()
+
+
+def test_dither_keeps_greys_neutral_the_whole_strip_steady_and_whole_values_still():
+    config = {"chip": "ws2812b", "pin": 2, "length": 30}
+    with Board(config) as board, make(board, config, dither=True, brightness=0.01) as strip:
+        strip.fill((30, 30, 30))
+        shown = dithered(board, strip, 8)
+        assert (shown == shown[..., :1]).all()
+        assert np.abs(shown.mean(axis=(1, 2)) - 0.3).max() < 0.07
+        strip.brightness = 1
+        strip.fill((255, 1, 128))
+        assert (dithered(board, strip, 3) == (255, 1, 128)).all()
+
+
+@pytest.mark.parametrize(
+    "config",
+    [
+        {"chip": "ws2812b", "pin": 2, "length": 6},
+        {"chip": "sk6812-rgbw", "pin": [2, 3], "width": 5, "height": 4, "serpentine": True, "rotation": 90},
+    ],
+)
+def test_frames_of_other_libraries(config):
+    with Board(config) as board, make(board, config) as strip:
+        for seed, form in enumerate(("rgb565", "rgb565-be", "xrgb8888", "rgb888")):
+            picture = noise(strip.height, strip.width, 3, seed=seed)
+            red, green, blue = picture.astype(int).transpose(2, 0, 1)
+            packed = red >> 3 << 11 | green >> 2 << 5 | blue >> 3
+            data = {
+                "rgb565": packed.astype("<u2"),
+                "rgb565-be": packed.astype(">u2"),
+                "xrgb8888": (0xAB << 24 | red << 16 | green << 8 | blue).astype("<u4"),
+                "rgb888": picture,
+            }[form]
+            strip.show_frame(data.tobytes(), form)
+            assert np.abs(seen(board, strip) - picture).max() <= (7 if "565" in form else 0)
+        assert not any(map(any, strip))
+
+
 @pytest.mark.parametrize(("options", "led_ma"), [({}, 18), ({"led_ma": 60}, 60)])
 @pytest.mark.parametrize("max_ma", [300, 1500])
 def test_max_ma_dims_only_the_frames_that_need_it(options, led_ma, max_ma):

@@ -35,6 +35,10 @@ BAD_OPTIONS = [
     ({"timing": (800, 400, 400, 800, 50)}, "t1h >= t0h"),
     ({"timing": (150, 5000, 5000, 150, 50)}, "PIO can make"),
     ({"gamma": 0}, "gamma=0"),
+    ({"gamma": "srgb"}, "or .cie."),
+    ({"white_balance": (1, 1)}, "red, green, blue"),
+    ({"white_balance": (255, 200, 180)}, "white_balance=2"),
+    ({"dither": "yes"}, "dither='yes'"),
     ({"brightness": 2}, "brightness=2"),
     ({"max_ma": 3}, "draw when dark"),
     ({"width": 3, "height": 2}, "4 pixels"),
@@ -77,6 +81,9 @@ def test_a_bad_colour_or_index_changes_nothing(strip, with_canvas):
         strip.brightness = -1
     with pytest.raises(ValueError, match="len.data.=11"):
         strip.show_rgb888(bytes(11))
+    for data, form, message in [(bytes(8), "rgb555", "one of rgb565"), (bytes(12), "xrgb8888", "16, 4 bytes")]:
+        with pytest.raises(ValueError, match=message):
+            strip.show_frame(data, form)
     assert list(strip) == [(200, 100, 50)] * 4
     assert strip.brightness == 1
 

@@ -42,7 +42,7 @@ class C8620(FrameBuffer, Dimmed):
         din: "Gpio | Sequence[Gpio]",
         rows: int = 8,
         *,
-        gamma: float = 2.2,
+        gamma: "float | str" = 2.2,
         brightness: float = 1,
         current_ma: float = 6.75,
         pwm_hz: int = 1_000_000,

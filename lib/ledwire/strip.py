@@ -4,7 +4,7 @@ from array import array
 
 import micropython
 
-from ledwire.check import choice, distinct, integer, number, refuse, sized
+from ledwire.check import choice, distinct, flag, integer, number, refuse, sized
 from ledwire.display.colour import colour_bytes, hsv_colour, pixel_index, slice_colours
 from ledwire.display.dimmed import Dimmed, refuse_unknown
 from ledwire.display.fold import Fold
@@ -35,7 +35,9 @@ STRIP_CHIPS: "dict[str, tuple[Windows, int, str, int]]" = {
 }
 _NO_BUDGET = 1 << 28  # more than any frame adds up to
 _IDLE_MA = 1  # what a dark pixel draws
-_STRIP_OPTIONS = "chip, order, timing, gamma, brightness, max_ma, led_ma, width, height, serpentine, rotation"
+_STRIP_OPTIONS = (
+    "chip, order, timing, gamma, white_balance, brightness, dither, max_ma, led_ma, width, height, serpentine, rotation"
+)
 
 
 class Strip(Dimmed):
@@ -51,8 +53,10 @@ class Strip(Dimmed):
         *,
         order: "str | None" = None,
         timing: "Sequence[int] | None" = None,
-        gamma: float = 2.2,
+        gamma: "float | str" = 2.2,
+        white_balance: "Sequence[float] | None" = None,
         brightness: float = 1,
+        dither: bool = False,
         max_ma: "float | None" = None,
         led_ma: "float | None" = None,
         width: "int | None" = None,
@@ -76,18 +80,30 @@ class Strip(Dimmed):
         self.width, self.height = fold.width, fold.height
         self._count = count = fold.width * fold.height
         self._step = step = len(order)
-        self._job = array("i", [count * step, step] + ["RGBW".index(letter) for letter in order])
+        places = ["RGBW".index(letter) for letter in order]
+        shares = _wire_shares(white_balance, places)
+        self._job = array("i", [count * step, step, 256 if len(shares) > 1 else 0] + places)
         self._budget = _wire_budget(max_ma, chip_ma if led_ma is None else led_ma, count)
-        self._set_curve(gamma, brightness)
+        self._set_curve(gamma, brightness, shares, flag("dither", dither))
         self._port = strip_port(pins, windows, reset_us, count * step // len(pins))
         self.timing = self._port.timing
         self._begin(pins)
 
     def _start(self) -> None:
         self._canvas: Any = None
-        self._picture: bytearray | None = None
+        self._gather: Any = None
+        self._gather_frame: Any = None
+        self._picture = bytearray()  # a frame that is not the pixels, in their order
+        self._places = array("H")
+        self._encode = encode_pixels
         self._pixels = bytearray(self._count * self._step)
         self._plain = self._step  # 0 once a canvas has to be kept in step
+        if self._fine:
+            from ledwire.kernel.strip_dither_viper import dither_pixels
+
+            # Neighbours start a golden section apart, so that they do not step up in the same frame.
+            self._carries = bytearray(at // self._step * 157 & 255 for at in range(len(self._pixels)))
+            self._dither, self._encode = dither_pixels, self._encode_dithered
         if self._budget < _NO_BUDGET:
             from ledwire.kernel.strip_pixels_viper import dim_wire
 
@@ -95,9 +111,17 @@ class Strip(Dimmed):
         if self._step == 4 or not self._fold.straight:
             from ledwire.kernel.strip_pixels_viper import gather_rgb888
 
-            self._gather, self._places = gather_rgb888, self._fold.places()
-            self._picture = bytearray(len(self._pixels))
+            self._make_picture()
+            self._gather = gather_rgb888
         self._port.start()
+
+    @micropython.native  # see `_sync`
+    def _encode_dithered(self, wire: memoryview, pixels: "Buffer", levels: array, job: array) -> int:
+        return self._dither(wire, pixels, levels, job, self._carries)
+
+    def _make_picture(self) -> None:
+        self._places = self._places or self._fold.places()
+        self._picture = self._picture or bytearray(len(self._pixels))
 
     def _stop(self) -> None:
         close_strip(self._port)
@@ -179,8 +203,7 @@ class Strip(Dimmed):
             from ledwire.kernel.strip_pixels_viper import sync_rgb565
 
             canvas = StripCanvas(self.width, self.height, self.show)
-            if not self._picture:
-                self._places = self._fold.places()
+            self._places = self._places or self._fold.places()
             sync_rgb565(self._pixels, canvas.buffer, self._places, 0, self._count, self._step, True)
             self._sync_rgb565, self._plain, self._canvas = sync_rgb565, 0, canvas
         return self._canvas
@@ -194,9 +217,22 @@ class Strip(Dimmed):
     def show_rgb888(self, data: "Buffer") -> None:
         """Send width x height x 3 bytes, row by row, and leave the pixels alone."""
         sized(data, 3 * self._count)
-        if self._picture:
+        if self._gather:
             self._gather(self._picture, data, self._places, self._count, self._step)
-        self._send(self._picture or data)
+            data = self._picture
+        self._send(data)
+
+    def show_frame(self, data: "Buffer", format: str) -> None:
+        """Send a frame that something else drew, row by row, and leave the pixels alone."""
+        if format == "rgb888":
+            return self.show_rgb888(data)
+        if not self._gather_frame:
+            from ledwire.display.strip_frames import gather_frame
+
+            self._make_picture()
+            self._gather_frame = gather_frame
+        self._gather_frame(self._picture, data, format, self._places)
+        self._send(self._picture)
 
     def wait(self) -> None:
         """Return when the LEDs show the last frame, as they must before a sleep or a change of clock."""
@@ -208,7 +244,7 @@ class Strip(Dimmed):
             self._check_live()
         port = self._port
         port.wait()
-        total = encode_pixels(port.wire, pixels, self._levels, self._job)
+        total = self._encode(port.wire, pixels, self._levels, self._job)
         if total > self._budget:
             self._dim(port.wire, len(port.wire), self._budget, total)
         port.send()
@@ -226,6 +262,15 @@ def _strip_fold(
     if count != length * strips:
         raise refuse("(width, height)", (width, height), "%d pixels in all: %d x length" % (length * strips, strips))
     return fold
+
+
+def _wire_shares(white_balance: "Sequence[float] | None", places: "list[int]") -> "list[float]":
+    """Of full light, for each byte of a pixel on the wire; or one for all. A white LED is left as it is."""
+    if white_balance is None:
+        return [1]
+    if not isinstance(white_balance, (tuple, list)) or len(white_balance) != 3:
+        raise refuse("white_balance", white_balance, "(red, green, blue), each from 0 to 1")
+    return [number("white_balance", white_balance[place], 0, 1) if place < 3 else 1 for place in places]
 
 
 def _wire_budget(max_ma: "float | None", led_ma: float, count: int) -> int:

@@ -9,48 +9,58 @@ import micropython
 @micropython.asm_thumb
 def encode_thumb(r0, r1, r2, r3):  # wire, pixels, levels, job
     ldr(r4, [r3, 0])
-    add(r4, r4, r1)
-    mov(r12, r4)  # end of the pixels
+    add(r4, r4, r0)
+    mov(r12, r4)  # end of the wire
+    sub(r1, r1, r0)  # from a pixel's place on the wire to the pixel
+    mov(r7, 0)  # sum
+    ldr(r6, [r3, 8])
+    add(r2, r2, r6)  # the second table
     ldr(r4, [r3, 4])
     mov(lr, r4)  # bytes a pixel
-    ldr(r4, [r3, 8])
-    ldr(r5, [r3, 12])
-    mov(r7, 0)  # sum
-    ldr(r6, [r3, 4])
-    cmp(r6, 4)
-    ldr(r6, [r3, 16])
-    bne(colours)
+    cmp(r4, 4)
+    bne(three)
 
-    # White goes in a pass of its own, for want of a register.
-    push({r0, r1, r4})
-    ldr(r4, [r3, 20])
-    label(white)
-    data(2, 0x5D0B)  # ldrb r3, [r1, r4]
-    data(2, 0x5CD3)  # ldrb r3, [r2, r3]
-    strb(r3, [r0, 3])
-    add(r7, r7, r3)
+    # The fourth byte goes in a pass of its own, for want of registers.
+    push({r0})
+    ldr(r4, [r3, 24])
+    add(r4, r4, r1)
+    add(r6, r6, r6)
+    add(r6, r6, r2)  # the fourth table
+    label(fourth)
+    data(2, 0x5D05)  # ldrb r5, [r0, r4]
+    data(2, 0x5D75)  # ldrb r5, [r6, r5]
+    strb(r5, [r0, 3])
+    add(r7, r7, r5)
     add(r0, 4)
-    add(r1, 4)
-    data(2, 0x4561)  # cmp r1, r12
-    bne(white)
-    pop({r0, r1, r4})
+    data(2, 0x4560)  # cmp r0, r12
+    bne(fourth)
+    pop({r0})
 
+    label(three)
+    ldr(r4, [r3, 12])
+    add(r4, r4, r1)
+    ldr(r5, [r3, 16])
+    add(r5, r5, r1)
+    ldr(r6, [r3, 20])
+    add(r6, r6, r1)
+    ldr(r1, [r3, 8])  # from one table to the next
     label(colours)
-    data(2, 0x5D0B)  # ldrb r3, [r1, r4]
+    data(2, 0x5D03)  # ldrb r3, [r0, r4]
+    sub(r3, r3, r1)
     data(2, 0x5CD3)  # ldrb r3, [r2, r3]
     strb(r3, [r0, 0])
     add(r7, r7, r3)
-    data(2, 0x5D4B)  # ldrb r3, [r1, r5]
+    data(2, 0x5D43)  # ldrb r3, [r0, r5]
     data(2, 0x5CD3)  # ldrb r3, [r2, r3]
     strb(r3, [r0, 1])
     add(r7, r7, r3)
-    data(2, 0x5D8B)  # ldrb r3, [r1, r6]
+    data(2, 0x5D83)  # ldrb r3, [r0, r6]
+    add(r3, r3, r1)
     data(2, 0x5CD3)  # ldrb r3, [r2, r3]
     strb(r3, [r0, 2])
     add(r7, r7, r3)
     data(2, 0x4470)  # add r0, lr
-    data(2, 0x4471)  # add r1, lr
-    data(2, 0x4561)  # cmp r1, r12
+    data(2, 0x4560)  # cmp r0, r12
     bne(colours)
     mov(r0, r7)
 

@@ -7,16 +7,18 @@ import micropython
 def encode_viper(wire: ptr8, pixels: ptr8, levels: ptr8, job: ptr32) -> int:
     """Put each pixel through `levels` and into the chip's order. Returns the sum of the bytes written.
 
-    `job` is: size in bytes, bytes a pixel, then for each byte on the wire its place in the pixel.
+    `job` is: size in bytes, bytes a pixel, the distance from one byte's table of levels to the next's (0 if they share
+    one), then for each byte on the wire its place in the pixel.
     """
     size = job[0]
     step = job[1]
     total = 0
     for channel in range(step):
-        offset = job[2 + channel] - channel
+        table = job[2] * channel
+        offset = job[3 + channel] - channel
         at = channel
         while at < size:
-            level = levels[pixels[at + offset]]
+            level = levels[table + pixels[at + offset]]
             wire[at] = level
             total += level
             at += step

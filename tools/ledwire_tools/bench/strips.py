@@ -34,6 +34,17 @@ for chip in ("ws2812b", "rz18"):
     with Strip(list(range(8, 16)), 300, chip) as strips:
         strips.fill((255, 128, 64))
         found[chip] = timed(strips.show)
+for name, options in (("balance", {"gamma": "cie", "white_balance": (1, 0.9, 0.7)}), ("dither", {"dither": True})):
+    with Strip(3, 300, brightness=0.5, **options) as strip:
+        found[name] = timed(strip.show)
+with Strip(3, width=20, height=15, serpentine=True) as matrix:
+    matrix.canvas.fill(0x1234)
+    found["canvas"] = timed(matrix.show)
+    for form, size in (("rgb565-be", 600), ("xrgb8888", 1200)):
+        data = bytes(size)
+        matrix.show_frame(data, form)
+        matrix.wait()
+        found[form] = timed(matrix.show_frame, data, form)
 strip = Strip(2, 300, "ws2812b", gamma=2.2, brightness=0.5)
 found["Strip"] = times(strip, strip.show)
 strip.wait()
@@ -52,6 +63,15 @@ def measure() -> list[Figure]:
         Figure(f"{driver}, 300 pixels: {job}", ms, "ms", target, peer=f"neopixel {stock:.1f} ms")
         for driver in ("Strip", "NeoPixel")
         for (job, target), ms, stock in zip(jobs, found[driver], found["stock"], strict=True)
+    ]
+    figures += [
+        Figure("Strip: a frame with white_balance and gamma='cie'", found["balance"], "ms", 0.45),
+        Figure("Strip: a frame with dither", found["dither"], "ms"),
+        Figure("Strip, folded: a frame drawn on the canvas", found["canvas"], "ms"),
+    ]
+    figures += [
+        Figure(f"Strip, folded: show_frame, {form}, against that", found[form] / found["canvas"], "times", 1.3)
+        for form in ("rgb565-be", "xrgb8888")
     ]
     return figures + [
         Figure(f"8 {chip} strips of 300 pixels: CPU time of a frame", found[chip], "ms") for chip in ("ws2812b", "rz18")

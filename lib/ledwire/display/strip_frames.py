@@ -1,0 +1,25 @@
+"""`Strip.show_frame`, for the formats that `show_rgb888` does not take."""
+
+import micropython
+
+from ledwire.check import choice, sized
+from ledwire.kernel.strip_frames_viper import gather_rgb565, gather_xrgb8888
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
+    from ledwire.records import Buffer
+
+_FORMAT_BYTES = {"rgb565": 2, "rgb565-be": 2, "rgb888": 3, "xrgb8888": 4}
+
+
+@micropython.native  # as bytecode, its frame is so large that the firmware would put it on the heap
+def gather_frame(pixels: bytearray, data: "Buffer", format: str, places: "array") -> None:
+    count = len(places)
+    each = _FORMAT_BYTES.get(format) or _FORMAT_BYTES[choice("format", format, _FORMAT_BYTES)]
+    sized(data, each * count, each)
+    if each == 2:
+        gather_rgb565(pixels, data, places, count, len(pixels) // count, format == "rgb565")
+    else:
+        gather_xrgb8888(pixels, data, places, count, len(pixels) // count)
