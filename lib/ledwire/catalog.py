@@ -8,7 +8,7 @@ _C8135QP = (
     "second_latch:bool latch_clocks:int rext_ohm:float register_map:own gain:int knee:int"
 )
 _C8620 = (
-    "clk!:own din!:own rows:int gamma:float brightness:float current_ma:float pwm_hz:int row_gap:int deghost:str "
+    "clk!:own din!:own rows:int gamma:own brightness:float current_ma:float pwm_hz:int row_gap:int deghost:str "
     "flag_bits:own frame_sync:bool backend:str"
 )
 _DP3246B = (
@@ -47,8 +47,8 @@ _ICN2053 = (
     "registers:own"
 )
 _STRIP = (
-    "pin!:own length:int order:str timing:own gamma:float brightness:float max_ma:float led_ma:float width:int "
-    "height:int serpentine:bool rotation:int"
+    "pin!:own length:int order:str timing:own gamma:own white_balance:own brightness:float dither:bool max_ma:float"
+    " led_ma:float width:int height:int serpentine:bool rotation:int"
 )
 
 # chip: (module, class, kind, the finder's rank or 0, arguments)

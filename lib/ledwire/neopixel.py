@@ -10,6 +10,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, Self
 
+_STOCK_ORDER = (1, 0, 2, 3)
+
 
 class NeoPixel:
     """Programs subclass it and add names at will. So its own names start with `_ledwire`, and it has no helper methods.
@@ -17,7 +19,7 @@ class NeoPixel:
     They may also replace `pin`, `buf` or `timing` at any time.
     """
 
-    ORDER: "Any" = (1, 0, 2, 3)  # where red, green, blue and white lie in a pixel of `buf`
+    ORDER: "Any" = _STOCK_ORDER  # where red, green, blue and white lie in a pixel of `buf`
     _ledwire_pin: object = None
     _ledwire_line: Line
     _ledwire_waits = True
@@ -42,39 +44,39 @@ class NeoPixel:
     def __setitem__(self, index: int, colour: "Any") -> None:
         # The usual cases, at speed. A bytearray keeps the low eight bits of what it is given.
         try:
-            bpp = self.bpp
-            if bpp == 3 or bpp == 4:
-                buf, order = self.buf, self.ORDER
-                at = bpp * index
-                red, green, blue = colour[0] | 0, colour[1] | 0, colour[2] | 0  # only whole numbers get past
-                if bpp == 4:
-                    buf[at + order[3]] = colour[3]
-                buf[at + order[0]] = red
-                buf[at + order[1]] = green
-                buf[at + order[2]] = blue
-                return
+            buf, order = self.buf, self.ORDER
+            if self.bpp == 3:
+                at = 3 * index
+                red, green, blue = colour[0], colour[1], colour[2]
+            elif self.bpp == 4:
+                at = 4 * index
+                red, green, blue = colour[0], colour[1], colour[2]
+                buf[at + order[3]] = colour[3]
+            else:
+                return _put_pixel(self, index, colour)
+            buf[at + order[0]] = red
+            buf[at + order[1]] = green
+            buf[at + order[2]] = blue
         except (TypeError, IndexError, OverflowError):
-            pass
-        _put_pixel(self, index, colour)
+            _put_pixel(self, index, colour)
 
     def __getitem__(self, index: int) -> "tuple[int, ...]":
         at = _pixel_start(self, index)
         return tuple([self.buf[at + self.ORDER[channel]] for channel in range(self.bpp)])
 
+    @micropython.native
     def fill(self, colour: "Any") -> None:
-        """Like the stock one, it does not go through `__setitem__`."""
+        """Like the stock one, it does not go through a subclass's `__setitem__`."""
         buf, bpp, order = self.buf, self.bpp, self.ORDER
-        places = 0
-        for channel in range(bpp):
-            places |= 1 << order[channel]
-        if places + 1 == 1 << bpp and isinstance(buf, bytearray) and len(buf) >= bpp:
-            NeoPixel.__setitem__(self, 0, colour)
+        if (order is _STOCK_ORDER and bpp == 3 or _covers_pixel(order, bpp)) and buf and isinstance(buf, bytearray):
+            _set_pixel(self, 0, colour)
             repeat_pixel(buf, len(buf), bpp)
             return
         for channel in range(bpp):
             for at in range(order[channel], len(buf), bpp):
                 buf[at] = colour[channel]
 
+    @micropython.native
     def write(self) -> None:
         """Returns after the last bit; with `wait=False`, while the frame is on the wire."""
         if self.pin is not self._ledwire_pin:
@@ -112,6 +114,16 @@ class NeoPixel:
         self.deinit()
 
 
+_set_pixel = NeoPixel.__setitem__
+
+
+def _covers_pixel(order: "Any", bpp: int) -> bool:
+    places = 0
+    for channel in range(bpp):
+        places |= 1 << order[channel]
+    return places + 1 == 1 << bpp
+
+
 def _pixel_start(pixels: NeoPixel, index: object) -> int:
     """As in the stock class, `buf` sets the bounds and not `n`."""
     if not isinstance(index, int):
@@ -123,7 +135,7 @@ def _pixel_start(pixels: NeoPixel, index: object) -> int:
 
 
 def _put_pixel(pixels: NeoPixel, index: int, colour: "Any") -> None:
-    """Raises the stock class's kinds of error, but before any change. An RGBW pixel also takes three values."""
+    """Raises the stock class's kinds of error. An RGBW pixel also takes three values."""
     at, count = _pixel_start(pixels, index), pixels.bpp
     buf, order = pixels.buf, pixels.ORDER
     whiteless = count == 4 and isinstance(colour, (tuple, list)) and len(colour) == 3

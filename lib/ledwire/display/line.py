@@ -1,5 +1,7 @@
 """A data pin as `machine.bitstream` sees it: any bytes at any timing, whatever has happened since the last write."""
 
+import micropython
+
 from ledwire.check import refuse
 from ledwire.display import Display
 from ledwire.plan.pulses import own_timing
@@ -22,7 +24,6 @@ class _SliceMaker:
 
 
 _WHOLE = _SliceMaker()[:]  # writing `[:]` allocates, and the firmware has no `slice()`
-_BYTE_BUFFERS = (bytearray, bytes, memoryview)
 
 _lines: "dict[int, Line]" = {}
 
@@ -83,17 +84,17 @@ class Line(Display):
             close_strip(port)
         elif self._size:
             self._drop_port()
-            self._send(bytes(self._size), True)
+            self._send_plain(bytes(self._size))
             self._plain.flush()
         self._drop_port()
 
+    @micropython.native
     def write(self, data: "Any", timing: "Any", wait: bool) -> None:
-        self.prepare(data, timing)
-        self._send(data, wait)
-
-    def _send(self, data: "Any", wait: bool) -> None:
         port = self._port
-        if port and isinstance(data, _BYTE_BUFFERS):
+        if not (port and timing == self._timing and len(data) == self._size and port.intact()):
+            self.prepare(data, timing)
+            port = self._port
+        if port:
             try:
                 port.wait()
                 port.wire[_WHOLE] = data
@@ -102,9 +103,11 @@ class Line(Display):
                 if wait:
                     port.leave_pins()
                 return
-            except OSError:
-                pass  # other code has overwritten its program
-        self._drop_port()
+            except (OSError, ValueError, NotImplementedError):
+                self._drop_port()  # other code has overwritten its program, or `data` has items wider than a byte
+        self._send_plain(data)
+
+    def _send_plain(self, data: "Any") -> None:
         self._plain.rest()
         self._plain.send(self._timing, data)
 

@@ -10,6 +10,7 @@ from machine import Pin, freq, mem32
 from ledwire.check import refuse
 from ledwire.kernel.strip import repeat_pixel, sample_lane, spread_lane
 from ledwire.plan.pulses import plan_samples, plan_steps, sample_divider
+from ledwire.port.rp2 import RP2350
 from ledwire.port.rp2.feed import Feed
 from ledwire.port.rp2.strip_pio import strip_program
 
@@ -29,7 +30,7 @@ class Rp2Strip(Feed):
     """
 
     backend = "dma"
-    _setting: "tuple[int, ...]" = ()
+    _setting: "int | None" = None
 
     def __init__(self, pins: "list[int]", windows: "Windows", reset_us: int, size: int) -> None:
         if max(pins) - min(pins) > 7 or max(pins) > 31:
@@ -71,19 +72,21 @@ class Rp2Strip(Feed):
             self._sample_ticks if self._sampled else ticks, 8 if self._parallel else 1, 8 * padding, self._sampled
         )
         self._run(program, self._divider, frame, self._data, bswap=1)
-        register = self._hardware.register(_STRIP_EXECCTRL + 0x18 * self._hardware.machines[0])
-        self._setting = register, mem32[register]
+        self._register = self._hardware.register(_STRIP_EXECCTRL + 0x18 * self._hardware.machines[0])
+        self._function = _PAD_PIO0 + self._hardware.block
+        self._pad = (0x40028004 if RP2350 else 0x40014004) + 8 * self._data[0]  # GPIO_CTRL
+        self._setting = mem32[self._register]
 
-    def _ours(self) -> bool:
-        """Python may set up any state machine unasked. That rewrites this register, where ours has a mark."""
-        return mem32[self._setting[0]] == self._setting[1]
-
+    @micropython.native
     def intact(self) -> bool:
-        return bool(self._setting) and freq() == self._hz and self._ours()
+        """Python may set up any state machine unasked. That rewrites this register, where ours has a mark."""
+        return self._setting is not None and mem32[self._register] == self._setting and freq() == self._hz
 
+    @micropython.native
     def take_pins(self) -> None:
-        for pin in self._data:
-            Pin(pin, Pin.ALT, alt=_PAD_PIO0 + self._hardware.block)
+        if self._parallel or mem32[self._pad] != self._function:
+            for pin in self._data:
+                Pin(pin, Pin.ALT, alt=self._function)
 
     def leave_pins(self) -> None:
         Feed.flush(self)
@@ -94,6 +97,7 @@ class Rp2Strip(Feed):
         Feed.flush(self)
         sleep_us(self.timing[4])
 
+    @micropython.native
     def send(self) -> None:
         if self._sampled:
             self._sample()
@@ -122,9 +126,9 @@ class Rp2Strip(Feed):
         self._channel.count = _STRIP_HEADER // 4 + words
 
     def close(self) -> None:
-        if self._setting and not self._ours():
+        if self._setting is not None and mem32[self._register] != self._setting:
             self._hardware.machines = ()  # it runs on for its new owner
-        self._setting = ()
+        self._setting = None
         super().close()
         self._body = self.wire = memoryview(b"")
         self._lanes = []
