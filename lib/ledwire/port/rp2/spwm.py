@@ -36,6 +36,8 @@ if TYPE_CHECKING:
     from ledwire.records import Buffer, SpwmCommand, SpwmTiming
 
 _BLOCK = const(16)
+_UNMEASURED = const(0x3FFFFFFF)
+_SPARE_US = const(150)  # from reading the count to beginning to write
 
 
 class Rp2Spwm:
@@ -51,7 +53,7 @@ class Rp2Spwm:
         self.plan, self._start = plan_rp2_spwm(spec, timing, freq())
         self.levels = spec.levels
         self._patience_ms = 100 + int(4000 / self.plan.frame_hz)
-        self._slice_ms = 1000  # until it has been measured
+        self._slice_words = _UNMEASURED  # that go out while the kernel writes a frame
         self._pins: Sequence[int] = ()
         self._once: object = None  # the buffers of a program that runs once
         self.scale = -1
@@ -102,7 +104,7 @@ class Rp2Spwm:
             return True  # uploads may follow each other too closely to find a gap, but `show` stops them
         if state == programs.first or self._reading():
             return False
-        return state != programs.second or self._hardware.channels[3].count > self._slice_ms * self.plan.words_per_ms
+        return state != programs.second or self._hardware.channels[3].count > self._slice_words
 
     def show(self, pixels: "Buffer", pixel_bytes: int, scale: int) -> None:
         plan, programs = self.plan, self._programs
@@ -114,11 +116,12 @@ class Rp2Spwm:
             while self._reading():  # an upload began just before the word changed
                 self._await(Rp2Spwm.ready)
                 programs.upload[0] = programs.idle
-            began = time.ticks_ms()
+            began = time.ticks_us()
             slice_kernel(pixels, self._frame, plan.runs, plan.jobs[pixel_bytes])
         finally:  # Ctrl-C cannot stop the kernel, so the frame is whole: the old one or the new
             programs.upload[0] = programs.first
-        self._slice_ms = time.ticks_diff(time.ticks_ms(), began) * 5 // 4 + 2
+        took_us = time.ticks_diff(time.ticks_us(), began)
+        self._slice_words = (took_us + (took_us >> 4) + _SPARE_US) // 10 * plan.words_per_ms // 100
 
     def send(self, commands: "Sequence[SpwmCommand]") -> None:
         """One register goes out with each VSYNC."""
@@ -131,7 +134,8 @@ class Rp2Spwm:
             programs.register[0] = program
             self._await(Rp2Spwm._sent)
             if register in programs.rolling:  # its next turn is at least a frame away
-                programs.rolling[register][:] = words
+                at = programs.rolling.index(register) * len(words)
+                programs.rooms[at : at + len(words)] = words
             self._once = None
 
     def _sent(self) -> bool:

@@ -5,7 +5,7 @@ from struct import pack_into
 
 from ledwire.port.rp2.setup import Chain, address, word
 from ledwire.port.rp2.setup.claim import claim_panel, configure_panel, run_machines
-from ledwire.port.rp2.setup.spwm_code import register_program, segment_header, segment_words
+from ledwire.port.rp2.setup.spwm_code import register_blocks, segment_header, segment_words
 from ledwire.port.rp2.setup.spwm_pio import PULSE_LOOP, spwm_data_program, spwm_row_program
 from ledwire.records import Record
 
@@ -33,7 +33,8 @@ class Programs(Record):
     idle: int
     register: array  # what fills the room after VSYNC
     usual: int  # when nothing is to be sent
-    rolling: "dict[int, array]"  # with `heal`, the words of each register
+    rolling: "list[int]"  # with `heal`, the registers that fill it in turn
+    rooms: array  # and their words
     rows: array
     halt: int
     kept: "list[array]"
@@ -78,13 +79,9 @@ def write_programs(
     upload[0], register[0], to_second[0], to_plain[0] = second, usual, second, plain
     to_settled[0] = plain if timing.heal else idle
 
-    # The room holds nothing, or to heal a panel each register in turn: each leaves the next in `turn`.
-    rolling = {number: segment_words(plan, segments) for number, segments in commands} if timing.heal else {}
-    ring = [rolling[number] for number, _ in commands] if rolling else [segment_words(plan, timing.room)]
-    nexts = [word() for _ in ring]
-    for at, words in enumerate(ring):
-        nexts[at - 1][0] = register_program(data, words, nexts[at], turn, closing)
-    turn[0] = nexts[-1][0]
+    rolling = commands if timing.heal else ()
+    rooms = segment_words(plan, [segment for _, write in rolling for segment in write] or timing.room)
+    turn[0] = _ring(data, rooms, len(rolling) or 1, turn, closing)
 
     chain, rows = Chain(hardware, 0, 0, size=1), word()
     blocks = _row_blocks(chain, plan, start, hardware.programs[0][1 + hardware.block]) + chain.jump(rows)
@@ -100,7 +97,8 @@ def write_programs(
         idle=idle,
         register=register,
         usual=usual,
-        rolling=rolling,
+        rolling=[number for number, _ in rolling],
+        rooms=rooms,
         rows=rows,
         halt=rows[0] + 4 * len(blocks),
         kept=data.kept + chain.kept + [turn, to_second, to_settled, zero],
@@ -109,6 +107,19 @@ def write_programs(
 
 def _feed(chain: Chain, buffer: array) -> "list[int]":
     return chain.feed(chain.keep(buffer), len(buffer)) if buffer else []
+
+
+def _ring(chain: Chain, rooms: array, count: int, turn: array, closing: array) -> int:
+    """A program for each room, which leaves the next one's address in `turn`. Gives the first."""
+    size, nexts, blocks = len(rooms) // count, array("I", bytes(4 * count)), array("I")
+    for at in range(count):
+        room, following = address(rooms) + 4 * size * at, address(nexts) + 4 * at
+        blocks.extend(register_blocks(chain, room, size, following, turn, closing))
+    chain.keep(nexts)
+    first = chain.keep(blocks)
+    for at in range(count):
+        nexts[at - 1] = first + 4 * len(blocks) // count * at
+    return first
 
 
 def _row_blocks(chain: Chain, plan: "Rp2SpwmPlan", start: "Rp2SpwmStart", origin: int) -> "list[int]":
@@ -135,24 +146,25 @@ def first_programs(
 ) -> "FirstPrograms":
     """Before the first ROW pulse the chips get their registers and a black frame, and the row driver is cleared."""
     rows, data, timing = Chain(hardware, 0, 0, size=1), Chain(hardware, 1, 2), start.timing
-    segments, scanning = list(timing.wake), timing.loads_by_pulses
-    for _, write in () if scanning else commands:
-        segments += timing.vsync + write + list(timing.closing)
-    ticks = sum(segment[0] for segment in segments) + (0 if scanning else start.upload_ticks)
+    scanning, blocks = timing.loads_by_pulses, _feed(data, segment_words(plan, timing.wake))
+    ticks = sum(segment[0] for segment in timing.wake)
+    if not scanning:
+        before, after = (_feed(data, segment_words(plan, part)) for part in (timing.vsync, timing.closing))
+        for _, write in commands:
+            blocks += before + _feed(data, segment_words(plan, write)) + after
+        ticks += len(commands) * start.head_ticks + start.upload_ticks
     extra = max(0, start.reset_ticks + 7 - ticks) // 4 * 4
-    if extra:
-        segments.append((extra, 0, None))
     waits = array("H")
     for left in range(ticks + extra - start.reset_ticks, 0, -65536):
         waits.extend(start.resting_rows)
         waits[-3] = min(left, 65536) - 1
     row_blocks = _feed(rows, waits + start.reset_rows) + rows.jump(programs.rows)
+    idle = extra + start.head_ticks * scanning
+    blocks += _feed(data, segment_words(plan, [(idle, 0, None)] if idle else []))
     if scanning:
-        segments.append((start.head_ticks, 0, None))
-        black = data.jump(programs.to_plain)
+        blocks += data.jump(programs.to_plain)
     else:
-        black = data.feed(address(frame), len(frame) // 4) + data.jump(programs.top)
-    blocks = _feed(data, segment_words(plan, segments)) + black
+        blocks += data.feed(address(frame), len(frame) // 4) + data.jump(programs.top)
     first_rows, first_data = rows.keep(array("I", row_blocks)), data.keep(array("I", blocks))
     return first_rows, first_data, rows.kept + data.kept
 

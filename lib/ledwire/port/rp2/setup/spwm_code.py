@@ -2,7 +2,7 @@
 
 from array import array
 
-from ledwire.port.rp2.setup import Chain, address
+from ledwire.port.rp2.setup import Chain, address, word
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,25 +19,21 @@ def segment_header(ticks: int, latch: int) -> int:
 
 
 def segment_words(plan: "Rp2SpwmPlan", segments: "Sequence[Segment]") -> array:
-    per_word, field, words = plan.per_word, plan.field, []
+    per_word, field, words = plan.per_word, plan.field, array("I")
     for ticks, latch, values in segments:
-        words.append(segment_header(ticks, latch))
-        if not values:
-            words += [0] * (ticks // per_word)
-            continue
         chip = [0] * (16 // per_word)
-        for bit in range(16):
-            for value, lines in zip(values, plan.colours):
+        for value, lines in zip(values or (), plan.colours):
+            for bit in range(16):
                 if value << bit & 0x8000:
                     chip[bit // per_word] |= lines << bit % per_word * field
-        words += chip * (ticks // 16)
-    return array("I", words)
+        fields = chip * (ticks // 16) if values else [0] * (ticks // per_word)
+        words.extend(array("I", [segment_header(ticks, latch)] + fields))
+    return words
 
 
-def register_program(chain: Chain, words: array, source: array, link: array, closing: array) -> int:
-    """Fills a frame's room for one register, copies the word `source` to `link`, and goes on with the frame."""
-    blocks = chain.feed(chain.keep(words), len(words)) + chain.copy(chain.keep(source), address(link))
-    return chain.keep(array("I", blocks + chain.jump(closing)))
+def register_blocks(chain: Chain, words: int, count: int, source: int, link: array, closing: array) -> array:
+    """Fill a frame's room from the address `words`, copy the word at `source` to `link`, and go on with the frame."""
+    return array("I", chain.feed(words, count) + chain.copy(source, address(link)) + chain.jump(closing))
 
 
 def register_once(
@@ -45,5 +41,6 @@ def register_once(
 ) -> "tuple[array, int, list[array]]":
     """The words of one register write, the program that sends them once, and its buffers."""
     chain, words = Chain(hardware, 1, 2), segment_words(plan, segments)
-    usual = array("I", [programs.usual])
-    return words, register_program(chain, words, usual, programs.register, programs.closing), chain.kept
+    usual = chain.keep(word(programs.usual))
+    blocks = register_blocks(chain, chain.keep(words), len(words), usual, programs.register, programs.closing)
+    return words, chain.keep(blocks), chain.kept
