@@ -1,9 +1,14 @@
 """The FM6373's family, the ICN2053's and the SM16380SC."""
 
+import re
+
 import numpy as np
 import pytest
+from ledwire_tools import paths
+from ledwire_tools.sim import Board
 from ledwire_tools.sim.wiring import connect
 from support.ports import PORTS, RP2040, SLOW, Port, desk, every_port, noise
+from support.seeing import shows
 
 KEYED = ("fm6373", "icnd2055", "icnd1065l", "sm16380sh")
 COUNTING = ("icn2053", "icnd2153", "fm6353", "fm6363", "sm16380sc")
@@ -212,3 +217,33 @@ def test_refusals(chip, options, message):
         with pytest.raises(ValueError, match=message):
             d.start(**options)
         assert not d.model.commands
+
+
+def snippets(chip):
+    return re.findall(r"```python\n(.*?)```", (paths.LIB.parent / f"docs/{chip}.md").read_text(), re.DOTALL)
+
+
+@pytest.mark.parametrize(("chip", "width"), [("fm6373", 128), ("icn2053", 128), ("sm16380sc", 64)])
+def test_the_first_snippet_of_a_page(chip, width):
+    with Board({"chip": chip, "width": width, "height": width // 2, "pins": "interstate75"}) as board:
+        board.exec(snippets(chip)[0])
+        assert shows(board, board.globals["panel"], settle_ms=35, ms=17) and board.violations == []
+        assert board.globals["panel"].frame_hz >= 60
+
+
+@pytest.mark.parametrize(
+    ("page", "name", "chip", "options"),
+    [
+        ("fm6373", "FM6373_32", "fm6373", {}),
+        ("fm6373", "FM6373_64", "fm6373", {"depth": 12}),
+        ("fm6373", "ICND1065L_32", "icnd1065l", {"height": 64, "depth": 11}),
+        ("icn2053", "ICN2053_BRIGHT", "icn2053", {}),
+        ("icn2053", "FM6363C", "fm6363", {"height": 64}),
+    ],
+)
+def test_the_other_tables_of_a_page(page, name, chip, options):
+    tables = {}
+    exec(snippets(page)[1], tables)
+    with desk(RP2040, chip, **{"width": 16, "height": 4, **options}, groups=4, registers=tables[name]) as d:
+        d.try_noise()
+        assert d.model.registers.items() >= tables[name].items()
