@@ -115,7 +115,9 @@ def test_an_error_at_any_line_leaves_it_dark_and_released_after_deinit(name, mcu
             lambda: names[name].show(),
             lambda: names[name].deinit(),
         ]
-        lines = [lines_run(step) for step in steps]
+        lines = [lines_run(steps[0])]
+        bench.draw(0xC3)
+        lines += [lines_run(step) for step in steps[1:]]
         # Until it takes its pins, a constructor has nothing to lose. NeoPixel's last line follows a complete start.
         taking = [n for n, (path, _) in enumerate(lines[0]) if path.endswith("display/__init__.py")]
         lines[0] = lines[0][taking[0] : -1 if name == "neopixel" else None]
