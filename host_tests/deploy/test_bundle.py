@@ -14,10 +14,12 @@ from ledwire_tools.bundler.trim import Target, trim
 from ledwire_tools.cli import main
 from ledwire_tools.sim import Board
 from ledwire_tools.sim.wiring import library_module
+from support.ports import SLOW
 from support.seeing import lit
 
 CHIPS = library_module("ledwire.catalog").CHIPS
 MCU = {"rp2": "rp2040", "esp32": "esp32", "gpio": "esp32c3"}
+SHORTENED = ("fm6373", "icn2053", "sm16380sc")  # these modules: to their first chip, and to a few passes a frame
 QUICK = {"settle_ms": 5, "ms": 4}
 PINS = {"rgb": (0, 1, 2, 3, 4, 5), "addr": (6, 7), "clk": 8, "lat": 9, "oe": 10}
 
@@ -38,6 +40,8 @@ def options_for(chip, port):
     if chip == "c8620":
         return {"clk": 2, "din": 4}
     pins = {"rp2": "pico", "esp32": "trinity", "gpio": PINS}[port]
+    if CHIPS[chip][0] in SHORTENED:
+        return {"width": 16, "height": 8, "pins": pins, "groups": 3}
     if chip == "hub12":
         return {"width": 8, "height": 16, "pins": pins, "depth": 2}
     return {"width": 16, "height": 8, "pins": pins} | ({"scan": 4, "depth": 2} if chip == "hub08" else {})
@@ -60,10 +64,12 @@ def script(module, chip, options, on):
 
 
 @pytest.mark.parametrize("port", MCU)
-@pytest.mark.parametrize("chip", CHIPS)
+@pytest.mark.parametrize("chip", [chip for chip in CHIPS if CHIPS[chip][0] not in SHORTENED or chip in SHORTENED])
 def test_every_bundle_shows_a_picture(chip, port):
     options, on = options_for(chip, port), picture(chip)
-    slow = CHIPS[chip][0] == "dp3365s" and port == "gpio"
+    slow = CHIPS[chip][2] == "spwm" and port == "gpio"
+    if slow and chip in SHORTENED and not SLOW:
+        pytest.skip("every store of the GPIO port is simulated, so this runs only with LEDWIRE_SLOW=1")
     with Board({"chip": chip} | options, MCU[port], lib=None, files={"leds.py": bundled(chip, port)}) as board:
         board.exec(script("leds", chip, options, on))
         assert (lit(board, **({"settle_ms": 20, "ms": 3} if slow else QUICK))[..., : on.shape[2]] == on).all()
