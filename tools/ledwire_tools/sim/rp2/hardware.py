@@ -159,14 +159,13 @@ class Hardware(Mcu):
         """Until someone looks, the hardware may wait at the start of a known stretch for all of it to be due."""
         chip, replay, shared = self.chip, self._replay, False
         while self._cycle < self._due:
-            stretch = replay.expected() if replay else None
-            whole = stretch and self._cycle + stretch.cycles <= self._due
-            if stretch and not whole and may_lag:
+            left = self._due - self._cycle
+            if may_lag and replay and any(stretch.cycles > left for stretch in replay.expected()):
                 return
             if not shared and (chip["dma_busy"] or chip["dma_in_flight"]):
                 shared = True
                 self._share_memory()
-            if replay and stretch and whole and replay.repeat(stretch):
+            if replay and (stretch := replay.repeat(left)):
                 self._emit(*stretch.changes)
                 self._cycle = self._origin = self._cycle + stretch.cycles
             else:

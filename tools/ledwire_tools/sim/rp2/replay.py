@@ -13,6 +13,7 @@ from ledwire_tools.sim.rp2 import core
 from ledwire_tools.sim.rp2.state import HARDWARE_BYTES, MAX_ACCESSES
 
 _MOST_BYTES = 32 << 20
+_MOST_ALIKE = 12  # stretches from one state: a dimmed panel has four refreshes to each picture
 _MOST_CHANGES = 1 << 18  # in one stretch
 Changes = NDArray[np.int64]  # two rows: the cycles since the mark, and the levels
 
@@ -32,24 +33,28 @@ class Replay:
     def __init__(self, state: np.ndarray) -> None:
         self._state, self._chip = state, state[0]
         self._hardware = state.view(np.uint8)[HARDWARE_BYTES].data
-        self._known: dict[bytes, Stretch] = {}  # by first state, the least lately used first
+        self._known: dict[bytes, list[Stretch]] = {}  # by first state; the least lately used come first
         self._size = 0
         self._first_state: bytes | None = None  # of the stretch under way, while it is worth keeping
         self._changes: list[Changes] = []
         self._chip["marking"] = 1
 
-    def expected(self) -> Stretch | None:
-        """What came after this state before, if the hardware stands at a mark."""
-        return self._known.get(self._first_state) if self._first_state and not self._chip["cycle"] else None
+    def expected(self) -> list[Stretch]:
+        """What has come after this state before, if the hardware stands at a mark."""
+        return self._known.get(self._first_state, []) if self._first_state and not self._chip["cycle"] else []
 
-    def repeat(self, stretch: Stretch) -> bool:
-        """Go to the end of the expected stretch, unless RAM has changed under it."""
-        assert self._first_state
-        if not core.repeat_accesses(self._state, stretch.accesses):
-            return False
-        self._known[self._first_state] = self._known.pop(self._first_state)
-        self._hardware[:] = self._first_state = stretch.last_state
-        return True
+    def repeat(self, most_cycles: int) -> Stretch | None:
+        """Go to the end of an expected stretch, if there is one that read what RAM holds now."""
+        alike = self.expected()
+        for place in reversed(range(len(alike))):
+            stretch = alike[place]
+            if stretch.cycles <= most_cycles and core.repeat_accesses(self._state, stretch.accesses):
+                assert self._first_state
+                alike.append(alike.pop(place))
+                self._known[self._first_state] = self._known.pop(self._first_state)
+                self._hardware[:] = self._first_state = stretch.last_state
+                return stretch
+        return None
 
     def note(self, cycles: NDArray[np.int64], levels: NDArray[np.int64]) -> None:
         """Pin changes of the stretch under way."""
@@ -73,9 +78,9 @@ class Replay:
         self._first_state, self._changes = state, []
 
     def _keep(self, first_state: bytes, stretch: Stretch) -> None:
-        if old := self._known.pop(first_state, None):
-            self._size -= old.size
-        self._known[first_state] = stretch
+        alike = self._known[first_state] = [*self._known.pop(first_state, []), stretch]
         self._size += stretch.size
+        if len(alike) > _MOST_ALIKE:
+            self._size -= alike.pop(0).size
         while self._size > _MOST_BYTES:
-            self._size -= self._known.pop(next(iter(self._known))).size
+            self._size -= sum(old.size for old in self._known.pop(next(iter(self._known))))
