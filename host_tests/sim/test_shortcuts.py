@@ -1,5 +1,6 @@
 """Where the simulator saves work, the pins must change exactly as they would without."""
 
+import itertools
 import random
 
 import numpy as np
@@ -39,7 +40,7 @@ for frame in range(3):
     Pin(22).value()  # brings the hardware up to date, or it might see the frame early
     display.fill_rect(frame, frame, 5, 3, random.getrandbits(16))
     display.show()
-    time.sleep_ms(30)
+    time.sleep_ms(50)
 """
 
 
@@ -62,9 +63,9 @@ def test_a_countdown_can_be_broken_into_at_any_tick(freq):
     assert np.abs(traces[0].times - traces[1].times).max() <= 1
 
 
-@pytest.mark.parametrize(("chip", "pins"), [("dp3246b", "pico"), ("hub75", "pico2")])
-def test_replay_gives_the_same_pins_for_less_work(chip, pins, monkeypatch):
-    config = {"chip": chip, "width": 32, "height": 16, "pins": pins}
+@pytest.mark.parametrize(("chip", "pins", "brightness"), [("dp3246b", "pico", 1), ("hub75", "pico2", 0.05)])
+def test_replay_gives_the_same_pins_for_less_work(chip, pins, brightness, monkeypatch):
+    config = {"chip": chip, "width": 32, "height": 16, "pins": pins, "brightness": brightness}
     traces, clocked, step = [], [], core.step
 
     def counting_step(state, *arguments):
@@ -83,6 +84,20 @@ def test_replay_gives_the_same_pins_for_less_work(chip, pins, monkeypatch):
     assert same(*traces)
     assert np.abs(traces[0].times - traces[1].times).max() <= 1
     assert clocked[1] < 0.7 * clocked[0]
+
+
+@pytest.mark.parametrize("mode", ["OUT", "IN"])
+def test_a_bitstream_sent_as_one_has_the_same_edges_beside_a_running_machine(mode):
+    traces = []
+    for quick in (False, True):
+        with Board(trace=True, quick=quick) as board:
+            board.after(0.1, board.flush)
+            board.exec(COUNTDOWNS.format(freq=9_100_000, sticky=0) + "import machine")
+            board.exec(f"machine.bitstream(Pin(3, Pin.{mode}), 0, (400, 850, 800, 450), b'ledwire' * 3)")
+            traces.append(board.trace)
+    assert len(traces[1].edges(3)) == (168 if mode == "OUT" else 0)
+    for pin, level in itertools.product((2, 3), (0, 1)):
+        assert traces[0].edges(pin, level) == pytest.approx(traces[1].edges(pin, level), abs=8000)
 
 
 def test_a_wait_that_polls_takes_fewer_turns_and_ends_at_most_one_late():

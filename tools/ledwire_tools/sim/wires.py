@@ -1,6 +1,7 @@
 """Carries pin changes to the chip models in chunks, so that memory stays bounded."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +41,19 @@ class Recording:
         return Trace(np.concatenate(self._times), np.concatenate(self._levels), self._end_ps)
 
 
+class _Overlay:
+    def __init__(self, levels_below: int, times: Times, levels: Levels) -> None:
+        self._times, self._levels = times, np.append(np.uint64(0), levels)  # the levels before each change, and after
+        self._below = np.uint64(levels_below)
+
+    def add_to(self, times: Times, levels: Levels, until_ps: int) -> tuple[Times, Levels]:
+        count = self._times.searchsorted(until_ps, "right")
+        merged, below = np.union1d(times, self._times[:count]), np.append(self._below, levels)
+        both = below[times.searchsorted(merged, "right")] | self._levels[self._times.searchsorted(merged, "right")]
+        self._times, self._levels, self._below = self._times[count:], self._levels[count:], below[-1]
+        return merged, both
+
+
 class Wires:
     """Takes changes in order of time. Levels have bit n for GPIO n; a pin that nothing drives is low."""
 
@@ -50,6 +64,7 @@ class Wires:
         self._chunks: list[tuple[Times, Levels]] = [(np.zeros(1, np.int64), np.zeros(1, np.uint64))]
         self._singles: list[tuple[int, int]] = []
         self._waiting = 0
+        self._overlay: _Overlay | None = None
 
     def change(self, time_ps: int, levels: int) -> None:
         if levels != self.levels:
@@ -65,12 +80,24 @@ class Wires:
             self.levels = int(levels[-1])
             self._count(len(times), int(times[-1]))
 
+    @contextmanager
+    def overlaid(self, now_ps: int, times: Times, levels: Levels) -> Iterator[None]:
+        """While the block lets time pass, add these changes of pins that are low in all the others."""
+        self.flush(now_ps)
+        self._overlay = _Overlay(self.levels, times, levels)
+        try:
+            yield
+        finally:
+            self._overlay = None
+
     def flush(self, until_ps: int) -> None:
         """Bring every listener up to this time."""
         self._gather_singles()
         times = np.concatenate([np.empty(0, np.int64), *(chunk[0] for chunk in self._chunks)])
         levels = np.concatenate([np.empty(0, np.uint64), *(chunk[1] for chunk in self._chunks)])
         self._chunks, self._waiting, self.flushed_ps = [], 0, until_ps
+        if self._overlay:
+            times, levels = self._overlay.add_to(times, levels, until_ps)
         for listener in self.listeners:
             listener.feed(times, levels, until_ps)
 

@@ -5,6 +5,9 @@ from operator import index
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
+from ledwire_tools.models.base import Times
 from ledwire_tools.sim.clock import MS, US
 from ledwire_tools.sim.fakes import Irq, module
 from ledwire_tools.sim.fakes.inputs import EDGES, Inputs
@@ -172,6 +175,30 @@ class Timer:
         self._running.pop(self._key, None)
 
 
+def _pulse(mcu: Mcu, pin: int, lengths_ps: Times) -> None:
+    """A high and a low time for each pulse. In quick mode, once the pin is seen to follow, the rest go out as one."""
+    clock, wires = mcu.system.clock, mcu.system.wires
+    for done, pulse in enumerate(lengths_ps, 1):
+        seen = []
+        for level, length_ps in zip((1, 0), pulse.tolist(), strict=True):
+            mcu.pin_write(pin, level)
+            clock.busy(length_ps)
+            if mcu.system.quick and done == 1:
+                mcu.drain()
+                seen.append(wires.levels >> pin & 1)
+        if seen == [1, 0]:
+            edges = clock.now_ps + np.append(0, lengths_ps[1:].cumsum())
+            with wires.overlaid(
+                clock.now_ps, edges[:-1], np.resize(np.array([1 << pin, 0], np.uint64), len(edges) - 1)
+            ):
+                try:
+                    clock.busy(int(edges[-1]) - clock.now_ps)
+                finally:
+                    mcu.drain()
+                    wires.flush(clock.now_ps)
+            return
+
+
 def create(mcu: Mcu, timers: dict[object, object], inputs: Inputs | None = None) -> ModuleType:
     """Emptying `timers` stops them all."""
     clock, inputs = mcu.system.clock, inputs or Inputs(mcu)
@@ -196,11 +223,8 @@ def create(mcu: Mcu, timers: dict[object, object], inputs: Inputs | None = None)
             raise ValueError("encoding")
         high_0, low_0, high_1, low_1 = timing
         clock.call()
-        for byte in byte_view(data):
-            for bit in range(7, -1, -1):
-                for level, ns in ((1, high_1), (0, low_1)) if byte >> bit & 1 else ((1, high_0), (0, low_0)):
-                    mcu.pin_write(number, level)
-                    clock.busy(ns * 1000)
+        bits = np.unpackbits(np.frombuffer(byte_view(data), np.uint8))
+        _pulse(mcu, number, 1000 * np.array([(high_0, low_0), (high_1, low_1)], np.int64)[bits])
 
     aliases = {"high": Pin.on, "low": Pin.off} if mcu.platform == "rp2" else {}
     return module(
