@@ -83,6 +83,11 @@ def test_script_error_gives_its_traceback(sim):
     assert "stayed dark" in out
 
 
+def test_a_syntax_error_shows_only_the_script(sim):
+    status, _, err = sim("def f(:")
+    assert (status, re.findall('File "(.*?)"', err)) == (1, ["project/script.py"])
+
+
 def test_violation_fails_the_run(sim):
     source = "from machine import *\nbitstream(Pin(2, Pin.OUT), 0, (100, 100, 100, 100), b'abc')"
     status, out, _ = sim(source, "--chip", "ws2812b", "--size", "1")
@@ -130,7 +135,7 @@ def test_leaving_out_repeats_changes_no_frame(sim, wiring):
         status, out, _ = sim(ANIMATION, *wiring.split(), "--size", "16x8", "--seconds", "0.33", "--gif", "a.gif", *mode)
         assert status == 0
         films.append([leds(frame, 16) for frame in ImageSequence.Iterator(Image.open("a.gif"))])
-        summaries.append(out)
+        summaries.append(out.splitlines()[1:])
     assert len(films[0]) == len(films[1]) == 4
     assert np.abs(np.subtract(*films)).max() <= 1
     assert films[0][3].mean() < 0.6 * films[0][2].mean()
@@ -168,9 +173,9 @@ def test_the_wiring_is_taken_from_the_script(sim, source, mcu, width):
     [
         ("d = ledwire.open(); d.fill(0xFFFF)", "show() was never called"),
         ("ledwire.open().show()", "was black"),
-        ("d = ledwire.open(); d.text('a', 0, 0); d.brightness = 0.1; d.show()", "was 8 of 255"),
+        ("d = ledwire.open(); d.show_rgb888(b'\\3' * 384)", "was 3 of 255"),
         ("d = ledwire.open(); d.brightness = 0; d.fill(0xFFFF); d.show()", "brightness is 0"),
-        ("time.sleep(5)", "no display so far"),
+        ("time.sleep(5)", "no display was made so far"),
         ("HUB75(16, 8, 'waveshare_pico')", "other pins: r1 on GPIO 2"),
         ("HUB75(32, 8, 'pico')", "size 32x8, but the wired one 16x8"),
         ("ledwire.open({'chip': 'ws2812b', 'pin': 22, 'length': 1})", "drives a ws2812b"),
@@ -180,6 +185,21 @@ def test_darkness_is_explained(sim, source, reason):
     out = sim(f"import ledwire, time\nfrom ledwire.hub75 import HUB75\n{source}", *PANEL, "--seconds", "0.1")[1]
     assert "stayed dark\nbecause:" in out
     assert reason in out
+
+
+def test_text_in_the_default_colour_is_explained_too(sim):
+    out = sim("import ledwire\nd = ledwire.open(); d.text('a', 0, 0); d.show()", *PANEL)[1]
+    assert "too faint to see here: the brightest colour was 8 of 255" in out
+
+
+def test_a_dimmed_panel_is_exposed_for_its_whole_cycle(sim):
+    """Its faint planes shine in only some refreshes, and in neighbouring rows in different ones."""
+    source = "import ledwire\nd = ledwire.open()\nd.brightness = 0.003\nd.show_rgb888(bytes([255, 100, 50]) * 128)"
+    out = sim(source, *PANEL, "--png", "a.png")[1]
+    assert re.search(r"30\d Hz, with dim light dealt out over 4 refreshes\nlit share", out)
+    picture = leds(Image.open("a.png"), 16)
+    assert np.ptp(picture, axis=(0, 1)).max() <= 1
+    assert picture[0, 0] == pytest.approx((255, 100, 50), abs=8)
 
 
 def test_sim_reads_the_wiring_options_as_install_does(sim):

@@ -13,12 +13,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ledwire_tools.models.base import Levels, Light, Times, Violation
+from ledwire_tools.models.latched import LatchedPanel
 from ledwire_tools.models.listener import MS, NS, SECOND
 from ledwire_tools.sim import Board
 
 _SHORTEST = 2 * MS
 _LONGEST = 50 * MS
 _STEADY = 0.02  # how far two exposures of one picture may differ, as a share of white
+_BRIGHT = 12  # a pulse that is this many times shorter than the longest is faint
 _JITTER = 4  # picoseconds, from rounding
 _BETWEEN_SURVEYS = 100 * MS
 
@@ -32,6 +34,7 @@ class Shot:
     lit_share: float | None
     start_ps: int
     end_ps: int
+    turns: int = 1  # the refreshes over which dim light is dealt out
 
     @property
     def picture(self) -> Light:
@@ -43,6 +46,19 @@ class _Likeness(NamedTuple):
 
     lag: int | None = None  # if they are the same: how much later
     differs_until: int | None = None  # if only their ends are
+
+
+def _turns(model: LatchedPanel) -> int:
+    """Into how many refreshes the model's repeat falls, if only the pulses that carry most of the light count."""
+    pulses = np.array([(each.row, each.length_ps) for each in model.pulses[-model.pulses_per_refresh :]])
+    bright = pulses[_BRIGHT * pulses[:, 1] >= pulses[:, 1].max()]
+    if len(bright) < len(pulses):
+        for turns in (4, 2):
+            if len(bright) % turns == 0:
+                rows, lengths = bright.reshape(turns, -1, 2).transpose(2, 0, 1)
+                if (rows == rows[0]).all() and np.allclose(lengths, lengths[0], rtol=0.25):
+                    return turns
+    return 1
 
 
 class Camera:
@@ -68,7 +84,9 @@ class Camera:
         self._exposure = _SHORTEST
         self._refresh_hz: float | None = None
         self._lit_share: float | None = None
+        self._turns = 1
         self._survey_due = start_ps
+        self._survey_asked: int | None = None  # a time at which there must be one
         self._lead_in = 0  # to pass before the next exposure
         self._run_up = 0  # for the chips' latches to be rid of the picture before
         self._latency: int | None = None  # exposures from the pins to the light, if the pins alone say what repeats
@@ -103,8 +121,10 @@ class Camera:
 
     def settle(self, board: Board, limit_ms: float = 500) -> Shot:
         """Run the board until a steady exposure has been made that began after the picture could have changed."""
-        begin, end = board.now_ps + self._exposure, board.now_ps + limit_ms * MS
-        while not (shot := self.last) or not (shot.steady and shot.start_ps >= begin or board.now_ps >= end):
+        self._survey_asked, end = board.now_ps + self._exposure, board.now_ps + limit_ms * MS
+        while self._survey_asked is not None and board.now_ps < end:
+            board.run_ms(self._exposure / MS)
+        while not (shot := self.last) or not (shot.steady or board.now_ps >= end):
             board.run_ms(self._exposure / MS)
         return shot
 
@@ -115,6 +135,9 @@ class Camera:
             self._arrived = []
 
     def _step(self) -> None:
+        if self._survey_asked is not None and self._cursor >= self._survey_asked:
+            self._survey_asked = None
+            self._survey(self._repeats > 0)
         if self._lead_in:
             self._pass(self._cursor + self._lead_in)
         likeness = self._compare()
@@ -166,7 +189,7 @@ class Camera:
         start = self._cursor
         self._take(start + self._lag)
         self.left_out_ps += self._lag
-        self._publish(dataclasses.replace(like, steady=True, start_ps=start, end_ps=self._cursor))
+        self._publish(self._shot(like.light, like.white, True, start))
 
     def _expose(self, lag: int | None) -> None:
         start, last = self._cursor, self.last
@@ -179,16 +202,22 @@ class Camera:
             self._survey(repeats)
         elif dimmed:
             self._lit_share = None
-        self._publish(Shot(light, white, steady, self._refresh_hz, self._lit_share, start, self._cursor))
+        self._publish(self._shot(light, white, steady, start))
+
+    def _shot(self, light: Light, white: float, steady: bool, start: int) -> Shot:
+        return Shot(light, white, steady, self._refresh_hz, self._lit_share, start, self._cursor, self._turns)
 
     def _survey(self, repeats: bool) -> None:
         """Fit the exposure to the refresh. Finding that is slow, so it is not done for every exposure."""
         model = self.model
         refresh_hz, self._lit_share = getattr(model, "refresh_hz", None), getattr(model, "lit_share", None)
         self._survey_due = self._cursor + _BETWEEN_SURVEYS * bool(refresh_hz)
+        if refresh_hz or not repeats:  # with the repeats left out, the model may have seen too few to tell
+            self._turns = _turns(model) if refresh_hz and isinstance(model, LatchedPanel) else 1
+            self._refresh_hz = refresh_hz and refresh_hz * self._turns
         if repeats:
             return
-        self._refresh_hz, self._latency = refresh_hz, None
+        self._latency = None
         period = SECOND / refresh_hz if refresh_hz else _SHORTEST
         if settings := getattr(model, "settings", None):  # an S-PWM chip spreads a level over all its groups
             period *= settings.groups
@@ -198,7 +227,7 @@ class Camera:
                 self._lead_in = round(last_frame + NS - self._cursor) % round(period)
             elif not model.frame_hz and not self.left_out_ps and len(model.frames) < 4:
                 self._survey_due = self._cursor  # its frames have only begun
-        elif refresh_hz and hasattr(model, "pulses_per_refresh") and period <= _LONGEST:
+        elif refresh_hz and isinstance(model, LatchedPanel) and period <= _LONGEST:
             self._latency, self._run_up = 0, round(2 * period / model.wiring.scan) + NS
         self._exposure = min(round(math.ceil(_SHORTEST / period) * period), _LONGEST)
 

@@ -22,6 +22,7 @@ _NEOPIXEL_RESET_US = 80
 class Display:
     config: Config
     instance: Any
+    usual_gamma: float
     shown: bool = False
     brightest: int = 0  # of any colour that was shown, from 0 to 255
 
@@ -57,7 +58,7 @@ class Displays:
                 return constructor(display, *arguments, **options)
             if config := self._config(cls.__name__, constructor, arguments, options):
                 self._on_new(config)
-                self.latest = Display(config, display)
+                self.latest = Display(config, display, 1 if cls.__name__ == "NeoPixel" else 2.2)
             self._constructing = True
             try:
                 constructor(display, *arguments, **options)

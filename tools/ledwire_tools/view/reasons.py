@@ -34,15 +34,15 @@ def disagreements(wired: Config, used: Config) -> list[str]:
 
 def why_dark(display: Display | None, at_work: bool) -> str:
     """`at_work` says whether the script is still running."""
-    yet = " so far; it is still running" if at_work else ""
+    yet = " so far (the script is still running)" if at_work else ""
     if display is None:
-        return f"the script has made no display{yet}"
+        return f"no display was made{yet}"
     if not display.shown:
         call = "show" if hasattr(display.instance, "show") else "write"
         return f"{call}() was never called{yet or ', and only it sends the picture to the LEDs'}"
     if not display.brightest:
         return f"every picture that was shown was black{yet}"
-    brightness, gamma = getattr(display.instance, "brightness", 1), display.config.get("gamma", 2.2)
+    brightness, gamma = _dimming(display)
     if not brightness:
         return "brightness is 0"
     if (display.brightest / 255) ** (gamma if isinstance(gamma, int | float) else 2.2) * brightness < _FAINTEST:
@@ -51,6 +51,20 @@ def why_dark(display: Display | None, at_work: bool) -> str:
             f" brightness={brightness:g} light; use brighter colours"
         )
     return "a picture was shown, but the run ended or the display was closed before it reached the LEDs"
+
+
+def why_faint(display: Display | None) -> list[str]:
+    if not (display and display.shown):
+        return []
+    brightness, gamma = _dimming(display)
+    return [
+        f"the light is too faint to see here: the brightest colour was {display.brightest} of 255, with gamma={gamma}"
+        f" and brightness={brightness:g}"
+    ]
+
+
+def _dimming(display: Display) -> tuple[float, float | str]:
+    return getattr(display.instance, "brightness", 1), display.config.get("gamma", display.usual_gamma)
 
 
 def _size(model: Any) -> str:

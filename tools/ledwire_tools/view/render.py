@@ -14,7 +14,7 @@ from ledwire_tools.models.base import Light
 
 _TARGET_PIXELS = 640
 _STRIP_WRAP = 60
-_UNLIT = 0.006  # an LED that is off still shows against the board
+UNLIT = 0.006  # an LED that is off still shows against the board
 _DOT_RADIUS = 0.46
 _GIF_COLOURS = 127
 _LONGEST_GIF_FRAME_MS = 655_350
@@ -40,7 +40,7 @@ def _wrapped(light: Light) -> Light:
 def led_colours(light: Light) -> NDArray[np.uint8]:
     """Each LED as it is drawn. 1.0 is white; an LED that is off is grey, and a place without one is black."""
     light = _wrapped(light)
-    return np.where(np.isnan(light), 0, srgb(np.maximum(np.nan_to_num(light), _UNLIT))).astype(np.uint8)
+    return np.where(np.isnan(light), 0, srgb(np.maximum(np.nan_to_num(light), UNLIT))).astype(np.uint8)
 
 
 def _dot(colours: NDArray[np.uint8]) -> NDArray[np.float64]:

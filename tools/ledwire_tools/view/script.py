@@ -75,11 +75,11 @@ def _record(session: Session, args: argparse.Namespace, progress: Progress) -> _
         if not (camera := session.camera):
             if errors:
                 return _Outcome(errors, [])
-            raise UserError(f"{session.why_dark()[0]}, so {SAY_WHAT_IS_WIRED}")
+            raise UserError(f"{session.notes()[0]}, so {SAY_WHAT_IS_WIRED}")
         camera.finish()
         shot = camera.best or camera.blank()
         violations = session.violations
-        notes = session.disagreements if shot.light.any() or errors else session.why_dark()
+        notes = session.disagreements if errors else session.notes()
         report = [f"board time: {board.now_ns / 1e6:.0f} ms on the {board.mcu.name}", summary(shot, violations, notes)]
         if args.png:
             render.write_png(shot.picture, args.png)

@@ -18,6 +18,7 @@ from ledwire_tools.sim.wiring import Config, connect
 from ledwire_tools.view import reasons
 from ledwire_tools.view.camera import Camera, Shot
 from ledwire_tools.view.displays import Displays
+from ledwire_tools.view.render import UNLIT
 
 CONFIG_NAME = "ledwire.json"
 SAY_WHAT_IS_WIRED = f"say what is wired: give --chip or --config, or put {CONFIG_NAME} beside the script"
@@ -80,10 +81,15 @@ class Session:
                 print(f"ledwire: the board restarts ({reset.cause})")
                 self.board.run_ms(_BOOT_MS)
 
-    def why_dark(self) -> list[str]:
-        return self.disagreements or [reasons.why_dark(self._displays.latest, self.at_work)]
+    def notes(self) -> list[str]:
+        """Where script and wiring disagree, or else why there has been nothing to see."""
+        if self.disagreements or not self._displays.looking:
+            return self.disagreements
+        if self.camera and self.camera.best and self.camera.best.light.any():
+            return reasons.why_faint(self._displays.latest)
+        return [reasons.why_dark(self._displays.latest, self.at_work)]
 
-    def describe(self, error: Exception) -> str:
+    def describe(self, error: BaseException) -> str:
         """As the board would print it, but in one line if the simulator or the folder lacks something."""
         text = format_exception(error)
         if isinstance(error, ImportError):
@@ -133,7 +139,7 @@ class Session:
             callback(camera)
 
     def _stop_looking_once_lit(self, shot: Shot) -> None:
-        self._displays.looking = self._displays.looking and not shot.light.any()
+        self._displays.looking = self._displays.looking and shot.picture.max() <= UNLIT
 
 
 def with_session(stage: Stage, use: Callable[[Session], _Result]) -> _Result:

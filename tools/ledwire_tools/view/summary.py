@@ -15,7 +15,8 @@ def summary(shot: Shot, violations: Sequence[Violation], notes: Sequence[str] = 
     elif shot.refresh_hz is None:
         lines.append("refresh:    none needed, these LEDs hold their levels")
     else:
-        lines.append(f"refresh:    {shot.refresh_hz:.0f} Hz" if shot.refresh_hz else "refresh:    not steady")
+        dither = f", with dim light dealt out over {shot.turns} refreshes" if shot.turns > 1 else ""
+        lines.append(f"refresh:    {shot.refresh_hz:.0f} Hz{dither}" if shot.refresh_hz else "refresh:    not steady")
         if shot.lit_share is not None:
             lines.append(f"lit share:  {shot.lit_share:.1%}")
     lines += [f"{'because:' if dark else 'note:':<12}{note}" for note in notes]

@@ -2,6 +2,7 @@
 
 import random
 import sys
+import sysconfig
 import traceback
 from pathlib import Path
 from types import ModuleType
@@ -13,13 +14,17 @@ from ledwire_tools.sim.mcu import Mcu
 from ledwire_tools.sim.memory import byte_view
 
 _SIMULATOR = tuple(str(Path(__file__).parents[2] / package) for package in ("sim", "view"))
+_HOST_LIBRARY = sysconfig.get_path("stdlib")
+
+
+def _is_board_code(file: str) -> bool:
+    return not file.startswith(_SIMULATOR) and (not file.startswith(_HOST_LIBRARY) or "site-packages" in file)
 
 
 def format_exception(error: BaseException) -> str:
-    """The traceback as the board would print it: without the simulator's own frames."""
+    """The traceback as the board would print it: without the frames of the simulator and of CPython's library."""
     report = traceback.TracebackException.from_exception(error)
-    report.stack[:] = [frame for frame in report.stack if not frame.filename.startswith(_SIMULATOR)]
-    report.stack[:] = [frame for frame in report.stack if Path(frame.filename).parent.name != "asyncio"]
+    report.stack[:] = [frame for frame in report.stack if _is_board_code(frame.filename)]
     return "".join(report.format(chain=False))
 
 

@@ -7,6 +7,7 @@ of JSON. It ends when its input does.
 import base64
 import contextlib
 import io
+import itertools
 import json
 import os
 import pickle
@@ -79,9 +80,10 @@ class _Run:
     def go(self) -> None:
         """For ever: as at the prompt, DMA, timers and threads go on after the script."""
         self._board.after(0, self._tick)
+        self._report(None)
         try:
             self._session.run(_FOR_EVER_MS, self._idle)
-        except Exception as error:
+        except (Exception, KeyboardInterrupt) as error:
             self._fail(error)
         while True:
             try:
@@ -98,7 +100,7 @@ class _Run:
         finally:
             self._phase = "running"
 
-    def _fail(self, error: Exception) -> None:
+    def _fail(self, error: BaseException) -> None:
         self._phase = "failed"
         self._outbox.send(error=self._session.describe(error)[-_MOST_TEXT:])
 
@@ -128,10 +130,10 @@ class _Run:
 
     def _report(self, camera: Camera | None) -> None:
         session, shot, inputs = self._session, self._shot, self._board.inputs
-        lit = camera and camera.best and camera.best.light.any()
-        puzzling = not lit and self._now_ms > _PATIENCE_MS and self._phase != "failed"
+        settled = self._now_ms > _PATIENCE_MS and self._phase != "failed"
         wired = camera.model.pins.values() if camera else ()
-        speed = (self._now_ms - self._reported_ms) / 1000 / (time.monotonic() - self._reported_s)
+        passed_ms = self._now_ms - self._reported_ms
+        speed = passed_ms / 1000 / (time.monotonic() - self._reported_s) if passed_ms else 1
         self._reported_s, self._reported_ms = time.monotonic(), self._now_ms
         self._outbox.send(
             status={
@@ -141,7 +143,7 @@ class _Run:
                 "speed": speed,
                 "refresh_hz": shot and shot.refresh_hz,
                 "current_ma": camera and shot and session.config and estimate_ma(shot, camera.model, session.config),
-                "notes": session.why_dark() if puzzling else session.disagreements,
+                "notes": session.notes() if settled else session.disagreements,
                 "rules": broken_rules(session.violations),
                 "buttons": sorted(pin for pin in inputs.pins if pin not in wired),
                 "sliders": sorted(inputs.adcs),
@@ -180,17 +182,19 @@ def _tell_of_files(stage: Stage, outbox: _Outbox) -> None:
     sys.addaudithook(audit)
 
 
-def _warm_up() -> None:
-    """What any run needs, and would otherwise do after the file was saved."""
+def _warm_up(orders: io.BufferedReader) -> None:
+    """Until there are orders, do what any run needs and would otherwise do after the file was saved."""
+    waiting = threading.Thread(target=orders.peek, daemon=True)
+    waiting.start()
     numba.njit(lambda: None)()
-    for file in paths.LIB.rglob("*.py"):
+    for file in itertools.takewhile(lambda _: waiting.is_alive(), paths.LIB.rglob("*.py")):
         with contextlib.suppress(SyntaxError):  # assembler
             compile_source(file.read_bytes(), str(file))
 
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's business
-    outbox, orders = _Outbox(sys.stdout), sys.stdin.buffer
+    outbox, orders = _Outbox(sys.stdout), open(sys.stdin.fileno(), "rb", closefd=False)
     inputs: queue.SimpleQueue = queue.SimpleQueue()
     sys.stdout, sys.stdin = outbox, io.StringIO()
 
@@ -206,7 +210,7 @@ def main() -> None:
             time.sleep(0.1)
 
     if "--spare" in sys.argv:
-        _warm_up()
+        _warm_up(orders)
     with compiler_watch() as compiling:
         try:
             stage = pickle.load(orders)
