@@ -91,7 +91,7 @@ def test_a_late_address_leaves_a_ghost():
 
 
 def test_double_edge_and_back():
-    wave = SpwmWave().command(2)
+    wave = SpwmWave().send([0] * 4, 2).wait(50)
     wave.double_edge = True
     wave.configure().upload(IMAGE).vsync().light()
     assert grey(wave.cycle()) == pytest.approx(IMAGE) and wave.model.double_edge
@@ -122,6 +122,12 @@ def test_double_edge_and_back():
 )
 def test_rules(mode, act, rule):
     assert act(ready(mode)).rules() == ({rule} if rule else set())
+
+
+@pytest.mark.parametrize(("width", "period", "broken"), [(32, 54, True), (32, 55, False), (16, 40, False)])
+def test_sdo_limits_the_clock_of_a_chain(width, period, broken):
+    wave = SpwmWave(width=width).put(11, 1, 20).put(11, 0, period - 20).put(11, 1, 20)
+    assert wave.rules() == ({"chain-clock"} if broken else set())
 
 
 def test_only_the_dp3264s_lacks_sdr():

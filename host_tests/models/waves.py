@@ -125,7 +125,7 @@ class SpwmWave(PanelWave):
         for index, bits in enumerate(word):
             self.put(0, self.level & 0xFC0 | bits | (index >= len(word) - latch_clocks) << LAT, 25, count=LAT + 1)
             if self.double_edge:
-                self.put(CLK, not self.level >> CLK & 1, 25)
+                self.put(CLK, not self.level >> CLK & 1, 30)
             else:
                 self.times += self.now, self.now + 50_000
                 self.levels += self.level | 1 << CLK, self.level

@@ -27,9 +27,10 @@ class Limits(NamedTuple):
     latch_width: float
     oe_low: float
     oe_high: float
+    chain_clock: float = 0  # between two shifts: a chip's delay from CLK to SDO, and the next one's set-up
 
 
-_RATE, _HIGH, _LOW, _SETUP, _HOLD, _LE_SETUP, _LE_HOLD, _LE_WIDTH, _OE_LOW, _OE_HIGH = range(10)
+_RATE, _HIGH, _LOW, _SETUP, _HOLD, _LE_SETUP, _LE_HOLD, _LE_WIDTH, _OE_LOW, _OE_HIGH, _CHAIN = range(11)
 
 # An event is (kind, time, value, edges, shifted, clocks, period): `shifted` counts all bits taken so far, `clocks` all
 # rising edges, `edges` both edges since LE rose, and `period` is the latest clock period.
@@ -114,6 +115,7 @@ def _follow(
                 state[_FELL] = time
             state[_EDGES] += 1
             if now & clk or state[_DOUBLE]:
+                check(_CHAIN, time, _SAMPLED)
                 check(_SETUP, time, _DATA_AT)
                 check(_LE_SETUP, time, _LE_AT)
                 bits[bit_count] = _gather(before, data_pins)

@@ -36,7 +36,7 @@ class _Detection:
 
 
 class Dp3246b(LatchedPanel):
-    limits = Limits(40, 20, 20, 5, 5, 5, 5, 20, 50, 50)
+    limits = Limits(40, 20, 20, 5, 5, 5, 5, 20, 50, 50, chain_clock=30 + 5)
     data_widths = (3, _LAST_OF_ROW, _LAST_OF_FRAME)
     oe_delay = 135 * NS  # the slowest OE and the typical LE leave the least room
     latch_delay = 80 * NS

@@ -14,8 +14,8 @@ _RESTARTED_BY_VSYNC = (spwm.FRAME_SYNC, spwm.LOW_GREY)
 
 
 class Dp3365s(RowPulsePanel):
-    # The datasheet gives only the clock rate. The other times are those of the same maker's DP3246B.
-    limits = bus.Limits(40, 20, 20, 5, 5, 5, 5, 20, 0, 0)
+    # The datasheet gives only the clock rate and SDO's delay. The other times are those of the same maker's DP3246B.
+    limits = bus.Limits(40, 20, 20, 5, 5, 5, 5, 20, 0, 0, chain_clock=50 + 5)
     _write_widths = (_WR_CFG,)
 
     def __init__(self, config: dict[str, Any], seed: int) -> None:

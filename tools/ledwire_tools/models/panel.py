@@ -63,7 +63,8 @@ class Panel(Listener):
             raise ValueError(f"rows={rows!r} has no model; allowed: {', '.join(ROW_DRIVERS)}")
         self._row_driver = ROW_DRIVERS[rows](self.wiring.scan, self._rng, self._report)
         self._rows = self._row_driver.select(0, 0)
-        self._bus = Bus(self._pins, self.limits, self.data_widths, self._random_word(), super()._report)
+        limits = self.limits if self.wiring.length > CHANNELS else self.limits._replace(chain_clock=0)
+        self._bus = Bus(self._pins, limits, self.data_widths, self._random_word(), super()._report)
 
     @property
     def pins(self) -> dict[str, int]:
