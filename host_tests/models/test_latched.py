@@ -108,6 +108,14 @@ def test_c8135qp_gain_through_a_register_map():
     assert [command[1:] for command in wave.model.commands] == [(11, 23 << 4), (12, 2)]
 
 
+def test_a_current_counts_once_it_flows():
+    assert PanelWave("dp3246b", rext_ohm=500).pulse().rules() == {"over-current"}
+    wave = PanelWave("dp3246b", rext_ohm=500).write(0x7F, 11).pulse()
+    assert not wave.rules() and wave.write(0xFF, 11).pulse().rules() == {"over-current"}
+    wave = PanelWave("c8135qp", rext_ohm=400, register_map={"gain": (11, 0)}).write(53, 11).pulse()
+    assert not wave.rules() and wave.write(54, 11).pulse().rules() == {"over-current"}
+
+
 def test_the_refresh_is_found_among_its_passes():
     wave = PanelWave().scan(IMAGE, [1])
     for _ in range(3):

@@ -41,6 +41,7 @@ class Dp3246b(LatchedPanel):
     oe_delay = 135 * NS  # the slowest OE and the typical LE leave the least room
     latch_delay = 80 * NS
     has_second_latch = True
+    most_ma = 35
 
     def __init__(self, config: dict[str, Any], seed: int) -> None:
         super().__init__(config, seed)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from . import bus, spwm
-from .dp3365s_registers import NEEDED, SHARED_BITS, Fields
+from .dp3365s_registers import MOST_MA, NEEDED, SHARED_BITS, Fields
 from .leds import Floats
 from .panel import Values
 from .row_pulses import W4, W12, RowPulsePanel
@@ -23,6 +23,8 @@ class Dp3365s(RowPulsePanel):
         self._registers = {0x03: self._in_every_chip(0x3F)}
         self._fields = Fields(self.chip, self._registers)
         self._running = False
+        if self.chip == "dp3365s":
+            self.most_ma = MOST_MA
 
     def _command(self, time: int, width: int, edges: int, values: Values) -> None:
         has_modes = self.chip != "dp3264s"
@@ -57,6 +59,7 @@ class Dp3365s(RowPulsePanel):
         self._swap(time)
 
     def _current(self, time: int) -> Floats:
+        self._check_current(time)
         for fault in self._fields.faults():
             self._report(time, *fault)
         return self._fields.current_share()

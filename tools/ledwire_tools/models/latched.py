@@ -29,6 +29,7 @@ class LatchedPanel(Panel):
         self._latched = self._random_word()
         self._leds = leds.Leds(self.wiring.shape, self._latched, self._rows, self._report)
         self._widening = 0
+        self._current_checked = False
         self._open_pulse: tuple[int, int, bytes] | None = None
         self._dark_from = LONG_AGO
         self._pulses: deque[Pulse] = deque(maxlen=_RECENT_PULSES)
@@ -136,6 +137,9 @@ class LatchedPanel(Panel):
                         self._latch(time, 0, self._bus.word(shifted))
 
     def _oe_fell(self, time: int, clocks: int) -> None:
+        if not self._current_checked:
+            self._current_checked = True
+            self._check_current(time)
         start = time + self.oe_delay
         if self._second_latch:
             self._leds.changes.append((start, leds.WORD, self._latched))
@@ -170,6 +174,7 @@ class LatchedPanel(Panel):
 
     def _set_current(self, time: int, share: leds.Floats) -> None:
         """`share` is each chip's current as a share of the most that it can give."""
+        self._current_checked = False
         self._leds.changes.append((time, leds.CURRENT, np.repeat(share, CHANNELS, axis=0)))
 
     @abstractmethod

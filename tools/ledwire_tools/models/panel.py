@@ -41,6 +41,7 @@ def only_row(rows: int) -> int:
 class Panel(Listener):
     limits: Limits
     data_widths: tuple[int, ...]
+    most_ma = float("inf")  # the absolute maximum, where it is known
 
     def __init__(self, config: dict[str, Any], seed: int) -> None:
         super().__init__()
@@ -118,6 +119,10 @@ class Panel(Listener):
     def _highest_ma(self) -> float | None:
         currents = self._current_ma()
         return None if currents is None or np.isnan(currents).all() else float(np.nanmax(currents))
+
+    def _check_current(self, time: int) -> None:
+        if (current := self._highest_ma() or 0) > self.most_ma:
+            self._report(time, "over-current", f"{current:.3g} mA; the absolute maximum is {self.most_ma:g}")
 
     def _random_word(self) -> bytes:
         return self._rng.integers(1 << self.wiring.lines, size=self.wiring.length, dtype=np.uint8).tobytes()

@@ -61,6 +61,7 @@ class C8135qp(LatchedPanel):
     oe_delay = 40 * NS
     latch_delay = 40 * NS
     has_second_latch = True
+    most_ma = 40
 
     def __init__(self, config: dict[str, Any], seed: int) -> None:
         super().__init__(config, seed)
