@@ -194,7 +194,13 @@ def test_the_upper_registers_stretch_the_timing():
 
 @pytest.mark.parametrize(
     ("changes", "rule"),
-    [({0x0B: 0xA0}, "reserved-bits"), ({0x13: 0x44}, "grey-offset"), ({0x16: 8}, "grey-offset"), ({0x13: 0x43}, None)],
+    [
+        ({0x0B: 0xA0}, "reserved-bits"),
+        ({0x13: 0x44}, "grey-offset"),
+        ({0x16: 8}, "grey-offset"),
+        ({0x17: None}, "unwritten-register"),
+        ({0x13: 0x43}, None),
+    ],
 )
 def test_values_outside_the_vendors_map(changes, rule):
     assert ready(changes).cycle(1).rules() == ({rule} if rule else set())

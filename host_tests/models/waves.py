@@ -111,6 +111,7 @@ class SpwmWave(PanelWave):
     """A small DP3365S panel on a steady 10 MHz clock: 4 lines, 4 groups, 16 GCLKs a line, so 64 levels."""
 
     REGISTERS = {0x02: 3, 0x03: 3, 0x04: 3, 0x05: 0x00, 0x06: 0, 0x08: 0xFF, 0x0C: 0x08}
+    REGISTERS |= dict.fromkeys((0x09, 0x0B, 0x0E, 0x0F, *range(0x12, 0x18)), 0)
 
     def __init__(self, chip="dp3365s", width=32, height=8, **options):
         super().__init__(chip, width, height, **options)

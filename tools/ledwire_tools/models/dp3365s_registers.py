@@ -11,6 +11,13 @@ from .panel import Values
 NEEDED = (0x02, 0x04, 0x05, 0x06, 0x08, 0x0C)  # these shape the light and have no published reset value
 # All chips follow one ROW line, so they must agree in these.
 SHARED_BITS = {0x02: 0x3F, 0x03: 0x7F, 0x04: 0x7F, 0x06: 0x07, 0x0C: 0xC0, 0x0F: 0x80, 0x12: 0x80, 0x14: 0x08}
+_UPPER = (
+    0x09,
+    0x0B,
+    0x0E,
+    0x0F,
+    *range(0x12, 0x18),
+)  # the DP3365S's current, grey range and row time hang on these too
 MOST_MA = 25  # the DP3365S's absolute maximum; those of its siblings are not known
 _VOLTS = 18  # across REXT, at a gain of 100 %
 
@@ -78,9 +85,11 @@ class Fields:
         return np.where(self._without_resistor, self.current_ma(None) / MOST_MA, self._gain / 2)
 
     def faults(self) -> Iterator[tuple[str, str]]:
-        """Rule and detail for each value that the vendor's software would never give a DP3365S."""
+        """Rule and detail for each way in which the vendor's software would never leave a DP3365S."""
         if not self._is_3365:
             return
+        if unwritten := [f"{n:02X}" for n in _UPPER if n not in self._registers or self._registers[n].min() < 0]:
+            yield "unwritten-register", f"registers {', '.join(unwritten)} still have their unknown reset values"
         if (self._knee > 4).any():
             yield "reserved-bits", f"knee level {self._knee.max()}; the highest is 4"
         offset = self._bits(0x17, 2) << 7 | self._bits(0x16, 3) << 6 | self._bits(0x13, 5, 0)
