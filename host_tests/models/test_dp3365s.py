@@ -21,7 +21,8 @@ def grey(wave):
 def test_light_is_the_picture(chip, mode):
     wave = ready({0x0C: mode << 6}, chip=chip, row_active_low=mode % 2 == 1).cycle()
     assert grey(wave) == pytest.approx(IMAGE)
-    assert (wave.model.frames[-1].grey == IMAGE).all() and not wave.rules()
+    assert (wave.model.frames[-1].grey == IMAGE).all()
+    assert wave.rules() == ({"reserved-bits"} if mode == 1 and chip.startswith("dp32") else set())
     assert wave.model.full_scale == pytest.approx(63 / (4 * 32))
 
 
@@ -187,6 +188,7 @@ def test_the_upper_registers_stretch_the_timing():
 
     assert (settings({0x17: 0x40}).pre_charge, settings({0x17: 0x50}).row_time) == (34, 34 + 34 + 16)
     assert settings({0x0F: 0x80}).groups == 132
+    assert settings({0x03: 0x43, 0x04: 0x43}, "dp3265s") == settings({})
     assert settings({0x0F: 0x80, 0x12: 0x80, 0x17: 0x50}, "dp3364s") == settings({})
     wave = ready({0x12: 0x80}, 2 * IMAGE).cycle()
     assert wave.light() == pytest.approx(ready().cycle().light()) and wave.model.grey_levels == 128

@@ -29,6 +29,7 @@ class Fields:
         self._chip = chip
         self._registers = registers
         self._is_3365 = chip == "dp3365s"
+        self._is_32xx = chip in ("dp3264s", "dp3265s")
 
     def _bits(self, number: int, high: int, low: int | None = None) -> Values:
         low = high if low is None else low
@@ -40,11 +41,11 @@ class Fields:
 
     @property
     def _groups(self) -> Values:
-        return (self._bit_of_3365(0x0F, 7) << 7 | self._bits(0x03, 6, 0)) + 1
+        return (self._bit_of_3365(0x0F, 7) << 7 | self._bits(0x03, 5 if self._is_32xx else 6, 0)) + 1
 
     @property
     def _line_code(self) -> Values:
-        return self._bit_of_3365(0x14, 3) << 7 | self._bits(0x04, 6, 0)
+        return self._bit_of_3365(0x14, 3) << 7 | self._bits(0x04, 5 if self._is_32xx else 6, 0)
 
     @property
     def _knee(self) -> Values:
@@ -85,7 +86,9 @@ class Fields:
         return np.where(self._without_resistor, self.current_ma(None) / MOST_MA, self._gain / 2)
 
     def faults(self) -> Iterator[tuple[str, str]]:
-        """Rule and detail for each way in which the vendor's software would never leave a DP3365S."""
+        """Rule and detail for each way in which the vendor's software would never leave the chip."""
+        if self._is_32xx and (self._bits(0x0C, 7, 6) == spwm.LOW_GREY).any():
+            yield "reserved-bits", "this chip has no low-grey mode"
         if not self._is_3365:
             return
         if unwritten := [f"{n:02X}" for n in _UPPER if n not in self._registers or self._registers[n].min() < 0]:
