@@ -179,6 +179,7 @@ def test_the_mode_without_a_resistor():
 def test_over_current():
     assert ready({0x08: 0xBF, 0x09: 0xE8, 0x0B: 0x8B, 0x0F: 0x20}).cycle(1).rules() == {"over-current"}
     assert ready({0x08: 0xBF}, rext_ohm=1000).cycle(1).rules() == {"over-current"}
+    assert ready({0x08: 0xBF}, chip="dp3364s", rext_ohm=1000).cycle(1).rules() == {"over-current"}
     assert not ready({0x08: 0xBF}, rext_ohm=1080).cycle(1).rules()
 
 

@@ -82,7 +82,7 @@ REFUSED = [
     ("dp3365s", {"registers": {3: 0, 4: 0x1A}}, "depth=13.*at most 6.*wrap"),
     ("dp3365s", {"registers": {8: 256}}, r"registers\[0x08\]=256"),
     ("dp3365s", {"registers": {12: 0x88}, "mode": "frame"}, "mode"),
-    ("dp3365s", {"row_clocks": 64}, "row_clocks=64.*a line takes 90"),
+    ("dp3365s", {"row_clocks": 48}, "row_clocks=48.*a line takes 47"),
     ("dp3365s", {"address_lead": 6, "rows": "sm5266"}, "address_lead=6"),
     ("dp3365s", {"mode": "fast"}, "low-grey"),
     ("dp3365s", {"repeats": 2}, "repeats=2"),

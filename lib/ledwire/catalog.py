@@ -20,9 +20,11 @@ _DP3246B = (
 )
 _DP3365S = (
     "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
-    "depth:int gamma:float brightness:float max_ma:float led_ma:float clock_hz:float refresh_hz:float backend:str "
-    "invert_clock:bool row_ns:int groups:int mode:str repeats:int row_clocks:int address_lead:int w12:str sdr:bool "
-    "double_edge:bool row_active_low:bool heal:bool rext_ohm:float gain:float open_removal:bool registers:own"
+    "depth:int gamma:own white_balance:own brightness:float max_ma:float led_ma:float clock_hz:float "
+    "refresh_hz:float backend:str invert_clock:bool row_ns:int groups:int mode:str repeats:int row_clocks:int "
+    "address_lead:int w12:str sdr:bool double_edge:bool row_active_low:bool heal:bool rext_ohm:float "
+    "no_resistor:bool current_ma:float gain:float knee:int deghost:bool blanking_level:int power_save:int "
+    "open_removal:bool table:str registers:own"
 )
 _FM6373 = (
     "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "

@@ -7,15 +7,16 @@ from micropython import const
 
 from ledwire.check import choice, flag
 from ledwire.display.resend import Resend
-from ledwire.display.spwm import SpwmPanel, checked_table, count, given_field, nearest_code
+from ledwire.display.spwm import SpwmPanel
 from ledwire.port import spwm_port
 from ledwire.records import Chip, Options, SpwmTiming
+from ledwire.registers import checked_table, count, given_field
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ledwire.display.spwm import Registers
     from ledwire.plan import Spec
     from ledwire.records import Layout, Pins, Segment, SpwmCommand, Tiles
+    from ledwire.registers import Registers
 
 # Commands, as clocks under LE.
 _DATA_LATCH = const(1)
@@ -43,7 +44,6 @@ class FM6373(SpwmPanel):
         "1CC1 1D0A 1E42 1F04 2008 2101 221C"
     )
     _GAIN = 0x1C
-    _GAIN_MASK = 0xFF
     _GAIN_CODES: "tuple[range, ...]" = (range(0x2A, 0x80), range(0xAA, 0x100))
 
     def __init__(
@@ -90,7 +90,7 @@ class FM6373(SpwmPanel):
             brightness=brightness, max_ma=max_ma, led_ma=led_ma, clock_hz=clock_hz, refresh_hz=refresh_hz,
             backend=backend, invert_clock=invert_clock, row_ns=row_ns,
         )  # fmt: skip
-        super().__init__(options, unknown)
+        super().__init__(options, unknown, registers)
         del self._given, self._timing, self._early
 
     def _plan(self, spec: "Spec") -> Resend:
@@ -114,16 +114,13 @@ class FM6373(SpwmPanel):
         return [segment for key in keys for segment in self._word([key] * 3)]
 
     def _command(self, register: int) -> "SpwmCommand":
-        return register, self._word([register << 8 | value for value in self._table[register]])
+        return register, self._word([register << 8 | value for value in self._values(register)])
 
     def _cycle(self) -> int:
         return (max(self._table[_GROUPS]) & 0x7F) + 1
 
     def _gain_of(self, value: int) -> float:
         return (value - 127) / 64 if value & 0x80 else value * 0.00525
-
-    def _put_gain(self, gain: float) -> None:
-        self._put(self._GAIN, self._GAIN_MASK, nearest_code(gain, self._GAIN_CODES, self._gain_of))
 
 
 class ICND2055(FM6373):

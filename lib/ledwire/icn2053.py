@@ -7,15 +7,16 @@ from micropython import const
 
 from ledwire.check import choice, integer
 from ledwire.display.resend import Resend
-from ledwire.display.spwm import SpwmPanel, checked_table, count, given_field, nearest_code
+from ledwire.display.spwm import SpwmPanel
 from ledwire.port import spwm_port
 from ledwire.records import Chip, Options, SpwmTiming
+from ledwire.registers import checked_table, count, given_field
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ledwire.display.spwm import Registers
     from ledwire.plan import Spec
     from ledwire.records import Layout, Pins, Segment, SpwmCommand, Tiles
+    from ledwire.registers import Registers
 
 # Commands, as clocks under LE.
 _DATA_LATCH = const(1)
@@ -36,6 +37,8 @@ class ICN2053(SpwmPanel):
     _TABLE: "tuple[int | tuple[int, int, int], ...]" = (0x0070, (0x7DDB, 0x71DB, 0x5DDB), 0x4047, 0x0E40, 0x0008)
     _SCAN_FIELD = (8, 31)  # rows - 1 in register 1: its lowest bit and highest value
     _GAIN = 2  # 8:1 the gain in 128ths, and a quarter of that without bit 9
+    _GAIN_MASK = 0x3FE
+    _GAIN_CODES: "tuple[range, ...]" = (range(0x080, 0x200, 2), range(0x280, 0x400, 2))
 
     def __init__(
         self, width: int, height: int, pins: "Pins", *,
@@ -77,7 +80,7 @@ class ICN2053(SpwmPanel):
             clock_hz=self._CLOCK_HZ if clock_hz is None else clock_hz, refresh_hz=refresh_hz, backend=backend,
             invert_clock=invert_clock, row_ns=row_ns,
         )  # fmt: skip
-        super().__init__(options, unknown)
+        super().__init__(options, unknown, registers)
         del self._given, self._timing
 
     def _plan(self, spec: "Spec") -> Resend:
@@ -97,7 +100,7 @@ class ICN2053(SpwmPanel):
         """The whole table goes out as one."""
         segments: list[Segment] = []
         for number, latch in enumerate(self._WRITES, 1):
-            segments += [(32, _PRE_ACT, None), (self._clocks, latch, self._table[number])]
+            segments += [(32, _PRE_ACT, None), (self._clocks, latch, self._values(number))]
         return 0, segments + [(32, 0, None)]
 
     def _commands(self) -> "list[SpwmCommand]":
@@ -108,11 +111,6 @@ class ICN2053(SpwmPanel):
 
     def _gain_of(self, value: int) -> float:
         return (value >> 1 & 0xFF) / (128 if value & 0x200 else 512)
-
-    def _put_gain(self, gain: float) -> None:
-        self._put(
-            self._GAIN, 0x3FE, nearest_code(gain, (range(0x080, 0x200, 2), range(0x280, 0x400, 2)), self._gain_of)
-        )
 
 
 class FM6353(ICN2053):

@@ -86,6 +86,7 @@ class Options(Record):
     data_active_low: bool = False
     blank_ns: int = 100
     split: "int | None" = None
+    own: "Any" = None  # whatever else the chip's `_plan` needs, and need not be kept
 
 
 class SpwmTiming(Record):
@@ -121,6 +122,8 @@ class SpwmTiming(Record):
     may_repeat: bool = False  # whether a frame can be shown several times between two VSYNCs
     dead_time: int = 0  # grey clocks in a line that give no light
     longest_line: int = 0
+    most_groups: int = 128
+    half_lines: bool = False  # whether white fills only half of a short line, as some chips end one at 128
     line_length: "int | None" = None
     multiplier: "int | None" = None
     repeats: "int | None" = None

@@ -5,8 +5,9 @@ All of this rests on one report.
 
 from micropython import const
 
-from ledwire.display.spwm import given_field, nearest_code
+from ledwire.display.spwm import nearest_code
 from ledwire.icn2053 import ICN2053
+from ledwire.registers import given_field
 
 _VSYNC = const(3)
 
@@ -21,6 +22,7 @@ class SM16380SC(ICN2053):
     _TABLE = (0xE030, 0x0001, (0x10A3, 0x1463, 0x1063), 0x0000, 0x0000, (0x0005, 0x0019, 0x002E), 0x0000)
     _SCAN_FIELD = (7, 63)
     _GAIN = 1
+    _GAIN_CODES = ()  # its formula is a guess, which brightness must not rest on
 
     def _pulses(self) -> int:
         mode = given_field(self._given, "mode", 1, 13, 3, 0)

@@ -1,37 +1,68 @@
 """What all S-PWM panels share: a table of registers by colour, and a current gain in one of them."""
 
-from ledwire.check import integer, number, refuse
+from ledwire.check import number
 from ledwire.display.panel import Panel
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Mapping, Sequence
+    from collections.abc import Callable, Sequence
+    from typing import Any
 
-    from ledwire.records import SpwmCommand
-
-    Registers = Mapping[int, int | Sequence[int]]
-    Table = dict[int, tuple[int, ...]]  # register: (red, green, blue)
+    from ledwire.records import Options, SpwmCommand
+    from ledwire.registers import Table
 
 
 class SpwmPanel(Panel):
-    """A chip's class fills `_table`, names the register of its gain as `_GAIN`, and has these methods:
+    """A chip's class fills `_table` with the settings at full brightness, and has these methods:
 
-    _command(register)  what writes that register from the table
+    _command(register)  what writes that register's `_values`
     _gain_of(value)     the gain that a value of the gain's register stands for
-    _put_gain(gain)     checks a gain, and puts the nearest that the chip has into the table
     """
 
-    _GAIN: int
+    _GAIN: int  # its register
+    _GAIN_MASK = 0xFF
+    _GAIN_CODES: "Sequence[range]" = ()  # that the vendor uses, by rising gain. Without them, only the values dim
     _table: "Table"
 
     if TYPE_CHECKING:
 
         def _command(self, register: int) -> SpwmCommand: ...
         def _gain_of(self, value: int) -> float: ...
-        def _put_gain(self, gain: float) -> None: ...
+
+    def __init__(self, options: "Options", unknown: "dict[str, object]", registers: object) -> None:
+        """A gain that the user gave as a register stays as it is.
+
+        So does one under `max_ma`: a rise would take effect before the values can follow, and overshoot.
+        """
+        self._dims = options.max_ma is None and not (isinstance(registers, dict) and self._GAIN in registers)
+        super().__init__(options, unknown)
 
     def _put(self, register: int, mask: int, bits: int) -> None:
         self._table[register] = tuple(value & ~mask | bits for value in self._table.get(register, (0, 0, 0)))
+
+    def _put_gain(self, gain: float) -> None:
+        self._put(self._GAIN, self._GAIN_MASK, nearest_code(gain, self._GAIN_CODES, self._gain_of))
+
+    def _values(self, register: int) -> "tuple[int, ...]":
+        """What the chips get. Gains that differ by colour are not dimmed, as their steps would tint the greys."""
+        values, gain_of = self._table[register], self._gain_of
+        if register == self._GAIN and self._dims and min(map(gain_of, values)) == self.gain:
+            wanted = self.gain * self._brightness
+            for codes in self._GAIN_CODES:
+                if gain_of(codes[-1]) >= wanted:
+                    while len(codes) > 1:  # down to the lowest that is enough
+                        half = len(codes) >> 1
+                        codes = codes[:half] if gain_of(codes[half - 1]) >= wanted else codes[half:]
+                    if gain_of(codes[0]) < self.gain:
+                        return tuple(value & ~self._GAIN_MASK | codes[0] for value in values)
+                    break
+        return values
+
+    def _gain_share(self) -> float:
+        return max(map(self._gain_of, self._values(self._GAIN))) / self.gain if self.gain else 1
+
+    def _gain_commands(self) -> "list[SpwmCommand]":
+        return [self._command(self._GAIN)]
 
     def _commands(self) -> "list[SpwmCommand]":
         return [self._command(register) for register in sorted(self._table)]
@@ -42,22 +73,31 @@ class SpwmPanel(Panel):
     @property
     def registers(self) -> "Table":
         """What each register holds, as (red, green, blue)."""
-        return dict(self._table)
+        return {register: self._values(register) for register in self._table}
 
     @property
     def gain(self) -> float:
-        """The current gain, with 1 for 100 %; of the strongest colour, if they differ."""
+        """The current gain at full brightness, with 1 for 100 %; of the strongest colour, if they differ."""
         return max(map(self._gain_of, self._table[self._GAIN]))
 
     @gain.setter
     def gain(self, value: float) -> None:
-        self._check_live()
+        self._write("gain", value)
+
+    def _set(self, name: str, value: "Any") -> int:
+        """Check a setting and put it into the table. Gives its register."""
         self._put_gain(value)
-        self._send([self._command(self._GAIN)])
+        return self._GAIN
 
-
-def count(name: str, value: "int | None", most: int) -> "int | None":
-    return None if value is None else integer(name, value, 1, most)
+    def _write(self, name: str, value: object) -> None:
+        """A setting that is refused, or cannot be sent, is not kept."""
+        self._check_live()
+        before = dict(self._table)
+        try:
+            self._send([self._command(self._set(name, value))])
+        except Exception:
+            self._table = before
+            raise
 
 
 def nearest_code(gain: float, codes: "Sequence[range]", gain_of: "Callable[[int], float]") -> int:
@@ -65,37 +105,3 @@ def nearest_code(gain: float, codes: "Sequence[range]", gain_of: "Callable[[int]
     least, most = gain_of(codes[0][0]), gain_of(codes[-1][-1])
     number("gain", gain, min(least, round(least, 2)), max(most, round(most, 2)))
     return min((code for each in codes for code in each), key=lambda code: abs(gain_of(code) - gain))
-
-
-def checked_table(registers: "Registers | None", first: int = 0, last: int = 255, most: int = 255) -> "Table":
-    """Registers from `first` to `last`, each with one value or three, as a table."""
-    if registers is None:
-        return {}
-    if not isinstance(registers, dict):
-        raise refuse("registers", registers, "a dict from register to a value or to (red, green, blue)")
-    table = {}
-    for register, values in registers.items():
-        name = "registers[0x%02X]" % integer("register", register, first, last)
-        if not isinstance(values, (tuple, list)):
-            values = (values,) * 3
-        if len(values) != 3:
-            raise refuse(name, values, "one value, or three for red, green and blue")
-        table[register] = tuple(integer(name, value, 0, most) for value in values)
-    return table
-
-
-def given_field(
-    given: "Table", name: str, register: int, shift: int, mask: int, more: int, value: "int | None" = None,
-    shown: object = None,
-) -> "int | None":  # fmt: skip
-    """The field + `more`, if the user gave its register; else `value`, with which it must agree."""
-    if register not in given:
-        return value
-    found = [(bits >> shift & mask) + more for bits in given[register]]
-    if found != [found[0] if value is None else value] * 3:
-        allowed = "the same %s for all colours%s" % (
-            name,
-            "" if value is None else ", and %r as given" % (shown or value),
-        )
-        raise refuse("registers[0x%02X]" % register, given[register], allowed)
-    return found[0]

@@ -190,12 +190,12 @@ def _fit_cycles(spec: "Spec", timing: "SpwmTiming", needs: _Needs) -> RowTiming:
 
 
 def _grey_range(depth: int, timing: "SpwmTiming") -> "tuple[int, int]":
-    """Groups and line length. Up to 14 bits, only half of each line counts: some chips end a line at 128."""
+    """Groups and line length."""
     levels, line = 1 << depth, timing.line_length
-    groups = timing.groups or max(1, min(128, levels // min(line or 128, 128)))
+    groups = timing.groups or max(1, min(timing.most_groups, levels // min(line or 128, 128)))
     if not line:
         share = -(-levels // groups)
-        line = min(1024, max(4, (2 * share if share <= 128 else share) + 3 & ~3))
+        line = min(1024, max(4, (2 * share if timing.half_lines and share <= 128 else share) + 3 & ~3))
     room = groups * min(line, timing.longest_line)
     if room < levels:
         reason = "at most %d: %d groups of this line length hold %d levels, and higher values would wrap"

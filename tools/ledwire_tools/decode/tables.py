@@ -6,7 +6,7 @@ from ledwire_tools.decode.listing import Word
 # scan register is left out. Within a family, the commoner chips come first.
 _T1 = "03: 3F 3F 04 42 00 BF 60 BE 8B 08 12 11: 00"
 _TABLES = {
-    "dp3365s": ["03: 3F 1F 04 42 00 BF 68 BE 28 54 08 28 20 11: 80 00 00 00 00 00 00", _T1],
+    "dp3365s": ["03: 3F 1F 04 42 00 BF 68 BE 28 54 08 28 20 11: 80 00 00 00 00 00 00"],
     "dp3364s": [
         "03: 3F 1F 04 42 00 BF 68 BE 28 98 08 08 20 00 00 00 00 00 00",
         "03: 3F 1A 04 39 00 7F 68 BE 28 58 08 08 20 15: 00",

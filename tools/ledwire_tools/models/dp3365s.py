@@ -10,20 +10,22 @@ from .row_pulses import W4, W12, RowPulsePanel
 from .spwm_panel import PRE_ACT, VSYNC
 
 _DDR, _WR_CFG, _SDR = 2, 5, 15
+_CHAIN_NS = {"dp3365s": 50 + 5, "dp3364s": 15 + 5}  # from CLK to SDO, and the set-up time
 _RESTARTED_BY_VSYNC = (spwm.FRAME_SYNC, spwm.LOW_GREY)
 
 
 class Dp3365s(RowPulsePanel):
     # The datasheet gives only the clock rate and SDO's delay. The other times are those of the same maker's DP3246B.
-    limits = bus.Limits(40, 20, 20, 5, 5, 5, 5, 20, 0, 0, chain_clock=50 + 5)
+    limits = bus.Limits(40, 20, 20, 5, 5, 5, 5, 20, 0, 0)
     _write_widths = (_WR_CFG,)
 
     def __init__(self, config: dict[str, Any], seed: int) -> None:
+        self.limits = self.limits._replace(chain_clock=_CHAIN_NS.get(config["chip"], 0))
         super().__init__(config, seed)
         self._registers = {0x03: self._in_every_chip(0x3F)}
         self._fields = Fields(self.chip, self._registers)
         self._running = False
-        if self.chip == "dp3365s":
+        if self.chip in ("dp3365s", "dp3364s"):
             self.most_ma = MOST_MA
 
     def _command(self, time: int, width: int, edges: int, values: Values) -> None:

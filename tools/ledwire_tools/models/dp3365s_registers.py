@@ -11,14 +11,8 @@ from .panel import Values
 NEEDED = (0x02, 0x04, 0x05, 0x06, 0x08, 0x0C)  # these shape the light and have no published reset value
 # All chips follow one ROW line, so they must agree in these.
 SHARED_BITS = {0x02: 0x3F, 0x03: 0x7F, 0x04: 0x7F, 0x06: 0x07, 0x0C: 0xC0, 0x0F: 0x80, 0x12: 0x80, 0x14: 0x08}
-_UPPER = (
-    0x09,
-    0x0B,
-    0x0E,
-    0x0F,
-    *range(0x12, 0x18),
-)  # the DP3365S's current, grey range and row time hang on these too
-MOST_MA = 25  # the DP3365S's absolute maximum; those of its siblings are not known
+_UPPER = (0x09, 0x0B, 0x0E, 0x0F, *range(0x12, 0x18))  # a DP3365S's current, greys and row time hang on these too
+MOST_MA = 25  # the absolute maximum of the DP3365S and DP3364S; those of the other two are not known
 _VOLTS = 18  # across REXT, at a gain of 100 %
 
 

@@ -1,0 +1,48 @@
+"""Checks what a user gives for an S-PWM chip's registers. Only a constructor needs it."""
+
+from ledwire.check import integer, refuse
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Mapping, Sequence
+
+    Registers = Mapping[int, int | Sequence[int]]
+    Table = dict[int, tuple[int, ...]]  # register: (red, green, blue)
+
+
+def count(name: str, value: "int | None", most: int) -> "int | None":
+    return None if value is None else integer(name, value, 1, most)
+
+
+def checked_table(registers: "Registers | None", first: int = 0, last: int = 255, most: int = 255) -> "Table":
+    """Registers from `first` to `last`, each with one value or three, as a table."""
+    if registers is None:
+        return {}
+    if not isinstance(registers, dict):
+        raise refuse("registers", registers, "a dict from register to a value or to (red, green, blue)")
+    table = {}
+    for register, values in registers.items():
+        name = "registers[0x%02X]" % integer("register", register, first, last)
+        if not isinstance(values, (tuple, list)):
+            values = (values,) * 3
+        if len(values) != 3:
+            raise refuse(name, values, "one value, or three for red, green and blue")
+        table[register] = tuple(integer(name, value, 0, most) for value in values)
+    return table
+
+
+def given_field(
+    given: "Table", name: str, register: int, shift: int, mask: int, more: int, value: "int | None" = None,
+    shown: object = None,
+) -> "int | None":  # fmt: skip
+    """The field + `more`, if the user gave its register; else `value`, with which it must agree."""
+    if register not in given:
+        return value
+    found = [(bits >> shift & mask) + more for bits in given[register]]
+    if found != [found[0] if value is None else value] * 3:
+        allowed = "the same %s for all colours%s" % (
+            name,
+            "" if value is None else ", and %r as given" % (shown or value),
+        )
+        raise refuse("registers[0x%02X]" % register, given[register], allowed)
+    return found[0]
