@@ -20,15 +20,16 @@ def gamma_levels(gamma: "float | str", depth: int, white_balance: "Sequence[floa
     """One set for all colours; or with a white balance, one each for red, green and blue."""
     if gamma != "cie" and not (type(gamma) in (int, float) and 0.2 <= gamma <= 5):  # type: ignore[operator]
         raise refuse("gamma", gamma, 'a number from 0.2 to 5, or "cie"')
-    shares = _shares(white_balance)
-    levels, at = array("H", bytes(2 * SET * len(shares))), 0
-    for share in shares:
+    levels = array("H")
+    for share in _shares(white_balance):
         top = ((1 << depth) - 1) * share
         for most in (255, 31, 63):
-            factor = top if isinstance(gamma, str) else top / most**gamma
-            for value in range(most + 1):
-                levels[at] = round((_cie(value / most) if isinstance(gamma, str) else value**gamma) * factor)
-                at += 1
+            if isinstance(gamma, str):
+                made = [round(_cie(value / most) * top) for value in range(most + 1)]
+            else:
+                factor = top / most**gamma
+                made = [int(value**gamma * factor + 0.5) for value in range(most + 1)]
+            levels.extend(array("H", made))
     return levels
 
 
