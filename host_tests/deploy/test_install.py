@@ -69,6 +69,24 @@ def test_only_ledwires_stale_files_go(plug, tmp_path, capsys):
     assert all(files[f"/{name}"] == text.encode() for name, text in mine.items())
 
 
+def test_an_install_over_an_older_layout_removes_what_has_moved(plug, tmp_path):
+    plug()
+    moved = ("config.mpy", "core/setup.mpy", "core/__init__.py", "port/tape.py", "port/rp2_scan.mpy")
+    put(tmp_path, {f"lib/ledwire/{name}": "" for name in (*moved, "boards/__init__.mpy", "boards/mine.py")})
+    assert main(["install", *STRIP_ARGS]) == 0
+    ours = {"/main.py", "/ledwire.json", "/lib/ledwire/installed.txt", *build.library("armv6m")}
+    assert files_in(tmp_path).keys() - ours == {"/lib/ledwire/boards/mine.py"}
+    assert not (tmp_path / "lib/ledwire/core").exists()
+
+
+def test_a_failed_install_leaves_the_display_before_it_lit(plug, tmp_path, capsys):
+    wire = plug(PANEL)
+    assert main(["install", *PANEL_ARGS]) == 0
+    wire.board.soft_reset()  # as connecting does
+    assert main(["install", *PANEL_ARGS, "--set", "depth=40", "--replace-config"]) == 1
+    assert "depth=40" in capsys.readouterr().err and shows(wire.board, wire.board.globals["display"])
+
+
 def test_the_users_files_are_replaced_only_when_asked_and_then_kept(plug, tmp_path, monkeypatch, capsys):
     plug()
     put(tmp_path, {"main.py": "mine", "main.py.bak": "older", "ledwire.json": "{my config"})

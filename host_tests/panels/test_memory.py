@@ -1,0 +1,62 @@
+"""Large panels on the stock firmware of the Pico and the Pico W. Their figures are the benchmark's affair."""
+
+import re
+
+import pytest
+from ledwire_tools.bundler.bundle import Bundle
+from ledwire_tools.emulator import DeviceError, FirmwareMissing
+from ledwire_tools.emulator.firmware import find_pico_w_firmware
+from support.ports import SLOW
+
+LARGE = {"chip": "dp3246b", "width": 128, "height": 64, "pins": "pico_w"}
+BY_CLASS = "from ledwire.dp3246b import DP3246B\npanel = DP3246B(128, 64, 'pico_w')"
+BY_CONFIG = f"import ledwire\npanel = ledwire.open({LARGE})"
+
+
+def pico_w(version):
+    try:
+        return find_pico_w_firmware(version)
+    except FirmwareMissing as error:
+        pytest.skip(str(error))
+
+
+def assert_lit(pico):
+    pico.exec("panel.fill(0xF800)\npanel.show()")
+    pico.run_ms(4)
+    light = pico.expose(4)
+    assert light[..., 0].all() and not light[..., 1:].any() and not pico.violations
+
+
+@pytest.mark.parametrize(
+    ("version", "start"),
+    [("1.23.0", BY_CONFIG), ("1.25.0", BY_CLASS), *[("1.23.0", BY_CLASS), ("1.25.0", BY_CONFIG)] * SLOW],
+    ids=lambda value: value.split()[0],
+)
+def test_a_pico_w_has_a_block_for_tls_beside_128x64(make_pico, version, start):
+    pico = make_pico(LARGE, uf2=pico_w(version), fast=True)
+    pico.exec(start)
+    assert pico.exec("print(len(bytearray(32 * 1024)))").strip() == "32768"
+    assert_lit(pico)
+
+
+def test_a_compiled_bundle_starts_128x64_on_a_pico(make_pico):
+    pico = make_pico(LARGE, lib=None, files={"leds.mpy": Bundle("dp3246b", "rp2").compiled("leds.py")}, fast=True)
+    pico.exec(BY_CLASS.replace("ledwire.dp3246b", "leds"))
+    assert_lit(pico)
+
+
+@pytest.mark.skipif(not SLOW, reason="it plans the panel five times; set LEDWIRE_SLOW=1")
+def test_what_a_memory_error_says_would_fit_does(make_pico):
+    pico = make_pico(LARGE, uf2=pico_w("1.25.0"), fast=True)
+    with pytest.raises(DeviceError, match="MemoryError.*depth=.*double_buffer=False") as caught:
+        pico.exec(f"mine = bytearray(60_000)\n{BY_CLASS}")
+    for advice in re.findall(r"(\w+=\w+) would fit", str(caught.value)):
+        pico.exec(f"panel = DP3246B(128, 64, 'pico_w', {advice})")
+        assert_lit(pico)
+        pico.exec("panel.deinit()\ndel panel")
+
+
+def test_a_traceback_names_the_file_the_line_and_the_function(make_pico):
+    pico = make_pico(fast=True)
+    with pytest.raises(DeviceError, match=r'"dp3246b.py", line \d{2,}, in __init__\s+File "check.py", line \d\d, in'):
+        pico.exec("from ledwire.dp3246b import DP3246B\nDP3246B(64, 64, 'pico', rext_ohm=1)")

@@ -1,0 +1,19 @@
+"""double_buffer=False."""
+
+import pytest
+from support.ports import desk, every_port
+
+
+@every_port
+@pytest.mark.parametrize("chip", ["hub75", "dp3246b"])
+def test_one_frame_takes_pictures_brightness_and_commands(port, chip):
+    with desk(port, chip, 16, 8, depth=5, double_buffer=False) as d:
+        for seed in range(2):
+            d.try_noise(seed)
+        full = d.light().sum()
+        d.panel.brightness = 0.4
+        assert d.light().sum() / full == pytest.approx(0.4, abs=0.02)
+        d.panel.brightness = 1
+        if chip == "dp3246b":
+            d.panel.open_removal = True
+        d.try_noise(2)
