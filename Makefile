@@ -31,6 +31,7 @@ bench: $(READY)
 
 pictures: $(READY)
 	$(BIN)/python docs/img/make_symptoms.py
+	$(BIN)/python docs/img/make_dim.py
 	$(BIN)/python docs/img/make_specimens.py
 	PYTHONPATH=host_tests $(BIN)/python docs/img/make_gallery.py
 	$(BIN)/python docs/img/make_chains.py

@@ -59,6 +59,14 @@ def test_change_keeps_the_other_settings_and_survives_a_wrong_one():
         assert "depth" not in saved
 
 
+def test_a_failed_change_leaves_a_display_that_the_user_made():
+    with Board(PANEL) as board:
+        board.exec(f"import ledwire\nfrom ledwire.app.repl import *\ndisplay = ledwire.open({PANEL})\ncard()")
+        with pytest.raises(ValueError, match="rows='abc'"):
+            board.exec(f"change(**{PANEL | {'rows': 'abc'}})")
+        assert shows(board, board.globals["display"])
+
+
 def test_an_interrupted_finder_gives_the_display_back():
     def press(question):
         raise KeyboardInterrupt

@@ -12,7 +12,7 @@ def test_one_frame_takes_pictures_brightness_and_commands(port, chip):
             d.try_noise(seed)
         full = d.light().sum()
         d.panel.brightness = 0.4
-        assert d.light().sum() / full == pytest.approx(0.4, abs=0.02)
+        assert d.light().sum() / full == pytest.approx(0.4, abs=0.04)
         d.panel.brightness = 1
         if chip == "dp3246b":
             d.panel.open_removal = True

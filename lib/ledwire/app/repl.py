@@ -197,10 +197,12 @@ def _switch(settings: "dict[str, Any]") -> None:
     """Open a display in place of the present one, which comes back if that fails."""
     global _opened, _settings
     before = _opened and _current()
+    users = None if _opened else getattr(_main, "display", None)  # made by its class, it runs until it loses its pins
     _close()
     try:
         _opened = open_display(settings)
     except Exception:
+        _main.display = users
         if before:
             _switch(before)
             card()

@@ -6,6 +6,8 @@ import numpy as np
 
 from ledwire_tools.bench.figure import Figure
 from ledwire_tools.bench.panel_rig import PanelRig
+from ledwire_tools.emulator import FirmwareMissing, Pico
+from ledwire_tools.emulator.firmware import find_pico_w_firmware
 
 PANEL = {"chip": "dp3246b", "width": 64, "height": 64, "pins": "interstate75", "clock_hz": 21_000_000}
 _AT_700_HZ = {**PANEL, "refresh_hz": 700}
@@ -24,7 +26,22 @@ def measure() -> list[Figure]:
     ]
     rig = PanelRig({**_AT_700_HZ, "second_latch": True})
     rig.show_ms(3)
-    return figures + _light(rig.pico.model, "second_latch: ", 88, "73 %") + _depth_10()
+    return figures + _light(rig.pico.model, "second_latch: ", 88, "73 %") + _depth_10() + _pico_w()
+
+
+def _pico_w() -> list[Figure]:
+    figures = []
+    for version in ("1.23.0", "1.25.0"):
+        try:
+            pico = Pico(uf2=find_pico_w_firmware(version), fast=True)
+        except FirmwareMissing as error:
+            print(f"  not measured: {error}")
+            continue
+        pico.exec("import ledwire; panel = ledwire.open({'chip': 'dp3246b', 'size': '128x64', 'pins': 'pico_w'})")
+        said = pico.exec("import gc, micropython; panel.show(); gc.collect(); micropython.mem_info()")
+        block = 16 * int(said.partition("max free sz:")[2].split()[0]) / 1000
+        figures.append(Figure(f"Pico W {version}, 128x64: largest free block", block, "kB", 32.768, at_most=False))
+    return figures
 
 
 def _first_picture_ms(rig: PanelRig) -> float:

@@ -9,7 +9,7 @@ import importlib
 
 from ledwire_tools.errors import UserError
 
-_GROUPS = ("panels", "mappings", "spwm", "strips", "c8620", "esp32", "gpio", "draw", "simulator")
+_GROUPS = ("panels", "dim", "mappings", "spwm", "strips", "c8620", "esp32", "gpio", "draw", "simulator")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,0 +1,68 @@
+"""64x64 bit-plane panels at their default options, on stock firmware."""
+
+import numpy as np
+
+from ledwire_tools.bench.figure import Figure
+from ledwire_tools.bench.panel_rig import PanelRig
+
+PANEL = {"width": 64, "height": 64, "pins": "interstate75"}
+# brightness: the fewest distinct levels of a ramp of 256 greys
+_LEVELS: dict[str, dict[float, int | None]] = {
+    "dp3246b": {1: 230, 0.1: 200, 0.05: 180, 0.01: 30},
+    "hub75": {1: None, 0.1: None, 0.05: 120, 0.01: None},
+}
+_TIME = """
+def timed(call, *arguments):
+    time.sleep_ms(8)
+    began = time.ticks_us()
+    call(*arguments)
+    return time.ticks_diff(time.ticks_us(), began) / 1000
+frames = {name: bytes(4096 * size) for name, size in (("rgb565-be", 2), ("rgb888", 3), ("xrgb8888", 4))}
+"""
+
+
+def measure() -> list[Figure]:
+    figures = []
+    for chip in _LEVELS:
+        rig = PanelRig({**PANEL, "chip": chip})
+        if chip == "dp3246b":
+            figures += [Figure("heap with the canvas", rig.heap_kb, "kB"), *_shows(rig, "")]
+        figures += _ramps(rig, chip)
+    balanced = PanelRig({**PANEL, "chip": "dp3246b", "white_balance": (1, 0.9, 0.7), "gamma": "cie"})
+    return [*figures, Figure("white_balance: heap", balanced.heap_kb, "kB"), *_shows(balanced, "white_balance: ")]
+
+
+def _shows(rig: PanelRig, prefix: str) -> list[Figure]:
+    rig.pico.exec(_TIME)
+    show = rig.value("timed(panel.show)")
+    figures = [Figure(f"{prefix}show()", show, "ms", 1.2)]
+    for name in ("rgb565-be", "rgb888", "xrgb8888"):
+        ratio = rig.value(f"timed(panel.show_frame, frames[{name!r}], {name!r})") / show
+        figures.append(Figure(f"{prefix}show_frame(), {name}", ratio, "x show()", 1.3))
+    return figures
+
+
+def _ramps(rig: PanelRig, chip: str) -> list[Figure]:
+    pico, model = rig.pico, rig.pico.model
+    pico.exec("panel.show_rgb888(bytes(level for level in range(256) for _ in 'rgb') * 16)")
+    figures, whites, falls, cycles = [], {}, 0, []
+    for brightness, target in _LEVELS[chip].items():
+        pico.exec(f"panel.brightness = {brightness}")
+        pico.run_ms(35)
+        if brightness == 1:
+            figures.append(Figure(f"{chip}: time lit", 100 * model.lit_share, "%"))
+        # The pulses of one whole cycle count the levels exactly. An exposure, which has the current in it, gives white.
+        levels = model.picture().reshape(-1, 3)[:256, 0]
+        cycles.append(model.refresh_hz)
+        whites[brightness] = pico.expose(1000 / model.refresh_hz)[3, -1].mean()
+        falls += int((np.diff(levels) < 0).sum())
+        figures.append(Figure(f"{chip}: levels at {brightness}", len(np.unique(levels)), "", target, at_most=False))
+    if pico.violations:
+        raise RuntimeError(f"rules were broken: {pico.violations[:3]}")
+    error = max(abs(white / whites[1] / brightness - 1) for brightness, white in whites.items())
+    return [
+        *figures,
+        Figure(f"{chip}: steps at which light falls", falls, "", 0),
+        Figure(f"{chip}: white's largest error", 100 * error, "%", 5),
+        Figure(f"{chip}: slowest cycle", min(cycles), "Hz", 70, at_most=False),
+    ]
