@@ -4,6 +4,7 @@ import sys
 import numpy as np
 import pytest
 from ledwire_tools import images
+from ledwire_tools.cli import main
 from ledwire_tools.errors import UserError
 from PIL import Image, ImageOps
 
@@ -139,3 +140,12 @@ print(peak() - before)
 """
     done = subprocess.run([sys.executable, "-c", script, tmp_path / "large.png"], capture_output=True, check=True)
     assert int(done.stdout) < 1.6 * 64_000  # kB
+
+
+def test_demo_takes_the_background_that_it_offers(tmp_path):
+    icon = Image.new("RGBA", (2, 1))
+    icon.putpixel((0, 0), (0, 0, 0, 255))
+    icon.save(tmp_path / "icon.png")
+    assert main(f"demo --chip ws2812b --image {tmp_path}/icon.png --background red --out {tmp_path}".split()) == 0
+    leds = np.asarray(Image.open(tmp_path / "demo.png").convert("RGB").resize((16, 16), Image.Resampling.NEAREST))
+    assert leds[:, :8].max() < 30 and leds[:, 8:, 0].min() > 240 and leds[:, 8:, 1:].max() < 30

@@ -15,6 +15,7 @@ MOST_PIXELS = 64_000_000  # in one frame
 MOST_FRAMES = 2000
 MOST_TOTAL_PIXELS = 500_000_000  # in all frames together
 _DEFAULT_MS = 100  # what browsers give a frame that asks for 10 ms or less
+_SHARP_SIDE = 1024  # a JPEG that is averaged down to this keeps the flat areas of any pixel art
 _DARK = 16  # gamma leaves a level below this all but unlit
 
 
@@ -44,7 +45,7 @@ def load_frames(
     except (OSError, ValueError, SyntaxError, EOFError, IndexError) as error:
         raise UserError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
     if all(max(frame.rgb888) < _DARK for frame in frames):
-        advice = " Its transparent parts are black too: try 'ledwire send' with --background white."
+        advice = " Its transparent parts are black too: try --background white."
         print(f"{path} comes out all black.{advice if transparent else ''}", file=sys.stderr)
     return frames
 
@@ -61,8 +62,9 @@ def _frames(
     image: Image.Image, path: Path, size: tuple[int, int], crop: bool, resize: str, background: Colour
 ) -> list[Frame]:
     count = _count_frames(image, path)
-    if count == 1 and resize != "sharp":
-        image.draft(None, (4 * max(size), 4 * max(size)))  # a JPEG then decodes far less
+    if count == 1:
+        least = max(4 * max(size), _SHARP_SIDE if resize == "sharp" else 0)
+        image.draft(None, (least, least))  # a JPEG then decodes far less
     # One frame that is no pixel art makes all smooth, or the edges would change in mid-play.
     is_sharp, sharp, smooth = resize != "smooth", [], []
     for duration_ms in _seek_each(image, count):

@@ -49,7 +49,9 @@ def run(args: argparse.Namespace) -> int:
     write_output(args.output, module_text(title, *font).encode(errors="replace"), args.force)
     if absent := [character for character in wanted if character not in font.glyphs]:
         named = "".join(absent[:_MOST_NAMED]) + "..." * (len(absent) > _MOST_NAMED)
-        print(f"{args.font.name} lacks {len(absent)} characters, which will be boxes: {named!r}", file=sys.stderr)
+        print(
+            f"{args.font.name} lacks {len(absent)} of the characters, which will be boxes: {named!r}", file=sys.stderr
+        )
     print(f"Wrote {args.output}: {len(font.glyphs)} characters, {len(font.missing)} pixels high.")
     print(f"Copy it with 'mpremote cp {args.output} :', then import {name} and pass font={name}.")
     return 0

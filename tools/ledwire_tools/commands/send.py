@@ -9,18 +9,13 @@ import argparse
 from pathlib import Path
 
 from ledwire_tools.device import add_device_argument
+from ledwire_tools.picture_options import add_picture_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("picture", type=Path, help="a PNG, JPEG, GIF, WebP or other picture file")
     parser.add_argument("--crop", action="store_true", help="fill the display, in place of leaving bars")
-    parser.add_argument(
-        "--resize",
-        choices=("auto", "sharp", "smooth"),
-        default="auto",
-        help="sharp for pixel art, smooth for photos (default: guess)",
-    )
-    parser.add_argument("--background", default="black", metavar="COLOUR", help="for bars and transparent parts")
+    add_picture_arguments(parser)
     parser.add_argument("--times", type=int, metavar="N", help="play an animation N times (default: for ever)")
     parser.add_argument("--save", action="store_true", help="store it on the board, to play from power-up")
     parser.add_argument("--force", action="store_true", help="let --save replace a stored picture")

@@ -26,7 +26,9 @@ _WORD = "ledwire"
 _BALLS = 6
 
 
-def run_demo(chip: str, board_name: str, image: Path | None, out: Path) -> int:
+def run_demo(
+    chip: str, board_name: str, image: Path | None, out: Path, resize: str = "auto", background: str = "black"
+) -> int:
     still_path, film_path = out / "demo.png", out / "demo.gif"
     if image and image.resolve() in (still_path.resolve(), film_path.resolve()):
         raise UserError(f"{image} would be overwritten: choose another --out")
@@ -41,7 +43,7 @@ def run_demo(chip: str, board_name: str, image: Path | None, out: Path) -> int:
     camera = Camera(model, 0, 0)
     with Progress() as progress, board, board.listening(camera):
         progress.status = lambda: f"{board.now_ns / 1e9:.1f} s of board time"
-        frames = load_frames(image, width, height, crop=True) if image else []
+        frames = load_frames(image, width, height, crop=True, resize=resize, background=background) if image else []
         out.mkdir(parents=True, exist_ok=True)
         print(f"{config['chip']}, {width}x{height}, on a simulated {board.mcu.name}", flush=True)
         try:
