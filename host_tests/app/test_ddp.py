@@ -103,6 +103,7 @@ def test_rgbw_follows_the_fold_of_a_strip():
             deliver([packet(PICTURE[:24], kind=0x1B)])
             == PICTURE[:12] + PICTURE[20:24] + PICTURE[16:20] + PICTURE[12:16]
         )
+        assert deliver([packet(b"abc" * 6)]) == b"abc\0" * 6  # no white is left over
 
 
 def test_queries_are_answered_to_their_sender_alone():
@@ -117,30 +118,6 @@ def test_queries_are_answered_to_their_sender_alone():
         other.setblocking(False)
         with pytest.raises(BlockingIOError):
             other.recv(100)
-
-
-def test_four_boards_flip_together_on_one_sync():
-    configs = [{**THREE, "pin": pin} for pin in (2, 3, 4, 5)]
-    with Board(configs) as board:
-        import ledwire
-        from ledwire.app.ddp import Receiver
-
-        receivers = [Receiver(ledwire.open(config), free_port(), LOOPBACK) for config in configs]
-
-        def after(packets):
-            for receiver, each in zip(receivers, packets, strict=True):
-                send(receiver.port, [each])
-                receiver.poll(20)
-            board.run_ms(2)
-            return b"".join(bytes(model.pixels.ravel().tolist()) for model in board.models)
-
-        sync, shown = [packet(kind=0x80)] * 4, bytes(36)
-        after(sync)
-        for wall in (PICTURE[:36], PICTURE[36:72]):
-            assert after([packet(wall[at : at + 9], flags=0x40) for at in range(0, 36, 9)]) == shown
-            assert (shown := after(sync)) == wall
-        for receiver in receivers:
-            receiver.close()
 
 
 def test_an_esp32_gets_a_new_socket_after_an_empty_packet():

@@ -3,6 +3,7 @@
 import random
 import socket
 import struct
+from contextlib import ExitStack
 from types import SimpleNamespace
 
 import pytest
@@ -192,6 +193,28 @@ def test_refusals(protocol, options, text):
 
 def ddp(kind, offset, data, flags=0x40):
     return struct.pack(">BBBBIH", flags, 0, kind, 1, offset, len(data)) + data
+
+
+# The packet with a board's part of the wall, and the sync that all boards get.
+WALLS = {
+    "ddp": (lambda part, number, sequence: ddp(0, 0, part), ddp(0x80, 0, b"", flags=0x41)),
+    "sacn": (lambda part, number, sequence: e131(part, number, sequence=sequence, sync_universe=99), e131_sync(99)),
+    "artnet": (art_dmx, ART_SYNC),
+}
+
+
+@pytest.mark.parametrize("protocol", WALLS)
+def test_four_boards_flip_together_on_one_sync(protocol):
+    (data, sync), wall = WALLS[protocol], []
+    with ExitStack() as stack:
+        for number, mcu in enumerate(("rp2040", "rp2350", "esp32", "esp32s3"), 1):
+            options = {} if protocol == "ddp" else {"universe": number}
+            wall.append(stack.enter_context(receiving(protocol, ONE, mcu, **options))[1])
+        shown = b"".join(deliver([sync]) for deliver in wall)
+        for sequence, picture in enumerate((PICTURE[:12], PICTURE[12:24]), 1):
+            parts = [data(picture[3 * at : 3 * at + 3], at + 1, sequence) for at in range(4)]
+            assert b"".join(deliver([part], wait_ms=200) for deliver, part in zip(wall, parts, strict=True)) == shown
+            assert (shown := b"".join(deliver([sync]) for deliver in wall)) == picture
 
 
 STREAMS = {

@@ -64,13 +64,7 @@ class Incoming:
     def show(self) -> None:
         self.waiting = False
         if self._keeps_white:
-            self._show_rgbw()
+            self._display.show_frame(self._data, "rgbw8888")
         else:
             self._display.show_rgb888(self._rgb)
         self.shown += 1
-
-    def _show_rgbw(self) -> None:
-        strip, data = self._display, self._data
-        for place in range(self.pixels):
-            strip[place % strip.width, place // strip.width] = tuple(data[4 * place : 4 * place + 4])
-        strip.show()

@@ -2,8 +2,8 @@
 
 import micropython
 
-from ledwire.check import choice, sized
-from ledwire.kernel.strip_frames_viper import gather_rgb565, gather_xrgb8888
+from ledwire.check import choice, refuse, sized
+from ledwire.kernel.strip_frames_viper import gather_rgb565, gather_rgbw8888, gather_xrgb8888
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     from ledwire.records import Buffer
 
-_FORMAT_BYTES = {"rgb565": 2, "rgb565-be": 2, "rgb888": 3, "xrgb8888": 4}
+_FORMAT_BYTES = {"rgb565": 2, "rgb565-be": 2, "rgb888": 3, "xrgb8888": 4, "rgbw8888": 4}
 
 
 @micropython.native  # as bytecode, its frame is so large that the firmware would put it on the heap
@@ -21,5 +21,9 @@ def gather_frame(pixels: bytearray, data: "Buffer", format: str, places: "array"
     sized(data, each * count, each)
     if each == 2:
         gather_rgb565(pixels, data, places, count, len(pixels) // count, format == "rgb565")
-    else:
+    elif format == "xrgb8888":
         gather_xrgb8888(pixels, data, places, count, len(pixels) // count)
+    elif len(pixels) == 4 * count:
+        gather_rgbw8888(pixels, data, places, count)
+    else:
+        raise refuse("format", format, "one without white, which this strip lacks")

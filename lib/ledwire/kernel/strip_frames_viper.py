@@ -10,6 +10,7 @@ def gather_rgb565(pixels: ptr8, picture: ptr8, places: ptr16, count: int, step: 
     for led in range(count):
         source = 2 * places[led]
         drawn = picture[source + high] << 8 | picture[source + 1 - high]
+        pixels[at + step - 1] = 0  # white, if there is one
         pixels[at] = (drawn >> 11) * 33 >> 2
         pixels[at + 1] = (drawn >> 5 & 63) * 65 >> 4
         pixels[at + 2] = (drawn & 31) * 33 >> 2
@@ -22,7 +23,14 @@ def gather_xrgb8888(pixels: ptr8, picture: ptr8, places: ptr16, count: int, step
     at = 0
     for led in range(count):
         source = 4 * places[led]
+        pixels[at + step - 1] = 0  # white, if there is one
         pixels[at] = picture[source + 2]
         pixels[at + 1] = picture[source + 1]
         pixels[at + 2] = picture[source]
         at += step
+
+
+@micropython.viper
+def gather_rgbw8888(pixels: ptr8, picture: ptr8, places: ptr16, count: int):
+    for at in range(4 * count):
+        pixels[at] = picture[4 * places[at >> 2] + (at & 3)]

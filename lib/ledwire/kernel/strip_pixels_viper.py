@@ -19,6 +19,7 @@ def gather_rgb888(pixels: ptr8, picture: ptr8, places: ptr16, count: int, step: 
     for led in range(count):
         source = 3 * places[led]
         at = step * led
+        pixels[at + step - 1] = 0  # white, if there is one
         pixels[at] = picture[source]
         pixels[at + 1] = picture[source + 1]
         pixels[at + 2] = picture[source + 2]
