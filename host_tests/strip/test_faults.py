@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from ledwire_tools.sim import Board
 from support.faults import fail_at, lines_run
+from support.ports import SLOW
 
 
 class Driver(NamedTuple):
@@ -123,8 +124,11 @@ def test_an_error_at_any_line_leaves_it_dark_and_released_after_deinit(name, mcu
         lines[0] = lines[0][taking[0] : -1 if name == "neopixel" else None]
         if name in ("parallel", "sampled", "neopixel"):  # "strip" tries the lines that they share
             lines = [[line for line in each if "strip" in line[0] or "line.py" in line[0]] for each in lines]
-        # Short of memory, NeoPixel does without DMA.
-        errors = (KeyboardInterrupt,) if name == "neopixel" else (KeyboardInterrupt, MemoryError)
+        if mcu == "esp32" and name != "c8620" and not SLOW:
+            lines = [each[::7] for each in lines]  # each start times the output for 3 ms
+        # Short of memory, these do without DMA.
+        falls_back = name == "neopixel" or (name, mcu) == ("strip", "esp32")
+        errors = (KeyboardInterrupt,) if falls_back else (KeyboardInterrupt, MemoryError)
         for number, step in enumerate(steps):
             assert len(lines[number]) > 3
             for turn, line in enumerate(lines[number]):

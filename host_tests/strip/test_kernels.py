@@ -12,6 +12,7 @@ from support.thumb import ThumbFunction
 RUNNER = """
 import json, sys
 from ledwire.kernel import strip_dither_viper, strip_frames_viper, strip_pixels_viper, strip_viper, two_wire_viper
+from ledwire.kernel import strip_words_viper
 for line in sys.stdin:
     module, name, arguments = json.loads(line)
     arguments = [bytearray(each) if isinstance(each, list) else each for each in arguments]
@@ -73,6 +74,27 @@ def sample(rng):
     samples = rng.randbytes(len(line))
     after = bytes(old | level for old, level in zip(samples, line, strict=True))
     return [samples, wire, words("i", [len(wire), *times]), mask], len(line), after
+
+
+def open_bits(rng):
+    period, swap = rng.randint(2, 7), rng.randrange(2)
+    high = rng.randrange(period)
+    after = words("H", [0xFFFF * ((at ^ swap) % period < high) for at in range(40)])
+    return [rng.randbytes(80), 40, period, high, swap], None, after
+
+
+def weave_bits(rng):
+    strips, swap, size = rng.randint(1, 16), rng.randrange(2), 4
+    high0, high1, period = sorted(rng.sample(range(1, 8), 3))
+    wire, block = rng.randbytes(strips * size), rng.randbytes(2 * 16 * period)
+    after, used = bytearray(block), -(-strips // 8)
+    lines = [bits(wire[size * strip + 1 : size * strip + 3]) for strip in range(strips)]
+    for bit, levels in enumerate(zip(*lines, strict=True)):
+        sample = sum(level << strip for strip, level in enumerate(levels)).to_bytes(used, "little")
+        for at in range(bit * period + high0, bit * period + high1):
+            after[2 * (at ^ swap) : 2 * (at ^ swap) + used] = sample
+    job = words("i", [size, strips, swap, high0, period - high0, high1, period - high1])
+    return [block, wire, 1, 3, job], None, bytes(after)
 
 
 def gather_rgb888(rng):
@@ -154,6 +176,7 @@ def test_thumb(kernel):
     + [("strip_pixels_viper", each) for each in (gather_rgb888, sync_rgb565, dim_wire)]
     + [("strip_frames_viper", each) for each in (gather_rgb565, gather_xrgb8888)]
     + [("strip_dither_viper", dither_pixels)]
+    + [("strip_words_viper", each) for each in (open_bits, weave_bits)]
     + [("two_wire_viper", each) for each in (tile_levels, grey_from_rgb888, two_wire_words)],
 )
 def test_viper(module, kernel):

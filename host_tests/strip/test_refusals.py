@@ -25,6 +25,8 @@ BAD_OPTIONS = [
     ({"pin": 99}, "pin=99"),
     ({"pin": []}, "up to 8"),
     ({"pin": list(range(9))}, "up to 8"),
+    ({"pin": list(range(17))}, "16 on an ESP32"),
+    ({"backend": "rmt"}, "one of auto, bitstream, dma"),
     ({"pin": [2, 2]}, "twice"),
     ({"pin": [2, 10]}, "8 consecutive"),
     ({"length": 0}, "length=0"),

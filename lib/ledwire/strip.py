@@ -29,14 +29,15 @@ STRIP_CHIPS: "dict[str, tuple[Windows, int, str, int]]" = {
     "rz18-fast": (((325, 400), (925, 975), (925, 975), (325, 400)), 20, "RGB", 18),
     "ws2811": (((220, 380), (850, 1050), (800, 1000), (280, 420)), 300, "RGB", 20),
     # Inside the V5's windows, and as near as can be to those of the first WS2812B, whose T1L ends at 600.
-    "ws2812b": (((290, 380), (860, 1000), (650, 720), (580, 640)), 300, "GRB", 20),
+    "ws2812b": (((290, 380), (860, 1000), (650, 720), (580, 650)), 300, "GRB", 20),
     "ws2815": (((220, 380), (850, 1050), (800, 1000), (280, 420)), 300, "GRB", 20),
     "sk6812-rgbw": (((200, 400), (800, 1050), (520, 720), (520, 720)), 100, "GRBW", 20),
 }
 _NO_BUDGET = 1 << 28  # more than any frame adds up to
 _IDLE_MA = 1  # what a dark pixel draws
 _STRIP_OPTIONS = (
-    "chip, order, timing, gamma, white_balance, brightness, dither, max_ma, led_ma, width, height, serpentine, rotation"
+    "chip, order, timing, gamma, white_balance, brightness, dither, max_ma, led_ma, width, height, serpentine, "
+    "rotation, backend"
 )
 
 
@@ -63,12 +64,13 @@ class Strip(Dimmed):
         height: "int | None" = None,
         serpentine: bool = False,
         rotation: int = 0,
+        backend: str = "auto",
         **unknown: object,
     ) -> None:
         refuse_unknown(unknown, _STRIP_OPTIONS)
         pins = [pin_number("pin", each) for each in (pin if isinstance(pin, (tuple, list)) else [pin])]
-        if not 1 <= len(pins) <= 8:
-            raise refuse("pin", pin, "one pin or a list of up to 8")
+        if not 1 <= len(pins) <= 16:
+            raise refuse("pin", pin, "one pin, or a list of up to 8 on rp2 and 16 on an ESP32")
         distinct("pin", pins)
         windows, reset_us, chip_order, chip_ma = STRIP_CHIPS[choice("chip", chip, STRIP_CHIPS)]
         if timing is not None:
@@ -85,8 +87,8 @@ class Strip(Dimmed):
         self._job = array("i", [count * step, step, 256 if len(shares) > 1 else 0] + places)
         self._budget = _wire_budget(max_ma, chip_ma if led_ma is None else led_ma, count)
         self._set_curve(gamma, brightness, shares, flag("dither", dither))
-        self._port = strip_port(pins, windows, reset_us, count * step // len(pins))
-        self.timing = self._port.timing
+        choice("backend", backend, ("auto", "dma", "bitstream"))
+        self._port = strip_port(pins, windows, reset_us, count * step // len(pins), backend)
         self._begin(pins)
 
     def _start(self) -> None:
@@ -128,6 +130,16 @@ class Strip(Dimmed):
 
     def _ready(self) -> bool:
         return self._port.ready()
+
+    @property
+    def timing(self) -> "tuple[int, ...]":
+        """As the board's clock makes it."""
+        return self._port.timing
+
+    @property
+    def backend(self) -> str:
+        """What sends the frames now: "dma" or "bitstream"."""
+        return self._port.backend
 
     def __len__(self) -> int:
         return self._count

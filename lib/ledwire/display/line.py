@@ -63,7 +63,7 @@ class Line(Display):
         try:
             if self._size:
                 windows, reset_us = own_timing(tuple(self._timing) + (_LINE_RESET_US,))
-                self._port = dma_port([self._gpio], windows, reset_us, self._size)
+                self._port = dma_port([self._gpio], windows, reset_us, self._size, True)
                 self._port.start()
         except (OSError, ValueError, MemoryError):
             self._drop_port()

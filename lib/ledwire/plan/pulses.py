@@ -57,5 +57,21 @@ def plan_samples(windows: "Windows", cycle_ns: float) -> "tuple[int, list[int]] 
     return min(plans)[2:] if plans else None
 
 
+def plan_words(windows: "Windows") -> "tuple[int, list[int]]":
+    """For an ESP32's parallel output: the ns of a sample, and the four times in samples.
+
+    As few as will do, since each takes two bytes; then a 0 as long as a 1, which is quicker to write.
+    A user's own windows are 100 ns wide at the least, so there is always a plan.
+    """
+    plans = []
+    for ns in range(100, min(1500, min(high for _, high in windows)) + 1, 25):
+        for one_period in (True, False):
+            error, ticks = fit_ticks(windows, ns, one_period)
+            zero, one = ticks[0] + ticks[1], ticks[2] + ticks[3]
+            if error <= 1 and ticks[0] < ticks[2]:
+                plans.append((max(zero, one), zero != one, error, ns, ticks))
+    return min(plans)[3:]
+
+
 def sample_divider(cycles: int) -> int:
     return (cycles + 63) // 64

@@ -2,6 +2,7 @@
 
 import sys
 
+from ledwire.check import refuse
 from ledwire.kernel.strip import repeat_pixel
 
 TYPE_CHECKING = False
@@ -40,20 +41,47 @@ if TYPE_CHECKING:
             """Back from `leave_pins`, or from other code."""
 
 
-def strip_port(pins: "list[int]", windows: "Windows", reset_us: int, size: int) -> "StripPort":
-    if sys.platform == "rp2":
-        return dma_port(pins, windows, reset_us, size)
+def strip_port(pins: "list[int]", windows: "Windows", reset_us: int, size: int, backend: str) -> "StripPort":
+    """`size` is the bytes of one strip. On rp2, "auto" is "dma": there the other way turns interrupts off."""
+    if sys.platform == "rp2" and backend != "bitstream":
+        from ledwire.port.rp2.strip import Rp2Strip
+
+        return Rp2Strip(pins, windows, reset_us, size)
+    if backend == "dma":
+        return dma_port(pins, windows, reset_us, size, False)
     from ledwire.port.gpio.strip import BitstreamStrip
 
-    return BitstreamStrip(pins, windows, reset_us, size)
+    spare = BitstreamStrip(pins, windows, reset_us, size)
+    if backend == "auto":
+        from ledwire.port.strip_fallback import FallBack
+
+        try:
+            return FallBack(dma_port(pins, windows, reset_us, size, True), spare)
+        except ValueError:
+            pass
+    return spare
 
 
-def dma_port(pins: "list[int]", windows: "Windows", reset_us: int, size: int) -> "DmaPort":
+def dma_port(pins: "list[int]", windows: "Windows", reset_us: int, size: int, guest: bool) -> "DmaPort":
+    """A `guest` can do without, and so takes nothing that others may need more. ValueError if DMA cannot serve."""
     if sys.platform == "rp2":
         from ledwire.port.rp2.strip import Rp2Strip
 
         return Rp2Strip(pins, windows, reset_us, size)
-    raise OSError("this board has no DMA for strips")
+    from ledwire.port.mcu import esp32_model
+
+    # One pixel, such as a board's own LED, fits into RMT's memory and so needs no interrupt.
+    if esp32_model() in ("ESP32", "ESP32S3") and not (guest and size * len(pins) <= 4):
+        from ledwire.port.esp32.strip import Esp32Strip
+
+        if esp32_model() == "ESP32":
+            from ledwire.port.esp32.i2s import I2sBus
+
+            return Esp32Strip(pins, windows, reset_us, size, I2sBus(), guest)
+        from ledwire.port.esp32.lcd import LcdBus
+
+        return Esp32Strip(pins, windows, reset_us, size, LcdBus(), guest)
+    raise refuse("backend", "dma", '"auto" or "bitstream" on this board')
 
 
 def close_strip(port: "StripPort", dark: bool = True) -> None:

@@ -9,8 +9,9 @@ from ledwire_tools.bundler.text import FUNCTIONS, Source, blocks, library_import
 
 BOARDS_CLASS = "_Boards"
 _PLAIN_PINS = ("ledwire.port.gpio.",)
+_PANEL_BY_CPU = ("ledwire.port.gpio.player",)
 # What could run, but serves only backend="gpio" there.
-_FALLBACKS = {"rp2": (*_PLAIN_PINS, "ledwire.port.players"), "esp32": _PLAIN_PINS, "gpio": ()}
+_FALLBACKS = {"rp2": (*_PLAIN_PINS, "ledwire.port.players"), "esp32": _PANEL_BY_CPU, "gpio": ()}
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,7 @@ class I2sBus:
     RAM = (0x3FFAE000, 0x40000000)
     INPUTS = 0x3FF4403C  # GPIO_IN, then GPIO_IN1
     SELECTORS = 0x3FF44530
+    PINS = 40
     unit = -1
 
     def divide(self, most_hz: int) -> int:
@@ -71,14 +72,20 @@ class I2sBus:
             (_CONF_CHAN, 0x09),
             (_CONF1, 0x189),  # with an empty FIFO the clock stops, so no bit is shifted twice
             (_TIMING, 0),
-            (_CONF, _CONF_IDLE | _TX_FIFO_RESET),
-            (_CONF, _CONF_IDLE),
-            (_LC_CONF, 0x0F),
-            (_LC_CONF, 0xB00),  # bursts, and EOF only when the data has left the FIFO
-            (_CONF, _CONF_IDLE | _TX_RESET),
-            (_CONF, _CONF_IDLE),
         )
+        self.rewind()
         return first
+
+    def rewind(self) -> None:
+        base = self._base
+        mem32[base + _CONF] = _CONF_IDLE
+        mem32[base + _OUT_LINK] = _LINK_STOP
+        mem32[base + _CONF] = _CONF_IDLE | _TX_FIFO_RESET
+        mem32[base + _CONF] = _CONF_IDLE
+        mem32[base + _LC_CONF] = 0x0F
+        mem32[base + _LC_CONF] = 0xB00  # bursts, and EOF only when the data has left the FIFO
+        mem32[base + _CONF] = _CONF_IDLE | _TX_RESET
+        mem32[base + _CONF] = _CONF_IDLE
 
     def data_signal(self) -> int:
         return (148, 174)[self.unit]
@@ -87,7 +94,8 @@ class I2sBus:
         return 25 + self.unit | 0x200  # WS rises as the data changes, so it is inverted
 
     def start(self, descriptor: int) -> None:
-        self._set((_OUT_LINK, _LINK_START | descriptor & 0xFFFFF), (_CONF, _CONF_IDLE | _TX_START))
+        mem32[self._base + _OUT_LINK] = _LINK_START | descriptor & 0xFFFFF
+        mem32[self._base + _CONF] = _CONF_IDLE | _TX_START
 
     def held(self) -> bool:
         return mem32[self._base + _CONF2] == _LCD_EN

@@ -22,6 +22,7 @@ _FROM_PLL = 0x60800000  # 160 MHz, no fraction
 _SENDING = const(0x23802000)  # endless, 16 bits, after the two dummy clocks that make the start reliable
 _UPDATE = const(1 << 20)
 _LCD_START = const(1 << 27)
+_LCD_RESET = const(1 << 28)
 _BK_EN = const(1 << 26)
 _AFIFO_RESET = const(1 << 27)
 
@@ -49,6 +50,7 @@ class LcdBus:
     RAM = (0x3FC88000, 0x3FD00000)
     INPUTS = 0x6000403C  # GPIO_IN, then GPIO_IN1
     SELECTORS = 0x60004554
+    PINS = 49
     unit = -1
 
     def divide(self, most_hz: int) -> int:
@@ -77,18 +79,24 @@ class LcdBus:
         self._channel = channel = channels[0]
         # These addresses are long integers, so those that `show` needs are made once.
         self._selector, self._eof = channel + _OUT_PERI_SEL, channel + _GDMA_EOF_DES_ADDR
+        self._link, self._setup = channel + _GDMA_LINK, channel + _OUT_CONF0
         mem32[channel + _OUT_INT_ENA] = 0  # first, for the audio driver's handler wipes each buffer that was sent
         first = 0x3FC00000 | mem32[channel + _GDMA_LINK] & 0xFFFFF
         mem32[channel + _GDMA_LINK] = _GDMA_STOP
         _reset_lcd()
         mem32[_LCD_CLOCK] = self._clock
-        mem32[_LCD_USER] = _SENDING | _UPDATE
-        mem32[channel + _OUT_CONF0] = 0x09  # reset
-        mem32[channel + _OUT_CONF0] = 0x38  # bursts, and EOF only when the data has left the FIFO
+        self.rewind()
         mem32[channel + _OUT_CONF1] = 0
         mem32[channel + _OUT_PRI] = 9  # the highest
         mem32[self._selector] = _TO_LCD
         return first
+
+    def rewind(self) -> None:
+        mem32[_LCD_USER] = _SENDING | _LCD_RESET
+        mem32[_LCD_USER] = _SENDING | _UPDATE
+        mem32[self._link] = _GDMA_STOP
+        mem32[self._setup] = 0x09  # reset
+        mem32[self._setup] = 0x38  # bursts, and EOF only when the data has left the FIFO
 
     def data_signal(self) -> int:
         return 133
@@ -98,7 +106,7 @@ class LcdBus:
 
     def start(self, descriptor: int) -> None:
         mem32[_LCD_MISC] = mem32[_LCD_MISC] | _BK_EN | _AFIFO_RESET
-        mem32[self._channel + _GDMA_LINK] = _GDMA_START | descriptor & 0xFFFFF
+        mem32[self._link] = _GDMA_START | descriptor & 0xFFFFF
         time.sleep_us(100)  # an empty FIFO would end the transfer at once
         mem32[_LCD_USER] = _SENDING | _UPDATE
         mem32[_LCD_USER] = _SENDING | _LCD_START
@@ -112,7 +120,7 @@ class LcdBus:
     def stop(self, held: bool) -> None:
         mem32[_LCD_USER] = _SENDING | _UPDATE
         if held:
-            mem32[self._channel + _GDMA_LINK] = _GDMA_STOP
+            mem32[self._link] = _GDMA_STOP
             mem32[self._channel + _OUT_PRI] = 0
 
 

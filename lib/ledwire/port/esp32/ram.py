@@ -11,12 +11,11 @@ from esp32 import idf_heap_info  # type: ignore[import-not-found]
 from micropython import const
 from uctypes import addressof
 
-from ledwire.port.tape import BLOCK_BYTES
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+BLOCK_BYTES = const(2048)  # of an I2S object, and so of a tape
 BLOCK_COST = const(2096)  # with ESP-IDF's descriptor, its records and the allocator's headers
 _DMA_CAPABLE = const(8)
 _DEFAULT_CAPABLE = const(0x1000)

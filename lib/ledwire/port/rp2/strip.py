@@ -34,7 +34,9 @@ class Rp2Strip(Feed):
 
     def __init__(self, pins: "list[int]", windows: "Windows", reset_us: int, size: int) -> None:
         if max(pins) - min(pins) > 7 or max(pins) > 31:
-            raise refuse("pin", pins, "below 32 and within 8 consecutive GPIOs, which one state machine writes at once")
+            raise refuse(
+                "pin", pins, "up to 8, below 32 and within 8 consecutive GPIOs, which one state machine writes at once"
+            )
         self._data, self._size, self._parallel = pins, size, len(pins) > 1
         self._hz = freq()
         cycle_ns = 1e9 / self._hz
