@@ -4,9 +4,11 @@ import re
 
 import pytest
 from ledwire_tools import paths
-from ledwire_tools.sim import Board
+from ledwire_tools.cli import main
+from ledwire_tools.sim import Board, TimeUp
 from ledwire_tools.sim.wiring import board_file, board_names
 from support.seeing import look, shows
+from support.wire import plugged_in
 
 ROOT = paths.LIB.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -57,6 +59,26 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_leads_to_every_page():
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in PAGES[0].read_text()] == []
+
+
+def test_the_first_hour(monkeypatch, tmp_path):
+    text = (ROOT / "docs/first-hour.md").read_text()
+    with plugged_in(monkeypatch, tmp_path, {"chip": "hub75", **SMALL, "rotation": 180}, quick=True) as wire:
+        board = wire.board
+        assert main(re.search(r"^ledwire (install --board .*)", text, re.MULTILINE)[1].split()) == 0
+        board.soft_reset()
+        board.run_file(tmp_path / "main.py")
+        assert not shows(board, board.globals["display"])
+        for line in re.findall(r"^>>> (?!find)(.*)", text, re.MULTILINE):
+            board.exec(line)
+        board.soft_reset()
+        with pytest.raises(TimeUp):
+            board.exec(snippets("docs/first-hour.md")[0], limit_ms=500)
+        assert shows(board, board.globals["display"]) and board.violations == []
 
 
 def test_the_boards_page():

@@ -34,9 +34,9 @@ class Wire:
 
 
 @contextlib.contextmanager
-def plugged_in(monkeypatch, root, wiring=None, mcu=None):
+def plugged_in(monkeypatch, root, wiring=None, mcu=None, **options):
     """The board's files lie in `root`. It runs the library's sources, since it cannot load .mpy files."""
-    with Board(wiring, mcu, root=root) as board:
+    with Board(wiring, mcu, root=root, **options) as board:
         wire = Wire(board)
         device = Device(wire)
         device.identify = lambda: wire.identity
