@@ -9,8 +9,8 @@ from ledwire.display.colour import colour_bytes, hsv_colour, pixel_index, slice_
 from ledwire.display.dimmed import Dimmed, refuse_unknown
 from ledwire.display.fold import Fold
 from ledwire.kernel.strip import encode_pixels, repeat_pixel
-from ledwire.plan.pulses import own_timing
 from ledwire.port import pin_number
+from ledwire.port.pulses import own_timing
 from ledwire.port.strip import close_strip, strip_port
 
 TYPE_CHECKING = False
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ledwire.display.strip_canvas import StripCanvas
-    from ledwire.plan.pulses import Windows
+    from ledwire.port.pulses import Windows
     from ledwire.records import Buffer, Gpio
 
 # Windows in ns for T0H, T0L, T1H and T1L, of which a port aims at the middle; reset in us; order; mA for one LED.

@@ -4,9 +4,9 @@ import micropython
 
 from ledwire.check import refuse
 from ledwire.display import Display
-from ledwire.plan.pulses import own_timing
 from ledwire.port import pin_number
 from ledwire.port.gpio.strip import Bitstream
+from ledwire.port.pulses import own_timing
 from ledwire.port.strip import close_strip, dma_port
 
 TYPE_CHECKING = False

@@ -9,7 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Protocol
 
-    from ledwire.plan.pulses import Windows
+    from ledwire.port.pulses import Windows
 
     class StripPort(Protocol):
         """Making one plans, and moves no pin."""

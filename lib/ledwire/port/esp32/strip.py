@@ -14,14 +14,14 @@ from micropython import const
 
 from ledwire.check import refuse
 from ledwire.kernel.strip_words_viper import draw_strip, open_bits, weave_bits
-from ledwire.plan.pulses import plan_words
 from ledwire.port.esp32.lease import PLL_NEEDS_HZ, Lease, guests
 from ledwire.port.esp32.ram import BLOCK_COST, firmware_blocks
+from ledwire.port.pulses import plan_words
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ledwire.plan.pulses import Windows
     from ledwire.port.esp32 import Bus
+    from ledwire.port.pulses import Windows
 
 _BLOCK_SAMPLES = const(1024)
 _FIFO_SAMPLES = const(128)

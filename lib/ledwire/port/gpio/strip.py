@@ -8,14 +8,14 @@ from time import sleep_us, ticks_diff, ticks_us
 
 from machine import Pin, bitstream
 
-from ledwire.plan.pulses import fit_ticks
+from ledwire.port.pulses import fit_ticks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
-    from ledwire.plan.pulses import Windows
+    from ledwire.port.pulses import Windows
     from ledwire.records import Buffer
 
 _RMT_TICK_NS = 25  # the firmware rounds down to this

@@ -9,14 +9,14 @@ from machine import Pin, freq, mem32
 
 from ledwire.check import refuse
 from ledwire.kernel.strip import repeat_pixel, sample_lane, spread_lane
-from ledwire.plan.pulses import plan_samples, plan_steps, sample_divider
+from ledwire.port.pulses import plan_samples, plan_steps, sample_divider
 from ledwire.port.rp2 import RP2350
 from ledwire.port.rp2.feed import Feed
 from ledwire.port.rp2.strip_pio import strip_program
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ledwire.plan.pulses import Windows
+    from ledwire.port.pulses import Windows
 
 _STRIP_HEADER = 8
 _STRIP_EXECCTRL = 0xCC  # + 0x18 x machine

@@ -1,4 +1,4 @@
-"""Fits a strip's four pulse times to the ticks of a clock."""
+"""Fits a strip's four pulse times to the ticks of a clock. It is not in plan/, which loads all the panels' planning."""
 
 from ledwire.check import refuse
 
