@@ -2,103 +2,26 @@
 
 import gc
 
-import numpy as np
 import pytest
+from ledwire_tools.bench.onlooker import Onlooker
 from ledwire_tools.sim import Board
-from support.seeing import look, shows
+from ledwire_tools.sim.wiring import library_module
+from support.ports import SLOW
+from support.seeing import shows
 
-COLOURS = ("red", "green", "blue")
 
-
-class User:
-    def __init__(self, board, size, typed=()):
-        self.board, self.size, self.typed = board, size, list(typed)
-        self.questions = []
-        self.ms = 20 if board.model.chip.endswith(("64s", "65s")) else 6
+class User(Onlooker):
+    def __init__(self, board, typed=()):
+        super().__init__(board, typed)
+        self.board = board
         board.module("builtins").input = self
 
     def __call__(self, question):
-        self.questions.append(question)
-        if "How many LEDs" in question:
-            return self.size
-        if "?" in question and not question.startswith(("[", "Do the")):
-            return self.typed.pop(0)
-        panel_class = self.board.module("ledwire.display.panel").Panel
-        panels = [each for each in gc.get_objects() if isinstance(each, panel_class) and hasattr(each, "buffer")]
-        assert len(panels) == 1, "two may not fit in RAM"
-        del panels
-        light = look(self.board, settle_ms=self.ms, ms=self.ms)
-        for words, answer in (
-            ("end to end", self.even_rows),
-            ("thin lines", self.thin_lines),
-            ("unbroken line", self.diagonal),
-            ("grow brighter", self.ramp),
-            ("Which colour", lambda light: COLOURS[light.sum(axis=(0, 1)).argmax()]),
-            ("which corner", self.corner),
-            ("tail", self.tail),
-            ("letters", self.card),
-        ):
-            if words in question:
-                seen = answer(light)
-                return seen if isinstance(seen, str) else "y" if seen else "n"
-        raise AssertionError(question)
-
-    @staticmethod
-    def lying(light):
-        """The panel with its long side across. A square one is turned so that its lit lines run across."""
-        on = light.max(axis=2) > 0.2
-        height, width = on.shape
-        turn = height > width or height == width and on.all(axis=0).any() and not on.all(axis=1).any()
-        return light.transpose(1, 0, 2) if turn else light
-
-    def even_rows(self, light):
-        on = self.lying(light) > 0.02
-        colours = on.any(axis=(0, 1))
-        rows = on.any(axis=2)
-        return colours.sum() == 1 and (rows.all(axis=1) == rows.any(axis=1)).all()
-
-    def thin_lines(self, light):
-        on = self.lying(light).max(axis=2) > 0.1
-        if (on.all(axis=1) == on.any(axis=1)).all():
-            for rows in (on[:, 0], on[::-1, 0]):
-                lines = np.flatnonzero(rows).tolist()
-                if lines and lines == list(range(1, len(rows), len(rows) // len(lines))):
-                    return str(len(lines))
-        return ""
-
-    def diagonal(self, light):
-        on = self.lying(light).max(axis=2) > 0.2
-        if not (on.sum(axis=0) == 1).all():
-            return False
-        heights = on.argmax(axis=0)
-        straight = np.linspace(0, len(on) - 1, len(heights))
-        return min(abs(heights - straight).max(), abs(heights[::-1] - straight).max()) < 1
-
-    def ramp(self, light):
-        levels = self.lying(light).sum(axis=(0, 2))
-        steps = np.diff(levels if levels[0] < levels[-1] else levels[::-1])
-        return levels.max() > 0 and steps.min() > -0.05 * levels.max() and steps[-len(steps) // 4 :].sum() > 0
-
-    @staticmethod
-    def corner(light):
-        on = light.max(axis=2) > 0.2
-        corners = {"tl": on[:3, :3], "tr": on[:3, -3:], "bl": on[-3:, :3], "br": on[-3:, -3:]}
-        return max(corners, key=lambda name: corners[name].sum())
-
-    @staticmethod
-    def tail(light):
-        on = light.max(axis=2) > 0.2
-        return "across" if on.any(axis=0).sum() > on.any(axis=1).sum() else "down"
-
-    @staticmethod
-    def card(light):
-        on = light > 0.2
-        letters = [np.argwhere(on[..., colour] & (on.sum(axis=2) == 1)) for colour in range(3)]
-        roof = np.argwhere((on == (True, True, False)).all(axis=2))
-        if not all(map(len, letters)) or not len(roof):
-            return False
-        red, green, blue = (np.median(letter, axis=0) for letter in letters)
-        return red[1] < green[1] < blue[1] and green[0] < np.median(roof[:, 0])
+        if question.startswith("[rotation]"):
+            panel_class = self.board.module("ledwire.display.panel").Panel
+            panels = [each for each in gc.get_objects() if isinstance(each, panel_class) and hasattr(each, "buffer")]
+            assert len(panels) == 1, "two may not fit in RAM"
+        return super().__call__(question)
 
 
 HIDDEN = [
@@ -109,9 +32,18 @@ HIDDEN = [
     {"chip": "hub75", "width": 32, "height": 16, "layout": "p10-single", "rotation": 90},
     {"chip": "fm6126a", "width": 32, "height": 16, "rows": "ab", "layout": "spiral", "mirror": True},
     {"chip": "hub75", "width": 32, "height": 16, "scan": 16, "order": "BRG"},
-    {"chip": "dp3365s", "width": 32, "height": 16, "rows": "dp32020", "order": "RBG"},
-    {"chip": "dp3365s", "width": 32, "height": 32, "layout": "checkered"},
+    {"chip": "hub75", "width": 32, "height": 32, "layout": 8},
+    {"chip": "hub75", "width": 32, "height": 16, "rows": "direct", "layout": "kaler"},
+    {"chip": "fm6126a", "width": 40, "height": 20, "layout": "p10-outdoor-2"},
+    {"chip": "fm6373", "width": 32, "height": 16, "rows": "dp32020", "order": "RBG"},
 ]
+if SLOW:
+    HIDDEN += [
+        {"chip": "dp3365s", "width": 32, "height": 32, "layout": "checkered"},
+        {"chip": "fm6373", "width": 128, "height": 64, "rows": "dp32020", "layout": "split"},
+        {"chip": "icnd1065l", "width": 172, "height": 86, "rows": "dp32020", "layout": "172x86"},
+        {"chip": "fm6363", "width": 32, "height": 16, "rows": "dp32020"},
+    ]
 
 
 @pytest.mark.parametrize("hidden", HIDDEN, ids=lambda hidden: "-".join(map(str, hidden.values())))
@@ -124,14 +56,14 @@ def test_finds_a_hidden_panel_and_saves_what_lights_it(hidden):
         from ledwire.app.finder import find
 
         idle = board.resources()
-        user = User(board, f"{hidden['height']} x {hidden['width']}", ["Pico", "y"])
+        user = User(board, ["Pico", f"{hidden['height']} x {hidden['width']}", "y"])
         assert find() == hidden, user.questions
         assert len(user.questions) <= 26
         assert board.resources() == idle and not board.model.lit
 
         display = ledwire.open()
         show_card(display)
-        assert shows(board, display)
+        assert shows(board, display, **{"settle_ms": 70, "ms": 35} if display.height > 32 else {})
 
 
 @pytest.mark.parametrize("typed, replaced", [(["n"], False), (["y", ""], False), (["y", "maybe", "YES"], True)])
@@ -140,7 +72,7 @@ def test_replaces_a_config_only_when_told_to(typed, replaced):
         from ledwire.app.finder import find
 
         (board.root / "ledwire.json").write_text("mine")
-        user = User(board, None, typed)
+        user = User(board, typed)
         find("pico", "32x16", chip="hub75", rows="binary")
         assert not user.typed
         assert ((board.root / "ledwire.json").read_text() != "mine") == replaced
@@ -176,3 +108,84 @@ def test_ctrl_c_leaves_the_panel_dark():
         with pytest.raises(KeyboardInterrupt):
             find("pico", "32x16")
         assert board.resources() == idle and board.expose(5).max() == 0
+
+
+def test_every_ranked_chip_is_tried_and_a_family_is_not_interrupted():
+    chips, order = library_module("ledwire.catalog").CHIPS, library_module("ledwire.app.finder_candidates").chips()
+    assert sorted(order) == sorted(chip for chip, entry in chips.items() if entry[3])
+    assert order[:4] == ["hub75", "dp3246b", "fm6126a", "fm6373"]
+    modules = [chips[chip][0] for chip in order if chips[chip][2] == "spwm"]
+    assert modules == sorted(modules, key=modules.index)
+
+
+YES_NO, COUNTS = ("yes", "no"), ("1", "2", "4", "pairs", "other")
+CORNERS, WAYS = ("top left", "top right", "bottom left", "bottom right"), ("across", "up", "down")
+
+
+@pytest.fixture
+def answering():
+    """Gives what `ask` makes of these lines, all of which it must read."""
+    questions = library_module("ledwire.app.finder_questions")
+
+    def answer(lines, answers=None, default=None):
+        left = list(lines)
+        questions.input = lambda _: left.pop(0)
+        found = questions.ask("?", answers, default) if answers else questions.ask_size()
+        assert not left
+        return found
+
+    return answer
+
+
+@pytest.mark.parametrize(
+    ("answers", "meant", "typed"),
+    [
+        (YES_NO, "yes", ["Y", " yes. ", "Yeah", "OK", "yes, it is"]),
+        (YES_NO, "no", ["N", "No!", "nope"]),
+        (COUNTS, "2", ["two", "2", "Two lines", "2."]),
+        (COUNTS, "other", ["none", "three", "16", "0", "no", "o"]),
+        (CORNERS, "top left", ["top left", "TL", "Top-Left", "left top", "upper left corner", "topleft"]),
+        (CORNERS, "bottom right", ["br", "lower right", "at the bottom, on the right"]),
+        (WAYS, "across", ["a", "horizontal", "to the right"]),
+        (WAYS, "down", ["d", "vertical"]),
+        (("red", "green", "blue"), "green", ["G", "it is green"]),
+    ],
+)
+def test_answers_as_people_type_them(answering, answers, meant, typed):
+    assert [answering([each], answers) for each in typed] == [meant] * len(typed)
+
+
+@pytest.mark.parametrize(
+    ("answers", "typed", "says"),
+    [
+        (CORNERS, "banana", "'banana' is not one of the answers. Please type one of: top left, top right"),
+        (CORNERS, "top", "'top' could mean top left or top right"),
+        (CORNERS, "", "needs an answer"),
+        (YES_NO, "not sure", "not one of the answers"),
+        (YES_NO, "?", "not one of the answers"),
+        (COUNTS, "1 or 2", "could mean 1 or 2"),
+    ],
+)
+def test_it_says_why_it_asks_again(answering, capsys, answers, typed, says):
+    assert answering([typed, answers[1]], answers) == answers[1]
+    assert says in capsys.readouterr().out
+
+
+def test_sizes_as_people_type_them(answering, capsys):
+    for typed in ("64x32", "32 by 64", "64*32", "64 × 32 LEDs", "64, 32"):
+        assert answering([typed]) == [64, 32]
+    assert answering(["64", "P2.5 64x32", "64x32"]) == [64, 32]
+    assert capsys.readouterr().out.count("two numbers") == 2
+
+
+def test_a_mistyped_board_is_asked_for_again(capsys):
+    with Board(dict(HIDDEN[0], pins="pico")) as board:
+        User(board, ["pixo", "", "trinity", "Pico W", "n"])
+        assert board.module("ledwire.app.finder").find(size="32x16", chip="hub75")["pins"] == "pico_w"
+    said = capsys.readouterr().out
+    assert "one of the boards: apollo_m1" in said and "has an ESP32" in said
+
+
+def test_a_hub12_needs_no_finder():
+    with Board() as board, pytest.raises(ValueError, match="needs no finder"):
+        board.module("ledwire.app.finder").find("pico", "32x16", chip="hub12")

@@ -30,7 +30,7 @@ class Wiring(Record):
 
 def check_wiring(chip: "Chip", options: "Options", halves: int, gpio: "Callable[[str, object], int]") -> Wiring:
     pins, order = options.pins, options.order
-    given = _board_pins(pins) if isinstance(pins, str) else pins
+    given = board_pins(pins) if isinstance(pins, str) else pins
     if not isinstance(given, dict) or sorted(dict(given, enable=())) != ["addr", "clk", "enable", "lat", "oe", "rgb"]:
         raise refuse("pins", pins, "a board name, or a dict of rgb, addr, clk, lat and oe, and perhaps enable")
     if not isinstance(order, str) or sorted(order.upper()) != ["B", "G", "R"]:
@@ -63,7 +63,7 @@ def check_wiring(chip: "Chip", options: "Options", halves: int, gpio: "Callable[
     )  # fmt: skip
 
 
-def _board_pins(name: str) -> object:
+def board_pins(name: str) -> object:
     try:
         board = __import__("ledwire.boards." + name.lower().replace("-", "_"), None, None, ["PINS"])
         pins = board.PINS
