@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from decode import writers
 from ledwire_tools.decode import capture, read_capture
-from ledwire_tools.decode.analyser import write_sr
+from ledwire_tools.decode.analyser import write_csv, write_sr, write_vcd
 from ledwire_tools.decode.formats import common, kingst, sigrok
 from ledwire_tools.errors import UserError
 
@@ -55,6 +55,12 @@ def test_every_format_gives_the_same_changes(read, write, monkeypatch):
     assert len(shares) > 3 and shares == sorted(shares) and 0.9 < shares[-1] <= 1
 
 
+@pytest.mark.parametrize("write", [write_sr, write_vcd, write_csv])
+def test_the_files_that_the_benchmark_times(tmp_path, write):
+    write(tmp_path / "capture", SAMPLES, NAMES, RATE)
+    assert_same(read_capture(tmp_path / "capture"))
+
+
 @pytest.mark.parametrize("write", TEXTS)
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
 def test_texts_as_other_programs_save_them(read, write, encoding):
@@ -74,11 +80,19 @@ def test_a_table_that_has_been_through_a_spreadsheet(read):
         ("nanoseconds\tA\n0\t0\n2000\t1\n4E+3\t0", {}),
         ("Sample,A\n0,0\n2,1\n4,0", {"rate_hz": 1e6}),
         ("A\n0\n1\n0", {"rate_hz": 5e5}),
+        ("A,,Time (us)\n0,,0\n1.0,,2\n0,,4", {}),
+        ("; Samplerate: 500\u00a0kHz\n; Channels (1/8): A\nlogic\n0\n1\n0", {}),
+        ("; libsigrok\n; Samplerate: 1.5 MHz\nTime,A\n666,0\n2664,1\n4662,0", {}),  # its steps are rounded down
     ],
 )
 def test_times_in_tables(read, text, options):
     found = read(text.encode(), **options)
     assert (found.names, found.times.tolist(), found.levels.tolist()) == (["A"], [0, 2 * 10**6, 4 * 10**6], [0, 1, 0])
+
+
+def test_a_line_of_units_and_an_analogue_column(read):
+    found = read(b"Time,CLK,Volts,0\ns,-,-,-\n0,0,3.3,1\n1,1,0.2,1\n2,0,0,0\n")
+    assert (found.names, found.levels.tolist()) == (["CLK", "0"], [2, 3, 0]) and "Volts" in found.left_out[0]
 
 
 def test_an_old_session_with_gaps_among_its_probes(read):
@@ -118,6 +132,7 @@ def cut(write, keep):
         (cut(writers.kingst_csv, -9), "cut short or damaged: line 301"),
         (b"A,B\n0,1\n1,1", "--samplerate"),
         (b"Time,A\n0,1\n1,3.3", "line 3 should have a time and 1 levels"),
+        (b"Time,A,B\nn/a,0,1\n1,1,1\n2,0,1", "line 2 should have"),
         (b"Time,A\n2,1\n1,0", "backwards"),
         (b"Time,A\n0,1\n0,0\n0,1", "same time"),
         (b"Time,A\n0,1\n1e30,0", "not those of a capture"),

@@ -1,74 +1,22 @@
-"""CSV exports: a column of 0 and 1 for each channel, after a column of times unless every sample has its line.
+"""CSV exports: a column of 0 and 1 for each channel, and a column of times unless every sample has its line.
 
 A capture makes tens of millions of lines, so the loop over them is compiled: NumPy's reader takes too long.
 """
 
-import csv
-import re
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from ledwire_tools.decode.capture import Bits, Capture, Collector
-from ledwire_tools.decode.formats.common import FORMATS, TextFile, needed_rate, parse_rate, picoseconds
+from ledwire_tools.decode.capture import Bits, Capture, Collector, Counts
+from ledwire_tools.decode.formats.columns import Columns, find_columns
+from ledwire_tools.decode.formats.common import TextFile, picoseconds
 from ledwire_tools.errors import UserError
 
-_DELIMITERS = "\t;|,"
-_NUMBER = r"[-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?"
-_UNITS = {"n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3, "p": 1e-12}
-_UNITS |= {"nano": 1e-9, "micro": 1e-6, "milli": 1e-3, "pico": 1e-12}
-_LONGEST_HEADER = 200  # lines
+_TIME, _OTHER, _NONE = -1, -2, -3  # what a column holds, if not the channel of that number
 _NEWLINE, _SPACE, _QUOTE, _MINUS, _ZERO, _NINE = b'\n "-09'
 _POINTS, _EXPONENTS, _COMMENTS, _IGNORED = tuple(b".,"), tuple(b"eE"), tuple(b";#"), tuple(b" +\t\xc2\xa0")
-
-
-@dataclass
-class _Layout:
-    start: int  # of the first line of samples
-    delimiter: str
-    names: list[str]  # of all columns
-    preamble: str
-
-
-def _fields(line: str, delimiter: str) -> list[str]:
-    fields = next(csv.reader([line[:4096].rstrip(delimiter + " ")], delimiter=delimiter, skipinitialspace=True))
-    return [field.strip() for field in fields]
-
-
-def _are_samples(fields: list[str]) -> bool:
-    return bool(fields and re.fullmatch(_NUMBER, fields[0]) and set(fields[1:]) <= {"0", "1"})
-
-
-def _layout(head: str) -> _Layout:
-    lines = head.split("\n", _LONGEST_HEADER)[:_LONGEST_HEADER]
-    for number, line in enumerate(lines):
-        delimiter = next((each for each in _DELIMITERS if each in line.strip()), ",")
-        fields = _fields(line, delimiter)
-        if not _are_samples(fields) or (len(fields) == 1 and fields[0] not in ("0", "1")):
-            continue
-        preamble = "\n".join(lines[:number])
-        above = [_fields(line, delimiter) for line in lines[:number] if not line.startswith(("; ", "# "))]
-        listed = re.findall(r"Channels \(\d+/\d+\): (.*)", preamble)  # sigrok's comment
-        titles = [names for names in above if len(names) == len(fields) and "logic" not in names]
-        names = titles[-1] if titles else _fields(listed[0], ",") if listed else []
-        if len(names) != len(fields):
-            timed = len(names) == len(fields) - 1 > 0 or fields[0] not in ("0", "1")
-            names = ["time"] * timed + (names if timed and names else [f"D{n}" for n in range(len(fields) - timed)])
-        return _Layout(len(preamble) + bool(number), delimiter, names, preamble)
-    raise UserError(f"it is no capture; {FORMATS}")
-
-
-def _time_unit(title: str, rate_hz: float | None) -> float | None:
-    """Seconds for each step of the first column; None if that is a channel."""
-    title = title.lower()
-    if re.match(r"sample|index", title) and "time" not in title:
-        return 1 / needed_rate(rate_hz)
-    if not re.search(r"time|seconds|^t\b|^[munµμ]?s$", title):
-        return None
-    prefix = re.search(r"(?<![a-z])([nuµμmp])s\b|(nano|micro|milli|pico)s", title)
-    return _UNITS[prefix[1] or prefix[2]] if prefix else 1
 
 
 @njit(cache=True)
@@ -102,55 +50,55 @@ def _cell(text: NDArray[np.uint8], at: int, delimiter: int) -> tuple[float, int]
 
 @njit(cache=True)
 def _scan(
-    text: NDArray[np.uint8], delimiter: int, timed: int, channels: int, times: NDArray[np.float64], levels: Bits
+    text: NDArray[np.uint8], delimiter: int, kinds: Counts, times: NDArray[np.float64], levels: Bits
 ) -> tuple[int, int]:
     """Writes an entry for each line of samples. Returns how many, and the place of a wrong line, or -1."""
     count = at = 0
+    needed = np.count_nonzero(kinds >= _TIME)
     while at < len(text):
         start, column, filled, level = at, 0, 0, 0
-        is_comment = text[at] in _COMMENTS and text[at + 1] == _SPACE
+        is_comment = text[at] in _COMMENTS and text[at] != delimiter and text[at + 1] == _SPACE
         while at == start or text[at - 1] != _NEWLINE:
             value, at = _cell(text, at, delimiter)
-            if not (is_comment or np.isnan(value)):
-                if column < timed and np.isfinite(value):
+            kind = kinds[column] if column < len(kinds) else _NONE
+            if not (is_comment or kind == _OTHER or np.isnan(value)):
+                if kind == _TIME and np.isfinite(value):
                     times[count] = value
-                elif timed <= column < timed + channels and value in (0.0, 1.0):
-                    level |= int(value) << column - timed
+                elif kind >= 0 and value in (0.0, 1.0):
+                    level |= int(value) << kind
                 else:
                     return count, start
                 filled += 1
             at, column = at + 1, column + 1
-        if 0 < filled < timed + channels:
+        if 0 < filled < needed:
             return count, start
         levels[count] = level
         count += filled > 0
     return count, -1
 
 
-def _rows(line: int, chunk: str, layout: _Layout, timed: bool) -> tuple[NDArray[np.float64], Bits]:
-    data, channels = chunk.encode() + b"\n", len(layout.names) - timed
+def _rows(line: int, chunk: str, columns: Columns) -> tuple[NDArray[np.float64], Bits]:
+    kinds = dict.fromkeys(columns.others, _OTHER) | {column: bit for bit, column in enumerate(columns.channels)}
+    kinds |= {} if columns.time is None else {columns.time: _TIME}
+    table = np.array([kinds.get(column, _NONE) for column in range(max(kinds) + 1)], np.int64)
+    data = chunk.encode() + b"\n"
     times, levels = np.empty(len(data), np.float64), np.empty(len(data), np.uint32)
-    count, wrong = _scan(np.frombuffer(data, np.uint8), ord(layout.delimiter), int(timed), channels, times, levels)
+    count, wrong = _scan(np.frombuffer(data, np.uint8), ord(columns.delimiter), table, times, levels)
     if wrong >= 0:
-        found = data[wrong : data.index(b"\n", wrong)].decode()[:60]
-        wanted = f"{'a time and ' * timed}{channels} levels of 0 or 1"
+        found = data[wrong : data.index(b"\n", wrong)].decode()[:80]
+        wanted = f"{'a time and ' * (columns.time is not None)}{len(columns.channels)} levels of 0 or 1"
         line += data.count(b"\n", 0, wrong)
         raise UserError(f"it is cut short or damaged: line {line} should have {wanted}, but is {found!r}")
     return times[:count], levels[:count]
 
 
 def read(text: TextFile, rate_hz: float | None) -> Capture:
-    layout = _layout(text.head)
-    stated = re.search(r"sample ?rate\W+([\d.]+ ?\w*)", layout.preamble, re.IGNORECASE)
-    rate_hz = (parse_rate(stated[1]) if stated else None) or rate_hz
-    unit_s = _time_unit(layout.names[0], rate_hz)
-    timed = unit_s is not None
-    unit_s = unit_s or 1 / needed_rate(rate_hz)
-    collector = Collector(layout.names[timed:])
+    columns = find_columns(text.head, rate_hz)
+    collector = Collector(list(columns.channels.values()))
     done, last = 0, np.empty(0, np.int64)
-    for line, chunk in text.chunks(layout.start):
-        stamps, levels = _rows(line, chunk, layout, timed)
-        times = picoseconds(stamps if timed else np.arange(done, done + len(levels)), unit_s)
+    for line, chunk in text.chunks(columns.start):
+        stamps, levels = _rows(line, chunk, columns)
+        times = picoseconds(np.arange(done, done + len(levels)) if columns.time is None else stamps, columns.unit_s)
         steps = np.diff(times, prepend=last if len(last) else times[:1])
         if (steps < 0).any():
             raise UserError(f"its time goes backwards at sample line {done + int(steps.argmin()) + 1}")
@@ -160,4 +108,6 @@ def read(text: TextFile, rate_hz: float | None) -> Capture:
         done, last = done + len(levels), times[-1:] if len(times) else last
         if collector.full:
             break
-    return collector.capture(int(last.max(initial=0)), rate_hz)
+    capture = collector.capture(int(last.max(initial=0)), columns.rate_hz)
+    notes = [f"Column {title} was left out: it holds more than 0 and 1." for title in columns.others.values()]
+    return replace(capture, left_out=capture.left_out + notes)

@@ -119,5 +119,5 @@ def read(text: TextFile) -> Capture:
             collector.add(picoseconds(times[timed], unit_s), levels[timed])
         if collector.full:
             break
-    stated = re.search(r"channels at ([\d.]+ ?\w?Hz)", header)  # sigrok's comment
+    stated = re.search(r"channels at ([\d.]+\s?\w?Hz)", header)  # sigrok's comment
     return collector.capture(round(time * unit_s * 1e12), parse_rate(stated[1]) if stated else None)
