@@ -1,9 +1,10 @@
 """Captures of the real drivers, made as untidy as those that people post."""
 
+import json
 from dataclasses import dataclass, replace
 
 import numpy as np
-from ledwire_tools.decode import Capture, decode
+from ledwire_tools.decode import Capture, decode, results
 from ledwire_tools.decode.analyser import sample
 from ledwire_tools.models import fm6373
 from ledwire_tools.sim import Board
@@ -145,6 +146,22 @@ def drive(config, picture=None):
             display.show_rgb888(picture.tobytes())
             board.run_ms(1.1 * period_ms)
         return Probed(board.trace, board.model.pins, running_ps), board.model
+
+
+def written(finding, **settings):
+    """The config as `-o` writes it."""
+    config = json.loads(results.config_text(results.config_of(finding, "pico", settings)))
+    assert config.pop("version") == 1
+    return config
+
+
+def sent_registers(config):
+    """What the chips hold once the driver has started with this config."""
+    with Board(config) as board:
+        board.module("ledwire").open(config)
+        board.run_ms(5)
+        assert board.violations == []
+        return board.model.registers
 
 
 def from_wave(wave):

@@ -62,6 +62,11 @@ def test_no_file_is_replaced_unasked(run, tmp_path, option):
     assert "Wrote mine" in run("panel.sr", option, "mine", "--force") and (tmp_path / "mine").read_bytes() != b"mine"
 
 
+def test_a_file_that_cannot_be_made_does_not_cost_the_other(run, tmp_path):
+    assert "a.json was not written" in run("panel.sr", "-o", "a.json", "--png", "a.png", "--set", "chip=abacus")
+    assert [path.name for path in tmp_path.glob("a.*")] == ["a.png"]
+
+
 def test_channels_can_be_corrected(run):
     assert "r1=B1,g1=G1,b1=R1" in run("panel.sr", "--channels", "R1=b1, b1=0")
 
@@ -77,6 +82,7 @@ def test_channels_can_be_corrected(run):
         ("panel.sr -o a.json --board abacus", "unknown board"),
         ("panel.sr -o a.json --set chip=abacus", "no driver for 'abacus'"),
         ("panel.sr -o a.json --set widht=3", "did you mean"),
+        ("panel.sr -o . --force", "is a folder"),
         ("panel.sr -o no/a.json", "does not exist"),
         ("panel.sr --png a.png --set size=64x64", "the capture has 64 at 1/4"),
     ],

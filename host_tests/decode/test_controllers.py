@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from decode.probing import controller, from_wave, scene
+from decode.probing import controller, from_wave, scene, sent_registers, written
 from ledwire_tools.decode import results
 from models.waves import CLK, OE, GreyClockWave, PanelWave
 
@@ -34,6 +34,16 @@ def test_one_register_a_frame(chip):
     assert finding.config == {"chip": chip, "width": 32, "height": 8, "registers": registers}
     assert len(finding.rivals) == 3 and "registers did not come by" in finding.report()
     assert (results.picture_of(finding, {}) == IMAGE).all()
+
+
+@pytest.mark.parametrize("line", ["1F", "1A"])  # the shorter has under 13 bits of levels
+def test_a_vendors_whole_table_makes_a_config_that_works(line):
+    reds = bytes.fromhex(f"03 3F {line} 04 42 00 BF 68 BE 28 54 08 28 20")
+    table = dict(enumerate(reds, 2)) | {0x0B: [0x28, 0x2B, 0x31], 0x11: 0x80} | dict.fromkeys(range(0x12, 0x18), 0)
+    config = written(controller("dp3365s", for_six_lines(table), frames=len(table)).decode())
+    assert config["chip"] == "dp3365s"
+    sent = sent_registers(config)
+    assert all((np.array(sent[number]) == value).all() for number, value in table.items())
 
 
 @pytest.mark.parametrize(("chip", "pulses"), [("icn2053", 138), ("fm6363", 74), ("sm16380sc", 131)])
@@ -83,6 +93,20 @@ def test_the_commands_of_an_unknown_chip_are_listed():
     assert (results.picture_of(finding, {}) == IMAGE).all()
 
 
+def test_the_width_of_the_data_latch_goes_to_a_chip_that_asks_for_it():
+    wave = PanelWave(width=32)
+    wave.latch_clocks = 2
+    assert written(scanning(wave.write(0x03F0, 6)).decode(), chip="c8135qp")["latch_clocks"] == 2
+
+
+def test_another_chip_gets_only_the_keys_that_it_takes():
+    wave = PanelWave("dp3246b", width=32).write(0x0064, 11).write(0xFF00, 12)
+    finding = scanning(wave).decode()
+    shape = {"width": 32, "height": 8, "pins": "pico"}
+    assert written(finding) == {"chip": "dp3246b", "gain": 100, **shape}
+    assert written(finding, chip="hub75") == {"chip": "hub75", **shape}
+
+
 def test_data_that_is_cleared_between_bits_is_no_double_edge():
     class Clearing(PanelWave):
         def shift(self, word, latch_clocks=0):
@@ -113,6 +137,27 @@ def test_what_is_lacking_is_said():
     finding = scanning(PanelWave(width=32)).without("a", "b", "c", "d", "e").decode()
     assert "width" not in finding.config and finding.facts["size"] == "32 clocks a line"
     assert "The row driver" in finding.report() and "The size" in finding.report()
+
+
+def test_noise_is_no_panel_whatever_the_names():
+    finding = replace(scanning(PanelWave(), passes=1), noise=50).decode()
+    assert not finding.config and "do not behave as a panel's" in finding.report()
+
+
+@pytest.mark.parametrize(
+    ("kind", "frame", "pause_ns"),
+    [
+        ("WS2801", "FF0000 00FF00 0000FF", 600_000),
+        ("APA102", "00000000 FF0000FF FF00FF00 FFFF0000 FFFFFFFF", 0),
+    ],
+)
+def test_strips_with_a_clock(kind, frame, pause_ns):
+    wave = PanelWave()
+    for _ in range(4):
+        wave.shift(np.unpackbits(np.frombuffer(bytes.fromhex(frame), np.uint8))).wait(pause_ns)
+    finding = from_wave(wave).without("lat", "oe").unnamed().decode()
+    assert kind in finding.facts["family"] and finding.facts["length"] == "3 pixels" and not finding.config
+    assert (results.picture_of(finding, {}) == np.eye(3)).all()
 
 
 def test_a_bus_without_a_latch_gets_its_bytes_listed():

@@ -1,13 +1,11 @@
 """A capture of the real driver must give back its config, for every chip that a config can name."""
 
-import json
-
 import numpy as np
 import pytest
-from decode.probing import Probed, drive, scene
+from decode.probing import Probed, drive, scene, sent_registers, written
 from ledwire_tools import models
 from ledwire_tools.decode import results
-from ledwire_tools.sim import Board
+from support.ports import SLOW
 
 UNTIDY = {
     "other names, idle clocks, noise": lambda probed: probed.renamed().with_idle_clocks(9).noisy(),
@@ -15,6 +13,10 @@ UNTIDY = {
     "2.4 samples, early data": lambda probed: probed.skewed(8000).undersampled(),
     "uneven clock": Probed.uneven,
 }
+slow = pytest.mark.skipif(not SLOW, reason="runs only with LEDWIRE_SLOW=1")
+# Chips that cannot be told from a commoner one, which is named in their place.
+TWINS = {"icn2038s": "fm6126a", "c8135qp": "hub75", "fm6353": "icnd2153", "ws2815": "ws2811"}
+TWINS |= {"dp3264s": "dp3265s"}
 
 
 def small(chip):
@@ -24,13 +26,6 @@ def small(chip):
     if family == "c8620":
         return {"chip": chip, "clk": 2, "din": 3}
     return {"chip": chip, "width": 32, "height": {"hub12": 16, "hub08": 32}.get(chip, 8), "pins": "pico"}
-
-
-def written(finding):
-    """The config as `-o` writes it."""
-    config = json.loads(results.config_text(results.config_of(finding, "pico", {})))
-    assert config.pop("version") == 1
-    return config
 
 
 def assert_found(finding, config):
@@ -47,24 +42,25 @@ def test_every_chip(chip):
     probed, model = drive(config)
     tidy = probed.decode()
     assert_found(tidy, config)
+    assert tidy.config["chip"] in (chip, TWINS.get(chip))
 
     if "registers" in tidy.config:  # the config must make the driver send the very same table
-        with Board(written(tidy)) as board:
-            board.module("ledwire").open(written(tidy))
-            board.run_ms(5)
-            assert board.model.registers == model.registers
+        assert sent_registers(written(tidy)) == model.registers
     picture = results.picture_of(tidy, {"chip": chip})
-    if not chip.startswith(("c8620", "hub12", "hub08")):
-        assert picture == pytest.approx(scene(*picture.shape[:2]) / 255, abs=0.01)
+    if chip != "c8620":
+        colours = {"hub12": 1, "hub08": 2}.get(chip, 3)
+        assert picture[..., :colours] == pytest.approx(scene(*picture.shape[:2])[..., :colours] / 255, abs=0.01)
 
     untidy = UNTIDY if "lat" in probed.pins else {"untidy": lambda probed: probed.unnamed().undersampled().noisy()}
-    for name, spoil in untidy.items():
-        finding = spoil(probed).decode()
+    turn = list(models.CHIPS).index(chip) % len(untidy)
+    for name in list(untidy) if SLOW else [list(untidy)[turn]]:
+        finding = untidy[name](probed).decode()
         if chip == "hub08" and chip in finding.rivals:
             continue  # without names, its four data lines could be any four of a HUB75 panel's
         assert finding.config == tidy.config, name
         assert np.abs(results.picture_of(finding, {"chip": chip}) - picture).max() < 0.03, name
-    assert_found(probed.from_mid_frame().one_data_line().decode(), config)
+    if SLOW or "registers" not in tidy.config or chip in ("dp3365s", "fm6373", "icn2053"):
+        assert_found(probed.from_mid_frame().one_data_line().decode(), config)
 
 
 PANEL = {"chip": "hub75", "width": 32, "height": 32, "pins": "pico"}
@@ -79,11 +75,24 @@ PANEL = {"chip": "hub75", "width": 32, "height": 32, "pins": "pico"}
         {"chip": "dp3246b", "gain": 100, "knee": 3, "deghost": True, "power_save": False, "open_removal": True},
         {"chip": "dp3246b", "double_edge": True},
         {"chip": "dp3365s", "height": 8, "rows": "sm5368", "row_active_low": True},
+        {"chip": "dp3365s", "height": 8, "depth": 10},
+        {"chip": "sm16380sh", "height": 8, "le11": False, "f003": True},
+        {"chip": "fm6373", "height": 8, "align": "left"},
+        pytest.param({"chip": "fm6363", "height": 8, "rows": "dp32020", "depth": 14}, marks=slow),
+        {"width": 128, "height": 64, "layout": "split", "rows": "sm5368"},
+        pytest.param({"width": 128, "height": 64, "layout": "unsplit", "rows": "dp32020"}, marks=slow),
+        pytest.param({"width": 172, "height": 86, "layout": "172x86", "rows": "sm5368"}, marks=slow),
     ],
     ids=str,
 )
 def test_options_come_back_from_unnamed_channels(changes):
-    assert_found(drive(PANEL | changes)[0].unnamed().decode(), PANEL | changes)
+    config = PANEL | changes
+    finding = drive(config)[0].unnamed().decode()
+    assert_found(finding, config)
+    if changes.get("rows") == "direct":
+        assert "Which row is the first" in finding.report()
+    else:
+        assert np.abs(results.picture_of(finding, {}) - scene(config["height"], config["width"]) / 255).max() < 0.01
 
 
 def test_a_free_running_clock_leaves_idle_clocks_of_any_number():
@@ -96,10 +105,21 @@ def test_no_e_line(chip, height):
     config = PANEL | {"chip": chip, "width": 16, "height": height}
     probed = drive(config)[0]
     assert_found(probed.without("e").one_data_line().undersampled().decode(), config)
+    assert_found(probed.from_mid_frame().without("e").decode(), config)
+
+
+def test_the_bands_of_a_picture_without_line_e_are_put_in_order():
+    picture = np.zeros((64, 32, 3), np.uint8)
+    picture[np.arange(32) < np.arange(64)[:, None] // 2] = 255
+    probed = drive(PANEL | {"height": 64}, picture=picture)[0]
+    for each in (probed, probed.from_mid_frame()):
+        assert results.picture_of(each.without("e").decode(), {}) == pytest.approx(picture / 255, abs=0.01)
 
 
 def test_a_panel_that_needs_no_e_line_keeps_its_height():
-    assert_found(drive(PANEL)[0].without("e").decode(), PANEL)
+    finding = drive(PANEL)[0].without("e").decode()
+    assert_found(finding, PANEL)
+    assert "it is double if line E" in finding.report()
 
 
 @pytest.mark.parametrize("lit", [np.s_[:], np.s_[10:20, 12:20, 0], np.s_[:, [0, -1]], np.s_[::2, :, 1]], ids=str)
@@ -116,6 +136,13 @@ def test_every_change_in_the_same_sample_as_the_clock(ps):
     finding = drive(config)[0].skewed(ps).decode()
     assert_found(finding, config)
     assert results.picture_of(finding, {}) == pytest.approx(scene(32, 32) / 255)
+
+
+def test_the_registers_tell_which_clock_takes_a_bit():
+    config = PANEL | {"chip": "fm6126a"}
+    finding = drive(config, picture=np.zeros((32, 32, 3), np.uint8))[0].skewed(-1).with_idle_clocks(2).decode()
+    assert_found(finding, config)
+    assert finding.facts["registers"] == "1=7FFF  2=0040"
 
 
 def test_greys_come_back_as_light():

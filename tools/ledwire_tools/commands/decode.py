@@ -27,9 +27,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     output = parser.add_argument_group("output")
     output.add_argument("-o", "--output", type=Path, metavar="FILE", help="write the config that ledwire.open takes")
     output.add_argument("--png", type=Path, metavar="FILE", help="write the picture that the chips were sent")
-    output.add_argument("--board", default="pico", help="whose pins a panel's config names (default: pico)")
+    output.add_argument("--board", help="whose pins a panel's config names (default: pico)")
     output.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="what you know better")
     output.add_argument("--force", action="store_true", help="replace files that exist")
+
+
+def _check_files(args: argparse.Namespace) -> None:
+    """Before the capture is read, which may take a while."""
+    paths = [path.resolve() for path in (args.capture, args.output, args.png) if path]
+    if len(set(paths)) < len(paths):
+        raise UserError("the capture, -o and --png must be different files")
+    for option, path in (("-o", args.output), ("--png", args.png)):
+        if path and path.is_dir():
+            raise UserError(f"{option} {path}: that is a folder; give a file's name")
+        if path and path.exists() and not args.force:
+            raise UserError(f"{path} exists: give --force to replace it, or another name with {option}")
+        if path and not path.parent.is_dir():
+            raise UserError(f"cannot write {path}: the folder {path.parent} does not exist")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -38,17 +52,17 @@ def run(args: argparse.Namespace) -> int:
 
     from ledwire_tools.decode import decode, read_capture, results
     from ledwire_tools.decode.formats.common import parse_rate
+    from ledwire_tools.deploy.setup import read_board
 
     settings = parse_settings(args.set)
     rate_hz = args.samplerate and parse_rate(args.samplerate)
     if args.samplerate and not rate_hz:
         raise UserError(f"--samplerate {args.samplerate}: write it as in 24MHz")
-    paths = [path.resolve() for path in (args.capture, args.output, args.png) if path]
-    if len(set(paths)) < len(paths):
-        raise UserError("the capture, -o and --png must be different files")
-    for option, path in (("-o", args.output), ("--png", args.png)):
-        if path and path.exists() and not args.force:
-            raise UserError(f"{path} exists: give --force to replace it, or another name with {option}")
+    try:
+        board = read_board(args) or "pico"
+    except ValueError as error:
+        raise UserError(str(error)) from None
+    _check_files(args)
 
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
@@ -59,12 +73,23 @@ def run(args: argparse.Namespace) -> int:
         finding = decode(capture, args.channels)
     print(finding.report() + "\n" * bool(args.png or args.output), flush=True)
 
-    if args.png:
-        write_output(args.png, results.png_of(results.picture_of(finding, settings)), args.force)
-        print(f"Wrote {args.png}", flush=True)
-    if args.output:
-        config = results.config_of(finding, args.board, settings)
-        write_output(args.output, results.config_text(config).encode(), args.force)
+    def write_config(path: Path) -> None:
+        config = results.config_of(finding, board, settings)
+        write_output(path, results.config_text(config).encode(), args.force)
         pins = ", ".join(f"{key}={config[key]}" for key in ("pins", "pin", "clk", "din") if key in config)
-        print(f"Wrote {args.output}, with {pins}")
+        print(f"Wrote {path}, with {pins}", flush=True)
+
+    def write_picture(path: Path) -> None:
+        write_output(path, results.png_of(results.picture_of(finding, settings)), args.force)
+        print(f"Wrote {path}", flush=True)
+
+    problems = []  # an unknown chip still has a picture, and a power-up still has a config
+    for path, write in ((args.output, write_config), (args.png, write_picture)):
+        try:
+            if path:
+                write(path)
+        except UserError as error:
+            problems.append(f"{path} was not written: {error}")
+    if problems:
+        raise UserError("; ".join(problems))
     return 0

@@ -1,6 +1,6 @@
 """Tells from a logic analyser's capture which display a controller drives, and how."""
 
-from ledwire_tools.decode import names, panel, strips, two_wire, unknown
+from ledwire_tools.decode import clocked, names, panel, strips, two_wire, unknown
 from ledwire_tools.decode.capture import Capture
 from ledwire_tools.decode.finding import Finding, hertz
 from ledwire_tools.decode.formats import read_capture
@@ -19,6 +19,8 @@ def decode(capture: Capture, channels: str = "") -> Finding:
     if not capture.active:
         raise UserError("no channel ever changes: check the probes and their ground, and that the controller runs")
     finding = two_wire.read(capture, named) if "lat" not in named else None
+    if "lat" not in named and len(capture.active) == 2:  # a slow panel's clock, too, comes in bursts
+        finding = finding or clocked.read(capture, named)
     finding = finding or panel.read(capture, named)
     finding = finding or (strips.read(capture, named.get("din")) if "clk" not in named else None)
     finding = finding or unknown.read(capture, named)

@@ -15,11 +15,13 @@ class Finding:
     facts: dict[str, str] = field(default_factory=dict)
     config: dict[str, Any] = field(default_factory=dict)  # it lacks the keys that could not be told
     rivals: list[str] = field(default_factory=list)  # chips that would look the same, the likeliest first
+    likeness: int = 0  # of the registers to the chip's known values
+    latch_clocks: int = 0  # under LE, where a chip without a frame store takes its data
     doubts: list[str] = field(default_factory=list)
     listing: list[str] = field(default_factory=list)  # of a protocol that is not known
     outputs: Light | None = None  # of a panel, from 0 to 1: (row lines, places in the chain, six data lines)
     pixels: Light | None = None  # of strips, from 0 to 1: (strips, pixels, colours as they are sent)
-    picture: Light | None = None  # of a C8620
+    picture: Light | None = None  # of a display that needs no config to be drawn
 
     def name(self, family: str, chips: list[str]) -> None:
         """`chips` has the likeliest first."""

@@ -5,6 +5,7 @@ import numpy as np
 from ledwire_tools.decode.capture import Capture, Pulses, commonest, share
 from ledwire_tools.decode.enable import grey_clock_share, row_pulse_share
 from ledwire_tools.decode.names import DATA, Roles
+from ledwire_tools.decode.shifts import Shifts
 from ledwire_tools.models.base import Times
 from ledwire_tools.models.panel import CHANNELS
 
@@ -19,6 +20,11 @@ def free_channels(capture: Capture, roles: Roles) -> list[int]:
 def _has_twin(capture: Capture, channel: int) -> bool:
     """White and grey put the same on several data lines. No control line has a double."""
     return capture.edge_counts.count(capture.edge_counts[channel]) > 2
+
+
+def _is_restless(capture: Capture, lat: int, clk: int) -> bool:
+    """Whether it pulses too often to have words between its pulses, whatever its name."""
+    return capture.edge_counts[lat] > capture.edge_counts[clk] / 6
 
 
 def _latch_score(pulses: Pulses, clocks: Times) -> float:
@@ -43,7 +49,7 @@ def clock_and_latch(capture: Capture, roles: Roles) -> Roles | None:
     for rank, clk in enumerate([roles["clk"]] if "clk" in roles else free[:2]):
         clocks = capture.rises(clk)
         for lat, its in pulses.items():
-            if lat == clk or len(clocks) < CHANNELS or len(its.starts) < 2:
+            if lat == clk or len(clocks) < CHANNELS or len(its.starts) < 2 or _is_restless(capture, lat, clk):
                 continue
             score = 1.0 if {"clk", "lat"} <= roles.keys() else _latch_score(its, clocks)
             if score > 0.5:
@@ -57,10 +63,9 @@ def clock_and_latch(capture: Capture, roles: Roles) -> Roles | None:
     return found
 
 
-def output_enable(capture: Capture, roles: Roles) -> Roles:
+def output_enable(capture: Capture, roles: Roles, shifts: Shifts) -> Roles:
     """OE blanks once for each latch, or else carries an S-PWM chip's row pulses or grey clock."""
-    latches, clocks = capture.pulses(roles["lat"], most=_ENOUGH), capture.rises(roles["clk"])
-    widths = np.searchsorted(clocks, latches.ends) - np.searchsorted(clocks, latches.starts)
+    latches, clocks, widths = shifts.starts[:_ENOUGH], shifts.rises, shifts.widths
     has_vsync = 3 in widths and (14 in widths or commonest(widths) == 1)
     best, found = 0.6, {}
     for channel in free_channels(capture, roles):
@@ -69,9 +74,9 @@ def output_enable(capture: Capture, roles: Roles) -> Roles:
             scores += [grey_clock_share(capture, channel, clocks)]
             scores += [row_pulse_share(capture.pulses(channel, level, _ENOUGH), clocks) for level in (0, 1)]
         if not has_vsync:
-            once = share(np.diff(np.searchsorted(capture.rises(channel), latches.starts)) == 1)
+            once = share(np.diff(np.searchsorted(capture.rises(channel), latches)) == 1)
             in_all = capture.edge_counts[channel] / capture.edge_counts[roles["lat"]]
-            blanks = share(capture.level_at(channel, latches.starts) == 1)
+            blanks = share(capture.level_at(channel, latches) == 1)
             scores += [(once + min(in_all, 1 / in_all)) / 2 * (0.9 + 0.1 * blanks)]
         if (score := max(scores) / (1 + _has_twin(capture, channel) / 4)) > best:
             best, found = score, {"oe": channel}

@@ -9,7 +9,7 @@ from ledwire_tools.decode.finding import Finding, hertz
 from ledwire_tools.decode.listing import Word, command_listing, settled, table_text, widths_text
 from ledwire_tools.decode.rows import Rows
 from ledwire_tools.decode.shifts import Shifts
-from ledwire_tools.models.base import Times
+from ledwire_tools.models.base import Light, Times
 from ledwire_tools.models.leds import add_words
 from ledwire_tools.models.listener import NS
 from ledwire_tools.models.rhythm import Pulse, find_rhythm
@@ -48,6 +48,7 @@ def _name_dp3246b(finding: Finding, shifts: Shifts, registers: dict[int, Word]) 
 
 
 def name_chip(finding: Finding, shifts: Shifts, serial_rows: bool) -> None:
+    finding.latch_clocks = shifts.data_width
     widths = {width: shifts.whole(width) for width in np.unique(shifts.widths).tolist()[:64]}
     registers = settled(
         (number, word)
@@ -145,6 +146,16 @@ class Flashes(NamedTuple):
         return alternating(int(share(np.array(list(near)) % 2 == 1) > 0.5))
 
 
+def in_likelier_order(outputs: Light) -> Light:
+    """Without the highest address line, either half of the rows may be the first. Pictures have few hard edges."""
+
+    def seams(light: Light) -> float:
+        half = len(light) // 2
+        return np.abs(light[half] - light[half - 1]).sum() + np.abs(light[0, :, 3:] - light[-1, :, :3]).sum()
+
+    return min(outputs, np.roll(outputs, len(outputs) // 2, axis=0), key=seams)
+
+
 def picture(finding: Finding, flashes: Flashes, scan: int, step_ps: float) -> None:
     """From the last refresh if the flashes repeat, else from all of them."""
     # Sampling makes a length a step wrong, which the padding brings within the rhythm's tolerance of 2 %.
@@ -155,6 +166,8 @@ def picture(finding: Finding, flashes: Flashes, scan: int, step_ps: float) -> No
     rhythm = find_rhythm(pulses, pulses[-1].start_ps)
     if rhythm.pulses:
         finding.facts["refresh"] = hertz(rhythm.refresh_hz)
+        if rhythm.pass_hz > 1.5 * rhythm.refresh_hz:
+            finding.facts["refresh"] += f" for the whole pattern; each row is lit at {hertz(rhythm.pass_hz)}"
     _, lengths, rows, bits = (column[-rhythm.pulses :] for column in flashes)
     on_time = np.zeros((scan, bits.shape[1], 6))
     add_words(on_time, rows.tolist(), [word.tobytes() for word in bits], lengths.tolist())

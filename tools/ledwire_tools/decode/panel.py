@@ -1,6 +1,7 @@
 """A panel's capture: first its lines, then its chips, and from both its size."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -18,15 +19,15 @@ _P10_CLOCKS = 128  # for each HUB12 panel of 32x16
 
 
 class _Panel:
-    def __init__(self, capture: Capture, named: Roles, clock_and_latch: Roles) -> None:
-        self.capture, self.named = capture, named
+    def __init__(self, capture: Capture, named: Roles, clock_and_latch: Roles, other_way: bool = False) -> None:
+        self.capture, self.named, self.other_way = capture, named, other_way
         self.roles = named | clock_and_latch
         if "din" in self.roles:
             self.roles.setdefault("r1", self.roles.pop("din"))
-        if "oe" not in named:
-            self.roles |= guess.output_enable(capture, self.roles)
         self.finding = Finding()
         self.rows: Rows | None = None
+        self.in_doubt = False
+        self.sense = (False, 0, 0, False)  # the greater, the more the words look like a chip's
 
     def _find_rows(self, slots: Times) -> Rows | None:
         return find_rows(self.capture, slots, self.roles, guess.free_channels(self.capture, self.roles))
@@ -36,10 +37,12 @@ class _Panel:
         self.roles |= self.rows.lines if self.rows else {}
         if not self.roles.keys() & set(DATA):
             self.roles |= guess.data_lines(self.capture, self.roles)
-        return Shifts(self.capture, self.roles)
+        return Shifts(self.capture, self.roles, self.other_way)
 
-    def read(self) -> Finding:
+    def read(self) -> "_Panel":
         first = Shifts(self.capture, self.roles)
+        if "oe" not in self.roles:
+            self.roles |= guess.output_enable(self.capture, self.roles, first)
         oe = self.roles.get("oe")
         scan = enable.spwm_scan(self.capture, oe, first.rises) if oe is not None else None
         stores = first.data_width == DATA_LATCH and (
@@ -54,7 +57,9 @@ class _Panel:
         self._tell_channels(shifts)
         facts = self.finding.facts
         self.finding.facts = {label: facts[label] for label in _ORDER if label in facts}
-        return self.finding
+        self.in_doubt = shifts.in_doubt
+        self.sense = not self.finding.listing, self.finding.likeness, shifts.repeats, "depth" not in self.finding.config
+        return self
 
     def _has_vsync(self, shifts: Shifts) -> bool:
         return VSYNC in shifts.widths and not self._blanks(shifts)
@@ -120,10 +125,12 @@ class _Panel:
                     f"Line {above.upper()} was not captured, but passes over the rows alternate, so it is"
                     f" taken to be in use. The picture's bands of {band} rows may be exchanged."
                 )
-            elif len(self.roles) == len(self.capture.names):
-                finding.doubts.append(f"The height: it is double if the panel uses line {above.upper()}.")
+            else:
+                finding.doubts.append(f"The height: it is double if line {above.upper()} is in use but had no probe.")
         if shifts.lines:
             latched.picture(finding, flashes, scan, self.capture.step_ps)
+        if finding.outputs is not None and scan == 2 * self.rows.scan:
+            finding.outputs = latched.in_likelier_order(finding.outputs)
         if finding.config.get("chip") == "hub75":
             self._tell_connector(shifts, scan, active_high)
         return shifts, scan
@@ -142,6 +149,26 @@ class _Panel:
         elif scan == 16 and (len(shifts.lines) == 4 or not {2, 5} & set(shifts.lines)):
             finding.name(finding.facts["family"], ["hub75", *finding.rivals, "hub08"])
 
+    def _shape(self, length: int, scan: int) -> dict[str, Any]:
+        """The commonest panel that has so many outputs and rows."""
+        finding = self.finding
+        if finding.config.get("chip") == "hub12":
+            return {"width": length // 4, "height": 16}
+        if (length, scan) == (176, 43):
+            return {"width": 172, "height": 86, "layout": "172x86"}
+        counts = self.capture.edge_counts
+        upper, lower = (
+            [counts[self.roles[role]] for role in half if role in self.roles] for half in (DATA[:3], DATA[3:])
+        )
+        if scan == 64 and length == 64 and (any(lower) or not lower):
+            finding.doubts.append("The halves: if left and right are exchanged, add --set layout=split-swapped.")
+            return {"width": 128, "height": 64, "layout": "split"}
+        if scan == 64 and (lower == upper or not any(lower)):
+            return {"width": length, "height": 64, "layout": "unsplit"}
+        if not lower:
+            finding.doubts.append(f"The height: R2, G2 and B2 were not captured. Without them it would be {scan}.")
+        return {"width": length, "height": 2 * scan}
+
     def _tell_size(self, shifts: Shifts, scan: int) -> None:
         finding, length = self.finding, shifts.length
         if scan:
@@ -153,13 +180,9 @@ class _Panel:
             return
         idle = shifts.spacing - length
         remark = f"{length} clocks a line" + (f", and {idle} idle" if idle > 0 else "")
-        width, height = (length // 4, 16) if finding.config.get("chip") == "hub12" else (length, 2 * scan)
-        lower = [self.roles[role] for role in DATA[3:] if role in self.roles]
-        if scan == 64 and not any(self.capture.edge_counts[channel] for channel in lower):
-            height, finding.config["scan"] = scan, scan
-        elif not lower and finding.config.get("chip") != "hub12":
-            finding.doubts.append(f"The height: R2, G2 and B2 were not captured. Without them it would be {scan}.")
-        finding.config |= {"width": width, "height": height}
+        shape = self._shape(length, scan)
+        width, height = shape["width"], shape["height"]
+        finding.config |= shape
         finding.facts["size"] = f"{width}x{height} ({remark})"
         if idle >= 16:
             finding.doubts.append(f"The width: the {idle} clocks that are taken as idle may be black columns.")
@@ -179,6 +202,8 @@ class _Panel:
         finding.facts["rows"] = rows.driver + (f", or else {alike[rows.driver]}" if rows.driver in alike else "")
         if rows.driver != "binary":
             finding.config["rows"] = rows.driver
+        if rows.driver == "direct" and "a" not in self.named:
+            finding.doubts.append("Which row is the first: the picture's rows may be rotated. --channels names line A.")
         if not rows.whole_pass:
             finding.doubts.append("The scan may be higher: the rows did not start again. Capture for longer.")
 
@@ -212,4 +237,16 @@ class _Panel:
 def read(capture: Capture, named: Roles) -> Finding | None:
     """None if it has no clock and latch."""
     clock_and_latch = guess.clock_and_latch(capture, named)
-    return _Panel(capture, named, clock_and_latch).read() if clock_and_latch else None
+    if not clock_and_latch:
+        return None
+    panel = _Panel(capture, named, clock_and_latch).read()
+    if panel.in_doubt:
+        other = _Panel(capture, named, clock_and_latch, other_way=True).read()
+        if other.sense > panel.sense:
+            return other.finding
+        if other.sense == panel.sense:
+            panel.finding.doubts.append(
+                "Which clock takes a bit: the data changes in the very sample of the edge, so all may be one bit off."
+                " Sample faster."
+            )
+    return panel.finding

@@ -10,7 +10,7 @@ from ledwire_tools.errors import UserError
 from ledwire_tools.models import strip
 from ledwire_tools.models.base import Light
 from ledwire_tools.models.wiring import Wiring
-from ledwire_tools.sim.wiring import board_file, load_config
+from ledwire_tools.sim.wiring import library_module, load_config
 from ledwire_tools.view.render import dots
 
 Config = dict[str, Any]
@@ -28,18 +28,18 @@ def _cleaned(found: Config, settings: Config) -> Config:
 
 def config_of(finding: Finding, board: str, settings: Config) -> Config:
     found = dict(finding.config)
-    chip = str(settings.get("chip", found.get("chip", ""))).lower()
+    chip = str(settings.get("chip", found.get("chip", ""))).strip().lower()
     if not chip:
         raise UserError("there is no config for a chip that is not known; to try one all the same, add --set chip=NAME")
     if chip not in models.CHIPS:
         raise UserError(f"ledwire has no driver for {chip!r}; the chips are {', '.join(models.CHIPS)}")
-    if not found.keys() & {"pin", "din"}:
+    if chip != found.get("chip"):  # another chip need not take all that was found
+        known = library_module("ledwire.config.keys").keys_of(chip)
+        found = {key: value for key, value in found.items() if key in known}
+        found |= {"latch_clocks": finding.latch_clocks} if finding.latch_clocks and "latch_clocks" in known else {}
+    if not finding.config.keys() & {"pin", "din"}:
         if "width" not in found and not settings.keys() & {"size", "width"}:
             raise UserError("the config needs the panel's size: add --set size=WxH")
-        try:
-            board_file(board)
-        except ValueError as error:
-            raise UserError(str(error)) from None
         found["pins"] = board
     config = {"version": 1} | _cleaned(found, settings)
     if "registers" in config and "registers" not in settings:

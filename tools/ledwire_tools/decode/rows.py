@@ -53,7 +53,10 @@ def _measured(rows: Rows, capture: Capture, slots: Times) -> tuple[Rows, float]:
     ends, counts = np.unique(before[after == 0], return_counts=True)  # several, if a higher line is still missing
     last = int(ends[counts > counts.max() / 3][-1]) if len(ends) else int(seen.max(initial=0))
     in_order = share((after == before + 1) | (after == 0)) * share(seen <= last)
-    return replace(rows, scan=last + 1, whole_pass=0 in after), in_order if last < _MOST_ROWS else 0
+    # The rows never rest. Data lines that happen to count like them do so only while a frame is sent.
+    stays = np.diff(steps, prepend=-1, append=len(seen) - 1)
+    restless = stays[stays <= 16 * np.median(stays)].sum() > len(seen) / 2
+    return replace(rows, scan=last + 1, whole_pass=0 in after), in_order if last < _MOST_ROWS and restless else 0
 
 
 class _Search:

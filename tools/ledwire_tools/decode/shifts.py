@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ledwire_tools.decode.capture import Capture, Counts, Pulses, commonest, share
 from ledwire_tools.decode.names import DATA, Roles
@@ -23,6 +24,10 @@ def usual_period(edges: Times, step_ps: float) -> float:
     return float(periods[np.abs(periods - middle) <= max(1.1 * min(step_ps, middle / 2), middle / 8)].mean())
 
 
+def _coincide(changes: Times, clocks: Times) -> NDArray[np.bool_]:
+    return clocks[np.searchsorted(clocks[:-1], changes)] == changes
+
+
 def _comes_first(changes: Times, clocks: Times, step_ps: float) -> bool | None:
     """Whether a change that shares its sample with a clock edge really came before it.
 
@@ -31,6 +36,8 @@ def _comes_first(changes: Times, clocks: Times, step_ps: float) -> bool | None:
     changes = changes[(changes > clocks[0]) & (changes < clocks[-1])][:_ENOUGH]
     following = np.searchsorted(clocks, changes)
     early, late = clocks[following] - changes, changes - clocks[following - 1]
+    if not (early == 0).any():  # it keeps clear of the edges, so it is no witness for a line that does not
+        return None
     near, apart = 1.5 * step_ps, step_ps / 2
     before = np.count_nonzero((early > 0) & (early < near) & (early < late - apart))
     after = np.count_nonzero((early > 0) & (late < near) & (late < early - apart))
@@ -43,9 +50,15 @@ def _changes_follow_the_clock(data: Times, latches: Pulses, clocks: Times) -> bo
     last = clocks[: len(periods)][periods > 3 * np.median(periods)]
     if len(last) < 4:
         return False  # under an unbroken clock, data and LE move together, so either reading gives the same words
-    if share(np.isin(latches.starts[:100], clocks[:_ENOUGH])) > 0.5:
+    if share(_coincide(latches.starts[:_ENOUGH], clocks)) > 0.5:
         return share(np.isin(last, latches.ends[:_ENOUGH])) > 0.5
     return not np.isin(last, data[:_ENOUGH]).any()
+
+
+def _familiarity(widths: Counts) -> int:
+    """How many signs there are that these LE widths are those of known chips."""
+    seen = set(np.unique(widths).tolist())
+    return (commonest(widths) in (0, 1, 3)) + (3 in seen) + ({1, 3, 14} <= seen or {3, 11, 12} <= seen)
 
 
 def _has_double_edge_commands(capture: Capture, clk: int, latches: Pulses) -> bool:
@@ -71,9 +84,13 @@ def _has_double_edge_data(capture: Capture, channels: list[int], clk: int, perio
 
 
 class Shifts:
-    """For each LE pulse: `widths` in clocks, `since` the pulse before in clocks, its `starts` and end `times`."""
+    """For each LE pulse: `widths` in clocks, `since` the pulse before in clocks, its `starts` and end `times`.
 
-    def __init__(self, capture: Capture, roles: Roles) -> None:
+    If the data changes in the very samples of the clock's edges and nothing shows which came first, `in_doubt` is set,
+    and `other_way` gives the less likely reading.
+    """
+
+    def __init__(self, capture: Capture, roles: Roles, other_way: bool = False) -> None:
         self.lines = [line for line, role in enumerate(DATA) if role in roles]
         channels = [roles[DATA[line]] for line in self.lines]
         self.rises = capture.rises(roles["clk"])
@@ -85,22 +102,29 @@ class Shifts:
         clocks = capture.edges(roles["clk"]) if self.double_edge else self.rises
 
         data = capture.edges(*channels, most=_ENOUGH)
-        first = _comes_first(data, clocks, capture.step_ps)
-        if first is None:
-            first = not _changes_follow_the_clock(data, latches, clocks)
-        levels = capture.levels_at(clocks, before=not first)
+        told = [_comes_first(edges, clocks, capture.step_ps) for edges in (data, *latches)]
+        self.in_doubt = told[0] is None and share(_coincide(data, clocks)) > 0.3
+        # A controller moves all its lines alike, so one that tells nothing goes by the others.
+        usual = next((each for each in told if each is not None), None)
+        if usual is None:
+            usual = not _changes_follow_the_clock(data, latches, clocks)
+
+        def places(first: bool) -> tuple[Counts, Counts]:
+            starts, ends = (
+                np.searchsorted(clocks, edges, "left" if (first if own is None else own) else "right")
+                for edges, own in zip(latches, told[1:], strict=True)
+            )
+            return ends - starts, ends
+
+        usual = max(usual, not usual, key=lambda first: _familiarity(places(first)[0]))
+        self.starts, self.times = latches
+        self.widths, self._ends = places(usual)
+        self.since = np.diff(self._ends, prepend=0)
+
+        levels = capture.levels_at(clocks, before=(usual if told[0] is None else told[0]) == other_way)
         self._bits = np.zeros(len(clocks), np.uint8)
         for line, channel in zip(self.lines, channels, strict=True):
             self._bits |= (levels & 1 << channel != 0).view(np.uint8) << line
-
-        def clocks_before(edges: Times) -> Counts:
-            own = _comes_first(edges, clocks, capture.step_ps)
-            return np.searchsorted(clocks, edges, "left" if (first if own is None else own) else "right")
-
-        self.starts, self.times = latches
-        self._ends = clocks_before(latches.ends)
-        self.widths = self._ends - clocks_before(latches.starts)
-        self.since = np.diff(self._ends, prepend=0)
 
     @cached_property
     def data_width(self) -> int:
@@ -119,7 +143,7 @@ class Shifts:
     def length(self) -> int:
         """The outputs of the chain. Any further clocks between two latches are idle."""
         spacing = min(self.spacing, _MOST_CLOCKS)
-        by_words = self._repeats() * CHANNELS
+        by_words = self.repeats * CHANNELS
         if not spacing:
             return by_words
         # Data changes no further back from a latch than the chain is long, but black columns hide how far that is.
@@ -132,7 +156,8 @@ class Shifts:
             return reach
         return next((size for unit in (16, 8) if (size := spacing // unit * unit) >= max(1, reach - _STRAY)), spacing)
 
-    def _repeats(self) -> int:
+    @cached_property
+    def repeats(self) -> int:
         """A register's word is sent once for each chip, so this is their number; 0 if no word was written."""
         repeats = []
         for pulse in np.flatnonzero((self.widths != self.data_width) & (self.since >= CHANNELS))[:500]:

@@ -1,7 +1,7 @@
 """Panels whose chips store a frame: the family by its commands, the registers, and the last picture uploaded."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,16 @@ from ledwire_tools.models.spwm_panel import DATA_LATCH, PRE_ACT, VSYNC
 
 Writes = Iterator[tuple[int, Word]]
 _WORD = 5
+_F003 = 0xF003  # a word that some controllers add to the FM6373's keys
 _MOST_WRITES = 5000
+_USUAL_DEPTH = 13
+_DEPTHS = {
+    "icnd1065l": 12,
+    "icn2053": 16,
+    "icnd2153": 16,
+    "fm6353": 16,
+    "sm16380sc": 16,
+}  # ledwire's, where not the usual
 _COMMON = {DATA_LATCH: "data", VSYNC: "VSYNC", PRE_ACT: "PRE_ACT"}
 
 
@@ -119,6 +128,22 @@ def _frames(shifts: Shifts) -> list[Counts]:
     return np.split(latches, np.searchsorted(latches, np.flatnonzero(shifts.widths == VSYNC)))
 
 
+def _tell_depth(finding: Finding, top: int, bottom: int) -> None:
+    """Bits beyond those that ledwire sends prove another depth. Fewer may be those of a dim picture."""
+    chip = finding.config.get("chip")
+    if chip is None:
+        return
+    usual = _DEPTHS.get(chip, _USUAL_DEPTH)
+    if top == 16 and 0 < bottom <= 8 and usual < 16 and chip not in DP3365S.chips:
+        finding.config |= {"align": "left"} | ({"depth": 16 - bottom} if 16 - bottom > usual else {})
+    elif top > usual:
+        finding.config["depth"] = top
+    elif top < usual:
+        finding.doubts.append(
+            f"The depth: the greys use {top} bits of {usual}. If the picture had white, --set depth={top}."
+        )
+
+
 def _picture(finding: Finding, shifts: Shifts, scan: int) -> None:
     """From the last whole frame that is not black; without one, from the frames' parts that were caught."""
     size, frames = CHANNELS * scan, _frames(shifts)
@@ -135,24 +160,49 @@ def _picture(finding: Finding, shifts: Shifts, scan: int) -> None:
         if not whole:
             finding.doubts.append("The picture is pieced together, as no frame was caught whole. Capture for longer.")
     if used := int(np.bitwise_or.reduce(words, axis=None)):
-        finding.facts["grey"] = (
-            f"values up to {words.max()}, in bits {used.bit_length() - 1}:{(used & -used).bit_length() - 1}"
-        )
+        top, bottom = used.bit_length(), (used & -used).bit_length() - 1
+        finding.facts["grey"] = f"values up to {words.max()}, in bits {top - 1}:{bottom}"
+        _tell_depth(finding, top, bottom)
     grey = words.reshape(scan, CHANNELS, -1, words.shape[2]).transpose(0, 2, 1, 3)
     finding.outputs = grey.reshape(scan, -1, words.shape[2]) / max(1, (1 << used.bit_length()) - 1)
 
 
-def _registers(finding: Finding, shifts: Shifts, families: list[Family]) -> int:
-    """Names the chip. Returns the scan that its registers give, or 0."""
+def _options(shifts: Shifts, family: Family) -> dict[str, Any]:
+    """Those in which this controller differs from ledwire's defaults."""
+    options: dict[str, Any] = {}
+    if family is FM6373 and PRE_ACT in shifts.widths and 11 not in shifts.widths:
+        options["le11"] = False
+    if family is FM6373 and any(word[0] == _F003 for _, word in _words(shifts, _WORD)):
+        options["f003"] = True
+    return options
+
+
+def _limit_depth(finding: Finding, registers: dict[int, Word]) -> None:
+    """A DP3365S has as many levels as its groups have grey clocks, and ledwire sends no value that would wrap."""
+    if {3, 4} <= registers.keys() and not registers.get(0x14, (0,))[0] & 8:
+        levels = 4 * ((registers[3][0] & 0x7F) + 1) * ((registers[4][0] & 0x7F) + 1)
+        if levels < 1 << finding.config.get("depth", _USUAL_DEPTH):
+            finding.config["depth"] = levels.bit_length() - 1
+
+
+def _registers(finding: Finding, shifts: Shifts, families: list[Family]) -> dict[int, Word]:
+    """Names the chip too."""
     family = families[0]
     registers = settled(family.writes(shifts))
     chips = tuple(chip for each in families for chip in each.chips)
     if family is DP3365S and 15 in shifts.widths:
         chips = tuple(chip for chip in chips if chip != "dp3264s")
-    finding.name(" or ".join(dict.fromkeys(each.name for each in families)), tables.by_likeness(chips, registers))
+    elif family is DP3365S and len(registers) > 8:  # most of a table, and no command for the edge
+        chips = ("dp3265s", "dp3264s", "dp3365s", "dp3364s")
+    number = family.scan_field[0]
+    others = {key: word for key, word in registers.items() if key != number}
+    ranked = sorted(chips, key=lambda chip: -tables.likeness(chip, others))
+    finding.name(" or ".join(dict.fromkeys(each.name for each in families)), ranked)
+    finding.likeness = tables.likeness(ranked[0], others) + (number in registers)
+    finding.config |= _options(shifts, family)
     if not registers:
         finding.doubts.append("The registers: none was written. Start the capture before the controller is powered.")
-        return 0
+        return {}
     digits, key = (4, "{}") if family.row_pulses else (2, "0x{:02X}")
     finding.facts["registers"] = table_text(registers, digits)
     finding.config["registers"] = {
@@ -165,23 +215,35 @@ def _registers(finding: Finding, shifts: Shifts, families: list[Family]) -> int:
         )
     if len({line % 3 for line in shifts.lines}) < 3:
         finding.doubts.append("Registers often differ by colour, and not every colour's line was captured.")
-    number, lowest, mask = family.scan_field
-    return (registers[number][0] >> lowest & mask) + 1 if number in registers else 0
+    return registers
+
+
+def _least_scan(finding: Finding, frames: list[Counts], rows_seen: int) -> int:
+    """Without a whole frame, a part of one may still be too long for the rows seen: an address line had no probe."""
+    rows, rest = divmod(max(map(len, frames)), CHANNELS)
+    if rows <= rows_seen:
+        return rows_seen
+    finding.doubts.append("The scan may be higher: it is told from a frame's data, of which an end was not caught.")
+    return rows if not (rest and rows_seen) else -(-rows // rows_seen) * rows_seen
 
 
 def read(finding: Finding, shifts: Shifts, row_pulses: int | None, rows_seen: int) -> int:
     """Returns the scan, or 0. `row_pulses` is None if OE does not tell what drives the rows."""
     families = _families(shifts, row_pulses)
     finding.facts["LE widths"] = widths_text(shifts, _COMMON | (families[0].commands if families else {}))
-    by_register = _registers(finding, shifts, families) if families else 0
-    if not families:
+    registers, by_register = {}, 0
+    if families:
+        registers = _registers(finding, shifts, families)
+        number, lowest, mask = families[0].scan_field
+        by_register = (registers[number][0] >> lowest & mask) + 1 if number in registers else 0
+    else:
         finding.facts["family"] = "S-PWM, but with commands or row timing that ledwire does not know"
         finding.listing = command_listing(shifts)
 
     frames, vsyncs = _frames(shifts), shifts.times[shifts.widths == VSYNC]
     uploads = np.array([len(frame) for frame in frames[1:-1] if len(frame) and len(frame) % CHANNELS == 0])
     by_upload = commonest(uploads) // CHANNELS
-    scan = min(by_register or by_upload or rows_seen, MOST_LINES)
+    scan = min(by_register or by_upload or _least_scan(finding, frames, rows_seen), MOST_LINES)
     if by_upload not in (0, scan):
         finding.doubts.append(f"The scan: it is taken as 1/{scan}, but a frame's data is for {by_upload} rows.")
     periods = np.diff(vsyncs)
@@ -189,4 +251,6 @@ def read(finding: Finding, shifts: Shifts, row_pulses: int | None, rows_seen: in
         finding.facts["frames"] = hertz(1e12 / np.median(periods))
     if scan and shifts.lines and shifts.length % CHANNELS == 0:
         _picture(finding, shifts, scan)
+    if DP3365S in families[:1]:
+        _limit_depth(finding, registers)
     return scan

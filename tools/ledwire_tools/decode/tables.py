@@ -55,16 +55,12 @@ def _parsed(text: str) -> dict[int, int]:
     return table
 
 
-def by_likeness(chips: tuple[str, ...], registers: dict[int, Word]) -> list[str]:
-    """The closest chip first. A like value counts for a table, and a register that it lacks against it."""
-
-    def likeness(chip: str) -> int:
-        return max(
-            sum(table[number] in word if number in table else -1 for number, word in registers.items())
-            for table in map(_parsed, _TABLES[chip])
-        )
-
-    return sorted(chips, key=likeness, reverse=True)
+def likeness(chip: str, registers: dict[int, Word]) -> int:
+    """To the chip's closest table. A like value counts for a table, and a register that it lacks against it."""
+    return max(
+        sum(table[number] in word if number in table else -1 for number, word in registers.items())
+        for table in map(_parsed, _TABLES[chip])
+    )
 
 
 def unseen(chip: str, registers: dict[int, Word]) -> list[int]:

@@ -36,7 +36,10 @@ def read(capture: Capture, named: Roles) -> Finding | None:
     clk = named.get("clk", capture.active[0])
     capture = capture.first(_MOST_CHANGES)
     lines = [named["din"]] if "din" in named else sorted(set(capture.active) - {clk})
-    chips = {din: transfers for din in lines if _frames(transfers := _transfers(capture, clk, din))}
+    # Any data that changes while the clock is high makes a frame by chance now and then, but not of most clocks.
+    enough = len(capture.rises(clk)) / 8 / 3
+    found = {din: _transfers(capture, clk, din) for din in lines}
+    chips = {din: each for din, each in found.items() if _frames(each) and sum(map(len, each)) > enough}
     if not chips:
         return None
     transfers = next(iter(chips.values()))

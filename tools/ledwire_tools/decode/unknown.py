@@ -45,6 +45,12 @@ def read(capture: Capture, named: Roles) -> Finding:
     others = [channel for channel in capture.active if channel != clk]
     if others:
         finding.listing += _bursts(capture, clk, named.get("din", others[0]))
+    if "lat" in named and capture.edge_counts[named["lat"]] < 4:
+        finding.doubts.append("The chip: LAT hardly pulses. Capture the power-up, or while the picture changes.")
+    elif {"clk", "lat"} <= named.keys():
+        finding.doubts.append(
+            "The chip: CLK and LAT do not behave as a panel's. Check those two probes and the ground."
+        )
     finding.doubts.append(
         "What this is. A panel needs CLK and LAT in the capture, with 2.4 samples or more for each clock; --channels"
         " names them. A strip needs 4 MHz."
