@@ -9,7 +9,7 @@ import importlib
 
 from ledwire_tools.errors import UserError
 
-_GROUPS = ("panels", "dim", "mappings", "spwm", "strips", "c8620", "esp32", "gpio", "draw", "simulator")
+_GROUPS = ("panels", "dim", "mappings", "spwm", "strips", "c8620", "esp32", "gpio", "draw", "simulator", "decode")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +21,7 @@ def run(args: argparse.Namespace) -> int:
 
     if unknown := [group for group in args.groups if group not in _GROUPS]:
         raise UserError(f"no group {unknown[0]!r}; the groups are {', '.join(_GROUPS)}")
-    if not args.groups or set(args.groups) - {"esp32", "simulator"}:
+    if not args.groups or set(args.groups) - {"esp32", "simulator", "decode"}:
         download_firmware()
     missed = 0
     for group in args.groups or _GROUPS:
