@@ -219,6 +219,38 @@ def test_refusals(chip, options, message):
         assert not d.model.commands
 
 
+@every_port
+@pytest.mark.parametrize("chip", ["dp3365s", "fm6373", "icn2053"])
+def test_white_balance_the_cie_curve_and_every_format(port, chip):
+    balance, options = (1, 0.75, 0.5), {"depth": 8} if chip == "dp3365s" else {"groups": 4}
+    with desk(port, chip, 16, 4, gamma="cie", white_balance=balance, **options) as d:
+        for seed, name in enumerate(["rgb565", "rgb565-be", "rgb888", "xrgb8888"]):
+            picture, most = noise(d.panel, seed).astype(int), 255
+            if name.startswith("rgb565"):
+                picture, most = picture >> (3, 2, 3), np.array([31, 63, 31])
+                data = (picture @ (1 << 11, 1 << 5, 1)).astype(">u2" if name.endswith("be") else "<u2")
+            else:
+                data = picture.astype(np.uint8) if name == "rgb888" else (picture @ (1 << 16, 1 << 8, 1)).astype("<u4")
+            d.panel.show_frame(data.tobytes(), name)
+            lightness = picture / most
+            light = np.where(lightness > 0.08, ((lightness + 0.16) / 1.16) ** 3, lightness / 9.033)
+            assert np.abs(d.levels() - light * balance * (2**d.panel.depth - 1)).max() < 0.6, name
+
+
+@pytest.mark.parametrize(
+    ("chip", "width", "height", "options", "frame_hz", "lit_share"),
+    [
+        ("dp3365s", 128, 64, {"clock_hz": 12.5e6}, 100, 0.69),
+        ("dp3365s", 192, 64, {"clock_hz": 12.5e6}, 68, 0.47),  # any faster, and no frame fits between two uploads
+        ("dp3365s", 64, 32, {}, 100, 0.56),
+        ("fm6373", 384, 32, {}, 68, 0.77),
+    ],
+)
+def test_the_frame_rate_leaves_time_to_write_a_frame(chip, width, height, options, frame_hz, lit_share):
+    with desk(RP2040, chip, width, height, **options) as d:
+        assert frame_hz <= d.panel.frame_hz < 1.05 * frame_hz and d.panel.lit_share >= lit_share
+
+
 def snippets(chip):
     return re.findall(r"```python\n(.*?)```", (paths.LIB.parent / f"docs/{chip}.md").read_text(), re.DOTALL)
 

@@ -28,9 +28,9 @@ _DP3365S = (
 )
 _FM6373 = (
     "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
-    "depth:int gamma:float brightness:float max_ma:float led_ma:float clock_hz:float refresh_hz:float backend:str "
-    "invert_clock:bool row_ns:int align:str groups:int row_clocks:int address_lead:int w12:str le11:bool f003:bool "
-    "heal:bool gain:float registers:own"
+    "depth:int gamma:own white_balance:own brightness:float max_ma:float led_ma:float clock_hz:float "
+    "refresh_hz:float backend:str invert_clock:bool row_ns:int align:str groups:int row_clocks:int address_lead:int"
+    " w12:str le11:bool f003:bool heal:bool gain:float registers:own"
 )
 _HUB08 = (
     "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
@@ -44,9 +44,9 @@ _HUB75 = (
 )
 _ICN2053 = (
     "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
-    "depth:int gamma:float brightness:float max_ma:float led_ma:float clock_hz:float refresh_hz:float backend:str "
-    "invert_clock:bool row_ns:int align:str groups:int row_clocks:int address_lead:int extra_pulses:int gain:float "
-    "registers:own"
+    "depth:int gamma:own white_balance:own brightness:float max_ma:float led_ma:float clock_hz:float "
+    "refresh_hz:float backend:str invert_clock:bool row_ns:int align:str groups:int row_clocks:int address_lead:int"
+    " extra_pulses:int gain:float registers:own"
 )
 _STRIP = (
     "pin!:own length:int order:str timing:own gamma:own white_balance:own brightness:float dither:bool max_ma:float"

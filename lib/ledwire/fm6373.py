@@ -15,7 +15,7 @@ from ledwire.registers import checked_table, count, given_field
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ledwire.plan import Spec
-    from ledwire.records import Layout, Pins, Segment, SpwmCommand, Tiles
+    from ledwire.records import Balance, Layout, Pins, Segment, SpwmCommand, Tiles
     from ledwire.registers import Registers
 
 # Commands, as clocks under LE.
@@ -50,7 +50,8 @@ class FM6373(SpwmPanel):
         self, width: int, height: int, pins: "Pins", *,
         scan: "int | None" = None, rows: str = "binary", layout: "Layout" = "standard", order: str = "RGB",
         tiles: "Tiles" = (1, 1), rotation: int = 0, mirror: bool = False,
-        depth: "int | None" = None, gamma: float = 2.2, brightness: float = 1, max_ma: "float | None" = None,
+        depth: "int | None" = None, gamma: "float | str" = 2.2, white_balance: "Balance | None" = None,
+        brightness: float = 1, max_ma: "float | None" = None,
         led_ma: "float | None" = None, clock_hz: float = 12_500_000, refresh_hz: "float | None" = None,
         backend: str = "dma", invert_clock: bool = False, row_ns: int = 600,
         align: str = "right", groups: "int | None" = None, row_clocks: "int | None" = None,
@@ -88,7 +89,7 @@ class FM6373(SpwmPanel):
             width=width, height=height, pins=pins, scan=scan, rows=rows, layout=layout, order=order, tiles=tiles,
             rotation=rotation, mirror=mirror, depth=self._DEPTH if depth is None else depth, gamma=gamma,
             brightness=brightness, max_ma=max_ma, led_ma=led_ma, clock_hz=clock_hz, refresh_hz=refresh_hz,
-            backend=backend, invert_clock=invert_clock, row_ns=row_ns,
+            backend=backend, invert_clock=invert_clock, row_ns=row_ns, white_balance=white_balance,
         )  # fmt: skip
         super().__init__(options, unknown, registers)
         del self._given, self._timing, self._early

@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from ledwire.plan.spwm import RowSegment
     from ledwire.records import SpwmTiming
 
+_PAIR_CYCLES = const(64)  # that the kernel takes for two pixels in each sweep
+_SPARE_US = const(400)  # and `show` around it
 _SET_PINS_AND_ROW = const(0xF000)  # `set pins` with its optional side-set in use
 _JUMP_TO_GREY_CLOCK = const(0x1802)  # with OE high, to that place in the row machine's program
 
@@ -72,7 +74,6 @@ def plan_rp2_spwm(spec: "Spec", timing: "SpwmTiming", system_hz: int) -> "tuple[
     field, edges, dark = ranges.colours[1], 1 + options.double_edge, int(timing.row_active_low)
     divider, cycles = divide_clock(spec, system_hz, 10)
     clock_hz, pin_delay = system_hz // (divider * cycles * edges), (cycles - 8) // 2
-    schedule = schedule_spwm(spec, timing, clock_hz)
 
     per_word = 4 if field <= 8 else 2 if field <= 16 else 1
     planes = word_planes(spec, timing)
@@ -84,6 +85,11 @@ def plan_rp2_spwm(spec: "Spec", timing: "SpwmTiming", system_hz: int) -> "tuple[
     def word_at(clock: int, row: int) -> int:
         burst, chip = burst_of(clock, row)
         return burst * burst_words + 1 + chip * len(words) + blank
+
+    jobs, fills = slice_jobs(ranges.places, used, 1, 16 * burst_words, spec.levels)
+    sweeps = len({bytes(planes) for _, _, _, planes, _ in fills})
+    write_us = _SPARE_US + sweeps * geometry.clocks * geometry.scan * _PAIR_CYCLES // (system_hz // 1_000_000)
+    schedule = schedule_spwm(spec, timing, clock_hz, write_us=write_us)
 
     def halfwords(segments: "list[RowSegment]") -> array:
         made = []
@@ -97,7 +103,6 @@ def plan_rp2_spwm(spec: "Spec", timing: "SpwmTiming", system_hz: int) -> "tuple[
     for row in range(geometry.scan):
         group.extend(halfwords(row_segments(spec, timing, schedule, row)))
     reset = reset_segments(spec, schedule)
-    jobs, fills = slice_jobs(ranges.places, used, 1, 16 * burst_words, spec.levels)
     plan = Rp2SpwmPlan(
         clock_hz=clock_hz,
         refresh_hz=schedule.refresh_hz,

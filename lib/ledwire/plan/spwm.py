@@ -27,6 +27,7 @@ GREY_CLOCK = const(2)
 _USUAL_ROW = const(128)  # clocks per row, and the address's lead on ROW, of the drivers known to work
 _USUAL_LEAD = const(28)
 _VIDEO_HZ = const(60)
+_FAST_HZ = const(100)
 _LAST_FALL = const(4)  # clocks from a row's last grey clock to the move of the address
 
 
@@ -42,6 +43,7 @@ class _Needs(Record):
 
     clock_hz: int
     busy: int  # the head and the upload
+    renewing: int  # those and the writing of a new frame
     least_lead: int
     usual_lead: int
     grain: int
@@ -78,10 +80,11 @@ def segment_ticks(segments: "Sequence[Segment] | Sequence[RowSegment]") -> int:
 
 
 def schedule_spwm(
-    spec: "Spec", timing: "SpwmTiming", clock_hz: int, grain: int = 1, pulse_ticks: int = 1
+    spec: "Spec", timing: "SpwmTiming", clock_hz: int, grain: int = 1, pulse_ticks: int = 1, write_us: int = 0
 ) -> SpwmSchedule:
     """A port's rows last a multiple of `grain` clocks, and a grey clock takes it `pulse_ticks`.
 
+    It needs `write_us` between two uploads to write a new frame.
     A frame, and every data segment, lasts a multiple of four ticks.
     """
     options, scan = spec.options, spec.geometry.scan
@@ -95,9 +98,11 @@ def schedule_spwm(
     if least_lead < steps + 5:
         raise refuse("address_lead", least_lead, "at least %d with this row driver" % (steps + 5))
     usual_lead = timing.address_lead or max(least_lead, steps + _USUAL_LEAD)
+    busy = -(-(head_ticks + upload_ticks + 32) // edges)
     needs = _Needs(
         clock_hz=clock_hz,
-        busy=-(-(head_ticks + upload_ticks + 32) // edges),
+        busy=busy,
+        renewing=busy + write_us * (clock_hz // 1000) // 1000,
         least_lead=least_lead,
         usual_lead=usual_lead,
         grain=grain,
@@ -135,7 +140,8 @@ def _fit_passes(spec: "Spec", timing: "SpwmTiming", needs: _Needs) -> RowTiming:
     lead = max(needs.least_lead, min(needs.usual_lead, row - line))
     gap, one_pass = _round_up(max(0, timing.quiet_ticks - lead), 4), spec.geometry.scan * row
     fewest = -(-(needs.busy - gap) // one_pass)
-    groups = timing.groups or max(fewest, min(timing.cycle, (needs.clock_hz // _VIDEO_HZ - gap) // one_pass))
+    enough = max(timing.cycle, -(-(needs.renewing - gap) // one_pass))
+    groups = timing.groups or max(fewest, min(enough, (needs.clock_hz // _VIDEO_HZ - gap) // one_pass))
     if groups < fewest:
         raise refuse("groups", groups, "at least %d, or an upload outlasts the frame" % fewest)
     return RowTiming(groups=groups, repeats=1, row_clocks=row, lead=lead, gap=gap, lit_clocks=train or row - lead)
@@ -162,12 +168,15 @@ def _fit_cycles(spec: "Spec", timing: "SpwmTiming", needs: _Needs) -> RowTiming:
 
     row = timing.row_clocks
     if row is None:
-        row = _round_up(max(least, _USUAL_ROW, line + needs.usual_lead), grain)
-        for_video = (clock_hz // _VIDEO_HZ - 24) // (rows * repeats) // grain * grain
+        renewing = max(least, 0 if repeating else _round_up(-(-needs.renewing // (rows * repeats)), grain))
+        usual = _round_up(max(least, _USUAL_ROW * timing.half_lines, line + needs.usual_lead), grain)
+        fast, video = ((clock_hz // hz - 24) // (rows * repeats) // grain * grain for hz in (_FAST_HZ, _VIDEO_HZ))
         if options.refresh_hz:
             row = least
-        elif least <= for_video:
-            row = min(row, for_video)
+        elif renewing <= video:  # every frame can be a new one
+            row = min(max(usual, renewing), fast if renewing <= fast else video)
+        else:
+            row = min(usual, video) if least <= video else usual
     elif row < least or row % grain:
         reason = "a multiple of %d from %d: a line takes %d, the address leads by %d, an upload needs %d"
         raise refuse("row_clocks", row, reason % (grain, least, line, least_lead, for_upload))
