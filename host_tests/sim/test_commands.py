@@ -10,8 +10,9 @@ import pytest
 from ledwire_tools.cli import main
 from ledwire_tools.commands import install
 from ledwire_tools.deploy.setup import read_setup
-from ledwire_tools.sim.wiring import board_file, library_module
+from ledwire_tools.sim.wiring import board_file, connect, library_module
 from ledwire_tools.view import progress, render
+from ledwire_tools.view.stage import guesses
 from PIL import Image, ImageSequence
 from vcd.reader import TokenKind, tokenize
 
@@ -210,16 +211,26 @@ def test_sim_reads_the_wiring_options_as_install_does(sim):
     assert json.loads(out.splitlines()[0]) == read_setup(parser.parse_args(options)).config
 
 
-@pytest.mark.parametrize("chip", {entry[0]: chip for chip, entry in CHIPS.items()}.values())
-def test_a_chip_of_each_module_needs_only_its_name_and_is_known_by_its_class(sim, chip):
-    """The second run has no options, and makes the display that the first one was given."""
-    source = "import ledwire\nd = ledwire.open({})\nd.show_rgb888(b'\\xff' * 3 * d.width * d.height)"
-    config = json.loads(
-        sim("print(open('ledwire.json').read())", "--chip", chip, "--seconds", "0.001")[1].split("\n")[0]
-    )
-    config |= {"width": 32, "height": 16} if "pins" in config else {}
-    status, out, _ = sim(source.format(config))
+def test_every_chip_of_the_catalog_needs_only_its_name():
+    for chip in CHIPS:
+        (model,), _ = connect({"chip": chip} | guesses(chip, "pico"), 0)
+        assert model.take_light().size >= 3 * 8 * 8
+
+
+@pytest.mark.parametrize("chip", ["dp3365s", "icn2053", "hub12", "c8620"])
+def test_a_display_is_known_by_its_class_and_each_frame_is_white_and_sharp(sim, chip):
+    config = {"chip": chip} | guesses(chip, "pico") | ({} if chip == "c8620" else {"width": 32, "height": 16})
+    source = f"""
+import ledwire, time
+d = ledwire.open({config})
+for x in range(4):
+    d.fill(0); d.vline(x, 0, 16, 0xFFFF); d.show()
+    time.sleep_ms(40)
+"""
+    status, out, _ = sim(source, "--seconds", "0.15", "--png", "a.png")
     assert (status, "refresh:" in out, "note:" in out) == (0, True, False)
+    columns = leds(Image.open("a.png"), config.get("width", 8))[..., 0].min(axis=0)
+    assert (columns.max() > 250, (columns > 30).sum()) == (True, 1)
 
 
 def test_a_missing_module_takes_one_line(sim):

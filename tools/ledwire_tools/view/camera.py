@@ -62,9 +62,19 @@ def _turns(model: LatchedPanel) -> int:
 
 
 class Camera:
-    """A listener for `Board.listening`. With `exhaustive`, the model is given every refresh."""
+    """A listener for `Board.listening`. With `exhaustive`, the model is given every refresh.
 
-    def __init__(self, model: Any, start_ps: int, levels: int, exhaustive: bool = False) -> None:
+    `depth` tells how many bits the driver uses, where that leaves part of an S-PWM chip's levels unused.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        start_ps: int,
+        levels: int,
+        exhaustive: bool = False,
+        depth: Callable[[], int | None] = lambda: None,
+    ) -> None:
         self.model = model
         self.on_shot: list[Callable[[Shot], object]] = []
         self.last: Shot | None = None
@@ -74,7 +84,7 @@ class Camera:
         """The model's, in board time."""
         self.left_out_ps = 0
 
-        self._exhaustive = exhaustive
+        self._exhaustive, self._depth = exhaustive, depth
         self._mask = np.uint64(sum(1 << pin for pin in set(model.pins.values())))
         self._level = np.uint64(levels) & self._mask
         self._times, self._levels = np.empty(0, np.int64), np.empty(0, np.uint64)
@@ -195,6 +205,8 @@ class Camera:
         start, last = self._cursor, self.last
         changes = self._play(start + (lag or self._exposure))
         light, white = self.model.take_light(), getattr(self.model, "full_scale", 1.0)
+        if (levels := getattr(self.model, "grey_levels", 0)) and (depth := self._depth()):
+            white *= min((2**depth - 1) / (levels - 1), 1)
         repeats = bool(lag or self._repeats)
         steady = repeats and self._latency == 0 or bool(last and np.abs(light - last.light).max() <= _STEADY * white)
         dimmed = not last or abs(white - last.white) > _STEADY * white
@@ -221,8 +233,9 @@ class Camera:
         period = SECOND / refresh_hz if refresh_hz else _SHORTEST
         if settings := getattr(model, "settings", None):  # an S-PWM chip spreads a level over all its groups
             period *= settings.groups
-            if model.frame_hz and 0.9 * period < SECOND / model.frame_hz <= _LONGEST:
-                period, self._latency = SECOND / model.frame_hz, 1
+            frame = SECOND / model.frame_hz if model.frame_hz else math.inf
+            if frame <= _LONGEST and (0.9 * period < frame or period > _LONGEST):
+                period, self._latency = frame, 1
                 last_frame = model.frames[-1].time_ns * NS + self.left_out_ps
                 self._lead_in = round(last_frame + NS - self._cursor) % round(period)
             elif not model.frame_hz and not self.left_out_ps and len(model.frames) < 4:

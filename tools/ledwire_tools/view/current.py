@@ -17,6 +17,6 @@ def estimate_ma(shot: Shot, model: Any, config: Config) -> float:
         return float(led_ma * pixels.sum() / 255 + _DARK_PIXEL_MA * pixels[..., 0].size)
     if "din" in config:
         return float(led_ma * shot.light[..., 0].sum() / len(shot.light))
-    if (known_ma := config.get("led_ma") or model.current_ma) and shot.lit_share and shot.white:
-        led_ma = known_ma * shot.lit_share / shot.white  # that is at the present gain, which the light already holds
+    if (known_ma := config.get("led_ma") or model.current_ma) and shot.lit_share and model.full_scale:
+        led_ma = known_ma * shot.lit_share / model.full_scale  # the light already holds the present gain
     return float(led_ma * shot.light.sum() / model.wiring.scan)

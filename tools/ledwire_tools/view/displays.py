@@ -38,6 +38,9 @@ class Displays:
         self._chips = {entry[1]: chip for chip, entry in library_module("ledwire.catalog").CHIPS.items()}  # by class
         board.on_import.append(self._imported)
 
+    def depth(self) -> int | None:
+        return getattr(self.latest and self.latest.instance, "depth", None)
+
     def _imported(self, name: str, module: Any) -> None:
         if name != "neopixel" and not name.startswith("ledwire"):
             return

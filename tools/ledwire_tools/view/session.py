@@ -132,7 +132,9 @@ class Session:
         self._aim(model)
 
     def _aim(self, model: Any) -> None:
-        camera = self.camera = Camera(model, self.board.now_ps, self.board.levels, self.stage.exhaustive)
+        camera = self.camera = Camera(
+            model, self.board.now_ps, self.board.levels, self.stage.exhaustive, self._displays.depth
+        )
         camera.on_shot.append(self._stop_looking_once_lit)
         self._stack.enter_context(self.board.listening(camera))
         for callback in self.on_camera:
