@@ -1,6 +1,8 @@
 """ledwire: LED driver chips from stock MicroPython."""
 
-TYPE_CHECKING = False
+from micropython import const
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

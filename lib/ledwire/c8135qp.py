@@ -4,12 +4,14 @@ Its datasheet says that the length of a LATCH pulse selects a command, but has n
 as a plain shift register, and registers are written only as the user describes them.
 """
 
+from micropython import const
+
 from ledwire.check import integer, refuse, resistor
 from ledwire.display.panel import Panel
 from ledwire.port import scan_port
 from ledwire.records import Chip, Options
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.plan import Spec
     from ledwire.port import ScanPort

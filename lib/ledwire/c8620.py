@@ -10,7 +10,7 @@ from ledwire.display.dimmed import Dimmed, refuse_unknown
 from ledwire.kernel.two_wire_viper import grey_from_rgb888, tile_levels
 from ledwire.port import pin_number
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 

@@ -1,6 +1,8 @@
 """Argument checks. Each returns the clean value, or raises a ValueError naming option, value and what is allowed."""
 
-TYPE_CHECKING = False
+from micropython import const
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterable
     from typing import Any, TypeVar

@@ -7,7 +7,7 @@ from ledwire.display.panel import Panel
 from ledwire.port import scan_port
 from ledwire.records import Chip, Options
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

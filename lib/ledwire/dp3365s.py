@@ -9,7 +9,7 @@ from ledwire.memory import Temporary
 from ledwire.port import spwm_port
 from ledwire.records import Chip, Options, SpwmTiming
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any

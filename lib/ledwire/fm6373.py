@@ -12,7 +12,7 @@ from ledwire.port import spwm_port
 from ledwire.records import Chip, Options, SpwmTiming
 from ledwire.registers import checked_table, count, given_field
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.plan import Spec
     from ledwire.records import Balance, Layout, Pins, Segment, SpwmCommand, Tiles

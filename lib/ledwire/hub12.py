@@ -1,11 +1,13 @@
 """HUB12 and HUB08 panels: 74HC595s that light one or two colours."""
 
+from micropython import const
+
 from ledwire.check import flag, refuse
 from ledwire.display.panel import Panel
 from ledwire.port import scan_port
 from ledwire.records import Chip, Options
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.plan import Spec
     from ledwire.port import ScanPort

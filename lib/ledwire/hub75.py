@@ -1,10 +1,12 @@
 """HUB75 panels with plain shift registers, and with the FM6126A family, which stays dark until configured."""
 
+from micropython import const
+
 from ledwire.display.panel import Panel
 from ledwire.port import scan_port
 from ledwire.records import Chip, Options
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.plan import Spec
     from ledwire.port import ScanPort

@@ -1,12 +1,13 @@
 """The stock `neopixel.NeoPixel`, sent by DMA where that can be had, so that interrupts stay on."""
 
 import micropython
+from micropython import const
 
 from ledwire.check import flag, integer, refuse
 from ledwire.display.line import Line, line_of
 from ledwire.kernel.strip import repeat_pixel
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any, Self
 

@@ -1,6 +1,8 @@
 """Plain data with named fields: how a chip describes itself and its options, and what the planner answers."""
 
-TYPE_CHECKING = False
+from micropython import const
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping, Sequence
     from typing import Any, Self

@@ -1,8 +1,10 @@
 """Checks what a user gives for an S-PWM chip's registers. Only a constructor needs it."""
 
+from micropython import const
+
 from ledwire.check import integer, refuse
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Mapping, Sequence
 

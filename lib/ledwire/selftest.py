@@ -3,9 +3,11 @@
 import sys
 import time
 
+from micropython import const
+
 from ledwire.display.panel import port_of
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

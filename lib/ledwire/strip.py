@@ -3,6 +3,7 @@
 from array import array
 
 import micropython
+from micropython import const
 
 from ledwire.check import choice, distinct, flag, integer, number, refuse, sized
 from ledwire.display.colour import colour_bytes, hsv_colour, pixel_index, slice_colours
@@ -13,7 +14,7 @@ from ledwire.port import pin_number
 from ledwire.port.pulses import own_timing
 from ledwire.port.strip import close_strip, strip_port
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any

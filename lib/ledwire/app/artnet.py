@@ -9,7 +9,7 @@ from ledwire.app.incoming import Incoming
 from ledwire.app.listener import EVERYWHERE, Listener, universe_channels
 from ledwire.check import integer
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

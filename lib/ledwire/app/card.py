@@ -1,8 +1,10 @@
 """The test card: a wrong colour order, row driver, layout or rotation each spoils it in a way of its own."""
 
+from micropython import const
+
 from ledwire.app.canvas import canvas_of
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

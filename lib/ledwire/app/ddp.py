@@ -8,7 +8,7 @@ from ledwire.app.incoming import Incoming
 from ledwire.app.listener import MOST_BYTES, Listener
 from ledwire.check import flag
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

@@ -3,10 +3,12 @@
 import random
 import time
 
+from micropython import const
+
 from ledwire.app.canvas import Pacer, canvas_of
 from ledwire.check import integer, number, refuse
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator
 

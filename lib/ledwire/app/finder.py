@@ -8,6 +8,8 @@ import gc
 import os
 import sys
 
+from micropython import const
+
 import ledwire
 from ledwire import config
 from ledwire.app import finder_candidates as candidates
@@ -20,7 +22,7 @@ from ledwire.config.keys import keys_of
 from ledwire.config.values import board_name, pair
 from ledwire.memory import Temporary, unload
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any

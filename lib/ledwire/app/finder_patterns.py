@@ -1,6 +1,8 @@
 """What the finder shows. Each function draws on a dark panel and shows it."""
 
-TYPE_CHECKING = False
+from micropython import const
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

@@ -6,7 +6,7 @@ from micropython import const
 
 from ledwire.app.incoming_viper import copy_bytes, mix_white
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

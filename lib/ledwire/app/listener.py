@@ -9,7 +9,7 @@ from micropython import const
 from ledwire.app.incoming import Incoming
 from ledwire.check import choice, flag, integer
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any, Self
 

@@ -2,9 +2,11 @@
 
 import struct
 
+from micropython import const
+
 from ledwire.app.canvas import Pacer
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

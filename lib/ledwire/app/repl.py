@@ -3,10 +3,12 @@
 import gc
 import os
 
+from micropython import const
+
 from ledwire.launch import keys_for, open_display, read_config
 from ledwire.memory import Temporary
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

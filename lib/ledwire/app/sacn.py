@@ -10,7 +10,7 @@ from ledwire.app.incoming_viper import copy_bytes, same_bytes
 from ledwire.app.listener import EVERYWHERE, Listener, universe_channels
 from ledwire.check import integer
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.app.canvas import Display
 

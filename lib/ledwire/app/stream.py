@@ -9,10 +9,12 @@ import binascii
 import os
 import sys
 
+from micropython import const
+
 from ledwire.app.player import PATH, play_file
 from ledwire.display import is_running
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

@@ -3,13 +3,15 @@
 import json
 import os
 
+from micropython import const
+
 from ledwire.catalog import CHIPS
 from ledwire.check import refuse
 from ledwire.config.keys import keys_of, kinds_of, nearest, required_keys
 from ledwire.config.text import Parser, decode
 from ledwire.config.values import chip_name, clean_value, key_name, pair, whole
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

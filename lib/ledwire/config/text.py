@@ -2,9 +2,11 @@
 
 import json
 
+from micropython import const
+
 from ledwire.config.values import parse_number
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

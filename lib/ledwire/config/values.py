@@ -1,10 +1,12 @@
 """Turns a config's values, as people type them, into what the constructors take. These check the ranges."""
 
+from micropython import const
+
 from ledwire.catalog import CHIPS
 from ledwire.check import refuse
 from ledwire.config.keys import nearest
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any

@@ -1,6 +1,8 @@
 """What a running display is. Every one owns its pins from the constructor until `deinit`."""
 
-TYPE_CHECKING = False
+from micropython import const
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Self

@@ -1,8 +1,10 @@
 """Colours of strips: tuples of 0 to 255."""
 
+from micropython import const
+
 from ledwire.check import number, refuse
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

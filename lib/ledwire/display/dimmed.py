@@ -2,10 +2,12 @@
 
 from array import array
 
+from micropython import const
+
 from ledwire.check import number, refuse
 from ledwire.display import Display
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 

@@ -8,7 +8,7 @@ from ledwire.check import number
 from ledwire.kernel import FULL
 from ledwire.kernel.limiter_viper import level_sum
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any

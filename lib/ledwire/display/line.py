@@ -1,6 +1,7 @@
 """A data pin as `machine.bitstream` sees it: any bytes at any timing, whatever has happened since the last write."""
 
 import micropython
+from micropython import const
 
 from ledwire.check import refuse
 from ledwire.display import Display
@@ -9,7 +10,7 @@ from ledwire.port.gpio.strip import Bitstream
 from ledwire.port.pulses import own_timing
 from ledwire.port.strip import close_strip, dma_port
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

@@ -4,6 +4,7 @@ import gc
 import sys
 
 from framebuf import RGB565, FrameBuffer
+from micropython import const
 from uctypes import addressof
 
 from ledwire.check import choice, number, refuse, sized
@@ -12,7 +13,7 @@ from ledwire.kernel import FULL, SWAPPED
 from ledwire.memory import Temporary
 from ledwire.port import pin_number
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any

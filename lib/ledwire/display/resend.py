@@ -1,8 +1,10 @@
 """Stands before an S-PWM port. There brightness scales the values sent, so to dim, the frame must go out again."""
 
+from micropython import const
+
 from ledwire.kernel.checksum_viper import checksum
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.port import SpwmPort
     from ledwire.records import Buffer

@@ -1,9 +1,11 @@
 """What all S-PWM panels share: a table of registers by colour, and a current gain in one of them."""
 
+from micropython import const
+
 from ledwire.check import number
 from ledwire.display.panel import Panel
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Any

@@ -1,11 +1,12 @@
 """A strip as a FrameBuffer."""
 
 from framebuf import RGB565, FrameBuffer
+from micropython import const
 
 from ledwire.display.colour import colour_bytes
 from ledwire.display.palette import Palette
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 

@@ -1,11 +1,12 @@
 """`Strip.show_frame`, for the formats that `show_rgb888` does not take."""
 
 import micropython
+from micropython import const
 
 from ledwire.check import choice, refuse, sized
 from ledwire.kernel.strip_frames_viper import gather_rgb565, gather_rgbw8888, gather_xrgb8888
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
 

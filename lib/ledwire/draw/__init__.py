@@ -1,9 +1,11 @@
 """Text, colours and pictures on any display, or on any FrameBuffer with `rgb`. Nothing is lit until `show()`."""
 
+from micropython import const
+
 from ledwire.draw.colours import colour
 from ledwire.draw.lettering import measure, text, wrap
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.draw.pictures import Sprite
     from ledwire.draw.png import Source

@@ -1,10 +1,11 @@
 """Colours in any spelling, and the canvas that they are for."""
 
 from framebuf import FrameBuffer
+from micropython import const
 
 from ledwire.check import refuse
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

@@ -1,11 +1,12 @@
 """Text: measured, wrapped, aligned and drawn, in any font that has the functions of font_to_py's."""
 
 from framebuf import MONO_HLSB, MONO_HMSB, RGB565, FrameBuffer
+from micropython import const
 
 from ledwire.check import choice, integer, refuse
 from ledwire.draw import colours
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Protocol
 

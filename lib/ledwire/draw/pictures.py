@@ -3,6 +3,7 @@
 import io
 
 from framebuf import RGB565, FrameBuffer
+from micropython import const
 
 from ledwire.check import refuse
 from ledwire.draw.colours import canvas_for
@@ -10,7 +11,7 @@ from ledwire.draw.lettering import place
 from ledwire.draw.pictures_viper import COLOURS_565, GREYS, UNKNOWN, blend, pack_rgb565, take_alpha
 from ledwire.draw.png import Png
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import TypeVar

@@ -10,7 +10,7 @@ from micropython import const
 
 from ledwire.draw.png_viper import look_up, spread, unfilter
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Protocol

@@ -8,7 +8,7 @@ from micropython import const
 from ledwire.check import integer, number, refuse
 from ledwire.draw import colours, lettering
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.draw.colours import Colour
     from ledwire.draw.lettering import Font

@@ -1,8 +1,10 @@
 """Picks the strip kernels for this CPU."""
 
+from micropython import const
+
 from ledwire.kernel import ON_ARM
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

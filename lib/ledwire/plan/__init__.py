@@ -4,6 +4,8 @@ A constructor loads it, and unloads it before the buffers are allocated. So what
 made of numbers, arrays and records only: any other object would keep its module in memory.
 """
 
+from micropython import const
+
 from ledwire.check import choice, flag, integer, number, refuse
 from ledwire.plan.geometry import Geometry
 from ledwire.plan.levels import gamma_levels
@@ -11,7 +13,7 @@ from ledwire.plan.rows import row_driver
 from ledwire.plan.wiring import check_wiring
 from ledwire.records import Record
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
     from collections.abc import Callable

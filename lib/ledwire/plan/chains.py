@@ -1,8 +1,10 @@
 """Where each panel of a chain hangs, for every form of `tiles` but the plain (across, down)."""
 
+from micropython import const
+
 from ledwire.check import choice, integer, refuse
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any

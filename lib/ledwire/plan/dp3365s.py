@@ -5,7 +5,7 @@ from micropython import const
 from ledwire.check import choice, flag, refuse
 from ledwire.registers import checked_table, count, given_field
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.plan import Spec
     from ledwire.plan.spwm import SpwmPlan

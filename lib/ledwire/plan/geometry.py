@@ -1,8 +1,10 @@
 """Which canvas pixel goes out on which clock of which row address."""
 
+from micropython import const
+
 from ledwire.check import choice, flag, integer, refuse
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
 

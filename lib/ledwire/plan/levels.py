@@ -6,7 +6,7 @@ from micropython import const
 
 from ledwire.check import number, refuse
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 

@@ -1,8 +1,10 @@
 """The layouts that are no plain alternation of blocks. layouts.py explains lines and lanes."""
 
+from micropython import const
+
 from ledwire.check import refuse
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator
 

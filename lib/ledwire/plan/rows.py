@@ -7,7 +7,7 @@ from micropython import const
 
 from ledwire.check import choice, refuse
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     States = list[tuple[int, int]]
 

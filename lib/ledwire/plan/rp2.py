@@ -4,11 +4,13 @@ The data machine writes one range of pins (the colours), LAT and CLK. The row ma
 of address lines. A range may have gaps, but no pin of the other machine may lie in them.
 """
 
+from micropython import const
+
 from ledwire.check import refuse
 from ledwire.plan import ticks_for
 from ledwire.records import Record
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.plan import Spec
     from ledwire.plan.wiring import Wiring

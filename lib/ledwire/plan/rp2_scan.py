@@ -9,7 +9,7 @@ from ledwire.plan.scan import OUTPUT_OFF_NS, Costs, dither_turns, schedule_scan
 from ledwire.plan.slicer import slice_jobs, slice_runs
 from ledwire.records import Record
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
 

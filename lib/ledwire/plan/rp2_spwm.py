@@ -20,7 +20,7 @@ from ledwire.plan.spwm import (
 )
 from ledwire.records import Record
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.plan import Spec
     from ledwire.plan.rp2 import PinRanges

@@ -9,7 +9,7 @@ from micropython import const
 from ledwire.check import refuse
 from ledwire.records import Record
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.records import Options
 

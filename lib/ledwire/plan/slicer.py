@@ -27,7 +27,7 @@ from micropython import const
 from ledwire.check import refuse
 from ledwire.plan.levels import FIVE_BITS, SET, SIX_BITS
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
 

@@ -13,7 +13,7 @@ from ledwire.check import refuse
 from ledwire.plan import Plan, ticks_for
 from ledwire.records import Record
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 

@@ -23,7 +23,7 @@ from ledwire.plan.spwm import (
 from ledwire.plan.tape import PER_BLOCK, place_park, plan_lanes
 from ledwire.records import Record
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Sequence
 

@@ -3,10 +3,12 @@
 import os
 import sys
 
+from micropython import const
+
 from ledwire.check import distinct, refuse
 from ledwire.records import Record
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 

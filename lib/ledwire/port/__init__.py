@@ -3,10 +3,11 @@
 import sys
 
 from machine import Pin
+from micropython import const
 
 from ledwire.check import refuse
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
     from collections.abc import Sequence

@@ -1,8 +1,10 @@
 """Picks who plays a tape: an ESP32's DMA where there is one, or else the CPU."""
 
+from micropython import const
+
 from ledwire.port.mcu import esp32_model
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.plan import Spec
     from ledwire.port import ScanPort, SpwmPort

@@ -1,8 +1,10 @@
 """Fits a strip's four pulse times to the ticks of a clock. It is not in plan/, which loads all the panels' planning."""
 
+from micropython import const
+
 from ledwire.check import refuse
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 

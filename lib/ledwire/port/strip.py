@@ -2,10 +2,12 @@
 
 import sys
 
+from micropython import const
+
 from ledwire.check import refuse
 from ledwire.kernel.strip import repeat_pixel
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Protocol
 

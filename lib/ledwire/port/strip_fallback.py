@@ -1,6 +1,8 @@
 """A strip that goes by DMA for as long as it can."""
 
-TYPE_CHECKING = False
+from micropython import const
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.port.strip import DmaPort, StripPort
 

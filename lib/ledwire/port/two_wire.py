@@ -4,8 +4,9 @@ import sys
 from time import sleep_us
 
 from machine import Pin
+from micropython import const
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Protocol

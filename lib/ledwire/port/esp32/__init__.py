@@ -1,6 +1,8 @@
 """The ESP32 and ESP32-S3: a parallel peripheral that DMA feeds from a tape."""
 
-TYPE_CHECKING = False
+from micropython import const
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Protocol

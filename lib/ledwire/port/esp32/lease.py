@@ -11,7 +11,7 @@ from uctypes import addressof, bytearray_at
 
 from ledwire.port.esp32.ram import BLOCK_BYTES, BLOCK_COST, firmware_blocks, heap_room, share_out
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 

@@ -11,7 +11,7 @@ from ledwire.port.esp32.lease import PLL_NEEDS_HZ, Lease, guests
 from ledwire.port.esp32.ram import BLOCK_COST
 from ledwire.port.tape import Tape
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 

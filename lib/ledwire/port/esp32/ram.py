@@ -11,7 +11,7 @@ from esp32 import idf_heap_info  # type: ignore[import-not-found]
 from micropython import const
 from uctypes import addressof
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 

@@ -18,7 +18,7 @@ from ledwire.port.esp32.lease import PLL_NEEDS_HZ, Lease, guests
 from ledwire.port.esp32.ram import BLOCK_COST, firmware_blocks
 from ledwire.port.pulses import plan_words
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.port.esp32 import Bus
     from ledwire.port.pulses import Windows

@@ -35,7 +35,7 @@ from ledwire.port.gpio.play_viper import (
 from ledwire.port.mcu import esp32_model
 from ledwire.port.tape import BLOCK_BYTES, REST, Tape
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 

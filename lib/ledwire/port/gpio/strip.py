@@ -7,10 +7,11 @@
 from time import sleep_us, ticks_diff, ticks_us
 
 from machine import Pin, bitstream
+from micropython import const
 
 from ledwire.port.pulses import fit_ticks
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any

@@ -3,10 +3,11 @@
 from time import sleep_us
 
 from machine import Pin
+from micropython import const
 
 from ledwire.port.two_wire import BUS_PAUSE_US, end_transfer
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 

@@ -3,12 +3,13 @@
 from time import sleep_us
 
 from machine import Pin, mem32
+from micropython import const
 
 from ledwire.port.rp2 import wait_for
 from ledwire.port.rp2.setup import address, control, tx_dreq, tx_fifo
 from ledwire.port.rp2.setup.claim import claim, configure, connect, run_machines
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 

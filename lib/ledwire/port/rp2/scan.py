@@ -16,8 +16,9 @@ if ON_ARM:
     from ledwire.kernel.slice_thumb import slice_thumb as slice_kernel
 else:
     from ledwire.kernel.slice_viper import slice_viper as slice_kernel  # type: ignore[assignment]
+from micropython import const
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 

@@ -26,7 +26,7 @@ if ON_ARM:
 else:
     from ledwire.kernel.slice_viper import slice_viper as slice_kernel  # type: ignore[assignment]
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 

@@ -6,6 +6,7 @@ from time import sleep_us
 
 import micropython
 from machine import Pin, freq, mem32
+from micropython import const
 
 from ledwire.check import refuse
 from ledwire.kernel.strip import repeat_pixel, sample_lane, spread_lane
@@ -14,7 +15,7 @@ from ledwire.port.rp2 import RP2350
 from ledwire.port.rp2.feed import Feed
 from ledwire.port.rp2.strip_pio import strip_program
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.port.pulses import Windows
 

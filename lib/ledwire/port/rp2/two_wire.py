@@ -1,6 +1,7 @@
 """A two-wire bus on rp2: one clock and a data pin for each chip, all sent at once by DMA and a state machine."""
 
 from machine import freq
+from micropython import const
 
 from ledwire.check import refuse
 from ledwire.kernel.two_wire_viper import two_wire_words
@@ -8,7 +9,7 @@ from ledwire.port.rp2.feed import Feed
 from ledwire.port.rp2.two_wire_pio import two_wire_program
 from ledwire.port.two_wire import end_transfer
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 

@@ -12,7 +12,7 @@ from micropython import const
 
 from ledwire.kernel.tape_viper import cell_at, paint_words, set_cell, weave
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator, Sequence
     from typing import TypeVar

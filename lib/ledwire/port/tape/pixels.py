@@ -1,8 +1,10 @@
 """Turns pixels into the colour lines of a tape, one row address at a time."""
 
+from micropython import const
+
 from ledwire.kernel.tape_viper import fill_lanes, gather_row, weave
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
 

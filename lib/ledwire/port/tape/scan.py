@@ -10,6 +10,8 @@ other frame, and one link then leads there. A lone frame takes pictures and brig
 
 from array import array
 
+from micropython import const
+
 from ledwire.check import refuse
 from ledwire.kernel import FULL, on_ticks
 from ledwire.kernel.tape_viper import relight
@@ -17,7 +19,7 @@ from ledwire.port.tape import ACTIVE, BLOCK_BYTES, LATCH, REST
 from ledwire.port.tape.pixels import TapePixels
 from ledwire.port.tape.scan_once import Once, paint_latch, row_states
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 

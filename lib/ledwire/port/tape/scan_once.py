@@ -1,8 +1,10 @@
 """What a bit-plane panel's tape plays once, between two refreshes: register writes and open-LED probes."""
 
+from micropython import const
+
 from ledwire.port.tape import ACTIVE, ADDRESS_LINES, LATCH, STILL
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
     from collections.abc import Sequence

@@ -12,7 +12,7 @@ from micropython import const
 from ledwire.port.tape.pixels import TapePixels
 from ledwire.port.tape.spwm_paint import chain_frames, paint_frame, paint_opening, paint_segments
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 

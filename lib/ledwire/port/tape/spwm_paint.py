@@ -4,7 +4,7 @@ from micropython import const
 
 from ledwire.port.tape import ACTIVE, ADDRESS_LINES, LATCH, REST
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
     from collections.abc import Iterator, Sequence

@@ -8,7 +8,7 @@ from array import array
 from micropython import const
 from uctypes import addressof
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.port.rp2 import DMA, Hardware
     from ledwire.records import Buffer

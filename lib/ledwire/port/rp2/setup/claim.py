@@ -9,7 +9,7 @@ from micropython import const
 from ledwire.port.rp2 import CLEAR_BITS, PIO_BASE, RP2350, Hardware, disabled, holders
 from ledwire.port.rp2.setup import DMA_BASE
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Any

@@ -23,7 +23,7 @@ from ledwire.port.rp2.setup.scan_code import DARK, GO, ScanChain, header
 from ledwire.port.rp2.setup.scan_pio import data_program, row_program
 from ledwire.records import Record
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 

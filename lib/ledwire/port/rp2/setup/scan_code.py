@@ -12,7 +12,7 @@ from micropython import const
 
 from ledwire.port.rp2.setup import READ, READ_AND_START, Chain, address, control, dma_register, word
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 

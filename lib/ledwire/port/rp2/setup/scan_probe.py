@@ -7,7 +7,7 @@ from micropython import const
 from ledwire.port.rp2.setup import address, word
 from ledwire.port.rp2.setup.scan_code import ScanChain, header
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 

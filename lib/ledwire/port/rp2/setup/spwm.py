@@ -3,13 +3,15 @@
 from array import array
 from struct import pack_into
 
+from micropython import const
+
 from ledwire.port.rp2.setup import Chain, address, word
 from ledwire.port.rp2.setup.claim import claim_panel, configure_panel, run_machines
 from ledwire.port.rp2.setup.spwm_code import register_blocks, segment_header, segment_words
 from ledwire.port.rp2.setup.spwm_pio import PULSE_LOOP, spwm_data_program, spwm_row_program
 from ledwire.records import Record
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 

@@ -2,9 +2,11 @@
 
 from array import array
 
+from micropython import const
+
 from ledwire.port.rp2.setup import Chain, address, word
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
