@@ -223,10 +223,19 @@ def test_max_ma_dims_only_the_frames_that_need_it(options, led_ma, max_ma):
         assert seen(board, strip).sum() == 3 * 255
 
 
+def test_a_matrix_that_snakes_down_its_columns_from_the_top_left():
+    config = {"chip": "ws2812b", "pin": 2, "width": 2, "height": 3, "serpentine": True, "rotation": 270, "mirror": True}
+    with Board(config) as board, make(board, config) as strip:
+        strip.show_rgb888(b"aaabbbcccdddeeefff")
+        board.run_ms(2)
+        assert bytes(board.model.pixels[0, :, 0].tolist()) == b"adebcf"
+
+
 @pytest.mark.parametrize("rotation", [0, 90, 180, 270])
 @pytest.mark.parametrize(("serpentine", "pin", "chip"), [(False, 2, "rz18"), (True, [2, 3], "sk6812-rgbw")])
 def test_a_folded_strip_shows_the_picture_however_it_is_drawn(rotation, serpentine, pin, chip):
     config = {"chip": chip, "pin": pin, "width": 5, "height": 4, "serpentine": serpentine, "rotation": rotation}
+    config["mirror"] = serpentine == (rotation < 180)
     with Board(config) as board, make(board, config) as strip:
         picture = noise(strip.height, strip.width, 3)
         strip.show_rgb888(picture.tobytes())

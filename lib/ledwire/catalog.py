@@ -50,7 +50,7 @@ _ICN2053 = (
 )
 _STRIP = (
     "pin!:own length:int order:str timing:own gamma:own white_balance:own brightness:float dither:bool max_ma:float"
-    " led_ma:float width:int height:int serpentine:bool rotation:int backend:str"
+    " led_ma:float width:int height:int serpentine:bool rotation:int mirror:bool backend:str"
 )
 
 # chip: (module, class, kind, the finder's rank or 0, arguments)

@@ -38,7 +38,7 @@ _NO_BUDGET = 1 << 28  # more than any frame adds up to
 _IDLE_MA = 1  # what a dark pixel draws
 _STRIP_OPTIONS = (
     "chip, order, timing, gamma, white_balance, brightness, dither, max_ma, led_ma, width, height, serpentine, "
-    "rotation, backend"
+    "rotation, mirror, backend"
 )
 
 
@@ -65,6 +65,7 @@ class Strip(Dimmed):
         height: "int | None" = None,
         serpentine: bool = False,
         rotation: int = 0,
+        mirror: bool = False,
         backend: str = "auto",
         **unknown: object,
     ) -> None:
@@ -79,7 +80,7 @@ class Strip(Dimmed):
         order = chip_order if order is None else order
         if type(order) is not str or "".join(sorted(order)) not in ("BGR", "BGRW"):
             raise refuse("order", order, "the letters RGB or RGBW, as the chip takes them")
-        self._fold = fold = _strip_fold(len(pins), length, width, height, serpentine, rotation)
+        self._fold = fold = _strip_fold(len(pins), length, width, height, serpentine, rotation, mirror)
         self.width, self.height = fold.width, fold.height
         self._count = count = fold.width * fold.height
         self._step = step = len(order)
@@ -264,12 +265,18 @@ class Strip(Dimmed):
 
 
 def _strip_fold(
-    strips: int, length: "int | None", width: "int | None", height: "int | None", serpentine: bool, rotation: int
+    strips: int,
+    length: "int | None",
+    width: "int | None",
+    height: "int | None",
+    serpentine: bool,
+    rotation: int,
+    mirror: bool,
 ) -> Fold:
     """Strips that are not folded make a picture of one row each."""
     if width is None and height is None:
-        return Fold(integer("length", length, 1, 8192), strips, serpentine, rotation)
-    fold = Fold(width, height, serpentine, rotation)
+        return Fold(integer("length", length, 1, 8192), strips, serpentine, rotation, mirror)
+    fold = Fold(width, height, serpentine, rotation, mirror)
     count = fold.width * fold.height
     length = integer("length", count // strips if length is None else length, 1, 8192)
     if count != length * strips:

@@ -8,13 +8,14 @@ from ledwire.check import choice, flag, integer
 class Fold:
     """LED 0 is top left and rows come first. `width` and `height` are the picture's, after rotation."""
 
-    def __init__(self, columns: object, rows: object, serpentine: bool, rotation: int) -> None:
+    def __init__(self, columns: object, rows: object, serpentine: bool, rotation: int, mirror: bool) -> None:
         self._columns = integer("width", columns, 1, 8192)
         self._rows = integer("height", rows, 1, 8192)
         self._serpentine = flag("serpentine", serpentine)
         self._rotation = choice("rotation", rotation, (0, 90, 180, 270))
+        self._mirror = flag("mirror", mirror)
         self.width, self.height = (self._rows, self._columns) if rotation % 180 else (self._columns, self._rows)
-        self.straight = not (serpentine or rotation)
+        self.straight = not (serpentine or rotation or mirror)
 
     def led(self, x: int, y: int) -> int:
         """The number along the wire of the LED that shows the picture's (x, y)."""
@@ -23,6 +24,8 @@ class Fold:
                 "index=(%r, %r): must be from (0, 0) to (%d, %d)" % (x, y, self.width - 1, self.height - 1)
             )
         last_column, last_row = self._columns - 1, self._rows - 1
+        if self._mirror:
+            x = self.width - 1 - x
         if self._rotation == 90:
             x, y = last_column - y, x
         elif self._rotation == 180:
