@@ -89,6 +89,9 @@ def weave_bits(rng):
     wire, block = rng.randbytes(strips * size), rng.randbytes(2 * 16 * period)
     after, used = bytearray(block), -(-strips // 8)
     lines = [bits(wire[size * strip + 1 : size * strip + 3]) for strip in range(strips)]
+    for first in range(0, strips, 8):  # spare lines repeat the first of their eight, or stay low in an empty four
+        spare = -min(strips - first, 8) % 4
+        lines += [lines[first]] * spare
     for bit, levels in enumerate(zip(*lines, strict=True)):
         sample = sum(level << strip for strip, level in enumerate(levels)).to_bytes(used, "little")
         for at in range(bit * period + high0, bit * period + high1):

@@ -53,9 +53,10 @@ def test_two_objects_take_turns_on_a_pin_without_a_blink(mcu):
         assert sent(board) == [b"\1\1\1", b"\2\2\2", b"\1\1\1", b"\0\0\0"]
 
 
-def test_more_strips_than_pio_can_serve():
+def test_more_strips_than_pio_can_serve_leave_room_for_wifi():
     with Board([wired(pin, 1) for pin in range(12)]) as board:
         board.exec(START + "for pin in range(12):\n    np = NeoPixel(Pin(pin), 1); np[0] = (pin, 0, 9); np.write()")
+        board.start_wifi()
         board.run_ms(1)
         assert [model.pixels[0, 0].tolist() for model in board.models] == [[pin, 0, 9] for pin in range(12)]
         assert board.violations == []

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ledwire.port.strip import DmaPort
 
 _LINE_RESET_US = 300
+_MOST_BY_DMA = 4  # more could take the PIO instructions that a Pico W's radio needs
 
 
 class _SliceMaker:
@@ -62,7 +63,7 @@ class Line(Display):
 
     def _start(self) -> None:
         try:
-            if self._size:
+            if self._size and sum(bool(line._port) for line in _lines.values()) < _MOST_BY_DMA:
                 windows, reset_us = own_timing(tuple(self._timing) + (_LINE_RESET_US,))
                 self._port = dma_port([self._gpio], windows, reset_us, self._size, True)
                 self._port.start()

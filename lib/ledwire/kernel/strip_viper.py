@@ -12,16 +12,25 @@ def encode_viper(wire: ptr8, pixels: ptr8, levels: ptr8, job: ptr32) -> int:
     """
     size = job[0]
     step = job[1]
+    stride = job[2]
+    first = job[3]
+    second = job[4]
+    third = job[5]
     total = 0
-    for channel in range(step):
-        table = job[2] * channel
-        offset = job[3 + channel] - channel
-        at = channel
-        while at < size:
-            level = levels[table + pixels[at + offset]]
-            wire[at] = level
-            total += level
-            at += step
+    at = 0
+    while at < size:
+        one = levels[pixels[at + first]]
+        two = levels[pixels[at + second] + stride]
+        three = levels[pixels[at + third] + stride + stride]
+        wire[at] = one
+        wire[at + 1] = two
+        wire[at + 2] = three
+        total += one + two + three
+        if step == 4:
+            one = levels[pixels[at + job[6]] + 3 * stride]
+            wire[at + 3] = one
+            total += one
+        at += step
     return total
 
 

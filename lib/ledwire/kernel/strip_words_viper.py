@@ -19,49 +19,65 @@ def weave_bits(block: ptr8, wire: ptr8, first: int, end: int, job: ptr32):
     """Write the samples in which a 0 and a 1 differ, for bytes `first` up to `end` of every strip.
 
     `job` is: bytes of a strip, strips, swap, then T0H, T0L, T1H and T1L in samples. Both bits are equally long.
+    Lines beyond the last strip get the bits of some other.
     """
     size = job[0]
     swap = job[2]
     period = job[3] + job[4]
     two_bits = 4 * period  # in bytes
+    differing = job[5] - job[3]
     half = 0  # of a sample: a byte holds eight strips
     while 8 * half < job[1]:
+        # From the first strip of the eight to each other, or 0 if there is none.
         strips = job[1] - 8 * half
-        if strips > 8:
-            strips = 8
-        lowest = 8 * half * size + first
-        stop = lowest + end - first
-        sample = 0
-        while lowest < stop:
-            # A byte of `early` for each of bits 7 to 4, and of `late` for 3 to 0; in it, a bit for each strip.
-            early = 0
-            late = 0
-            source = lowest + strips * size
-            while source != lowest:
-                source -= size
-                byte = wire[source]
-                # The product holds four copies of a nibble, each one bit further along within its byte.
-                early = early + early + ((byte >> 4) * 0x08040201 >> 3 & 0x01010101)
-                late = late + late + ((byte & 15) * 0x08040201 >> 3 & 0x01010101)
-            at = sample + job[3]
-            while at < sample + job[5]:
+        one = size if strips > 1 else 0
+        two = 2 * size if strips > 2 else 0
+        three = 3 * size if strips > 3 else 0
+        four = 4 * size if strips > 4 else 0
+        five = 5 * size if strips > 5 else 0
+        six = 6 * size if strips > 6 else 0
+        seven = 7 * size if strips > 7 else 0
+        source = 8 * half * size + first
+        stop = source + end - first
+        sample = job[3]
+        while source < stop:
+            # A matrix of 8 x 8 bits with a byte for each strip, transposed into one with a byte for each bit.
+            low = wire[source] | wire[source + one] << 8 | wire[source + two] << 16 | wire[source + three] << 24
+            moved = (low >> 7 ^ low) & 0x00AA00AA
+            low ^= moved << 7 ^ moved
+            moved = (low >> 14 ^ low) & 0xCCCC
+            low ^= moved << 14 ^ moved
+            high = 0
+            if four:
+                high = wire[source + four] | wire[source + five] << 8
+                high |= wire[source + six] << 16 | wire[source + seven] << 24
+                moved = (high >> 7 ^ high) & 0x00AA00AA
+                high ^= moved << 7 ^ moved
+                moved = (high >> 14 ^ high) & 0xCCCC
+                high ^= moved << 14 ^ moved
+            moved = (low >> 4 ^ high) & 0x0F0F0F0F
+            high ^= moved
+            low ^= moved << 4
+
+            at = sample + differing
+            while at != sample:
+                at -= 1
                 even = 2 * (at ^ swap) + half
                 odd = 2 * (at + period ^ swap) + half
-                block[even] = early
-                block[odd] = early >> 8
+                block[even] = high >> 24
+                block[odd] = high >> 16
                 even += two_bits
                 odd += two_bits
-                block[even] = early >> 16
-                block[odd] = early >> 24
+                block[even] = high >> 8
+                block[odd] = high
                 even += two_bits
                 odd += two_bits
-                block[even] = late
-                block[odd] = late >> 8
-                block[even + two_bits] = late >> 16
-                block[odd + two_bits] = late >> 24
-                at += 1
+                block[even] = low >> 24
+                block[odd] = low >> 16
+                block[even + two_bits] = low >> 8
+                block[odd + two_bits] = low
             sample += 8 * period
-            lowest += 1
+            source += 1
         half += 1
 
 
