@@ -201,6 +201,8 @@ def test_a_soft_reset_leaves_no_row_lit(chip, version):
         ("fm6373", {"registers": {3: 256}}, r"registers\[0x03\]=256"),
         ("fm6373", {"groups": 1}, "groups=1: must be at least 5"),
         ("fm6373", {"row_clocks": 20}, "row_clocks=20: must be a multiple of 4 from 24"),
+        ("fm6373", {"groups": "8"}, "groups='8': must be a whole number from 1 to 512"),
+        ("icn2053", {"address_lead": 0}, "address_lead=0"),
         ("fm6373", {"w12": "cycle"}, "w12='cycle'"),
         ("fm6373", {"align": "middle"}, "align='middle'"),
         ("fm6373", {"refresh_hz": 50_000}, "refresh_hz=50000: must be at most"),
@@ -279,3 +281,21 @@ def test_the_other_tables_of_a_page(page, name, chip, options):
     with desk(RP2040, chip, **{"width": 16, "height": 4, **options}, groups=4, registers=tables[name]) as d:
         d.try_noise()
         assert d.model.registers.items() >= tables[name].items()
+
+
+@pytest.mark.skipif(not SLOW, reason="the emulator's own PIO and DMA are slow, so this runs only with LEDWIRE_SLOW=1")
+@pytest.mark.parametrize(("chip", "module"), [("fm6373", "fm6373"), ("fm6363", "icn2053")])
+def test_on_stock_firmware(make_pico, chip, module):
+    pico = make_pico({"chip": chip, "width": 16, "height": 8, "pins": "pico"}, fast=False)
+    pico.exec(f"""
+import micropython
+from ledwire.{module} import {chip.upper()}
+panel = {chip.upper()}(16, 8, "pico", gamma=1, groups=8, clock_hz=4_000_000)
+data = bytes(range(192)) * 2
+panel.gain = 0.5
+micropython.heap_lock(); panel.show(); panel.show_rgb888(data); micropython.heap_unlock()
+""")
+    pico.run_ms(4)
+    assert np.abs(pico.model.frames[-1].grey.ravel() - np.tile(np.arange(192), 2) / 255 * 8191).max() < 1
+    assert pico.model.registers[0x1C if chip == "fm6373" else 2] == (0x5F if chip == "fm6373" else 0xE680)
+    assert pico.violations == []

@@ -8,9 +8,9 @@ from micropython import const
 from ledwire.check import choice, flag
 from ledwire.display.resend import Resend
 from ledwire.display.spwm import SpwmPanel
+from ledwire.memory import Temporary
 from ledwire.port import spwm_port
 from ledwire.records import Chip, Options, SpwmTiming
-from ledwire.registers import checked_table, count, given_field
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -59,53 +59,53 @@ class FM6373(SpwmPanel):
         heal: "bool | None" = None, gain: "float | None" = None, registers: "Registers | None" = None,
         **unknown: object,
     ) -> None:  # fmt: skip
-        self._given = checked_table(registers)
-        self._table = {}
-        for word in self._TABLE.split():
-            self._table[int(word[:2], 16)] = tuple(int(value, 16) for value in (word[2:].split("/") * 3)[:3])
-        self._table.update(self._given)
-        if gain is not None:
-            self._put_gain(gain)
-        self._early = choice("w12", w12, ("after-words", "before-words")) == "before-words"
+        early = choice("w12", w12, ("after-words", "before-words")) == "before-words"
         self._f003 = flag("f003", f003)
-        self._timing = SpwmTiming(
-            wake=[_PAUSE],
+        timing = SpwmTiming(
+            wake=[_PAUSE], room=[], registers=0, data_latch=_DATA_LATCH, line_clocks=_LINE,
             vsync=[(4, _VSYNC, None), (24, _LE11 * flag("le11", le11), None), (24, _PRE_ACT, None), (12, 0, None)],
-            room=[],
-            registers=len(self._table),
-            data_latch=_DATA_LATCH,
-            heal=heal if heal is None else flag("heal", heal),
+            long_pulse=_W12, short_pulse=_W4, w12="cycle", heal=heal if heal is None else flag("heal", heal),
             left_aligned=choice("align", align, ("right", "left")) == "left",
-            groups=count("groups", groups, 512),
-            row_clocks=count("row_clocks", row_clocks, 30_000),
-            address_lead=count("address_lead", address_lead, 10_000),
-            long_pulse=_W12,
-            short_pulse=_W4,
-            w12="cycle",
-            cycle=self._cycle(),
-            line_clocks=_LINE,
-        )
+            groups=groups, row_clocks=row_clocks, address_lead=address_lead,
+        )  # fmt: skip
         options = Options(
             width=width, height=height, pins=pins, scan=scan, rows=rows, layout=layout, order=order, tiles=tiles,
             rotation=rotation, mirror=mirror, depth=self._DEPTH if depth is None else depth, gamma=gamma,
             brightness=brightness, max_ma=max_ma, led_ma=led_ma, clock_hz=clock_hz, refresh_hz=refresh_hz,
             backend=backend, invert_clock=invert_clock, row_ns=row_ns, white_balance=white_balance,
+            own=(timing, registers, gain, early),
         )  # fmt: skip
         super().__init__(options, unknown, registers)
-        del self._given, self._timing, self._early
 
     def _plan(self, spec: "Spec") -> Resend:
         """Every frame writes a register between the key words: each in turn with `heal`, else the scan."""
+        timing, registers, gain, early = spec.options.own
         scan, self._clocks = spec.geometry.scan, spec.geometry.clocks
-        given_field(self._given, "scan", _SCAN, 0, 63, 1, scan)
-        self._put(_SCAN, 0x3F, scan - 1)
-        commands, room = self._timing.vsync, self._command(_SCAN)[1]
-        vsync = commands + [(_W12 + _W12_TO_WORDS, 0, None)] * self._early + self._keys(0x00AA, 0x01AA)
+        self._fill_table(registers, scan)
+        if gain is not None:
+            self._put_gain(gain)
+        commands, room = timing.vsync, self._command(_SCAN)[1]
+        vsync = commands + [(_W12 + _W12_TO_WORDS, 0, None)] * early + self._keys(0x00AA, 0x01AA)
         closing = self._keys(0xF003) * self._f003 + self._keys(0x0055, 0x0155)
-        quiet = sum(ticks for ticks, _, _ in (commands if self._early else vsync + room + closing + [_PAUSE]))
-        port = spwm_port(spec, self._timing.replace(vsync=vsync, room=room, closing=closing, quiet_ticks=quiet))
+        quiet = sum(ticks for ticks, _, _ in (commands if early else vsync + room + closing + [_PAUSE]))
+        timing = timing.replace(
+            vsync=vsync, room=room, closing=closing, quiet_ticks=quiet, registers=len(self._table), cycle=self._cycle()
+        )
+        port = spwm_port(spec, timing)
         self.frame_hz = port.plan.frame_hz
         return Resend(port)
+
+    def _fill_table(self, registers: "Registers | None", scan: int) -> None:
+        with Temporary("ledwire.registers"):
+            from ledwire.registers import checked_table, given_field
+
+            given = checked_table(registers)
+            given_field(given, "scan", _SCAN, 0, 63, 1, scan)
+        self._table = {}
+        for word in self._TABLE.split():
+            self._table[int(word[:2], 16)] = tuple(int(value, 16) for value in (word[2:].split("/") * 3)[:3])
+        self._table.update(given)
+        self._put(_SCAN, 0x3F, scan - 1)
 
     def _word(self, values: "list[int]") -> "list[Segment]":
         word: Segment = (self._clocks, _WRITE, values)

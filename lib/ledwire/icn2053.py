@@ -10,7 +10,7 @@ from ledwire.display.resend import Resend
 from ledwire.display.spwm import SpwmPanel
 from ledwire.port import spwm_port
 from ledwire.records import Chip, Options, SpwmTiming
-from ledwire.registers import checked_table, count, given_field
+from ledwire.registers import checked_table, given_field
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -66,9 +66,9 @@ class ICN2053(SpwmPanel):
             data_latch=_DATA_LATCH,
             heal=True,
             left_aligned=choice("align", align, ("right", "left")) == "left",
-            groups=count("groups", groups, 512),
-            row_clocks=count("row_clocks", row_clocks, 30_000),
-            address_lead=count("address_lead", address_lead, 10_000),
+            groups=groups,
+            row_clocks=row_clocks,
+            address_lead=address_lead,
             cycle=self._CYCLE,
             pulses=self._pulses(),
             loads_by_pulses=self._LOADS_BY_GCLK,

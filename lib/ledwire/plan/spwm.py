@@ -9,7 +9,7 @@ double-edge transfer an edge.
 
 from micropython import const
 
-from ledwire.check import refuse
+from ledwire.check import integer, refuse
 from ledwire.plan import Plan, ticks_for
 from ledwire.records import Record
 
@@ -89,6 +89,9 @@ def schedule_spwm(
     """
     options, scan = spec.options, spec.geometry.scan
     edges = 1 + options.double_edge
+    for name, most in (("groups", 512), ("row_clocks", 30_000), ("address_lead", 10_000)):
+        if getattr(timing, name) is not None:
+            integer(name, getattr(timing, name), 1, most)
     head_ticks = segment_ticks(timing.vsync + timing.room) + segment_ticks(timing.closing)
     upload_ticks = 16 * spec.geometry.clocks * scan
 
