@@ -71,6 +71,19 @@ def test_faults_one_after_another(make_pico, config):
     pico.exec("panel.gain = gain")
     assert pico.model.registers == before
 
+    # A timer's callback dims it in the middle of a show, and does not wait for its own thread. Then a nap.
+    pico.exec("""
+def dim(_):
+    panel.brightness = 0.5
+timer = machine.Timer(mode=machine.Timer.ONE_SHOT, period=1, callback=dim)
+while panel.brightness == 1:
+    panel.show_rgb888(data)
+panel.sleep()
+""")
+    assert pico.expose(1).max() == 0
+    pico.exec("panel.brightness = 1; panel.wake()")
+    assert shows_the_data(pico, ms=7)
+
     # Masked interrupts, a flash write, and a collection with every reference dropped and the heap overwritten.
     pico.model.take_light()
     pico.exec("""

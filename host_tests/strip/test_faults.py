@@ -135,8 +135,9 @@ def test_an_error_at_any_line_leaves_it_dark_and_released_after_deinit(name, mcu
                 if number:
                     steps[0]()
                     bench.draw(0xC3)
-                assert fail_at(line, errors[turn % len(errors)], step), line
-                if number:
+                came_out = fail_at(line, errors[turn % len(errors)], step)
+                assert came_out or (number, errors[turn % len(errors)]) == (0, MemoryError), line  # a start tries twice
+                if number or not came_out:
                     names[name].deinit()
                 assert bench.dark() and bench.resources() == idle, line
         bench.start()

@@ -10,8 +10,9 @@ from ledwire_tools import paths
 def _tracing(on_line):
     def trace(frame, event, _arg):
         name = frame.f_code.co_filename
-        # A kernel runs to its end on the board, and an import is the firmware's affair.
-        if not name.startswith(str(paths.LIB)) or name.endswith("_viper.py") or frame.f_code.co_name == "<module>":
+        # Nothing interrupts a kernel or `in_turn` on the board, and an import is the firmware's affair.
+        whole = name.endswith("_viper.py") or frame.f_code.co_name in ("in_turn", "<module>")
+        if whole or not name.startswith(str(paths.LIB)):
             return None
         if event == "line":
             on_line((name, frame.f_lineno))

@@ -90,8 +90,13 @@ class C8135QP(Panel):
         """Shift `value` into every chip, with LATCH high during the last `latch_clocks` clocks."""
         self._check_live()
         integer("value", value, 0, 0xFFFF)
+        before = dict(self._written)
         self._written[self._command_clocks(latch_clocks)] = value
-        self._send([(value, latch_clocks, False)])
+        try:
+            self._send([(value, latch_clocks, False)])
+        except MemoryError:  # nothing was sent
+            self._written = before
+            raise
 
     def _with_field(self, name: str, value: int) -> "tuple[int, int]":
         if name not in self._map:

@@ -6,6 +6,7 @@ from framebuf import GS8, FrameBuffer
 from micropython import const
 
 from ledwire.check import choice, distinct, flag, integer, number, refuse, sized
+from ledwire.display import alone, in_turn
 from ledwire.display.dimmed import Dimmed, refuse_unknown
 from ledwire.kernel.two_wire_viper import grey_from_rgb888, tile_levels
 from ledwire.port import pin_number
@@ -89,7 +90,7 @@ class C8620(FrameBuffer, Dimmed):
         self._port.start(len(self._frames[0]), len(self._lengths))
         # The RAM is random at power-up, so the display stays off until the last command of a black frame.
         self._port.send(self._off, b"\1")
-        self._show(self.buffer)
+        self._show(self.buffer, False)
 
     def _stop(self) -> None:
         port = self._port
@@ -104,6 +105,13 @@ class C8620(FrameBuffer, Dimmed):
     def _ready(self) -> bool:
         return self._port.ready()
 
+    def _rest(self) -> None:
+        self._command(self._display)
+        self._port.flush()
+
+    def _unless_asleep(self, command: int) -> int:
+        return command & ~_DISPLAY_ON if self._asleep and command & _SET_ADDRESS == _SET_DISPLAY else command
+
     @staticmethod
     def rgb(red: int, green: int, blue: int) -> int:
         """The grey that `show_rgb888` gives this colour."""
@@ -113,27 +121,32 @@ class C8620(FrameBuffer, Dimmed):
 
     def show(self) -> None:
         """Display the canvas."""
-        self._show(self.buffer)
+        in_turn(C8620._show, self, self.buffer, False)
 
     def show_rgb888(self, data: "Buffer") -> None:
         """Display width x height x 3 bytes, row by row, as greys, and leave the canvas alone."""
         sized(data, 3 * len(self._grey))
-        grey_from_rgb888(self._grey, data, len(self._grey))
-        self._show(self._grey)
+        in_turn(C8620._show, self, data, True)
 
-    def _show(self, greys: bytearray) -> None:
+    def _show(self, greys: "Buffer", coloured: bool) -> None:
         """Every frame carries the settings too, so a chip that lost power comes back with the next."""
         self._check_live()
+        if coloured:
+            grey_from_rgb888(self._grey, greys, len(self._grey))
+            greys = self._grey
         left = 0
         for frame in self._frames:
             frame[0], frame[1], frame[2] = self._current, self._data, _SET_ADDRESS
             tile_levels(frame, _FIRST_LEVEL, greys, left, self.width, self.height, self._levels)
-            frame[-1] = self._display
+            frame[-1] = self._unless_asleep(self._display)
             left += 8
         self._port.send(self._frames, self._lengths)
 
     def show_pixel(self, x: int, y: int) -> None:
         """Display one pixel of the canvas by fixed addressing. Needs `flag_bits`."""
+        in_turn(C8620._show_pixel, self, x, y)
+
+    def _show_pixel(self, x: int, y: int) -> None:
         self._check_live()
         if not self._fixed_flag:
             raise refuse("flag_bits", None, "given for show_pixel(), which sets the addressing flag")
@@ -143,14 +156,16 @@ class C8620(FrameBuffer, Dimmed):
         start = bytes((self._data | self._fixed_flag, _SET_ADDRESS | led))
         self._port.send([start + bytes((frame[_FIRST_LEVEL + led],)) for frame in self._frames], b"\1\2")
 
+    @alone
     def wait(self) -> None:
         """Return when the chips have all that was sent, as they must before a sleep or a change of clock."""
         self._check_live()
         self._port.flush()
 
+    @alone
     def _command(self, command: int) -> int:
         self._check_live()
-        self._port.send([bytes((command,))] * len(self._frames), b"\1")
+        self._port.send([bytes((self._unless_asleep(command),))] * len(self._frames), b"\1")
         return command
 
     @property

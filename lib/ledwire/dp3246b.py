@@ -3,7 +3,9 @@
 from micropython import const
 
 from ledwire.check import flag, integer, number, refuse, resistor
+from ledwire.display import alone
 from ledwire.display.panel import Panel
+from ledwire.memory import retried
 from ledwire.port import scan_port
 from ledwire.records import Chip, Options
 
@@ -164,6 +166,7 @@ class DP3246B(Panel):
         registers[register] = registers[register] & ~((most or 1) << shift) | bits << shift
         return registers
 
+    @alone
     def _write(self, name: str, value: object) -> None:
         self._check_live()
         first, second = self._with(name, value)
@@ -183,6 +186,7 @@ class DP3246B(Panel):
         """What REG1 and REG2 hold."""
         return {1: self._dimmed(), 2: self._registers[1]}
 
+    @alone
     def detect_open_leds(self) -> None:
         """Let the chips find their open LEDs, and turn `open_removal` on. The panel is dark for about 20 ms."""
         self._check_live()
@@ -196,7 +200,7 @@ class DP3246B(Panel):
         ]
         second |= _OPEN_EN
         after = [(second, _WR_REG2, False), (first, _WR_REG1, False)]
-        self._port.probe(_marks(second, self._port.plan.scan), before, 32, 440, after)
+        retried(self._port.probe, _marks(second, self._port.plan.scan), before, 32, 440, after)
         self._registers[1] = second
 
 

@@ -3,6 +3,12 @@
 import gc
 import sys
 
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 
 class Temporary:
     """Inside `with`, garbage is collected often: or what lasts is strewn all over the heap, and no frame fits.
@@ -15,13 +21,23 @@ class Temporary:
 
     def __enter__(self) -> None:
         self._before = gc.threshold()
-        if gc.mem_free() < 500_000:  # a heap in PSRAM has room, and is slow to collect
+        # A heap in PSRAM has room, and is slow to collect. But on rp2, DMA needs the part of it that is on the chip.
+        if sys.platform == "rp2" or gc.mem_free() < 500_000:
             gc.threshold(16_000)
 
     def __exit__(self, *_: object) -> None:
         gc.threshold(self._before)
         for package in self._packages:
             unload(package)
+
+
+def retried(action: "Callable[..., object]", *arguments: object) -> None:
+    """Beside PSRAM, the firmware lets garbage fill the RAM that DMA needs. So collect, and try once more."""
+    try:
+        action(*arguments)
+    except MemoryError:
+        gc.collect()
+        action(*arguments)
 
 
 def unload(package: str) -> None:

@@ -37,6 +37,7 @@ class NeoPixel:
         self._ledwire_line = line_of(pin)
         self._ledwire_pin = pin
         self._ledwire_line.prepare(self.buf, timing)
+        self._ledwire_line.wake()
 
     def __len__(self) -> int:
         return self.n
@@ -103,6 +104,17 @@ class NeoPixel:
     def wait(self) -> None:
         """Return when the LEDs show the last frame."""
         self._ledwire_line.flush()
+
+    def sleep(self) -> None:
+        """Go dark, and send nothing until `wake`."""
+        self._ledwire_line.prepare(self.buf, self.timing)
+        self._ledwire_line.sleep()
+
+    def wake(self) -> None:
+        """Send `buf` again."""
+        self._ledwire_line.prepare(self.buf, self.timing)
+        self._ledwire_line.wake()
+        self.write()
 
     def deinit(self) -> None:
         """Go dark and release the hardware. A later `write` takes it again."""

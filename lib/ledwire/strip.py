@@ -6,13 +6,14 @@ import micropython
 from micropython import const
 
 from ledwire.check import choice, distinct, flag, integer, number, refuse, sized
+from ledwire.display import alone, in_turn
 from ledwire.display.colour import colour_bytes, hsv_colour, pixel_index, slice_colours
 from ledwire.display.dimmed import Dimmed, refuse_unknown
 from ledwire.display.fold import Fold
 from ledwire.kernel.strip import encode_pixels, repeat_pixel
 from ledwire.port import pin_number
 from ledwire.port.pulses import own_timing
-from ledwire.port.strip import close_strip, strip_port
+from ledwire.port.strip import blank_strip, close_strip, strip_port
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -133,6 +134,12 @@ class Strip(Dimmed):
     def _ready(self) -> bool:
         return self._port.ready()
 
+    def _rest(self) -> None:
+        if self._asleep:
+            blank_strip(self._port)
+        else:
+            self._port.send()
+
     @property
     def timing(self) -> "tuple[int, ...]":
         """As the board's clock makes it."""
@@ -226,7 +233,7 @@ class Strip(Dimmed):
         """Send the pixels."""
         if self._canvas:
             self._sync(0, self._count, False)
-        self._send(self._pixels)
+        in_turn(Strip._send, self, self._pixels, None)
 
     def show_rgb888(self, data: "Buffer") -> None:
         """Send width x height x 3 bytes, row by row, and leave the pixels alone."""
@@ -234,7 +241,7 @@ class Strip(Dimmed):
         if self._gather:
             self._gather(self._picture, data, self._places, self._count, self._step)
             data = self._picture
-        self._send(data)
+        in_turn(Strip._send, self, data, None)
 
     def show_frame(self, data: "Buffer", format: str) -> None:
         """Send a frame that something else drew, row by row, and leave the pixels alone."""
@@ -246,14 +253,16 @@ class Strip(Dimmed):
             self._make_picture()
             self._gather_frame = gather_frame
         self._gather_frame(self._picture, data, format, self._places)
-        self._send(self._picture)
+        in_turn(Strip._send, self, self._picture, None)
 
+    @alone
     def wait(self) -> None:
         """Return when the LEDs show the last frame, as they must before a sleep or a change of clock."""
         self._check_live()
         self._port.flush()
 
-    def _send(self, pixels: "Buffer") -> None:
+    @micropython.native
+    def _send(self, pixels: "Buffer", _: None) -> None:
         if not self._live:
             self._check_live()
         port = self._port
@@ -261,7 +270,8 @@ class Strip(Dimmed):
         total = self._encode(port.wire, pixels, self._levels, self._job)
         if total > self._budget:
             self._dim(port.wire, len(port.wire), self._budget, total)
-        port.send()
+        if not self._asleep:
+            port.send()
 
 
 def _strip_fold(

@@ -4,7 +4,8 @@ import micropython
 from micropython import const
 
 from ledwire.check import refuse
-from ledwire.display import Display
+from ledwire.display import Display, alone, in_turn
+from ledwire.memory import retried
 from ledwire.port import pin_number
 from ledwire.port.gpio.strip import Bitstream
 from ledwire.port.pulses import own_timing
@@ -47,7 +48,9 @@ class Line(Display):
         self._plain = Bitstream(gpio, _LINE_RESET_US)
         self._timing: Any = None
         self._size = 0
+        self._waits = True
 
+    @alone
     def prepare(self, data: "Any", timing: "Any") -> None:
         """Be ready to send this, and start afresh if anything that the port relied on has changed."""
         if self._live and timing == self._timing and len(data) == self._size:
@@ -64,12 +67,16 @@ class Line(Display):
     def _start(self) -> None:
         try:
             if self._size and sum(bool(line._port) for line in _lines.values()) < _MOST_BY_DMA:
-                windows, reset_us = own_timing(tuple(self._timing) + (_LINE_RESET_US,))
-                self._port = dma_port([self._gpio], windows, reset_us, self._size, True)
-                self._port.start()
+                retried(self._start_port)
         except (OSError, ValueError, MemoryError):
             self._drop_port()
         self._plain.rest()
+
+    def _start_port(self) -> None:
+        self._drop_port()
+        windows, reset_us = own_timing(tuple(self._timing) + (_LINE_RESET_US,))
+        self._port = dma_port([self._gpio], windows, reset_us, self._size, True)
+        self._port.start()
 
     def _drop_port(self) -> None:
         port = self._port
@@ -79,7 +86,15 @@ class Line(Display):
             port.close()
             self._port, self._plain = None, Bitstream(self._gpio, _LINE_RESET_US)
 
+    def _rest(self) -> None:
+        """It keeps no frame, so a `write` must follow `wake`."""
+        if self._asleep:
+            self.flush()
+            self._send_plain(bytes(self._size))
+            self._plain.flush()
+
     def _stop(self) -> None:
+        self._asleep = False
         port = self._port
         if port and port.intact():
             port.take_pins()
@@ -92,6 +107,13 @@ class Line(Display):
 
     @micropython.native
     def write(self, data: "Any", timing: "Any", wait: bool) -> None:
+        self._waits = wait
+        in_turn(Line._write, self, data, timing)
+
+    @micropython.native
+    def _write(self, data: "Any", timing: "Any") -> None:
+        if self._asleep:
+            return
         port = self._port
         if not (port and timing == self._timing and len(data) == self._size and port.intact()):
             self.prepare(data, timing)
@@ -102,7 +124,7 @@ class Line(Display):
                 port.wire[_WHOLE] = data
                 port.take_pins()
                 port.send()
-                if wait:
+                if self._waits:
                     port.leave_pins()
                 return
             except (OSError, ValueError, NotImplementedError):
@@ -113,11 +135,13 @@ class Line(Display):
         self._plain.rest()
         self._plain.send(self._timing, data)
 
+    @alone
     def finish(self) -> None:
         """What a `write` that does not wait has left undone."""
         if self._port and self._port.intact():
             self._port.leave_pins()
 
+    @alone
     def flush(self) -> None:
         if self._port and self._port.intact():
             self._port.flush()

@@ -2,15 +2,17 @@
 
 import gc
 import sys
+from time import sleep_ms
 
+import micropython
 from framebuf import RGB565, FrameBuffer
 from micropython import const
 from uctypes import addressof
 
 from ledwire.check import choice, number, refuse, sized
-from ledwire.display import Display
+from ledwire.display import Display, alone, in_turn
 from ledwire.kernel import FULL, SWAPPED
-from ledwire.memory import Temporary
+from ledwire.memory import Temporary, retried
 from ledwire.port import pin_number
 
 TYPE_CHECKING = const(False)
@@ -104,18 +106,24 @@ class Panel(FrameBuffer, Display):
     def _gain_share(self) -> float:
         return 1
 
+    @alone
     def _send(self, commands: "Sequence[Any]") -> None:
         """Send the chips commands, which may change their current, and dim by time for what the gain leaves to do."""
-        share = self._gain_share()
-        scale = int(self._brightness / share * FULL)
+        self._check_live()
+        share, before = self._gain_share(), self._scale
+        scale = 0 if self._asleep else int(self._brightness / share * FULL)
         if commands:
-            if scale < self._scale:  # never brighter on the way than before or after
+            if scale < before:  # never brighter on the way than before or after
                 self._dim(scale)
             self._share = 0  # unknown, if this is interrupted
-            if self._limiter:
-                self._limiter.send(commands, self._led_ma(), share, self._scale)
-            else:
-                self._port.send(commands)
+            try:
+                if self._limiter:
+                    retried(self._limiter.send, commands, self._led_ma(), share, self._scale)
+                else:
+                    retried(self._port.send, commands)
+            except MemoryError:  # nothing was sent
+                self._dim(before)
+                raise
             self._share = share
         self._dim(scale)
 
@@ -129,6 +137,12 @@ class Panel(FrameBuffer, Display):
     def _ready(self) -> bool:
         return self._port.ready()
 
+    def _rest(self) -> None:
+        """The refresh goes on in the dark, where it may be slowed or stopped at any point."""
+        self._send(())
+        if self._asleep:
+            sleep_ms(int(3000 / getattr(self, "frame_hz", self.refresh_hz)) + 1)
+
     @staticmethod
     def rgb(red: int, green: int, blue: int) -> int:
         """The canvas colour for three values of 0 to 255."""
@@ -138,15 +152,13 @@ class Panel(FrameBuffer, Display):
 
     def show(self) -> None:
         """Display the canvas."""
-        if not self._live:
-            self._check_live()
-        self._show(self.buffer, 2, self._scale)
+        in_turn(_present, self, self.buffer, 2)
 
     def show_rgb888(self, data: "Buffer") -> None:
         """Display width x height x 3 bytes, row by row, and leave the canvas alone."""
         try:  # checking the type first would add 5 % to the time
-            if self._live and len(data) == self._rgb_bytes:
-                return self._show(data, 3, self._scale)
+            if len(data) == self._rgb_bytes:
+                return in_turn(_present, self, data, 3)
         except TypeError:
             pass
         self.show_frame(data, "rgb888")
@@ -158,8 +170,9 @@ class Panel(FrameBuffer, Display):
         sized(data, self._rgb_bytes // 3 * (form & 7), form & 7)
         if form & 7 == 2 and addressof(data) & 1:  # a Cortex-M0+ would fault
             raise refuse("data", "an odd address", "a buffer that begins at an even one")
-        self._show(data, form, self._scale)
+        in_turn(_present, self, data, form)
 
+    @alone
     def refresh(self) -> None:
         """Scan the panel once if the CPU has to, as with backend="gpio"."""
         self._check_live()
@@ -171,10 +184,15 @@ class Panel(FrameBuffer, Display):
         return self._brightness
 
     @brightness.setter
+    @alone
     def brightness(self, value: float) -> None:
         self._check_live()
-        self._brightness = number("brightness", value, 0, 1)
-        self._send(() if self._gain_share() == self._share else self._gain_commands())
+        before, self._brightness = self._brightness, number("brightness", value, 0, 1)
+        try:
+            self._send(() if self._gain_share() == self._share else self._gain_commands())
+        except MemoryError:
+            self._brightness = before
+            raise
 
     @property
     def palette(self) -> "Palette":
@@ -182,6 +200,13 @@ class Panel(FrameBuffer, Display):
         from ledwire.display.palette import PALETTE
 
         return PALETTE
+
+
+@micropython.native  # as bytecode it would add 2 % to a show
+def _present(panel: Panel, pixels: "Buffer", form: int) -> None:
+    if not panel._live:
+        panel._check_live()
+    panel._show(pixels, form, panel._scale)
 
 
 def port_of(panel: Panel) -> "PanelPort":

@@ -30,6 +30,12 @@ class Resend:
         if pixels and scale != self.port.scale and checksum(pixels, len(pixels)) == self._checksum:
             self.port.show(pixels, self._pixel_bytes, scale)
 
+    def adopt(self, canvas: "Buffer") -> None:
+        """Let `dim` send the last frame however it has been drawn on, or the canvas if that frame is not known."""
+        if not self._shown:
+            self._shown, self._pixel_bytes = canvas, 2
+        self._checksum = checksum(self._shown, len(self._shown))
+
     def close(self) -> None:
         self._shown = None
         self.port.close()

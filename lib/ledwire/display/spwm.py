@@ -3,6 +3,7 @@
 from micropython import const
 
 from ledwire.check import number
+from ledwire.display import alone
 from ledwire.display.panel import Panel
 
 TYPE_CHECKING = const(False)
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Any
 
+    from ledwire.display.resend import Resend
     from ledwire.records import Options, SpwmCommand
     from ledwire.registers import Table
 
@@ -25,6 +27,7 @@ class SpwmPanel(Panel):
     _GAIN_MASK = 0xFF
     _GAIN_CODES: "Sequence[range]" = ()  # that the vendor uses, by rising gain. Without them, only the values dim
     _table: "Table"
+    _port: "Resend"
 
     if TYPE_CHECKING:
 
@@ -69,6 +72,10 @@ class SpwmPanel(Panel):
     def _commands(self) -> "list[SpwmCommand]":
         return [self._command(register) for register in sorted(self._table)]
 
+    def _rest(self) -> None:
+        self._port.adopt(self.buffer)
+        super()._rest()
+
     def _led_ma(self) -> "float | None":
         return 20 * self.gain
 
@@ -91,6 +98,7 @@ class SpwmPanel(Panel):
         self._put_gain(value)
         return self._GAIN
 
+    @alone
     def _write(self, name: str, value: object) -> None:
         """A setting that is refused, or cannot be sent, is not kept."""
         self._check_live()

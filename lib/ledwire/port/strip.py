@@ -86,15 +86,27 @@ def dma_port(pins: "list[int]", windows: "Windows", reset_us: int, size: int, gu
     raise refuse("backend", "dma", '"auto" or "bitstream" on this board')
 
 
+def _send_black(port: "StripPort") -> None:
+    port.wait()
+    port.wire[0] = 0
+    repeat_pixel(port.wire, len(port.wire), 1)
+    port.send()
+
+
+def blank_strip(port: "StripPort") -> None:
+    """Return when the LEDs are dark, with `wire` as it was."""
+    kept = bytes(port.wire)
+    _send_black(port)
+    port.flush()
+    port.wire[:] = kept
+
+
 def close_strip(port: "StripPort", dark: bool = True) -> None:
     """Let the last frame finish, and release. The chips hold their colours, so dark takes a black frame."""
     if port.running:
         try:
             if dark:
-                port.wait()
-                port.wire[0] = 0
-                repeat_pixel(port.wire, len(port.wire), 1)
-                port.send()
+                _send_black(port)
             port.flush()
         except OSError:
             pass  # other code has stopped the machine: all that is left is to release it

@@ -10,12 +10,22 @@ from ledwire_tools.sim.rp2.fake_dma import DmaFirmware
 from ledwire_tools.sim.rp2.hardware import Hardware
 from ledwire_tools.sim.rp2.pio_firmware import PioFirmware
 
+_PSRAM = range(0x11000000, 0x11800000)
+
 
 class Rp2(Hardware):
     def __init__(self, name: str, system: System, sys_hz: int | None) -> None:
         super().__init__(name, system, sys_hz)
         self.pio = PioFirmware(self)
         self.dma = DmaFirmware(self)
+        self._sram_is_garbage = False
+
+    def fill_sram(self, *, garbage: bool) -> None:
+        """As on a board with PSRAM whose on-chip heap is full: buffers that get their address from now on lie in PSRAM.
+
+        The firmware collects only once that is full too. With `garbage`, `gc.collect()` makes room on the chip.
+        """
+        self.system.memory.ram, self._sram_is_garbage = _PSRAM, garbage
 
     def modules(self, machine: ModuleType) -> dict[str, Any]:
         names = assembler.names(self.system.version) | fake_pio.classes(self.pio) | {"DMA": self.dma.dma_class()}
@@ -29,6 +39,8 @@ class Rp2(Hardware):
 
     def collect(self) -> None:
         self.dma.collect()
+        if self._sram_is_garbage:
+            self.system.memory.ram, self._sram_is_garbage = self.ram, False
 
     def start_wifi(self) -> None:
         fake_pio.start_wifi(self.pio)
