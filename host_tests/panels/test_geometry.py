@@ -1,11 +1,13 @@
 """The planner's pixel maps at many sizes, against closed formulas and against the models' wiring."""
 
+import json
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from ledwire_tools.models.wiring import Wiring
 from ledwire_tools.sim.wiring import library_module, load_config
+from support.micropython import run_micropython
 
 Geometry = library_module("ledwire.plan.geometry").Geometry
 CORNERS = ("top-left", "top-right", "bottom-left", "bottom-right")
@@ -137,3 +139,18 @@ def test_every_corner_with_every_turn(corner):
     for words in ([corner], ["serpentine", corner]):
         for down, rotation in enumerate((0, 90, 180, 270), 1):
             planned(8, 4, tiles=[3, down, *words], rotation=rotation, mirror=down > 2, layout="spiral")
+
+
+def test_micropython_plans_the_same():
+    plain = {"width": 32, "height": 16, "tiles": [1, 1], "layout": 0, "scan": None, "rotation": 0, "mirror": False}
+    cases = [plain | {"layout": layout} for layout in (*range(1, 25), "split", "split-swapped", "unsplit")]
+    cases += [plain | {"width": 172, "height": 86, "layout": "172x86"}, plain | {"height": 32, "layout": 4}]
+    cases += [plain | {"tiles": tiles} for tiles in ([2, 3, "serpentine", "top-left"], [[16, 0], [0, 0, 270]])]
+    source = """
+import json, sys
+from ledwire.plan.geometry import Geometry
+from ledwire.records import Options
+print(json.dumps([list(Geometry(Options(**case)).runs()) for case in json.load(sys.stdin)]))
+"""
+    here = [[list(run) for run in Geometry(SimpleNamespace(**case)).runs()] for case in cases]
+    assert json.loads(run_micropython(source, json.dumps(cases))) == here

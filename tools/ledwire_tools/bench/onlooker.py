@@ -45,7 +45,7 @@ def _lying(light: Light) -> Light:
 
 def _even_rows(light: Light) -> bool:
     on = _lying(light) > 0.02
-    rows = on.any(axis=2)
+    rows = np.asarray(on.any(axis=2))
     return bool(on.any(axis=(0, 1)).sum() == 1 and (rows.all(axis=1) == rows.any(axis=1)).all())
 
 
