@@ -80,6 +80,8 @@ def test_where_one_bit_on_r1_lights(options, place, seen_at):
         ({"scan": 2}, "does not fit"),
         ({"layout": "zstripe", "width": 20}, "does not fit"),
         ({"chip": "dp3246b", "width": 40}, "16-channel"),
+        ({"chip": "fm6373", "width": 172}, "16-channel"),
+        ({"tiles": [(-1, 0)]}, "negative"),
         ({"pins": {**PINS, "rgb": (0, 1, 2)}}, "6 rgb pins"),
     ],
 )

@@ -1,5 +1,6 @@
 """The planner's pixel maps at many sizes, against closed formulas and against the models' wiring."""
 
+import contextlib
 import json
 from types import SimpleNamespace
 
@@ -124,7 +125,7 @@ def along_the_cable(tiles, width=4, height=2, **options):
         ("1x3, serpentine", [(0, 4), (3, 3), (0, 0)]),
         ("2x2, serpentine, top left", [(3, 1), (7, 1), (4, 2), (0, 2)]),
         ("1x3, Top Right, serpentine", [(0, 0), (3, 3), (0, 4)]),
-        ("2x2, serpentine, bottom right", [(4, 2), (0, 2), (3, 1), (7, 1)]),
+        ("2 x 2 serpentine bottom-right", [(4, 2), (0, 2), (3, 1), (7, 1)]),
         ([[0, 0], [4, 0, 90], [6, 1, 270], ["0", "3", "180"]], [(0, 0), (5, 0), (6, 4), (3, 4)]),
         ([[1, 0, 90]], [(2, 0)]),
     ],
@@ -132,6 +133,14 @@ def along_the_cable(tiles, width=4, height=2, **options):
 )
 def test_chains(tiles, origins):
     assert along_the_cable(tiles) == origins
+
+
+@pytest.mark.parametrize("tiles", [[], [2], "2", "2,1", "2x2 snake", [[0, 0], 4], [[0]], [[-4, 0]], [0, 1]], ids=str)
+def test_bad_tiles_are_named_by_the_config_or_the_planner_and_crash_no_model(tiles):
+    with pytest.raises(ValueError, match="tiles"):
+        planned(4, 2, tiles=tiles)
+    with contextlib.suppress(ValueError):
+        Wiring(load_config({"chip": "hub75", "pins": "pico", "size": "4x2", "tiles": tiles}))
 
 
 @pytest.mark.parametrize("corner", CORNERS)

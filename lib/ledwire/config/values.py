@@ -36,7 +36,8 @@ def clean_value(kind: str, key: str, value: object) -> object:
         return _each(whole, key, _list(key, value))
     if key in ("registers", "register_map", "flag_bits"):
         table = keyed(key, value, (lambda name: whole("register", name)) if key == "registers" else key_name)
-        return {name: _each(whole, "%s[%r]" % (key, name), table[name]) for name in table}
+        label = key + ("[0x%02X]" if key == "registers" else "[%r]")
+        return {name: _each(whole, label % name, table[name]) for name in table}
     return {"bool": _flag, "float": _number, "str": word, "int": whole}[kind](key, value)
 
 
@@ -128,12 +129,18 @@ def _each(clean: "Callable[[str, object], object]", name: str, value: object) ->
 
 def _tiles(value: object) -> "list[Any]":
     if isinstance(value, str):  # "2x3, serpentine, top left"
-        size, *words = value.split(",")
+        text = value.lower().replace(",", " ")
+        size = text.split("s")[0].split("t")[0].split("b")[0]
+        corner = word("tiles", text[len(size) :].replace("serpentine", ""))
         across, down = pair("tiles", size)
-        return [across, down] + [word("tiles", each) for each in words]
+        return [across, down] + ["serpentine"] * ("serpentine" in text) + [corner] * bool(corner)
     parts = _list("tiles", value)
     if parts and isinstance(parts[0], (tuple, list)):
-        return [_each(whole, "tiles", _list("tiles", place)) for place in parts]
+        if not all(isinstance(place, (tuple, list)) and len(place) > 1 for place in parts):
+            raise refuse("tiles", value, "[x, y] or [x, y, turn] for each panel")
+        return [_each(whole, "tiles", place) for place in parts]
+    if len(parts) < 2:
+        raise refuse("tiles", value, "[across, down], or a list of [x, y, turn] for each panel")
     return [whole("tiles", part) for part in parts[:2]] + [word("tiles", part) for part in parts[2:]]
 
 

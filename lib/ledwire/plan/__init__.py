@@ -51,7 +51,8 @@ def check_panel(chip: "Chip", options: "Options", platform: str, gpio: "Callable
     wiring = check_wiring(chip, options, geometry.halves, gpio)
     rows = row_driver(options.rows, geometry.scan, wiring.addr)
     if geometry.clocks % chip.channels:
-        raise refuse("width", options.width, "a multiple of %d, the outputs of one chip" % chip.channels)
+        hint = ", or given with layout='172x86'" * (options.width == 172)
+        raise refuse("width", options.width, "a multiple of %d, the outputs of one chip%s" % (chip.channels, hint))
     number("clock_hz", options.clock_hz, 100_000, chip.max_clock_hz)
     if options.refresh_hz is not None:
         number("refresh_hz", options.refresh_hz, 1, 100_000)

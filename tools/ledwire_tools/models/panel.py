@@ -129,7 +129,8 @@ class Panel(Listener):
 
     def _in_every_chip(self, value: int) -> Values:
         if self.wiring.length % CHANNELS:
-            raise ValueError(f"a chain of {self.wiring.length} outputs cannot be made of 16-channel {self.chip} chips")
+            chain = f"a chain of {self.wiring.length} outputs"
+            raise ValueError(f"{chain} cannot be made of 16-channel {self.chip} chips: check the size and the layout")
         return np.full((self.wiring.length // CHANNELS, self.wiring.lines), value, np.int64)
 
     def _values(self, words: bytes) -> Values:

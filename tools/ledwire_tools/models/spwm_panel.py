@@ -40,6 +40,7 @@ class SpwmPanel(Panel):
 
     def __init__(self, config: dict[str, Any], seed: int) -> None:
         super().__init__(config, seed)
+        self._in_every_chip(0)  # refuses a chain that is not made of whole chips
         self._judging = True
         self._bus.start_judging()
         self._settings: spwm.Settings | None = None

@@ -114,6 +114,8 @@ def _hang(panel: _Places, tiles: Any) -> _Places:
     places = int(panel[..., 2].max()) + 1
     if isinstance(tiles[0], int):
         across, down, *words = tiles
+        if min(across, down) < 1:
+            raise ValueError(f"tiles={tiles}: a wall has at least one panel each way")
         corner = next((word for word in words if word != "serpentine"), None)
         shelves = []  # from the far end of the chain
         for shelf in range(down):
@@ -121,6 +123,8 @@ def _hang(panel: _Places, tiles: Any) -> _Places:
             bends = (down - 1 - shelf if corner else shelf) * ("serpentine" in words)
             shelves.append(np.rot90(chain, 2 * (bends + ("left" in (corner or "")))))
         return np.vstack(shelves[::-1] if "top" in (corner or "") else shelves)
+    if min(min(place[:2]) for place in tiles) < 0:
+        raise ValueError(f"tiles={tiles}: a place cannot be negative")
     hung = [
         (x, y, np.rot90(panel + (0, 0, places * number), -sum(turn) // 90))
         for number, (x, y, *turn) in enumerate(reversed(tiles))
