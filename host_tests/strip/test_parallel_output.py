@@ -160,6 +160,18 @@ def test_sound_takes_the_unit_and_keeps_it(mcu, backend):
         assert board.violations == []
 
 
+def test_a_strip_that_loses_the_output_in_its_sleep_wakes_to_its_frame(mcu):
+    with Board(ONE, mcu) as board, make(board, ONE) as strip:
+        picture = show_noise(strip)
+        strip.sleep()
+        assert not board.model.lit
+        board.exec("import machine; machine.lightsleep(5)\n" + AUDIO.format(1))
+        strip.wake()
+        strip.wait()
+        assert (board.model.pixels == picture).all()
+        assert board.violations == []
+
+
 def test_a_later_panel_gets_the_output_and_the_strip_goes_on(mcu):
     panel = {"chip": "hub75", "width": 16, "height": 8, "pins": PANEL_PINS}
     with Board([ONE, panel], mcu) as board:

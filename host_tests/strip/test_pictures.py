@@ -1,11 +1,13 @@
 """What the LEDs show, decoded from the pins, on every port."""
 
 import colorsys
+import re
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from ledwire_tools import paths
 from ledwire_tools.sim import Board
 
 CHIPS = ["rz18", "rz18-fast", "ws2811", "ws2812b", "ws2815", "sk6812-rgbw"]
@@ -170,6 +172,13 @@ def test_dither_keeps_the_colours_of_a_dim_strip():
         assert np.abs(shown.mean(axis=0) - wanted).max() < 1 / 64 + 0.01
         assert np.abs(shown - wanted).max() < 1
         assert not shown[:, 0].any()
+
+
+def test_the_manuals_dim_orange():
+    (snippet,) = re.findall(r"```python\n([^`]*dither[^`]*)```", (paths.LIB.parent / "docs/strips.md").read_text())
+    with Board({"chip": "ws2812b", "pin": 2, "length": 60}, quick=True) as board:
+        board.exec(snippet + "strip.wait()")
+        assert sum(frame.data[0] for frame in board.model.frames) in (39, 40)
 
 
 def test_dither_keeps_greys_neutral_the_whole_strip_steady_and_whole_values_still():

@@ -29,6 +29,8 @@ class FallBack:
         spare = self._spare
         self._first.close()
         spare.start()
+        if self.running:
+            spare.wire[:] = self.wire  # a strip that sleeps keeps its frame there
         self._port, self.wire, self.backend, self.timing = spare, spare.wire, spare.backend, spare.timing
 
     def ready(self) -> bool:
@@ -39,6 +41,7 @@ class FallBack:
             self._change()
 
     def send(self) -> None:
+        self.wait()
         self._port.send()
 
     def flush(self) -> None:
