@@ -125,7 +125,7 @@ def test_an_error_at_any_line_leaves_it_dark_and_released_after_deinit(name, mcu
         if name in ("parallel", "sampled", "neopixel"):  # "strip" tries the lines that they share
             lines = [[line for line in each if "strip" in line[0] or "line.py" in line[0]] for each in lines]
         if mcu == "esp32" and name != "c8620" and not SLOW:
-            lines = [each[::7] for each in lines]  # each start times the output for 3 ms
+            lines = [each[::7] for each in lines]  # each start times the output for 4 ms
         # Short of memory, these do without DMA.
         falls_back = name == "neopixel" or (name, mcu) == ("strip", "esp32")
         errors = (KeyboardInterrupt,) if falls_back else (KeyboardInterrupt, MemoryError)

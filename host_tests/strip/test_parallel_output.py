@@ -132,11 +132,12 @@ def test_without_the_output_or_its_memory_auto_takes_rmt_and_dma_says_why(name, 
         assert shows_noise(board, strip)
 
 
-def test_an_output_at_the_wrong_rate_is_found_before_any_led_sees_it():
+@pytest.mark.parametrize("factor", [0.5, 2])
+def test_an_output_at_the_wrong_rate_is_found_before_any_led_sees_it(factor):
     with Board(ONE, "esp32") as board:
         bus = board.module("ledwire.port.esp32.i2s").I2sBus
         divide = bus.divide
-        bus.divide = lambda self, hz: divide(self, hz // 2)
+        bus.divide = lambda self, hz: divide(self, int(hz * factor))
         with pytest.raises(OSError, match="rate"):
             make(board, ONE, backend="dma")
         assert shows_noise(board, make(board, ONE))

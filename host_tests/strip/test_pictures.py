@@ -176,8 +176,8 @@ def test_dither_keeps_the_colours_of_a_dim_strip():
 
 def test_the_manuals_dim_orange():
     (snippet,) = re.findall(r"```python\n([^`]*dither[^`]*)```", (paths.LIB.parent / "docs/strips.md").read_text())
-    with Board({"chip": "ws2812b", "pin": 2, "length": 60}, quick=True) as board:
-        board.exec(snippet + "strip.wait()")
+    with Board({"chip": "ws2812b", "pin": 2, "length": 2}) as board:
+        board.exec(snippet.replace("60", "2") + "strip.wait()")
         assert sum(frame.data[0] for frame in board.model.frames) in (39, 40)
 
 

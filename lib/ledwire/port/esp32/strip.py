@@ -122,14 +122,15 @@ class Esp32Strip:
         pack_into("<III", self._lease.blocks[0], 12 * number, _MARKED_FOR_DMA | size << 12 | size, address, following)
 
     def _try_clock(self) -> None:
-        """Time a frame of zeros, as LEDs cannot tell us of a wrong rate. An interrupt may spoil one try."""
+        """Time a frame of zeros, as LEDs cannot tell of a wrong rate. A CPU that is held up never fails it."""
         self._describe(_cut(self._zeros_for(_TRIAL_US), _BLOCK_SAMPLES), [])
-        for _ in range(3):
-            self._play()
-            self._await(self._end)
-            if 0.75 < ticks_diff(ticks_us(), self._began) / self._frame_us < 1.5:
-                return
-        raise OSError("the parallel output does not run at the rate that was set; use backend='bitstream'")
+        before = ticks_us()
+        self._play()
+        sleep_us(_TRIAL_US * 5 // 8)
+        too_fast = self._done() == self._end and ticks_diff(ticks_us(), before) < _TRIAL_US * 7 // 8
+        sleep_us(_TRIAL_US * 5 // 8)
+        if too_fast or self._done() != self._end:
+            raise OSError("the parallel output does not run at the rate that was set; use backend='bitstream'")
 
     def intact(self) -> bool:
         return self.running and freq() >= PLL_NEEDS_HZ and self._lease.owned()
