@@ -12,8 +12,10 @@ from ledwire_tools.commands import install
 from ledwire_tools.deploy.setup import read_setup
 from ledwire_tools.sim.wiring import board_file, connect, library_module
 from ledwire_tools.view import progress, render
+from ledwire_tools.view.camera import Camera
 from ledwire_tools.view.stage import guesses
 from PIL import Image, ImageSequence
+from support.ports import SLOW
 from vcd.reader import TokenKind, tokenize
 
 CHIPS = library_module("ledwire.catalog").CHIPS
@@ -108,6 +110,7 @@ def test_violation_fails_the_run(sim):
         ((*PANEL, "--png", "project/script.py"), "must end in .png"),
         ((*PANEL, "--gif", "nowhere/a.gif"), "does not exist"),
         (("--config", "none.json"), "none.json"),
+        (("--chip", "c8620", "--size", "8x8"), "has no --size"),
         (("--pin", "4"), "need --chip"),
         ((*PANEL, "--live", "--gif", "a.gif"), "does not go with --live"),
     ],
@@ -123,23 +126,36 @@ import ledwire, random, time
 display = ledwire.open()
 for frame in range(3):
     display.show_rgb888(bytes(random.getrandbits(8) for _ in range(3 * 64)) * 2)
-    time.sleep_ms(80 * frame + 85 - time.ticks_ms())
-display.brightness = 0.25
-time.sleep_ms(80)
+    time.sleep_ms(120 * frame + 125 - time.ticks_ms())
+display.brightness /= 4
+time.sleep_ms(200)
 """
+slow = pytest.mark.skipif(not SLOW, reason="runs only with LEDWIRE_SLOW=1")
 
 
-@pytest.mark.parametrize("wiring", ["--chip dp3246b --set rows=sm5368", "--chip hub75 --board esp32_devkit"])
-def test_leaving_out_repeats_changes_no_frame(sim, wiring):
-    films, summaries = [], []
+@pytest.mark.parametrize(
+    "wiring",
+    [
+        "--chip dp3246b --set rows=sm5368",
+        "--chip hub75 --set brightness=0.01",
+        pytest.param("--chip hub75 --board esp32_devkit", marks=slow),
+        pytest.param("--chip dp3365s", marks=slow),
+        pytest.param("--chip fm6373 --set heal=false", marks=slow),
+        pytest.param("--chip icn2053", marks=slow),
+    ],
+)
+def test_leaving_out_repeats_changes_no_frame(sim, wiring, monkeypatch):
+    films, summaries, left_out, finish = [], [], [], Camera.finish
+    monkeypatch.setattr(Camera, "finish", lambda camera: (finish(camera), left_out.append(camera.left_out_ps)))
     for mode in ([], ["--exhaustive"]):
-        status, out, _ = sim(ANIMATION, *wiring.split(), "--size", "16x8", "--seconds", "0.33", "--gif", "a.gif", *mode)
+        status, out, _ = sim(ANIMATION, *wiring.split(), "--size", "16x8", "--seconds", "0.56", "--gif", "a.gif", *mode)
         assert status == 0
         films.append([leds(frame, 16) for frame in ImageSequence.Iterator(Image.open("a.gif"))])
-        summaries.append(out.splitlines()[1:])
-    assert len(films[0]) == len(films[1]) == 4
+        summaries.append(out)
+    assert left_out[0] > 100e9 and left_out[1] == 0
+    assert len(films[0]) == len(films[1]) >= 4
     assert np.abs(np.subtract(*films)).max() <= 1
-    assert films[0][3].mean() < 0.6 * films[0][2].mean()
+    assert films[0][-1].mean() < 0.6 * max(frame.mean() for frame in films[0])
     assert summaries[0] == summaries[1]
 
 
@@ -174,6 +190,7 @@ def test_the_wiring_is_taken_from_the_script(sim, source, mcu, width):
     [
         ("d = ledwire.open(); d.fill(0xFFFF)", "show() was never called"),
         ("ledwire.open().show()", "was black"),
+        ("ledwire.open().show_frame(bytes([0, 0, 0, 255]) * 128, 'xrgb8888')", "was black"),
         ("d = ledwire.open(); d.show_rgb888(b'\\3' * 384)", "was 3 of 255"),
         ("d = ledwire.open(); d.brightness = 0; d.fill(0xFFFF); d.show()", "brightness is 0"),
         ("time.sleep(5)", "no display was made so far"),

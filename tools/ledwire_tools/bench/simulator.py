@@ -44,7 +44,7 @@ def _cost(draw: str, options: str, seconds: float = _SECONDS) -> tuple[float, fl
 
 
 def measure() -> list[Figure]:
-    panel, unit = "--chip dp3246b", "s per s"
+    panel, dimmed, unit = "--chip dp3246b", "--set brightness=0.3", "s per s"
     _cost(_TEXT, panel, 0.2)  # compiles the simulator, if need be
     cpu, memory = _cost(_TEXT, panel)
     return [
@@ -55,6 +55,7 @@ def measure() -> list[Figure]:
         Figure(
             "DP3246B on an ESP32-S3, scrolling text", _cost(_TEXT, f"{panel} --board matrixportal_s3")[0], unit, 1.5
         ),
+        Figure("HUB75 at brightness 0.3, scrolling text", _cost(_TEXT, f"--chip hub75 {dimmed}")[0], unit, 1.5),
         Figure("DP3365S, scrolling text", _cost(_TEXT, "--chip dp3365s")[0], unit, 1.5),
         Figure("DP3246B, scrolling text, --exhaustive", _cost(_TEXT, f"{panel} --exhaustive", 3)[0], unit),
     ]

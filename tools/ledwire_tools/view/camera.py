@@ -148,10 +148,13 @@ class Camera:
         if self._survey_asked is not None and self._cursor >= self._survey_asked:
             self._survey_asked = None
             self._survey(self._repeats > 0)
+        elif self._repeats and self._lit_share is None and self._cursor >= self._survey_due:
+            self._survey(True)
         if self._lead_in:
             self._pass(self._cursor + self._lead_in)
         likeness = self._compare()
-        if self.last and self._latency is not None and self._repeats > self._latency and not self._exhaustive:
+        known = self._latency is not None and self._repeats > self._latency
+        if known and self.last and self.last.steady and not self._exhaustive:
             self._leave_out(self.last)
         else:
             if self._latency == 0 and not self._repeats:
@@ -234,12 +237,12 @@ class Camera:
         if settings := getattr(model, "settings", None):  # an S-PWM chip spreads a level over all its groups
             period *= settings.groups
             frame = SECOND / model.frame_hz if model.frame_hz else math.inf
-            if frame <= _LONGEST and (0.9 * period < frame or period > _LONGEST):
+            if frame <= _LONGEST:
                 period, self._latency = frame, 1
                 last_frame = model.frames[-1].time_ns * NS + self.left_out_ps
                 self._lead_in = round(last_frame + NS - self._cursor) % round(period)
-            elif not model.frame_hz and not self.left_out_ps and len(model.frames) < 4:
-                self._survey_due = self._cursor  # its frames have only begun
+            elif not model.frame_hz:
+                self._survey_due = self._cursor  # its frames may have only begun
         elif refresh_hz and isinstance(model, LatchedPanel) and period <= _LONGEST:
             self._latency, self._run_up = 0, round(2 * period / model.wiring.scan) + NS
         self._exposure = min(round(math.ceil(_SHORTEST / period) * period), _LONGEST)
@@ -258,10 +261,12 @@ class Viewfinder:
     def __init__(self) -> None:
         self._latest: Shot | None = None
         self._steady: Shot | None = None
+        self._lit = False  # so far
 
     def add(self, shot: Shot) -> None:
         self._latest = shot
-        if shot.steady:
+        self._lit = self._lit or bool(shot.light.any())
+        if shot.steady and self._lit:
             self._steady = shot
 
     def take(self) -> Shot | None:

@@ -108,12 +108,15 @@ def _neopixel_config(pin: int, n: int, bpp: int = 3, timing: Any = 1, **others: 
     return config if isinstance(timing, int) else config | {"timing": [*timing, _NEOPIXEL_RESET_US]}
 
 
-def _brightest(display: Any, data: Any = None, *others: Any) -> int:
-    if data is None and getattr(display, "mode", None) == RGB565:
-        pixels = np.frombuffer(display.buffer, "<u2")
-        return int(max((pixels >> 8 & 0xF8).max(), (pixels >> 3 & 0xFC).max(), (pixels << 3 & 0xF8).max()))
+def _brightest(display: Any, data: Any = None, format: str = "rgb888") -> int:
+    """It takes the arguments of the method that showed the picture."""
     if data is None:
         data = getattr(display, "buffer", getattr(display, "buf", None))
+        format = "rgb565" if getattr(display, "mode", None) == RGB565 else format
     if data is None:
         return max(max(display[led]) for led in range(len(display)))
-    return max(byte_view(data), default=0)
+    values = np.frombuffer(byte_view(data), np.uint8)
+    if format.startswith("rgb565"):
+        pixels = values.view(">u2" if format.endswith("be") else "<u2")
+        values = np.concatenate([pixels >> 8 & 0xF8, pixels >> 3 & 0xFC, pixels << 3 & 0xF8])
+    return int((values.reshape(-1, 4)[:, :3] if format == "xrgb8888" else values).max(initial=0))

@@ -22,6 +22,7 @@ class Film:
         self._viewfinder = Viewfinder()
         self._spool = tempfile.TemporaryFile()
         self._frames = 0
+        self._kept: Light | None = None
         self._due_ps = _FRAME_MS * MS
         self._white = 0.0
 
@@ -46,10 +47,15 @@ class Film:
                 self._keep(shot)
 
     def _keep(self, shot: Shot) -> None:
-        np.save(self._spool, shot.light.astype(np.float32))
+        same = self._kept is not None and np.array_equal(shot.light, self._kept)
+        np.save(self._spool, np.empty(0) if same else shot.light.astype(np.float32))
+        self._kept = shot.light
         self._frames += 1
         self._white = max(self._white, shot.white)
 
     def _lights(self) -> Iterator[Light]:
         self._spool.seek(0)
-        return (np.load(self._spool) / (self._white or 1) for _ in range(self._frames))
+        for _ in range(self._frames):
+            if (new := np.load(self._spool)).size:
+                light = new / (self._white or 1)
+            yield light

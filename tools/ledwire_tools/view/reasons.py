@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from ledwire_tools import models
 from ledwire_tools.sim.wiring import Config, connect
 from ledwire_tools.view.displays import Display
 
@@ -16,8 +15,8 @@ def disagreements(wired: Config, used: Config) -> list[str]:
     except ValueError:  # the constructor refuses it too
         return []
     found = []
-    same_kind = models.CHIPS[wired["chip"]] == models.CHIPS[used["chip"]]
-    if not same_kind or "pin" in wired and wired["chip"] != used["chip"]:
+    same_chip = wired["chip"] == used["chip"]
+    if not same_chip:
         found.append(f"the script drives a {used['chip']}, but the chip that is wired is a {wired['chip']} (--chip)")
     if moved := [name for name, pin in theirs.pins.items() if ours.pins.get(name, pin) != pin]:
         option = "--pin" if "pin" in wired else "--clk, --din" if "din" in wired else "--board"
@@ -27,7 +26,7 @@ def disagreements(wired: Config, used: Config) -> list[str]:
     if _size(ours) != _size(theirs):
         found.append(f"the script's display has the size {_size(theirs)}, but the wired one {_size(ours)} (--size)")
     for key, default in (("serpentine", False), ("rows", "binary")):
-        if same_kind and "din" not in wired and wired.get(key, default) != used.get(key, default):
+        if same_chip and "din" not in wired and wired.get(key, default) != used.get(key, default):
             found.append(f"the script has {key}={used.get(key, default)!r}, but the wiring has not (--set {key}=...)")
     return found
 
@@ -38,7 +37,7 @@ def why_dark(display: Display | None, at_work: bool) -> str:
     if display is None:
         return f"no display was made{yet}"
     if not display.shown:
-        call = "show" if hasattr(display.instance, "show") else "write"
+        call = "write" if type(display.instance).__name__ == "NeoPixel" else "show"
         return f"{call}() was never called{yet or ', and only it sends the picture to the LEDs'}"
     if not display.brightest:
         return f"every picture that was shown was black{yet}"

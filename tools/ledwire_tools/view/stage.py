@@ -41,7 +41,10 @@ def read_stage(args: argparse.Namespace) -> Stage:
         args = argparse.Namespace(**vars(args) | {"config": beside})
     try:
         board = read_board(args)
-        config = read_config(args, board, guesses(args.chip, board or "pico") if args.chip else None)
+        guessed = guesses(args.chip, board or "pico") if args.chip else {}
+        if args.size and "din" in guessed:
+            raise UserError(f"a {args.chip} has no --size: use --set rows=N, and --din 3,4 for more chips")
+        config = read_config(args, board, guessed)
     except ValueError as error:
         raise UserError(str(error)) from None
     mcu = args.mcu or (board_file(board).MCU if board else None)
