@@ -256,10 +256,10 @@ def test_too_little_dma_memory_never_aborts_and_says_what_would_fit():
             return str(raised.value)
 
         assert "no lower depth fits" in refusal("dp3365s")
-        depth = int(re.search(r"depth=(\d+) would fit", refusal("hub75"))[1])
-        assert f"depth={depth} would fit" in refusal("hub75", depth=depth + 1)
+        depth = int(re.search(r"depth=(\d+) would fit", refusal("fm6126a"))[1])
+        assert f"depth={depth} would fit" in refusal("fm6126a", depth=depth + 1)
         assert not board.trace.levels.any()
-        driver("hub75")(128, 64, "trinity", depth=depth)
+        driver("fm6126a")(128, 64, "trinity", depth=depth)
         assert board.violations == []
 
 
@@ -291,7 +291,7 @@ def test_64x64_fits_after_the_drivers_code_has_made_the_heap_grow(chip):
 
 
 def test_too_little_heap_says_so():
-    with Board(mcu="esp32", heap=9000) as board:
+    with Board(mcu="esp32", heap=6000) as board:
         with pytest.raises(MemoryError, match=r"needs \d+ bytes.*fit"):
             driver("hub75")(64, 32, "trinity")
         assert board.resources()["internal_bytes"] == 0

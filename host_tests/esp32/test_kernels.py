@@ -52,50 +52,57 @@ def paint_words(rng):
 
 
 def lane_table(levels, planes):
-    groups = [planes[at : at + 4] for at in range(0, len(planes), 4)]
-    return bytes(level >> plane & 1 for group in groups for level in levels for plane in group)
+    groups = [planes[at : at + 8] for at in range(0, len(planes), 8)]
+    return bytes(
+        level >> of[n] & 1 | (level >> of[n + 4] & 1) << 4 for of in groups for level in levels for n in range(4)
+    )
 
 
 def fill_lanes(rng):
-    levels, scale, planes = noise(rng, 352), rng.randint(0, 1024), rng.sample(range(17), rng.choice([4, 8, 16]))
+    levels, scale, planes = noise(rng, 352), rng.randint(0, 1024), rng.sample(range(17), rng.choice([8, 16]))
     after = lane_table([int(level * scale / 1024 + 0.5) for level in levels], planes)
-    return [rng.randbytes(len(after)), array("H", levels), bytes(planes), len(planes), scale], 0, after
+    return [rng.randbytes(len(after)), array("H", levels), 352, bytes(planes), len(planes), scale], 0, after
 
 
 def gather_row(rng):
-    levels, size, row, lanes = noise(rng, 352), rng.choice([2, 3]), rng.randrange(8), rng.choice([4, 12, 16])
+    sets, form, row, lanes = rng.choice([1, 3]), rng.choice([2, 10, 3, 4]), rng.randrange(8), rng.choice([8, 16])
+    levels, size = noise(rng, 352 * sets), form & 7
     pixels, before = rng.randbytes(size * 400), rng.randbytes(lanes * 20)
 
     def entries(pixel):
         data = pixels[size * pixel : size * pixel + size]
-        colour = int.from_bytes(data, "little")
-        return list(data) if size == 3 else [256 + (colour >> 11), 288 + (colour >> 5 & 63), 256 + (colour & 31)]
+        colour = int.from_bytes(data, "little" if form == 2 else "big")
+        words = [256 + (colour >> 11), 288 + (colour >> 5 & 63), 256 + (colour & 31)]
+        return [entry + 352 * (n % sets) for n, entry in enumerate({2: words, 3: data, 4: data[2::-1]}[size])]
 
     runs, after = [], bytearray(before)
     for position in rng.sample(range(20), 20):
         first, count, step = rng.randrange(4), rng.randint(1, 8), rng.randint(-20, 20)
         pair = rng.randint(160, 230), rng.randint(160, 230)
-        runs += [first, count, *pair, step % 65536, position]
+        runs += [first, count, *pair, step % 65536, position * lanes // 4]
         if first <= row < first + count:
             six = [levels[entry] for pixel in pair for entry in entries(pixel + (row - first) * step)]
-            for plane in range(lanes):
+            for plane in range(8):
                 after[position * lanes + plane] = sum((level >> plane & 1) << line for line, level in enumerate(six))
-    table = lane_table(levels, range(lanes))
-    return [table, pixels, size, array("H", runs), len(runs), row, before, lanes // 4], 6, after
+    table = lane_table(levels, range(8))
+    return [array("H", runs), row, len(runs), pixels, form, table, len(levels), before], 7, after
 
 
 def weave(rng):
-    words, form, step = noise(rng, 5120), rng.choice([0, 1, 2, 3, 4, 6, 7]), rng.choice([1, 8])
+    form = rng.choice([0, 1, 2, 3, 0, 1, 2, 3, 4, 6, 7])
     base, ticks, swap, repeat = rng.randrange(50), rng.randint(1, 700), form & 1, 1 + (form >> 1 & 1)
+    words, step = noise(rng, 5120), rng.choice([1, 8 * repeat, 8 * repeat])
+    if form < 4:  # all that the bits of STILL and REST may hold is a gated clock
+        words = [word & 0xFF3F | 0x40 * (repeat == 2 and (at ^ swap) % 2 == 0) for at, word in enumerate(words)]
     source = bytes(byte & 63 for byte in rng.randbytes(step * ticks + 8))
     lines = [(rng.randrange(1800), rng.randrange(8)) for _ in range(4)]
     after = list(words)
     for place, first in lines[1:3]:
         for word in range(ticks * repeat):
             at = (base + place) * repeat + word ^ swap
-            after[at] = after[at] & (0xFF00 if form < 2 else 0xFFC0) | source[first + word // repeat * step]
+            after[at] = after[at] & 0xFFC0 | source[first + word // repeat * step]
     table = array("I", [number for line in lines for number in line])
-    return [1, 3, source, blocks(words), table, base, ticks, step, form], 3, blocks(after)
+    return [0, source, blocks(words), table, 1, 3, base, ticks, step, form], 2, blocks(after)
 
 
 def relight(rng):
@@ -103,11 +110,12 @@ def relight(rng):
     wide, swap, half, first, idle = rng.randrange(2), rng.randrange(2), 24, 168, [0x3FFB0000, 0x3FFC1230]
     kinds = [0, 1, 1, 0, 0, 2, 0, 0, 0, 1, 2, 0]
     lights, slots = [rng.randint(start + 1, start + 19) for start in (0, 80, 160)], [1, 0, 1]
-    lengths = [rng.randint(0, 55), rng.choice([0, 1, rng.randint(0, 55)])]
+    fine = rng.randint(0, wide)
+    lengths, coarse = [rng.randint(0, 55 << fine), rng.choice([0, 1, rng.randint(0, 55 << fine)])], wide - fine
     lit = set()
     for light, slot in zip(lights, slots, strict=True):
-        start = light - (light + lengths[slot]) % 2
-        lit |= set(range(start, start + lengths[slot]))
+        start = (light << fine) - ((light << fine) + lengths[slot]) % 2
+        lit |= set(range(start << coarse, start + lengths[slot] << coarse))
     words = noise(rng, 3072)
     cells = [1024 * (number // 170) + 6 * (number % 170) for number in range(first, first + len(kinds))]
     for cell in cells:
@@ -115,15 +123,15 @@ def relight(rng):
     after, place = list(words), 2048
     for piece, (kind, cell) in enumerate(zip(kinds, cells, strict=True)):
         if kind:
-            ahead = next(count for count in range(half + 1) if count == half or 20 * piece + count not in lit)
+            ahead = next(count for count in range(half + 1) if count == half or 20 * piece + count << wide not in lit)
             after[cell + 2 : cell + 4] = array(
                 "H", array("I", [idle[kind - 1] + (2 * (half - ahead) << wide)]).tobytes()
             )
             continue
         for word in range(20 << wide):
-            after[place ^ swap] = after[place ^ swap] & 0x7FFF | (20 * piece + (word >> wide) in lit) << 15
+            after[place ^ swap] = after[place ^ swap] & 0x7FFF | ((20 * piece << wide) + word in lit) << 15
             place += 1
-    job = array("I", [first, len(kinds), 2048 >> wide, half, wide, swap])
+    job = array("I", [first, len(kinds), 2048 >> wide, half, wide, swap, coarse])
     tables = [array("I", idle), array("I", [*lights, 9999]), bytes(slots), array("I", lengths)]
     return [blocks(words), job, bytes(kinds), *tables], 0, blocks(after)
 

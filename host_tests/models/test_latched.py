@@ -67,6 +67,7 @@ def test_each_time_is_judged_at_its_limit(rule):
     ("chip", "act", "rule"),
     [
         ("hub75", lambda wave: wave.latch([0] * 15), "clock-count"),
+        ("hub75", lambda wave: wave.latch([0] * 16, 1), "clock-under-latch"),
         ("hub75", lambda wave: wave.put(OE, 0, 99).white(), "latch-while-lit"),
         ("hub75", lambda wave: wave.put(LAT, 1, 99).pulse(), "latch-while-lit"),
         ("dp3246b", lambda wave: wave.put(OE, 0, 99).white(), "latch-while-lit"),

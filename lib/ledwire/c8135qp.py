@@ -14,7 +14,7 @@ from ledwire.records import Chip, Options
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.plan import Spec
-    from ledwire.port import ScanPort
+    from ledwire.port import PlannedScan
     from ledwire.records import Balance, Layout, Pins, ScanCommand, Tiles
 
     RegisterMap = dict[str, tuple[int, int]]  # a field's clocks under LATCH, and its lowest bit
@@ -56,7 +56,7 @@ class C8135QP(Panel):
         )  # fmt: skip
         super().__init__(options, unknown)
 
-    def _plan(self, spec: "Spec") -> "ScanPort":
+    def _plan(self, spec: "Spec") -> "PlannedScan":
         self._longest = min(31, spec.geometry.clocks - 2)
         for clocks in [self._data_latch] + [place[0] for place in self._map.values()]:
             integer("latch_clocks", clocks, 0, self._longest)

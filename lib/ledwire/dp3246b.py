@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ledwire.plan import Spec
-    from ledwire.port import ScanPort
+    from ledwire.port import PlannedScan, ScanPort
     from ledwire.records import Balance, Layout, Marks, Pins, ScanCommand, Tiles
 
 # Commands.
@@ -106,7 +106,7 @@ class DP3246B(Panel):
         )  # fmt: skip
         super().__init__(options, unknown)
 
-    def _plan(self, spec: "Spec") -> "ScanPort":
+    def _plan(self, spec: "Spec") -> "PlannedScan":
         return scan_port(spec, _marks(self._registers[1], spec.geometry.scan))
 
     def _commands(self) -> "list[ScanCommand]":

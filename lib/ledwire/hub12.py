@@ -10,7 +10,7 @@ from ledwire.records import Chip, Options
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.plan import Spec
-    from ledwire.port import ScanPort
+    from ledwire.port import PlannedScan
     from ledwire.records import Balance, Layout, Pins, ScanCommand, Tiles
 
 
@@ -39,7 +39,7 @@ class HUB08(Panel):
         )  # fmt: skip
         super().__init__(options, unknown)
 
-    def _plan(self, spec: "Spec") -> "ScanPort":
+    def _plan(self, spec: "Spec") -> "PlannedScan":
         options = spec.options
         if options.max_ma is not None:  # a colour without LEDs draws nothing
             from ledwire.plan.levels import gamma_levels
@@ -76,7 +76,7 @@ class HUB12(HUB08):
             **unknown,
         )  # fmt: skip
 
-    def _plan(self, spec: "Spec") -> "ScanPort":
+    def _plan(self, spec: "Spec") -> "PlannedScan":
         if spec.geometry.halves > 1:
             allowed = "one with a single data line: 'p10-single' for each panel of 16 rows, 'unsplit', or a function"
             raise refuse("layout", spec.options.layout, allowed)

@@ -9,7 +9,7 @@ from ledwire.records import Chip, Options
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.plan import Spec
-    from ledwire.port import ScanPort
+    from ledwire.port import PlannedScan
     from ledwire.records import Balance, Layout, Pins, ScanCommand, Tiles
 
 
@@ -40,7 +40,7 @@ class HUB75(Panel):
         )  # fmt: skip
         super().__init__(options, unknown)
 
-    def _plan(self, spec: "Spec") -> "ScanPort":
+    def _plan(self, spec: "Spec") -> "PlannedScan":
         return scan_port(spec, (self._DATA_LATCH,) * 3)
 
     def _commands(self) -> "list[ScanCommand]":

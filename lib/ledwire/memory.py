@@ -23,7 +23,7 @@ class Temporary:
         self._before = gc.threshold()
         # A heap in PSRAM has room, and is slow to collect. But on rp2, DMA needs the part of it that is on the chip.
         if sys.platform == "rp2" or gc.mem_free() < 500_000:
-            gc.threshold(16_000)
+            gc.threshold(4000 if sys.platform == "esp32" else 16_000)
 
     def __exit__(self, *_: object) -> None:
         gc.threshold(self._before)

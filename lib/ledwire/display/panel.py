@@ -17,7 +17,7 @@ from ledwire.port import pin_number
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
     from typing import Any
 
     from ledwire.display.limiter import Limiter
@@ -32,7 +32,7 @@ _FORMS = {"rgb565": 2, "rgb565-be": 2 + SWAPPED, "rgb888": 3, "xrgb8888": 4}
 class Panel(FrameBuffer, Display):
     """A chip's class gives its limits as `CHIP`, and has these methods:
 
-    _plan(spec)   returns its port, planned but without memory or pins
+    _plan(spec)   returns its port, planned but without memory or pins; or a function that then makes it
     _commands()   what the port sends the chips before the first picture
     _led_ma()     the most that one lit LED draws, if its settings tell
 
@@ -48,7 +48,7 @@ class Panel(FrameBuffer, Display):
 
     if TYPE_CHECKING:
 
-        def _plan(self, spec: Spec) -> PanelPort: ...
+        def _plan(self, spec: Spec) -> PanelPort | Callable[[], PanelPort]: ...
         def _commands(self) -> Sequence[Any]: ...
         def _gain_commands(self) -> Sequence[Any]: ...
 
@@ -79,10 +79,16 @@ class Panel(FrameBuffer, Display):
     def _check_and_plan(self, options: "Options") -> "tuple[PanelPort, Options, int, int, list[int]]":
         """The one place that loads the planner, and lets go of it. Gives port, options, the canvas's size and pins."""
         with Temporary("ledwire.plan", "ledwire.boards"):
-            from ledwire.plan import check_panel
+            port, options, width, height, pins = self._planned(options)
+        return port() if callable(port) else port, options, width, height, pins
 
-            spec = check_panel(self.CHIP, options, sys.platform, pin_number)
-            return self._plan(spec), spec.options, spec.geometry.width, spec.geometry.height, spec.wiring.all
+    def _planned(
+        self, options: "Options"
+    ) -> "tuple[PanelPort | Callable[[], PanelPort], Options, int, int, list[int]]":
+        from ledwire.plan import check_panel
+
+        spec = check_panel(self.CHIP, options, sys.platform, pin_number)
+        return self._plan(spec), spec.options, spec.geometry.width, spec.geometry.height, spec.wiring.all
 
     def _allocate(self, port: "PanelPort") -> "bytearray | None":
         """Take the large buffers while the heap is in one piece, and return the canvas. None if they do not fit."""

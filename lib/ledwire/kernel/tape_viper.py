@@ -1,4 +1,8 @@
-"""Kernels that write a tape. port/tape/__init__.py describes it. A block holds 1024 words, and none checks a bound."""
+"""Kernels that write a tape. port/tape/__init__.py describes it. A block holds 1024 words, and none checks a bound.
+
+Viper keeps only a function's first two arguments in registers, so the inner loops reuse those. And it spills an
+operand while it works the next one out, so the larger comes first.
+"""
 
 import micropython
 from micropython import const
@@ -7,6 +11,8 @@ _AT_5_BITS = const(256)  # places in the array of plan/levels.py
 _AT_6_BITS = const(288)
 _SET = const(352)
 _PER_BLOCK = const(170)
+_STILL = const(0x40)
+_LOW_NIBBLES = const(0x07070707)
 
 
 @micropython.viper
@@ -38,98 +44,134 @@ def paint_words(blocks, first: int, count: int, swap: int, keep: int, bits: int,
 
 @micropython.viper
 def fill_lanes(table: ptr32, levels: ptr16, count: int, planes: ptr8, lanes: int, scale: int):
-    """For each level, scaled by scale / 1024: a word for every four lanes, with its lane's plane as bit 0 of a byte."""
+    """For each level, scaled by scale / 1024: a word for every eight lanes, with a lane's plane as bit 0 of a nibble.
+
+    The first four lanes have the low nibbles.
+    """
     for entry in range(count):
         level = levels[entry] * scale + 512 >> 10
-        lane = 0
-        while lane < lanes:
-            word = level >> planes[lane] & 1 | (level >> planes[lane + 1] & 1) << 8
-            word |= (level >> planes[lane + 2] & 1) << 16 | (level >> planes[lane + 3] & 1) << 24
-            table[(lane >> 2) * count + entry] = word
-            lane += 4
+        word = 0
+        for lane in range(lanes):
+            word |= (level >> planes[lane] & 1) << 8 * (lane & 3) + (lane & 4)
+            if lane & 7 == 7:
+                table[(lane >> 3) * count + entry] = word
+                word = 0
 
 
 @micropython.viper
-def gather_row(
-    table: ptr32, pixels: ptr8, form: int, runs: ptr16, count: int, row: int, out: ptr32, words: int, levels: int
-):
-    """For each clock of one row address: `words` words, whose bytes are the six colour lines in each lane.
+def gather_row(run: ptr16, row: int, count: int, pixels: ptr8, form: int, table: ptr32, levels: int, out: ptr32):
+    """For each clock of one row address: eight bytes, which are the six colour lines in the eight lanes of `table`.
 
-    A run is six halfwords: first address, addresses, upper pixel, lower pixel, step, and its clock's index in `out`.
+    A run is six halfwords: first address, addresses, upper pixel, lower pixel, step, and its clock's word in `out`.
     """
+    address = row
     size = form & 7
-    swap = form >> 3
-    red = 2 if size == 4 else 0
-    stride = _SET if levels > _SET else 0
-    run = 0
-    while run < count:
-        steps = row - runs[run]
-        if steps >= 0 and steps < runs[run + 1]:
-            steps *= runs[run + 4]
-            upper = (runs[run + 2] + steps & 0xFFFF) * size
-            lower = (runs[run + 3] + steps & 0xFFFF) * size
-            if size > 2:
-                r1 = pixels[upper + red]
-                g1 = stride + pixels[upper + 1]
-                b1 = 2 * stride + pixels[upper + 2 - red]
-                r2 = pixels[lower + red]
-                g2 = stride + pixels[lower + 1]
-                b2 = 2 * stride + pixels[lower + 2 - red]
+    words = ptr16(pixels)
+    apart = 4 * _SET if levels > _SET else 0
+    reds = ptr32(int(table) + (4 * _AT_5_BITS if size == 2 else 0))
+    greens = ptr32(int(table) + (4 * _AT_6_BITS if size == 2 else 0) + apart)
+    blues = ptr32(int(reds) + 2 * apart)
+    red = ptr8(int(pixels) + (2 if size == 4 else 0))
+    green = ptr8(int(pixels) + 1)
+    blue = ptr8(int(pixels) + (0 if size == 4 else 2))
+    end = int(run) + 2 * count
+    while int(run) != end:
+        row = run[0]
+        row = address - row
+        if uint(row) < uint(run[1]):
+            row *= run[4]
+            lower = run[3] + row & 0xFFFF
+            row = run[2] + row & 0xFFFF
+            if form == 2:
+                row = words[row]
+                upper = 2 * (2 * blues[row & 31] + greens[row >> 5 & 63]) + reds[row >> 11]
+                row = words[lower]
+                lower = 2 * (2 * blues[row & 31] + greens[row >> 5 & 63]) + reds[row >> 11]
+            elif size == 2:
+                row = words[row] * 0x10001  # the swapped word lies in its middle
+                upper = 2 * (2 * blues[row >> 8 & 31] + greens[row >> 13 & 63]) + reds[row >> 3 & 31]
+                row = words[lower] * 0x10001
+                lower = 2 * (2 * blues[row >> 8 & 31] + greens[row >> 13 & 63]) + reds[row >> 3 & 31]
             else:
-                upper = pixels[upper + swap] | pixels[upper + 1 - swap] << 8
-                lower = pixels[lower + swap] | pixels[lower + 1 - swap] << 8
-                r1 = _AT_5_BITS + (upper >> 11)
-                g1 = _AT_6_BITS + stride + (upper >> 5 & 63)
-                b1 = _AT_5_BITS + 2 * stride + (upper & 31)
-                r2 = _AT_5_BITS + (lower >> 11)
-                g2 = _AT_6_BITS + stride + (lower >> 5 & 63)
-                b2 = _AT_5_BITS + 2 * stride + (lower & 31)
-            at = runs[run + 5] * words
-            end = at + words
-            part = 0
-            while at < end:
-                top = table[part + r1] | table[part + g1] << 1 | table[part + b1] << 2
-                out[at] = top | table[part + r2] << 3 | table[part + g2] << 4 | table[part + b2] << 5
-                part += levels
-                at += 1
-        run += 6
+                row *= size
+                upper = 2 * (2 * blues[blue[row]] + greens[green[row]]) + reds[red[row]]
+                row = lower * size
+                lower = 2 * (2 * blues[blue[row]] + greens[green[row]]) + reds[red[row]]
+            row = run[5]
+            out[row] = (lower & _LOW_NIBBLES) * 8 | upper & _LOW_NIBBLES
+            out[row + 1] = lower >> 1 & 8 * _LOW_NIBBLES | upper >> 4 & _LOW_NIBBLES
+        run = ptr16(int(run) + 12)
 
 
 @micropython.viper
-def weave(at: int, last: int, source: ptr8, blocks, lines: ptr32, base: int, ticks: int, step: int, form: int):
-    """Set the colour lines of `ticks` ticks for the lines from `at` up to `last`, from every `step`th byte of `source`.
+def weave(
+    out: ptr8, source: ptr8, blocks, lines: ptr32, line: int, last: int, base: int, ticks: int, step: int, form: int
+):
+    """Colour `ticks` ticks for the lines from `line` up to `last`, from each `step`th byte of `source`.
 
     A line is two words: its place after `base`, and its first byte. Bit 0 of `form` is a tape's `swap`, bit 1 its
-    `wide`, and bit 2 keeps STILL and REST. The first arguments live in registers, so the inner loops reuse them.
+    `wide`, and bit 2 keeps STILL and REST in every word. `out` is only a register.
     """
-    line = at
-    final = last
-    swap = (form & 1) << 1
+    row = int(source)
+    swap = form & 1
     wide = form >> 1 & 1
-    while line < final:
-        first = base + lines[2 * line] << wide
-        last = lines[2 * line + 1]
-        count = ticks << wide
-        while count > 0:
-            out = ptr8(blocks[first >> 10])
-            at = (first & 1023) << 1
-            end = at + 2 * count
-            if end > 2048:
-                end = 2048
-            first += end - at >> 1
-            count -= end - at >> 1
-            if form < 2:
-                while at < end:
-                    out[at ^ swap] = source[last]
-                    last += step
-                    at += 2
-            while at < end:
-                out[at ^ swap] = out[at ^ swap] & 0xC0 | source[last]
-                if wide:
-                    at += 2
-                    out[at ^ swap] = out[at ^ swap] & 0xC0 | source[last]
-                last += step
-                at += 2
+    stride = step << 1 - wide  # in `source`, from one word to the next but one
+    quick = form < 4 and stride == 16
+    number = -1
+    block = 0
+    while line < last:
+        first = lines[2 * line] + base << wide
+        byte = lines[2 * line + 1] + row
+        left = ticks << wide
+        while left:
+            if first >> 10 != number:
+                number = first >> 10
+                block = int(ptr8(blocks[number]))
+            at = first & 1023
+            count = 1024 - at
+            if count > left:
+                count = left
+            if quick and count >= 16:
+                count &= -16
+                # Every second word, and then the others: so the steps are even, however the halves are swapped.
+                odd = 0
+                while odd < 2:
+                    out = ptr8(2 * (at + odd ^ swap) + block)
+                    source = ptr8(byte if wide else 8 * odd + byte)
+                    end = 2 * count + int(out)
+                    if odd < wide:  # the clock is low
+                        while int(out) != end:
+                            out[0] = source[0] | _STILL
+                            out[4] = source[16] | _STILL
+                            out[8] = source[32] | _STILL
+                            out[12] = source[48] | _STILL
+                            out[16] = source[64] | _STILL
+                            out[20] = source[80] | _STILL
+                            out[24] = source[96] | _STILL
+                            out[28] = source[112] | _STILL
+                            out = ptr8(int(out) + 32)
+                            source = ptr8(int(source) + 128)
+                    while int(out) != end:
+                        out[0] = source[0]
+                        out[4] = source[16]
+                        out[8] = source[32]
+                        out[12] = source[48]
+                        out[16] = source[64]
+                        out[20] = source[80]
+                        out[24] = source[96]
+                        out[28] = source[112]
+                        out = ptr8(int(out) + 32)
+                        source = ptr8(int(source) + 128)
+                    odd += 1
+            else:
+                out = ptr8(block)
+                source = ptr8(byte)
+                for word in range(count):
+                    end = 2 * (at + word ^ swap)
+                    out[end] = source[(word >> wide) * step] | out[end] & 0xC0
+            first += count
+            left -= count
+            byte += (count >> wide) * step
         line += 1
 
 
@@ -137,8 +179,9 @@ def weave(at: int, last: int, source: ptr8, blocks, lines: ptr32, base: int, tic
 def relight(blocks, job: ptr32, kinds: ptr8, idle: ptr32, lights: ptr32, slots: ptr8, lengths: ptr32):
     """Give each light of a refresh its slot's length. port/tape/scan.py describes the two kinds of pieces.
 
-    The job is: first descriptor, descriptors, first place, ticks in half an idle buffer, wide, swap. A descriptor
-    can point only at an even tick, so a light that would end on an odd one comes a tick early.
+    The job is: first descriptor, descriptors, first place, ticks in half an idle buffer, wide, swap, and 1 if lengths
+    count pairs of words. A descriptor can point only at an even count, so a light that would end on an odd one comes
+    one early.
     """
     wide = job[4]
     swap = job[5]
@@ -170,8 +213,9 @@ def relight(blocks, job: ptr32, kinds: ptr8, idle: ptr32, lights: ptr32, slots: 
             while at < count:
                 if time == due:
                     length = lengths[slots[light]]
-                    start = lights[light] - (lights[light] + length & 1) << wide
-                    stop = start + (length << wide)
+                    start = lights[light] << wide - job[6]
+                    start = start - (start + length & 1) << job[6]
+                    stop = start + (length << job[6])
                     light += 1
                     due = lights[light] - 1 << wide
                 if time >= start and time < stop:

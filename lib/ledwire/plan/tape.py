@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         block_cost: int
         gated: bool
         wide: int
+        spare_bytes: int
 
         def ticks(self, ns: int) -> int: ...
         def span(self, ticks: int) -> int: ...
@@ -40,15 +41,20 @@ class Lanes(Record):
     """How pixels become colour lines. A row is first gathered as a byte for each clock and lane."""
 
     planes: bytes  # that each lane carries
+    step: int  # bytes for each clock
     runs: array  # as `gather_row` takes them
     heap_bytes: int
 
 
-def plan_lanes(spec: "Spec", planes: "list[int]", position: "Callable[[int], int]") -> Lanes:
+def plan_lanes(spec: "Spec", planes: "list[int]", position: "Callable[[int], int]", least_step: int = 8) -> Lanes:
     """`position(clock)` is where in the gathered row that clock's lanes lie."""
-    planes = planes + [_NO_PLANE] * (-len(planes) % 4)
-    runs = array("H", [value & 0xFFFF for run in spec.geometry.runs() for value in run[1:] + (position(run[0]),)])
-    return Lanes(planes=bytes(planes), runs=runs, heap_bytes=(len(spec.levels) + spec.geometry.clocks) * len(planes))
+    planes = planes + [_NO_PLANE] * (-len(planes) % 8)
+    step = max(least_step, len(planes))
+    runs = array(
+        "H", [value & 0xFFFF for run in spec.geometry.runs() for value in run[1:] + (position(run[0]) * step // 4,)]
+    )
+    heap_bytes = len(spec.levels) * len(planes) // 2 + spec.geometry.clocks * step
+    return Lanes(planes=bytes(planes), step=step, runs=runs, heap_bytes=heap_bytes)
 
 
 def place_park(tape: "Format", place: int) -> "tuple[int, int]":

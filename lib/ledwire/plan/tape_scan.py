@@ -16,14 +16,19 @@ from ledwire.records import Record
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Callable, Iterable, Iterator
+    from typing import TypeVar
 
     from ledwire.plan import Spec
     from ledwire.plan.scan import Schedule
     from ledwire.plan.tape import Format, Lanes
     from ledwire.records import Marks
 
+    T = TypeVar("T", bound=Format)
+
 _SHORTEST_IDLE = const(24)  # fewer ticks take less memory than their descriptors would
+_QUICK_BYTES = const(20_000)  # a frame that `show` writes in about a refresh
+_TIGHT_BYTES = const(36_000)  # the most with which an ESP32 can still have Wi-Fi
 _MOST_LINES = const(6)  # of commands in one go
 _PROBE_PULSES = const(32)
 _PROBE_GAP_US = const(500)
@@ -40,7 +45,8 @@ class OncePlan(Record):
     guard: int
     pulse: int
     step: int
-    room: int
+    room: int  # ticks for commands, and for a probe with its commands
+    probe_room: int
 
 
 class TapeScanPlan(Plan):
@@ -51,12 +57,14 @@ class TapeScanPlan(Plan):
     frame_ticks: int  # of a frame's own
     frame_places: "list[int]"
     firsts: "list[int]"  # each frame's first descriptor
+    early_rows: int  # those that are over at a lone frame's second mark; 0 where it may tear
     spare: int  # where a lone frame has room for commands
     half: int  # of an idle buffer, in ticks
     kinds: bytes  # for each descriptor: 0, or 1 + the row whose idle buffer it plays
     slots: bytes  # plane, piece and pieces of each
-    totals: "list[int]"
+    totals: "list[int]"  # in words, or with `coarse` in pairs of them
     shortest: int
+    coarse: int
     lights: array  # when each light begins, and its slot
     light_slots: bytearray
     lines: array  # as `weave` takes them
@@ -86,13 +94,47 @@ class _Timeline(Record):
     period: int
 
 
-def plan_tape_scan(spec: "Spec", marks: "Marks", tape: "Format") -> "tuple[TapeScanPlan, TapeScanStart]":
-    scan, frames, size = spec.geometry.scan, 1 + spec.options.double_buffer, tape.block_ticks()
+def plan_tape_scan(
+    spec: "Spec", marks: "Marks", player: "Callable[[bool], T]"
+) -> "tuple[T, TapeScanPlan, TapeScanStart]":
+    """`player(gated)` makes one. Only a gated tape can raise LAT with no clock under it, at twice the memory.
+
+    Most plain chips ignore that clock, so they get it where the options leave no other way.
+    """
+    options, plain = spec.options, spec.chip.channels == 1
+    gated = not marks[0] and not (plain and options.invert_clock)
+    tape = player(gated)
+    if gated and (not plain or options.double_buffer or _frame_bytes(spec, tape) <= tape.spare_bytes):
+        try:
+            return (tape,) + _plan(spec, marks, tape)
+        except ValueError:  # a gated clock may be too slow for refresh_hz
+            if not plain:
+                raise
+    tape = player(False) if gated else tape
+    return (tape,) + _plan(spec, marks, tape)
+
+
+def _frame_bytes(spec: "Spec", tape: "Format") -> int:
+    """Of its lines alone."""
+    return spec.geometry.scan * spec.geometry.clocks * spec.options.depth * (spec.options.split or 1) << 1 + tape.wide
+
+
+def _frames(spec: "Spec", tape: "Format") -> int:
+    """Where memory is short, a lone frame stands in for two: if it is quickly written, or is twice the size already."""
+    size = _frame_bytes(spec, tape)
+    lone = 2 * size > tape.spare_bytes and (tape.gated or size <= _QUICK_BYTES)
+    return 2 if spec.options.double_buffer and not lone else 1
+
+
+def _plan(spec: "Spec", marks: "Marks", tape: "Format") -> "tuple[TapeScanPlan, TapeScanStart]":
+    scan, frames, size = spec.geometry.scan, _frames(spec, tape), tape.block_ticks()
     row_states, reset_states = array("H"), _states(tape, spec.rows.reset())
     for row in range(scan):
         row_states.extend(_states(tape, spec.rows.select(row)))
     steps = _state_ticks(row_states) // scan
     costs = _costs(spec, marks, tape, steps)
+    if spec.options.refresh_hz is None and tape.spare_bytes < frames * _frame_bytes(spec, tape) <= _TIGHT_BYTES:
+        costs = costs.replace(longest=4 * costs.shift)  # less light, but fewer idle ticks to describe
     # Every further piece of a plane takes as much memory as a plane.
     schedule = schedule_scan(spec.options.replace(split=spec.options.split or 1), scan, costs)
     timeline = _timeline(schedule, costs, scan, spec.options.second_latch, tape.ticks(OUTPUT_OFF_NS))
@@ -100,7 +142,7 @@ def plan_tape_scan(spec: "Spec", marks: "Marks", tape: "Format") -> "tuple[TapeS
     ticks = sum(spans[at + 1] - spans[at] for at in range(0, len(spans), 2))
     once = _plan_once(spec, marks, tape, steps, _state_ticks(reset_states))
     # Commands borrow the frame that is not being played. A lone frame has room of its own for them.
-    park, first = place_park(tape, max(ticks, once.room) if frames > 1 else ticks + once.room)
+    park, first = place_park(tape, max(ticks, once.probe_room) if frames > 1 else ticks + once.room)
 
     def lay_out(per_block: int) -> "tuple[int, int, int]":
         """All blocks and a frame's, with so many idle buffers to a block."""
@@ -110,7 +152,7 @@ def plan_tape_scan(spec: "Spec", marks: "Marks", tape: "Format") -> "tuple[TapeS
     # Longer idle buffers save descriptors. Near the best length, take what wastes least of the last blocks.
     best = (3 * frames * (timeline.period - ticks) // scan >> tape.wide) ** 0.5
     about = max(1, min(16, int(size / (2 * best + 1))))
-    blocks, per_block, frame_blocks = min(map(lay_out, range(about, about + 4)))
+    blocks, per_block, frame_blocks = min(map(lay_out, range(about, about + 6)))
     half, starts = size // (2 * per_block) & ~1, [blocks - frame_blocks * left for left in range(frames, 0, -1)]
 
     piece_ticks, kinds = array("H"), bytearray()
@@ -118,7 +160,10 @@ def plan_tape_scan(spec: "Spec", marks: "Marks", tape: "Format") -> "tuple[TapeS
         piece_ticks.append(count)
         kinds.append(kind)
     lines, light_slots, row_ends = _lines(schedule, _places(spans, timeline.latches), scan, costs.shift)
-    lanes = plan_lanes(spec, list(range(spec.options.depth)), lambda clock: clock)
+    lanes = plan_lanes(spec, list(range(spec.options.depth)), lambda clock: clock, 8 << tape.wide)  # quickest to weave
+    fine = tape.wide * (not spec.options.double_edge)  # whose clock repeats only after four words
+    follows = frames == 1 and spec.options.double_buffer and len(schedule.passes) == 1
+    marked = sum(piece_ticks[at] for at in range(len(kinds) + 1 >> 1) if not kinds[at])
     plan = TapeScanPlan(
         clock_hz=tape.clock_hz,
         refresh_hz=tape.tick_hz * tape.duty / timeline.period,
@@ -131,12 +176,14 @@ def plan_tape_scan(spec: "Spec", marks: "Marks", tape: "Format") -> "tuple[TapeS
         frame_ticks=ticks,
         frame_places=[block * size for block in starts],
         firsts=[block * PER_BLOCK + first for block in starts],
+        early_rows=sum(end <= marked for end in row_ends) if follows else 0,
         spare=ticks,
         half=half,
         kinds=bytes(kinds),
         slots=bytes([value for slots in schedule.passes for slot in slots for value in slot]),
-        totals=schedule.totals,
-        shortest=costs.shortest,
+        totals=[total << fine for total in schedule.totals],
+        shortest=ticks_for(spec.chip.pulse_ns, tape.tick_hz << fine),
+        coarse=tape.wide - fine,
         lights=timeline.lights + array("I", [timeline.period + 2]),  # the last is never reached
         light_slots=light_slots,
         lines=lines,
@@ -193,15 +240,15 @@ def _plan_once(spec: "Spec", marks: "Marks", tape: "Format", steps: int, reset_t
     guard, pulse = tape.ticks(max(options.blank_ns, OUTPUT_OFF_NS)), max(2, tape.ticks(spec.chip.pulse_ns))
     latched = steps + max(spec.geometry.clocks, tape.ticks(options.row_ns))
     step = latched + 2 * guard + pulse + 1 & ~1
-    ticks, descriptors, pulses = _MOST_LINES * (spec.geometry.clocks + 4) + reset_ticks + 2, 4, 0
+    lines = _MOST_LINES if spec.chip.channels > 1 else 1  # a plain chip has no registers
+    ticks, pulses = lines * (spec.geometry.clocks + 4) + reset_ticks + 2, 0
+    room = probe_room = _room(tape, ticks, 0)
     if marks[0] == _PROBE_MARK and scan <= _PROBE_PULSES and options.double_buffer:
         pulses, count = _PROBE_PULSES, -(-_PROBE_PULSES // scan) * scan
-        ticks += size + count * step
-        descriptors += count * (2 - -tape.ticks(1000 * _PROBE_GAP_US) // size)
-    descriptors += ticks // size + 2
-    room = ticks + (12 * descriptors + 8 * (descriptors // PER_BLOCK) + 36 >> 1 + tape.wide) + 1 & ~1
+        gaps = count * (2 - -tape.ticks(1000 * _PROBE_GAP_US) // size)
+        probe_room = _room(tape, ticks + size + count * step, gaps)
     return OncePlan(
-        lines=_MOST_LINES,
+        lines=lines,
         pulses=pulses,
         gap_us=_PROBE_GAP_US,
         latched=latched,
@@ -209,7 +256,14 @@ def _plan_once(spec: "Spec", marks: "Marks", tape: "Format", steps: int, reset_t
         pulse=pulse,
         step=step,
         room=room,
+        probe_room=probe_room,
     )
+
+
+def _room(tape: "Format", ticks: int, descriptors: int) -> int:
+    """For so many ticks, their own descriptors and so many more."""
+    descriptors += ticks // tape.block_ticks() + 6
+    return ticks + (12 * descriptors + 8 * (descriptors // PER_BLOCK) + 36 >> 1 + tape.wide) + 1 & ~1
 
 
 def _timeline(schedule: "Schedule", costs: Costs, scan: int, second_latch: bool, off: int) -> _Timeline:

@@ -10,7 +10,7 @@ from ledwire.check import refuse
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
     from typing import Any, Protocol
 
     from ledwire.plan import Plan, Spec
@@ -62,6 +62,8 @@ if TYPE_CHECKING:
         ) -> None:
             """Set `marks`. Between two sets of commands, light all columns `pulses` times, on row after row."""
 
+    PlannedScan = ScanPort | Callable[[], ScanPort]  # or what makes it, once the planner has been unloaded
+
     class SpwmPort(Protocol):
         """A PanelPort that cannot dim a frame that it has sent."""
 
@@ -81,7 +83,7 @@ if TYPE_CHECKING:
         def close(self) -> None: ...
 
 
-def scan_port(spec: "Spec", marks: "Marks") -> "ScanPort":
+def scan_port(spec: "Spec", marks: "Marks") -> "PlannedScan":
     if sys.platform == "rp2" and spec.options.backend == "dma":
         from ledwire.port.rp2.scan import Rp2Scan
 

@@ -47,11 +47,6 @@ class Hub08(Hub75):
     def _decode(self, times: Times, levels: Levels) -> None:
         super()._decode(times, levels ^ self._inverted)
 
-    def _latch(self, time: int, width: int, word: bytes) -> None:
-        if width:
-            self._report(time, "clock-under-latch", "a 74HC595 latches as LAT rises, and misses the clocks under it")
-        super()._latch(time, width, word)
-
 
 class Hub12(Hub08):
     """The single-colour P10 panel, taken to be red."""

@@ -22,13 +22,16 @@ class Hub75(LatchedPanel):
     def _command(self, time: int, width: int, values: Values) -> None:
         self._latch(time, width, self._bus.word(self._last_command_at_bit))
 
+    def _latch(self, time: int, width: int, word: bytes) -> None:
+        if width:
+            self._report(time, "clock-under-latch", "a 74HC595 misses a clock under LAT, and it resets an MBI5124")
+        super()._latch(time, width, word)
+
 
 class Mbi5124(Hub75):
     """A plain chip, but a rising clock edge resets its LAT."""
 
     def _latch(self, time: int, width: int, word: bytes) -> None:
-        if width:
-            self._report(time, "clock-under-latch", "a clock while LAT is high resets an MBI5124's latch")
         super()._latch(time, width, bytes(len(word)) if width else word)
 
 

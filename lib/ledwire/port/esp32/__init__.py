@@ -2,6 +2,9 @@
 
 from micropython import const
 
+BLOCK_COST = 2096  # of 2048 bytes, with ESP-IDF's descriptor, its records and the allocator's headers
+PLL_NEEDS_HZ = 80_000_000
+
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -15,6 +18,7 @@ if TYPE_CHECKING:
         INPUTS: int  # the registers GPIO_IN and GPIO_IN1
         SELECTORS: int  # of each pin's output signal
         PINS: int
+        SPARE_BYTES: int  # as a tape's, with Python's heap in internal RAM
         unit: int
 
         def divide(self, most_hz: int) -> int: ...

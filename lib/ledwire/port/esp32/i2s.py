@@ -39,6 +39,7 @@ class I2sBus:
     INPUTS = 0x3FF4403C  # GPIO_IN, then GPIO_IN1
     SELECTORS = 0x3FF44530
     PINS = 40
+    SPARE_BYTES = 24_000
     unit = -1
 
     def divide(self, most_hz: int) -> int:

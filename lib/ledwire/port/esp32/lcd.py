@@ -51,6 +51,7 @@ class LcdBus:
     INPUTS = 0x6000403C  # GPIO_IN, then GPIO_IN1
     SELECTORS = 0x60004554
     PINS = 49
+    SPARE_BYTES = 70_000
     unit = -1
 
     def divide(self, most_hz: int) -> int:

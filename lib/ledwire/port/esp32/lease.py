@@ -9,7 +9,8 @@ from machine import I2S, Pin, mem32
 from micropython import const
 from uctypes import addressof, bytearray_at
 
-from ledwire.port.esp32.ram import BLOCK_BYTES, BLOCK_COST, firmware_blocks, heap_room, share_out
+from ledwire.port.esp32 import BLOCK_COST
+from ledwire.port.esp32.ram import BLOCK_BYTES, firmware_blocks, heap_room, share_out
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -17,8 +18,6 @@ if TYPE_CHECKING:
 
     from ledwire.port.esp32 import Bus
     from ledwire.port.esp32.strip import Esp32Strip
-
-PLL_NEEDS_HZ = const(80_000_000)
 
 _leases: "list[Lease]" = []
 guests: "list[Esp32Strip]" = []  # strips that can do without theirs

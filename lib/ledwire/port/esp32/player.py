@@ -1,14 +1,15 @@
 """Plays a tape by DMA on an ESP32 or ESP32-S3, with no CPU and no interrupt."""
 
+import gc
 import time
 
 from machine import Pin, freq, mem32
 from micropython import const
 
 from ledwire.check import refuse
+from ledwire.memory import Temporary
 from ledwire.port import park
-from ledwire.port.esp32.lease import PLL_NEEDS_HZ, Lease, guests
-from ledwire.port.esp32.ram import BLOCK_COST
+from ledwire.port.esp32 import BLOCK_COST, PLL_NEEDS_HZ
 from ledwire.port.tape import Tape
 
 TYPE_CHECKING = const(False)
@@ -17,9 +18,11 @@ if TYPE_CHECKING:
 
     from ledwire.plan.wiring import Wiring
     from ledwire.port.esp32 import Bus
+    from ledwire.port.esp32.lease import Lease
     from ledwire.records import Options
 
 _FASTEST_WORD_HZ = const(20_000_000)
+_SPARE_WITH_PSRAM = const(70_000)
 _INVERT = const(0x200)
 _CLOCK_BIT = const(6)
 
@@ -30,15 +33,16 @@ class Esp32Player(Tape):
     duty = 1
     rest_ticks = 1 << 24
     block_cost = BLOCK_COST
+    _lease: "Lease" = None  # type: ignore[assignment]
 
     def __init__(self, options: "Options", wiring: "Wiring", bus: "Bus", gated: bool) -> None:
         super().__init__()
         if freq() < PLL_NEEDS_HZ:
             raise refuse("machine.freq()", freq(), "80 MHz or more, or the pixel clock stops; or use backend='gpio'")
         self.bus, self.wiring, self._invert_clock = bus, wiring, options.invert_clock
-        self._lease = Lease(bus)
         self._pins: Sequence[int] = ()
         self._dark = 1
+        self.spare_bytes = bus.SPARE_BYTES if gc.mem_free() < 500_000 else _SPARE_WITH_PSRAM
         self.gated, self.swap, self.wide = gated, bus.SWAP, int(gated or options.double_edge)
         self.clock_pattern = 0b1001 if options.double_edge else 0b0101 * gated
         if self.wide and options.invert_clock:
@@ -46,8 +50,6 @@ class Esp32Player(Tape):
         words = (1 + self.wide) * (1 + options.double_edge)  # in a clock period
         word_hz = bus.divide(min(int(options.clock_hz) * words, _FASTEST_WORD_HZ))
         self.tick_hz, self.clock_hz = word_hz >> self.wide, word_hz // words
-        while guests:
-            guests[0].give_way()
 
     def ticks(self, ns: int) -> int:
         return -(-ns * self.tick_hz // 1_000_000_000)
@@ -65,10 +67,20 @@ class Esp32Player(Tape):
         """DMA does it."""
 
     def free_bytes(self) -> int:
-        return self._lease.free_bytes()
+        return self._leased().free_bytes()
+
+    def _leased(self) -> "Lease":
+        """Loaded once the planner has gone, so that its code fills the gaps and not the room for blocks."""
+        with Temporary():
+            from ledwire.port.esp32.lease import Lease, guests
+
+        while guests:
+            guests[0].give_way()
+        self._lease = self._lease or Lease(self.bus)
+        return self._lease
 
     def allocate(self, blocks: int) -> None:
-        self._lease.allocate(blocks)
+        self._leased().allocate(blocks)
 
     def load(self, dark: int, period: int) -> None:
         lease, wiring = self._lease, self.wiring
@@ -101,6 +113,8 @@ class Esp32Player(Tape):
         return self.bus.last_address()
 
     def close(self) -> None:
+        if not self._lease:
+            return
         park(self._pins[:1], self._dark)
         self._lease.stop()
         park(self._pins, self._dark)

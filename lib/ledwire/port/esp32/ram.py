@@ -11,18 +11,22 @@ from esp32 import idf_heap_info  # type: ignore[import-not-found]
 from micropython import const
 from uctypes import addressof
 
+from ledwire.port.esp32 import BLOCK_COST
+
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
 BLOCK_BYTES = const(2048)  # of an I2S object, and so of a tape
-BLOCK_COST = const(2096)  # with ESP-IDF's descriptor, its records and the allocator's headers
 _DMA_CAPABLE = const(8)
 _DEFAULT_CAPABLE = const(0x1000)
 _LEAST_BLOCKS = const(2)  # of an I2S object
 _DRIVER_BLOCKS = const(2)  # for the I2S driver itself
-_PROGRAM_BLOCKS = const(6)  # left in Python's heap, if ESP-IDF can make up for them
-_START_BLOCKS = const(2)  # left there in any case
+_WIFI_BYTES = const(73_000)  # the radio's driver, and 30 kB for its connections
+_SPARE_BLOCKS = const(5)  # what an ESP32 has beyond that, once Python's heap has grown
+_ROOMY_BYTES = const(32_000)  # left in Python's heap, while ESP-IDF has blocks to spare
+_LEAST_BYTES = const(4000)  # left there in any case
+_PIECE_BYTES = const(1500)  # of those, in one piece
 _UNGROWN_BYTES = const(80_000)  # more than the first area, and less than twice that
 
 
@@ -40,35 +44,38 @@ def share_out(count: int, reachable: "Callable[[int], bool]") -> "list[bytearray
     """Those of `count` blocks that Python's heap gives. The firmware has the rest, or this raises MemoryError."""
     blocks: list[bytearray] = []
     if reachable(addressof(bytearray(4))):  # or else the heap lies in PSRAM
-        wanted = count - _LEAST_BLOCKS
-        _take(blocks, wanted + _PROGRAM_BLOCKS, reachable)
+        _take(blocks, count, reachable)
         gc.collect()  # it hands empty areas back to ESP-IDF
-        share = min(wanted, max(len(blocks) - _PROGRAM_BLOCKS, count - firmware_blocks(), 0))
-        if share and share > len(blocks) - _START_BLOCKS:
-            blocks.clear()
-            raise MemoryError
-        blocks = blocks[:share]
     if count - len(blocks) > firmware_blocks():
         blocks.clear()
         raise MemoryError
     return blocks
 
 
-def _take(blocks: "list[bytearray]", most: int, reachable: "Callable[[int], bool]") -> None:
+def _take(blocks: "list[bytearray]", count: int, reachable: "Callable[[int], bool]") -> None:
     """Free bytes may lie in small pieces, so the only way to count blocks is to take them."""
-    may_grow = gc.mem_alloc() + heap_room() < _UNGROWN_BYTES
-    outside = _outside_bytes()
+    gc.collect()
+    room, outside = heap_room(), _outside_bytes()
+    may_grow = gc.mem_alloc() + room < _UNGROWN_BYTES
     try:
-        while len(blocks) < most:
+        piece = bytearray(_PIECE_BYTES)
+        while len(blocks) < count - _LEAST_BLOCKS:
+            spare = min(firmware_blocks(), max(_SPARE_BLOCKS, (outside - _WIFI_BYTES) // BLOCK_COST))
+            needed = count - len(blocks) > spare
+            left = room - BLOCK_COST * (len(blocks) + 1)
+            if left < _ROOMY_BYTES and not (needed and (may_grow or left >= _LEAST_BYTES)):
+                break
+            gc.collect()  # or garbage leaves gaps between the blocks
             blocks.append(bytearray(BLOCK_BYTES))
-            grown = _outside_bytes() < outside - 4 * BLOCK_BYTES
-            if grown and not may_grow or not reachable(addressof(blocks[-1])):
+            grown = outside - _outside_bytes()
+            if grown > 4 * BLOCK_BYTES and not may_grow or not reachable(addressof(blocks[-1])):
                 blocks.pop()
-                return
-            if grown:
-                may_grow, outside = False, _outside_bytes()
+                break
+            if grown > 4 * BLOCK_BYTES:
+                may_grow, room, outside = False, room + grown * 15 // 16, outside - grown
     except MemoryError:
-        pass
+        return
+    del piece  # without one, the next import would make the heap grow
 
 
 def _outside_bytes() -> int:

@@ -14,8 +14,9 @@ from micropython import const
 
 from ledwire.check import refuse
 from ledwire.kernel.strip_words_viper import draw_strip, open_bits, weave_bits
-from ledwire.port.esp32.lease import PLL_NEEDS_HZ, Lease, guests
-from ledwire.port.esp32.ram import BLOCK_COST, firmware_blocks
+from ledwire.port.esp32 import BLOCK_COST, PLL_NEEDS_HZ
+from ledwire.port.esp32.lease import Lease, guests
+from ledwire.port.esp32.ram import firmware_blocks
 from ledwire.port.pulses import plan_words
 
 TYPE_CHECKING = const(False)

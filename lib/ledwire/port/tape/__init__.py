@@ -44,6 +44,7 @@ class Tape:
     wide = 0  # 1 if a tick takes two words, whose STILL bits are the clock, inverted
     swap = 0  # 1 if the halves of every 32 bits leave in the wrong order
     clock_pattern = 0  # the STILL bits of four words
+    spare_bytes = 1 << 29  # what the lines of its frames may take, and leave Wi-Fi and the program at ease
     patience = 0  # how long a wait may take, on the player's clock
 
     if TYPE_CHECKING:
@@ -89,7 +90,8 @@ class Tape:
 
     def form(self) -> int:
         """How words lie, as `weave` takes it."""
-        return self.swap | self.wide << 1 | self.gated << 2
+        irregular = self.clock_pattern != 0b0101 if self.wide else self.gated
+        return self.swap | self.wide << 1 | irregular << 2
 
     def address(self, place: int) -> int:
         block, at = divmod(place << 1 + self.wide, BLOCK_BYTES)
@@ -116,7 +118,7 @@ class Tape:
 
     def colour(self, place: int, colours: bytes) -> None:
         """Set the colour lines, a byte for each tick."""
-        weave(0, 1, colours, self.blocks, array("I", [place, 0]), 0, len(colours), 1, self.form())
+        weave(0, colours, self.blocks, array("I", [place, 0]), 0, 1, 0, len(colours), 1, self.form())
 
     def select(self, place: int, states: "Sequence[int]") -> int:
         """Paint a row driver's states, levels and ticks by turns. Returns the place after them."""

@@ -17,16 +17,21 @@ if TYPE_CHECKING:
 class TapePixels:
     def __init__(self, tape: "Tape", plan: "TapeScanPlan | TapeSpwmPlan", levels: "array") -> None:
         self._tape, self._plan, self._levels = tape, plan, levels
-        self.lanes = len(plan.lanes.planes)
-        self._table, self._row = bytearray(len(levels) * self.lanes), bytearray(plan.clocks * self.lanes)
+        self._lanes = len(plan.lanes.planes)
+        self._table, self._row = bytearray(len(levels) * self._lanes // 2), bytearray(plan.clocks * plan.lanes.step)
+        table, row = memoryview(self._table), memoryview(self._row)
+        self._parts = [(table[len(levels) * lane // 2 :], row[lane:]) for lane in range(0, self._lanes, 8)]
 
     def scale(self, scale: int) -> None:
-        fill_lanes(self._table, self._levels, len(self._levels), self._plan.lanes.planes, self.lanes, scale)
+        fill_lanes(self._table, self._levels, len(self._levels), self._plan.lanes.planes, self._lanes, scale)
 
-    def write(self, pixels: "Buffer", size: int, base: int, ticks: int, step: int) -> None:
-        """The plan has the same number of lines for each row address."""
-        tape, plan = self._tape, self._plan
-        runs, each, form = plan.lanes.runs, len(plan.lines) // (2 * plan.scan), tape.form()
-        for row in range(plan.scan):
-            gather_row(self._table, pixels, size, runs, len(runs), row, self._row, self.lanes >> 2, len(self._levels))
-            weave(row * each, row * each + each, self._row, tape.blocks, plan.lines, base, ticks, step, form)
+    def write(self, pixels: "Buffer", form: int, base: int, ticks: int, step: int, row: int = 0, end: int = -1) -> None:
+        """From one row address up to `end`, or else to the last. The plan has the same number of lines for each."""
+        plan, blocks, words, gathered = self._plan, self._tape.blocks, self._tape.form(), self._row
+        runs, lines, parts, levels = plan.lanes.runs, plan.lines, self._parts, len(self._levels)
+        count, each, end = len(runs), len(lines) // (2 * plan.scan), plan.scan if end < 0 else end
+        while row < end:
+            for table, out in parts:
+                gather_row(runs, row, count, pixels, form, table, levels, out)
+            weave(0, gathered, blocks, lines, row * each, row * each + each, base, ticks, step, words)
+            row += 1

@@ -5,12 +5,14 @@ shifted, latched or switched, or idle. Idle pieces share one buffer for each row
 into it for as much light as they need. The clock runs on meanwhile, and its bits fall out of the chain.
 
 With two frames, nothing that is being played is ever changed. A new picture, brightness or row mark goes into the
-other frame, and one link then leads there. A lone frame takes pictures and brightness as it plays.
+other frame, and one link then leads there. A lone frame takes pictures and brightness as it plays. Where it stands
+in for two, each half of a picture is written just after DMA has played it.
 """
 
 from array import array
 
 from micropython import const
+from uctypes import addressof
 
 from ledwire.check import refuse
 from ledwire.kernel import FULL, on_ticks
@@ -23,7 +25,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
-    from ledwire.plan import Spec
+    from ledwire.plan.tape_scan import TapeScanPlan, TapeScanStart
     from ledwire.port.tape import Tape
     from ledwire.records import Buffer, Marks, ScanCommand
 
@@ -31,16 +33,16 @@ if TYPE_CHECKING:
 class TapeScan:
     """A ScanPort."""
 
-    def __init__(self, spec: "Spec", marks: "Marks", tape: "Tape") -> None:
-        from ledwire.plan.tape_scan import plan_tape_scan
-
-        self.plan, self._start = plan_tape_scan(spec, marks, tape)
-        self.tape, self.levels, self._wanted_marks = tape, spec.levels, marks
+    def __init__(
+        self, marks: "Marks", levels: array, dark: int, tape: "Tape", plan: "TapeScanPlan", start: "TapeScanStart"
+    ) -> None:
+        self.plan, self._start = plan, start
+        self.tape, self.levels, self._wanted_marks = tape, levels, marks
         self._other = len(self.plan.firsts) - 1  # XOR it with a frame's number to get the other's
         self._scales = [-1, -1]  # each frame's brightness; -1 while it is being painted
         self._marks: list[Marks | None] = [None, None]
         self._spoilt = -1  # the frame whose memory was lent to commands
-        self._front, self._dark = 0, spec.wiring.dark
+        self._front, self._dark = 0, dark
         self.running = False
 
     def allocate(self) -> None:
@@ -59,7 +61,8 @@ class TapeScan:
         count, frames = len(plan.kinds), list(zip(plan.firsts, plan.frame_places))
         # Two marks, so that counting refreshes can tell one from the next.
         self._lasts = [tape.chain(first, self._pieces(base), count + 1 >> 1) for first, base in frames]
-        self._jobs = [array("I", [first, count, base, plan.half, tape.wide, tape.swap]) for first, base in frames]
+        shape = [plan.half, tape.wide, tape.swap, plan.coarse]
+        self._jobs = [array("I", [first, count, base] + shape) for first, base in frames]
         self._park = self._lasts[0] + 1
         tape.make_park(plan.frame_places[0] + start.park, self._park, plan.row_states[-2])
         self._paint_black(plan.frame_places[0])
@@ -117,8 +120,21 @@ class TapeScan:
             self._restore(back)
         if not self._other and scale < self._scales[back]:  # a current limit must hold at every moment
             self._paint(back, scale)
-        self._pixels.write(pixels, pixel_bytes, self.plan.frame_places[back], self.plan.clocks, self._pixels.lanes)
+        plan, tape = self.plan, self.tape
+        place, early = plan.frame_places[back], plan.early_rows
+        if early:
+            tape.expect(TapeScan._in_first_half, self)
+            tape.expect(TapeScan._in_second_half, self)
+            self._pixels.write(pixels, pixel_bytes, place, plan.clocks, plan.lanes.step, 0, early)
+            tape.expect(TapeScan._in_first_half, self)
+        self._pixels.write(pixels, pixel_bytes, place, plan.clocks, plan.lanes.step, early)
         self._swap(back, scale)
+
+    def _in_first_half(self) -> bool:
+        return self.tape.finished() == self.plan.firsts[0]
+
+    def _in_second_half(self) -> bool:
+        return not self._in_first_half()
 
     def dim(self, scale: int) -> None:
         if self._scales[0] == self._scales[self._other] == scale:
@@ -179,9 +195,9 @@ class TapeScan:
         self._marks[frame] = marks
         tape.link(self._lasts[frame], plan.firsts[frame])
 
-    def _once(self, back: int, skip: int = 0) -> Once:
+    def _once(self, back: int, place: int = 0) -> Once:
         self._spoilt = back
-        return Once(self.tape, self.plan, self.plan.frame_places[back] + (skip if self._other else self.plan.spare))
+        return Once(self.tape, self.plan, place or self.plan.frame_places[back] + self.plan.spare * (not self._other))
 
     def send(self, commands: "Sequence[ScanCommand]", last: bool = False) -> None:
         if last and not self.tape.owned():
@@ -201,12 +217,19 @@ class TapeScan:
         if pulses > self.plan.once.pulses or gap_us > self.plan.once.gap_us:
             raise refuse("double_buffer", False, "True for a probe on this port, which borrows the second frame")
         self.mark(marks)
-        back = self._back()
-        once = self._once(back, self.tape.block_ticks())
-        once.commands(before)
-        once.probe(marks, pulses, gap_us, self.plan.frame_places[back])
-        once.commands(after)
-        self._play(once)
+        tape, plan, back = self.tape, self.plan, self._back()
+        place, size = plan.frame_places[back] if self._other else plan.blocks * tape.block_ticks(), tape.block_ticks()
+        try:
+            if not self._other:  # a lone frame that stands in for two shares its RAM with Python's heap
+                tape.blocks += [bytearray(BLOCK_BYTES) for _ in range(plan.once.probe_room // size + 1)]
+                tape.addresses += [addressof(block) for block in tape.blocks[plan.blocks :]]
+            once = self._once(back, place + size)
+            once.commands(before)
+            once.probe(marks, pulses, gap_us, place)
+            once.commands(after)
+            self._play(once)
+        finally:
+            del tape.blocks[plan.blocks :], tape.addresses[plan.blocks :]
 
     def _play(self, once: Once) -> None:
         first = once.end_in(self._park)
