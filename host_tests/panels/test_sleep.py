@@ -1,9 +1,13 @@
 """`sleep` and `wake` around the board's light sleep, on every kind of display."""
 
+import re
+
 import numpy as np
 import pytest
+from ledwire_tools import paths
 from ledwire_tools.sim import Board
 from support.ports import PORTS, RP2040, SLOW, desk, noise
+from support.seeing import shows
 
 CHEAP = [port for name, port in PORTS.items() if SLOW or name != "gpio"]
 STOPPED = ["uneven-clock"]  # an S-PWM model reports that its clock paused
@@ -13,6 +17,13 @@ def light_in_lightsleep(board):
     board.model.take_light()
     board.exec("import machine; machine.lightsleep(3)")
     return board.model.take_light().max()
+
+
+def test_the_manuals_snippet():
+    (snippet,) = re.findall(r"```python\n(.*?)```", (paths.LIB.parent / "docs/sleep.md").read_text(), re.DOTALL)
+    with Board({"chip": "hub75", "width": 64, "height": 32, "pins": "pico"}) as board:
+        board.exec(snippet)
+        assert shows(board, board.globals["panel"]) and board.violations == []
 
 
 def test_without_sleep_a_row_stays_lit():

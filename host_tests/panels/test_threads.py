@@ -1,7 +1,10 @@
 """One thread draws and shows, while the other dims and closes."""
 
+import re
+
 import numpy as np
 import pytest
+from ledwire_tools import paths
 from ledwire_tools.sim import Board
 from support.ports import PORTS, RP2040, desk
 
@@ -118,6 +121,14 @@ def test_ctrl_c_in_a_show_frees_the_panel_for_the_other_thread():
         start_drawing(d.board, d.panel, 0xFFFF)
         d.run(3)
         assert d.board.globals["shown"]
+
+
+def test_the_manuals_snippet():
+    (snippet,) = re.findall(r"```python\n(.*?)```", (paths.LIB.parent / "docs/threads.md").read_text(), re.DOTALL)
+    with Board({"chip": "hub75", "width": 64, "height": 32, "pins": "pico"}) as board:
+        board.exec(snippet)
+        assert board.model.take_light().max() > 0 and board.expose(1).max() == 0
+        assert not board.threads.running and not board.threads.failed and board.violations == []
 
 
 def test_firmware_without_threads():
