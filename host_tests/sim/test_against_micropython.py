@@ -131,6 +131,8 @@ signal(0); print(wire.level, signal())
 import deflate, io
 packed = bytes.fromhex("789ccb494d29cf2c4a55c8c1410300cd280c31")
 print(deflate.DeflateIO(io.BytesIO(packed)).read(15))
+gzip = bytes.fromhex("1f8b081e0000000000030100216100620000004b040043beb7e801000000")
+print(deflate.DeflateIO(io.BytesIO(gzip)).read())
 """,
         """
 import select, socket

@@ -14,6 +14,7 @@ from ledwire_tools.sim.memory import byte_view
 AUTO, RAW, ZLIB, GZIP = range(4)
 _LEAST_BITS = 8  # zlib has no smaller window; it is also the default for RAW
 _METHOD = 8
+_HEADER_CRC, _EXTRA, _NAME, _COMMENT = 2, 4, 8, 16  # gzip's flags
 
 
 @io.IOBase.register
@@ -72,6 +73,21 @@ class DeflateIO:
             raise EOFError
         return byte
 
+    def _rest_of_gzip_header(self) -> bytes:
+        """Without the optional fields, which the firmware passes over unchecked."""
+
+        def take(count: int) -> bytes:
+            return b"".join(self._next_byte() for _ in range(count))
+
+        method, flags, *others = take(8)
+        if flags & _EXTRA:
+            take(int.from_bytes(take(2), "little"))
+        for text in (_NAME, _COMMENT):
+            while flags & text and take(1) != b"\0":
+                pass
+        take(2 * bool(flags & _HEADER_CRC))
+        return bytes([method, flags & 0xE0, *others])
+
     def _started(self) -> Any:
         if self._inflater:
             return self._inflater
@@ -84,6 +100,7 @@ class DeflateIO:
         elif header == b"\x1f\x8b" and self._form != ZLIB:
             bits = self._bits or 15
             mode = 16 + max(bits, _LEAST_BITS)
+            header += self._rest_of_gzip_header()
         elif _is_zlib(header) and self._form != GZIP:
             bits = min(self._bits or 15, _LEAST_BITS + (header[0] >> 4))
             mode = max(bits, _LEAST_BITS)
