@@ -71,9 +71,13 @@ def run(args: argparse.Namespace) -> int:
     if not args.live:
         if args.port or args.no_browser:
             raise UserError("--port and --no-browser go with --live")
-        from ledwire_tools.view.script import simulate
+        from ledwire_tools.view.progress import Progress
 
-        return simulate(args)
+        with Progress() as progress:  # loading the simulator can itself take seconds
+            from ledwire_tools.view import script
+
+            outcome = script.simulate(args, progress)
+        return script.tell(outcome, args.terminal)
     for name in ("seconds", "png", "gif", "vcd"):
         if getattr(args, name):
             raise UserError(f"--{name} does not go with --live, which runs until Ctrl-C")

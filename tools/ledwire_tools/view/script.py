@@ -23,20 +23,23 @@ _DRAIN_MS = 50  # for the last frame to reach the LEDs: 1600 pixels of a strip, 
 
 
 @dataclass
-class _Outcome:
+class Outcome:
     errors: str  # for standard error
     report: list[str]
     shot: Shot | None = None
     sound: bool = False
 
 
-def simulate(args: argparse.Namespace) -> int:
+def simulate(args: argparse.Namespace, progress: Progress) -> Outcome:
     stage = read_stage(args)
     _check_outputs(args)
-    with Progress() as progress:
-        outcome = with_session(stage, lambda session: _record(session, args, progress))
+    return with_session(stage, lambda session: _record(session, args, progress))
+
+
+def tell(outcome: Outcome, draw: bool | None) -> int:
+    """Returns the command's status. With `draw` None, the picture is drawn if the output is a terminal."""
     print(outcome.errors, end="", file=sys.stderr)
-    if outcome.shot and (args.terminal or args.terminal is None and sys.stdout.isatty()):
+    if outcome.shot and (draw or draw is None and sys.stdout.isatty()):
         console = Console(force_terminal=True, color_system="truecolor", no_color=False)
         console.print(render.terminal_view(outcome.shot.picture, console.width), end="")
     for line in outcome.report:
@@ -54,7 +57,7 @@ def _check_outputs(args: argparse.Namespace) -> None:
             raise UserError(f"--{kind} {path}: the folder {path.parent} does not exist")
 
 
-def _record(session: Session, args: argparse.Namespace, progress: Progress) -> _Outcome:
+def _record(session: Session, args: argparse.Namespace, progress: Progress) -> Outcome:
     board, seconds = session.board, args.seconds or 1
     progress.status = lambda: f"{board.now_ns / 1e9:.1f} of {seconds:g} s of board time"
     waveforms: list[Waveform] = []
@@ -74,7 +77,7 @@ def _record(session: Session, args: argparse.Namespace, progress: Progress) -> _
         errors = _run(session, seconds * 1000)
         if not (camera := session.camera):
             if errors:
-                return _Outcome(errors, [])
+                return Outcome(errors, [])
             raise UserError(f"{session.notes()[0]}, so {SAY_WHAT_IS_WIRED}")
         camera.finish()
         shot = camera.best or camera.blank()
@@ -89,7 +92,7 @@ def _record(session: Session, args: argparse.Namespace, progress: Progress) -> _
             film.write(args.gif, board.now_ps, shot)
             report.append(f"wrote {args.gif}")
     report += [f"wrote {args.vcd}, from {each.start_ps / 1e9:g} to {each.end_ps / 1e9:.3f} ms" for each in waveforms]
-    return _Outcome(errors, report, shot, not (errors or violations or board.threads.failed))
+    return Outcome(errors, report, shot, not (errors or violations or board.threads.failed))
 
 
 def _run(session: Session, end_ms: float) -> str:
