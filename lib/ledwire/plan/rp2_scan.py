@@ -1,5 +1,7 @@
 """Plans a bit-plane panel for PIO and DMA. The cycles counted here are those of port/rp2/setup/scan_pio.py."""
 
+import gc
+
 from micropython import const
 
 from ledwire.check import refuse
@@ -100,6 +102,7 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", system_hz: int) -> "tuple[Rp2Sca
     )
     schedule = schedule_scan(options, scan, costs)
 
+    gc.collect()  # what follows outlives the planner: it should fill holes, and not land beyond the garbage
     planes, per_word = list(range(options.depth)), 32 // ranges.colours[1]
     words = [planes[first : first + per_word] for first in range(0, options.depth, per_word)]
     jobs, fills = slice_jobs(ranges.places, words, scan * clocks, 1 if geometry.standard else clocks, spec.levels)

@@ -55,8 +55,9 @@ class Rp2Scan:
         self._frames = [bytearray(self._start.frame_bytes) for _ in range(count)]
         # Two zeros after each list, so that DMA never rests on the first entry of the other.
         self._list_bytes = 8 * plan.scan * sum(map(len, self._start.passes)) + 8
-        self._lists = array("I", bytes(count * self._list_bytes))
-        self._program = array("I", bytes(self._start.program_bytes))
+        # Made from bytes, each would leave a hole of its own size before it.
+        self._lists = array("I", range(count * self._list_bytes // 4))
+        self._program = array("I", range(self._start.program_bytes // 4))
 
     def start(self, commands: "Sequence[ScanCommand]", scale: int) -> None:
         plan, start = self.plan, self._start

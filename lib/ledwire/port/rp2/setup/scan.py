@@ -74,6 +74,7 @@ def write_refresh(
         for each, heads in zip(planes, headers):
             lines = [address(frame) + 4 * plan.scan * plan.clocks * (plane // (32 // field)) for plane in each]
             at = _list_pass(lists, at, address(heads), lines, plan)
+        lists[at] = lists[at + 1] = 0
     firsts = [address(lists) + 4 * size * number for number in range(len(frames))]
     flip = flip_state(firsts, 4 * size, list(map(address, frames)), dma_register(hardware.channels[3], READ))
 
@@ -93,6 +94,7 @@ def write_refresh(
             visit[0], visit[4] = first + 4 * each_row * row, playing + 2 * (row % turns * len(turn) + begin)
             at = _append(program, at, visit)
     at = _append(program, at, chain.drain() + chain.jump(following))
+    _append(program, at, [0] * 4)
     return Refresh(
         program=chain.keep(program),
         halt=address(program) + 4 * at,
