@@ -22,8 +22,9 @@ class Temporary:
     def __enter__(self) -> None:
         self._before = gc.threshold()
         # A heap in PSRAM has room, and is slow to collect. But on rp2, DMA needs the part of it that is on the chip.
-        if sys.platform == "rp2" or gc.mem_free() < 500_000:
-            gc.threshold(4000 if sys.platform == "esp32" else 16_000)
+        free = gc.mem_free()
+        if sys.platform == "rp2" or free < 500_000:
+            gc.threshold(16_000 if free > 175_000 else 6000)  # a Pico W's or an ESP32's is worth more time
 
     def __exit__(self, *_: object) -> None:
         gc.threshold(self._before)
@@ -44,8 +45,9 @@ def unload(package: str) -> None:
     """Let the collector have a package and all that is in it, once nothing else refers to them."""
     modules = sys.modules
     if package in modules:
+        inside = package + "."
         for name in list(modules):
-            if (name + ".").startswith(package + "."):
+            if name == package or name.startswith(inside):
                 del modules[name]
         parent, _, last = package.rpartition(".")
         if hasattr(modules.get(parent), last):

@@ -130,11 +130,11 @@ def _turn(chain: ScanChain, start: "Rp2ScanStart") -> "tuple[list[int], list[int
 
 def _list_pass(lists: array, at: int, headers: int, lines: "list[int]", plan: "Rp2ScanPlan") -> int:
     """Enter a header and a line for each slot of each row. `lines` are those of row 0."""
-    step, end = 2 * len(lines), at + 2 * len(lines) * plan.scan
+    step, end, size = 2 * len(lines), at + 2 * len(lines) * plan.scan, 4 * plan.clocks
     for line in lines:
         for entry in range(at, end, step):
             lists[entry], lists[entry + 1] = headers, line
-            line += 4 * plan.clocks
+            line += size
         at, headers = at + 2, headers + 4
     lists[end - 2] = headers
     return end
