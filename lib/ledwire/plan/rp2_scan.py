@@ -105,7 +105,8 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", system_hz: int) -> "tuple[Rp2Sca
     gc.collect()  # what follows outlives the planner: it should fill holes, and not land beyond the garbage
     planes, per_word = list(range(options.depth)), 32 // ranges.colours[1]
     words = [planes[first : first + per_word] for first in range(0, options.depth, per_word)]
-    jobs, fills = slice_jobs(ranges.places, words, scan * clocks, 1 if geometry.standard else clocks, spec.levels)
+    line_step = 1 if geometry.standard else clocks
+    jobs, fills = slice_jobs(ranges.places, words, scan * clocks, line_step, spec.levels)
     frames, frame_bytes = 1 + options.double_buffer, 4 * len(words) * scan * clocks
     turns, slots = dither_turns(options, schedule.refresh_hz), sum(map(len, schedule.passes))
     # Two blocks for each row of each pass; five to restart, drain, jump and halt; and those that rotate the turns.
@@ -136,7 +137,7 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", system_hz: int) -> "tuple[Rp2Sca
         frames=frames,
         frame_bytes=frame_bytes,
         program_bytes=program_bytes,
-        runs=slice_runs(geometry.runs(geometry.standard), lambda clock, row: row * clocks + clock),
+        runs=slice_runs(geometry.runs(geometry.standard), lambda clock, row: row * clocks + clock, line_step),
         jobs=jobs,
         fills=fills,
         marks=marks,

@@ -94,12 +94,20 @@ def _tables(places: "list[int]", stride: int) -> "list[tuple[int, int, int]]":
     return tables + [(0, 256, places[-2])]  # placed for the last green; the kernel rotates the others
 
 
-def slice_runs(runs: "Iterable[Run]", word_at: "Callable[[int, int], int]") -> array:
-    """From a geometry's runs. `word_at(clock, address)` is the index of that pixel pair's first word."""
-    flat = []
+def slice_runs(runs: "Iterable[Run]", word_at: "Callable[[int, int], int]", line_step: int = 0) -> array:
+    """From a geometry's runs. `word_at(clock, address)` is the index of that pixel pair's first word.
+
+    Given the jobs' `line_step`, a run that goes on where the one before ends is joined to it.
+    """
+    flat: list[int] = []
+    following = None
     for clock, address, count, upper, lower, step in runs:
         word = word_at(clock, address)
         if word > 0xFFFF:
             raise refuse("layout", "function", "a named layout on a panel of this size")
-        flat += [upper, lower, step & 0xFFFF, word, count]
+        if line_step and (upper, lower, step, word) == following:
+            flat[-1] += count
+        else:
+            flat += [upper, lower, step & 0xFFFF, word, count]
+        following = upper + count * step, lower + count * step, step, word + count * line_step
     return array("H", flat + [0] * 5)
