@@ -7,7 +7,8 @@ from ledwire.display.resend import Resend
 from ledwire.display.spwm import SpwmPanel, nearest_code
 from ledwire.memory import Temporary
 from ledwire.port import spwm_port
-from ledwire.records import Chip, Options, SpwmTiming
+from ledwire.records import Chip, Options
+from ledwire.spwm_timing import SpwmTiming
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

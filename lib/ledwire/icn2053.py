@@ -9,8 +9,9 @@ from ledwire.check import choice, integer
 from ledwire.display.resend import Resend
 from ledwire.display.spwm import SpwmPanel
 from ledwire.port import spwm_port
-from ledwire.records import Chip, Options, SpwmTiming
+from ledwire.records import Chip, Options
 from ledwire.registers import checked_table, given_field
+from ledwire.spwm_timing import SpwmTiming
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

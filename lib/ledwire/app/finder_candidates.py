@@ -1,8 +1,10 @@
 """What the finder tries at each step, the likeliest first."""
 
+from micropython import const
+
 from ledwire.catalog import CHIPS
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

@@ -1,6 +1,8 @@
 """Asks at the REPL, and takes answers as people type them."""
 
-TYPE_CHECKING = False
+from micropython import const
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 

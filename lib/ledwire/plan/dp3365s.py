@@ -9,8 +9,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.plan import Spec
     from ledwire.plan.spwm import SpwmPlan
-    from ledwire.records import SpwmTiming
     from ledwire.registers import Registers, Table
+    from ledwire.spwm_timing import SpwmTiming
 
 _SCAN = const(0x02)  # 5:0 rows - 1
 _GROUPS = const(0x03)  # 6:0 groups - 1

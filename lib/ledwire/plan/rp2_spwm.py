@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from ledwire.plan.rp2 import PinRanges
     from ledwire.plan.slicer import Fill, Jobs
     from ledwire.plan.spwm import RowSegment
-    from ledwire.records import SpwmTiming
+    from ledwire.spwm_timing import SpwmTiming
 
 _PAIR_CYCLES = const(64)  # that the kernel takes for two pixels in each sweep
 _SPARE_US = const(400)  # and `show` around it

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from ledwire.plan import Spec
-    from ledwire.records import Segment, SpwmTiming
+    from ledwire.records import Segment
+    from ledwire.spwm_timing import SpwmTiming
 
     RowSegment = tuple[int, int, int]  # ticks, levels of the address lines, and OE: 0, 1 or GREY_CLOCK
 

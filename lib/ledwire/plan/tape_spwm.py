@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from ledwire.plan import Spec
     from ledwire.plan.spwm import SpwmSchedule
     from ledwire.plan.tape import Format, Lanes
-    from ledwire.records import SpwmTiming
+    from ledwire.spwm_timing import SpwmTiming
 
 _FIFO_TICKS = const(256)  # more than DMA can read ahead
 _BLACK_BURSTS = const(4)

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from ledwire.plan import Plan, Spec
     from ledwire.plan.spwm import SpwmPlan
     from ledwire.port.tape import Tape
-    from ledwire.records import Buffer, Marks, ScanCommand, SpwmCommand, SpwmTiming
+    from ledwire.records import Buffer, Marks, ScanCommand, SpwmCommand
+    from ledwire.spwm_timing import SpwmTiming
 
     class PanelPort(Protocol):
         """Making one plans, and refuses what cannot work, but takes no large buffer and moves no pin."""

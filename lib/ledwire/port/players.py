@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from ledwire.plan.wiring import Wiring
     from ledwire.port import ScanPort, SpwmPort
     from ledwire.port.tape import Tape
-    from ledwire.records import Marks, Options, SpwmTiming
+    from ledwire.records import Marks, Options
+    from ledwire.spwm_timing import SpwmTiming
 
 
 def tape_scan_port(spec: "Spec", marks: "Marks") -> "Callable[[], ScanPort]":

@@ -33,7 +33,8 @@ if TYPE_CHECKING:
     from ledwire.plan import Spec
     from ledwire.port.rp2 import Hardware
     from ledwire.port.rp2.setup.spwm import Programs
-    from ledwire.records import Buffer, SpwmCommand, SpwmTiming
+    from ledwire.records import Buffer, SpwmCommand
+    from ledwire.spwm_timing import SpwmTiming
 
 _BLOCK = const(16)
 _UNMEASURED = const(0x3FFFFFFF)

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
     from ledwire.plan import Spec
     from ledwire.port.tape import Tape
-    from ledwire.records import Buffer, SpwmCommand, SpwmTiming
+    from ledwire.records import Buffer, SpwmCommand
+    from ledwire.spwm_timing import SpwmTiming
 
 _UNMEASURED = const(0x3FFFFFFF)
 
