@@ -23,8 +23,9 @@ for case in json.load(sys.stdin):
     geometry = Geometry(plain.replace(**case["options"]))
     clocks, pairs, words = geometry.clocks, geometry.clocks * geometry.scan, case["words"]
     levels = gamma_levels(case["gamma"], case["depth"], case["balance"])
-    jobs, fills = slice_jobs(case["places"], words, pairs, 1 if case["along"] else clocks, levels)
-    runs = slice_runs(geometry.runs(case["along"]), lambda clock, row: row * clocks + clock, 1 if case["along"] else clocks)
+    line_step = 1 if case["along"] else clocks
+    jobs, fills = slice_jobs(case["places"], words, pairs, line_step, levels)
+    runs = slice_runs(geometry.runs(case["along"]), lambda clock, row: row * clocks + clock, line_step)
     fill_tables(jobs, fills, levels, 1024)
     out = bytearray(b"\\xAA" * 4 * pairs * len(words))
     slice_viper(bytes(case["pixels"]), out, runs, jobs[case["form"]])

@@ -9,6 +9,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+_HEAP = gc.mem_free() + gc.mem_alloc()
+
 # Unless it finds them here, the firmware looks for files of these names at every import, for 3 ms each time.
 for _name in ("array", "machine", "os", "time"):
     sys.modules[_name] = __import__(_name)
@@ -26,9 +28,8 @@ class Temporary:
     def __enter__(self) -> None:
         self._before = gc.threshold()
         # A heap in PSRAM has room, and is slow to collect. But on rp2, DMA needs the part of it that is on the chip.
-        free = gc.mem_free()
-        if sys.platform == "rp2" or free < 500_000:
-            gc.threshold(16_000 if free > 175_000 else 4000)  # a Pico W's or an ESP32's is worth more time
+        if sys.platform == "rp2" or _HEAP < 500_000:
+            gc.threshold(16_000 if _HEAP > 215_000 else 4000)  # a Pico W's or an ESP32's is worth more time
 
     def __exit__(self, *_: object) -> None:
         gc.threshold(self._before)
