@@ -23,7 +23,8 @@ class Probed:
     running_ps: int = 0  # when the driver has started
     names: tuple = ()
     samples_per_clock: float = 4.3
-    noise: float = 0  # as a share of the length
+    noise: float = 0  # at the end, as a share of the length
+    noise_before: float = 0
 
     @property
     def clocks(self):
@@ -113,8 +114,11 @@ class Probed:
 
     def samples(self):
         samples = sample(self.trace, list(self.pins.values()), self.rate_hz)
-        noise = np.random.default_rng(0).integers(1 << len(self.pins), size=round(self.noise * len(samples)))
-        return np.append(samples, noise.astype(np.uint16))
+        before, after = (
+            np.random.default_rng(0).integers(1 << len(self.pins), size=round(share * len(samples)), dtype=np.uint16)
+            for share in (self.noise_before, self.noise)
+        )
+        return np.concatenate([before, samples, after])
 
     def capture(self):
         samples, step = self.samples(), 1e12 / self.rate_hz

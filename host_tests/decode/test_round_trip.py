@@ -1,5 +1,7 @@
 """A capture of the real driver must give back its config, for every chip that a config can name."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from decode.probing import Probed, drive, scene, sent_registers, written
@@ -143,6 +145,20 @@ def test_the_registers_tell_which_clock_takes_a_bit():
     finding = drive(config, picture=np.zeros((32, 32, 3), np.uint8))[0].skewed(-1).with_idle_clocks(2).decode()
     assert_found(finding, config)
     assert finding.facts["registers"] == "1=7FFF  2=0040"
+
+
+def test_long_noise_before_the_power_up_and_at_the_end():
+    config = PANEL | {"chip": "fm6127", "height": 8}
+    finding = replace(drive(config)[0].unnamed().undersampled(), noise_before=0.1, noise=0.6).decode()
+    assert_found(finding, config)
+    assert finding.facts["registers"] == "1=FFCE  2=E062  3=5F00" and finding.report().count("like noise") == 2
+
+
+def test_a_glitch_does_not_make_a_spare_line_a_data_line():
+    probed = drive(PANEL)[0].unnamed(1)
+    times, levels, _ = probed.trace
+    glitched = levels ^ probed.mask("e") * (np.arange(len(levels)) // 9 == 500).astype(np.uint64)
+    assert probed.with_changes(times, glitched).decode().facts["channels"] == probed.decode().facts["channels"]
 
 
 def test_greys_come_back_as_light():

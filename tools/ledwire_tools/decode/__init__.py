@@ -4,6 +4,7 @@ from ledwire_tools.decode import clocked, names, panel, strips, two_wire, unknow
 from ledwire_tools.decode.capture import Capture
 from ledwire_tools.decode.finding import Finding, hertz
 from ledwire_tools.decode.formats import read_capture
+from ledwire_tools.decode.noise import without_noise
 from ledwire_tools.errors import UserError
 
 __all__ = ["Capture", "Finding", "decode", "read_capture"]
@@ -15,7 +16,7 @@ def decode(capture: Capture, channels: str = "") -> Finding:
     sampled = f" at {hertz(capture.rate_hz)}" if capture.rate_hz else ""
     lasts = f"{capture.end_ps / 1e9:.4g} ms" if capture.end_ps < 1e12 else f"{capture.end_ps / 1e12:.4g} s"
     summary = f"{lasts}{sampled}; channels: {len(capture.names)}"
-    capture = capture.without_noise()
+    capture = without_noise(capture)
     if not capture.active:
         raise UserError("no channel ever changes: check the probes and their ground, and that the controller runs")
     finding = two_wire.read(capture, named) if "lat" not in named else None

@@ -15,7 +15,6 @@ MOST_CHANNELS = 32
 MOST_CHANGES = 20_000_000  # what follows them is left unread, which bounds the memory
 Bits = NDArray[np.uint32]  # bit n is channel n
 Counts = NDArray[np.int64]
-_NOISE_BLOCKS = 256
 _PIECE = 1 << 16
 
 
@@ -103,23 +102,6 @@ class Capture:
 
     def first(self, changes: int) -> "Capture":
         return self.between(0, int(self.times[:changes][-1]))
-
-    def without_noise(self) -> "Capture":
-        """Probes come off and supplies fail. Leave out an end in which a steady line is far busier than ever before."""
-        if len(self.times) < 3:
-            return self
-        bounds = np.linspace(self.times[1], self.times[-1] + 1, _NOISE_BLOCKS + 1).astype(np.int64)
-        noisy = np.zeros(_NOISE_BLOCKS, bool)
-        for channel in self.active:
-            counts = np.diff(np.searchsorted(self.edges(channel), bounds))
-            usual = counts[: _NOISE_BLOCKS * 3 // 4]
-            if share(usual > 0) > 0.25:
-                noisy |= counts > 4 * usual.max() + 4
-        if not noisy[-2:].any():
-            return self
-        end = int(bounds[noisy.argmax() - 1])
-        note = f"The last {(self.end_ps - end) / 1e9:.3g} ms look like noise and were left out."
-        return replace(self.between(0, end), left_out=[*self.left_out, note])
 
 
 class Collector:

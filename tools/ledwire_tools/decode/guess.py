@@ -85,7 +85,10 @@ def output_enable(capture: Capture, roles: Roles, shifts: Shifts) -> Roles:
 
 def data_lines(capture: Capture, roles: Roles) -> Roles:
     """What is left, in the connector's order. A colour that the picture lacks leaves its line silent."""
-    busy = sorted(free_channels(capture, roles))
+    free, counts = free_channels(capture, roles), capture.edge_counts
+    busy = sorted(
+        channel for channel in free[: len(DATA)] if counts[channel] > min(8, counts[free[0]] / 100)
+    )  # no glitch
     unused = [channel for channel in range(len(capture.names)) if channel not in roles.values()]
     sixes = [unused[start : start + len(DATA)] for start in range(len(unused) - len(DATA) + 1)]
     fitting = sorted((six for six in sixes if set(busy) <= set(six)), key=lambda six: six[-1] - six[0])

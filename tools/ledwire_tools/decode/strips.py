@@ -65,7 +65,8 @@ def _wire(capture: Capture, channel: int) -> _Wire | None:
     firsts, size, whole = _frames(pulses, capture.end_ps if len(starts) < _MOST_BITS else 0)
     bits = firsts[:, None] + np.arange(size)
     highs, periods = (ends - starts)[bits], np.diff(starts[bits])
-    if size < _FEWEST_BITS or share(((periods > 700 * NS) & (periods < 3500 * NS)).ravel()) < 0.9:
+    in_time = (periods > 700 * NS) & (periods < 3500 * NS)
+    if size < _FEWEST_BITS or share(in_time.ravel()) < 0.9 or bits.size < len(starts) / 20:
         return None
     ones = highs > _threshold(highs, float(np.median(periods)), capture.step_ps)
     means = [each[ones[:, :-1] == bit] for bit in (0, 1) for each in (highs[:, :-1], periods - highs[:, :-1])]

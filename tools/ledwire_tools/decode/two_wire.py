@@ -43,7 +43,9 @@ def read(capture: Capture, named: Roles) -> Finding | None:
     if not chips:
         return None
     transfers = next(iter(chips.values()))
-    commands = {transfer[0] >> 6: transfer[0] for transfer in transfers if len(transfer) == 1}
+    # What follows the last frame may be noise, which now and then looks like a command.
+    last = max(number for number, transfer in enumerate(transfers) if _frames([transfer]))
+    commands = {transfer[0] >> 6: transfer[0] for transfer in transfers[:last] if len(transfer) == 1}
     settings: dict[str, object] = {"rows": len(_frames(transfers)[-1]) // _SEGMENTS}
     if _CURRENT in commands:
         settings["current_ma"] = 0.75 * (9 + (commands[_CURRENT] & 31))
@@ -64,7 +66,9 @@ def read(capture: Capture, named: Roles) -> Finding | None:
     if commands.keys() < {_CURRENT, _DATA, _DISPLAY}:
         finding.doubts.append("Some settings did not come by. Start the capture before the controller is powered.")
     frames = [_frames(each) for each in chips.values()]
-    last = [next((frame for frame in reversed(each) if any(frame)), each[-1]) for each in frames]
-    greys = [np.frombuffer(frame.ljust(max(map(len, last)), b"\0"), np.uint8).reshape(-1, _SEGMENTS) for frame in last]
+    shown = [next((frame for frame in reversed(each) if any(frame)), each[-1]) for each in frames]
+    greys = [
+        np.frombuffer(frame.ljust(max(map(len, shown)), b"\0"), np.uint8).reshape(-1, _SEGMENTS) for frame in shown
+    ]
     finding.picture = np.repeat(np.hstack(greys)[..., None] / 255, 3, axis=2)
     return finding
