@@ -63,6 +63,14 @@ def test_an_unknown_row_length_is_not_taken_for_a_known_family():
     assert "chip" not in finding.config and "513 pulses" in finding.report() and "  LE 8   40F7" in finding.listing
 
 
+@pytest.mark.parametrize(("strays", "chip"), [(1, "icn2053"), (2, None)])
+def test_one_misread_width_is_forgiven(strays, chip):
+    wave = GreyClockWave().configure().configure()
+    for _ in range(strays):
+        wave.register(7, 0x40F7)
+    assert from_wave(wave.upload(IMAGE).vsync().cycle(9)).decode().config.get("chip") == chip
+
+
 def test_a_frame_is_pieced_together_from_its_two_ends():
     wave = GreyClockWave().configure().upload(IMAGE).vsync().cycle(9).upload(IMAGE, lines=3)
     probed = from_wave(wave)

@@ -86,7 +86,7 @@ def _has_double_edge_data(capture: Capture, channels: list[int], clk: int, perio
 class Shifts:
     """For each LE pulse: `widths` in clocks, `since` the pulse before in clocks, its `starts` and end `times`.
 
-    If the data changes in the very samples of the clock's edges and nothing shows which came first, `in_doubt` is set,
+    If the data changes in the very samples of the clock's edges and little shows which came first, `in_doubt` is set,
     and `other_way` gives the less likely reading.
     """
 
@@ -103,7 +103,7 @@ class Shifts:
 
         data = capture.edges(*channels, most=_ENOUGH)
         told = [_comes_first(edges, clocks, capture.step_ps) for edges in (data, *latches)]
-        self.in_doubt = told[0] is None and share(_coincide(data, clocks)) > 0.3
+        self.in_doubt = share(_coincide(data, clocks)) > (0.3 if told[0] is None else 0.9)
         # A controller moves all its lines alike, so one that tells nothing goes by the others.
         usual = next((each for each in told if each is not None), None)
         if usual is None:

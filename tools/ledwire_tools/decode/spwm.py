@@ -111,11 +111,17 @@ def _families(shifts: Shifts, row_pulses: int | None) -> list[Family]:
     # A width that comes once in a long capture is a misread data latch, unless PRE_ACT announced it.
     announced = shifts.widths[1:][shifts.widths[:-1] == PRE_ACT]
     used = {*widths[counts > 1 + counts.sum() / 2000].tolist(), *announced.tolist()} - _COMMON.keys()
+
+    def explains(family: Family) -> bool:
+        """A lost clock may spoil one register's width among many."""
+        strays = np.isin(shifts.widths, list(used - family.commands.keys())).sum()
+        return bool(strays <= (len(announced) >= 10))
+
     keyed = any(word[0] in fm6373.OPENING_KEYS + fm6373.CLOSING_KEYS for _, word in _words(shifts, _WORD))
     fitting = [
         family
         for family in ([FM6373] if keyed else [DP3365S, FM6373, ICN2053, FM6363, SM16380SC])
-        if used <= family.commands.keys() and (row_pulses is None or row_pulses in (family.row_pulses or (0,)))
+        if explains(family) and (row_pulses is None or row_pulses in (family.row_pulses or (0,)))
     ]
     if DP3365S in fitting and any(_dp3365s_writes(shifts)):
         return [DP3365S]
