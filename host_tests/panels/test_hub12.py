@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from ledwire_tools.sim.wiring import board_file
-from support.ports import RP2040, Port, desk, every_port, noise
+from support.ports import PORTS, RP2040, Port, desk, every_port, noise
 
 QUICK = {"depth": 3, "gamma": 1}
 
@@ -83,6 +83,16 @@ def test_a_soft_reset_leaves_a_hub12_dark():
         d.panel = None
         d.board.run_ms(5)
         d.assert_dark()
+
+
+@pytest.mark.parametrize("port", [RP2040, PORTS["esp32"]], ids=["rp2040", "esp32"])
+def test_a_hub12_sleeps_dark_and_wakes(port):
+    with desk(port, "hub12", 8, 16, **QUICK) as d:
+        assert_shows_channels(d, (1, 0, 0))
+        d.panel.sleep()
+        d.assert_dark()
+        d.panel.wake()
+        assert_shows_channels(d, (1, 0, 0))
 
 
 @pytest.mark.parametrize(
