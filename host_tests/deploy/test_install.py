@@ -161,6 +161,8 @@ def test_an_interstate_75_may_have_an_rp2350(tmp_path, monkeypatch):
         assert main(["install", *PANEL_ARGS]) == 0
         assert wire.board.expose(5).any()
     assert build.library("armv7emsp", "rp2").items() <= files_in(tmp_path).items()
+    boards = {path.stem for path in (tmp_path / "lib/ledwire/boards").iterdir()}
+    assert "interstate75_w" in boards and "trinity" not in boards
 
 
 def test_a_full_file_system_and_a_copy_in_the_root_are_named(plug, tmp_path, capsys):

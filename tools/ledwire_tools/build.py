@@ -1,5 +1,6 @@
 """Compiles the library for a board's CPU."""
 
+import re
 import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -28,7 +29,7 @@ def library(arch: str, port: str | None = None) -> dict[str, bytes]:
     if arch not in PORTS:
         raise UserError(f"ledwire has no build for the CPU {arch}; it has {', '.join(PORTS)}")
     texts, ports = sources(), (None, *([port] if port else PORTS[arch]))
-    wanted = [name for name in texts if port_of(name) in ports and runs_on(name, arch)]
+    wanted = [name for name in texts if (port_of(name) or _board_port(texts[name])) in ports and runs_on(name, arch)]
     with ThreadPoolExecutor() as pool:
         # A traceback shows the name, and the board keeps it in RAM: so it goes without the folder that all share.
         compiled = pool.map(lambda name: compile_mpy(texts[name], name.removeprefix("ledwire/"), arch), wanted)
@@ -51,6 +52,12 @@ def port_of(name: str) -> str | None:
     if name.startswith(("ledwire/port/rp2/", "ledwire/plan/rp2")):
         return "rp2"
     return "esp32" if name.startswith("ledwire/port/esp32/") else None
+
+
+def _board_port(source: str) -> str | None:
+    """If this is a board's file. Those of other ports would only fill the file system."""
+    found = re.search(r'^MCU = "(rp2|esp32)', source, re.MULTILINE)
+    return found[1] if found else None
 
 
 def file_of(module: str) -> str:

@@ -9,7 +9,20 @@ import importlib
 
 from ledwire_tools.errors import UserError
 
-_GROUPS = ("panels", "dim", "mappings", "spwm", "strips", "c8620", "esp32", "gpio", "draw", "simulator", "decode")
+_GROUPS = (
+    "panels",
+    "dim",
+    "mappings",
+    "spwm",
+    "strips",
+    "c8620",
+    "esp32",
+    "gpio",
+    "draw",
+    "simulator",
+    "decode",
+    "finder",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
