@@ -215,7 +215,7 @@ def test_chip_names(machine, model):
 
 
 @pytest.mark.parametrize(
-    ("port", "chip", "options"), [(ESP32, "dp3246b", {"refresh_hz": 1900}), (S3, "dp3365s", {"depth": 11})]
+    ("port", "chip", "options"), [(ESP32, "dp3246b", {"refresh_hz": 1900}), (S3, "dp3365s", {"depth": 12})]
 )
 def test_the_self_test_reports_what_the_pins_do(port, chip, options, capsys):
     with desk(port, chip, 16, 4, tolerated=["uneven-clock"], **options) as d:
