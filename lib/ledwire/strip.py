@@ -1,5 +1,6 @@
 """Single-wire strips: the 18 mA chip that is called rz18 here, WS2811, WS2812B, WS2815 and SK6812 RGBW."""
 
+import gc
 from array import array
 
 import micropython
@@ -11,6 +12,7 @@ from ledwire.display.colour import colour_bytes, hsv_colour, pixel_index, slice_
 from ledwire.display.dimmed import Dimmed, refuse_unknown
 from ledwire.display.fold import Fold
 from ledwire.kernel.strip import encode_pixels, repeat_pixel
+from ledwire.memory import Temporary
 from ledwire.port import pin_number
 from ledwire.port.pulses import own_timing
 from ledwire.port.strip import blank_strip, close_strip, strip_port
@@ -89,9 +91,11 @@ class Strip(Dimmed):
         shares = _wire_shares(white_balance, places)
         self._job = array("i", [count * step, step, 256 if len(shares) > 1 else 0] + places)
         self._budget = _wire_budget(max_ma, chip_ma if led_ma is None else led_ma, count)
-        self._set_curve(gamma, brightness, shares, flag("dither", dither))
         choice("backend", backend, ("auto", "dma", "bitstream"))
-        self._port = strip_port(pins, windows, reset_us, count * step // len(pins), backend)
+        with Temporary():
+            self._set_curve(gamma, brightness, shares, flag("dither", dither))
+            self._port = strip_port(pins, windows, reset_us, count * step // len(pins), backend)
+        gc.collect()
         self._begin(pins)
 
     def _start(self) -> None:

@@ -29,10 +29,10 @@ _FIFO_SAMPLES = const(128)
 _FIRST_END = const(168)  # the last two descriptors that a block has room for
 _MARKED_FOR_DMA = 0xC0000000
 _TRIAL_US = const(3000)
-# In blocks of ESP-IDF's. Nothing tells whether Wi-Fi has started, so a guest that takes more than a few assumes not.
-_FEW_BLOCKS = const(6)
-_RUNNING_WIFI_BLOCKS = const(10)
-_STARTING_WIFI_BLOCKS = const(32)
+# What a guest leaves to ESP-IDF, in blocks.
+_RADIO_BLOCKS = const(20)  # for Wi-Fi to start
+_TRAFFIC_BLOCKS = const(10)  # for its connections
+_TRAFFIC_BLOCKS_PARALLEL = const(4)  # RMT would be several times as slow
 
 
 class Esp32Strip:
@@ -92,8 +92,7 @@ class Esp32Strip:
         try:
             if descriptors <= _FIRST_END:
                 lease.allocate(blocks)
-                spare = _RUNNING_WIFI_BLOCKS if lease.from_firmware <= _FEW_BLOCKS else _STARTING_WIFI_BLOCKS
-                if not self._guest or firmware_blocks() - lease.from_firmware >= spare:
+                if not self._guest or lease.from_firmware <= self._spare_blocks():
                     return
         except MemoryError:
             pass
@@ -102,6 +101,12 @@ class Esp32Strip:
             "backend='dma' needs %d bytes of internal RAM for this length, and %d are free; more strips cost no more"
             % (blocks * BLOCK_COST, lease.free_bytes())
         )
+
+    def _spare_blocks(self) -> int:
+        """Nothing tells whether Wi-Fi has started. But with too little for a start, it has or it never will."""
+        free = firmware_blocks()
+        traffic = _TRAFFIC_BLOCKS if len(self._data) == 1 else _TRAFFIC_BLOCKS_PARALLEL
+        return free - traffic - (_RADIO_BLOCKS if free > _RADIO_BLOCKS else 0)
 
     def _zeros_for(self, us: int) -> int:
         return (1000 * us // self._sample_ns + 2) & ~1
