@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
 
     if unknown := [group for group in args.groups if group not in _GROUPS]:
         raise UserError(f"no group {unknown[0]!r}; the groups are {', '.join(_GROUPS)}")
-    if not args.groups or set(args.groups) - {"esp32", "simulator", "decode"}:
+    if not args.groups or set(args.groups) - {"esp32", "esp32_strips", "simulator", "decode"}:
         download_firmware()
     missed = 0
     for group in args.groups or _GROUPS:

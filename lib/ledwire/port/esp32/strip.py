@@ -9,6 +9,7 @@ from array import array
 from struct import pack_into
 from time import sleep_us, ticks_diff, ticks_us
 
+from esp32 import idf_heap_info  # type: ignore[import-not-found]
 from machine import Pin, freq, mem32
 from micropython import const
 
@@ -16,7 +17,6 @@ from ledwire.check import refuse
 from ledwire.kernel.strip_words_viper import draw_strip, open_bits, weave_bits
 from ledwire.port.esp32 import BLOCK_COST, PLL_NEEDS_HZ
 from ledwire.port.esp32.lease import Lease, guests
-from ledwire.port.esp32.ram import firmware_blocks
 from ledwire.port.pulses import plan_words
 
 TYPE_CHECKING = const(False)
@@ -29,10 +29,11 @@ _FIFO_SAMPLES = const(128)
 _FIRST_END = const(168)  # the last two descriptors that a block has room for
 _MARKED_FOR_DMA = 0xC0000000
 _TRIAL_US = const(3000)
-# What a guest leaves to ESP-IDF, in blocks.
-_RADIO_BLOCKS = const(20)  # for Wi-Fi to start
-_TRAFFIC_BLOCKS = const(10)  # for its connections
-_TRAFFIC_BLOCKS_PARALLEL = const(4)  # RMT would be several times as slow
+_INTERNAL_RAM = const(8)  # ESP-IDF's MALLOC_CAP_DMA
+# What a guest leaves of that.
+_RADIO_BYTES = const(43_000)  # for Wi-Fi to start
+_TRAFFIC_BYTES = const(24_000)  # for its connections
+_TRAFFIC_BYTES_PARALLEL = const(12_000)  # where RMT would be several times as slow
 
 
 class Esp32Strip:
@@ -92,7 +93,7 @@ class Esp32Strip:
         try:
             if descriptors <= _FIRST_END:
                 lease.allocate(blocks)
-                if not self._guest or lease.from_firmware <= self._spare_blocks():
+                if not self._guest or lease.from_firmware * BLOCK_COST <= self._spare_bytes():
                     return
         except MemoryError:
             pass
@@ -102,11 +103,11 @@ class Esp32Strip:
             % (blocks * BLOCK_COST, lease.free_bytes())
         )
 
-    def _spare_blocks(self) -> int:
-        """Nothing tells whether Wi-Fi has started. But with too little for a start, it has or it never will."""
-        free = firmware_blocks()
-        traffic = _TRAFFIC_BLOCKS if len(self._data) == 1 else _TRAFFIC_BLOCKS_PARALLEL
-        return free - traffic - (_RADIO_BLOCKS if free > _RADIO_BLOCKS else 0)
+    def _spare_bytes(self) -> int:
+        """Nothing tells whether Wi-Fi has started. But with too little left for that, it has, or is not to."""
+        free = sum(area[1] for area in idf_heap_info(_INTERNAL_RAM))
+        spare = free - (_TRAFFIC_BYTES if len(self._data) == 1 else _TRAFFIC_BYTES_PARALLEL)
+        return spare - _RADIO_BYTES if free > _RADIO_BYTES + _TRAFFIC_BYTES_PARALLEL else spare
 
     def _zeros_for(self, us: int) -> int:
         return (1000 * us // self._sample_ns + 2) & ~1
@@ -179,12 +180,15 @@ class Esp32Strip:
         self._play()
 
     def _weave(self) -> None:
-        first = 0
-        for number in range(len(self._blocks)):
-            self._await(self._first_block + number)
-            end = min(first + self._block_bytes, self._size)
-            weave_bits(self._blocks[number], self.wire, first, end, self._job)
-            first = end
+        each, size = self._block_bytes, self._size
+        first, number, done = 0, self._first_block, -1
+        for block in self._blocks:
+            if done < number:
+                self._await(number)
+                done = self._done() if self._playing else _FIRST_END
+            weave_bits(block, self.wire, first, min(first + each, size), self._job)
+            first += each
+            number += 1
 
     def _draw(self) -> None:
         for number in range(len(self._blocks)):
