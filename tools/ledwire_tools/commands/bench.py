@@ -17,6 +17,7 @@ _GROUPS = (
     "strips",
     "c8620",
     "esp32",
+    "esp32_strips",
     "gpio",
     "draw",
     "simulator",
