@@ -101,7 +101,7 @@ def find(pins: "Any" = None, size: "Any" = None, **known: "Any") -> None:
 
 
 def card() -> None:
-    with Temporary():
+    with Temporary("ledwire.app.card"):
         from ledwire.app.card import show_card
 
     show_card(_display())
