@@ -106,6 +106,7 @@ class Lease:
     def release(self) -> None:
         if self._i2s:
             self._i2s.deinit()
-        self._i2s, self.blocks = None, []
+        self._i2s = None
+        self.blocks.clear()  # any stale word that points to this list would keep them all from the collector
         if self in _leases:
             _leases.remove(self)

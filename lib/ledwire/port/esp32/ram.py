@@ -21,12 +21,13 @@ BLOCK_BYTES = const(2048)  # of an I2S object, and so of a tape
 _DMA_CAPABLE = const(8)
 _DEFAULT_CAPABLE = const(0x1000)
 _LEAST_BLOCKS = const(2)  # of an I2S object
-_DRIVER_BLOCKS = const(2)  # for the I2S driver itself
+_DRIVER_BLOCKS = const(1)  # for the I2S driver itself
 _WIFI_BYTES = const(73_000)  # the radio's driver, and 30 kB for its connections
 _SPARE_BLOCKS = const(5)  # what an ESP32 has beyond that, once Python's heap has grown
+_HELPFUL_BLOCKS = const(10)  # with so many fewer, Wi-Fi still starts
 _ROOMY_BYTES = const(32_000)  # left in Python's heap, while ESP-IDF has blocks to spare
-_LEAST_BYTES = const(4000)  # left there in any case
-_PIECE_BYTES = const(1500)  # of those, in one piece
+_LEAST_BYTES = const(2500)  # left there in any case
+_PIECE_BYTES = const(1500)  # and beside them, in one piece
 _UNGROWN_BYTES = const(80_000)  # more than the first area, and less than twice that
 
 
@@ -43,39 +44,44 @@ def heap_room() -> int:
 def share_out(count: int, reachable: "Callable[[int], bool]") -> "list[bytearray]":
     """Those of `count` blocks that Python's heap gives. The firmware has the rest, or this raises MemoryError."""
     blocks: list[bytearray] = []
-    if reachable(addressof(bytearray(4))):  # or else the heap lies in PSRAM
-        _take(blocks, count, reachable)
-        gc.collect()  # it hands empty areas back to ESP-IDF
+    gc.collect()
+    for _ in range(2 * reachable(addressof(bytearray(4)))):  # not at all, if the heap lies in PSRAM
+        try:
+            _take(blocks, count, reachable, bytearray(_PIECE_BYTES))
+        except MemoryError:
+            pass
+        gc.collect()  # it hands empty areas back to ESP-IDF. One that stays gets a second round
+        if count - len(blocks) <= firmware_blocks():
+            return blocks
     if count - len(blocks) > firmware_blocks():
         blocks.clear()
         raise MemoryError
     return blocks
 
 
-def _take(blocks: "list[bytearray]", count: int, reachable: "Callable[[int], bool]") -> None:
-    """Free bytes may lie in small pieces, so the only way to count blocks is to take them."""
-    gc.collect()
+def _take(blocks: "list[bytearray]", count: int, reachable: "Callable[[int], bool]", piece: bytearray) -> None:
+    """Free bytes may lie in small pieces, so the only way to count blocks is to take them.
+
+    `piece` is held meanwhile: without one, the next import would make the heap grow.
+    """
     room, outside = heap_room(), _outside_bytes()
     may_grow = gc.mem_alloc() + room < _UNGROWN_BYTES
-    try:
-        piece = bytearray(_PIECE_BYTES)
-        while len(blocks) < count - _LEAST_BLOCKS:
-            spare = min(firmware_blocks(), max(_SPARE_BLOCKS, (outside - _WIFI_BYTES) // BLOCK_COST))
-            needed = count - len(blocks) > spare
-            left = room - BLOCK_COST * (len(blocks) + 1)
-            if left < _ROOMY_BYTES and not (needed and (may_grow or left >= _LEAST_BYTES)):
-                break
-            gc.collect()  # or garbage leaves gaps between the blocks
-            blocks.append(bytearray(BLOCK_BYTES))
-            grown = outside - _outside_bytes()
-            if grown > 4 * BLOCK_BYTES and not may_grow or not reachable(addressof(blocks[-1])):
-                blocks.pop()
-                break
-            if grown > 4 * BLOCK_BYTES:
-                may_grow, room, outside = False, room + grown * 15 // 16, outside - grown
-    except MemoryError:
-        return
-    del piece  # without one, the next import would make the heap grow
+    while len(blocks) < count - _LEAST_BLOCKS:
+        room -= BLOCK_COST
+        missing, most = count - len(blocks), firmware_blocks()
+        beyond_spare = missing - min(most, max(_SPARE_BLOCKS, (outside - _WIFI_BYTES) // BLOCK_COST))
+        helps_wifi = 0 < beyond_spare <= room // BLOCK_COST + _HELPFUL_BLOCKS
+        needed = may_grow and beyond_spare > 0 or room >= _LEAST_BYTES and (missing > most or helps_wifi)
+        if room < _ROOMY_BYTES and not needed:
+            return
+        gc.collect()  # or garbage leaves gaps between the blocks
+        blocks.append(bytearray(BLOCK_BYTES))
+        grown = outside - _outside_bytes()
+        if grown > 4 * BLOCK_BYTES and not may_grow or not reachable(addressof(blocks[-1])):
+            blocks.pop()
+            return
+        if grown > 4 * BLOCK_BYTES:
+            may_grow, room, outside = False, room + grown * 15 // 16, outside - grown
 
 
 def _outside_bytes() -> int:
