@@ -3,7 +3,7 @@
 from micropython import const
 
 from ledwire.check import choice, flag, integer, number, refuse, resistor
-from ledwire.display.resend import Resend
+from ledwire.display.resend import Resend, resent
 from ledwire.display.spwm import SpwmPanel, nearest_code
 from ledwire.memory import Temporary
 from ledwire.port import spwm_port
@@ -12,7 +12,7 @@ from ledwire.spwm_timing import SpwmTiming
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
     from typing import Any
 
     from ledwire.plan import Spec
@@ -150,7 +150,7 @@ class DP3365S(SpwmPanel):
         )  # fmt: skip
         super().__init__(options, unknown, registers)
 
-    def _plan(self, spec: "Spec") -> Resend:
+    def _plan(self, spec: "Spec") -> "Resend | Callable[[], Resend]":
         timing, settings, registers, mode, no_resistor = spec.options.own
         with Temporary("ledwire.registers"):
             from ledwire.plan.dp3365s import chained, checked_timing, choose_source, pwm_mode, tables, timing_fields
@@ -165,7 +165,7 @@ class DP3365S(SpwmPanel):
             for field in timing_fields(port.plan, self._table, given, mode):
                 self._put(*field)
         self.frame_hz = port.plan.frame_hz
-        return Resend(port)
+        return resent(port)
 
     def _settle(self, settings: "Sequence[tuple[str, object]]", given: "Table") -> None:
         """The table's own gain gives way where it is known to be too high. The user's is refused."""

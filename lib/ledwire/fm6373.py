@@ -6,7 +6,7 @@ No datasheet was found. Commands and tables are those that light such panels for
 from micropython import const
 
 from ledwire.check import choice, flag
-from ledwire.display.resend import Resend
+from ledwire.display.resend import Resend, resent
 from ledwire.display.spwm import SpwmPanel
 from ledwire.memory import Temporary
 from ledwire.port import spwm_port
@@ -15,6 +15,8 @@ from ledwire.spwm_timing import SpwmTiming
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from ledwire.plan import Spec
     from ledwire.records import Balance, Layout, Pins, Segment, SpwmCommand, Tiles
     from ledwire.registers import Registers
@@ -78,7 +80,7 @@ class FM6373(SpwmPanel):
         )  # fmt: skip
         super().__init__(options, unknown, registers)
 
-    def _plan(self, spec: "Spec") -> Resend:
+    def _plan(self, spec: "Spec") -> "Resend | Callable[[], Resend]":
         """Every frame writes a register between the key words: each in turn with `heal`, else the scan."""
         timing, registers, gain, early = spec.options.own
         scan, self._clocks = spec.geometry.scan, spec.geometry.clocks
@@ -94,7 +96,7 @@ class FM6373(SpwmPanel):
         )
         port = spwm_port(spec, timing)
         self.frame_hz = port.plan.frame_hz
-        return Resend(port)
+        return resent(port)
 
     def _fill_table(self, registers: "Registers | None", scan: int) -> None:
         with Temporary("ledwire.registers"):

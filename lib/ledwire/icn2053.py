@@ -6,7 +6,7 @@ The FM6363's programming guide gives the commands and fields. The tables are tho
 from micropython import const
 
 from ledwire.check import choice, integer
-from ledwire.display.resend import Resend
+from ledwire.display.resend import Resend, resent
 from ledwire.display.spwm import SpwmPanel
 from ledwire.port import spwm_port
 from ledwire.records import Chip, Options
@@ -15,6 +15,8 @@ from ledwire.spwm_timing import SpwmTiming
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from ledwire.plan import Spec
     from ledwire.records import Balance, Layout, Pins, Segment, SpwmCommand, Tiles
     from ledwire.registers import Registers
@@ -85,7 +87,7 @@ class ICN2053(SpwmPanel):
         super().__init__(options, unknown, registers)
         del self._given, self._timing
 
-    def _plan(self, spec: "Spec") -> Resend:
+    def _plan(self, spec: "Spec") -> "Resend | Callable[[], Resend]":
         """GCLK rests from the end of a frame until every register has been written again."""
         shift, most = self._SCAN_FIELD
         scan = integer("scan", spec.geometry.scan, 1, most + 1)
@@ -96,7 +98,7 @@ class ICN2053(SpwmPanel):
         quiet = sum(ticks for ticks, _, _ in self._timing.vsync + room) - 16  # it runs again before the upload
         port = spwm_port(spec, self._timing.replace(room=room, quiet_ticks=quiet))
         self.frame_hz = port.plan.frame_hz
-        return Resend(port)
+        return resent(port)
 
     def _command(self, register: int) -> "SpwmCommand":
         """The whole table goes out as one."""

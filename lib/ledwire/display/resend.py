@@ -6,8 +6,15 @@ from ledwire.kernel.checksum_viper import checksum
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from ledwire.port import SpwmPort
+    from ledwire.port.players import Planned
     from ledwire.records import Buffer
+
+
+def resent(port: "SpwmPort | Planned") -> "Resend | Callable[[], Resend]":
+    return (lambda: Resend(port())) if callable(port) else Resend(port)
 
 
 class Resend:
@@ -39,3 +46,4 @@ class Resend:
     def close(self) -> None:
         self._shown = None
         self.port.close()
+        self.plan = self.port.plan

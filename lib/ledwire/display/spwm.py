@@ -1,5 +1,7 @@
 """What all S-PWM panels share: a table of registers by colour, and a current gain in one of them."""
 
+import gc
+
 from micropython import const
 
 from ledwire.check import number
@@ -12,6 +14,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ledwire.display.resend import Resend
+    from ledwire.port import PanelPort
     from ledwire.records import Options, SpwmCommand
     from ledwire.registers import Table
 
@@ -41,6 +44,12 @@ class SpwmPanel(Panel):
         """
         self._dims = options.max_ma is None and not (isinstance(registers, dict) and self._GAIN in registers)
         super().__init__(options, unknown)
+
+    def _allocate(self, port: "PanelPort") -> "bytearray | None":
+        # Made while the planner filled the heap, the table lies strewn where the buffers should go.
+        gc.collect()
+        self._table = {register: tuple(list(values)) for register, values in self._table.items()}
+        return super()._allocate(port)
 
     def _put(self, register: int, mask: int, bits: int) -> None:
         self._table[register] = tuple(value & ~mask | bits for value in self._table.get(register, (0, 0, 0)))

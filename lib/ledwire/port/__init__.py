@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
     from ledwire.plan import Plan, Spec
     from ledwire.plan.spwm import SpwmPlan
+    from ledwire.port.players import Planned
     from ledwire.port.tape import Tape
     from ledwire.records import Buffer, Marks, ScanCommand, SpwmCommand
     from ledwire.spwm_timing import SpwmTiming
@@ -94,7 +95,7 @@ def scan_port(spec: "Spec", marks: "Marks") -> "PlannedScan":
     return tape_scan_port(spec, marks)
 
 
-def spwm_port(spec: "Spec", timing: "SpwmTiming") -> "SpwmPort":
+def spwm_port(spec: "Spec", timing: "SpwmTiming") -> "SpwmPort | Planned":
     if sys.platform == "rp2" and spec.options.backend == "dma":
         from ledwire.port.rp2.spwm import Rp2Spwm
 

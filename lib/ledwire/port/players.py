@@ -22,39 +22,61 @@ if TYPE_CHECKING:
     from ledwire.spwm_timing import SpwmTiming
 
 
-def tape_scan_port(spec: "Spec", marks: "Marks") -> "Callable[[], ScanPort]":
-    player = _player(spec.options, spec.wiring)
-    from ledwire.plan.tape_scan import plan_tape_scan
+class Planned:
+    """Called once the planner has gone, it makes the port.
 
-    planned: Any = list(plan_tape_scan(spec, marks, player))
-    levels, dark = spec.levels, spec.wiring.dark
+    So what lasts, code and data, fills the gaps that the planner has left, and not the room for blocks.
+    """
 
-    def port() -> "ScanPort":
-        """What lasts now fills the gaps that the planner has left, and not the room for blocks."""
+    def __init__(self, make: "Callable[..., Any]", tape: "Tape", plan: "Any", start: object, *others: object) -> None:
+        self.plan, self._make, self._tape, self._start, self._others = plan, make, tape, start, others
+
+    def __call__(self) -> "Any":
         with Temporary("ledwire.port.players", "ledwire.port.mcu"):
             gc.collect()
-            planned[:] = [_settled(each) for each in planned]
+            self.plan, self._start = _settled(self.plan), _settled(self._start)
             gc.collect()
-            from ledwire.port.tape.scan import TapeScan
-
-            return TapeScan(marks, levels, dark, *planned)
-
-    return port
+            return self._make()(self._tape, self.plan, self._start, *self._others)
 
 
 def _settled(value: "Any") -> "Any":
-    """A copy of plain data. It goes into the lowest gaps, while the original lies among the planner's garbage."""
+    """A copy of plain data, which goes into the lowest gaps. It leaves the planner's classes behind."""
     if isinstance(value, Record):
-        return value.replace(**{name: _settled(field) for name, field in value.__dict__.items()})
+        kind = Record if type(value).__module__.startswith("ledwire.plan") else type(value)
+        return kind(**{name: _settled(field) for name, field in value.__dict__.items()})
+    if isinstance(value, (list, tuple)):
+        return type(value)([_settled(each) for each in value])
     if isinstance(value, bytes):
         return bytes(memoryview(value))
-    return value[:] if isinstance(value, (array, bytearray, list)) else value
+    return value[:] if isinstance(value, (array, bytearray)) else value
 
 
-def tape_spwm_port(spec: "Spec", timing: "SpwmTiming") -> "SpwmPort":
+def tape_scan_port(spec: "Spec", marks: "Marks") -> Planned:
+    player = _player(spec.options, spec.wiring)
+    from ledwire.plan.tape_scan import plan_tape_scan
+
+    tape, plan, start = plan_tape_scan(spec, marks, player)
+    return Planned(_scan_class, tape, plan, start, spec.levels, marks, spec.wiring.dark)
+
+
+def tape_spwm_port(spec: "Spec", timing: "SpwmTiming") -> Planned:
+    tape = _player(spec.options, spec.wiring)(False)
+    from ledwire.plan.tape_spwm import plan_tape_spwm
+
+    plan, start = plan_tape_spwm(spec, timing, tape)
+    return Planned(_spwm_class, tape, plan, start, spec.levels)
+
+
+def _scan_class() -> "Callable[..., ScanPort]":
+    from ledwire.port.tape.scan import TapeScan
+
+    return TapeScan
+
+
+def _spwm_class() -> "Callable[..., SpwmPort]":
     from ledwire.port.tape.spwm import TapeSpwm
 
-    return TapeSpwm(spec, timing, _player(spec.options, spec.wiring)(False))
+    return TapeSpwm
 
 
 def _player(options: "Options", wiring: "Wiring") -> "Callable[[bool], Tape]":

@@ -17,7 +17,7 @@ from uctypes import addressof
 from ledwire.check import refuse
 from ledwire.kernel import FULL, on_ticks
 from ledwire.kernel.tape_viper import relight
-from ledwire.port.tape import ACTIVE, BLOCK_BYTES, LATCH, REST
+from ledwire.port.tape import ACTIVE, BLOCK_BYTES, LATCH, REST, spent
 from ledwire.port.tape.pixels import TapePixels
 from ledwire.port.tape.scan_once import Once, paint_latch, row_states
 
@@ -34,7 +34,7 @@ class TapeScan:
     """A ScanPort."""
 
     def __init__(
-        self, marks: "Marks", levels: array, dark: int, tape: "Tape", plan: "TapeScanPlan", start: "TapeScanStart"
+        self, tape: "Tape", plan: "TapeScanPlan", start: "TapeScanStart", levels: array, marks: "Marks", dark: int
     ) -> None:
         self.plan, self._start = plan, start
         self.tape, self.levels, self._wanted_marks = tape, levels, marks
@@ -252,4 +252,5 @@ class TapeScan:
             tape.wait(TapeScan._parked, self)
         self.running = False
         tape.close()
-        self._pixels = None  # type: ignore[assignment]
+        self._idle = array("I")  # the collector takes its addresses for pointers to the blocks
+        self._pixels, self._start, self.plan = None, None, spent(self.plan)  # type: ignore[assignment]

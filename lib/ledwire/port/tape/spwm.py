@@ -9,17 +9,18 @@ have gone out twice.
 
 from micropython import const
 
+from ledwire.port.tape import spent
 from ledwire.port.tape.pixels import TapePixels
 from ledwire.port.tape.spwm_paint import chain_frames, paint_frame, paint_opening, paint_segments
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from array import array
     from collections.abc import Callable, Sequence
 
-    from ledwire.plan import Spec
+    from ledwire.plan.tape_spwm import TapeSpwmPlan, TapeSpwmStart
     from ledwire.port.tape import Tape
     from ledwire.records import Buffer, SpwmCommand
-    from ledwire.spwm_timing import SpwmTiming
 
 _UNMEASURED = const(0x3FFFFFFF)
 
@@ -27,11 +28,8 @@ _UNMEASURED = const(0x3FFFFFFF)
 class TapeSpwm:
     """An SpwmPort. The last body has no upload, and the last head carries a register that is sent once."""
 
-    def __init__(self, spec: "Spec", timing: "SpwmTiming", tape: "Tape") -> None:
-        from ledwire.plan.tape_spwm import plan_tape_spwm
-
-        self.plan, self._start = plan_tape_spwm(spec, timing, tape)
-        self.tape, self.levels = tape, spec.levels
+    def __init__(self, tape: "Tape", plan: "TapeSpwmPlan", start: "TapeSpwmStart", levels: "array") -> None:
+        self.tape, self.plan, self._start, self.levels = tape, plan, start, levels
         self._ends, self._safe_count, self._uploaded = self.plan.ends, self.plan.safe, self.plan.uploaded
         self.running = False
         self.scale = -1
@@ -189,4 +187,4 @@ class TapeSpwm:
             self.tape.wait(TapeSpwm._parked, self)
         self.running = False
         self.tape.close()
-        self._pixels = None  # type: ignore[assignment]
+        self._pixels, self._start, self._ends, self.plan = None, None, [], spent(self.plan)  # type: ignore[assignment]
