@@ -247,7 +247,7 @@ def test_an_unexpected_ring_is_refused(port, offset, value):
 
 
 def test_too_little_dma_memory_never_aborts_and_says_what_would_fit():
-    with Board(mcu="esp32", version=(1, 23, 0), trace=True) as board:
+    with Board(mcu="esp32", version=(1, 23, 0), trace=True, count_code=True) as board:
         board.start_wifi()
 
         def refusal(chip, **options):

@@ -178,8 +178,8 @@ def test_running_out_of_internal_ram():
     with pytest.raises(OSError, match="NO_MEM"):
         rig.audio(ibuf=free)
     assert rig.mcu.resources() == before
-    rig.audio(ibuf=100_000)
-    assert 98_304 < free - sum(area[1] for area in rig.esp32.idf_heap_info(8)) < 102_000
+    rig.audio(ibuf=110_000)
+    assert 108_544 < free - sum(area[1] for area in rig.esp32.idf_heap_info(8)) < 112_000
     with pytest.raises(OSError, match="WiFi"):
         rig.mcu.start_wifi()
 

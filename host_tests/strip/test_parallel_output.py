@@ -202,7 +202,7 @@ def test_an_esp32_has_an_output_for_each_of_two_strips():
 
 @pytest.mark.parametrize(("name", "length"), [("esp32", 300), ("esp32", 600), ("esp32-psram", 800)])
 def test_wifi_starts_after_a_strip_of_any_length(name, length):
-    with Board(None, name) as board:
+    with Board(None, name, count_code=name == "esp32") as board:
         strip = make(board, {"pin": 4, "length": length})
         board.start_wifi()
         assert strip.backend == ("dma" if length == 300 else "bitstream")

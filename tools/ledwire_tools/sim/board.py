@@ -19,6 +19,7 @@ from ledwire_tools import paths
 from ledwire_tools.sim import viper
 from ledwire_tools.sim.clock import MS, US
 from ledwire_tools.sim.compiler import LOOP, compile_source
+from ledwire_tools.sim.esp32.soc import Esp32
 from ledwire_tools.sim.fakes import (
     adc,
     aio,
@@ -72,6 +73,7 @@ class Board(Rig):
         seed: int = 0,
         *,
         heap: int | None = None,
+        count_code: bool = False,
         root: Path | None = None,
         files: Mapping[str, bytes | str] | None = None,
         lib: Path | None = paths.LIB,
@@ -84,7 +86,10 @@ class Board(Rig):
         name = mcu or wired_mcu or "rp2040"
         if name not in FAMILIES:
             raise ValueError(f"mcu={name!r}: choose from {', '.join(FAMILIES)}")
+        if count_code and (name != "esp32" or heap is not None):
+            raise ValueError('count_code=True models the whole heap of mcu="esp32": give no other mcu, and no heap')
         super().__init__(models, trace)
+        self._count_code = count_code
         system = System(version, self._wires, violations=self._faults, quick=quick)
         self._clock, self._sys_hz, self._last_reset = system.clock, sys_hz, "PWRON_RESET"
         self._clock.slows_polling = quick
@@ -252,7 +257,8 @@ class Board(Rig):
     def _boot(self, heap_bytes: int) -> None:
         mcu, clock, files = self.mcu, self._clock, Files(self.root, Path(self._scratch.name), self._lib)
         importer = Importer(files.layers)
-        self._importer, self.heap = importer, Heap(mcu, heap_bytes)
+        self._importer = importer
+        self.heap = mcu.growing_heap() if self._count_code and isinstance(mcu, Esp32) else Heap(mcu, heap_bytes)
         self.heap.modules = importer.modules
         importer.before_run, importer.on_import = self.heap.load, self.on_import
         importer.builtins |= viper.runtime(mcu)

@@ -9,6 +9,14 @@ from ledwire_tools.sim.memory import Region
 _HEADER = 4  # the allocator's own word before each block
 _INTERNAL_CAPS = 0x180E  # MALLOC_CAP_ 32BIT, 8BIT, DMA, INTERNAL, DEFAULT
 _PSRAM_CAPS = 0x1406  # 32BIT, 8BIT, SPIRAM, DEFAULT
+_WIFI_BYTES, _WIFI_BYTES_1_23 = 42_388, 37_828  # of an ESP32 whose radio is active and has no link
+_WIFI_PIECES = 100
+
+
+def _size_class(size: int) -> int:
+    """The allocator lists free blocks by their five highest bits, and promises no more than those."""
+    unsure = max(0, size.bit_length() - 5)
+    return size >> unsure << unsure
 
 
 class Heap:
@@ -18,6 +26,8 @@ class Heap:
         self._areas = [*chip.free_areas, *([chip.first_area] if chip.psram_bytes else [])]
         self._lowest: dict[range, int] = {}
         self._freed: list[tuple[Region, bytearray, bytes]] = []
+        self._lent: list[Region] = []
+        self._wifi: list[Region] = []
         self.used = 0
         if chip.psram_bytes:
             start = chip.psram_window.stop - max(chip.psram_bytes, 4 << 20)
@@ -26,10 +36,10 @@ class Heap:
             self.python_ram = range(chip.first_area.start, chip.free_areas[0].stop)
 
     def allocate(self, size: int) -> Region | None:
-        """Zeroed and 4-aligned. Blocks come top down, so that code which expects them in a row fails."""
+        """Zeroed and 4-aligned. Small areas fill first, and top down: code that expects blocks in a row fails."""
         self.check_freed()
         self._system.memory.sweep()
-        for area in self._areas:
+        for area in sorted(self._areas, key=len):
             for gap in reversed(list(self._gaps(area))):
                 start = (gap.stop - size) & ~3
                 if start >= gap.start:
@@ -42,6 +52,33 @@ class Heap:
         self.used -= len(owner)
         self._system.memory.free(block)
         self._freed.append((block, owner, bytes(owner)))
+
+    def lend(self, size: int) -> None:
+        """An area for Python's heap, of at most `largest()` bytes. The allocator rounds it up to a size class."""
+        block = self.allocate(-_size_class(-size))
+        assert block is not None
+        self._lent.append(block)
+
+    def take_back(self, everything: bool = False) -> None:
+        """The newest area that was lent, or all."""
+        for _ in range(len(self._lent) if everything else 1):
+            self.free(self._lent.pop())
+
+    def largest(self) -> int:
+        return max(row[2] for row in self.info(_INTERNAL_CAPS))
+
+    def start_wifi(self) -> None:
+        """The radio's driver keeps its memory for good, through soft resets too."""
+        if self._wifi:
+            return
+        total = _WIFI_BYTES if self._system.version >= (1, 24) else _WIFI_BYTES_1_23
+        for _ in range(_WIFI_PIECES):
+            block = self.allocate(total // _WIFI_PIECES - _HEADER)
+            if block is None:
+                while self._wifi:
+                    self.free(self._wifi.pop())
+                raise OSError("WiFi Out of Memory")
+            self._wifi.append(block)
 
     def check_freed(self) -> None:
         """A view from `bytearray_at` outlives its block, and a write through it shows only as changed bytes."""
@@ -62,7 +99,7 @@ class Heap:
         for area in areas:
             gaps = [len(gap) for gap in self._gaps(area)]
             self._lowest[area] = min(self._lowest.get(area, len(area)), sum(gaps))
-            rows.append((len(area), sum(gaps), max(gaps, default=0), self._lowest[area]))
+            rows.append((len(area), sum(gaps), _size_class(max(gaps, default=0)), self._lowest[area]))
         return rows
 
     def _gaps(self, area: range) -> Iterator[range]:

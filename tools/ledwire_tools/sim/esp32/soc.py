@@ -10,11 +10,12 @@ from ledwire_tools.sim.esp32.fake_i2s import I2S
 from ledwire_tools.sim.esp32.fake_rmt import RMT, Channels
 from ledwire_tools.sim.esp32.fake_spi import SPI
 from ledwire_tools.sim.esp32.idf import Hardware, esp_error
+from ledwire_tools.sim.esp32.python_heap import GrowingHeap
 from ledwire_tools.sim.mcu import Mcu, System
-from ledwire_tools.sim.memory import BusError, Region
+from ledwire_tools.sim.memory import BusError
 
 _OUTPUT, _OPEN_DRAIN, _PULL_UP = 2, 4, 2
-_WIFI_BLOCKS = [1600] * 24  # an estimate of the internal RAM that the radio takes
+_CLEAR_OF_IDF = range(0x3FFB3000, 0x3FFE0000)  # for the buffers of a heap that pays ESP-IDF by the area
 
 
 class Esp32(Mcu):
@@ -36,7 +37,6 @@ class Esp32(Mcu):
         self._rmt = Channels(hardware)
         self._i2s: dict[int, I2S] = {}
         self._spi: dict[int, int | None] = {}
-        self._wifi: list[Region] = []
         self._next_check_ps = 0
         self._asleep_since_ps: int | None = None
         self.set_freq(sys_hz or hardware.cpu_hz)
@@ -112,6 +112,7 @@ class Esp32(Mcu):
         while self._i2s:
             self._i2s.popitem()[1]._release()
         self._rmt.collect(everything=True)
+        self._hardware.heap.take_back(everything=True)
         self._hardware.heap.check_freed()
 
     def collect(self) -> None:
@@ -135,14 +136,11 @@ class Esp32(Mcu):
             link.starved_until_ps = self.system.clock.now_ps + ps
 
     def start_wifi(self) -> None:
-        heap = self._hardware.heap
-        for size in _WIFI_BLOCKS[len(self._wifi) :]:
-            block = heap.allocate(size)
-            if block is None:
-                while self._wifi:
-                    heap.free(self._wifi.pop())
-                raise OSError("WiFi Out of Memory")
-            self._wifi.append(block)
+        self._hardware.heap.start_wifi()
+
+    def growing_heap(self) -> GrowingHeap:
+        self.system.memory.ram = _CLEAR_OF_IDF
+        return GrowingHeap(self, self._hardware.heap)
 
     def use_tls(self) -> None:
         """Hardware AES, as TLS uses it: takes a GDMA channel at first use, keeps it, and resets it at every use."""

@@ -33,6 +33,9 @@ class Heap:
         self._mcu.system.memory.sweep()
         return self.size - self.used
 
+    def allocated(self) -> int:
+        return self.size - self.free()
+
     def take(self, size: int) -> int:
         blocks = -(-size // _BLOCK) * _BLOCK
         if self.used + blocks > self.size:
@@ -53,7 +56,7 @@ class Heap:
             "gc",
             collect=self.collect,
             mem_free=self.free,
-            mem_alloc=lambda: self.size - self.free(),
+            mem_alloc=self.allocated,
             enable=lambda: None,
             disable=lambda: None,
             isenabled=lambda: True,

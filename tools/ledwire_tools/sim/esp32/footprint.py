@@ -1,0 +1,93 @@
+"""What code and objects take of MicroPython's heap on a 32-bit board. Estimates, fitted to stock ESP32 firmware."""
+
+import ast
+import io
+from collections.abc import Collection
+from functools import lru_cache
+from types import FunctionType, ModuleType
+from typing import NamedTuple
+
+from ledwire_tools.build import compile_mpy
+
+_BLOCK, _WORD, _MPY_HEADER = 16, 4, 4
+# Least squares, on what gc.mem_alloc() gains as each of the library's modules is imported.
+_PER_MODULE, _PER_MPY_BYTE, _PER_DEFINITION, _PER_CONSTANT = 95, 1.17, 48, 25
+_NEW_NAMES = 0.95  # the share that the firmware does not know already
+_PER_LETTER = 1.18
+_FIRST_POOL, _POOL_ENTRY = 20, 7
+_MACHINE_CODE = {"micropython.viper", "micropython.native"}
+_SMALL_INTS = range(-1 << 30, 1 << 30)
+
+
+class Module(NamedTuple):
+    size: int  # of its bytecode, constants, functions, classes and globals
+    names: frozenset[bytes]  # interned, so they outlive it
+
+
+@lru_cache(maxsize=512)
+def of_module(source: str, name: str) -> Module:
+    """As loaded from an .mpy file. Machine code lies in instruction RAM, and is left out."""
+    tree = ast.parse(source)
+    definitions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef | ast.ClassDef)]
+    for node in definitions:
+        if _MACHINE_CODE.intersection(map(ast.unparse, node.decorator_list)):
+            node.decorator_list, node.body = [], [ast.Pass()]
+    mpy = io.BytesIO(compile_mpy(ast.unparse(tree), f"{name.replace('.', '/')}.py", "xtensawin"))
+    mpy.seek(_MPY_HEADER)
+    name_count, constants = _read_number(mpy), _read_number(mpy)
+    names = _read_names(mpy, name_count)
+    size = _PER_MODULE + _PER_MPY_BYTE * len(mpy.read()) + _PER_DEFINITION * len(definitions)
+    return Module(round(size + _PER_CONSTANT * constants), names)
+
+
+def of_names(names: Collection[bytes]) -> int:
+    """Their text, and the pools that list them, of which each is twice as long as the last."""
+    places, pool = 0, _FIRST_POOL
+    while places < _NEW_NAMES * len(names):
+        places, pool = places + pool, 2 * pool
+    return _POOL_ENTRY * places + round(_PER_LETTER * sum(map(len, names)))
+
+
+def of_objects(instances: Collection[object]) -> int:
+    """These instances and the plain data that they hold, without the contents of `bytearray` and `array`."""
+    waiting: list[object] = [getattr(each, "__dict__", ()) for each in instances]
+    sizes = dict.fromkeys(map(id, instances), 0)  # an instance is no more than its dict
+    while waiting:
+        if id(value := waiting.pop()) not in sizes:
+            sizes[id(value)] = _size(value)
+            if isinstance(value, dict | list | tuple | set):
+                waiting += value.values() if isinstance(value, dict) else value
+    return sum(-(-size // _BLOCK) * _BLOCK for size in sizes.values())
+
+
+def _size(value: object) -> int:
+    match value:
+        case dict():
+            return _BLOCK + 9 * len(value)  # a key and a value, in a table that is nearly full
+        case list() | set():
+            return _BLOCK + _WORD * max(4, len(value))
+        case tuple():
+            return _WORD * (2 + len(value))
+        case bytes():
+            return _BLOCK + len(value)
+        case int():
+            return 0 if value in _SMALL_INTS else 2 * _BLOCK
+        case str() | FunctionType() | type() | ModuleType() | None:
+            return 0  # they count with the code
+    return _BLOCK
+
+
+def _read_names(mpy: io.BytesIO, count: int) -> frozenset[bytes]:
+    names = set()
+    for _ in range(count):
+        length, built_in = divmod(_read_number(mpy), 2)
+        if not built_in:
+            names.add(mpy.read(length + 1))
+    return frozenset(names)
+
+
+def _read_number(mpy: io.BytesIO) -> int:
+    number = 0
+    while (byte := mpy.read(1)[0]) & 0x80:
+        number = number + (byte & 0x7F) << 7
+    return number + byte
