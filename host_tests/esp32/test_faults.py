@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pytest
 from ledwire_tools.sim import Board
+from ledwire_tools.sim.esp32.lcd_cam import LcdCam
 from support.faults import fail_at, lines_run
 from support.ports import PORTS, SLOW, Desk, Port, desk, driver, noise
 
@@ -179,6 +180,18 @@ def test_an_error_says_when_no_i2s_unit_is_free(port):
         assert d.board.resources() == before
 
 
+def test_what_a_gated_gdma_reads_as_does_not_count_as_use():
+    with desk(S3, "hub75", 16, 4, depth=3, start=False, tolerated=["gdma-channel"]) as d:
+        mem32, clocks, resets, selector = d.board.module("machine").mem32, 0x600C001C, 0x600C0024, 0x6003F0A8
+        mem32[clocks] |= 64
+        mem32[resets] &= ~64
+        mem32[selector] = 5  # LCD_CAM
+        mem32[clocks] &= ~64
+        assert mem32[selector] == 5
+        d.start()
+        d.try_noise()
+
+
 def test_two_panels_at_once():
     first = {"rgb": (25, 26, 27, 14, 12, 13), "addr": (19,), "clk": 16, "lat": 4, "oe": 15}
     other = {"rgb": (0, 1, 3, 20, 21, 32), "addr": (33,), "clk": 2, "lat": 22, "oe": 23}
@@ -224,6 +237,22 @@ def test_memory_that_other_code_took_is_left_alone(port, chip):
         d.panel.deinit()
         d.assert_dark()
         assert d.board.resources()["dma_running"] == 1 and mcu_faults(d.board) == []
+        d.model.violations.clear()
+
+
+@both_chips
+def test_so_is_memory_that_a_failed_i2s_constructor_freed(port):
+    """The unit is then gated, and still reads as being in LCD mode."""
+    with desk(port, "hub75", 16, 4, depth=3) as d:
+        with pytest.raises(ValueError, match="invalid bits"):
+            d.board.module("machine").I2S(1, sck=0, ws=1, sd=3, mode=2, bits=7, format=0, rate=8000, ibuf=2048)
+        with pytest.raises(OSError, match=r"took I2S\(1\)"):
+            d.panel.show()
+        d.panel.deinit()
+        d.assert_dark()
+        assert mcu_faults(d.board) == []
+        d.start()
+        d.try_noise()
         d.model.violations.clear()
 
 
@@ -312,7 +341,8 @@ def test_starved_dma_on_the_esp32_stops_the_clock_and_loses_no_step(chip, option
 
 
 @both_kinds
-def test_starved_dma_on_the_s3_spoils_no_later_refresh(chip):
+def test_starved_dma_on_the_s3_spoils_no_later_refresh(chip, monkeypatch):
+    monkeypatch.setattr(LcdCam, "repeats_when_starved", True)
     rng = np.random.default_rng(3)
     with desk(S3, chip, 32, 8, rows="sm5368", **QUICK[chip]) as d:
         picture = noise(d.panel)

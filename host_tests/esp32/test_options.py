@@ -158,7 +158,7 @@ def test_heal_lights_a_panel_that_is_plugged_in_late(port, animated):
         d.panel.show_rgb888(picture.tobytes())
         (late,), _ = connect(d.config, seed=9)
         with d.board.listening(late):
-            for _ in range(17):
+            for _ in range(len(d.panel.registers) + 4):
                 d.panel.show_rgb888(picture.tobytes()) if animated else d.run(1)
         assert late.registers == d.model.registers and late.registers[8] == d.panel.registers[8][0]
         assert (late.frames[-1].grey == d.expected(picture)).all()

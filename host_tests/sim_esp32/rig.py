@@ -1,10 +1,12 @@
 """An ESP32 with nothing but a pin recorder, and the register sequences that start a parallel stream on it."""
 
 import struct
+from dataclasses import replace
 
 import numpy as np
-from ledwire_tools.sim import esp32
 from ledwire_tools.sim.clock import US
+from ledwire_tools.sim.esp32.chips import CHIPS
+from ledwire_tools.sim.esp32.soc import Esp32
 from ledwire_tools.sim.fakes import machine
 from ledwire_tools.sim.mcu import System
 from ledwire_tools.sim.wires import Recording, Wires
@@ -19,7 +21,7 @@ class Rig:
     def __init__(self, name="esp32", version=(1, 25, 0)):
         self.system = System(version, Wires([]))
         self.clock, self.memory = self.system.clock, self.system.memory
-        self.mcu = esp32.create(name, self.system)
+        self.mcu = Esp32(replace(CHIPS[name], memory_pins={}), self.system, None)  # a word goes to GPIO 0 to 15
         self.memory.ram = self.mcu.ram
         self.clock.run_hardware = self.mcu.run
         self.machine = machine.create(self.mcu, {})
@@ -129,6 +131,7 @@ class Rig:
         return {
             "gate": [(CLOCKS, self.read(CLOCKS) | 256)],
             "release": [(RESETS, self.read(RESETS) & ~256)],
+            "lcd reset": [(LCD + 0x14, 1 << 28)],
             "divider": [(LCD, 0x60800041 + (16 << 9))],
             "select": [(GDMA + 0xA8, 5)],
             "channel reset": [(GDMA + 0x60, 9), (GDMA + 0x60, 8)],

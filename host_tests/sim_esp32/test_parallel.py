@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from ledwire_tools.sim.clock import US
+from ledwire_tools.sim.esp32.lcd_cam import LcdCam
 from sim_esp32.rig import CLOCKS, GDMA, I2S0, LCD, RESETS, WORDS, Rig, streaming
 
 BOTH = pytest.mark.parametrize("name", ["esp32", "esp32s3"])
@@ -44,6 +45,7 @@ def test_the_waveform_does_not_depend_on_how_time_is_sliced(name):
         ("esp32", "clock pin", None),
         ("esp32s3", "gate", "clock-gate"),
         ("esp32s3", "release", "clock-gate"),
+        ("esp32s3", "lcd reset", "lcd-setup"),
         ("esp32s3", "divider", "lcd-setup"),
         ("esp32s3", "select", "lcd-setup"),
         ("esp32s3", "channel reset", "dma-restart"),
@@ -117,13 +119,23 @@ def test_a_slow_cpu_stops_the_pixel_clock(name):
 
 
 @BOTH
-def test_starved_dma_repeats_data_under_a_running_clock(name):
+def test_starved_dma_repeats_data_under_a_running_clock(name, monkeypatch):
     rig = streaming(name)
+    monkeypatch.setattr(LcdCam, "repeats_when_starved", True)
     rig.mcu.starve_dma(30 * US)
     words = rig.sampled(100)
     assert len(words) == 1000
     assert 150 < words.index(400) - 399 < 300
     assert list(dict.fromkeys(words)) == WORDS
+
+
+def test_starved_dma_stops_the_lcd_for_good():
+    rig = streaming("esp32s3")
+    rig.mcu.starve_dma(30 * US)
+    words = rig.sampled(200)
+    assert 32 < len(words) < 100 and words == WORDS[: len(words)]
+    assert (rig.read(LCD + 0x68), rig.read(LCD + 0x14) >> 27 & 1) == (2, 0)
+    assert rig.system.wires.levels & 0xFFFF == words[-1]
 
 
 def test_with_tx_stop_en_starved_dma_pauses_the_clock():
@@ -181,9 +193,16 @@ def test_a_new_i2s_object_zeroes_the_data_lines_of_the_old_stream():
 def test_the_gates_of_other_peripherals_are_watched():
     rig = Rig()
     rig.write(I2S0 + 8, 0x10)
-    assert (rig.read(I2S0 + 8), rig.rules) == (0, {"clock-gate"})
+    assert (rig.read(I2S0 + 8), rig.rules) == (0x30300, {"clock-gate"})
     rig.write(0x3FF000C0, 1 << 4)
     assert (rig.read(I2S0 + 8), rig.rules) == (0x30300, {"clock-gate", "foreign-peripheral"})
+
+
+def test_a_gated_unit_still_reads_as_it_was_left():
+    rig = streaming()
+    rig.i2s.deinit()
+    assert not rig.read(0x3FF000C0) & 1 << 4
+    assert (rig.read(I2S0 + 0xA8), rig.read(I2S0 + 0x20)) == (0x20, 0x182820)
 
 
 def test_spi_and_tls_leave_a_held_channel_alone():

@@ -93,5 +93,6 @@ def _player(options: "Options", wiring: "Wiring") -> "Callable[[bool], Tape]":
 
         return lambda gated: Esp32Player(options, wiring, I2sBus(), gated)
     from ledwire.port.esp32.lcd import LcdBus
+    from ledwire.port.esp32.lcd_player import LcdPlayer
 
-    return lambda gated: Esp32Player(options, wiring, LcdBus(), gated)
+    return lambda gated: LcdPlayer(options, wiring, LcdBus(), gated)

@@ -31,6 +31,7 @@ _RX_START = const(0x20)
 _LINK_STOP = const(1 << 28)
 _LINK_START = const(1 << 29)
 _LCD_EN = const(0x20)
+_FED_BY_DMA = const(0x183820)  # with 16 bits, and one channel
 
 
 class I2sBus:
@@ -69,7 +70,7 @@ class I2sBus:
             (_CONF2, _LCD_EN),
             (_CLKM_CONF, 1 << 20 | 1 << 14 | self._first),
             (_SAMPLE_RATE_CONF, 16 << 18 | 16 << 12 | self._second << 6 | self._second),
-            (_FIFO_CONF, 0x183820),  # fed by DMA, 16 bits, one channel
+            (_FIFO_CONF, _FED_BY_DMA),
             (_CONF_CHAN, 0x09),
             (_CONF1, 0x189),  # with an empty FIFO the clock stops, so no bit is shifted twice
             (_TIMING, 0),
@@ -99,7 +100,8 @@ class I2sBus:
         mem32[self._base + _CONF] = _CONF_IDLE | _TX_START
 
     def held(self) -> bool:
-        return mem32[self._base + _CONF2] == _LCD_EN
+        """A unit that ESP-IDF has closed keeps its mode, but is no longer fed by DMA."""
+        return mem32[self._base + _CONF2] == _LCD_EN and mem32[self._base + _FIFO_CONF] == _FED_BY_DMA
 
     def last_address(self) -> int:
         return mem32[self._base + _OUT_EOF_DES_ADDR]

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _PERIP_CLK_EN1 = 0x600C001C
 _PERIP_RST_EN1 = 0x600C0024
+_GDMA_GATE = const(1 << 6)
 _LCD_GATE = const(1 << 8)
 
 _LCD_CLOCK = 0x60041000
@@ -42,6 +43,8 @@ _TO_LCD = const(5)
 
 
 def _channels_to(peripheral: int, selector: int = _OUT_PERI_SEL) -> "list[int]":
+    if not mem32[_PERIP_CLK_EN1] & _GDMA_GATE:  # nobody has a channel, whatever its registers read as
+        return []
     return [channel for channel in _GDMA_CHANNELS if mem32[channel + selector] & 63 == peripheral]
 
 
@@ -111,6 +114,9 @@ class LcdBus:
         time.sleep_us(100)  # an empty FIFO would end the transfer at once
         mem32[_LCD_USER] = _SENDING | _UPDATE
         mem32[_LCD_USER] = _SENDING | _LCD_START
+
+    def stopped(self) -> bool:
+        return not mem32[_LCD_USER] & _LCD_START
 
     def held(self) -> bool:
         return mem32[self._selector] & 63 == _TO_LCD

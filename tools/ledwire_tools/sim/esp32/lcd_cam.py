@@ -1,7 +1,8 @@
 """The S3's LCD controller in i8080 mode.
 
 The clock's phase follows ESP-IDF's lcd_ll.h: with CK_OUT_EDGE clear, it rises in mid-word. Assumed, as the headers
-are silent: settings count from the next UPDATE, dummy clocks carry zeros, and a starved FIFO repeats its last word.
+are silent: settings count from the next UPDATE, and dummy clocks carry zeros. The first transfer needs an LCD_RESET,
+as every C driver gives one. An empty FIFO ends a transfer: that is how one ends whose length only DMA knows.
 """
 
 import numpy as np
@@ -28,6 +29,8 @@ class LcdCam(Registers, Stream):
         **dict.fromkeys([LCD_CLOCK, RGB_YUV, USER, CTRL, DLY_MODE, DOUT_MODE, INT_ENA, INT_RAW, INT_ST, INT_CLR], 0),
         MISC: 17 << 1,
     }
+    repeats_when_starved = False  # the other thing that silicon may do, with the clock running
+    _was_reset: bool
     _flags: int
     _last_word: int
     _beats_left: int
@@ -64,6 +67,7 @@ class LcdCam(Registers, Stream):
             self._fifo = b""
         elif offset == USER:
             self.values[USER] &= ~(_UPDATE | _RESET)
+            self._was_reset |= bool(value & _RESET)
             if value & _UPDATE:
                 self._settings = dict(self.values)
             if value & _RESET or not value & _START:
@@ -84,7 +88,7 @@ class LcdCam(Registers, Stream):
         link = self.link()
         if link:
             data += link.take(wanted - len(data), time_ps, size)
-            if link.running:
+            if link.running and self.repeats_when_starved:
                 data += (data[-size:] or self._last_word.to_bytes(2, "little")[:size]) * ((wanted - len(data)) // size)
         words = np.frombuffer(data, f"<u{size}")
         if len(words):
@@ -99,6 +103,7 @@ class LcdCam(Registers, Stream):
         self._settings = dict(self.defaults)  # as of the last UPDATE
         self._fifo = b""  # what a stopped transfer left behind
         self._flags = self._last_word = self._beats_left = 0
+        self._was_reset = False
 
     def _period_ps(self) -> float:
         clock = self._settings[LCD_CLOCK]
@@ -115,6 +120,8 @@ class LcdCam(Registers, Stream):
             return "has a divider of 1 or a CLKCNT_N of 0"
         if (settings[RGB_YUV] | settings[CTRL]) >> 31 or settings[USER] & _REORDER_OR_COMMAND:
             return "has RGB mode, the converter, reordering or a command phase on, which are not simulated"
+        if not self._was_reset:
+            return "has had no LCD_RESET"
         if link is None:
             return "has no GDMA channel"
         if self.system.clock.now_ps < link.started_ps + US:

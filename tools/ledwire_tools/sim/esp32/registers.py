@@ -14,7 +14,7 @@ def divider(whole: int, b: int, a: int) -> float:
 
 
 class Registers:
-    """While gated or in reset, a peripheral reads as zero and loses writes."""
+    """While gated or in reset, a peripheral loses writes, but still reads as what it holds."""
 
     defaults: Mapping[int, int]  # every register that is simulated, by offset
 
@@ -34,7 +34,7 @@ class Registers:
     def read(self, offset: int) -> int | None:
         if offset not in self.defaults:
             return None
-        return self.on_read(offset) if self.powered else 0
+        return self.on_read(offset)
 
     def write(self, offset: int, value: int) -> bool:
         if offset not in self.defaults:

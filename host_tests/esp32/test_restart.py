@@ -1,0 +1,63 @@
+"""An empty FIFO stops the S3's LCD controller, and the driver starts it again."""
+
+import numpy as np
+import pytest
+from ledwire_tools.sim.clock import US
+from support.ports import PORTS, desk, noise
+
+S3 = PORTS["esp32s3"]
+QUICK = {"dp3246b": {"depth": 3, "refresh_hz": 5000}, "dp3365s": {"depth": 9}}
+
+
+def stop(d):
+    d.board.starve_dma(40)
+    d.board.run_ms(0.1)
+    assert not len(d.board.record(0.05).edges(d.model.pins["clk"]))
+
+
+def forgive(d):
+    """The refresh that was cut in two breaks the chips' rules, but nothing may break the microcontroller's."""
+    d.run(3)
+    assert d.board.violations == d.model.violations
+    d.model.violations.clear()
+
+
+@pytest.mark.parametrize(("chip", "options"), [("dp3246b", {}), ("dp3246b", {"double_buffer": False}), ("dp3365s", {})])
+def test_show_and_refresh_start_it_again(chip, options):
+    rng = np.random.default_rng(4)
+    with desk(S3, chip, 32, 8, rows="sm5368", **QUICK[chip], **options) as d:
+        for seed in range(3):
+            picture = noise(d.panel, seed)
+            for call in (lambda shown=picture: d.panel.show_rgb888(shown.tobytes()), d.panel.refresh):
+                d.run(rng.uniform(0, 1))
+                stop(d)
+                call()
+                forgive(d)
+                d.assert_shows(picture)
+
+
+@pytest.mark.parametrize("chip", QUICK)
+def test_deinit_leaves_it_dark_and_does_not_wait_in_vain(chip):
+    with desk(S3, chip, 32, 8, **QUICK[chip]) as d:
+        d.try_noise()
+        stop(d)
+        began = d.board.now_ps
+        d.panel.deinit()
+        assert (d.board.now_ps - began) / 1e9 < 3 * d.period_ms + 1
+        d.assert_dark()
+        forgive(d)
+
+
+def test_a_register_write_that_was_cut_short_is_sent_again():
+    with desk(S3, "dp3246b", 128, 4, depth=3, refresh_hz=5000) as d:
+        cut = 0
+        for gain in range(60):
+            d.board.after(gain * 0.007, lambda: d.board.mcu.starve_dma(40 * US))
+            d.panel.gain = gain
+            d.board.run_ms(0.5)
+            d.panel.refresh()
+            d.run(3)
+            cut += any(violation.rule == "clock-count" for violation in d.model.violations)
+            forgive(d)
+            assert d.model.registers == d.panel.registers
+        assert cut
