@@ -17,6 +17,8 @@ _GROUPS = (
     "strips",
     "c8620",
     "esp32",
+    "esp32_show",
+    "esp32_dim",
     "esp32_strips",
     "gpio",
     "draw",
@@ -35,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
 
     if unknown := [group for group in args.groups if group not in _GROUPS]:
         raise UserError(f"no group {unknown[0]!r}; the groups are {', '.join(_GROUPS)}")
-    if not args.groups or set(args.groups) - {"esp32", "esp32_strips", "simulator", "decode"}:
+    if not args.groups or any(not group.startswith(("esp32", "simulator", "decode")) for group in args.groups):
         download_firmware()
     missed = 0
     for group in args.groups or _GROUPS:
