@@ -29,7 +29,7 @@ class Temporary:
         self._before = gc.threshold()
         # A heap in PSRAM has room, and is slow to collect. But on rp2, DMA needs the part of it that is on the chip.
         if sys.platform == "rp2" or _HEAP < 500_000:
-            gc.threshold(16_000 if _HEAP > 215_000 else 4000)  # a Pico W's or an ESP32's is worth more time
+            gc.threshold(24_000 if _HEAP > 215_000 else 4000)  # a Pico W's or an ESP32's is worth more time
 
     def __exit__(self, *_: object) -> None:
         gc.threshold(self._before)

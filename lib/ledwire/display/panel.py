@@ -80,7 +80,11 @@ class Panel(FrameBuffer, Display):
         """The one place that loads the planner, and lets go of it. Gives port, options, the canvas's size and pins."""
         with Temporary("ledwire.plan", "ledwire.boards"):
             port, options, width, height, pins = self._planned(options)
-        return port() if callable(port) else port, options, width, height, pins
+        if callable(port):  # its code is yet to be loaded, into the gaps that the planner leaves
+            gc.collect()
+            with Temporary():
+                port = port()
+        return port, options, width, height, pins
 
     def _planned(
         self, options: "Options"

@@ -1,7 +1,5 @@
 """Plans a bit-plane panel for PIO and DMA. The cycles counted here are those of port/rp2/setup/scan_pio.py."""
 
-import gc
-
 from micropython import const
 
 from ledwire.check import refuse
@@ -54,6 +52,7 @@ class Rp2ScanStart(Record):
     frames: int
     frame_bytes: int
     program_bytes: int
+    levels: "array"
     runs: "array"
     jobs: "Jobs"
     fills: "list[Fill]"
@@ -102,7 +101,6 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", system_hz: int) -> "tuple[Rp2Sca
     )
     schedule = schedule_scan(options, scan, costs)
 
-    gc.collect()  # what follows outlives the planner: it should fill holes, and not land beyond the garbage
     planes, per_word = list(range(options.depth)), 32 // ranges.colours[1]
     words = [planes[first : first + per_word] for first in range(0, options.depth, per_word)]
     line_step = 1 if geometry.standard else clocks
@@ -138,6 +136,7 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", system_hz: int) -> "tuple[Rp2Sca
         frame_bytes=frame_bytes,
         program_bytes=program_bytes,
         runs=slice_runs(geometry.runs(geometry.standard), lambda clock, row: row * clocks + clock, line_step),
+        levels=spec.levels,
         jobs=jobs,
         fills=fills,
         marks=marks,

@@ -2,7 +2,7 @@
 
 import sys
 
-from machine import Pin
+from machine import Pin, freq
 from micropython import const
 
 from ledwire.check import refuse
@@ -64,7 +64,7 @@ if TYPE_CHECKING:
         ) -> None:
             """Set `marks`. Between two sets of commands, light all columns `pulses` times, on row after row."""
 
-    PlannedScan = ScanPort | Callable[[], ScanPort]  # or what makes it, once the planner has been unloaded
+    PlannedScan = Callable[[], ScanPort]  # makes it, once the planner has been unloaded
 
     class SpwmPort(Protocol):
         """A PanelPort that cannot dim a frame that it has sent."""
@@ -87,9 +87,16 @@ if TYPE_CHECKING:
 
 def scan_port(spec: "Spec", marks: "Marks") -> "PlannedScan":
     if sys.platform == "rp2" and spec.options.backend == "dma":
-        from ledwire.port.rp2.scan import Rp2Scan
+        from ledwire.plan.rp2_scan import plan_rp2_scan
 
-        return Rp2Scan(spec, marks)
+        planned = plan_rp2_scan(spec, marks, freq())
+
+        def port() -> "ScanPort":
+            from ledwire.port.rp2.scan import Rp2Scan
+
+            return Rp2Scan(*planned)
+
+        return port
     from ledwire.port.players import tape_scan_port
 
     return tape_scan_port(spec, marks)

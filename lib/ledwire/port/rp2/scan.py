@@ -2,7 +2,7 @@
 
 from array import array
 
-from machine import freq
+from micropython import const
 from uctypes import addressof
 
 from ledwire.kernel import FULL, ON_ARM, on_ticks
@@ -16,13 +16,12 @@ if ON_ARM:
     from ledwire.kernel.slice_thumb import slice_thumb as slice_kernel
 else:
     from ledwire.kernel.slice_viper import slice_viper as slice_kernel  # type: ignore[assignment]
-from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from ledwire.plan import Spec
+    from ledwire.plan.rp2_scan import Rp2ScanPlan, Rp2ScanStart
     from ledwire.port.rp2 import Hardware
     from ledwire.port.rp2.setup.scan import Refresh
     from ledwire.records import Marks, ScanCommand
@@ -36,14 +35,12 @@ class Rp2Scan:
     _hardware: "Hardware"
     _refresh: "Refresh"
 
-    def __init__(self, spec: "Spec", marks: "Marks") -> None:
-        from ledwire.plan.rp2_scan import plan_rp2_scan
-
-        self.plan, self._start = plan_rp2_scan(spec, marks, freq())
-        self.levels, self.kernel, self.runs, self.jobs = spec.levels, slice_kernel, self._start.runs, self._start.jobs
-        self._patience_ms = 50 + int(3000 / self.plan.refresh_hz)
+    def __init__(self, plan: "Rp2ScanPlan", start: "Rp2ScanStart") -> None:
+        self.plan, self._start = plan, start
+        self.levels, self.kernel, self.runs, self.jobs = start.levels, slice_kernel, start.runs, start.jobs
+        self._patience_ms = 50 + int(3000 / plan.refresh_hz)
         self._pins: Sequence[int] = ()
-        self._dark = spec.wiring.dark
+        self._dark = start.ranges.wiring.dark
         self._once: list[array] = []  # the buffers of a program that runs once, itself last
         self.running = False
 

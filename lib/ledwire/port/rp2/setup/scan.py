@@ -86,18 +86,19 @@ def write_refresh(
     if turns > 1:  # the rows play a copy, in which the turns move on with each refresh
         playing = chain.keep(array("H", commands))
         blocks += chain.rotate(address(program) + 4 * len(blocks), address(commands), playing, len(turn) // 2, turns)
-    at = _append(program, 0, blocks)
+    at = len(blocks)
+    program[:at] = array("I", blocks)
     for begin, end in zip([0] + ends, ends):
         visit = array("I", chain.feed(0, each_row) + chain.feed(0, (end - begin) // 2))
         for row in range(plan.scan):
             # Neighbouring rows are at different turns, so the panel as a whole does not flicker.
             visit[0], visit[4] = first + 4 * each_row * row, playing + 2 * (row % turns * len(turn) + begin)
-            at = _append(program, at, visit)
-    at = _append(program, at, chain.drain() + chain.jump(following))
-    _append(program, at, [0] * 4)
+            program[at : at + 8] = visit
+            at += 8
+    program[at : at + 12] = array("I", chain.drain() + chain.jump(following) + [0] * 4)
     return Refresh(
         program=chain.keep(program),
-        halt=address(program) + 4 * at,
+        halt=address(program) + 4 * (at + 8),
         following=following,
         flip=flip,
         rows=rows,
@@ -106,11 +107,6 @@ def write_refresh(
         headers=headers,
         kept=chain.kept,
     )
-
-
-def _append(program: array, at: int, blocks: "list[int] | array") -> int:
-    program[at : at + len(blocks)] = array("I", blocks)
-    return at + len(blocks)
 
 
 def _turn(chain: ScanChain, start: "Rp2ScanStart") -> "tuple[list[int], list[int], array]":
@@ -133,7 +129,8 @@ def _list_pass(lists: array, at: int, headers: int, lines: "list[int]", plan: "R
     step, end, size = 2 * len(lines), at + 2 * len(lines) * plan.scan, 4 * plan.clocks
     for line in lines:
         for entry in range(at, end, step):
-            lists[entry], lists[entry + 1] = headers, line
+            lists[entry] = headers
+            lists[entry + 1] = line
             line += size
         at, headers = at + 2, headers + 4
     lists[end - 2] = headers
