@@ -10,7 +10,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    Config = dict[str, Any]
+    from ledwire.config import Config
 
 
 def read_config(source: "str | Config") -> "Config":

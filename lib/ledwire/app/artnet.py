@@ -11,9 +11,8 @@ from ledwire.check import integer
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any
-
     from ledwire.app.canvas import Display
+    from ledwire.app.listener import Address
 
 _ID = b"Art-Net\x00"
 _LEAST_BYTES = const(12)  # the ID, the opcode with its low byte first, and the version
@@ -54,10 +53,11 @@ class Receiver(Listener):
         self.universes = range(integer("universe", universe, 0, _UNIVERSES - count), universe + count)
         self._name = ("ledwire %dx%d" % (display.width, display.height)).encode()
         self._sequences = bytearray(count)
-        self._controller, self._heard = None, time.ticks_ms()  # the host that sent the last data, and when
+        self._controller: str | None = None  # the host that sent the last data, and when
+        self._heard = time.ticks_ms()
         super().__init__(frame, port, host, ("short", "foreign", "out_of_range", "late"))
 
-    def take(self, packet: bytes, sender: "Any") -> "str | None":
+    def take(self, packet: bytes, sender: "Address") -> "str | None":
         if len(packet) < _LEAST_BYTES:
             return "short"
         opcode = packet.startswith(_ID) and packet[8] | packet[9] << 8
@@ -71,7 +71,7 @@ class Receiver(Listener):
             return "foreign"
         return None
 
-    def _take_dmx(self, packet: bytes, sender: "Any") -> "str | None":
+    def _take_dmx(self, packet: bytes, sender: "Address") -> "str | None":
         length = packet[_LENGTH] << 8 | packet[_LENGTH + 1] if len(packet) >= _LEVELS else 0
         if len(packet) < _LEVELS + length:
             return "short"
@@ -86,7 +86,7 @@ class Receiver(Listener):
         self.frame.store(index * self._channels, packet, _LEVELS, min(length, self._channels), self._rgbw)
         return None
 
-    def _answer_poll(self, sender: "Any") -> None:
+    def _answer_poll(self, sender: "Address") -> None:
         """One reply holds up to four universes, which may differ only in their lowest four bits."""
         address = bytes(int(part) for part in _own_address(self.host).split("."))
         first, end, number = self.universes[0], self.universes[-1] + 1, 1

@@ -6,21 +6,24 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any, Protocol
+    from typing import Protocol
+
+    from ledwire.draw.colours import Canvas
 
     class Display(Protocol):
         """What panels, strips and the C8620 have in common."""
 
         width: int
         height: int
+        brightness: float
 
         def show(self) -> None: ...
         def show_rgb888(self, data: "bytes | bytearray | memoryview") -> None: ...
 
 
-def canvas_of(display: "Any") -> "Any":
+def canvas_of(display: "Display") -> "Canvas":
     """The FrameBuffer, with `rgb`, `width` and `height`. A strip has one; the other displays are one."""
-    return getattr(display, "canvas", display)
+    return getattr(display, "canvas", display)  # type: ignore[return-value,arg-type]
 
 
 class Pacer:

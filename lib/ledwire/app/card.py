@@ -6,14 +6,15 @@ from ledwire.app.canvas import canvas_of
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any
+    from ledwire.app.canvas import Display
+    from ledwire.draw.colours import Canvas
 
 _PRIMARIES = ((255, 0, 0), (0, 255, 0), (0, 0, 255))
 # R, G and B in 3x5 pixels, a digit to a row. The built-in font would not fit on 16x16.
 _LETTERS = ("65655", "34553", "65656")
 
 
-def show_card(display: "Any") -> None:
+def show_card(display: "Display") -> None:
     """Draw the test card and show it."""
     canvas = canvas_of(display)
     canvas.fill(0)
@@ -24,7 +25,7 @@ def show_card(display: "Any") -> None:
     display.show()
 
 
-def _full_card(canvas: "Any", width: int, height: int) -> None:
+def _full_card(canvas: "Canvas", width: int, height: int) -> None:
     canvas.rect(0, 0, width, height, canvas.rgb(255, 255, 255))
 
     dot = min(width, height) // 16
@@ -48,7 +49,7 @@ def _full_card(canvas: "Any", width: int, height: int) -> None:
         canvas.vline(left + step, height - 2 - tall, tall, canvas.rgb(grey, grey, grey))
 
 
-def _small_card(canvas: "Any", width: int, height: int) -> None:
+def _small_card(canvas: "Canvas", width: int, height: int) -> None:
     """Dim, since on a strip the frame is every pixel."""
     white = canvas.rgb(255, 255, 255)
     canvas.rect(0, 0, width, height, canvas.rgb(56, 56, 56))

@@ -10,9 +10,8 @@ from ledwire.check import flag
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any
-
     from ledwire.app.canvas import Display
+    from ledwire.app.listener import Address
 
 # Flags, sequence number, data type, destination, offset (4 bytes) and length (2), high byte first.
 _HEADER_BYTES = const(10)
@@ -51,7 +50,7 @@ class Receiver(Listener):
         }
         super().__init__(Incoming(display, _SYNC_MS), port, host, ("short", "oversized", "out_of_range", "foreign"))
 
-    def take(self, packet: bytes, sender: "Any") -> "str | None":
+    def take(self, packet: bytes, sender: "Address") -> "str | None":
         if len(packet) < _HEADER_BYTES:
             return "short"
         kind, destination = packet[0] & _KIND, packet[3]

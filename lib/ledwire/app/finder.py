@@ -24,10 +24,11 @@ from ledwire.memory import Temporary, unload
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterable, Iterator
     from typing import Any
 
-    Config = dict[str, Any]
+    from ledwire.config import Config
+    from ledwire.display.panel import Panel
 
 # Where the first pixel is seen, and whether the first row runs across or down: (rotation, mirror).
 _TURNS = {
@@ -149,12 +150,12 @@ class _Finder:
         self._started = True
         return True
 
-    def _reopen(self, settings: "Config") -> "Any":
+    def _reopen(self, settings: "Config") -> "Panel":
         if not self._open(settings):
             raise MemoryError("the finder ran out of memory: reset, and pass it what it has found so far")
         return self._panel
 
-    def _open_unfolded(self, chip: str, rows: str, scans: "Any") -> bool:
+    def _open_unfolded(self, chip: str, rows: str, scans: "Iterable[int]") -> bool:
         """Open with a chain as long as any layout makes it, so that a full row of the canvas fills whole rows."""
         plain = {key: value for key, value in self._given.items() if key not in _FOLDING}
         for scan in scans:

@@ -6,7 +6,7 @@ from ledwire.catalog import CHIPS
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any
+    from ledwire.config import Config
 
 _USUAL_LAYOUTS = {
     (64, 64): ("p3-64x64",),
@@ -60,12 +60,12 @@ def row_drivers(members: "list[str]", height: int, known: "str | None") -> "list
     return [(chip, rows) for part in (names[:3], names[3:]) for chip in members for rows in part]
 
 
-def layouts(lines: str, width: int, height: int) -> "list[dict[str, Any]]":
+def layouts(lines: str, width: int, height: int) -> "list[Config]":
     """`lines` is how many one address lights."""
     if lines in ("1", "2"):
         # At 1/64 scan a shift register lights two rows, since the trial counts only to 32.
         names = ["172x86"] if (width, height) == (172, 86) else ["split", "split-swapped"] * (height > 32)
-        standard: list[dict[str, Any]] = [{}] * (lines == "2")
+        standard: list[Config] = [{}] * (lines == "2")
         return standard + [{"layout": name} for name in names] + [{"scan": height}]
     if lines == "8":
         return [{"layout": name} for name in ("p10-half-scan", "kaler", "p10-coreman", "p10-z")]

@@ -4,36 +4,36 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any
+    from ledwire.display.panel import Panel
 
 _WHITE = 0xFFFF
 
 
-def plain(panel: "Any", red: int, green: int, blue: int) -> None:
+def plain(panel: "Panel", red: int, green: int, blue: int) -> None:
     panel.fill(panel.rgb(red, green, blue))
     panel.show()
 
 
-def second_address(panel: "Any") -> None:
+def second_address(panel: "Panel") -> None:
     """Not the first, which a decoder shows as well when its address lines rest."""
     for y in (1, 1 + panel.height // 2):
         panel.hline(0, y, panel.width, panel.rgb(0, 255, 0))
     panel.show()
 
 
-def diagonal(panel: "Any") -> None:
+def diagonal(panel: "Panel") -> None:
     panel.line(0, 0, panel.width - 1, panel.height - 1, _WHITE)
     panel.show()
 
 
-def ramp(panel: "Any") -> None:
+def ramp(panel: "Panel") -> None:
     for x in range(panel.width):
         grey = 255 * x // (panel.width - 1)
         panel.vline(x, 0, 2, panel.rgb(grey, grey, grey))
     panel.show()
 
 
-def corner(panel: "Any") -> None:
+def corner(panel: "Panel") -> None:
     """A square at the first pixel, with a tail along the first row."""
     panel.fill(0)
     panel.fill_rect(0, 0, 3, 3, _WHITE)

@@ -11,7 +11,9 @@ from ledwire.check import choice, flag, integer
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any, Self
+    from typing import Self
+
+    Address = tuple[str, int] | tuple[str, int, int, int] | str  # as `recvfrom` gives it
 
 MOST_BYTES = const(1472)  # what one Ethernet frame carries
 EVERYWHERE = "0.0.0.0"
@@ -28,7 +30,7 @@ class Listener:
         self.host, self.port = host, integer("port", port, 1, 65535)
         self.open()
 
-    def take(self, packet: bytes, sender: "Any") -> "str | None":
+    def take(self, packet: bytes, sender: "Address") -> "str | None":
         """Act on a packet, or name the cause for dropping it. Each protocol has its own."""
         raise NotImplementedError
 
@@ -59,7 +61,7 @@ class Listener:
         while True:
             self.poll(100)
 
-    def answer(self, packet: "bytes | bytearray", sender: "Any") -> None:
+    def answer(self, packet: "bytes | bytearray", sender: "Address") -> None:
         try:
             self.socket.sendto(packet, sender)
         except OSError:

@@ -8,7 +8,14 @@ from ledwire.app.canvas import Pacer
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Protocol
+
+    from ledwire.app.canvas import Display
+
+    class File(Protocol):
+        def seek(self, offset: int, /) -> object: ...
+        def readinto(self, buffer: bytearray, /) -> object: ...
+
 
 PATH = "/ledwire.pic"
 _MAGIC = b"LWPIC"
@@ -17,7 +24,7 @@ _HEADER = "<5sBHHHH"  # magic, version, width, height, frames, times to play (0:
 _HEADER_BYTES = 14
 
 
-def play(display: "Any", path: str = PATH) -> None:
+def play(display: "Display", path: str = PATH) -> None:
     """Play the file as often as it says. The last frame stays, so a still picture returns at once."""
     try:
         file = open(path, "rb")
@@ -29,8 +36,7 @@ def play(display: "Any", path: str = PATH) -> None:
         play_file(display, file, size, path)
 
 
-def play_file(display: "Any", file: "Any", size: int, name: str) -> None:
-    """`file` needs `readinto` and `seek`."""
+def play_file(display: "Display", file: "File", size: int, name: str) -> None:
     header = bytearray(_HEADER_BYTES)
     file.readinto(header)
     magic, version, width, height, frames, times = struct.unpack(_HEADER, header)

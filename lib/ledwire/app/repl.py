@@ -12,6 +12,12 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
+    from ledwire.app.canvas import Display
+    from ledwire.config import Config
+    from ledwire.draw.colours import Colour
+    from ledwire.draw.lettering import Font
+    from ledwire.records import Pins
+
 _HELP = """display              the display: draw on it, then display.show()
 card()               show the test card
 fill("orange")       one colour all over; also "#ff8000" or (255, 128, 0)
@@ -28,11 +34,11 @@ save()               write the settings and the brightness to /ledwire.json
 start()              open /ledwire.json afresh
 Ctrl-C stops any of them."""
 _CONFIG = "/ledwire.json"
-_KEPT_BY_FINDER = ("brightness", "max_ma", "led_ma", "clock_hz", "backend", "gamma")
+_KEPT_BY_FINDER = ("brightness", "max_ma", "led_ma", "clock_hz", "backend", "gamma", "white_balance")
 
 _main: "Any" = __import__("__main__")
 _opened: "Any" = None  # the display that `_settings` describes
-_settings: "dict[str, Any]" = {}
+_settings: "Config" = {}
 
 
 def helpers() -> None:
@@ -62,7 +68,7 @@ def start() -> None:
     _switch(read_config(_CONFIG))
 
 
-def change(**options: "Any") -> None:
+def change(**options: object) -> None:
     settings = _current() if _opened else {}
     if "size" in options:
         settings.update(width=None, height=None)
@@ -83,7 +89,7 @@ def save() -> None:
     print("Saved", _CONFIG)
 
 
-def find(pins: "Any" = None, size: "Any" = None, **known: "Any") -> None:
+def find(pins: "Pins | None" = None, size: object = None, **known: "Any") -> None:
     with Temporary():
         from ledwire.app import finder
 
@@ -123,28 +129,33 @@ def status() -> None:
     print_status(_display(), _settings["chip"] if _display() is _opened else None)
 
 
-def fill(*args: "Any", **options: "Any") -> None:
-    _effects().fill(_display(), *args, **options)
+def fill(colour: "Colour | None" = None, *, color: "Colour | None" = None) -> None:
+    _effects().fill(_display(), colour, color=color)
 
 
-def text(text: object, *args: "Any", **options: "Any") -> None:
-    _effects().text(_display(), text, *args, **options)
+def text(
+    text: object, colour: "Colour | None" = None, font: "Font | str | None" = None, *, color: "Colour | None" = None
+) -> None:
+    _effects().text(_display(), text, colour, font, color=color)
 
 
-def scroll(text: object, *args: "Any", **options: "Any") -> None:
-    _effects().scroll(_display(), text, *args, **options)
+def scroll(
+    text: object, colour: "Colour | None" = None, speed: float = 30, times: "int | None" = None, *,
+    font: "Font | str | None" = None, color: "Colour | None" = None,
+) -> None:  # fmt: skip
+    _effects().scroll(_display(), text, colour, speed, times, font=font, color=color)
 
 
 def rainbow(seconds: "float | None" = None) -> None:
     _effects().rainbow(_display(), seconds)
 
 
-def sparkle(*args: "Any", **options: "Any") -> None:
-    _effects().sparkle(_display(), *args, **options)
+def sparkle(seconds: "float | None" = None, colour: "Colour | None" = None, *, color: "Colour | None" = None) -> None:
+    _effects().sparkle(_display(), seconds, colour, color=color)
 
 
-def bounce(*args: "Any", **options: "Any") -> None:
-    _effects().bounce(_display(), *args, **options)
+def bounce(seconds: "float | None" = None, colour: "Colour | None" = None, *, color: "Colour | None" = None) -> None:
+    _effects().bounce(_display(), seconds, colour, color=color)
 
 
 def play(path: str = "/ledwire.pic") -> None:
@@ -172,14 +183,14 @@ def _effects() -> "Any":
     return effects
 
 
-def _display() -> "Any":
+def _display() -> "Display":
     display = getattr(_main, "display", None)
     if display is None:
         raise OSError("there is no display: call start(), change() or find()")
     return display
 
 
-def _current() -> "dict[str, Any]":
+def _current() -> "Config":
     settings = dict(_settings)
     if _opened.brightness != settings.get("brightness", 1):
         settings["brightness"] = _opened.brightness
@@ -195,7 +206,7 @@ def _close() -> None:
     gc.collect()
 
 
-def _switch(settings: "dict[str, Any]") -> None:
+def _switch(settings: "Config") -> None:
     """Open a display in place of the present one, which comes back if that fails."""
     global _opened, _settings
     before = _opened and _current()

@@ -6,7 +6,7 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any
+    from ledwire.app.canvas import Display
 
 _FIGURES = (
     ("refresh", "refresh_hz", "%.0f Hz"),
@@ -17,7 +17,7 @@ _FIGURES = (
 )
 
 
-def print_status(display: "Any", chip: "str | None" = None) -> None:
+def print_status(display: "Display", chip: "str | None" = None) -> None:
     """Print chip, size, brightness, refresh, registers and RAM, as far as the display has them."""
     lines = [
         ("chip", chip or type(display).__name__),

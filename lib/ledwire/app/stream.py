@@ -18,6 +18,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
+    from ledwire.app.canvas import Display
+
 _CHUNK = 1536
 
 
@@ -56,7 +58,7 @@ def prepare() -> "tuple[int, int, int, list[str]]":
     return main.display.width, main.display.height, flash[0] * flash[3], os.listdir("/")
 
 
-def show(display: "Any", size: int) -> None:
+def show(display: "Display", size: int) -> None:
     play_file(display, _RemoteFile(), size, "the picture")
 
 

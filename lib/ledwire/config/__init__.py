@@ -15,12 +15,14 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
+    Config = dict[str, Any]
+
 PATH = "/ledwire.json"
 _VERSION = 1
 _MOST_BYTES = 8192
 
 
-def load(source: "Any" = PATH) -> "dict[str, Any]":
+def load(source: "Any" = PATH) -> "Config":
     """The chip and its constructor's arguments, from a dict or a file. A ValueError names the line or the key."""
     if isinstance(source, dict):
         return _clean(source, {})
@@ -42,7 +44,7 @@ def load(source: "Any" = PATH) -> "dict[str, Any]":
         raise ValueError("%s: %s" % (source, error))
 
 
-def save(config: "dict[str, Any]", path: "Any" = PATH) -> None:
+def save(config: "Config", path: "Any" = PATH) -> None:
     """Write the config, cleaned. If that fails or power is lost, the file that was there stays whole."""
     config = load(config)
     keys = ["chip"] + [key for key in keys_of(config["chip"]) if key in config]
@@ -64,7 +66,7 @@ def save(config: "dict[str, Any]", path: "Any" = PATH) -> None:
     getattr(os, "replace", os.rename)(draft, path)
 
 
-def _clean(raw: "dict[str, Any]", lines: "dict[str, int]") -> "dict[str, Any]":
+def _clean(raw: "Config", lines: "dict[str, int]") -> "Config":
     spelled: dict[str, str] = {}
     key = ""  # the one at work, whose line an error names
     try:
@@ -81,7 +83,7 @@ def _clean(raw: "dict[str, Any]", lines: "dict[str, int]") -> "dict[str, Any]":
         if not key:
             raise ValueError("the key 'chip' is missing; the chips are " + ", ".join(sorted(CHIPS)))
         chip = chip_name(raw[key])
-        config: dict[str, Any] = {"chip": chip}
+        config: Config = {"chip": chip}
         known = kinds_of(chip)
         for name, key in spelled.items():
             if name == "size" and "width" in known:
