@@ -2,7 +2,8 @@
 
 import sys
 
-from machine import Pin, freq
+import machine
+from machine import Pin
 from micropython import const
 
 from ledwire.check import refuse
@@ -89,7 +90,7 @@ def scan_port(spec: "Spec", marks: "Marks") -> "PlannedScan":
     if sys.platform == "rp2" and spec.options.backend == "dma":
         from ledwire.plan.rp2_scan import plan_rp2_scan
 
-        planned = plan_rp2_scan(spec, marks, freq())
+        planned = plan_rp2_scan(spec, marks, machine.freq())
 
         def port() -> "ScanPort":
             from ledwire.port.rp2.scan import Rp2Scan
