@@ -32,6 +32,19 @@ def test_a_dim_ramp_keeps_its_greys(chip, wanted):
             assert d.model.refresh_hz >= 70
 
 
+@pytest.mark.parametrize(("options", "least"), [({}, 0.95), ({"max_ma": 100_000}, 0.85)])
+def test_white_on_an_esp32_comes_near_the_brightness_and_never_passes_it(options, least):
+    with desk(PORTS["esp32"], "hub75", 16, 32, refresh_hz=600, **options) as d:
+        d.panel.show_rgb888(RAMP * 2)
+        white, shares = ramp_light(d, 1)[0, -1, 0], []
+        for brightness in (0.2, 0.05, 0.035):
+            light = ramp_light(d, brightness)[0, :, 0]
+            assert (np.diff(light) >= 0).all()
+            shares.append(light[-1] / white / brightness)
+        assert least < min(shares) and max(shares) < 1.001
+        assert (min(shares) < 0.95) == bool(options), "a current limit holds for every plane, so none is lengthened"
+
+
 def test_rows_take_turns_at_a_short_plane():
     with desk(RP2040, "hub75", 16, 16, brightness=0.03) as d:
         d.levels()
@@ -155,8 +168,9 @@ def test_every_format_with_and_without_a_white_balance(port, balance):
         assert not any(d.panel.buffer)
 
 
-def test_cie_lightness():
-    with desk(RP2040, "hub75", 128, 2, gamma="cie") as d:
+@pytest.mark.parametrize(("port", "options"), [(RP2040, {}), (PORTS["esp32"], {"depth": 10})])
+def test_cie_lightness(port, options):
+    with desk(port, "hub75", 128, 2, gamma="cie", **options) as d:
         d.panel.show_rgb888(RAMP)
         luminance = d.levels().reshape(256, 3)[:, 0] / 1023
         lightness = np.where(luminance > 0.008856, 116 * np.cbrt(luminance) - 16, 903.3 * luminance)

@@ -41,20 +41,23 @@ class Lanes(Record):
     """How pixels become colour lines. A row is first gathered as a byte for each clock and lane."""
 
     planes: bytes  # that each lane carries
-    step: int  # bytes for each clock
+    step: int  # bytes from clock to clock
+    apart: int  # bytes from lane 0 to lane 8
     runs: array  # as `gather_row` takes them
     heap_bytes: int
 
 
-def plan_lanes(spec: "Spec", planes: "list[int]", position: "Callable[[int], int]", least_step: int = 8) -> Lanes:
-    """`position(clock)` is where in the gathered row that clock's lanes lie."""
+def plan_lanes(spec: "Spec", planes: "list[int]", position: "Callable[[int], int]", step: int = 16) -> Lanes:
+    """`position(clock)` is where in the gathered row that clock's lanes lie. With a `step` of 8, eight at a time."""
     planes = planes + [_NO_PLANE] * (-len(planes) % 8)
-    step = max(least_step, len(planes))
+    clocks = spec.geometry.clocks
     runs = array(
         "H", [value & 0xFFFF for run in spec.geometry.runs() for value in run[1:] + (position(run[0]) * step // 4,)]
     )
-    heap_bytes = len(spec.levels) * len(planes) // 2 + spec.geometry.clocks * step
-    return Lanes(planes=bytes(planes), step=step, runs=runs, heap_bytes=heap_bytes)
+    heap_bytes = len(spec.levels) * len(planes) // 2 + clocks * max(step, len(planes))
+    return Lanes(
+        planes=bytes(planes), step=step, apart=8 * clocks if step == 8 else 8, runs=runs, heap_bytes=heap_bytes
+    )
 
 
 def place_park(tape: "Format", place: int) -> "tuple[int, int]":

@@ -64,6 +64,7 @@ class TapeScanPlan(Plan):
     slots: bytes  # plane, piece and pieces of each
     totals: "list[int]"  # in words, or with `coarse` in pairs of them
     shortest: int
+    true_white: bool  # whether dim planes make up for their rounding. A current limit forbids it
     coarse: int
     lights: array  # when each light begins, and its slot
     light_slots: bytearray
@@ -159,8 +160,8 @@ def _plan(spec: "Spec", marks: "Marks", tape: "Format") -> "tuple[TapeScanPlan, 
     for count, kind in _pieces(tape, spans, timeline.changes, scan, half):
         piece_ticks.append(count)
         kinds.append(kind)
-    lines, light_slots, row_ends = _lines(schedule, _places(spans, timeline.latches), scan, costs.shift)
     lanes = plan_lanes(spec, list(range(spec.options.depth)), lambda clock: clock, 8 << tape.wide)  # quickest to weave
+    lines, light_slots, row_ends = _lines(schedule, _places(spans, timeline.latches), scan, costs.shift, lanes.apart)
     fine = tape.wide * (not spec.options.double_edge)  # whose clock repeats only after four words
     follows = frames == 1 and spec.options.double_buffer and len(schedule.passes) == 1
     marked = sum(piece_ticks[at] for at in range(len(kinds) + 1 >> 1) if not kinds[at])
@@ -183,6 +184,7 @@ def _plan(spec: "Spec", marks: "Marks", tape: "Format") -> "tuple[TapeScanPlan, 
         slots=bytes([value for slots in schedule.passes for slot in slots for value in slot]),
         totals=[total << fine for total in schedule.totals],
         shortest=ticks_for(spec.chip.pulse_ns, tape.tick_hz << fine),
+        true_white=spec.options.max_ma is None,
         coarse=tape.wide - fine,
         lights=timeline.lights + array("I", [timeline.period + 2]),  # the last is never reached
         light_slots=light_slots,
@@ -339,7 +341,9 @@ def _places(spans: array, times: "Iterable[int]") -> "Iterator[int]":
         yield place + time - spans[at]
 
 
-def _lines(schedule: "Schedule", ends: "Iterator[int]", scan: int, shift: int) -> "tuple[array, bytearray, array]":
+def _lines(
+    schedule: "Schedule", ends: "Iterator[int]", scan: int, shift: int, apart: int
+) -> "tuple[array, bytearray, array]":
     """From the places at which latches end: a plan's `lines`, `light_slots` and `row_ends`."""
     count = sum(map(len, schedule.passes))
     lines, light_slots, row_ends = array("I", bytes(8 * scan * count)), bytearray(scan * count), array("I")
@@ -347,8 +351,8 @@ def _lines(schedule: "Schedule", ends: "Iterator[int]", scan: int, shift: int) -
     for slots in schedule.passes:
         for row in range(scan):
             for slot in range(first, first + len(slots)):
-                end, line = next(ends), 2 * (row * count + slot)
-                lines[line], lines[line + 1], light_slots[light] = end - shift, slots[slot - first][0], slot
+                end, line, plane = next(ends), 2 * (row * count + slot), slots[slot - first][0]
+                lines[line], lines[line + 1], light_slots[light] = end - shift, plane // 8 * apart + plane % 8, slot
                 light += 1
             row_ends.append(end)
         first += len(slots)

@@ -8,15 +8,15 @@ from ledwire_tools.bench.figure import Figure
 from ledwire_tools.bench.xtensa import XtensaFunction
 from ledwire_tools.sim import Board
 
-_PANEL = {"width": 64, "height": 64, "pins": "trinity"}
+_PINS = {"esp32": "trinity", "esp32s3": "matrixportal_s3"}
 _FORMATS = {"rgb565-be": 2, "rgb888": 3, "xrgb8888": 4}
 
 
-def _count(chip: str, formats: dict[str, int], **options: Any) -> dict[str, int]:
+def _count(mcu: str, chip: str, formats: dict[str, int], **options: Any) -> dict[str, int]:
     """For `show`, and `show_frame` in each format. The pins must show what they do with the kernels run as Python."""
-    config: dict[str, Any] = {"chip": chip, **_PANEL, **options}
+    config: dict[str, Any] = {"chip": chip, "width": 64, "height": 64, "pins": _PINS[mcu], **options}
     rng, counts = np.random.default_rng(0), {}
-    with Board(config, "esp32") as board:
+    with Board(config, mcu) as board:
         pixels = board.module("ledwire.port.tape.pixels")
         as_python = {name: getattr(pixels, name) for name in ("gather_row", "weave")}
         with board.module("ledwire").open(config) as panel:
@@ -41,14 +41,16 @@ def _count(chip: str, formats: dict[str, int], **options: Any) -> dict[str, int]
 
 
 def measure() -> list[Figure]:
-    counts = _count("dp3246b", _FORMATS)
+    counts = _count("esp32", "dp3246b", _FORMATS)
     shows = {
         "DP3246B": counts,
-        "HUB75": _count("hub75", {}),
-        "DP3246B, white_balance and cie": _count("dp3246b", {}, white_balance=(1, 0.9, 0.7), gamma="cie"),
+        "HUB75": _count("esp32", "hub75", {}),
+        "DP3246B, white_balance and cie": _count("esp32", "dp3246b", {}, white_balance=(1, 0.9, 0.7), gamma="cie"),
     }
+    deep = _count("esp32s3", "dp3246b", {}, depth=10)
     return [
         *(Figure(f"{name}: show()", each["show"] / 1e6, "million", 0.8) for name, each in shows.items()),
+        Figure("DP3246B, depth 10, on an S3: show()", deep["show"] / 1e6, "million"),
         *(
             Figure(f"DP3246B: show_frame(), {name}", counts[name] / counts["show"], "x show()", 1.3)
             for name in _FORMATS

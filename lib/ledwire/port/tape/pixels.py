@@ -17,10 +17,11 @@ if TYPE_CHECKING:
 class TapePixels:
     def __init__(self, tape: "Tape", plan: "TapeScanPlan | TapeSpwmPlan", levels: "array") -> None:
         self._tape, self._plan, self._levels = tape, plan, levels
-        self._lanes = len(plan.lanes.planes)
-        self._table, self._row = bytearray(len(levels) * self._lanes // 2), bytearray(plan.clocks * plan.lanes.step)
+        self._lanes = lanes = len(plan.lanes.planes)
+        self._table = bytearray(len(levels) * lanes // 2)
+        self._row = bytearray(plan.clocks * max(plan.lanes.step, lanes))
         table, row = memoryview(self._table), memoryview(self._row)
-        self._parts = [(table[len(levels) * lane // 2 :], row[lane:]) for lane in range(0, self._lanes, 8)]
+        self._parts = [(table[4 * len(levels) * part :], row[plan.lanes.apart * part :]) for part in range(lanes // 8)]
 
     def scale(self, scale: int) -> None:
         fill_lanes(self._table, self._levels, len(self._levels), self._plan.lanes.planes, self._lanes, scale)

@@ -178,10 +178,12 @@ class TapeScan:
     def _paint(self, frame: int, scale: int) -> None:
         tape, plan, marks = self.tape, self.plan, self._wanted_marks
         if scale != self._scales[frame]:
-            self._scales[frame], slots = -1, plan.slots
+            self._scales[frame], slots, raised = -1, plan.slots, scale
+            while plan.true_white and raised < FULL and FULL * self._white(raised + 1) <= scale * sum(plan.totals):
+                raised += 1  # each plane is rounded down, so together they may have room for more
             for at in range(0, len(slots), 3):
                 total = plan.totals[slots[at]]
-                self._lengths[at // 3] = on_ticks(total, slots[at + 1], slots[at + 2], scale, plan.shortest)
+                self._lengths[at // 3] = on_ticks(total, slots[at + 1], slots[at + 2], raised, plan.shortest)
             relight(
                 tape.blocks, self._jobs[frame], plan.kinds, self._idle, plan.lights, plan.light_slots, self._lengths
             )
@@ -194,6 +196,12 @@ class TapeScan:
                 tape.paint(end - width, width, LATCH)
         self._marks[frame] = marks
         tape.link(self._lasts[frame], plan.firsts[frame])
+
+    def _white(self, scale: int) -> int:
+        lit = 0
+        for total in self.plan.totals:
+            lit += on_ticks(total, 0, 1, scale, self.plan.shortest)
+        return lit
 
     def _once(self, back: int, place: int = 0) -> Once:
         self._spoilt = back
