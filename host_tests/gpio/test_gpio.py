@@ -117,7 +117,7 @@ def test_refresh_does_nothing_where_dma_refreshes():
         with desk(port, "hub75", 16, 4, depth=2) as d:
             began = d.board.now_ns
             d.panel.refresh()
-            assert d.board.now_ns == began
+            assert d.board.now_ns - began <= 1000  # one call to the firmware, for the display's lock
 
 
 @pytest.mark.parametrize("chip", ["dp3246b", "dp3365s"])

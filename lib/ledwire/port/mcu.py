@@ -2,7 +2,6 @@
 
 import sys
 
-from machine import mem32
 from micropython import const
 
 from ledwire.check import refuse
@@ -28,6 +27,7 @@ def check_esp32_output(name: str, pin: int) -> None:
     if esp32_model() != "ESP32":
         return
     from esp32 import idf_heap_info  # type: ignore[import-not-found]
+    from machine import mem32
 
     if pin > _LAST_OUTPUT:
         raise refuse(name, pin, "an output: GPIO 34 to 39 of an ESP32 are inputs only")

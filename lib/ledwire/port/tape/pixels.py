@@ -28,8 +28,9 @@ class TapePixels:
 
     def write(self, pixels: "Buffer", form: int, base: int, ticks: int, step: int, row: int = 0, end: int = -1) -> None:
         """From one row address up to `end`, or else to the last. The plan has the same number of lines for each."""
-        plan, blocks, words, gathered = self._plan, self._tape.blocks, self._tape.form(), self._row
-        runs, lines, parts, levels = plan.lanes.runs, plan.lines, self._parts, len(self._levels)
+        plan, blocks, words = self._plan, self._tape.blocks, self._tape.form()  # four at once would make a tuple
+        runs, lines, levels = plan.lanes.runs, plan.lines, len(self._levels)
+        parts, gathered = self._parts, self._row
         count, each, end = len(runs), len(lines) // (2 * plan.scan), plan.scan if end < 0 else end
         while row < end:
             for table, out in parts:
