@@ -45,8 +45,8 @@ def test_a_build_leaves_out_other_ports():
     def has(word, *target):
         return any(word.encode() in data for data in build.library(*target).values())
 
-    assert has("asm_pio", "armv6m") and not has("idf_heap_info", "armv6m")
-    assert has("idf_heap_info", "xtensawin") and not has("asm_pio", "xtensawin")
+    assert has("asm_pio", "armv6m") and not has("free_unit", "armv6m")
+    assert has("free_unit", "xtensawin") and not has("asm_pio", "xtensawin")
     assert has("asm_pio", "rv32imc", "rp2") and not has("asm_pio", "rv32imc", "esp32")
 
 

@@ -14,6 +14,8 @@ def bare_indices(source):
             names += [node.id for node in sorted(stored, key=lambda node: (node.lineno, node.col_offset))]
             in_registers = list(dict.fromkeys(names))[:3]
             octets = {arg.arg for arg in function.args.args if arg.annotation and ast.unparse(arg.annotation) == "ptr8"}
+            casts = [node for node in nodes if isinstance(node, ast.Assign)]
+            octets |= {ast.unparse(node.targets[0]) for node in casts if ast.unparse(node.value).startswith("ptr8(")}
             for node in nodes:
                 if isinstance(node, ast.Subscript) and isinstance(node.value, ast.Name) and node.value.id not in octets:
                     if ast.unparse(node.slice) in in_registers:

@@ -81,25 +81,25 @@ def gather_row(run: ptr16, row: int, count: int, pixels: ptr8, form: int, table:
         if uint(row) < uint(run[1]):
             row *= run[4]
             lower = run[3] + row & 0xFFFF
-            row = run[2] + row & 0xFFFF
+            upper = run[2] + row & 0xFFFF
             if form == 2:
-                row = words[row]
+                row = words[upper]
                 upper = 2 * (2 * blues[row & 31] + greens[row >> 5 & 63]) + reds[row >> 11]
                 row = words[lower]
                 lower = 2 * (2 * blues[row & 31] + greens[row >> 5 & 63]) + reds[row >> 11]
             elif size == 2:
-                row = words[row] * 0x10001  # the swapped word lies in its middle
+                row = words[upper] * 0x10001  # the swapped word lies in its middle
                 upper = 2 * (2 * blues[row >> 8 & 31] + greens[row >> 13 & 63]) + reds[row >> 3 & 31]
                 row = words[lower] * 0x10001
                 lower = 2 * (2 * blues[row >> 8 & 31] + greens[row >> 13 & 63]) + reds[row >> 3 & 31]
             else:
-                row *= size
+                row = upper * size
                 upper = 2 * (2 * blues[blue[row]] + greens[green[row]]) + reds[red[row]]
                 row = lower * size
                 lower = 2 * (2 * blues[blue[row]] + greens[green[row]]) + reds[red[row]]
-            row = run[5]
-            out[row] = (lower & _LOW_NIBBLES) * 8 | upper & _LOW_NIBBLES
-            out[row + 1] = lower >> 1 & 8 * _LOW_NIBBLES | upper >> 4 & _LOW_NIBBLES
+            word = run[5]
+            out[word] = (lower & _LOW_NIBBLES) * 8 | upper & _LOW_NIBBLES
+            out[word + 1] = lower >> 1 & 8 * _LOW_NIBBLES | upper >> 4 & _LOW_NIBBLES
         run = ptr16(int(run) + 12)
 
 
