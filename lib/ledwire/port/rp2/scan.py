@@ -70,7 +70,7 @@ class Rp2Scan:
             self._enqueue(first_program(hardware, plan, start, refresh, commands))
             self._pins = start.ranges.wiring.all
             run_scan(hardware, plan, start, refresh.following[0])
-        self.running = True
+            self.running = True
         self._finish_once()
         self._start = self.levels = None  # type: ignore[assignment]
 

@@ -77,7 +77,7 @@ class Rp2Spwm:
             self._once = once = first_programs(hardware, plan, start, self._frame, commands, self._programs)
             self._pins = start.ranges.wiring.all
             run_spwm(hardware, plan, start, once)
-        self.running = True
+            self.running = True
         self._await(Rp2Spwm._begun)
         self._start = self._once = None  # type: ignore[assignment]
 
