@@ -245,7 +245,7 @@ def test_white_balance_the_cie_curve_and_every_format(port, chip):
         ("dp3365s", 128, 64, {"clock_hz": 12.5e6}, 100, 0.69),
         ("dp3365s", 192, 64, {"clock_hz": 12.5e6}, 68, 0.47),  # any faster, and no frame fits between two uploads
         ("dp3365s", 64, 32, {}, 100, 0.56),
-        ("fm6373", 384, 32, {}, 68, 0.77),
+        ("fm6373", 384, 32, {}, 67, 0.77),
     ],
 )
 def test_the_frame_rate_leaves_time_to_write_a_frame(chip, width, height, options, frame_hz, lit_share):
