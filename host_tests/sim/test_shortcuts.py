@@ -5,8 +5,11 @@ import random
 
 import numpy as np
 import pytest
+from ledwire_tools.models.spwm_leds import SpwmLeds
 from ledwire_tools.sim import Board
+from ledwire_tools.sim.esp32 import dma
 from ledwire_tools.sim.rp2 import core
+from ledwire_tools.sim.wiring import connect
 
 COUNTDOWNS = """
 import rp2, time
@@ -131,3 +134,70 @@ rewind.config(read=start, write=feed.registers[15:], count=1, ctrl=rewind.pack_c
         board.exec("del words")
         board.run_ms(10)
         assert [violation.rule for violation in board.violations] == ["dma-freed"]
+
+
+@pytest.mark.parametrize(
+    "config",
+    [
+        {"chip": "dp3365s", "pins": "pico"},
+        {"chip": "fm6373", "pins": "pico2", "rows": "sm5368"},  # its edges are rounded to picoseconds
+    ],
+    ids=lambda config: config["chip"],
+)
+def test_passes_that_are_not_judged_again_give_the_same_light_and_hide_no_fault(config, monkeypatch):
+    config = config | {"width": 32, "height": 16}
+    with Board(config, trace=True, quick=True) as board:
+        board.exec(FRAMES.format(config=config).replace("50", "5"))
+        times, levels, _ = trace = board.trace
+        assert board.violations == []
+        oe = board.model.pins["oe"]
+    cut = times.searchsorted(trace.edges(oe)[-100])
+    levels[cut : cut + 3] &= ~np.uint64(1 << oe)  # one pulse is too short
+    repeated, repeat = [], SpwmLeds.repeat
+    monkeypatch.setattr(SpwmLeds, "repeat", lambda *arguments: repeated.append(repeat(*arguments)))
+    seen = []
+    for quick in (False, True):
+        assert not repeated
+        (model,), _ = connect(config, 0)
+        model.quick, lights = quick, []
+        for part in np.array_split(np.arange(len(times)), 23):
+            model.feed(times[part], levels[part], times[part[-1]])
+            lights.append([model.take_light(), model.full_light])
+        seen.append((np.array(lights), model.violations, model.pass_hz, model.lit_share, model.longest_gap_ns))
+    (light, violations, *rates), (quick_light, quick_violations, *quick_rates) = seen
+    assert len(repeated) > 100 and light[:, 0].max() > 0.01
+    np.testing.assert_allclose(quick_light, light, rtol=1e-5)
+    assert "row-width" in {violation.rule for violation in violations} and quick_violations == violations
+    assert quick_rates == pytest.approx(rates, rel=1e-5)
+
+
+@pytest.mark.parametrize("pins", ["trinity", "matrixportal_s3"])
+def test_descriptors_taken_in_bulk_give_the_same_pins(pins, monkeypatch):
+    config = {"chip": "hub75", "width": 32, "height": 16, "pins": pins}
+    script = FRAMES.format(config=config).replace("Pin(22).value()", "display.brightness /= 2").replace("50", "5")
+    traces, singles, advance = [], [], dma.Link._advance
+    monkeypatch.setattr(dma.Link, "_advance", lambda link: singles[-1].append(1) or advance(link))
+    for longest in (0, dma._LONGEST_CHAIN):
+        monkeypatch.setattr(dma, "_LONGEST_CHAIN", longest)
+        singles.append([])
+        with Board(config, trace=True) as board:
+            board.exec(script)
+            traces.append(board.trace)
+    assert same(*traces) and (traces[0].times == traces[1].times).all()
+    assert len(singles[1]) < 0.7 * len(singles[0])
+
+
+def test_a_pointer_made_from_a_number_does_not_keep_its_buffer():
+    with Board() as board:
+        board.exec("""
+import gc, micropython
+@micropython.viper
+def second(data: ptr8) -> int:
+    return ptr8(int(data) + 1)[0]
+before = gc.mem_free()
+data = bytearray(b"abc" * 100)
+assert second(data) == ord("b") and gc.mem_free() < before
+del data
+gc.collect()
+assert gc.mem_free() == before
+""")

@@ -11,6 +11,13 @@ Levels = NDArray[np.uint64]  # bit n is GPIO n; each entry holds from its time u
 Light = NDArray[np.float64]  # (height, width, 3): red, green, blue as the viewer sees them
 
 
+def joined(chunks: list[tuple[Times, Levels]]) -> tuple[Times, Levels]:
+    """A lone chunk is not copied."""
+    if len(chunks) < 2:
+        return chunks[0] if chunks else (np.empty(0, np.int64), np.empty(0, np.uint64))
+    return np.concatenate([times for times, _ in chunks]), np.concatenate([levels for _, levels in chunks])
+
+
 @dataclass(frozen=True)
 class Violation:
     time_ns: float

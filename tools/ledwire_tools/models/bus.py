@@ -39,7 +39,8 @@ ADDRESS = 1  # value: the address lines
 OE = 2  # value: its level
 OPEN_LATCH = 3  # LE is high while OE is low; value: 1 at the start, 0 for each further bit
 TEMPO = 4  # the clock period jumped, told only while `watch_tempo` is set; value: the period before
-Event = tuple[int, ...]
+KIND, TIME, VALUE, EDGES, SHIFTED, CLOCKS, PERIOD = range(7)
+Events = NDArray[np.int64]  # a row for each
 
 _LEVELS, _JUDGING, _ROSE, _FELL, _SAMPLED, _DATA_AT, _LE_AT, _OE_AT = range(8)
 _WIDTH, _EDGES, _SHIFTED, _CLOCKS, _PERIOD, _DOUBLE, _WATCH = range(8, 15)
@@ -147,6 +148,10 @@ def _follow(
     return taken, bit_count, event_count
 
 
+def each(events: Events) -> Iterator[tuple[int, ...]]:
+    return zip(*events.T.tolist(), strict=True)  # by columns: a list per event is slow
+
+
 class Bus:
     def __init__(
         self,
@@ -181,8 +186,8 @@ class Bus:
         start = shifted - self._stream_start
         return self._stream[start : start + self._length]
 
-    def follow(self, times: Times, levels: Levels) -> Iterator[Iterator[Event]]:
-        """Runs of events. The caller may change `double_edge` and `watch_tempo` between them."""
+    def follow(self, times: Times, levels: Levels) -> Iterator[Events]:
+        """Runs of events, each good until the next. Between them the caller may set `double_edge` and `watch_tempo`."""
         signed = levels.view(np.int64)
         bits = np.empty(len(times), np.uint8)
         events = np.empty((5 * len(times), 7), np.int64)
@@ -198,7 +203,7 @@ class Bus:
             )
             done += taken
             self._stream = self._stream[-self._length :] + bits[:bit_count].tobytes()
-            yield zip(*events[:event_count].T.tolist(), strict=True)  # by columns: a list per event is slow
+            yield events[:event_count]
         for name, limit, found, count in zip(Limits._fields, self._limits, faults, fault_counts, strict=True):
             for time, lasted in found[:count].tolist():
                 self._report(time, name.replace("_", "-"), f"{lasted / NS:g} ns; the chip needs {limit:.4g}")

@@ -4,6 +4,7 @@ from abc import abstractmethod
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
 from . import spwm
@@ -15,6 +16,7 @@ from .spwm_leds import Line
 from .spwm_panel import PRE_ACT, SpwmPanel
 
 _STALL = 8  # a pulse this many times as long as the one before, and over a microsecond, has stalled
+_PULSE_RULES = "oe-high", "oe-low", "gclk-stall"
 
 
 class Row(NamedTuple):
@@ -23,6 +25,33 @@ class Row(NamedTuple):
     pulses: int
     shining: int  # the last of them make the PWM
     late: int = 0  # the address may change this many pulses after the row's last
+
+
+@njit(cache=True)
+def _edges(times: Times, levels: Levels, pin: np.uint64, high: bool, falls_too: bool) -> Times:
+    """When a pin rises, and perhaps when it falls. `pin` is its mask, and `high` its level before."""
+    edges, count = np.empty(len(times), np.int64), 0
+    for at in range(len(times)):
+        was_high, high = high, levels[at] & pin != 0
+        edges[count] = times[at]
+        count += (high != was_high) & (high | falls_too)
+    return edges[:count]
+
+
+@njit(cache=True)
+def _faults(edges: Times, first: int, least_high: int, least_low: int) -> NDArray[np.int64]:
+    """For each of _PULSE_RULES: the first few edges, from number `first` on, that end a phase which breaks it; or 0."""
+    faults, counts = np.zeros((3, KEPT_PER_RULE), np.int64), np.zeros(3, np.int64)
+    for edge in range(first, len(edges)):
+        lasted, high = edges[edge] - edges[edge - 1], edge % 2 == 1
+        before = edges[edge - 2] - edges[edge - 3] if edge > 2 else 0
+        stalled = high and before > 0 and lasted > max(US, _STALL * before)
+        if stalled or lasted < (least_high if high else least_low):
+            rule = 2 if stalled else 0 if high else 1
+            if counts[rule] < KEPT_PER_RULE:
+                faults[rule, counts[rule]] = edge
+                counts[rule] += 1
+    return faults
 
 
 class GreyClockPanel(SpwmPanel):
@@ -90,40 +119,35 @@ class GreyClockPanel(SpwmPanel):
 
     @property
     def _last_gclk_edge(self) -> int:
-        return int(self._edges[self._counted - 1])
+        return self._edges.item(self._counted - 1)
 
     def _clock_rise_before(self, time: int, count: int = 1) -> int:
         """When the data clock rose for the last time but `count` - 1. The latest 256 rises are always at hand."""
-        return int(self._clock_rises[max(0, int(np.searchsorted(self._clock_rises, time, "right")) - count)])
+        return self._clock_rises.item(max(0, int(self._clock_rises.searchsorted(time, "right")) - count))
 
     def _decode(self, times: Times, levels: Levels) -> None:
         oe, clk = (np.uint64(1 << self._pins[name]) for name in ("oe", "clk"))
-        gclk_high, clock_high = levels & oe != 0, levels & clk != 0
-        new = times[np.diff(gclk_high, prepend=len(self._edges) % 2 == 1)]
+        new = _edges(times, levels, oe, len(self._edges) % 2 == 1, True)
         self._counted = 2 + len(self._edges) % 2
         self._edges = np.concatenate([self._edges[-self._counted :], new])
-        rises = times[np.diff(clock_high, prepend=self._clock_high) & clock_high]
-        self._clock_rises, self._clock_high = np.concatenate([self._clock_rises[-256:], rises]), clock_high[-1]
+        rises = _edges(times, levels, clk, self._clock_high, False)
+        self._clock_rises, self._clock_high = np.concatenate([self._clock_rises[-256:], rises]), bool(levels[-1] & clk)
         self._check_pulses()
         super()._decode(times, levels & ~oe)
 
     def _check_pulses(self) -> None:
-        phases = np.diff(self._edges)  # the even ones are high
-        ends, high = self._edges[1:], np.arange(len(phases)) % 2 == 0
-        fresh = np.arange(len(phases)) >= self._counted - 1
-
-        def judge(rule: str, broken: NDArray[np.bool_], why: str) -> None:
-            for phase in np.flatnonzero(broken & fresh)[:KEPT_PER_RULE]:
-                self._report(int(ends[phase]), rule, f"GCLK stood for {phases[phase] / NS:g} ns; {why}")
-
-        for rule, level, least in (("oe-high", high, self.limits.oe_high), ("oe-low", ~high, self.limits.oe_low)):
-            judge(rule, level & (phases < least * NS - ROUNDING_PS), f"the chip needs {least:g}")
-        before = np.roll(phases, 2)
-        judge("gclk-stall", high & (before > 0) & (phases > np.maximum(US, _STALL * before)), "it must rest low")
+        high, low, edges = self.limits.oe_high, self.limits.oe_low, self._edges
+        faults = _faults(edges, self._counted, *(round(least * NS) - ROUNDING_PS for least in (high, low)))
+        reasons = f"the chip needs {high:g}", f"the chip needs {low:g}", "it must rest low"
+        for rule, why, found in zip(_PULSE_RULES, reasons, faults, strict=True):
+            for edge in found[found > 0]:
+                self._report(
+                    int(edges[edge]), rule, f"GCLK stood for {(edges[edge] - edges[edge - 1]) / NS:g} ns; {why}"
+                )
 
     def _run_to(self, time: int) -> None:
-        if self._counted < len(self._edges) and self._edges[self._counted] <= time:
-            self._count(int(np.searchsorted(self._edges, time, "right")))
+        if self._counted < len(self._edges) and self._edges.item(self._counted) <= time:
+            self._count(int(self._edges.searchsorted(time, "right")))
         if self._line_began is not None and time - self._line_began > LONGEST_STRETCH and self._any_on(time):
             self._report(self._line_began + LONGEST_STRETCH, "row-lit-too-long", "GCLK stopped in the middle of a row")
 

@@ -112,7 +112,7 @@ class LatchedPanel(Panel):
 
     def _decode(self, times: Times, levels: Levels) -> None:
         for events in self._bus.follow(times, levels):
-            for kind, time, value, _, shifted, clocks, period in events:
+            for kind, time, value, _, shifted, clocks, period in bus.each(events):
                 if kind == bus.OE:
                     if value:
                         self._oe_rose(time, clocks)

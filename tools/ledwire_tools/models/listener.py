@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from .base import Levels, Times, Violation
+from .base import Levels, Times, Violation, joined
 
 NS = 1_000
 US = 1_000_000
@@ -14,7 +14,8 @@ SECOND = 1_000_000_000_000
 LONG_AGO = -(1 << 60)
 ROUNDING_PS = 10  # a simulator rounds each edge to whole picoseconds; that is no fault of the driver
 KEPT_PER_RULE = 20
-_BATCH = 1 << 16
+_BATCH = 1 << 16  # pin changes
+_LARGEST_BATCH = 1 << 18
 
 
 class Listener(ABC):
@@ -39,8 +40,9 @@ class Listener(ABC):
         if len(times) != len(levels):
             raise ValueError(f"{len(times)} times but {len(levels)} levels")
         if len(times):
-            self._waiting.append((np.array(times, np.int64), np.array(levels, np.uint64)))
             self._waiting_changes += len(times)
+            convert = np.array if self._waiting_changes < _BATCH else np.ascontiguousarray  # what waits is copied
+            self._waiting.append((convert(times, np.int64), convert(levels, np.uint64)))
             self._now = max(self._now, int(times[-1]))
         self._now = max(self._now, int(until_ps))
         if self._waiting_changes >= _BATCH:
@@ -50,11 +52,11 @@ class Listener(ABC):
         if len(self._violations) != self._kept.total():  # the user has cleared the list
             self._kept = Counter(violation.rule for violation in self._violations)
         if self._waiting:
-            times, levels = (np.concatenate(column) for column in zip(*self._waiting, strict=True))
+            times, levels = joined(self._waiting)
             self._waiting, self._waiting_changes = [], 0
-            for start in range(0, len(times), _BATCH):
-                batch = times[start : start + _BATCH]
-                self._decode(batch, levels[start : start + _BATCH])
+            for start in range(0, len(times), _LARGEST_BATCH):
+                batch = times[start : start + _LARGEST_BATCH]
+                self._decode(batch, levels[start : start + _LARGEST_BATCH])
                 self._run_to(int(batch[-1]))
         self._run_to(self._now)
 

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from . import spwm
+from . import bus, spwm
 from .listener import NS
 from .panel import Values
-from .spwm_leds import Line
-from .spwm_panel import SpwmPanel
+from .passes import Passes
+from .spwm_leds import Line, Pattern
+from .spwm_panel import DATA_LATCH, SpwmPanel
 
 W4, W12 = 4, 12
 
@@ -27,6 +28,10 @@ class RowPulsePanel(SpwmPanel):
         self._position = int(self._rng.integers(1 << 13))  # the next line, counted through all groups
         self._pulse_position: int | None = None  # that of the ROW pulse under way, if the chip counted it
         self._position_known = False
+        self._passes = Passes()
+        self._pattern: Pattern | None = None  # of the latest passes, if they are alike
+        self.quick = False
+        """Whether a pass with the timing of the two before it gives its light without being judged again."""
 
     @abstractmethod
     def _row_ended(self, time: int, width: int) -> None:
@@ -34,6 +39,48 @@ class RowPulsePanel(SpwmPanel):
 
     def _counts_rows(self, settings: spwm.Settings) -> bool:
         return True
+
+    def _follow(self, events: bus.Events) -> None:
+        if not (self.quick and (settings := self._settings)):
+            return super()._follow(events)
+        kinds, values = events[:, bus.KIND], events[:, bus.VALUE]
+        pulses = np.flatnonzero((kinds == bus.OE) & (values == self._row_active))
+        latches = (kinds == bus.COMMAND) & (values == DATA_LATCH)
+        start = 0
+        for line in range(-self._position % settings.scan, len(pulses), settings.scan):  # the first of the next pass
+            end = pulses[line]
+            alike = self._passes.end(events[start : end + 1])
+            if not alike:
+                self._pattern = None
+            whole = line >= settings.scan and self._position_known and self._position % settings.scan == 0
+            if not (alike and whole and self._position):
+                super()._follow(events[start:end])
+            elif self._pattern:
+                self._repeat(settings, self._pattern, events.item(start, bus.TIME), events[pulses[line - 1]].tolist())
+                if latches[start:end].any():
+                    super()._follow(events[start:end][latches[start:end]])
+            else:
+                self._learn(settings, events[start:end], events.item(end, bus.TIME))
+            start = end
+        self._passes.add(events[start:])
+        super()._follow(events[start:])
+
+    def _learn(self, settings: spwm.Settings, events: bus.Events, end: int) -> None:
+        """Follow a whole pass, and keep what it does to the LEDs."""
+        position, start = self._position, events.item(0, bus.TIME)
+        self._end_line(start)
+        self._leds.start_pattern()
+        super()._follow(events)
+        self._end_line(end)
+        pattern = self._leds.pattern(position, start)
+        if pattern and pattern.lines[:, 0].tolist() == list(range(settings.scan)):
+            self._pattern = pattern
+
+    def _repeat(self, settings: spwm.Settings, pattern: Pattern, start: int, last_pulse: list[int]) -> None:
+        self._end_line(start)
+        self._leds.repeat(pattern, self._current_show(start, settings), self._position, start, self._row_lag)
+        self._advance(settings, self._position + settings.scan - 1)
+        self._row_rose = last_pulse[bus.TIME], last_pulse[bus.CLOCKS]
 
     def _oe(self, time: int, level: int, clocks: int, period: int) -> None:
         if level == self._row_active:
@@ -64,7 +111,7 @@ class RowPulsePanel(SpwmPanel):
 
     def _configure(self, settings: spwm.Settings) -> None:
         if settings != self._settings:
-            self._position_known, self._row_rose, self._row_clocks = False, None, 0
+            self._position_known, self._row_rose, self._row_clocks, self._pattern = False, None, 0, None
         self._settings, self._show = settings, None
 
     def _row_began(self, time: int, clocks: int, period: float) -> None:

@@ -1,7 +1,7 @@
 """What the registers of an S-PWM chip come to, and how its PWM spreads a grey value over the groups."""
 
-from collections import defaultdict
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,38 +32,24 @@ def four_octaves(code: Values) -> Floats:
     return (1 << (code >> 4 & 3)) * (16 + (code & 15)) / 128
 
 
-class Show:
-    """One frame memory under one set of registers. It collects the lines shown and turns them into charge in bulk.
+@cache
+def _turns(groups: int) -> NDArray[np.int64]:
+    """For each group, how many others get a GCLK more before it does."""
+    return np.argsort(np.argsort([int(f"{group:016b}"[::-1], 2) for group in range(groups)]))
 
-    A value v is on for v // groups GCLKs in every group, and one more in v % groups evenly spread groups.
+
+class Show:
+    """One frame memory under one set of registers.
+
+    A value v is on for v // groups GCLKs in every group (`whole`), and one more in v % groups evenly spread groups
+    (`extra`). Both are (lines, outputs).
     """
 
     def __init__(self, settings: Settings, grey: NDArray[np.int64], current: Floats) -> None:
-        self.settings = settings
-        self._current = current
-        self._whole, self._extra = np.divmod(grey % settings.levels, settings.groups)
-        self._turn = np.argsort(
-            np.argsort([int(f"{group:016b}"[::-1], 2) for group in range(settings.groups)])
-        ).tolist()
-        self._shown: defaultdict[tuple[int, int, float, float], list[float]] = defaultdict(
-            lambda: [0.0] * (settings.groups + 1)
-        )
-
-    def add(self, position: int, row: int, begin: float, end: float, gclk_ps: float) -> None:
-        """`row` had power from GCLK `begin` to `end` of the line at this position in the cycle."""
-        group, line = divmod(position, self.settings.scan)
-        self._shown[line, row, begin, end][self._turn[group] + 1] += gclk_ps
+        self.settings, self.current, self.turns = settings, current, _turns(settings.groups)
+        parts = np.divmod(grey.reshape(len(grey), -1) % settings.levels, settings.groups)
+        self.whole, self.extra = (part.astype(np.float64) for part in parts)
 
     def any_on(self, position: int, gclk: float) -> bool:
         group, line = divmod(position, self.settings.scan)
-        return bool(((self._whole[line] + (self._turn[group] < self._extra[line]) > gclk) * self._current).any())
-
-    def settle(self, charge: Floats, full_charge: Floats) -> None:
-        """Add what was collected to each output's charge, and to what it would have had at the top level."""
-        top = (self.settings.levels - 1) / self.settings.groups
-        for (line, row, begin, end), gclk_times in self._shown.items():
-            up_to_turn = np.cumsum(gclk_times)
-            short, long = (np.clip(self._whole[line] + more, begin, end) - begin for more in (0, 1))
-            charge[row] += (short * up_to_turn[-1] + (long - short) * up_to_turn[self._extra[line]]) * self._current
-            full_charge[row] += max(0, min(top, end) - begin) * up_to_turn[-1] * self._current
-        self._shown.clear()
+        return bool(((self.whole[line] + (self.turns[group] < self.extra[line]) > gclk) * self.current.ravel()).any())

@@ -1,17 +1,26 @@
-"""The LEDs of an S-PWM panel: each line's light goes to the rows that really have power during its PWM time."""
+"""The LEDs of an S-PWM panel: each line's light goes to the rows that really have power during its PWM time.
 
-from collections import deque
+There are over 100 000 lines a second, so they are collected and turned into charge in bulk, by compiled code.
+"""
+
 from dataclasses import dataclass
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+from numba import njit
+from numpy.typing import NDArray
 
-from .leds import Floats, rows_in
+from .leds import Floats
 from .listener import LONG_AGO
 from .spwm import Show
 
+_BATCH = 4096
+_SELECTIONS_KEPT = 1024  # for a line that is still under way
+_ROW_WAIT, _PANEL_WAIT, _DARK_FROM = range(3)
+_Ints = NDArray[np.int64]
 
-@dataclass
+
+@dataclass(slots=True)
 class Line:
     show: Show
     position: int  # group * scan + line
@@ -20,68 +29,174 @@ class Line:
     gclk_ps: float
 
 
+class Pattern(NamedTuple):
+    """Lines and row selections that may come again. Positions and times count from the start."""
+
+    lines: _Ints  # position, start and end of each
+    gclks_ps: list[float]
+    selected_at: _Ints
+    selected: list[bytes]
+    pwm_time: int
+
+
+@njit(cache=True)
+def _shine(
+    lines: _Ints,
+    gclks_ps: Floats,
+    selected_at: _Ints,
+    selected: NDArray[np.uint8],
+    lag: int,
+    whole: Floats,
+    extra: Floats,
+    turns: _Ints,
+    line_length: int,
+    top: float,
+    on_time: Floats,
+    top_time: Floats,
+    last_lit: _Ints,
+    waits: _Ints,
+) -> None:
+    """Add up for how long each output is on, and each row would be at the level `top`, in GCLKs a group."""
+    oldest = newest = 0  # the selections whose rows have power
+    for number in range(len(lines)):
+        position, start, end, gclk_ps = lines[number, 0], lines[number, 1], lines[number, 2], gclks_ps[number]
+        line, turn = position % len(whole), turns[position // len(whole)]
+        begin = start
+        while begin < end:  # in pieces, where the rows change meanwhile
+            while newest + 1 < len(selected_at) and selected_at[newest + 1] <= begin:
+                newest += 1
+            while oldest < newest and selected_at[oldest + 1] + lag <= begin:
+                oldest += 1
+            stop = end
+            if newest + 1 < len(selected_at):
+                stop = min(stop, selected_at[newest + 1])
+            if oldest < newest:
+                stop = min(stop, selected_at[oldest + 1] + lag)
+            first, last = 0.0, float(line_length)
+            if stop - begin < max(end - start, last * gclk_ps - 1):
+                first, last = round((begin - start) / gclk_ps, 2), round((stop - start) / gclk_ps, 2)
+            for row in range(len(on_time)):
+                powered = 0
+                for selection in range(oldest, newest + 1):
+                    powered |= selected[selection, row >> 3] >> (row & 7) & 1
+                if not powered:
+                    continue
+                for output in range(on_time.shape[1]):
+                    gclks = whole[line, output] + (turn < extra[line, output])
+                    on_time[row, output] += (min(max(gclks, first), last) - first) * gclk_ps
+                top_time[row] += max(min(top, last) - first, 0.0) * gclk_ps
+                waits[_ROW_WAIT] = max(waits[_ROW_WAIT], begin - last_lit[row])
+                waits[_PANEL_WAIT] = max(waits[_PANEL_WAIT], begin - waits[_DARK_FROM])
+                last_lit[row] = waits[_DARK_FROM] = stop
+            begin = stop
+
+
 class SpwmLeds:
     """A line counts towards the exposure in which it ends."""
 
     def __init__(self, shape: tuple[int, int, int], rows: int) -> None:
-        self._shape = shape
-        self._selections = deque([(LONG_AGO, rows)], maxlen=1024)
+        self._shape, self._row_bytes = shape, -(-shape[0] // 8)
+        self._selected_at, self._selected = [LONG_AGO], [rows.to_bytes(self._row_bytes, "little")]
+        self._lines: list[int] = []  # position, start and end of each that waits
+        self._gclks_ps: list[float] = []
         self._show: Show | None = None
+        self._lag = 0
+        self._selections = 0  # since `start_pattern`
         self.lines_shown = 0
         self.pwm_time = 0
         self._start_exposure(0)
 
     def _start_exposure(self, now: int) -> None:
-        self._start = self._dark_from = now
+        self._start = now
         self._charge, self._full_charge = np.zeros(self._shape), np.zeros(self._shape)
-        self._last_lit = [now] * self._shape[0]
-        self._longest_gap = self._longest_dark = 0
+        self._last_lit = np.full(self._shape[0], now, np.int64)
+        self._waits = np.array([0, 0, now], np.int64)
 
     def select(self, time: int, rows: int) -> None:
-        self._selections.append((time, rows))
+        self._selected_at.append(time)
+        self._selected.append(rows.to_bytes(self._row_bytes, "little"))
+        self._selections += 1
+        if len(self._selected) > _BATCH:
+            self._settle()
 
-    def powered(self, time: int, lag: int) -> int:
-        powered = 0
-        for since, rows in reversed(self._selections):
-            if since <= time:
-                powered |= rows
+    def powered(self, time: int, lag: int) -> bool:
+        """Whether any row has power."""
+        for since, rows in zip(reversed(self._selected_at), reversed(self._selected), strict=True):
+            if since <= time and any(rows):
+                return True
             if since + lag <= time:
                 break
-        return powered
+        return False
 
     def add(self, line: Line, lag: int) -> None:
         if line.end <= line.start:
             return
-        if line.show is not self._show:
-            self._settle()
-            self._show = line.show
-        edges = {line.start, line.end}
-        for since, _ in reversed(self._selections):
-            if since + lag <= line.start:
-                break
-            edges.update(edge for edge in (since, since + lag) if line.start < edge < line.end)
-        for begin, end in pairwise(sorted(edges)):
-            first, last = 0.0, float(line.show.settings.line_length)
-            if len(edges) > 2 or end - begin < last * line.gclk_ps - 1:
-                first, last = (round((edge - line.start) / line.gclk_ps, 2) for edge in (begin, end))
-            for row in rows_in(self.powered(begin, lag)):
-                line.show.add(line.position, row, first, last, line.gclk_ps)
-                self._longest_gap = max(self._longest_gap, begin - self._last_lit[row])
-                self._longest_dark = max(self._longest_dark, begin - self._dark_from)
-                self._last_lit[row] = self._dark_from = end
+        self._prepare(line.show, lag)
+        self._lines += line.position, line.start, line.end
+        self._gclks_ps.append(line.gclk_ps)
         self.lines_shown += 1
         self.pwm_time += line.end - line.start
 
+    def start_pattern(self) -> None:
+        self._settle()
+        self._selections = 0
+
+    def pattern(self, position: int, time: int) -> Pattern | None:
+        """What came since `start_pattern`, which was at this position and time. None if that is too much to tell."""
+        if self._selections > _SELECTIONS_KEPT:
+            return None
+        lines = np.array(self._lines, np.int64).reshape(-1, 3) - (position, time, time)
+        first = len(self._selected) - self._selections
+        selected_at, pwm_time = np.array(self._selected_at[first:], np.int64) - time, np.diff(lines[:, 1:]).sum()
+        return Pattern(lines, self._gclks_ps[:], selected_at, self._selected[first:], int(pwm_time))
+
+    def repeat(self, pattern: Pattern, show: Show, position: int, time: int, lag: int) -> None:
+        self._prepare(show, lag)
+        self._selected_at += (pattern.selected_at + time).tolist()
+        self._selected += pattern.selected
+        self._lines += (pattern.lines + (position, time, time)).ravel().tolist()
+        self._gclks_ps += pattern.gclks_ps
+        self.lines_shown += len(pattern.lines)
+        self.pwm_time += pattern.pwm_time
+
+    def _prepare(self, show: Show, lag: int) -> None:
+        """For more lines."""
+        if show is not self._show or lag != self._lag or len(self._gclks_ps) > _BATCH:
+            self._settle()
+            self._show, self._lag = show, lag
+
     def _settle(self) -> None:
-        if self._show:
-            self._show.settle(self._charge, self._full_charge)
+        if (show := self._show) and self._lines:
+            settings, (scan, places, data_lines) = show.settings, self._shape
+            on_time, top_time = np.zeros((scan, places * data_lines)), np.zeros(scan)
+            _shine(
+                np.array(self._lines, np.int64).reshape(-1, 3),
+                np.array(self._gclks_ps, np.float64),
+                np.array(self._selected_at, np.int64),
+                np.frombuffer(b"".join(self._selected), np.uint8).reshape(-1, self._row_bytes),
+                self._lag,
+                show.whole,
+                show.extra,
+                show.turns,
+                settings.line_length,
+                (settings.levels - 1) / settings.groups,
+                on_time,
+                top_time,
+                self._last_lit,
+                self._waits,
+            )
+            self._charge += on_time.reshape(self._shape) * show.current
+            self._full_charge += top_time[:, None, None] * show.current
+        self._lines, self._gclks_ps = [], []
+        del self._selected_at[:-_SELECTIONS_KEPT], self._selected[:-_SELECTIONS_KEPT]
 
     def take(self, now: int) -> tuple[Floats, Floats, int, int]:
         """Since the last call: each output's light, the same at the top level, and the longest wait of a row and of
         the whole panel."""
         self._settle()
         share = max(1, now - self._start) / self._shape[0]
-        gaps = max(self._longest_gap, now - min(self._last_lit)), max(self._longest_dark, now - self._dark_from)
+        row_wait, panel_wait, dark_from = self._waits.tolist()
+        gaps = max(row_wait, now - int(self._last_lit.min())), max(panel_wait, now - dark_from)
         result = self._charge / share, self._full_charge / share, *gaps
         self._start_exposure(now)
         return result

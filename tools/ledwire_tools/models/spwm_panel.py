@@ -148,18 +148,21 @@ class SpwmPanel(Panel):
 
     def _decode(self, times: Times, levels: Levels) -> None:
         for events in self._bus.follow(times, levels):
-            for kind, time, value, edges, shifted, clocks, period in events:
-                if kind == bus.OPEN_LATCH:
-                    continue
-                self._run_to(time)
-                if kind == bus.COMMAND:
-                    self._le_fell(time, value, edges, shifted)
-                elif kind == bus.OE:
-                    self._oe(time, value, clocks, period)
-                elif kind == bus.ADDRESS:
-                    self._address(time, value)
-                else:
-                    self._tempo(time, value, period)
+            self._follow(events)
+
+    def _follow(self, events: bus.Events) -> None:
+        for kind, time, value, edges, shifted, clocks, period in bus.each(events):
+            if kind == bus.OPEN_LATCH:
+                continue
+            self._run_to(time)
+            if kind == bus.COMMAND:
+                self._le_fell(time, value, edges, shifted)
+            elif kind == bus.OE:
+                self._oe(time, value, clocks, period)
+            elif kind == bus.ADDRESS:
+                self._address(time, value)
+            else:
+                self._tempo(time, value, period)
 
     def _oe(self, time: int, level: int, clocks: int, period: int) -> None:
         """OE changed, after this many clocks in all."""

@@ -1,5 +1,6 @@
 """Gives Python's buffers addresses on the board, and notices when Python lets go of one."""
 
+import ctypes
 import sys
 from bisect import bisect_right
 from typing import Any
@@ -23,7 +24,9 @@ def byte_view(buffer: Any) -> memoryview:
 
 
 def _host_address(view: memoryview) -> int:
-    return np.frombuffer(view, np.uint8).__array_interface__["data"][0]
+    if view.readonly or not view.nbytes:  # ctypes is quicker, but refuses these
+        return np.frombuffer(view, np.uint8).__array_interface__["data"][0]
+    return ctypes.addressof(ctypes.c_char.from_buffer(view))
 
 
 class Region:
@@ -60,7 +63,13 @@ class Memory:
         self._starts: list[int] = []
         self._live: dict[int, Region] = {}  # by the id of the owner
         self._freed: list[Region] = []
+        self._caches: list[dict[Any, Any]] = []
         self._next = 0
+
+    def new_cache(self) -> dict[Any, Any]:
+        """For what is worked out from the regions: it is emptied whenever they change."""
+        self._caches.append({})
+        return self._caches[-1]
 
     def address_of(self, buffer: Any) -> int:
         if hasattr(buffer, "_sim_address"):  # a window on registers
@@ -93,9 +102,8 @@ class Memory:
 
     def sweep(self) -> None:
         """Free the buffers that nothing else refers to. Call it before DMA runs."""
-        for region in [region for region in self._live.values() if region.references() <= _OWN_REFERENCES]:
-            if not region.fixed:
-                self.free(region)
+        for region in [each for each in self._live.values() if not each.fixed and each.references() <= _OWN_REFERENCES]:
+            self.free(region)
 
     def free_heap(self) -> None:
         for region in [region for region in self._live.values() if not region.fixed]:
@@ -105,7 +113,7 @@ class Memory:
         del self._live[id(region.owner)]
         region.free()
         self._freed.append(region)
-        self.revision += 1
+        self._revise()
         if len(self._freed) > _FREED_KEPT:
             self._forget(self._freed[0])
 
@@ -114,7 +122,12 @@ class Memory:
         self._starts.insert(index, region.start)
         self.regions.insert(index, region)
         self._live[id(region.owner)] = region
+        self._revise()
+
+    def _revise(self) -> None:
         self.revision += 1
+        for cache in self._caches:
+            cache.clear()
 
     def _forget(self, region: Region) -> None:
         index = self.regions.index(region)

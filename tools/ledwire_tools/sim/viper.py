@@ -4,6 +4,8 @@ Types are worked out only as far as wrapping needs. Whether the real compiler ac
 """
 
 import ast
+from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 from ledwire_tools.sim.fakes.machine import load, store
@@ -15,6 +17,7 @@ _POINTER_SIZES = {"ptr": 1, "ptr8": 1, "ptr16": 2, "ptr32": 4}
 _NUMBERS = ("int", "uint")
 _CASTS = (*_NUMBERS, *_POINTER_SIZES)
 _LOOP = "__viper_loop__"
+_MOST_POINTERS = 1 << 14
 _CAN_OVERFLOW = (ast.Add, ast.Sub, ast.Mult, ast.LShift)
 _KEEP_LOW_BITS = (*_CAN_OVERFLOW, ast.BitAnd, ast.BitOr, ast.BitXor)  # their operands need not be wrapped first
 
@@ -22,28 +25,26 @@ _KEEP_LOW_BITS = (*_CAN_OVERFLOW, ast.BitAnd, ast.BitOr, ast.BitXor)  # their op
 class _Pointer:
     """Into a buffer, where it can it goes straight to the items; the rest goes by address."""
 
-    __slots__ = ("_mask", "_mcu", "_size", "_target", "items")
-
     def __init__(self, mcu: Mcu, size: int, target: Any) -> None:
         self._mcu, self._size, self._mask = mcu, size, (1 << 8 * size) - 1
         target = getattr(target, "_target", target) if isinstance(target, _Pointer) else target
         self._target: Any = target
         self.items: Any = ()
         if isinstance(target, int):
+            self.address = target & _WORD
             region = mcu.system.memory.find(target)
             view = region.view[target - region.start :] if region and not region.freed else None
         else:
             view = None if hasattr(target, "_sim_address") else byte_view(target)
-        if view is not None and (size == 1 or not isinstance(target, int | memoryview) or self.address() % size == 0):
+        if view is not None and (size == 1 or not isinstance(target, int | memoryview) or self.address % size == 0):
             self.items = view[: len(view) // size * size].cast({1: "B", 2: "H", 4: "i"}[size])  # type: ignore[call-overload]
 
+    @cached_property
     def address(self) -> int:
-        return (
-            self._target & _WORD if isinstance(self._target, int) else self._mcu.system.memory.address_of(self._target)
-        )
+        return self._mcu.system.memory.address_of(self._target)
 
     def __bool__(self) -> bool:
-        return self.address() != 0
+        return self.address != 0
 
     def __getitem__(self, position: int) -> int:
         if 0 <= position < len(self.items):
@@ -57,10 +58,26 @@ class _Pointer:
             store(self._mcu, self._item_address(position), self._size, value)
 
     def _item_address(self, position: int) -> int:
-        address = self.address() + position * self._size & _WORD
+        address = self.address + position * self._size & _WORD
         if address % self._size:
             raise BusError(f"ptr{8 * self._size} access at {address:#010x} is not aligned")
         return address
+
+
+def _pointer_cast(mcu: Mcu, size: int) -> Callable[[Any], _Pointer]:
+    """A kernel's inner loop may step a pointer by casting a number, so those pointers are made once."""
+    known = mcu.system.memory.new_cache()
+
+    def cast(target: Any) -> _Pointer:
+        if type(target) is not int:
+            return _Pointer(mcu, size, target)
+        if (pointer := known.get(target)) is None:
+            if len(known) > _MOST_POINTERS:
+                known.clear()
+            pointer = known[target] = _Pointer(mcu, size, target)
+        return pointer
+
+    return cast
 
 
 def runtime(mcu: Mcu) -> dict[str, Any]:
@@ -69,11 +86,9 @@ def runtime(mcu: Mcu) -> dict[str, Any]:
     def uint(value: Any) -> int:
         if isinstance(value, int):
             return value & _WORD
-        return value.address() if isinstance(value, _Pointer) else mcu.system.memory.address_of(value)
+        return value.address if isinstance(value, _Pointer) else mcu.system.memory.address_of(value)
 
-    names: dict[str, Any] = {
-        name: lambda target, size=size: _Pointer(mcu, size, target) for name, size in _POINTER_SIZES.items()
-    }
+    names: dict[str, Any] = {name: _pointer_cast(mcu, size) for name, size in _POINTER_SIZES.items()}
     names |= {"uint": uint, "int": lambda value: (uint(value) ^ _SIGN) - _SIGN}
     return {f"__viper_{name}__": cast for name, cast in names.items()} | {_LOOP: mcu.system.clock.viper_loop}
 
@@ -103,6 +118,13 @@ def _wrapped(node: ast.expr, kind: str) -> ast.expr:
 def _unpacked(pointer: str, like: ast.AST) -> list[ast.stmt]:
     """Beside each pointer go its items and their count, so that most accesses need no call."""
     return _code(f"__items_{pointer}__ = {pointer}.items; __count_{pointer}__ = len({pointer}.items)", like)
+
+
+def _in_range(pointer: str, index: ast.expr) -> tuple[str, str]:
+    """Code that tests whether INDEX is among a pointer's items, and code for its value after that."""
+    if isinstance(index, ast.Constant):
+        return f"{index.value!r} < __count_{pointer}__", repr(index.value)
+    return f"0 <= (__n := INDEX) < __count_{pointer}__", "__n"
 
 
 class _Rewriter(ast.NodeTransformer):
@@ -136,6 +158,8 @@ class _Rewriter(ast.NodeTransformer):
                 other = self.kind(value)
                 value, loose = self._unwrapped(value)
                 return value, loose or other != kind
+            case ast.Call(ast.Name("int" | "uint"), [ast.Name(name)]) if self._kinds.get(name) in _POINTER_SIZES:
+                return _code(f"{name}.address", node)[0].value, kind == "int"
             case ast.BinOp(left, operator, right) if kind in _NUMBERS:
                 mixed = self.kind(right) != kind and not (kind == "uint" and isinstance(right, ast.Constant))
                 if not isinstance(operator, _KEEP_LOW_BITS):
@@ -165,22 +189,27 @@ class _Rewriter(ast.NodeTransformer):
     def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
         if not (name := self._pointer_in(node)) or not isinstance(node.ctx, ast.Load):
             return self.generic_visit(node)
-        template = f"__items_{name}__[__n] if 0 <= (__n := INDEX) < __count_{name}__ else {name}[__n]"
+        test, place = _in_range(name, node.slice)
+        template = f"__items_{name}__[{place}] if {test} else {name}[{place}]"
         return _code(template, node, INDEX=self._unwrapped(node.slice)[0])[0].value
 
     def _store(self, name: str, index: ast.expr, value: ast.expr) -> list[ast.stmt]:
         bits = 8 * _POINTER_SIZES[self._kinds[name]]
         item = f"__v & {(1 << bits) - 1}" if bits < 32 else f"(__v & {_WORD} ^ {_SIGN}) - {_SIGN}"
+        test, place = _in_range(name, index)
         template = f"""
 __v = VALUE
-if 0 <= (__n := INDEX) < __count_{name}__: __items_{name}__[__n] = {item}
-else: {name}[__n] = __v
+if {test}: __items_{name}__[{place}] = {item}
+else: {name}[{place}] = __v
 """
         return _code(template, index, VALUE=self._unwrapped(value)[0], INDEX=self._unwrapped(index)[0])
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
-        if self.kind(node) in _NUMBERS and len(node.args) == 1 and self.kind(node.args[0]) in _NUMBERS:
-            return self.visit_BinOp(node)
+        match node:
+            case ast.Call(ast.Name("int" | "uint"), [value]) if self.kind(value) in _NUMBERS:
+                return self.visit_BinOp(node)
+            case ast.Call(ast.Name("int" | "uint"), [ast.Name() as value]) if self.kind(value) in _POINTER_SIZES:
+                return self.visit_BinOp(node)
         self.generic_visit(node)
         if isinstance(node.func, ast.Name) and node.func.id in _CASTS:
             node.func.id = f"__viper_{node.func.id}__"

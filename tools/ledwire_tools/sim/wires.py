@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledwire_tools.models.base import Levels, Model, Times
+from ledwire_tools.models.base import Levels, Model, Times, joined
 
 _CHUNK = 1 << 16
 
@@ -93,8 +93,7 @@ class Wires:
     def flush(self, until_ps: int) -> None:
         """Bring every listener up to this time."""
         self._gather_singles()
-        times = np.concatenate([np.empty(0, np.int64), *(chunk[0] for chunk in self._chunks)])
-        levels = np.concatenate([np.empty(0, np.uint64), *(chunk[1] for chunk in self._chunks)])
+        times, levels = joined(self._chunks)
         self._chunks, self._waiting, self.flushed_ps = [], 0, until_ps
         if self._overlay:
             times, levels = self._overlay.add_to(times, levels, until_ps)

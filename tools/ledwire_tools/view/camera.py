@@ -15,7 +15,9 @@ import numpy as np
 from ledwire_tools.models.base import Levels, Light, Times, Violation
 from ledwire_tools.models.latched import LatchedPanel
 from ledwire_tools.models.listener import MS, NS, SECOND
+from ledwire_tools.models.row_pulses import RowPulsePanel
 from ledwire_tools.sim import Board
+from ledwire_tools.view.backlog import Backlog
 
 _SHORTEST = 2 * MS
 _LONGEST = 50 * MS
@@ -85,10 +87,9 @@ class Camera:
         self.left_out_ps = 0
 
         self._exhaustive, self._depth = exhaustive, depth
-        self._mask = np.uint64(sum(1 << pin for pin in set(model.pins.values())))
-        self._level = np.uint64(levels) & self._mask
-        self._times, self._levels = np.empty(0, np.int64), np.empty(0, np.uint64)
-        self._arrived: list[tuple[Times, Levels]] = []
+        if isinstance(model, RowPulsePanel):
+            model.quick = not exhaustive
+        self._backlog = Backlog(sum(1 << pin for pin in set(model.pins.values())), levels)
         self._cursor = self._until = start_ps
 
         self._exposure = _SHORTEST
@@ -102,25 +103,19 @@ class Camera:
         self._latency: int | None = None  # exposures from the pins to the light, if the pins alone say what repeats
         self._repeats = 0  # how many exposures, up to the coming one, have the pin changes of the one before
         self._lag = 0
-        model.feed(np.array([start_ps], np.int64), np.array([self._level]), start_ps)
+        model.feed(np.array([start_ps], np.int64), np.array([self._backlog.latest]), start_ps)
         model.take_light()
 
     def feed(self, times: Times, levels: Levels, until_ps: int) -> None:
-        if len(times):
-            levels = levels & self._mask
-            changed = np.append(levels[0] != self._level, levels[1:] != levels[:-1])
-            self._arrived.append((times, levels) if changed.all() else (times[changed], levels[changed]))
-            self._level = levels[-1]
+        self._backlog.add(times, levels)
         self._until = until_ps
         while (
             self._cursor + self._lead_in + self._run_up + (3 if self._latency == 0 else 2) * self._exposure < until_ps
         ):
-            self._gather()
             self._step()
 
     def finish(self) -> None:
         """Give the model the rest."""
-        self._gather()
         while self._cursor + self._lead_in + self._exposure < self._until:
             self._step()
         self._play(self._until + 1)
@@ -137,12 +132,6 @@ class Camera:
         while not (shot := self.last) or not (shot.steady or board.now_ps >= end):
             board.run_ms(self._exposure / MS)
         return shot
-
-    def _gather(self) -> None:
-        if self._arrived:
-            parts = zip((self._times, self._levels), *self._arrived, strict=True)
-            self._times, self._levels = (np.concatenate(column) for column in parts)
-            self._arrived = []
 
     def _step(self) -> None:
         if self._survey_asked is not None and self._cursor >= self._survey_asked:
@@ -166,23 +155,21 @@ class Camera:
     def _compare(self) -> _Likeness:
         if self._latency is None:
             return _Likeness()
-        middle, end = self._times.searchsorted(self._cursor + self._exposure * np.arange(1, 3))
+        times = self._backlog.times
+        middle, end = times.searchsorted(self._cursor + self._exposure * np.arange(1, 3)).tolist()
         count = min(middle, end - middle)
         if not count:
             return _Likeness()
-        first, second = slice(middle - count, middle), slice(end - count, end)
-        differ = self._levels[first] != self._levels[second]
-        lags = self._times[second] - self._times[first]
-        differ |= (lags < self._exposure - _JITTER) | (lags > self._exposure + _JITTER)
-        if differ.any():
-            return _Likeness(differs_until=int(self._times[first][differ][-1]))
-        return _Likeness(lag=int(lags[0])) if end == 2 * middle else _Likeness(None, int(self._times[middle - count]))
+        alike = self._backlog.like_tail(middle, end, self._exposure - _JITTER, self._exposure + _JITTER)
+        if alike < count:
+            return _Likeness(differs_until=int(times[middle - 1 - alike]))
+        if end == 2 * middle:
+            return _Likeness(lag=int(times[middle] - times[0]))
+        return _Likeness(differs_until=int(times[middle - count]))
 
     def _take(self, until: int) -> tuple[Times, Levels]:
-        count = self._times.searchsorted(until)
-        taken = self._times[:count], self._levels[:count]
-        self._times, self._levels, self._cursor = self._times[count:], self._levels[count:], until
-        return taken
+        self._cursor = until
+        return self._backlog.take(until)
 
     def _play(self, until: int) -> int:
         """Returns the number of pin changes."""

@@ -16,6 +16,7 @@ from ledwire_tools.sim.fakes.basics import format_exception
 from ledwire_tools.sim.fakes.power import Reset
 from ledwire_tools.sim.wiring import Config, connect
 from ledwire_tools.view import reasons
+from ledwire_tools.view.backlog import load_compiled_code
 from ledwire_tools.view.camera import Camera, Shot
 from ledwire_tools.view.displays import Displays
 from ledwire_tools.view.render import UNLIT
@@ -60,6 +61,7 @@ class Session:
             )
         except ValueError as error:
             raise UserError(str(error)) from None
+        load_compiled_code()
         stack.enter_context(self.board)
         self._displays = Displays(self.board, self._display_is_made)
 

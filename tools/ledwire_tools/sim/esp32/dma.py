@@ -1,8 +1,10 @@
 """One sending DMA channel: it follows a list of descriptors and keeps a FIFO full."""
 
 import struct
+from bisect import bisect_right
 from collections import deque
 from collections.abc import Callable
+from itertools import accumulate
 from typing import NamedTuple
 
 from ledwire_tools.sim.esp32.chips import Chip
@@ -11,7 +13,8 @@ from ledwire_tools.sim.mcu import System
 DONE, EOF, ERROR, TOTAL_EOF = 1, 2, 4, 8  # in `Link.flags`
 OWNER_BIT, EOF_BIT = 1 << 31, 1 << 30
 DESCRIPTOR = struct.Struct("<III")
-_MOST_VIEWS = 1 << 14
+_MOST_CACHED = 1 << 14
+_LONGEST_CHAIN = 32
 
 
 class _Descriptor(NamedTuple):
@@ -19,6 +22,16 @@ class _Descriptor(NamedTuple):
     control: int
     buffer: int
     next: int
+
+
+class _Chain(NamedTuple):
+    """Sound descriptors that follow each other and signal nothing. A tape has 200 000 a second, so they go in bulk."""
+
+    descriptors: list[_Descriptor]  # and the one that follows them
+    buffers: list[memoryview]
+    ends: list[int]  # of each buffer, in bytes from the first one's start
+    cells: list[memoryview]  # where each descriptor but the first lies
+    content: bytes  # what the cells held
 
 
 class _Fault(Exception):
@@ -33,8 +46,9 @@ class Link:
         self._system = system
         self._capacity = fifo_bytes
         self._swept_ps = -1
-        self._views: dict[tuple[int, int], memoryview] = {}  # of ESP-IDF's blocks, by address and size
-        self._views_revision = -1
+        self._reads_heap = False  # Python's, whose buffers go without notice
+        self._views: dict[tuple[int, int], memoryview] = system.memory.new_cache()  # by address and size
+        self._chains: dict[_Descriptor, _Chain] = system.memory.new_cache()  # by the first descriptor
         self.on_eof: Callable[[], None] | None = None  # the interrupt handler that ESP-IDF has installed
         self.starved_until_ps = 0
         self.power_up()
@@ -95,6 +109,8 @@ class Link:
     def _fill(self, level: int) -> None:
         fifo = self._fifo
         while self.running and len(fifo) < level:
+            if not (self._current or self._marks or self.write_back) and self._follow_chain(level - len(fifo)):
+                continue
             descriptor = self._current or self._advance()
             length = descriptor.control >> 12 & 0xFFF
             size = min(length - self._offset, level - len(fifo))
@@ -105,21 +121,56 @@ class Link:
             if self._marks:
                 self._pass_marks(self._taken + len(fifo) - self._capacity)
 
+    def _follow_chain(self, room: int) -> bool:
+        """Take as many whole descriptors of a chain as there is room for. False if that is none."""
+        first = self._ahead
+        if not isinstance(first, _Descriptor) or first.control >> 12 & 0xFFF > room:
+            return False
+        self._sweep()
+        chain = self._chains.get(first)
+        if chain is None or b"".join(chain.cells) != chain.content:
+            if len(self._chains) > _MOST_CACHED:
+                self._chains.clear()
+            chain = self._chains[first] = self._find_chain(first)
+        if count := bisect_right(chain.ends, room):
+            self._fifo += b"".join(chain.buffers[:count])
+            self._ahead = chain.descriptors[count]
+            for descriptor in chain.descriptors[:count][-3:]:
+                self.history = (descriptor.address, *self.history[:2])
+            self.flags |= DONE
+        return count > 0
+
+    def _find_chain(self, descriptor: _Descriptor) -> _Chain:
+        descriptors, buffers, cells = [descriptor], list[memoryview](), []
+        while len(buffers) < _LONGEST_CHAIN and descriptor.control & (OWNER_BIT | EOF_BIT) == OWNER_BIT:
+            buffer = self._live_view(descriptor.buffer, descriptor.control >> 12 & 0xFFF)
+            cell = self._live_view(descriptor.next, 12)
+            if not (buffer and cell) or descriptor.next & 3 or self._problem(descriptor):
+                break
+            descriptor = _Descriptor(descriptor.next, *DESCRIPTOR.unpack(cell))
+            descriptors.append(descriptor)
+            buffers.append(buffer)
+            cells.append(cell)
+        return _Chain(descriptors, buffers, list(accumulate(map(len, buffers))), cells, b"".join(cells))
+
+    def _problem(self, descriptor: _Descriptor) -> str | None:
+        _, control, buffer, _ = descriptor
+        size, length = control & 0xFFF, control >> 12 & 0xFFF
+        if self.check_owner and not control & OWNER_BIT:
+            return "belongs to the CPU"
+        if not 0 < length <= size:
+            return f"has length {length} and size {size}"
+        if self._chip.name == "esp32" and (length | buffer) & 3:
+            return f"has {length} bytes at {buffer:#010x}, which are not whole words"
+        return None
+
     def _advance(self) -> _Descriptor:
         descriptor = self._ahead
         if isinstance(descriptor, _Fault):
             raise descriptor
         assert descriptor is not None
-        address, control, buffer, following = descriptor
-        size, length = control & 0xFFF, control >> 12 & 0xFFF
-        problem = None
-        if self.check_owner and not control & OWNER_BIT:
-            problem = "belongs to the CPU"
-        elif not 0 < length <= size:
-            problem = f"has length {length} and size {size}"
-        elif self._chip.name == "esp32" and (length | buffer) & 3:
-            problem = f"has {length} bytes at {buffer:#010x}, which are not whole words"
-        if problem:
+        address, _, _, following = descriptor
+        if problem := self._problem(descriptor):
             raise _Fault("dma-descriptor", f"the descriptor at {address:#010x} {problem}")
         self._current, self._offset = descriptor, 0
         self._ahead = self._fetch(following) if following else None
@@ -158,24 +209,35 @@ class Link:
         except _Fault as fault:
             return fault
 
-    def _view(self, address: int, size: int, what: str, start: int) -> memoryview:
-        memory = self._system.memory
-        if self._views_revision != memory.revision or len(self._views) > _MOST_VIEWS:
-            self._views, self._views_revision = {}, memory.revision
+    def _sweep(self) -> None:
+        if self._reads_heap and self._swept_ps != self._system.clock.now_ps:
+            self._swept_ps = self._system.clock.now_ps
+            self._system.memory.sweep()
+
+    def _live_view(self, address: int, size: int) -> memoryview | None:
+        """None if anything is wrong with reading there."""
+        self._sweep()
         if view := self._views.get((address, size)):
+            return view
+        region = self._system.memory.find(address, size)
+        if region and not region.fixed:
+            self._reads_heap = True
+            self._sweep()
+        if not region or region.freed or address not in self._chip.dma_ram:
+            return None
+        if len(self._views) > _MOST_CACHED:
+            self._views.clear()
+        view = self._views[address, size] = self._system.memory.view(address, size)
+        return view
+
+    def _view(self, address: int, size: int, what: str, start: int) -> memoryview:
+        if (view := self._live_view(address, size)) is not None:
             return view
         # The S3 can send from PSRAM, but only what was written back from the cache, which is not simulated.
         if address not in self._chip.dma_ram:
             raise _Fault("dma-range", f"the {what} at {start:#010x} is not in internal RAM")
-        region = memory.find(address, size)
+        region = self._system.memory.find(address, size)
         if region is None:
             raise _Fault("dma-foreign", f"the {what} at {start:#010x} reaches memory that the program does not own")
-        if not region.fixed and self._swept_ps != self._system.clock.now_ps:
-            self._swept_ps = self._system.clock.now_ps
-            memory.sweep()
-        if region.freed:
-            self._system.report("dma-freed", f"DMA reads the freed block at {region.start:#010x}")
-        view = region.view[address - region.start : address - region.start + size]
-        if region.fixed and not region.freed:
-            self._views[address, size] = view
-        return view
+        self._system.report("dma-freed", f"DMA reads the freed block at {region.start:#010x}")
+        return self._system.memory.view(address, size)

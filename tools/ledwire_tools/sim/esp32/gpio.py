@@ -9,6 +9,7 @@ from ledwire_tools.sim.mcu import System
 
 _WORD = 0xFFFFFFFF
 _OUT, _ENABLE, _IN = 0x04, 0x20, 0x3C  # the first two are followed by W1TS, W1TC and the same three for pins 32+
+_Changes = tuple[Times, Levels, np.uint64]  # of the pins that sources set, and their levels before
 
 
 def with_bit(word: int, bit: int, value: object) -> int:
@@ -85,26 +86,25 @@ class Gpio:
             taken = source.take(until_ps)
             if taken and source.routed:
                 table = self._table(source)
-                changes.append((taken[0], table[taken[1]], table[before]))
+                changes.append((taken[0], table.take(taken[1]), table[before]))
         if not changes:
             return
-        times, toggles = self._merge(changes)
-        levels = toggles ^ np.uint64(self.levels)
-        self._from_sources ^= int(toggles[-1])
+        times, levels, at_start = self._merge(changes)
+        levels ^= at_start ^ np.uint64(self.levels)  # the other pins
+        self._from_sources ^= int(levels[-1]) ^ self.levels
         self.levels = int(levels[-1])
         self._system.wires.extend(times, levels)
 
     @staticmethod
-    def _merge(changes: list[tuple[Times, Levels, np.uint64]]) -> tuple[Times, Levels]:
-        """The times of all changes, and which pins then differ from their levels at the start."""
+    def _merge(changes: list[_Changes]) -> _Changes:
         if len(changes) == 1:
-            times, levels, before = changes[0]
-            return times, levels ^ before
+            return changes[0]
         times = np.sort(np.concatenate([change[0] for change in changes]), kind="stable")
-        toggles = np.zeros(len(times), np.uint64)
+        merged, at_start = np.zeros(len(times), np.uint64), np.uint64(0)
         for own_times, levels, before in changes:
-            toggles |= np.append(before, levels)[own_times.searchsorted(times, "right")] ^ before
-        return times, toggles
+            merged |= np.append(before, levels)[own_times.searchsorted(times, "right")]
+            at_start |= before
+        return times, merged, at_start
 
     def _table(self, source: Source) -> Levels:
         """The pins that each state of the source sets."""

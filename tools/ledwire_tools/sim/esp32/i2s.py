@@ -138,7 +138,8 @@ class I2sUnit(Registers, Stream):
         if not self.values[CONF1] & _STOP_EN:
             data += self._last_word * (beats - len(data) // 4)
         if data:
-            words = np.frombuffer(data, "<u2").reshape(-1, 2)[:, ::-1].ravel()
+            pairs = np.frombuffer(data, "<u4")
+            words = (pairs << 16 | pairs >> 16).view("<u2")
             self.emit_words(words, 2, bool(self.values[CONF] & _RIGHT_FIRST))
 
     def _format(self) -> tuple[int, ...]:

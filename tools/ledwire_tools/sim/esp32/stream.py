@@ -1,7 +1,9 @@
 """A peripheral that takes data from DMA at a steady rate."""
 
 import numpy as np
+from numba import njit
 
+from ledwire_tools.models.base import Times
 from ledwire_tools.sim.esp32.dma import Link
 from ledwire_tools.sim.esp32.source import Source, States
 from ledwire_tools.sim.mcu import System
@@ -9,6 +11,23 @@ from ledwire_tools.sim.mcu import System
 CLOCK = 1 << 16  # in a state, above the 16 data lines. For serial audio it is the word select
 BIT_CLOCK = 1 << 17
 PLL_HZ = 160_000_000
+
+
+@njit(cache=True)
+def _even_times(count: int, first_ps: float, step_ps: float) -> Times:
+    times = np.empty(count, np.int64)
+    for at in range(count):
+        times[at] = int(at * step_ps + first_ps)
+    return times
+
+
+@njit(cache=True)
+def _with_clock(words: np.ndarray, starts_high: bool) -> States:
+    states = np.empty(2 * len(words), np.int64)
+    for at in range(len(words)):
+        states[2 * at] = words[at] | CLOCK * starts_high
+        states[2 * at + 1] = states[2 * at] ^ CLOCK
+    return states
 
 
 class Stream(Source):
@@ -63,14 +82,12 @@ class Stream(Source):
 
     def emit(self, states: States, per_beat: int) -> None:
         step_ps = self.beat_ps / per_beat
-        self.queue((np.arange(len(states)) * step_ps + (self._next_ps + 0.5)).astype(np.int64), states)
+        self.queue(_even_times(len(states), self._next_ps + 0.5, step_ps), states)
         self._next_ps += len(states) * step_ps
 
     def emit_words(self, words: np.ndarray, per_beat: int, clock_starts_high: bool) -> None:
         """Data changes on one clock edge; the other edge lies in the middle of the word."""
-        states = words.astype(np.int64).repeat(2)
-        states[0 if clock_starts_high else 1 :: 2] |= CLOCK
-        self.emit(states, 2 * per_beat)
+        self.emit(_with_clock(words.astype(np.uint16), clock_starts_high), 2 * per_beat)
 
     def emit_audio(self, frames: int, bits: int) -> None:
         """The two clocks of serial audio. The data line stays low."""

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numba import njit
 
+from ledwire_tools.models.base import Times
 from ledwire_tools.sim.clock import MS, US
 from ledwire_tools.sim.mcu import Mcu, System
 from ledwire_tools.sim.memory import BusError
@@ -205,8 +207,7 @@ class Hardware(Mcu):
             return
         # Whole picoseconds are counted from the first change, so that rounding never builds up.
         first_ps, rest = divmod((self._origin + int(cycles[0]) - self._epoch_cycle) * _PS_PER_SECOND, self.sys_hz)
-        offsets = (cycles - cycles[0]) * (_PS_PER_SECOND / self.sys_hz) + rest / self.sys_hz
-        times = offsets.astype(np.int64) + (self._epoch_ps + first_ps)
+        times = _times(cycles, _PS_PER_SECOND / self.sys_hz, rest / self.sys_hz, self._epoch_ps + first_ps)
         # A write by the CPU is dated to the start of its cycle, which the models may have passed.
         if times[0] < self.system.wires.flushed_ps:
             times = np.maximum(times, self.system.wires.flushed_ps)
@@ -246,6 +247,14 @@ class Hardware(Mcu):
                 address = channel["fault_address"] & ~(0xFFF if rule == "dma-unaligned" else 0)
                 self.system.report(rule, f"DMA channel {number} touched {what} {address:#010x}")
                 channel["fault"] = 0
+
+
+@njit(cache=True)
+def _times(cycles: np.ndarray, cycle_ps: float, fraction_ps: float, first_ps: int) -> Times:
+    times, first = np.empty(len(cycles), np.int64), np.int64(cycles[0])
+    for at in range(len(cycles)):
+        times[at] = first_ps + int((cycles[at] - first) * cycle_ps + fraction_ps)
+    return times
 
 
 def _pll_reaches(khz: int) -> bool:

@@ -20,7 +20,7 @@ def is_mark(chip: Record) -> bool:
     mixed = 0
     for number in range(chip.channel_count):
         mixed = (mixed ^ mixed >> 29) * _MIX + chip.channels[number].read
-    return chip.cycle >= _SHORTEST_STRETCH and mixed * _MIX >> 40 & 0xFFFF < chip.cycle >> 6
+    return chip.cycle >= _SHORTEST_STRETCH and mixed * _MIX >> 40 & 0xFFFF < (chip.cycle >> 8) ** 2
 
 
 @compiled

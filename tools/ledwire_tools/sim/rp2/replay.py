@@ -14,8 +14,8 @@ from ledwire_tools.sim.rp2.state import HARDWARE_BYTES, MAX_ACCESSES
 
 _MOST_BYTES = 32 << 20
 _MOST_ALIKE = 12  # stretches from one state: a dimmed panel has four refreshes to each picture
-_MOST_CHANGES = 1 << 18  # in one stretch
-Changes = NDArray[np.int64]  # two rows: the cycles since the mark, and the levels
+_MOST_CHANGES, _MOST_CYCLES = 1 << 18, 1 << 32  # in one stretch
+Changes = NDArray[np.uint32]  # two rows: the cycles since the mark, and the levels
 
 
 class Stretch(NamedTuple):
@@ -59,7 +59,7 @@ class Replay:
     def note(self, cycles: NDArray[np.int64], levels: NDArray[np.int64]) -> None:
         """Pin changes of the stretch under way."""
         if self._first_state:
-            self._changes.append(np.stack([cycles, levels]))
+            self._changes.append(np.stack([cycles, levels], dtype=np.uint32, casting="unsafe"))
             if sum(part.shape[1] for part in self._changes) > _MOST_CHANGES:
                 self.disturb()
 
@@ -72,8 +72,8 @@ class Replay:
         cycles, count = int(self._chip["cycle"]), int(self._chip["access_count"])
         core.forget_the_past(self._state)
         state = self._hardware.tobytes()
-        if self._first_state and count <= MAX_ACCESSES:
-            changes = np.concatenate([np.empty((2, 0), np.int64), *self._changes], axis=1)
+        if self._first_state and count <= MAX_ACCESSES and cycles < _MOST_CYCLES:
+            changes = np.concatenate([np.empty((2, 0), np.uint32), *self._changes], axis=1)
             self._keep(self._first_state, Stretch(cycles, changes, self._chip["accesses"][:count].copy(), state))
         self._first_state, self._changes = state, []
 
