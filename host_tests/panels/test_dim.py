@@ -134,7 +134,8 @@ def test_current_ma_rises_steadily_and_never_passes_what_was_asked(linear):
 def test_a_gain_above_the_chips_maximum_is_refused():
     with desk(RP2040, "dp3246b", 16, 2, rext_ohm=400, start=False) as d:
         with pytest.raises(ValueError, match="gain=255.*35 mA"):
-            d.start()
+            d.start(gain=255)
+        assert d.start().current_ma == pytest.approx(35, abs=0.2)  # the default gives way
         d.start(current_ma=35)
         with pytest.raises(ValueError, match="gain=210.*35 mA"):
             d.panel.gain = 210

@@ -131,6 +131,17 @@ def test_c8135qp_with_the_users_register_map(port):
         assert (d.panel.gain, d.panel.knee, d.panel.current_ma) == (63, 2, pytest.approx(9.12))
 
 
+def test_c8135qp_refuses_a_gain_above_40_ma():
+    with desk(RP2040, "c8135qp", 16, 2, register_map={"gain": (11, 4)}, rext_ohm=300, start=False) as d:
+        with pytest.raises(ValueError, match="gain=36.*40 mA"):
+            d.start(gain=36)
+        panel = d.start(gain=35)
+        for too_much in (lambda: setattr(panel, "gain", 63), lambda: panel.write_register(63 << 4, 11)):
+            with pytest.raises(ValueError, match="gain=63.*40 mA"):
+                too_much()
+        assert [command.value for command in d.model.commands] == [35 << 4] == list(panel.registers.values())
+
+
 def test_c8135qp_raw_write():
     with desk(RP2040, "c8135qp", tolerated=["unknown-command"]) as d:
         d.panel.write_register(0xA55A, 7)

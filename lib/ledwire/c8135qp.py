@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     RegisterMap = dict[str, tuple[int, int]]  # a field's clocks under LATCH, and its lowest bit
 
 _FIELD_BITS = {"gain": 6, "knee": 2}
+_STEP_MV = const(228)  # over Rext. The current is 17 such steps, and one for each of the gain
+_MOST_MA = const(40)
 
 
 class C8135QP(Panel):
@@ -46,7 +48,7 @@ class C8135QP(Panel):
         for name, given in (("gain", gain), ("knee", knee)):
             if given is not None:
                 value, clocks = self._with_field(name, given)
-                self._written[clocks] = value
+                self._written[clocks] = self._safe(value, clocks)
         options = Options(
             width=width, height=height, pins=pins, scan=scan, rows=rows, layout=layout, order=order, tiles=tiles,
             rotation=rotation, mirror=mirror, depth=depth, gamma=gamma, brightness=brightness, max_ma=max_ma,
@@ -91,12 +93,21 @@ class C8135QP(Panel):
         self._check_live()
         integer("value", value, 0, 0xFFFF)
         before = dict(self._written)
-        self._written[self._command_clocks(latch_clocks)] = value
+        self._written[latch_clocks] = self._safe(value, self._command_clocks(latch_clocks))
         try:
             self._send([(value, latch_clocks, False)])
         except MemoryError:  # nothing was sent
             self._written = before
             raise
+
+    def _safe(self, value: int, clocks: int) -> int:
+        """A register's value, unless it holds a gain that is known to be too high."""
+        if self._rext_ohm and "gain" in self._map and self._map["gain"][0] == clocks:
+            gain = value >> self._map["gain"][1] & 63
+            if _STEP_MV * (17 + gain) > _MOST_MA * self._rext_ohm:
+                allowed = "lower: with rext_ohm=%s it passes the chip's maximum of %d mA"
+                raise refuse("gain", gain, allowed % (self._rext_ohm, _MOST_MA))
+        return value
 
     def _with_field(self, name: str, value: int) -> "tuple[int, int]":
         if name not in self._map:
@@ -135,7 +146,7 @@ class C8135QP(Panel):
     @property
     def current_ma(self) -> "float | None":
         """The current of a lit LED, or None without `rext_ohm`."""
-        return self._rext_ohm and 228 * (17 + self.gain) / self._rext_ohm
+        return self._rext_ohm and _STEP_MV * (17 + self.gain) / self._rext_ohm
 
     def _led_ma(self) -> "float | None":
         return self.current_ma

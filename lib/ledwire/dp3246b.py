@@ -85,6 +85,8 @@ class DP3246B(Panel):
         self._rext_ohm = resistor(rext_ohm)
         if current_ma is not None and gain is not None:
             raise refuse("gain", gain, "left out when current_ma is given")
+        if current_ma is None and gain is None and self._rext_ohm and _FULL_MV > _MOST_MA * self._rext_ohm:
+            current_ma = _MOST_MA  # the default gain would be too much
         self._registers = [0, _DOUBLE_EDGE * flag("double_edge", double_edge)]
         for name, value in (
             ("gain", 255 if gain is None else gain) if current_ma is None else ("current_ma", current_ma),
