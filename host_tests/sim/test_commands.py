@@ -256,6 +256,21 @@ def test_a_missing_module_takes_one_line(sim):
     assert err.startswith("script.py, line 2: no module named 'umqtt'")
 
 
+@pytest.mark.parametrize(
+    ("source", "ending"),
+    [
+        ("from machine import I2C", "line 1: cannot import name 'I2C' from 'machine': the simulator has none"),
+        ("import machine; machine.UART(0)", "line 1: module 'machine' has no attribute 'UART': the simulator has none"),
+        ("import esp32", "line 1: no module named 'esp32': this board has an rp2040 (--mcu, --board)"),
+        ("import machine; machine.Pin(48)", "ValueError: invalid pin\nthis board has an rp2040 (--mcu, --board)"),
+        ("import ledwire; ledwire.close", "ledwire.close\nAttributeError: module 'ledwire' has no attribute 'close'"),
+    ],
+)
+def test_what_the_simulator_or_its_board_lacks_is_named(sim, source, ending):
+    status, _, err = sim(source)
+    assert status == 1 and err.endswith(f"{ending}\n")
+
+
 def test_the_clock_is_set_and_lasts_through_deep_sleep(sim):
     source = "import machine, time\nprint(time.localtime()[:6])\nmachine.deepsleep(1000)"
     out = sim(source, "--chip", "ws2812b", "--mcu", "esp32", "--time", "2030-12-31T23:59:59", "--seconds", "1.5")[1]

@@ -71,6 +71,18 @@ def test_ntptime_corrects_the_clock(board):
     assert board.exec("print(ntptime.time() - time.mktime(time.localtime()))") == "0\n"
 
 
+@pytest.mark.parametrize(("minor", "fields"), [(24, (2024, 2, 28, 0, 7, 8, 9, 0)), (25, (2024, 2, 28, 7, 8, 9, 0, 0))])
+def test_an_esp32s_rtc_init_takes_the_fields_of_its_version(minor, fields):
+    with Board(mcu="esp32", version=(1, minor, 0)) as board:
+        board.module("machine").RTC().init(fields)
+        assert board.module("time").localtime()[:6] == (2024, 2, 28, 7, 8, 9)
+
+
+def test_a_pico_w_sets_its_country_through_rp2():
+    with Board() as board:
+        assert board.exec("import network, rp2; rp2.country('DE'); print(network.country())") == "DE\n"
+
+
 @pytest.fixture
 def server():
     class Handler(BaseHTTPRequestHandler):

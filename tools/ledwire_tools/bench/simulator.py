@@ -19,6 +19,16 @@ for frame in range(1_000_000):
 """
 _TEXT = 'display.fill(0); display.text("Hello, world", 64 - frame % 160, 28, 0xFD00)'
 _NOISE = "display.buffer[:] = noise[frame:][: len(display.buffer)]"
+_WIRINGS = {
+    "HUB75": "--chip hub75",
+    "HUB75 at brightness 0.3": "--chip hub75 --set brightness=0.3",
+    "DP3365S": "--chip dp3365s",
+    "FM6373": "--chip fm6373",
+    "ICN2053": "--chip icn2053",
+    "HUB75 on an ESP32": "--chip hub75 --board trinity",
+    "DP3246B on an ESP32-S3": "--chip dp3246b --board matrixportal_s3",
+    "DP3365S on an ESP32-S3": "--chip dp3365s --board matrixportal_s3",
+}
 _MEASURE = """
 import resource, sys, time
 from ledwire_tools.cli import main
@@ -44,18 +54,16 @@ def _cost(draw: str, options: str, seconds: float = _SECONDS) -> tuple[float, fl
 
 
 def measure() -> list[Figure]:
-    panel, dimmed, unit = "--chip dp3246b", "--set brightness=0.3", "s per s"
-    _cost(_TEXT, panel, 0.2)  # compiles the simulator, if need be
+    panel, unit = "--chip dp3246b", "s per s"
+    for options in (panel, *_WIRINGS.values()):  # compiles the simulator, if need be
+        _cost(_TEXT, options, 0.3)
     cpu, memory = _cost(_TEXT, panel)
     return [
         Figure("DP3246B, scrolling text", cpu, unit, 1.5),
         Figure("its peak of memory", memory, "MB"),
         Figure("more memory for a run three times as long", _cost(_TEXT, panel, 3 * _SECONDS)[1] - memory, "MB", 20),
+        *(Figure(f"{name}, scrolling text", _cost(_TEXT, options)[0], unit, 1.5) for name, options in _WIRINGS.items()),
         Figure("DP3246B, every pixel new in every frame", _cost(_NOISE, panel)[0], unit, 1.5),
-        Figure(
-            "DP3246B on an ESP32-S3, scrolling text", _cost(_TEXT, f"{panel} --board matrixportal_s3")[0], unit, 1.5
-        ),
-        Figure("HUB75 at brightness 0.3, scrolling text", _cost(_TEXT, f"--chip hub75 {dimmed}")[0], unit, 1.5),
-        Figure("DP3365S, scrolling text", _cost(_TEXT, "--chip dp3365s")[0], unit, 1.5),
+        Figure("DP3365S, every pixel new in every frame", _cost(_NOISE, _WIRINGS["DP3365S"])[0], unit, 1.5),
         Figure("DP3246B, scrolling text, --exhaustive", _cost(_TEXT, f"{panel} --exhaustive", 3)[0], unit),
     ]

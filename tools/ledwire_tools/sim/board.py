@@ -293,6 +293,8 @@ class Board(Rig):
             "requests": requests.create(clock),
         }
         importer.fakes |= mcu.modules(importer.fakes["machine"])
+        if rp2 := importer.fakes.get("rp2"):
+            rp2.country = importer.frozen["network"].country  # its old place
         clock.deadline_ps = self.now_ps + round(self._limit_ms * MS)
 
     def _machine_module(self) -> ModuleType:

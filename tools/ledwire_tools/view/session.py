@@ -7,6 +7,7 @@ import traceback
 from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar
 
 from ledwire_tools.errors import UserError
@@ -24,6 +25,7 @@ from ledwire_tools.view.render import UNLIT
 CONFIG_NAME = "ledwire.json"
 SAY_WHAT_IS_WIRED = f"say what is wired: give --chip or --config, or put {CONFIG_NAME} beside the script"
 _BOOT_MS = 100
+_NO_FILE = " (unknown location)"  # how CPython speaks of a module that has none
 _Result = TypeVar("_Result")
 
 
@@ -40,6 +42,10 @@ class Stage:
 
 class _OtherMcu(BaseException):
     """The script is written for a board with this microcontroller."""
+
+
+def _is_fake(module: object) -> bool:
+    return isinstance(module, ModuleType) and not hasattr(module, "__file__") and not module.__spec__
 
 
 class Session:
@@ -93,15 +99,18 @@ class Session:
 
     def describe(self, error: BaseException) -> str:
         """As the board would print it, but in one line if the simulator or the folder lacks something."""
-        text = format_exception(error)
-        if isinstance(error, ImportError):
+        text, other_mcu = format_exception(error), f"this board has an {self.board.mcu.name} (--mcu, --board)"
+        if isinstance(error, ImportError) or isinstance(error, AttributeError) and _is_fake(error.obj):
             ours = [frame for frame in traceback.extract_tb(error.__traceback__) if f'"{frame.filename}"' in text]
-            place = f"{Path(ours[-1].filename).name}, line {ours[-1].lineno}: " if ours else ""
+            line = f"{Path(ours[-1].filename).name}, line {ours[-1].lineno}: " if ours else ""
+            line += str(error).removesuffix(_NO_FILE)
             if isinstance(error, ModuleNotFoundError):
-                return (
-                    f"{place}{error}: the simulator has none, and there is no such file beside the script or in lib/\n"
-                )
-            return f"{place}{str(error).removesuffix(' (unknown location)')}\n"
+                nowhere = "the simulator has none, and there is no such file beside the script or in lib/"
+                return f"{line}: {other_mcu if error.name in ('rp2', 'esp32') else nowhere}\n"
+            lacking = isinstance(error, AttributeError) or str(error).endswith(_NO_FILE)
+            return f"{line}: the simulator has none\n" if lacking else f"{line}\n"
+        if isinstance(error, ValueError) and str(error) == "invalid pin" and not (self.stage.mcu or self.stage.config):
+            return f"{text}{other_mcu}\n"
         if isinstance(error, OSError) and not self.config and CONFIG_NAME in str(error):
             return f"{text}{SAY_WHAT_IS_WIRED}\n"
         return text

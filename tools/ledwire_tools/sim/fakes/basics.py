@@ -25,6 +25,8 @@ def format_exception(error: BaseException) -> str:
     """The traceback as the board would print it: without the frames of the simulator and of CPython's library."""
     report = traceback.TracebackException.from_exception(error)
     report.stack[:] = [frame for frame in report.stack if _is_board_code(frame.filename)]
+    for frame in report.stack:
+        frame.colno = None  # no row of carets
     return "".join(report.format(chain=False))
 
 

@@ -25,7 +25,7 @@ class Calendar:
     def __init__(self, mcu: Mcu, start: datetime | None) -> None:
         if start and start.tzinfo:
             start = start.replace(tzinfo=None) - (start.utcoffset() or timedelta())
-        self.platform = mcu.platform
+        self.platform, self.version = mcu.platform, mcu.system.version
         self.epoch = _EPOCHS[mcu.platform]
         self.memory = b""  # the ESP32's, which lasts through deep sleep
         self._clock = mcu.system.clock
@@ -119,6 +119,12 @@ class _Rtc:
 
 
 class _Esp32Rtc(_Rtc):
+    def init(self, fields: Sequence[int], /) -> None:
+        """From 1.25 on, the hour follows the day, and the seventh field counts for nothing."""
+        self.datetime(
+            (*fields[:3], *fields[6:7], *fields[3:6], *fields[7:]) if self._dates.version >= (1, 25) else fields
+        )
+
     def memory(self, data: Any = None, /) -> bytes | None:
         if data is None:
             return self._dates.memory

@@ -29,7 +29,7 @@ class Rp2(Hardware):
 
     def modules(self, machine: ModuleType) -> dict[str, Any]:
         names = assembler.names(self.system.version) | fake_pio.classes(self.pio) | {"DMA": self.dma.dma_class()}
-        return {"rp2": module("rp2", **names)}
+        return {"rp2": module("rp2", bootsel_button=lambda: 0, **names)}
 
     def soft_reset(self) -> None:
         for key in list(self.interrupts):
