@@ -78,6 +78,7 @@ def _follow(
     clk, le, oe = masks[_CLK_PIN], masks[_LE_PIN], masks[_OE_PIN]
     taken = bit_count = event_count = 0
     stop = False
+    data = _gather(state[_LEVELS], data_pins)
 
     def check(rule: int, time: int, since: int) -> None:
         if time - state[since] < limits[rule] and state[_JUDGING] and fault_counts[rule] < KEPT_PER_RULE:
@@ -94,8 +95,8 @@ def _follow(
         return count + 1
 
     while taken < len(times) and not stop:
-        time, now, before = times[taken], levels[taken], state[_LEVELS]
-        changed = now ^ before
+        time, now = times[taken], levels[taken]
+        changed = now ^ state[_LEVELS]
         state[_LEVELS] = now
         taken += 1
         sampled = False
@@ -119,7 +120,7 @@ def _follow(
                 check(_CHAIN, time, _SAMPLED)
                 check(_SETUP, time, _DATA_AT)
                 check(_LE_SETUP, time, _LE_AT)
-                bits[bit_count] = _gather(before, data_pins)
+                bits[bit_count] = data
                 bit_count += 1
                 state[_SHIFTED] += 1
                 state[_WIDTH] += 1
@@ -127,7 +128,7 @@ def _follow(
                 sampled = True
         if changed & masks[_DATA_PINS]:
             check(_HOLD, time, _SAMPLED)
-            state[_DATA_AT] = time
+            state[_DATA_AT], data = time, _gather(now, data_pins)
         if changed & le:
             check(_LE_HOLD, time, _SAMPLED)
             if now & le:
