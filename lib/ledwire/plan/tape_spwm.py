@@ -2,6 +2,7 @@
 
 Rows and data share the words, so the upload has its part of the row sequence in it. Where nothing is sent, the
 descriptors go round one pass over the rows, and a second copy of row 0 that has the first group's ROW pulse.
+The opening, which is played once, borrows the upload's memory.
 """
 
 from array import array
@@ -58,14 +59,16 @@ class Places(Record):
     upload: int
     top: int  # the gap and row 0 of the first group
     rows: int  # one pass
-    opening: int  # a head's parts before and after the room, what wakes the chips, and each register
+    end: int
+    park: int
+    # The opening begins at `upload`: a head's parts before and after the room, what wakes the chips, and each register.
     black: int  # a few bursts, which the first upload repeats
     reset: int
-    park: int
+    opened: int  # its descriptors follow
 
 
 class TapeSpwmStart(Record):
-    """What only the start needs. Pieces are places and ticks by turns; rows are ticks, levels and OE by turns."""
+    """What only the start needs. A piece is its place << 11 | its ticks; rows are ticks, levels and OE by turns."""
 
     timing: "SpwmTiming"
     places: Places
@@ -91,27 +94,30 @@ def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming", tape: "Format") -> "tuple
     registers = timing.registers + (schedule.rows.line_length > 512)  # so long a line takes one more
     uploads = registers if timing.heal else 1
     upload = (uploads + 2 + timing.loads_by_pulses) * head  # that last one stays idle
-    top = upload + schedule.upload_ticks
-    opening = top + gap + row + scan * row
     vsync, room = segment_ticks(timing.vsync), segment_ticks(timing.room)
-    wake = opening + head - room
+    wake = upload + head - room
     writes = wake + segment_ticks(timing.wake)
     black = writes + registers * room
     resets, reset_ticks = black + _BLACK_BURSTS * clocks, segment_ticks(reset) + 3 & ~1
-    park, first = place_park(tape, resets + reset_ticks)
-    places = Places(upload=upload, top=top, rows=top + gap + row, opening=opening, black=black, reset=resets, park=park)
-
-    bodies = [_flat("I", _body(tape, schedule, places, gap, row, uploading)) for uploading in (True, False)]
     # Before the first ROW pulse the chips get their registers and a black frame, and the row driver is cleared.
-    parts = [(wake, writes - wake)]
-    for write in range(writes, black, room):
-        parts += [(opening, vsync), (write, room), (opening + vsync, head - room - vsync)]
-    parts += [(black, resets - black)] * (16 * scan // _BLACK_BURSTS)
+    parts = []
+    if not timing.loads_by_pulses:
+        parts.append((wake, writes - wake))
+        for write in range(writes, black, room):
+            parts += [(upload, vsync), (write, room), (upload + vsync, head - room - vsync)]
+        parts += [(black, resets - black)] * (16 * scan // _BLACK_BURSTS)
     parts.append((resets, reset_ticks))
-    if timing.loads_by_pulses:
-        parts = [parts[-1], (upload - head, head)]
-    opening_pieces = _flat("I", (piece for part in parts for piece in tape.pieces(*part)))
-    count = (uploads * len(bodies[0]) + len(bodies[1]) + len(opening_pieces)) // 2 + upload // size + uploads + 2
+    opening, opened = _packed(piece for part in parts for piece in tape.pieces(*part)), resets + reset_ticks
+    block, number = divmod(tape.number_after(opened) + len(opening), PER_BLOCK)
+    top = max(upload + schedule.upload_ticks, block * size + (6 * number >> tape.wide) + 2 & ~1)
+    end = top + gap + row + scan * row
+    park, first = place_park(tape, end)
+    places = Places(
+        upload=upload, top=top, rows=top + gap + row, end=end, park=park, black=black, reset=resets, opened=opened
+    )
+
+    bodies = [_packed(_body(tape, schedule, places, gap, row, uploading)) for uploading in (True, False)]
+    count = uploads * len(bodies[0]) + len(bodies[1]) + upload // size + upload // head
     blocks = (first + count) // PER_BLOCK + 1
 
     def position(clock: int) -> int:
@@ -147,7 +153,7 @@ def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming", tape: "Format") -> "tuple
         places=places,
         first=first,
         bodies=bodies,
-        opening=opening_pieces,
+        opening=opening,
         gap_ticks=gap,
         row_ticks=row,
         rest_rows=max(1, 4 * tape.rest_ticks // row),  # seldom, for the chips want a steady clock
@@ -185,7 +191,7 @@ def _schedule(spec: "Spec", timing: "SpwmTiming", tape: "Format") -> "SpwmSchedu
 def _body(
     tape: "Format", schedule: "SpwmSchedule", places: Places, gap: int, row: int, uploading: bool
 ) -> "Iterator[tuple[int, int]]":
-    time, one_pass = schedule.head_ticks, places.opening - places.rows
+    time, one_pass = schedule.head_ticks, places.end - places.rows
     most = max(32, schedule.frame_ticks >> 5 & ~1)  # descriptors are all that tells where in a frame DMA is
     if uploading:
         yield from tape.pieces(places.upload, schedule.upload_ticks, most)
@@ -202,10 +208,14 @@ def _body(
 
 def _ends(time: int, pieces: array) -> array:
     ends = array("I")
-    for at in range(1, len(pieces), 2):
-        time += pieces[at]
+    for piece in pieces:
+        time += piece & 0x7FF
         ends.append(time)
     return ends
+
+
+def _packed(pieces: "Iterable[tuple[int, int]]") -> array:
+    return array("I", (place << 11 | ticks for place, ticks in pieces))
 
 
 def _flat(kind: str, rows: "Iterable[Sequence[int]]") -> array:

@@ -9,9 +9,9 @@ have gone out twice.
 
 from micropython import const
 
-from ledwire.port.tape import spent
+from ledwire.memory import Temporary
 from ledwire.port.tape.pixels import TapePixels
-from ledwire.port.tape.spwm_paint import chain_frames, paint_frame, paint_opening, paint_segments
+from ledwire.port.tape.spwm_paint import chain_frames, paint_frame, paint_opening, paint_segments, paint_upload
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -47,13 +47,17 @@ class TapeSpwm:
         self.scale = scale
         rolling = commands if start.timing.heal else ()
         self._rolling = [register for register, _ in rolling]
-        tape.load(int(start.timing.row_active_low), plan.period)
-        paint_frame(tape, plan, start, rolling)
-        paint_opening(tape, plan, start, commands)
-        self._bodies, self._heads, first, self._park = chain_frames(tape, plan, start)
-        self._lead_to_uploads()
-        tape.play(first, -(-plan.scan // start.rest_rows), plan.scan * start.row_ticks)
-        self.running = True
+        with Temporary():
+            tape.load(int(start.timing.row_active_low), plan.period)
+            paint_frame(tape, plan, start, rolling)
+            self._bodies, self._heads, first, self._park = chain_frames(tape, plan, start)
+            opening = paint_opening(tape, plan, start, commands, self._park)
+            self._lead_to_uploads()
+            tape.play(opening, -(-plan.scan // start.rest_rows), plan.scan * start.row_ticks)
+            self.running = True
+            tape.expect(TapeSpwm._parked, self)
+            paint_upload(tape, plan, start)
+        tape.link(self._park, first)
         self._start = None  # type: ignore[assignment]
         tape.expect(TapeSpwm._locate, self)
         early = (
@@ -183,8 +187,9 @@ class TapeSpwm:
 
     def close(self) -> None:
         if self.running and self.tape.owned():  # end with the frame, when the last line has had its time
+            self.tape.link(self._park, self._park)
             self._lead_to(self._park)
             self.tape.wait(TapeSpwm._parked, self)
         self.running = False
         self.tape.close()
-        self._pixels, self._start, self._ends, self.plan = None, None, [], spent(self.plan)  # type: ignore[assignment]
+        self._pixels = None  # type: ignore[assignment]

@@ -28,7 +28,7 @@ def paint_segments(tape: "Tape", place: int, segments: "Sequence[Segment]") -> i
 
 
 def paint_frame(tape: "Tape", plan: "TapeSpwmPlan", start: "TapeSpwmStart", rolling: "Sequence[SpwmCommand]") -> None:
-    """The heads, of which the first carry the `rolling` registers; the upload; and the rows."""
+    """The heads, of which the first carry the `rolling` registers, and the rows."""
     places, timing = start.places, start.timing
     for at in range(plan.uploads + 2):
         _paint_rows(tape, plan, start, at * plan.head, 0, plan.head)
@@ -36,11 +36,16 @@ def paint_frame(tape: "Tape", plan: "TapeSpwmPlan", start: "TapeSpwmStart", roll
         paint_segments(tape, at * plan.head, timing.vsync + room + list(timing.closing))
     if timing.loads_by_pulses:
         _paint_rows(tape, plan, start, places.upload - plan.head, 0, plan.head)
-    _paint_rows(tape, plan, start, places.upload, plan.head, places.top - places.upload)
-    for end in range(places.upload + plan.clocks, places.top + 1, plan.clocks):
-        tape.paint(end - timing.data_latch, timing.data_latch, LATCH)
     _paint_rows(tape, plan, start, places.top, 0, places.rows - places.top)
-    _paint_rows(tape, plan, start, places.rows, start.gap_ticks, places.opening - places.rows, first_group=False)
+    _paint_rows(tape, plan, start, places.rows, start.gap_ticks, places.end - places.rows, first_group=False)
+
+
+def paint_upload(tape: "Tape", plan: "TapeSpwmPlan", start: "TapeSpwmStart") -> None:
+    """A black one, over the opening."""
+    place, ticks, latch = start.places.upload, 16 * plan.clocks * plan.scan, start.timing.data_latch
+    _paint_rows(tape, plan, start, place, plan.head, ticks)
+    for end in range(place + plan.clocks, place + ticks + 1, plan.clocks):
+        tape.paint(end - latch, latch, LATCH)
 
 
 def _paint_rows(
@@ -74,11 +79,12 @@ def _paint_rows(
 
 
 def paint_opening(
-    tape: "Tape", plan: "TapeSpwmPlan", start: "TapeSpwmStart", commands: "Sequence[SpwmCommand]"
-) -> None:
+    tape: "Tape", plan: "TapeSpwmPlan", start: "TapeSpwmStart", commands: "Sequence[SpwmCommand]", park: int
+) -> int:
+    """Returns its first descriptor. It ends in the park."""
     places, timing, rows = start.places, start.timing, start.reset_rows
-    tape.wipe(places.opening, places.park - places.opening, start.resting << 8)
-    place = paint_segments(tape, places.opening, timing.vsync + list(timing.closing) + timing.wake)
+    tape.wipe(places.upload, places.opened - places.upload, start.resting << 8)
+    place = paint_segments(tape, places.upload, timing.vsync + list(timing.closing) + timing.wake)
     for _, segments in commands:
         place = paint_segments(tape, place, segments)
     bursts = (places.reset - places.black) // plan.clocks
@@ -88,10 +94,13 @@ def paint_opening(
     for n in range(0, len(rows), 3):
         tape.paint(place, rows[n], rows[n + 1] << 8, ADDRESS_LINES)
         place += rows[n]
+    first = tape.number_after(places.opened)
+    tape.link(tape.chain(first, _pairs(start.opening)), park)
+    return first
 
 
 def chain_frames(tape: "Tape", plan: "TapeSpwmPlan", start: "TapeSpwmStart") -> "tuple[list[int], list[int], int, int]":
-    """The first descriptors: of each body, and their end; of each head; of the opening; and the park's."""
+    """The first descriptors: of each body, and their end; of each head; of the first frame; and the park's."""
     bodies, heads = [start.first], []
     for body in range(plan.uploads + 1):
         bodies.append(tape.chain(bodies[-1], _pairs(start.bodies[body == plan.uploads]), 1) + 1)
@@ -100,12 +109,14 @@ def chain_frames(tape: "Tape", plan: "TapeSpwmPlan", start: "TapeSpwmStart") -> 
         heads.append(number)
         number = tape.chain(number, tape.pieces(at * plan.head, plan.head)) + 1
         tape.link(number - 1, body)
-    park = tape.chain(number, _pairs(start.opening)) + 1
-    tape.link(park - 1, bodies[0] if start.timing.loads_by_pulses else heads[0])
-    tape.make_park(start.places.park, park, start.resting)
-    return bodies, heads, number, park
+    first = heads[0]
+    if start.timing.loads_by_pulses:
+        first, number = number, tape.chain(number, tape.pieces(start.places.upload - plan.head, plan.head)) + 1
+        tape.link(number - 1, bodies[0])
+    tape.make_park(start.places.park, number, start.resting)
+    return bodies, heads, first, number
 
 
 def _pairs(pieces: "array") -> "Iterator[tuple[int, int]]":
-    for at in range(0, len(pieces), 2):
-        yield pieces[at], pieces[at + 1]
+    for piece in pieces:
+        yield piece >> 11, piece & 0x7FF
