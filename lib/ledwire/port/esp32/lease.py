@@ -51,7 +51,7 @@ class Lease:
     def take(self, lent: "Sequence[int]") -> None:
         """The three `lent` pins carry audio clocks until they are set up anew. Now `blocks` is whole."""
         bus, size = self.bus, self.from_firmware * BLOCK_BYTES
-        if self.from_firmware > firmware_blocks():
+        if self.from_firmware > firmware_blocks(True):
             raise MemoryError("other code has just taken the internal RAM that the display was to have")
         self._drop_old_routes()
         sck, ws, sd = map(Pin, lent)

@@ -6,6 +6,7 @@ in the room that the first growth brings, and takes from ESP-IDF only the rest.
 """
 
 import gc
+import sys
 
 from esp32 import idf_heap_info  # type: ignore[import-not-found]
 from micropython import const
@@ -22,18 +23,27 @@ _DMA_CAPABLE = const(8)
 _DEFAULT_CAPABLE = const(0x1000)
 _LEAST_BLOCKS = const(2)  # of an I2S object
 _DRIVER_BLOCKS = const(1)  # for the I2S driver itself
+_HOPED_BLOCKS = const(2)
+_LAST_BYTES = const(4500)  # of ESP-IDF's, for that driver and for timers and interrupts
 _WIFI_BYTES = const(73_000)  # the radio's driver, and 30 kB for its connections
 _SPARE_BLOCKS = const(5)  # what an ESP32 has beyond that, once Python's heap has grown
 _HELPFUL_BLOCKS = const(10)  # with so many fewer, Wi-Fi still starts
 _ROOMY_BYTES = const(32_000)  # left in Python's heap, while ESP-IDF has blocks to spare
-_LEAST_BYTES = const(2500)  # left there in any case
+_LEAST_BYTES = const(1500)  # left there in any case
 _PIECE_BYTES = const(1500)  # and beside them, in one piece
 _UNGROWN_BYTES = const(80_000)  # more than the first area, and less than twice that
 
 
-def firmware_blocks() -> int:
-    """How many an I2S object can safely ask for. Firmware 1.23 restarts the chip if it finds too few."""
-    return max(0, sum(area[2] // BLOCK_COST for area in idf_heap_info(_DMA_CAPABLE)) - _DRIVER_BLOCKS)
+def firmware_blocks(hopeful: bool = False) -> int:
+    """How many an I2S object is sure to get; or likely to, as ESP-IDF rounds each area's largest block down.
+
+    Firmware 1.23 restarts the chip if it finds too few, so there nothing is hoped for.
+    """
+    areas = idf_heap_info(_DMA_CAPABLE)
+    sure = max(0, sum(area[2] // BLOCK_COST for area in areas) - _DRIVER_BLOCKS)
+    if hopeful and sys.implementation.version >= (1, 24):
+        return max(sure, min(sure + _HOPED_BLOCKS, (sum(area[1] for area in areas) - _LAST_BYTES) // BLOCK_COST))
+    return sure
 
 
 def heap_room() -> int:
@@ -53,7 +63,7 @@ def share_out(count: int, reachable: "Callable[[int], bool]") -> "list[bytearray
         gc.collect()  # it hands empty areas back to ESP-IDF. One that stays gets a second round
         if count - len(blocks) <= firmware_blocks():
             return blocks
-    if count - len(blocks) > firmware_blocks():
+    if count - len(blocks) > firmware_blocks(True):
         blocks.clear()
         raise MemoryError
     return blocks
