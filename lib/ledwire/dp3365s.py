@@ -164,7 +164,6 @@ class DP3365S(SpwmPanel):
             port = spwm_port(chained(spec, self._CHAIN_HZ), timing)
             for field in timing_fields(port.plan, self._table, given, mode):
                 self._put(*field)
-        self.frame_hz = port.plan.frame_hz
         return resent(port)
 
     def _settle(self, settings: "Sequence[tuple[str, object]]", given: "Table") -> None:

@@ -94,9 +94,7 @@ class FM6373(SpwmPanel):
         timing = timing.replace(
             vsync=vsync, room=room, closing=closing, quiet_ticks=quiet, registers=len(self._table), cycle=self._cycle()
         )
-        port = spwm_port(spec, timing)
-        self.frame_hz = port.plan.frame_hz
-        return resent(port)
+        return resent(spwm_port(spec, timing))
 
     def _fill_table(self, registers: "Registers | None", scan: int) -> None:
         with Temporary("ledwire.registers"):

@@ -96,9 +96,7 @@ class ICN2053(SpwmPanel):
         self._clocks = max(32, spec.geometry.clocks)  # LE may last for 16 clocks, and must be low before
         room = self._command(0)[1]
         quiet = sum(ticks for ticks, _, _ in self._timing.vsync + room) - 16  # it runs again before the upload
-        port = spwm_port(spec, self._timing.replace(room=room, quiet_ticks=quiet))
-        self.frame_hz = port.plan.frame_hz
-        return resent(port)
+        return resent(spwm_port(spec, self._timing.replace(room=room, quiet_ticks=quiet)))
 
     def _command(self, register: int) -> "SpwmCommand":
         """The whole table goes out as one."""

@@ -202,6 +202,10 @@ def _close() -> None:
     global _opened
     if _opened is not None:
         _opened.deinit()
+        if hasattr(_opened, "depth"):
+            from ledwire.display.panel import discard
+
+            discard(_opened)
     _opened = _main.display = None
     gc.collect()
 

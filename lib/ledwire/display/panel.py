@@ -84,7 +84,7 @@ class Panel(FrameBuffer, Display):
             gc.collect()
             with Temporary():
                 port = port()
-        return port, options, width, height, pins
+        return port, options, width, height, list(pins)
 
     def _planned(
         self, options: "Options"
@@ -140,6 +140,12 @@ class Panel(FrameBuffer, Display):
     def _dim(self, scale: int) -> None:
         self._scale = scale
         (self._limiter or self._port).dim(scale)
+
+    def deinit(self) -> None:
+        """Go dark and release the pins and the hardware. Safe to call again."""
+        Display.deinit(self)
+        # A program often holds the old panel while it makes the next.
+        self._port = self._show = self._limiter = None  # type: ignore[assignment]
 
     def _stop(self) -> None:
         self._port.close()
@@ -217,6 +223,12 @@ def _present(panel: Panel, pixels: "Buffer", form: int) -> None:
     if not panel._live:
         panel._check_live()
     panel._show(pixels, form, panel._scale)
+
+
+def discard(panel: Panel) -> None:
+    """Free a closed panel's canvas. One stale word on the stack would keep it from the collector."""
+    panel.buffer = bytearray(2)
+    super(Panel, panel).__init__(panel.buffer, 1, 1, RGB565)
 
 
 def port_of(panel: Panel) -> "PanelPort":

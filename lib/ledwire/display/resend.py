@@ -46,4 +46,3 @@ class Resend:
     def close(self) -> None:
         self._shown = None
         self.port.close()
-        self.plan = self.port.plan

@@ -48,7 +48,9 @@ class SpwmPanel(Panel):
     def _allocate(self, port: "PanelPort") -> "bytearray | None":
         # Made while the planner filled the heap, the table lies strewn where the buffers should go.
         gc.collect()
-        self._table = {register: tuple(list(values)) for register, values in self._table.items()}
+        for register in self._table:
+            self._table[register] = tuple(list(self._table[register]))
+        self.frame_hz = port.plan.frame_hz  # type: ignore[attr-defined]
         return super()._allocate(port)
 
     def _put(self, register: int, mask: int, bits: int) -> None:

@@ -4,6 +4,7 @@ import gc
 from array import array
 
 from micropython import const
+from uctypes import addressof
 
 from ledwire.memory import Temporary
 from ledwire.port.mcu import esp32_model
@@ -28,27 +29,52 @@ class Planned:
     So what lasts, code and data, fills the gaps that the planner has left, and not the room for blocks.
     """
 
-    def __init__(self, make: "Callable[..., Any]", tape: "Tape", plan: "Any", start: object, *others: object) -> None:
-        self.plan, self._make, self._tape, self._start, self._others = plan, make, tape, start, others
+    def __init__(self, make: "Callable[..., Any]", spec: "Spec", tape: "Tape", plan: "Any", *others: object) -> None:
+        self.plan, self._make, self._tape = plan, make, tape
+        self._options, self._wiring, self._parts = spec.options, spec.wiring, [plan] + list(others)
 
     def __call__(self) -> "Any":
         with Temporary("ledwire.port.players", "ledwire.port.mcu"):
+            self._renew()
+            _sink(self._parts)
+            make = self._make()
+            _sink(self._parts)
             gc.collect()
-            self.plan, self._start = _settled(self.plan), _settled(self._start)
-            gc.collect()
-            return self._make()(self._tape, self.plan, self._start, *self._others)
+            return make(self._tape, *self._parts)
+
+    def _renew(self) -> None:
+        self._wiring, self._parts = _copied(self._wiring), _copied(self._parts)
+        self.plan = self._parts[0]
+        if self._tape.duty == 1:  # the CPU's player has timed itself, and another would differ
+            self._tape = _player(self._options, self._wiring)(self._tape.gated)
 
 
-def _settled(value: "Any") -> "Any":
-    """A copy of plain data, which goes into the lowest gaps. It leaves the planner's classes behind."""
+def _copied(value: "Any") -> "Any":
+    """Plain data in new small objects, which go into the lowest gaps. It leaves the planner's classes behind."""
     if isinstance(value, Record):
-        kind = Record if type(value).__module__.startswith("ledwire.plan") else type(value)
-        return kind(**{name: _settled(field) for name, field in value.__dict__.items()})
+        copy = Record() if type(value).__module__.startswith("ledwire.plan") else type(value)()
+        for name, field in value.__dict__.items():
+            setattr(copy, name, _copied(field))
+        return copy
     if isinstance(value, (list, tuple)):
-        return type(value)([_settled(each) for each in value])
-    if isinstance(value, bytes):
-        return bytes(memoryview(value))
-    return value[:] if isinstance(value, (array, bytearray)) else value
+        return type(value)([_copied(each) for each in value])
+    return value * 1 if isinstance(value, float) else value
+
+
+def _sink(value: "Any") -> "Any":
+    """Move each buffer in `value` to a lower gap, if there is one."""
+    if isinstance(value, Record):
+        for name in value.__dict__:
+            setattr(value, name, _sink(getattr(value, name)))
+    elif isinstance(value, list):
+        for at in range(len(value)):
+            value[at] = _sink(value[at])
+    elif isinstance(value, (array, bytes, bytearray)):
+        gc.collect()
+        copy = bytes(memoryview(value)) if isinstance(value, bytes) else value[:]
+        if addressof(copy) < addressof(value):
+            return copy
+    return value
 
 
 def tape_scan_port(spec: "Spec", marks: "Marks") -> Planned:
@@ -56,7 +82,7 @@ def tape_scan_port(spec: "Spec", marks: "Marks") -> Planned:
     from ledwire.plan.tape_scan import plan_tape_scan
 
     tape, plan, start = plan_tape_scan(spec, marks, player)
-    return Planned(_scan_class, tape, plan, start, spec.levels, marks, spec.wiring.dark)
+    return Planned(_scan_class, spec, tape, plan, start, spec.levels, marks, spec.wiring.dark)
 
 
 def tape_spwm_port(spec: "Spec", timing: "SpwmTiming") -> Planned:
@@ -64,7 +90,7 @@ def tape_spwm_port(spec: "Spec", timing: "SpwmTiming") -> Planned:
     from ledwire.plan.tape_spwm import plan_tape_spwm
 
     plan, start = plan_tape_spwm(spec, timing, tape)
-    return Planned(_spwm_class, tape, plan, start, spec.levels)
+    return Planned(_spwm_class, spec, tape, plan, start, spec.levels)
 
 
 def _scan_class() -> "Callable[..., ScanPort]":

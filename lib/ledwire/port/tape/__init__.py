@@ -11,12 +11,11 @@ from struct import pack_into
 from micropython import const
 
 from ledwire.kernel.tape_viper import cell_at, paint_words, set_cell, weave
-from ledwire.records import Record
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator, Sequence
-    from typing import Any, TypeVar
+    from typing import TypeVar
 
     T = TypeVar("T")
 
@@ -31,11 +30,6 @@ BLOCK_BYTES = const(2048)
 PER_BLOCK = const(170)  # descriptors
 _PARK_TICKS = const(32)
 _OWNED_BY_DMA = 0x80000000
-
-
-def spent(plan: "Any") -> "Any":
-    """What is still asked of a closed port's plan. A program often holds the old panel while it makes the next."""
-    return Record(scan=plan.scan, clocks=plan.clocks, heap_bytes=plan.heap_bytes)
 
 
 class Tape:

@@ -17,14 +17,16 @@ if TYPE_CHECKING:
 class TapePixels:
     def __init__(self, tape: "Tape", plan: "TapeScanPlan | TapeSpwmPlan", levels: "array") -> None:
         self._tape, self._plan, self._levels = tape, plan, levels
-        self._lanes = lanes = len(plan.lanes.planes)
-        self._table = bytearray(len(levels) * lanes // 2)
-        self._row = bytearray(plan.clocks * max(plan.lanes.step, lanes))
-        table, row = memoryview(self._table), memoryview(self._row)
-        self._parts = [(table[4 * len(levels) * part :], row[plan.lanes.apart * part :]) for part in range(lanes // 8)]
+        planes, apart = plan.lanes.planes, plan.lanes.apart
+        self._row = bytearray(plan.clocks * max(plan.lanes.step, len(planes)))
+        self._parts = [  # of eight lanes each
+            (bytearray(4 * len(levels)), planes[8 * part : 8 * part + 8], memoryview(self._row)[apart * part :])
+            for part in range(len(planes) // 8)
+        ]
 
     def scale(self, scale: int) -> None:
-        fill_lanes(self._table, self._levels, len(self._levels), self._plan.lanes.planes, self._lanes, scale)
+        for table, planes, _ in self._parts:
+            fill_lanes(table, self._levels, len(self._levels), planes, 8, scale)
 
     def write(self, pixels: "Buffer", form: int, base: int, ticks: int, step: int, row: int = 0, end: int = -1) -> None:
         """From one row address up to `end`, or else to the last. The plan has the same number of lines for each."""
@@ -33,7 +35,7 @@ class TapePixels:
         parts, gathered = self._parts, self._row
         count, each, end = len(runs), len(lines) // (2 * plan.scan), plan.scan if end < 0 else end
         while row < end:
-            for table, out in parts:
+            for table, _, out in parts:
                 gather_row(runs, row, count, pixels, form, table, levels, out)
             weave(0, gathered, blocks, lines, row * each, row * each + each, base, ticks, step, words)
             row += 1

@@ -17,7 +17,8 @@ from uctypes import addressof
 from ledwire.check import refuse
 from ledwire.kernel import FULL, on_ticks
 from ledwire.kernel.tape_viper import relight
-from ledwire.port.tape import ACTIVE, BLOCK_BYTES, LATCH, REST, spent
+from ledwire.memory import Temporary
+from ledwire.port.tape import ACTIVE, BLOCK_BYTES, LATCH, REST
 from ledwire.port.tape.pixels import TapePixels
 from ledwire.port.tape.scan_once import Once, paint_latch, row_states
 
@@ -51,6 +52,10 @@ class TapeScan:
         self.tape.allocate(self.plan.blocks)
 
     def start(self, commands: "Sequence[ScanCommand]", scale: int) -> None:
+        with Temporary():
+            self._begin(commands, scale)
+
+    def _begin(self, commands: "Sequence[ScanCommand]", scale: int) -> None:
         tape, plan, start = self.tape, self.plan, self._start
         self._pixels.scale(FULL)
         tape.load(self._dark, plan.period)
@@ -261,4 +266,4 @@ class TapeScan:
         self.running = False
         tape.close()
         self._idle = array("I")  # the collector takes its addresses for pointers to the blocks
-        self._pixels, self._start, self.plan = None, None, spent(self.plan)  # type: ignore[assignment]
+        self._pixels = None  # type: ignore[assignment]
