@@ -15,6 +15,7 @@ DARK_AFTER_S = 60  # without a frame; None keeps the last one lit
 wifi = Wifi(NETWORK, PASSWORD)
 display = ledwire.open()
 canvas = getattr(display, "canvas", display)
+room = bytearray(3 * display.width * display.height)  # keeps the receiver's frame a place in one piece
 
 
 def notice(text: str, colour: str) -> "draw.Scroller":
@@ -29,6 +30,7 @@ while not wifi.connected():
         display.show()
     time.sleep_ms(10)
 
+del room
 with Receiver(display, host=HOST, port=PORT, rgbw=RGBW) as receiver:
     ticker = notice(wifi.address, "green")
     while not receiver.poll():

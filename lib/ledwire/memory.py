@@ -15,6 +15,13 @@ _HEAP = gc.mem_free() + gc.mem_alloc()
 for _name in ("array", "machine", "os", "time"):
     sys.modules[_name] = __import__(_name)
 
+reserved = [0]
+
+
+def reserve(count: int) -> None:
+    """Let later displays leave so many bytes of Python's heap to the program, where they have other RAM to take."""
+    reserved[0] = max(reserved[0], count)
+
 
 class Temporary:
     """Inside `with`, garbage is collected often: or what lasts is strewn all over the heap, and no frame fits.

@@ -8,6 +8,7 @@ from micropython import const
 
 from ledwire.app.incoming import Incoming
 from ledwire.check import choice, flag, integer
+from ledwire.memory import reserve
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 MOST_BYTES = const(1472)  # what one Ethernet frame carries
 EVERYWHERE = "0.0.0.0"
 _MOST_PACKETS = const(256)  # in one poll, so that a flood cannot keep the caller waiting
+
+reserve(20_000)  # for a frame, which is allocated after the display
 
 
 class Listener:

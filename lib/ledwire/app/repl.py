@@ -6,7 +6,7 @@ import os
 from micropython import const
 
 from ledwire.launch import keys_for, open_display, read_config
-from ledwire.memory import Temporary
+from ledwire.memory import Temporary, reserve
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -48,6 +48,7 @@ def helpers() -> None:
 def boot() -> None:
     """Start the display and show the stored picture, or else the test card. Says what fails, and does not raise."""
     _main.display = None
+    reserve(16_000)  # for the helpers that load their code later
     try:
         start()
     except Exception as error:
@@ -166,7 +167,8 @@ def play(path: str = "/ledwire.pic") -> None:
 
 def ddp(**options: "Any") -> None:
     try:
-        from ledwire.app.ddp import Receiver
+        with Temporary():
+            from ledwire.app.ddp import Receiver
     except ImportError:
         raise OSError("DDP needs a board with a network, and this firmware has no sockets")
     with Receiver(_display(), **options) as receiver:

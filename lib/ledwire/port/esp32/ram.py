@@ -12,6 +12,7 @@ from esp32 import idf_heap_info  # type: ignore[import-not-found]
 from micropython import const
 from uctypes import addressof
 
+from ledwire.memory import reserved
 from ledwire.port.esp32 import BLOCK_COST
 
 TYPE_CHECKING = const(False)
@@ -27,6 +28,7 @@ _HOPED_BLOCKS = const(2)
 _LAST_BYTES = const(4500)  # of ESP-IDF's, for that driver and for timers and interrupts
 _WIFI_BYTES = const(73_000)  # the radio's driver, and 30 kB for its connections
 _SPARE_BLOCKS = const(5)  # what an ESP32 has beyond that, once Python's heap has grown
+_LENT_BLOCKS = const(6)  # of those 30 kB, to a program that would otherwise grow into all of them
 _HELPFUL_BLOCKS = const(10)  # with so many fewer, Wi-Fi still starts
 _ROOMY_BYTES = const(32_000)  # left in Python's heap, while ESP-IDF has blocks to spare
 _LEAST_BYTES = const(1500)  # left there in any case
@@ -80,7 +82,7 @@ def _take(blocks: "list[bytearray]", count: int, reachable: "Callable[[int], boo
         room -= BLOCK_COST
         missing, most = count - len(blocks), firmware_blocks()
         beyond_spare = missing - min(most, max(_SPARE_BLOCKS, (outside - _WIFI_BYTES) // BLOCK_COST))
-        helps_wifi = 0 < beyond_spare <= room // BLOCK_COST + _HELPFUL_BLOCKS
+        helps_wifi = _LENT_BLOCKS * (room < reserved[0]) < beyond_spare <= room // BLOCK_COST + _HELPFUL_BLOCKS
         needed = may_grow and beyond_spare > 0 or room >= _LEAST_BYTES and (missing > most or helps_wifi)
         if room < _ROOMY_BYTES and not needed:
             return
