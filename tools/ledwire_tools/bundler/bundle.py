@@ -60,7 +60,7 @@ class Bundle:
         return build.compile_mpy(self.source(plain=True), name, self.arch)
 
     def _join(self, linked: Linked, plain: bool) -> str:
-        imports = linked.imports | {"sys": ("", "sys")}
+        imports = linked.imports | {"gc": ("", "gc"), "sys": ("", "sys")}
         parts = [_SHARED]
         sections = [_section(module, text) for module, text in linked.sections]
         if any(BOARDS_CLASS in section.code for section in sections):

@@ -19,14 +19,17 @@ _LOADER = f'''def _compile_sections():
     text, line = b"", 0
     with open(__file__, "rb") as file:
         while more := file.read(2048):
-            *sections, text = (text + more).split(closing)
-            for section in sections:
-                before, code = section.split(opening)
-                line += before.count(b"\\n") + 1
+            text += more
+            while closing in text:
+                code, text = text.split(closing, 1)
+                before, code = code.split(opening)
+                # The blank lines give tracebacks this file's line numbers.
+                code = b"\\n" * (line + before.count(b"\\n") + 1) + code
+                line = code.count(b"\\n") + 1
+                gc.collect()  # or what lasts is strewn among the garbage
                 if on_arm or not before.rstrip().endswith(b"# Arm only"):
-                    # The blank lines give tracebacks this file's line numbers.
-                    exec(compile(b"\\n" * line + code, __file__, "exec"), globals())
-                line += code.count(b"\\n") + 1
+                    exec(compile(code, __file__, "exec"), globals())
+                code = b""
 
 
 _compile_sections()'''
