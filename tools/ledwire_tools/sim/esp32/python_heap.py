@@ -16,7 +16,7 @@ _TABLES = 3 / 128  # what the collector keeps for each byte of an area
 _AREA_HEADER = 48
 _LEAST_OVERHEAD = 2048  # that a new area must have beyond the request
 _LARGE = 1024  # a request that the gaps between small objects cannot serve
-_IN_GAPS = 0.1  # of the bytes in use: so many more lie free in those gaps
+_IN_GAPS = 0.05  # of the bytes in use: so many more lie free in those gaps
 
 
 class _Code:
@@ -41,6 +41,7 @@ class GrowingHeap(Heap):
         self._areas: list[_Area] = []
         self._code: weakref.WeakSet[_Code] = weakref.WeakSet()
         self._ever_loaded = {"__main__"}
+        self._older = weakref.WeakSet(each for each in gc.get_objects() if type(each) is type)
         self._names: set[bytes] = set()
         self._name_bytes = self._object_bytes = 0
 
@@ -84,8 +85,9 @@ class GrowingHeap(Heap):
         return self.alive
 
     def _count_objects(self) -> None:
+        """Not those of another board, or from before a reset."""
         instances = [each for each in gc.get_objects() if type(each).__module__ in self._ever_loaded]
-        self._object_bytes = footprint.of_objects(instances)
+        self._object_bytes = footprint.of_objects([each for each in instances if type(each) not in self._older])
 
     def _make_room(self, size: int, largest_piece: int) -> None:
         if not self._fits(size, largest_piece):

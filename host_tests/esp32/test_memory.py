@@ -1,0 +1,119 @@
+"""What must fit an ESP32 without PSRAM, on the heap that counts code and doubles as the firmware's does."""
+
+import json
+import re
+from contextlib import contextmanager
+
+import pytest
+from ledwire_tools import paths
+from ledwire_tools.sim import Board
+
+MAIN = (paths.LIB.parent / "firmware" / "main.py").read_text()
+WIFI = "import network\nnetwork.WLAN().active(True)"
+LEFT_FOR_IDF = 30_000
+
+
+@contextmanager
+def esp32(chip, height, **options):
+    """A board whose /ledwire.json describes a panel 64 wide, and the ways to open that as `display`."""
+    config = {"chip": chip, "width": 64, "height": height, "pins": "esp32_devkit", **options}
+    ways = {
+        "main": MAIN,
+        "open": f"import ledwire\ndisplay = ledwire.open({config})\ndisplay.show()",
+        "class": f"from ledwire.{chip} import {chip.upper()}\n"
+        f"display = {chip.upper()}(64, {height}, 'esp32_devkit', **{options})\ndisplay.show()",
+    }
+    with Board(mcu="esp32", version=(1, 26, 1), count_code=True, files={"ledwire.json": json.dumps(config)}) as board:
+        yield board, ways
+        assert board.violations == []
+
+
+def idf_free(board):
+    board.heap.collect()
+    return sum(region[1] for region in board.module("esp32").idf_heap_info(4))
+
+
+def start(board, source):
+    """Returns the state of both heaps with the panel running."""
+    printed = board.exec(source)
+    assert board.globals["display"] is not None and board.resources()["dma_running"] == 1, printed
+    return idf_free(board), board.heap.size, board.heap.alive
+
+
+@pytest.mark.parametrize("chip", ["hub75", "dp3246b", "dp3365s"])
+def test_64x64_starts_from_main_again_and_again(chip):
+    """A round that leaves both heaps as the one before did can be repeated for ever."""
+    with esp32(chip, 64) as (board, _):
+        first = start(board, MAIN)
+        rounds = [[start(board, step) for step in ("display.deinit()\nstart()", "change()")] for _ in range(2)]
+        assert rounds[0][-1] == rounds[1][-1]
+        board.soft_reset()
+        assert start(board, MAIN) == first
+
+
+@pytest.mark.parametrize("way", ["class", "open"])
+@pytest.mark.parametrize("chip", ["hub75", "dp3246b", "dp3365s"])
+def test_64x64_starts_again_in_a_program(chip, way):
+    with esp32(chip, 64) as (board, ways):
+        start(board, ways[way])
+        start(board, "display.deinit()\n" + ways[way])
+
+
+@pytest.mark.parametrize("chip", ["fm6373", "icn2053"])
+def test_the_other_families_start_at_64x64(chip):
+    with esp32(chip, 64) as (board, _):
+        start(board, MAIN)
+
+
+@pytest.mark.parametrize("wifi_first", [True, False])
+@pytest.mark.parametrize("way", ["class", "open"])
+@pytest.mark.parametrize(
+    ("chip", "height", "options"),
+    [
+        ("hub75", 32, {}),
+        ("dp3246b", 32, {}),
+        ("dp3365s", 32, {}),
+        ("hub75", 64, {"double_buffer": False}),
+        ("dp3246b", 64, {"double_buffer": False}),
+    ],
+)
+def test_wifi_fits_beside_a_panel(chip, height, options, way, wifi_first):
+    with esp32(chip, height, **options) as (board, ways):
+        start(board, f"{WIFI}\n{ways[way]}" if wifi_first else f"{ways[way]}\n{WIFI}")
+        assert idf_free(board) >= (27_000 if (chip, way) == ("dp3365s", "open") else LEFT_FOR_IDF)
+
+
+@pytest.mark.parametrize("chip", ["hub75", "dp3246b"])
+def test_a_receiver_fits_at_the_repl_without_the_heap_taking_wifis_memory(chip):
+    with esp32(chip, 32) as (board, _):
+        _, size, _ = start(board, f"{MAIN}\nfrom ledwire.app.wifi import Wifi\nwifi = Wifi('name')")
+        board.exec("from ledwire.app import ddp, incoming\nframe = incoming.Incoming(display, 0)")
+        assert board.heap.size == size and idf_free(board) >= 18_000
+
+
+@pytest.mark.parametrize(
+    ("chip", "height", "firmware"), [("hub75", 32, 92_864), ("dp3246b", 64, 83_936), ("dp3365s", 64, 80_384)]
+)
+def test_the_model_counts_what_the_firmware_does(chip, height, firmware):
+    """`gc.mem_alloc()` on 1.26.1. If the library's growth fails this, measure again for docs/figures.md."""
+    with esp32(chip, height) as (board, ways):
+        assert start(board, ways["open"])[2] == pytest.approx(firmware, abs=3000)
+
+
+def test_a_change_that_does_not_fit_brings_the_display_back_and_its_advice_holds():
+    with esp32("dp3246b", 32) as (board, _):
+        start(board, MAIN)
+        with pytest.raises(MemoryError, match=r"depth=\d would fit") as raised:
+            board.exec("change(size='128x64')")
+        depth = re.search(r"depth=(\d)", str(raised.value))[1]
+        del raised
+        start(board, "assert display.width == 64")
+        start(board, f"change(size='128x64', depth={depth})\nassert display.width == 128")
+
+
+def test_a_closed_panel_keeps_only_its_canvas():
+    with esp32("dp3246b", 64) as (board, ways):
+        start(board, ways["class"])
+        board.exec("display.pixel(1, 1, 7)\ndisplay.deinit()\nassert display.pixel(1, 1) == 7")
+        board.heap.collect()
+        assert board.heap.used < 2 * 64 * 64 + 500
