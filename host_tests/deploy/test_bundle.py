@@ -132,6 +132,18 @@ def test_a_bundle_is_readable_and_holds_only_what_it_needs():
     assert "import rp2" not in source("dp3246b", "esp32")
 
 
+def test_a_panel_bundle_gives_the_parser_little_to_hold():
+    """MicroPython keeps a file's strings in RAM until all of it is parsed."""
+    assert len(ast.unparse(ast.parse(source("dp3365s", "esp32")))) < 20_000
+
+
+def test_a_bundle_for_a_plain_esp32_leaves_out_the_s3_and_says_so():
+    text = Bundle("hub75", board="trinity").source()
+    assert "class LcdBus" not in text and "class LcdBus" in source("hub75", "esp32")
+    with Board(mcu="esp32s3", lib=None, files={"leds.py": text}) as board, pytest.raises(ValueError, match="--port"):
+        board.module("leds").HUB75(16, 8, {"rgb": (1, 2, 3, 4, 5, 6), "addr": (7, 8), "clk": 9, "lat": 10, "oe": 11})
+
+
 @pytest.mark.parametrize(
     ("chip", "port", "arch"),
     [

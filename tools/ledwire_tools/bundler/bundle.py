@@ -33,6 +33,7 @@ class Bundle:
         except ValueError as error:
             raise UserError(str(error)) from None
         self.port = _checked_port(port, board, mcu, arch)
+        self._mcu = mcu
         self.arch = arch or (build.ARCH_OF_MCU[mcu] if mcu else _DEFAULT_ARCH.get(self.port))
         self._module, self.class_name, kind, *_ = library_module("ledwire.catalog").CHIPS[self.chip]
         self.is_panel = kind in ("scan", "spwm")
@@ -40,11 +41,11 @@ class Bundle:
         self._boards = (board,) if board else tuple(suitable)
 
     def source(self, plain: bool = False) -> str:
-        """`plain` is for one CPU and has no code in quotes, however much RAM it takes to compile."""
+        """`plain` is for one CPU and has no code in comments or quotes, however much RAM it takes to compile."""
         sources = build.sources()
 
         def link(port: str) -> Linked:
-            target = Target(port, self.arch, self._boards, only_this_cpu=plain)
+            target = Target(port, self.arch, self._boards, only_this_cpu=plain, mcu=self._mcu)
             linker = Linker(lambda name: trim(sources[build.file_of(name)], target), _OWN_NAMES)
             return linker.link(f"ledwire.{self._module}", [self.class_name])
 

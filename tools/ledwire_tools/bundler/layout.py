@@ -1,7 +1,8 @@
 """Arranges a bundle's sections so that a board can compile them.
 
 MicroPython parses a whole file before it compiles any of it, which takes over twice the file's size in RAM. It also
-refuses a whole file for one function in another CPU's assembly language. Code inside a string escapes both.
+refuses a whole file for one function in another CPU's assembly language. A string escapes the second, but stays
+in RAM until the file is parsed. A comment escapes both.
 """
 
 from dataclasses import dataclass
@@ -11,25 +12,38 @@ _ON_ARM = '4 <= getattr(sys.implementation, "_mpy", 0) >> 10 & 15 <= 8'
 _LOADER = f'''def _compile_sections():
     """Compiling this file in one go would take more RAM than a Pico has.
 
-    So the sections below stand in quotes, and are read back from the file one at a time.
-    For freezing, or for a board with more RAM, `ledwire bundle --plain` leaves the quotes out.
+    So the sections below stand behind #>, and are read back from the file one at a time.
+    For freezing, or for a board with more RAM, `ledwire bundle --plain` leaves those marks out.
     """
-    opening, closing = b"\\nr\'\'\'", b"\\n\'\'\'"
+
+    def lines(file, rest=b""):  # readline would read byte by byte
+        while more := file.read(1024):
+            *whole, rest = (rest + more).split(b"\\n")
+            yield from whole
+
     on_arm = {_ON_ARM}
-    text, line = b"", 0
+    sections, compiled, at, start = [], {{}}, 0, 0
     with open(__file__, "rb") as file:
-        while more := file.read(2048):
-            text += more
-            while closing in text:
-                code, text = text.split(closing, 1)
-                before, code = code.split(opening)
-                # The blank lines give tracebacks this file's line numbers.
-                code = b"\\n" * (line + before.count(b"\\n") + 1) + code
-                line = code.count(b"\\n") + 1
-                gc.collect()  # or what lasts is strewn among the garbage
-                if on_arm or not before.rstrip().endswith(b"# Arm only"):
-                    exec(compile(code, __file__, "exec"), globals())
-                code = b""
+        for number, line in enumerate(lines(file)):
+            if line.startswith(b"#>"):
+                if not start:
+                    first, start = number, at
+            else:
+                if start and wanted:
+                    sections.append((at - start, start, first))
+                start, wanted = 0, on_arm or not line.startswith(b"# Arm only")
+            at += len(line) + 1
+        for size, start, first in sorted(sections, reverse=True):  # the largest while the heap is empty
+            gc.collect()
+            file.seek(start - 1)
+            code = file.read(size + 1).replace(b"\\n#> ", b"\\n")
+            code = b"\\n" * (first - 1) + code  # so tracebacks have this file's line numbers
+            gc.collect()
+            compiled[start] = compile(code, __file__, "exec")
+            del code
+    for start in sorted(compiled):
+        gc.collect()
+        exec(compiled.pop(start), globals())
 
 
 _compile_sections()'''
@@ -49,14 +63,17 @@ class Section:
             raise ValueError(f"{self.heading.split()[2]} has ''' in it, which a bundle cannot quote")
         return f"r'''\n{self.code}\n'''"
 
+    def commented(self) -> str:
+        lines = (f"#> {line}".rstrip() for line in self.code.split("\n"))
+        return "\n".join([self.heading, *["# Arm only"] * self.arm_only, *lines])
+
 
 def arrange(sections: list[Section], plain: bool) -> list[str]:
-    """The last section, which holds the chip's class, is never quoted."""
+    """The last section, which holds the chip's class, is always plain."""
     if plain:
         return [section.plain() for section in sections]
     if sum(len(section.plain()) for section in sections) > _MOST_AT_ONCE:
-        quoted = [each.heading + "\n# Arm only" * each.arm_only + "\n" + each.quoted() for each in sections[:-1]]
-        return [_LOADER, *quoted, sections[-1].plain()]
+        return [_LOADER, *(each.commented() for each in sections[:-1]), sections[-1].plain()]
     return [
         f"{each.heading}\n\nif {_ON_ARM}:  # no other CPU could compile this\n    exec({each.quoted()})"
         if each.arm_only

@@ -20,13 +20,18 @@ class Target:
     arch: str | None  # None for any CPU
     boards: tuple[str, ...]
     only_this_cpu: bool  # or else the choice of kernels is left to the board
+    mcu: str | None = None  # if it is for one board
 
     def cannot_run(self, module: str) -> bool:
         file = build.file_of(module)
         return build.port_of(file) not in (None, self.port) or not build.runs_on(file, self.arch or "")
 
     def leaves_out(self, module: str) -> bool:
-        return self.cannot_run(module) or module.startswith(_FALLBACKS[self.port])
+        return self.cannot_run(module) or module.startswith(_FALLBACKS[self.port]) or self.lacks(module)
+
+    def lacks(self, module: str) -> bool:
+        """Whether that drives an ESP32-S3's peripheral, for which a plain ESP32 has no RAM to spare."""
+        return self.mcu == "esp32" and module.startswith("ledwire.port.esp32.lcd")
 
 
 @lru_cache(maxsize=1024)
@@ -49,6 +54,8 @@ def _trim_once(text: str, target: Target) -> str:
                 source.replace_lines(statement.body[0].lineno, statement.end_lineno or 0, f'    return "{names}"\n')
             elif (module := library_import(statement)) and target.leaves_out(module) and statement.col_offset:
                 refusal = f"this bundle has only the {target.port} port: make one with --port gpio"
+                if target.lacks(module):
+                    refusal = "this bundle is for a plain ESP32: make one with --port esp32, or for your --board"
                 line = f'{" " * statement.col_offset}raise ValueError("{refusal}")\n'
                 source.replace_lines(source.lines_of(statement)[0], block[-1].end_lineno or 0, line)
                 break

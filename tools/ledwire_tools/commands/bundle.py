@@ -2,7 +2,7 @@
 
 For a panel, make an .mpy file: it starts faster, and leaves the RAM for a large panel. The .py file is the library's
 own source, with its comments, cut down to what that chip and port need. A board cannot compile a panel's driver in
-one go, so its sections stand in quotes and are compiled one by one.
+one go, so its sections stand behind #> and are compiled one by one.
 
   ledwire bundle dp3246b --board pico_w --mpy   then, on the board: from ledwire_dp3246b import DP3246B
   ledwire bundle ws2812b --port esp32 -o leds.py
@@ -18,7 +18,7 @@ from ledwire_tools.output import write_output
 _FLAT = "a board without PSRAM has too little RAM to compile this file in one go: freeze it"
 _SOURCE_LIMITS = {
     ("rp2", False): "compiling this file takes RAM: a Pico is left room for about 64x64 pixels, and a Pico W for less",
-    ("esp32", False): "compiling this file takes nearly all the RAM of an ESP32 without PSRAM, and Wi-Fi cannot start",
+    ("esp32", False): "without PSRAM, an ESP32 is left room for 64x64 pixels at most, or 64x32 of an S-PWM panel",
     ("gpio", False): "compiling this file takes most of the RAM of a board without PSRAM",
     **{(port, True): _FLAT for port in ("rp2", "esp32", "gpio")},
 }
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--arch", choices=PORTS, help="the CPU; rv32imc is an ESP32-C3 or RISC-V firmware on an RP2350")
     parser.add_argument("--mpy", action="store_true", help="compile it")
     parser.add_argument(
-        "--plain", action="store_true", help="no code in quotes: for freezing, or a board with more RAM"
+        "--plain", action="store_true", help="no code behind #>: for freezing, or a board with more RAM"
     )
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="(default: ledwire_CHIP.py or .mpy)")
     parser.add_argument("--force", action="store_true", help="replace the file if it exists")
