@@ -14,7 +14,7 @@ test: lint types
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PYTHONPATH=lib $(BIN)/lint-imports --no-cache
+	PYTHONPATH=lib $(BIN)/lint-imports --no-cache --no-logo
 
 types: $(READY)
 	$(BIN)/mypy

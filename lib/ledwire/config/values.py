@@ -21,7 +21,7 @@ def clean_value(kind: str, key: str, value: object) -> object:
             return value
         return word(key, value) if isinstance(value, str) and not value.strip().isdigit() else whole(key, value)
     if key == "gamma":
-        return "cie" if isinstance(value, str) and word(key, value) == "cie" else _number(key, value, '; or "cie"')
+        return _gamma(value)
     if key == "white_balance":
         return _each(_number, key, _list(key, value))
     if key == "order":
@@ -103,11 +103,20 @@ def parse_number(text: str) -> "int | float | None":
     return None
 
 
-def _number(name: str, value: object, other: str = "") -> float:
+def _number(name: str, value: object) -> float:
     found: Any = parse_number(value) if isinstance(value, str) else value
     if type(found) not in (int, float) or not -1e10 < found < 1e10:
-        raise refuse(name, value, "a plain number such as 64 or 0.5, without commas or a unit" + other)
+        raise refuse(name, value, "a plain number such as 64 or 0.5, without commas or a unit")
     return int(found) if found == int(found) else found
+
+
+def _gamma(value: object) -> "float | str":
+    if isinstance(value, str) and word("gamma", value) == "cie":
+        return "cie"
+    try:
+        return _number("gamma", value)
+    except ValueError:
+        raise refuse("gamma", value, 'a plain number such as 2.2, or "cie"')
 
 
 def _flag(name: str, value: object) -> bool:
