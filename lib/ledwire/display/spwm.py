@@ -51,6 +51,7 @@ class SpwmPanel(Panel):
         for register in self._table:
             self._table[register] = tuple(list(self._table[register]))
         self.frame_hz = port.plan.frame_hz  # type: ignore[attr-defined]
+        _held = self._commands()  # the start will need room for them
         return super()._allocate(port)
 
     def _put(self, register: int, mask: int, bits: int) -> None:
