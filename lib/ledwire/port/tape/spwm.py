@@ -55,7 +55,8 @@ class TapeSpwm:
             self._lead_to_uploads()
             tape.play(opening, -(-plan.scan // start.rest_rows), plan.scan * start.row_ticks)
             self.running = True
-            tape.expect(TapeSpwm._parked, self)
+            self._began, self._delay = tape.now(), tape.span(sum(piece & 0x7FF for piece in start.opening))
+            tape.expect(TapeSpwm._opened, self)
             paint_upload(tape, plan, start)
         tape.link(self._park, first)
         self._start = None  # type: ignore[assignment]
@@ -184,6 +185,10 @@ class TapeSpwm:
 
     def _parked(self) -> bool:
         return self.tape.finished() == self._park
+
+    def _opened(self) -> bool:
+        """The mark alone might be the last panel's, whose park lay in the same place."""
+        return self._parked() and self.tape.since(self._began) >= self._delay
 
     def close(self) -> None:
         if self.running and self.tape.owned():  # end with the frame, when the last line has had its time
