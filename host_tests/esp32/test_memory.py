@@ -111,9 +111,11 @@ def test_a_change_that_does_not_fit_brings_the_display_back_and_its_advice_holds
         start(board, f"change(size='128x64', depth={depth})\nassert display.width == 128")
 
 
-def test_a_closed_panel_keeps_only_its_canvas():
-    with esp32("dp3246b", 64) as (board, ways):
+@pytest.mark.parametrize(("height", "kept"), [(32, 2 * 64 * 32), (64, 0)])
+def test_a_closed_panel_keeps_only_a_small_canvas(height, kept):
+    with esp32("dp3246b", height) as (board, ways):
         start(board, ways["class"])
-        board.exec("display.pixel(1, 1, 7)\ndisplay.deinit()\nassert display.pixel(1, 1) == 7")
+        board.exec("display.pixel(1, 1, 7)\ndisplay.deinit()\ndisplay.deinit()")
+        assert board.globals["display"].pixel(1, 1) == (7 if kept else None)
         board.heap.collect()
-        assert board.heap.used < 2 * 64 * 64 + 500
+        assert board.heap.used < kept + 500

@@ -146,6 +146,8 @@ class Panel(FrameBuffer, Display):
         Display.deinit(self)
         # A program often holds the old panel while it makes the next.
         self._port = self._show = self._limiter = None  # type: ignore[assignment]
+        if sys.platform == "esp32" and self.width * self.height > 2048 and gc.mem_free() < 200_000:
+            discard(self)  # without PSRAM, the next has no room beside a canvas of more than 64x32
 
     def _stop(self) -> None:
         self._port.close()

@@ -51,7 +51,8 @@ class SpwmPanel(Panel):
         for register in self._table:
             self._table[register] = tuple(list(self._table[register]))
         self.frame_hz = port.plan.frame_hz  # type: ignore[attr-defined]
-        _held = self._commands()  # the start will need room for them
+        # Up to 64x32, an ESP32's tape fills Python's heap to spare Wi-Fi's. The start must still find room for these.
+        _held = self.width * self.height <= 2048 and self._commands()
         return super()._allocate(port)
 
     def _put(self, register: int, mask: int, bits: int) -> None:
