@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 
 from micropython import const
 
@@ -204,7 +205,7 @@ def _close() -> None:
     global _opened
     if _opened is not None:
         _opened.deinit()
-        if hasattr(_opened, "depth"):
+        if hasattr(_opened, "depth") and (sys.platform == "esp32" or _opened.width * _opened.height > 64 * 64):
             from ledwire.display.panel import discard
 
             discard(_opened)
