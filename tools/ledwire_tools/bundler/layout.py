@@ -30,6 +30,7 @@ _LOADER = f'''def _compile_sections():
                     first, start = number, at
             else:
                 if start and wanted:
+                    gc.collect()  # or these entries lie all over the heap, and no section fits between them
                     sections.append((at - start, start, first))
                 start, wanted = 0, on_arm or not line.startswith(b"# Arm only")
             at += len(line) + 1

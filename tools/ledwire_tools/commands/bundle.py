@@ -18,7 +18,7 @@ from ledwire_tools.output import write_output
 _FLAT = "a board without PSRAM has too little RAM to compile this file in one go: freeze it"
 _SOURCE_LIMITS = {
     ("rp2", False): "compiling this file takes RAM: a Pico is left room for about 64x64 pixels, and a Pico W for less",
-    ("esp32", False): "without PSRAM, an ESP32 is left room for 64x64 pixels at most, or 64x32 of an S-PWM panel",
+    ("esp32", False): "compiling this file takes RAM: an ESP32 without PSRAM is left room for about 64x32 pixels",
     ("gpio", False): "compiling this file takes most of the RAM of a board without PSRAM",
     **{(port, True): _FLAT for port in ("rp2", "esp32", "gpio")},
 }
