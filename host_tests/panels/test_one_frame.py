@@ -1,7 +1,7 @@
 """double_buffer=False."""
 
 import pytest
-from support.ports import desk, every_port
+from support.ports import RP2040, desk, every_port
 
 
 @every_port
@@ -17,3 +17,11 @@ def test_one_frame_takes_pictures_brightness_and_commands(port, chip):
         if chip == "dp3246b":
             d.panel.open_removal = True
         d.try_noise(2)
+
+
+def test_a_memory_error_offers_one_frame_and_that_fits():
+    with desk(RP2040, "hub75", 128, 64, start=False, board={"heap": 85_000}) as d:
+        with pytest.raises(MemoryError, match="double_buffer=False would fit"):
+            d.start()
+        d.start(double_buffer=False)
+        d.try_noise()

@@ -55,6 +55,7 @@ class Rp2Scan:
         # Made from bytes, each would leave a hole of its own size before it.
         self._lists = array("I", range(count * self._list_bytes // 4))
         self._program = array("I", range(self._start.program_bytes // 4))
+        _room = [bytearray(2048) for _ in range(5)]  # that the start will need: better to fail now, with advice
 
     def start(self, commands: "Sequence[ScanCommand]", scale: int) -> None:
         plan, start = self.plan, self._start
