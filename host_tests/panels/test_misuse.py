@@ -45,7 +45,7 @@ def test_with_leaves_it_dark_and_released(port, chip):
 
 
 def test_too_little_heap_says_what_would_fit():
-    with desk(RP2040, "dp3246b", 128, 64, depth=12, start=False, board={"heap": 116_000}) as d:
+    with desk(RP2040, "dp3246b", 128, 64, depth=12, start=False, board={"heap": 126_000}) as d:
         free = d.board.resources()
         with pytest.raises(MemoryError, match=r"needs 1[23]\d{4} bytes.* are free; depth=10 would fit") as caught:
             d.start()
