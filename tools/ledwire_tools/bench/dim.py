@@ -1,9 +1,8 @@
 """64x64 bit-plane panels at their default options, on stock firmware."""
 
-import numpy as np
-
 from ledwire_tools.bench.figure import Figure
 from ledwire_tools.bench.panel_rig import PanelRig
+from ledwire_tools.bench.ramp import read_ramp, white_error
 
 PANEL = {"width": 64, "height": 64, "pins": "interstate75"}
 # brightness: the fewest distinct levels of a ramp of 256 greys
@@ -45,24 +44,20 @@ def _shows(rig: PanelRig, prefix: str) -> list[Figure]:
 def _ramps(rig: PanelRig, chip: str) -> list[Figure]:
     pico, model = rig.pico, rig.pico.model
     pico.exec("panel.show_rgb888(bytes(level for level in range(256) for _ in 'rgb') * 16)")
-    figures, whites, falls, cycles = [], {}, 0, []
+    figures, seen, cycles = [], {}, []
     for brightness, target in _LEVELS[chip].items():
         pico.exec(f"panel.brightness = {brightness}")
         pico.run_ms(35)
         if brightness == 1:
             figures.append(Figure(f"{chip}: time lit", 100 * model.lit_share, "%"))
-        # The pulses of one whole cycle count the levels exactly. An exposure, which has the current in it, gives white.
-        levels = model.picture().reshape(-1, 3)[:256, 0]
         cycles.append(model.refresh_hz)
-        whites[brightness] = pico.expose(1000 / model.refresh_hz)[3, -1].mean()
-        falls += int((np.diff(levels) < 0).sum())
-        figures.append(Figure(f"{chip}: levels at {brightness}", len(np.unique(levels)), "", target, at_most=False))
+        seen[brightness] = greys = read_ramp(pico)
+        figures.append(Figure(f"{chip}: levels at {brightness}", greys.levels, "", target, at_most=False))
     if pico.violations:
         raise RuntimeError(f"rules were broken: {pico.violations[:3]}")
-    error = max(abs(white / whites[1] / brightness - 1) for brightness, white in whites.items())
     return [
         *figures,
-        Figure(f"{chip}: steps at which light falls", falls, "", 0),
-        Figure(f"{chip}: white's largest error", 100 * error, "%", 5),
+        Figure(f"{chip}: steps at which light falls", sum(greys.falls for greys in seen.values()), "", 0),
+        Figure(f"{chip}: white's largest error", max(white_error(seen, each) for each in seen), "%", 5),
         Figure(f"{chip}: slowest cycle", min(cycles), "Hz", 70, at_most=False),
     ]

@@ -7,11 +7,12 @@ import numpy as np
 from ledwire_tools.bench.figure import Figure
 from ledwire_tools.sim import Board
 
+BOARDS = {"esp32": "trinity", "esp32s3": "matrixportal_s3"}
+
 
 def _run(mcu: str, chip: str, width: int, height: int) -> dict[str, float]:
     """Shows noise, checks it at the pins, and counts DMA memory, the canvas and the tables, but not code."""
-    pins = "trinity" if mcu == "esp32" else "matrixportal_s3"
-    config: dict[str, Any] = {"chip": chip, "width": width, "height": height, "pins": pins}
+    config: dict[str, Any] = {"chip": chip, "width": width, "height": height, "pins": BOARDS[mcu]}
     config |= {"clock_hz": 10_000_000, "gamma": 1}
     picture = np.random.default_rng(0).integers(256, size=(height, width, 3), dtype=np.uint8)
     with Board(config, mcu) as board, board.module("ledwire").open(config) as panel:

@@ -2,12 +2,11 @@
 
 from typing import Any
 
-import numpy as np
-
+from ledwire_tools.bench.esp32 import BOARDS
 from ledwire_tools.bench.figure import Figure
+from ledwire_tools.bench.ramp import read_ramp, white_error
 from ledwire_tools.sim import Board
 
-_PINS = {"esp32": "trinity", "esp32s3": "matrixportal_s3"}
 _BRIGHTNESSES = (1, 0.1, 0.05, 0.01)
 _CASES: tuple[tuple[str, str, dict[str, int]], ...] = (
     ("esp32", "dp3246b", {}),
@@ -19,26 +18,23 @@ _CASES: tuple[tuple[str, str, dict[str, int]], ...] = (
 
 
 def _ramp(mcu: str, chip: str, options: dict[str, int]) -> list[Figure]:
-    config: dict[str, Any] = {"chip": chip, "width": 64, "height": 64, "pins": _PINS[mcu], **options}
+    config: dict[str, Any] = {"chip": chip, "width": 64, "height": 64, "pins": BOARDS[mcu], **options}
     name = " ".join([mcu, chip, *(f"{option}={value}" for option, value in options.items())])
-    figures, whites, falls = [], {}, 0
+    figures, seen = [], {}
     with Board(config, mcu) as board, board.module("ledwire").open(config) as panel:
         panel.show_rgb888(bytes(level for level in range(256) for _ in "rgb") * 16)
         for brightness in _BRIGHTNESSES:
             panel.brightness = brightness
             board.run_ms(4000 / panel.refresh_hz)
-            levels = board.model.picture().reshape(-1, 3)[:256, 0]
-            whites[brightness] = board.expose(1000 / board.model.refresh_hz)[3, -1].mean()
-            falls += int((np.diff(levels) < 0).sum())
-            figures.append(Figure(f"{name}: levels at {brightness}", len(np.unique(levels)), ""))
+            seen[brightness] = greys = read_ramp(board)
+            figures.append(Figure(f"{name}: levels at {brightness}", greys.levels, ""))
         if board.violations:
             raise RuntimeError(f"rules were broken: {board.violations[:3]}")
         for brightness in _BRIGHTNESSES[2:]:
-            error = abs(whites[brightness] / whites[1] / brightness - 1)
-            figures.append(Figure(f"{name}: white's error at {brightness}", 100 * error, "%"))
+            figures.append(Figure(f"{name}: white's error at {brightness}", white_error(seen, brightness), "%"))
         return [
             *figures,
-            Figure(f"{name}: steps at which light falls", falls, "", 0),
+            Figure(f"{name}: steps at which light falls", sum(greys.falls for greys in seen.values()), "", 0),
             Figure(f"{name}: refresh", board.model.refresh_hz, "Hz", 70, at_most=False),
             Figure(f"{name}: DMA memory", sum(map(len, panel._port.tape.blocks)) / 1000, "kB"),
         ]

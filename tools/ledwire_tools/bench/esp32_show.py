@@ -4,17 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from ledwire_tools.bench.esp32 import BOARDS
 from ledwire_tools.bench.figure import Figure
 from ledwire_tools.bench.xtensa import XtensaFunction
 from ledwire_tools.sim import Board
 
-_PINS = {"esp32": "trinity", "esp32s3": "matrixportal_s3"}
 _FORMATS = {"rgb565-be": 2, "rgb888": 3, "xrgb8888": 4}
 
 
 def _count(mcu: str, chip: str, formats: dict[str, int], **options: Any) -> dict[str, int]:
     """For `show`, and `show_frame` in each format. The pins must show what they do with the kernels run as Python."""
-    config: dict[str, Any] = {"chip": chip, "width": 64, "height": 64, "pins": _PINS[mcu], **options}
+    config: dict[str, Any] = {"chip": chip, "width": 64, "height": 64, "pins": BOARDS[mcu], **options}
     rng, counts = np.random.default_rng(0), {}
     with Board(config, mcu) as board:
         pixels = board.module("ledwire.port.tape.pixels")
