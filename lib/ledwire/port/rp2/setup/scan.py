@@ -93,12 +93,14 @@ def write_refresh(
         for row in range(plan.scan):
             # Neighbouring rows are at different turns, so the panel as a whole does not flicker.
             visit[0], visit[4] = first + 4 * each_row * row, playing + 2 * (row % turns * len(turn) + begin)
-            program[at : at + 8] = visit
-            at += 8
-    program[at : at + 12] = array("I", chain.drain() + chain.jump(following) + [0] * 4)
+            program[at : at + len(visit)] = visit
+            at += len(visit)
+    blocks = chain.drain() + chain.jump(following)
+    halt = at + len(blocks)
+    program[at : halt + 4] = array("I", blocks + [0] * 4)
     return Refresh(
         program=chain.keep(program),
-        halt=address(program) + 4 * (at + 8),
+        halt=address(program) + 4 * halt,
         following=following,
         flip=flip,
         rows=rows,
