@@ -61,3 +61,52 @@ def test_a_register_write_that_was_cut_short_is_sent_again():
             forgive(d)
             assert d.model.registers == d.panel.registers
         assert cut
+
+
+def until_the_clock_runs(d):
+    """Python does nothing meanwhile. The clock must be back within the 50 ms that the manual gives."""
+    d.board.run_ms(50.5)
+    assert len(d.board.record(0.05).edges(d.model.pins["clk"]))
+
+
+@pytest.mark.parametrize(
+    ("chip", "options", "minor"),
+    [("dp3246b", QUICK["dp3246b"], 23), ("dp3246b", QUICK["dp3246b"], 29), ("dp3365s", {"depth": 9}, 28)],
+)
+def test_it_recovers_while_the_program_does_nothing(chip, options, minor):
+    with desk(S3, chip, 32, 8, board={"version": (1, minor, 0)}, **options) as d:
+        picture = noise(d.panel)
+        d.panel.show_rgb888(picture.tobytes())
+        d.run(2.3)
+        stop(d)
+        until_the_clock_runs(d)
+        forgive(d)
+        d.assert_shows(picture)
+        d.panel.deinit()
+        assert not d.board.timers_running
+
+
+@pytest.mark.parametrize("minor", [25, 29])
+@pytest.mark.parametrize(("before", "after"), [((3, 2), ()), ((), (3,)), ((0, 3), (2,))])
+def test_the_program_keeps_the_timers_that_it_starts(before, after, minor):
+    with desk(S3, "dp3246b", 16, 2, start=False, board={"version": (1, minor, 0)}, **QUICK["dp3246b"]) as d:
+        from machine import Timer
+
+        ticked = set()
+
+        def start(numbers):
+            for number in numbers:
+                Timer(number, period=5, callback=lambda _, number=number: ticked.add(number))
+
+        start(before)
+        d.start()
+        start(after)
+        d.try_noise()
+        stop(d)
+        until_the_clock_runs(d)
+        forgive(d)
+        start([1])  # in one case this is the timer that the driver has by now
+        d.panel.deinit()
+        ticked.clear()
+        d.board.run_ms(6)
+        assert ticked == {1, *before, *after}

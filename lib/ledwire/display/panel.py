@@ -160,6 +160,8 @@ class Panel(FrameBuffer, Display):
         self._send(())
         if self._asleep:
             sleep_ms(int(3000 / getattr(self, "frame_hz", self.refresh_hz)) + 1)
+        if self._port.tape:
+            self._port.tape.blank_in_light_sleep(not self._asleep)
 
     @staticmethod
     def rgb(red: int, green: int, blue: int) -> int:

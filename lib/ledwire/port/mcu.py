@@ -1,4 +1,4 @@
-"""Which member of the ESP32 family this is, and which of its pins are spoken for."""
+"""Which member of the ESP32 family this is, and which of its pins are spoken for, and what they do in light sleep."""
 
 import sys
 
@@ -11,6 +11,12 @@ _LAST_OUTPUT = const(33)
 _FLASH_CLOCK = const(6)  # in every package, and the only line that may bypass the GPIO matrix
 _SELECTORS = const(0x3FF44530)  # of each pin's output signal
 _IN_PSRAM = const(0x400)
+# The place of each pin's IO_MUX register, in words. The other microcontrollers have theirs in order, from word 1.
+_PAD_WORDS = bytes((17, 34, 16, 33, 18, 27, 24, 25, 26, 21, 22, 23, 13, 14, 12, 15, 19))
+_PAD_WORDS += bytes((20, 28, 29, 30, 31, 32, 35, 36, 9, 10, 11, 0, 0, 0, 0, 7, 8))
+
+_IO_MUX = {"ESP32": 0x3FF49000, "ESP32S3": 0x60009000, "ESP32C3": 0x60009000, "ESP32C6": 0x60090000}
+_SLP_SEL = const(2)
 
 
 def esp32_model() -> str:
@@ -37,3 +43,18 @@ def check_esp32_output(name: str, pin: int) -> None:
         raise refuse(name, pin, "a free pin: flash or PSRAM is using this one, and driving it crashes the board")
     if pin in (1, 3):
         print("ledwire: warning: GPIO %d is the serial console's; the REPL over USB may stop working" % pin)
+
+
+def drive_in_light_sleep(pin: int) -> int:
+    """Make an output keep its level in light sleep, where ESP-IDF lets every pin of an S3, C3 or C6 float.
+
+    This moves no pin. Returns the address of the pin's IO_MUX register, or 0 on other microcontrollers.
+    """
+    model = esp32_model()
+    if model not in _IO_MUX:
+        return 0
+    from machine import mem32
+
+    pad = _IO_MUX[model] + 4 * (_PAD_WORDS[pin] if model == "ESP32" else 1 + pin)
+    mem32[pad] &= ~_SLP_SEL
+    return pad

@@ -7,7 +7,7 @@ from micropython import const
 from uctypes import addressof
 
 from ledwire.memory import Temporary
-from ledwire.port.mcu import esp32_model
+from ledwire.port.mcu import drive_in_light_sleep, esp32_model
 from ledwire.records import Record
 
 TYPE_CHECKING = const(False)
@@ -36,6 +36,10 @@ class Planned:
     def __call__(self) -> "Any":
         with Temporary("ledwire.port.players", "ledwire.port.mcu"):
             self._renew()
+            for pin in self._wiring.all + self._wiring.enable:
+                pad = drive_in_light_sleep(pin)
+                if pin == self._wiring.oe and self._make is _scan_class:  # on an S-PWM panel that pin blanks nothing
+                    self._tape.oe_pad = pad
             _sink(self._parts)
             make = self._make()
             _sink(self._parts)

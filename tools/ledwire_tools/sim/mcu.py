@@ -82,7 +82,7 @@ class Mcu(ABC):
 
     @abstractmethod
     def set_asleep(self, asleep: bool) -> None:
-        """Light sleep begins or ends. The peripherals' clocks stop, and the pins stay as they are."""
+        """Light sleep begins or ends. The peripherals' clocks stop, and pins stay as they are unless a pad says not."""
 
     @abstractmethod
     def modules(self, machine: ModuleType) -> dict[str, Any]:

@@ -25,6 +25,9 @@ _FASTEST_WORD_HZ = const(20_000_000)
 _SPARE_WITH_PSRAM = const(70_000)
 _INVERT = const(0x200)
 _CLOCK_BIT = const(6)
+_SLEEP_BITS = const(0xF)  # of IO_MUX: SLP_OE, SLP_SEL, SLP_PD and SLP_PU
+_SLEEP_PULLED_DOWN = const(0x6)
+_SLEEP_PULLED_UP = const(0xA)
 
 
 class Esp32Player(Tape):
@@ -102,7 +105,15 @@ class Esp32Player(Tape):
         routes += [(wiring.lat, data + 14), (wiring.oe, data + 15 | _INVERT * self._dark), (wiring.clk, clock)]
         for pin, signal in routes:
             mem32[bus.SELECTORS + 4 * pin] = signal
+        self.blank_in_light_sleep(True)
         bus.start(self.descriptor(first))
+
+    def blank_in_light_sleep(self, blank: bool) -> None:
+        """Have the pad let go of OE in light sleep and pull it dark. A dark panel is safer with OE driven."""
+        if self.oe_pad and self._pins:
+            pull, bits = (Pin.PULL_UP, _SLEEP_PULLED_UP) if self._dark else (Pin.PULL_DOWN, _SLEEP_PULLED_DOWN)
+            Pin(self._pins[0], pull=pull * blank)  # the ESP32's RTC pads ignore the pulls in IO_MUX
+            mem32[self.oe_pad] = mem32[self.oe_pad] & ~_SLEEP_BITS | bits * blank
 
     def owned(self) -> bool:
         return self._lease.owned()
@@ -116,6 +127,7 @@ class Esp32Player(Tape):
         if not self._lease:
             return
         park(self._pins[:1], self._dark)
+        self.blank_in_light_sleep(False)
         self._lease.stop()
         park(self._pins, self._dark)
         self._lease.release()

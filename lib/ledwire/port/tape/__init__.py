@@ -46,6 +46,7 @@ class Tape:
     clock_pattern = 0  # the STILL bits of four words
     spare_bytes = 1 << 29  # what the lines of its frames may take, and leave Wi-Fi and the program at ease
     patience = 0  # how long a wait may take, on the player's clock
+    oe_pad = 0  # the address of OE's IO_MUX register, for a bit-plane panel on an ESP32
 
     if TYPE_CHECKING:
 
@@ -84,6 +85,9 @@ class Tape:
         self.blocks: list[bytearray | memoryview] = []
         self.addresses: list[int] = []
         self._marked: list[int] = []  # the blocks that hold marked descriptors
+
+    def blank_in_light_sleep(self, blank: bool) -> None:
+        """Say whether light sleep may find a row lit. A player that it cannot stop in a row has nothing to do."""
 
     def block_ticks(self) -> int:
         return BLOCK_BYTES >> 1 + self.wide

@@ -4,6 +4,7 @@ import numpy as np
 
 from ledwire_tools.models.base import Levels, Times
 from ledwire_tools.sim.esp32.chips import Chip
+from ledwire_tools.sim.esp32.io_mux import IoMux
 from ledwire_tools.sim.esp32.source import Source
 from ledwire_tools.sim.mcu import System
 
@@ -30,6 +31,8 @@ class Gpio:
         self._pads = 0
         self._pulled_up = self._open_drain = 0
         self._held: dict[int, int] = {}
+        self.io_mux = IoMux(chip, system)
+        self._released: dict[int, int] = {}  # the levels of the pads that light sleep has stopped driving
         self._routes: dict[Source, list[tuple[int, int]]] = {}  # bit of the state, pin
         self._tables: dict[Source, Levels] = {}
         self._plain = self._flipped = self._from_sources = 0
@@ -70,6 +73,11 @@ class Gpio:
             self._rewire()
             if hold:
                 self._held[pin] = self.levels >> pin & 1
+        self._rewire()
+
+    def set_asleep(self, asleep: bool) -> None:
+        """Switch the pads to their settings for light sleep, or back."""
+        self._released = self.io_mux.released_in_sleep(self._pulled_up) if asleep else {}
         self._rewire()
 
     def connect(self, pin: int, signal: int | None = None, *, output: bool = True, open_drain: bool = False) -> None:
@@ -150,6 +158,8 @@ class Gpio:
             pulled_up = self._pulled_up >> pin & 1
             if pin in self._held:
                 self._flipped |= self._held[pin] << pin
+            elif pin in self._released:
+                self._flipped |= self._released[pin] << pin
             elif not (enabled and self._pads >> pin & 1) or pin in self._chip.input_only:
                 self._flipped |= pulled_up << pin
             elif pulled_up or not self._open_drain >> pin & 1:

@@ -3,10 +3,12 @@
 from typing import Any
 
 from ledwire_tools.sim.esp32.chips import Chip
+from ledwire_tools.sim.esp32.fake_timer import TimerGroup
 from ledwire_tools.sim.esp32.gdma import AudioUnit, Gdma
 from ledwire_tools.sim.esp32.gpio import Gpio
 from ledwire_tools.sim.esp32.heap import Heap
 from ledwire_tools.sim.esp32.i2s import I2sUnit
+from ledwire_tools.sim.esp32.io_mux import IoMux
 from ledwire_tools.sim.esp32.lcd_cam import LcdCam
 from ledwire_tools.sim.esp32.registers import Gates, Registers
 from ledwire_tools.sim.esp32.source import Source
@@ -31,7 +33,8 @@ class Hardware:
         self.system = system
         self.cpu_hz = chip.default_mhz * 1_000_000
         self.heap = Heap(chip, system)
-        self.blocks: dict[int, Registers | Gates | Gpio] = {}  # by base address
+        self.blocks: dict[int, Registers | Gates | Gpio | IoMux | TimerGroup] = {}  # by base address
+        self.timer_groups = [TimerGroup(), TimerGroup()]
         self.gdma: Gdma | None = None
         self.i2s: list[I2sUnit | AudioUnit] = []
         self.streams: list[Stream] = []
@@ -42,6 +45,7 @@ class Hardware:
         self.spi = [Source({clock: 1, data: 0}) for clock, data in chip.spi_signals]
         self.gpio = Gpio(chip, system, [*self.streams, *self.rmt, *self.spi])
         self.blocks[chip.gpio_base] = self.gpio
+        self.blocks[self.gpio.io_mux.base] = self.gpio.io_mux
 
     def pin_number(self, pin: Any) -> int:
         number = pin._number if isinstance(pin, Pin) else pin
@@ -63,3 +67,4 @@ class Hardware:
             lcd = gates.peripherals[8] = LcdCam(self.system, gdma)
             self.streams.append(lcd)
             self.blocks.update({0x600C0000: gates, 0x6003F000: gdma, 0x60041000: lcd})
+            self.blocks.update({0x6001F000: self.timer_groups[0], 0x60020000: self.timer_groups[1]})

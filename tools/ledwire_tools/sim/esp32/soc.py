@@ -96,11 +96,14 @@ class Esp32(Mcu):
             for source in (*hardware.streams, *hardware.rmt, *hardware.spi):
                 source.postpone(now_ps - self._asleep_since_ps)
         self._asleep_since_ps = now_ps if asleep else None
+        hardware.gpio.set_asleep(asleep)
 
     def modules(self, machine: ModuleType) -> dict[str, Any]:
         hardware = self._hardware
         vars(machine).update(SPI=SPI.bind(hardware, self._spi), bitstream=self._rmt.bitstream)
-        vars(machine)["Timer"] = fake_timer.restrict(machine.Timer, hardware.chip, self.system.version)
+        vars(machine)["Timer"] = fake_timer.restrict(
+            machine.Timer, hardware.chip, self.system.version, hardware.timer_groups
+        )
         if self.name != "esp32c3" or self.system.version >= (1, 25):
             vars(machine)["I2S"] = I2S.bind(hardware, self._i2s)
         esp32 = ModuleType("esp32")
