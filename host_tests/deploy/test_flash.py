@@ -132,7 +132,7 @@ def test_refusals(tmp_path, capsys, data, more, says):
 
 
 def test_stock_firmware_is_downloaded_once_and_only_if_whole(site, tmp_path, capsys):
-    served = site / "RPI_PICO_W-20250415-v1.25.0.uf2"
+    served = site / "RPI_PICO_W-20260406-v1.28.0.uf2"
     assert main(["flash", "--board", "pico_w"]) == 1
     assert "give it as --firmware" in capsys.readouterr().err
     served.write_bytes(made_up_uf2()[:-512])
@@ -150,7 +150,7 @@ BUILDS = {"RPI_PICO": RP2040, "RPI_PICO_W": RP2040, "RPI_PICO2": RP2350_ARM, "RP
 def builds_flashed(site, *args, served=BUILDS):
     """Each stock firmware has its name as its version. Gives those that the two boot ROMs would take from the file."""
     for name in served:
-        (site / f"{name}-20250415-v1.25.0.uf2").write_bytes(made_up_uf2(BUILDS[name], f"v1.25 {name};".encode()))
+        (site / f"{name}-20260406-v1.28.0.uf2").write_bytes(made_up_uf2(BUILDS[name], f"v1.25 {name};".encode()))
     assert main(["flash", *args, "-o", "made.uf2"]) == 0
     found = []
     for family, arch in ((RP2040, "armv6m"), (RP2350_ARM, "armv7emsp")):

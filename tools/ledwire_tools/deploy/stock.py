@@ -9,8 +9,8 @@ from pathlib import Path
 from ledwire_tools.errors import UserError
 
 SITE = "https://micropython.org/resources/firmware"
-_RELEASE = "20250415-v1.25.0"  # the one that the tests run on
-_MOST_BYTES = 16 << 20
+_RELEASE = "20260406-v1.28.0"  # before 1.26, a Pico W queues only one UDP packet
+_MAX_BYTES = 16 << 20
 _GENERIC = {
     "rp2040": "RPI_PICO",
     "rp2350": "RPI_PICO2",
@@ -22,20 +22,19 @@ _WITH_RADIO = {"rp2040": "RPI_PICO_W", "rp2350": "RPI_PICO2_W"}
 _BY_BOARD = {
     ("feather_rp2040", "rp2040"): "ADAFRUIT_FEATHER_RP2040",
     ("interstate75", "rp2350"): "RPI_PICO2_W",  # it is not made without a radio
-    ("feather_esp32_s3", "esp32s3"): "ESP32_GENERIC_S3-FLASH_4M",  # some have only 4 MB
     **{(board, "esp32s3"): "ESP32_GENERIC_S3-SPIRAM_OCT" for board in ("apollo_m1", "moonhub75", "waveshare_s3")},
 }
 
 
 def stock_build(board: str, mcu: str, radio: bool = False) -> str:
-    """MicroPython's name for the firmware. A board whose name ends in _w has a radio."""
+    """Return MicroPython's name for the board's firmware. A board whose name ends in _w has a radio."""
     if (radio or board.endswith("_w")) and mcu in _WITH_RADIO:
         return _WITH_RADIO[mcu]
     return _BY_BOARD.get((board, mcu)) or _GENERIC[mcu]
 
 
 def stock_firmware(build: str, check: Callable[[bytes, str], object]) -> Path:
-    """`check(data, name)` raises for what is not firmware, which is then not kept."""
+    """Return the path of a build, downloading it if need be. It is kept only if `check(data, url)` does not raise."""
     name = f"{build}-{_RELEASE}.{'bin' if build.startswith('ESP32') else 'uf2'}"
     kept = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "ledwire", name)
     if kept.is_file():
@@ -44,7 +43,7 @@ def stock_firmware(build: str, check: Callable[[bytes, str], object]) -> Path:
     print(f"downloading {url}")
     try:
         with urllib.request.urlopen(url, timeout=30) as response:
-            data = response.read(_MOST_BYTES)
+            data = response.read(_MAX_BYTES)
             if response.length or response.read(1):
                 raise OSError("the answer is cut short or too long")
     except (OSError, HTTPException) as error:
