@@ -10,16 +10,17 @@ from ledwire.app.wifi import Wifi
 NETWORK, PASSWORD = "name", "password"
 HOST, PORT = "0.0.0.0", 4048  # all of the board's addresses; 5568 for E1.31, 6454 for Art-Net
 RGBW = False  # whether the sender gives four bytes a pixel
+SYNC = False  # True makes the boards of a wall flip together, at the sender's sync
 DARK_AFTER_S = 60  # without a frame; None keeps the last one lit
 
 wifi = Wifi(NETWORK, PASSWORD)
 display = ledwire.open()
 canvas = getattr(display, "canvas", display)
-room = bytearray(3 * display.width * display.height)  # keeps the receiver's frame a place in one piece
+room = bytearray(3 * display.width * display.height)  # reserves one free block for the receiver's frame
 
 
 def notice(text: str, colour: str) -> "draw.Scroller":
-    """A strip that is too low for text shows a slice of it, which still tells yellow from green."""
+    """Clear the display and return a scrolling text. A strip too low for it still shows its colour."""
     canvas.fill(0)
     return draw.Scroller(canvas, text, None, colour, "small" if canvas.height < 8 else "medium", speed=20)
 
@@ -31,13 +32,12 @@ while not wifi.connected():
     time.sleep_ms(10)
 
 del room
-with Receiver(display, host=HOST, port=PORT, rgbw=RGBW) as receiver:
+with Receiver(display, host=HOST, port=PORT, rgbw=RGBW, sync=SYNC) as receiver:
     ticker = notice(wifi.address, "green")
-    while not receiver.poll():
+    while not receiver.poll(2):
         wifi.connected()  # which joins again if need be
         if ticker.update():
             display.show()
-        time.sleep_ms(2)
 
     last_frame, lit = time.ticks_ms(), True
     while True:

@@ -31,7 +31,7 @@ SENDERS = {
     "push with the last packet": halves(0x40, 0x41),
     "type 1 and no push": halves(0x40, 0x40, kind=1),
     "type 0, timecodes, to all": halves(0x50, 0x51, kind=0, to=255),
-    "reordered, then a bare push": [*halves(0x40, 0x40)[::-1], packet(kind=0)],
+    "a bare push": [*halves(0x40, 0x40), packet(kind=0)],
 }
 BAD = {
     "short": [b"", b"\x41" * 9, packet(b"abc", length=6), packet(flags=0x51)[:12]],
@@ -58,17 +58,21 @@ def test_a_frame_reaches_the_leds(sender):
         assert not any(receiver.dropped.values())
 
 
-def test_a_sender_that_pushes_decides_when():
+def test_a_frame_whose_first_packet_comes_last_is_whole_soon_after_the_push():
     with listening() as (receiver, deliver):
-        assert deliver([packet(), *halves(0x40, 0x40)]) == bytes(2880)
-        assert deliver([packet()]) == PICTURE and receiver.frames == 2
+        assert deliver([*halves(0x40, 0x40)[::-1], packet(kind=0)], wait_ms=10) == PICTURE
 
 
-def test_a_sender_that_stops_pushing_is_shown_again_after_four_seconds():
+def test_with_sync_a_frame_waits_for_the_push():
+    with listening(sync=True) as (receiver, deliver):
+        assert deliver(halves(0x40, 0x40)[::-1]) == bytes(2880)
+        assert deliver([packet()]) == PICTURE and receiver.frames == 1
+
+
+def test_a_pushed_part_of_the_picture_is_shown_at_once():
     with listening(THREE) as (receiver, deliver):
-        assert deliver([packet(), packet(b"abcdefghi", flags=0x40)], wait_ms=3900) == bytes(9)
-        assert deliver([], wait_ms=100) == b"abcdefghi"
-        assert deliver([packet(b"jkl", 6, 0x40)]) == b"abcdefjkl"
+        assert deliver([packet(b"abc")]) == b"abc" + bytes(6)
+        assert deliver([packet(b"ghi", 6)]) == b"abc\0\0\0ghi"
 
 
 def test_what_fits_of_a_frame_that_is_too_long_is_shown():
@@ -113,7 +117,7 @@ def test_queries_are_answered_to_their_sender_alone():
         (status,), (config,) = (ask(receiver, packet(flags=0x42, kind=0, to=to)) for to in (251, 250))
         assert struct.unpack_from(">BBBBIH", status) == (0x45, 0, 0, 251, 0, len(status) - 10)
         assert json.loads(status[10:])["status"]["man"] == "ledwire"
-        assert json.loads(config[10:])["config"]["ports"][0]["l"] == 3
+        assert json.loads(config[10:])["config"]["ports"][0]["l"] == "3"
         assert ask(receiver, status) == []  # or two boards would talk for ever
         other.setblocking(False)
         with pytest.raises(BlockingIOError):
@@ -131,7 +135,7 @@ def test_bad_packets_are_counted_and_change_nothing():
     with listening() as (receiver, deliver):
         deliver(halves(0x40, 0x41))
         assert deliver([*sum(BAD.values(), []), packet()]) == PICTURE
-        assert (receiver.dropped, receiver.frames) == (BAD_COUNTS, 2)
+        assert (receiver.dropped, receiver.frames) == (BAD_COUNTS, 1)
         generator = random.Random(2)
         deliver(b"\x40\0\x0b\1"[: generator.randrange(5)] + generator.randbytes(n % 40) for n in range(300))
         assert deliver([packet()]) == PICTURE
@@ -147,7 +151,7 @@ def test_the_repl_helper_reports_and_frees_its_port_at_ctrl_c(capsys):
 
         display = board.globals["display"] = ledwire.open(STRIP)
         display.show_rgb888, port = press, free_port()
-        repl.print = lambda text: print(text) or "Waiting" in text and send(port, [b"", packet()])
+        repl.print = lambda text: print(text) or "Waiting" in text and send(port, [b"", packet(b"abc")])
         for _ in range(2):
             with pytest.raises(KeyboardInterrupt):
                 repl.ddp(port=port, host=LOOPBACK)

@@ -20,7 +20,6 @@ PICTURE = random.Random(3).randbytes(1200)
 DARK = bytes(1200)
 
 
-# Only the packet classes of `sacn` are used: its sender would multicast each sync, whatever it is told.
 def e131(levels, universe=1, sender=1, **fields):
     return bytes(DataPacket((sender,) * 16, "test", universe, tuple(levels), **fields).getBytes())
 
@@ -61,7 +60,7 @@ def dropped(receiver):
     return {cause: count for cause, count in receiver.dropped.items() if count}
 
 
-@pytest.mark.parametrize("channels", [510, 512])
+@pytest.mark.parametrize("channels", [510, 512, 432, 401])
 @pytest.mark.parametrize("protocol", MAKERS)
 def test_a_picture_over_three_universes(protocol, channels):
     with receiving(protocol, MATRIX, universe=255, channels=channels) as (receiver, deliver):
@@ -84,17 +83,16 @@ def test_a_sender_with_too_few_universes_lights_its_part(protocol):
 
 
 def test_e131_waits_for_the_sync_that_the_data_names():
-    with receiving("sacn", MATRIX) as (receiver, deliver):
+    with receiving("sacn", MATRIX, sync=True) as (receiver, deliver):
         assert deliver([*universes("sacn", PICTURE, 1, sync_universe=99), e131_sync(98)]) == DARK
         assert deliver([e131_sync(99)]) == PICTURE
         assert deliver(universes("sacn", DARK, 1, sequence=1)) == DARK  # names none, so waits for none
 
 
-def test_e131_goes_on_without_a_sync_that_never_comes():
-    with receiving("sacn", ONE) as (receiver, deliver):
-        assert deliver([e131(b"abc", sync_universe=99)], wait_ms=2400) == bytes(3)
-        assert deliver([], wait_ms=100) == b"abc"
-        assert deliver([e131(b"def", sync_universe=99, sequence=1)]) == b"def"
+def test_e131_takes_the_sync_universe_of_a_sender_whose_data_names_none():
+    with receiving("sacn", ONE, sync=99) as (receiver, deliver):
+        assert deliver([e131(b"abc"), e131_sync(98)]) == bytes(3)
+        assert deliver([e131_sync(99)]) == b"abc"
 
 
 def test_e131_follows_the_highest_priority_until_it_ends_or_falls_silent():
@@ -122,11 +120,11 @@ def test_a_late_packet_is_dropped_but_a_wrap_or_a_restart_is_not(protocol):
         assert dropped(receiver) == {"late": 2}
 
 
-def test_art_sync_holds_frames_for_four_seconds_and_only_their_sender_gives_it():
-    with receiving("artnet", ONE) as (receiver, deliver):
+def test_art_sync_counts_only_from_the_sender_of_the_data():
+    with receiving("artnet", ONE, sync=True) as (receiver, deliver):
         assert deliver([*art_packets(b"abc", sync=True), art_dmx(b"def")]) == b"abc"
         assert receiver.take(ART_SYNC, ("127.0.0.2", 6454)) == "foreign"
-        assert deliver([ART_SYNC, art_dmx(b"ghi")], wait_ms=3900) == b"def"
+        assert deliver([ART_SYNC, art_dmx(b"ghi")], wait_ms=400) == b"def"
         assert deliver([], wait_ms=100) == b"ghi"
 
 
@@ -137,9 +135,19 @@ def test_art_poll_lists_every_universe():
             assert len(reply) == 239 and reply[211] == number
             assert struct.unpack_from("<8sH4sH", reply) == (b"Art-Net\0", 0x2100, b"\x7f\0\0\1", receiver.port)
             assert reply[26:44].rstrip(b"\0") == b"ledwire 1190x1"
-            listed += [reply[18] << 8 | reply[19] << 4 | low for low in reply[190 : 190 + reply[173]]]
+            assert reply[173] == 1  # xLights reads only the first universe of a reply
+            listed.append(reply[18] << 8 | reply[19] << 4 | reply[190])
         assert listed == list(range(0x1FE, 0x205))
         assert ask(receiver, replies[0]) == []
+
+
+def test_art_poll_is_also_answered_at_the_art_net_port():
+    with receiving("artnet", ONE) as (receiver, deliver):
+        addresses = []
+        receiver.answer = lambda packet, address: addresses.append(address)
+        for port in (50000, receiver.port):
+            receiver.take(ART_POLL, ("127.0.0.2", port))
+        assert [port for _, port in addresses] == [50000, receiver.port, receiver.port]
 
 
 class MockSocket:
@@ -168,13 +176,26 @@ def test_e131_joins_the_groups_that_there_is_room_for_and_leaves_them():
         poller = SimpleNamespace(register=lambda *what: None, poll=None)
         listener.select = SimpleNamespace(poll=lambda: poller, POLLIN=1)
 
-        with sacn.Receiver(SimpleNamespace(width=200, height=1, show_rgb888=len), universe=255) as receiver:
+        with sacn.Receiver(SimpleNamespace(width=200, height=1, show_rgb888=len), universe=255, sync=True) as receiver:
             for sequence, address in enumerate((7, 0, 63999)):
                 receiver.take(e131(b"", 255, sync_universe=address, sequence=sequence), None)
             assert receiver.socket.groups == ["239.255.0.255", "239.255.1.0", "239.255.249.255"]
         assert receiver.socket.groups == []
         assert sacn.Receiver(SimpleNamespace(width=64, height=32)).joined == [1, 2, 3]
         assert sacn.Receiver(SimpleNamespace(width=64, height=32), host=LOOPBACK).joined == []
+
+        for sync, last_group in ((False, "239.255.0.3"), (True, "239.255.0.99"), (99, "239.255.0.99")):
+            with sacn.Receiver(SimpleNamespace(width=64, height=32), sync=sync) as receiver:
+                receiver.take(e131(b"", sync_universe=99), None)
+                assert receiver.socket.groups == ["239.255.0.1", "239.255.0.2", last_group]
+            assert receiver.socket.groups == []
+
+        class Firmware1240(MockSocket):
+            def setsockopt(self, *arguments):
+                raise ValueError
+
+        listener.socket.socket = Firmware1240
+        assert sacn.Receiver(SimpleNamespace(width=64, height=32)).joined == []
 
 
 @pytest.mark.parametrize(
@@ -183,7 +204,9 @@ def test_e131_joins_the_groups_that_there_is_room_for_and_leaves_them():
         ("sacn", {"universe": 0}, "universe=0: must be a whole number from 1 to 63997"),
         ("artnet", {"universe": 32766}, "from 0 to 32765"),
         ("artnet", {"universe": "1"}, "universe='1'"),
-        ("sacn", {"channels": 511}, "510, 512"),
+        ("sacn", {"channels": 513}, "channels=513: must be a whole number from 5 to 512"),
+        ("sacn", {"sync": 64000}, "sync=64000"),
+        ("artnet", {"sync": "yes"}, "sync='yes'"),
     ],
 )
 def test_refusals(protocol, options, text):
@@ -209,7 +232,7 @@ def test_four_boards_flip_together_on_one_sync(protocol):
     with ExitStack() as stack:
         for number, mcu in enumerate(("rp2040", "rp2350", "esp32", "esp32s3"), 1):
             options = {} if protocol == "ddp" else {"universe": number}
-            wall.append(stack.enter_context(receiving(protocol, ONE, mcu, **options))[1])
+            wall.append(stack.enter_context(receiving(protocol, ONE, mcu, sync=True, **options))[1])
         shown = b"".join(deliver([sync]) for deliver in wall)
         for sequence, picture in enumerate((PICTURE[:12], PICTURE[12:24]), 1):
             parts = [data(picture[3 * at : 3 * at + 3], at + 1, sequence) for at in range(4)]

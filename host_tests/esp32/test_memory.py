@@ -87,7 +87,7 @@ def test_wifi_fits_beside_a_panel(chip, height, options, way, wifi_first):
 def test_a_receiver_fits_at_the_repl_without_the_heap_taking_wifis_memory(chip):
     with esp32(chip, 32) as (board, _):
         _, size, _ = start(board, f"{MAIN}\nfrom ledwire.app.wifi import Wifi\nwifi = Wifi('name')")
-        board.exec("from ledwire.app import ddp, incoming\nframe = incoming.Incoming(display, 0)")
+        board.exec("from ledwire.app import ddp, incoming\nframe = incoming.Incoming(display, False)")
         assert board.heap.size == size and idf_free(board) >= 18_000
 
 

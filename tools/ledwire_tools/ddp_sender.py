@@ -13,18 +13,18 @@ from ledwire_tools.errors import UserError
 from ledwire_tools.images import Frame
 
 PORT = 4048
-_MOST_PIXELS = 512 * 512
+_MAX_PIXELS = 512 * 512
 _HEADER = struct.Struct(">BBBBIH")  # flags, sequence number, data type, destination, offset, length
 _WRITE, _PUSH, _QUERY = 0x40, 0x01, 0x02
 _RGB, _DISPLAY, _CONFIG = 0x0B, 1, 250
 _PACKET_BYTES = 1440
-_GAP_S = 0.002  # between packets, as a Pico W queues as few as one
+_GAP_S = 0.002  # between packets, as a Pico W queues only four, or one before MicroPython 1.26
 _TRIES, _ANSWER_S = 3, 0.5
 
 
 @contextmanager
 def connect(target: str) -> Iterator[socket.socket]:
-    """A socket that talks with HOST or HOST:PORT, and with no one else."""
+    """Open a UDP socket that exchanges packets only with HOST or HOST:PORT."""
     host, colon, port = target.partition(":")
     if not host or colon and not (port.isdecimal() and 1 <= int(port) <= 65535):
         raise UserError(f"--to {target}: must be a name or an IPv4 address, with :PORT if it is not {PORT}")
@@ -39,19 +39,19 @@ def connect(target: str) -> Iterator[socket.socket]:
 
 
 def parse_size(text: str) -> tuple[int, int]:
-    """WxH, or the length of a strip."""
+    """Return the width and height in pixels for `WxH` or the length of a strip."""
     match = re.fullmatch(r"(\d{1,9})(?:x(\d{1,9}))?", text.lower())
     if not match or not _is_size(width := int(match[1]), height := int(match[2] or 1)):
-        raise UserError(f"--size {text}: must be WxH or a strip's length, of 1 to {_MOST_PIXELS} pixels")
+        raise UserError(f"--size {text}: must be WxH or a strip's length, of 1 to {_MAX_PIXELS} pixels")
     return width, height
 
 
 def _is_size(width: object, height: object) -> bool:
-    return type(width) is int and type(height) is int and width > 0 and 0 < width * height <= _MOST_PIXELS
+    return type(width) is int and type(height) is int and width > 0 and 0 < width * height <= _MAX_PIXELS
 
 
 def ask_size(link: socket.socket) -> tuple[int, int] | None:
-    """The receiver's width and height. Only ledwire tells them."""
+    """Return the receiver's width and height in pixels, or None. Only ledwire's receiver tells them."""
     link.settimeout(_ANSWER_S)
     for _ in range(_TRIES):
         link.send(_HEADER.pack(_WRITE | _QUERY, 0, 0, _CONFIG, 0, 0))
@@ -66,7 +66,7 @@ def ask_size(link: socket.socket) -> tuple[int, int] | None:
 
 
 def play(link: socket.socket, frames: Sequence[Frame], times: int | None) -> None:
-    """`times` of None is for ever. The last frame stays lit, so it is sent again in case a packet was lost."""
+    """Send `frames` `times` times, or for ever if None. The last one is repeated in case a packet was lost."""
     sequence = itertools.cycle(range(1, 16))
     due = time.monotonic()
     for _ in range(1) if len(frames) == 1 else range(times) if times else itertools.count():

@@ -5,9 +5,10 @@ import time
 
 from micropython import const
 
+from ledwire.app.dmx import LATE_WINDOW, plan_universes
 from ledwire.app.incoming import Incoming
-from ledwire.app.listener import EVERYWHERE, Listener, universe_channels
-from ledwire.check import integer
+from ledwire.app.listener import ANY_ADDRESS, Listener
+from ledwire.check import flag
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -15,27 +16,30 @@ if TYPE_CHECKING:
     from ledwire.app.listener import Address
 
 _ID = b"Art-Net\x00"
-_LEAST_BYTES = const(12)  # the ID, the opcode with its low byte first, and the version
+_MIN_BYTES = const(12)  # the ID, the opcode with its low byte first, and the version
 
 _POLL = const(0x2000)
 _POLL_REPLY = const(0x2100)
 _DMX = const(0x5000)
 _SYNC = const(0x5200)
 
-# Where the fields of ArtDmx lie.
+# The offsets of ArtDmx's fields.
 _SEQUENCE = const(12)  # 0 if the sender does not count
 _UNIVERSE = const(14)  # low byte first
 _LENGTH = const(16)  # high byte first
 _LEVELS = const(18)
 
-_UNIVERSES = const(32768)
-_SYNC_MS = const(4000)
-_LATE = const(20)  # a sequence number that is further behind, or comes after a pause, is from a sender that restarted
-_PAUSE_MS = const(1000)
+_UNIVERSES = range(32768)
+_RESTART_MS = const(250)  # after a pause this long, a universe accepts any sequence number
 
 
 class Receiver(Listener):
-    """The picture fills `universe`, which is 256 x net + 16 x sub-net + universe, and those after it."""
+    """Shows Art-Net frames on `display`.
+
+    The picture fills `universe` (256 x net + 16 x sub-net + universe) and those after it, with `channels` (up to
+    512) in each. With `rgbw`, a pixel has four channels. With `sync`, each frame waits for ArtSync, so that several
+    boards flip together.
+    """
 
     def __init__(
         self,
@@ -46,24 +50,27 @@ class Receiver(Listener):
         *,
         channels: "int | None" = None,
         rgbw: bool = False,
+        sync: bool = False,
     ) -> None:
-        self._channels, self._rgbw = universe_channels(channels, rgbw), bool(rgbw)
-        frame = Incoming(display, _SYNC_MS)
-        count = -(-frame.pixels * (4 if rgbw else 3) // self._channels)
-        self.universes = range(integer("universe", universe, 0, _UNIVERSES - count), universe + count)
+        self.universes, self._channels = plan_universes(display, universe, _UNIVERSES, channels, rgbw)
+        self._rgbw = bool(rgbw)
         self._name = ("ledwire %dx%d" % (display.width, display.height)).encode()
+        # The sequence number, the time and the sender of each universe's latest packet.
+        count = len(self.universes)
         self._sequences = bytearray(count)
-        self._controller: str | None = None  # the host that sent the last data, and when
-        self._heard = time.ticks_ms()
+        self._heard_at = [time.ticks_ms()] * count
+        self._hosts = [""] * count
+        frame = Incoming(display, flag("sync", sync))
         super().__init__(frame, port, host, ("short", "foreign", "out_of_range", "late"))
 
     def take(self, packet: bytes, sender: "Address") -> "str | None":
-        if len(packet) < _LEAST_BYTES:
+        """Act on an Art-Net packet, or return the cause for dropping it."""
+        if len(packet) < _MIN_BYTES:
             return "short"
         opcode = packet.startswith(_ID) and packet[8] | packet[9] << 8
         if opcode == _DMX:
             return self._take_dmx(packet, sender)
-        if opcode == _SYNC and (self._controller is None or self._controller == sender[0]):
+        if opcode == _SYNC and (sender[0] in self._hosts or not any(self._hosts)):
             self.frame.sync()
         elif opcode == _POLL:
             self._answer_poll(sender)
@@ -79,45 +86,46 @@ class Receiver(Listener):
         if not 0 <= index < len(self._sequences):
             return "out_of_range"
         now, sequence, before = time.ticks_ms(), packet[_SEQUENCE], self._sequences[index]
-        going_on = sender[0] == self._controller and 0 <= time.ticks_diff(now, self._heard) < _PAUSE_MS
-        if going_on and sequence and before and 0 < (before - sequence) & 0xFF < _LATE:
+        same_stream = sender[0] == self._hosts[index] and 0 <= time.ticks_diff(now, self._heard_at[index]) < _RESTART_MS
+        # An equal number is not late, as some senders never change theirs. The frame recognises true repeats.
+        if same_stream and sequence and before and 0 < (before - sequence) & 0xFF < LATE_WINDOW:
             return "late"
-        self._sequences[index], self._controller, self._heard = sequence, sender[0], now
+        self._sequences[index], self._heard_at[index], self._hosts[index] = sequence, now, sender[0]
         self.frame.store(index * self._channels, packet, _LEVELS, min(length, self._channels), self._rgbw)
         return None
 
     def _answer_poll(self, sender: "Address") -> None:
-        """One reply holds up to four universes, which may differ only in their lowest four bits."""
-        address = bytes(int(part) for part in _own_address(self.host).split("."))
-        first, end, number = self.universes[0], self.universes[-1] + 1, 1
-        while first < end:
-            count = min(4, end - first, 16 - first % 16)
-            reply = bytearray(239)
-            struct.pack_into("<8sH4sH", reply, 0, _ID, _POLL_REPLY, address, self.port)
-            struct.pack_into(">BBH", reply, 18, first >> 8, first >> 4 & 15, 0x00FF)  # net, sub-net, "unknown" maker
-            reply[23] = 0xD0  # running normally; universes set on the device
-            struct.pack_into("18s64s", reply, 26, self._name[:17], self._name)
-            reply[173] = count
-            for port in range(count):
-                reply[174 + port] = 0x80  # an output
-                reply[182 + port] = 0x80 if self.frames else 0  # it has data
-                reply[190 + port] = first + port & 15
-            struct.pack_into("4sBB", reply, 207, address, number & 0xFF, 0x08)  # which reply; 15-bit universes
+        """Send one reply for each universe. A reply could list four, but xLights reads only the first."""
+        own_address = _own_address(self.host)
+        address = bytes(int(part) for part in own_address.split("."))
+        reply = bytearray(239)
+        struct.pack_into("<8sH4sH", reply, 0, _ID, _POLL_REPLY, address, self.port)
+        reply[21] = 0xFF  # the product code for "unknown"
+        reply[23] = 0xD0  # running normally; universes set on the device
+        struct.pack_into("18s64s", reply, 26, self._name[:17], self._name)
+        reply[173], reply[174] = 1, 0x80  # one port, which is an output
+        reply[182] = 0x80 if self.frames else 0  # whether it has data
+        struct.pack_into("4sBB", reply, 207, address, 0, 0x08)  # universes have 15 bits
+        for number, universe in enumerate(self.universes, 1):
+            reply[18], reply[19], reply[190] = universe >> 8, universe >> 4 & 15, universe & 15
+            reply[211] = number & 0xFF
             self.answer(reply, sender)
-            first, number = first + count, number + 1
+            # Art-Net uses the same port at both ends, so a controller may poll from one port and listen on that one.
+            if isinstance(sender, tuple) and sender[1] != self.port and sender[0] != own_address:
+                self.answer(reply, (sender[0], self.port))
 
 
 def _own_address(host: str) -> str:
-    """The firmware's sockets do not tell it, so ask its Wi-Fi. All zeros if that is not known."""
-    if host != EVERYWHERE and host.replace(".", "").isdigit():
+    """Return the board's IP address, or 0.0.0.0 if it is unknown. The firmware's sockets do not tell it."""
+    if host != ANY_ADDRESS and host.replace(".", "").isdigit():
         return host
     try:
         import network
 
         for interface in (network.STA_IF, network.AP_IF):
             wifi = network.WLAN(interface)
-            if wifi.active() and wifi.ifconfig()[0] != EVERYWHERE:
+            if wifi.active() and wifi.ifconfig()[0] != ANY_ADDRESS:
                 return wifi.ifconfig()[0]
     except (ImportError, AttributeError, OSError):
         pass
-    return EVERYWHERE
+    return ANY_ADDRESS

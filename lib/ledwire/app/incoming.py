@@ -1,70 +1,124 @@
-"""The frame that a network receiver puts together from packets, and the rules for when it is shown."""
+"""Assembles a frame from a receiver's packets, and decides when to show it."""
 
 import time
 
 from micropython import const
 
-from ledwire.app.incoming_viper import copy_bytes, mix_white
+from ledwire.app.incoming_viper import checksum, copy_bytes, mix_white
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-_REST_MS = const(100)  # how long a part of a frame waits for the rest
+MAX_PACKETS = const(256)  # in one frame
+
+# How long a frame waits after its latest packet before it is shown as it is.
+_SYNC_WAIT_MS = const(500)  # for its sync
+_DATA_WAIT_MS = const(100)  # for the rest of its data
+_STRAGGLER_WAIT_MS = const(10)  # for a packet that is probably lost
+
+_REPEAT_MS = const(20)  # an identical packet that comes later than this is the next frame of a still picture
 
 
 class Incoming:
-    """While `synced`, only `show` shows. Otherwise a frame ends at its last pixel, or when the next one begins."""
+    """The frame that is being received. `shown` counts the frames that went to the display.
 
-    def __init__(self, display: "Any", sync_ms: int) -> None:
-        """Data that has waited `sync_ms` for its sync is shown, and ends `synced`."""
+    A frame is shown as soon as it is complete, or with `wait_for_sync`, at the sender's sync. It is also shown when
+    the next frame begins or the sender falls silent, so a lost packet or sync never freezes the picture.
+    """
+
+    def __init__(self, display: "Any", wait_for_sync: bool) -> None:
         self.shown = 0
-        self.synced = False
-        self.waiting = False
-        self.pixels: int = display.width * display.height
+        self.wait_for_sync = wait_for_sync
+        self.has_last_pixel = False
         self._display = display
-        self._sync_ms = sync_ms
+        self._pixels: int = display.width * display.height
         self._has_white = hasattr(display, "__getitem__") and len(display[0]) == 4
-        self._data = bytearray((4 if self._has_white else 3) * self.pixels)
-        self._rgb = memoryview(self._data)[: 3 * self.pixels]
-        self._keeps_white = False  # whether `_data` now has four bytes a pixel
-        self._since, self._channel = time.ticks_ms(), 0
+        self._data = bytearray((4 if self._has_white else 3) * self._pixels)
+        self._rgb = memoryview(self._data)[: 3 * self._pixels]
+        self._data_is_rgbw = False
+        # The checksum of each of this frame's packets, by first channel. Keys outlast the frame, to make no garbage.
+        self._checksums: dict[int, int | None] = {}
+        self._latest_checksum = -1
+        self._latest_at = time.ticks_ms()
+        self._size = 0  # in channels, which depends on whether the data is RGBW
+        self._sync_works = True  # whether the last frame was ended by the sender
+        self._received = self._start = self._end = 0  # how many channels have come, and the range that they span
+        self._wait_ms = self._data_wait_ms = 0
 
     def store(self, channel: int, packet: bytes, start: int, count: int, rgbw: bool) -> bool:
-        """Take what fits of `count` bytes, of which the first is for `channel`. False if none does."""
-        room = (4 if rgbw else 3) * self.pixels - channel
-        if room <= 0 or not count:
+        """Put `count` bytes from `packet[start:]` at `channel`, counted from 0. Return False if none of them fits."""
+        size = self._size = (4 if rgbw else 3) * self._pixels
+        count = min(count, size - channel)
+        if count <= 0:
             return False
-        if self.waiting and not self.synced and channel <= self._channel:
-            self.show()
-        if self._has_white and rgbw != self._keeps_white:
-            self._keeps_white = rgbw
-            self._data[:] = bytes(len(self._data))
-        move = mix_white if rgbw and not self._has_white else copy_bytes
-        move(self._data, channel, packet, start, min(count, room))
-        if not self.waiting:
-            self.waiting, self._since = True, time.ticks_ms()
-        self._channel = channel
-        if count >= room and not self.synced:
-            self.show()
+
+        digest, earlier = checksum(packet, 0, len(packet)), self._checksums.get(channel)
+        repeated = digest == earlier or (channel > 0 and digest == self._latest_checksum)
+        if repeated and 0 <= time.ticks_diff(time.ticks_ms(), self._latest_at) < _REPEAT_MS:
+            return True
+
+        # Without a sync, channel 0 must begin a frame: or one lost packet would shift the start of all later frames.
+        begins_frame = earlier is not None or (channel == 0 and not (self.wait_for_sync and self._sync_works))
+        interrupts = begins_frame and self._received > 0
+        if interrupts:
+            self._sync_works = False
+            self._show()
+        if len(self._checksums) > MAX_PACKETS:
+            self._checksums.clear()
+        if not self._received:
+            self._start = self._end = channel
+            # If the last frame was shown just now, the socket may have overflowed meanwhile. Then show this one
+            # before the next burst begins, or that burst would lose its end in the same way.
+            self._data_wait_ms = _STRAGGLER_WAIT_MS if interrupts else _DATA_WAIT_MS
+
+        self._copy(channel, packet, start, count, rgbw)
+        self._checksums[channel] = self._latest_checksum = digest
+        self._latest_at = time.ticks_ms()
+        self._wait_ms = _SYNC_WAIT_MS if self.wait_for_sync else self._data_wait_ms
+        self._received += count
+        self._start, self._end = min(self._start, channel), max(self._end, channel + count)
+        self.has_last_pixel = self._end == size
+        if not self.wait_for_sync and self.has_last_pixel:
+            self.end_frame()
         return True
 
+    def end_frame(self) -> None:
+        """Act on the frame's last packet. If the frame is incomplete, packets that are queued may still join it."""
+        self._sync_works = True
+        if self.has_last_pixel and self._received >= self._size:
+            self._show()
+        else:
+            has_gap = self._received < self._end - self._start
+            self._wait_ms = _STRAGGLER_WAIT_MS if has_gap else 0
+
     def sync(self) -> None:
-        """The sender says that the frame is whole, and is trusted to say so from now on."""
-        self.synced = True
-        if self.waiting:
-            self.show()
+        """Act on a sync packet."""
+        if self.wait_for_sync:
+            self.end_frame()
+        else:
+            # Wi-Fi delays broadcasts, so this sync may belong to an earlier frame.
+            self._wait_ms = min(self._wait_ms, _STRAGGLER_WAIT_MS)
 
-    def show_if_overdue(self) -> None:
-        patience_ms = self._sync_ms if self.synced else _REST_MS
-        if self.waiting and time.ticks_diff(time.ticks_ms(), self._since) >= patience_ms:
-            self.synced = False
-            self.show()
+    def show_if_due(self) -> None:
+        """Show a frame that has waited long enough. Call it whenever the socket is empty."""
+        if self._received and not 0 <= time.ticks_diff(time.ticks_ms(), self._latest_at) < self._wait_ms:
+            self._show()
 
-    def show(self) -> None:
-        self.waiting = False
-        if self._keeps_white:
+    def _copy(self, channel: int, packet: bytes, start: int, count: int, rgbw: bool) -> None:
+        if self._has_white and rgbw != self._data_is_rgbw:
+            self._data_is_rgbw = rgbw
+            self._data[:] = bytes(len(self._data))
+        move = mix_white if rgbw and not self._has_white else copy_bytes
+        move(self._data, channel, packet, start, count)
+
+    def _show(self) -> None:
+        self._received, self.has_last_pixel = 0, False
+        for channel in self._checksums:
+            self._checksums[channel] = None
+        if self._data_is_rgbw:
             self._display.show_frame(self._data, "rgbw8888")
         else:
             self._display.show_rgb888(self._rgb)
         self.shown += 1
+        self._latest_at = time.ticks_ms()  # a repeat of the last packet has been queued meanwhile

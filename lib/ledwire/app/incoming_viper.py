@@ -1,10 +1,11 @@
-"""Moves the bytes of a packet into a frame. A slice would do, but each one is garbage on the heap."""
+"""The receivers' loops over the bytes of a packet. Unlike slices, they make no garbage."""
 
 import micropython
 
 
 @micropython.viper
 def copy_bytes(target: ptr8, at: int, source: ptr8, start: int, count: int):
+    """Copy `count` bytes from `source[start:]` to `target[at:]`."""
     end = start + count
     while start < end:
         target[at] = source[start]
@@ -13,16 +14,19 @@ def copy_bytes(target: ptr8, at: int, source: ptr8, start: int, count: int):
 
 
 @micropython.viper
-def same_bytes(kept: ptr8, source: ptr8, start: int, count: int) -> bool:
-    for at in range(count):
-        if kept[at] != source[start + at]:
-            return False
-    return True
+def checksum(source: ptr8, start: int, count: int) -> int:
+    """Return a 24-bit hash of `count` bytes. The built-in `hash` has only 16 bits."""
+    total = 0
+    end = start + count
+    while start < end:
+        total = (total * 61 + source[start]) & 0xFFFFFF
+        start += 1
+    return total
 
 
 @micropython.viper
 def mix_white(pixels: ptr8, channel: int, source: ptr8, start: int, count: int):
-    """Four channels a pixel into three: white is added to the colours that came before it."""
+    """Copy RGBW channels into RGB pixels, adding each white to the three colours of its pixel."""
     end = start + count
     while start < end:
         at = 3 * (channel >> 2)

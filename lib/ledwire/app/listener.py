@@ -3,11 +3,12 @@
 import select
 import socket
 import sys
+import time
 
 from micropython import const
 
-from ledwire.app.incoming import Incoming
-from ledwire.check import choice, flag, integer
+from ledwire.app.incoming import MAX_PACKETS, Incoming
+from ledwire.check import integer
 from ledwire.memory import reserve
 
 TYPE_CHECKING = const(False)
@@ -16,15 +17,18 @@ if TYPE_CHECKING:
 
     Address = tuple[str, int] | tuple[str, int, int, int] | str  # as `recvfrom` gives it
 
-MOST_BYTES = const(1472)  # what one Ethernet frame carries
-EVERYWHERE = "0.0.0.0"
-_MOST_PACKETS = const(256)  # in one poll, so that a flood cannot keep the caller waiting
+MAX_BYTES = const(1472)  # the UDP payload of one Ethernet frame
+ANY_ADDRESS = "0.0.0.0"
 
-reserve(20_000)  # for a frame, which is allocated after the display
+# An ESP32's `ipoll` sleeps until the next 10 ms tick even if packets come, and a burst overflows the socket by then.
+# So there the loop never sleeps. Elsewhere a packet ends the sleep at once.
+_SLEEP_MS = 0 if sys.platform == "esp32" else 1
+
+reserve(20_000)  # for the frame, which is allocated after the display
 
 
 class Listener:
-    """Listens from now until `close`. `frames` counts what was shown, and `dropped` the bad packets by cause."""
+    """Listens from now until `close`. `frames` counts the frames shown, and `dropped` the bad packets by cause."""
 
     def __init__(self, frame: Incoming, port: int, host: str, causes: "tuple[str, ...]") -> None:
         self.frames = 0
@@ -34,10 +38,11 @@ class Listener:
         self.open()
 
     def take(self, packet: bytes, sender: "Address") -> "str | None":
-        """Act on a packet, or name the cause for dropping it. Each protocol has its own."""
+        """Act on a packet, or return the cause for dropping it. Each protocol implements this."""
         raise NotImplementedError
 
     def open(self) -> None:
+        """Bind a new socket. Raise OSError if the port is taken."""
         self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         try:
             self.socket.bind(socket.getaddrinfo(self.host, self.port, socket.AF_INET)[0][-1])
@@ -49,28 +54,35 @@ class Listener:
         self._events = getattr(poller, "ipoll", poller.poll)  # `ipoll` makes no garbage, but CPython lacks it
 
     def poll(self, timeout_ms: int = 0) -> bool:
-        """Take packets until a frame is shown (True), or none comes for `timeout_ms`, or one is dropped."""
-        frame = self.frame
-        before = frame.shown
-        for _ in range(_MOST_PACKETS):
-            if not self._receive(timeout_ms) or frame.shown != before:
+        """Take packets until a frame is shown (True), or `timeout_ms` has passed and none is queued (False)."""
+        frame, began = self.frame, time.ticks_ms()
+        before, sleep_ms = frame.shown, 0
+        packets_left = MAX_PACKETS  # so that a flood cannot keep the caller waiting
+        while frame.shown == before and packets_left:
+            if self._receive(sleep_ms):
+                packets_left, sleep_ms = packets_left - 1, 0
+                continue
+            frame.show_if_due()
+            if time.ticks_diff(time.ticks_ms(), began) >= timeout_ms:
                 break
-        frame.show_if_overdue()
+            sleep_ms = _SLEEP_MS
         self.frames += frame.shown - before
         return frame.shown != before
 
     def run(self) -> None:
-        """Show what comes, until Ctrl-C."""
+        """Show frames until Ctrl-C."""
         while True:
             self.poll(100)
 
-    def answer(self, packet: "bytes | bytearray", sender: "Address") -> None:
+    def answer(self, packet: "bytes | bytearray", address: "Address") -> None:
+        """Send a reply. If there is no route or no buffer, it is lost like any other UDP packet."""
         try:
-            self.socket.sendto(packet, sender)
+            self.socket.sendto(packet, address)
         except OSError:
-            pass  # no route or no buffer: as if it were lost on the way
+            pass
 
     def close(self) -> None:
+        """Free the port. The last frame stays lit."""
         self.socket.close()
 
     def __enter__(self) -> "Self":
@@ -80,10 +92,10 @@ class Listener:
         self.close()
 
     def _receive(self, timeout_ms: int) -> bool:
-        """Whether a good packet came."""
+        """Take one packet, and return whether there was one."""
         for _ in self._events(timeout_ms):
             # Not `readinto`: MicroPython's joins packets until the buffer is full, and does not tell their sender.
-            packet, sender = self.socket.recvfrom(MOST_BYTES + 1)
+            packet, sender = self.socket.recvfrom(MAX_BYTES + 1)
             if not packet and sys.platform == "esp32":
                 # That firmware takes an empty packet for the end of a connection, and would read no other.
                 self.close()
@@ -91,11 +103,5 @@ class Listener:
             cause = self.take(packet, sender)
             if cause:
                 self.dropped[cause] += 1
-            return not cause
+            return True
         return False
-
-
-def universe_channels(channels: "int | None", rgbw: bool) -> int:
-    """How many of a universe's channels are pixels. By default, as many whole pixels as fit."""
-    whole = 512 if flag("rgbw", rgbw) else 510
-    return whole if channels is None else int(choice("channels", channels, (510, 512)))

@@ -5,9 +5,10 @@ import time
 
 from micropython import const
 
+from ledwire.app.dmx import LATE_WINDOW, plan_universes
 from ledwire.app.incoming import Incoming
-from ledwire.app.incoming_viper import copy_bytes, same_bytes
-from ledwire.app.listener import EVERYWHERE, Listener, universe_channels
+from ledwire.app.incoming_viper import checksum
+from ledwire.app.listener import ANY_ADDRESS, Listener
 from ledwire.check import integer
 
 TYPE_CHECKING = const(False)
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 _PREAMBLE = b"\x00\x10\x00\x00ASC-E1.17\x00\x00\x00"
 
-# Where the fields lie. Numbers have their high byte first, and only a vector's last byte is in use.
+# The offsets of the fields. Numbers have their high byte first, and only a vector's last byte is in use.
 _ROOT_VECTOR = const(21)
 _SENDER_ID = const(22)  # the CID, of 16 bytes
 _FRAMING_VECTOR = const(43)
@@ -38,14 +39,19 @@ _SYNC = const(0x0801)
 _PREVIEW = const(0x80)
 _TERMINATED = const(0x40)
 
-_LAST_UNIVERSE = const(63999)
-_LOST_MS = const(2500)  # a source or a sync that is silent for so long has gone
-_LATE = const(20)  # a sequence number that is further behind belongs to a source that has restarted
+_UNIVERSES = range(1, 64000)
+_LOST_MS = const(2500)  # a source that is silent for this long has gone
 _IP_LEVEL = const(0)  # IPPROTO_IP, which not every port names
+_JOIN, _LEAVE = "IP_ADD_MEMBERSHIP", "IP_DROP_MEMBERSHIP"
 
 
 class Receiver(Listener):
-    """The picture fills `universe` and those after it. `joined` lists the ones that also come by multicast."""
+    """Shows E1.31 frames on `display`. `joined` lists the universes that can also come by multicast.
+
+    The picture fills `universe` and those after it, with `channels` (up to 512) in each. With `rgbw`, a pixel has
+    four channels. With `sync`, each frame waits for a sync packet, so that several boards flip together: True follows
+    the sync universe that the data names, and a number is the sync universe of a sender whose data names none.
+    """
 
     def __init__(
         self,
@@ -56,29 +62,33 @@ class Receiver(Listener):
         *,
         channels: "int | None" = None,
         rgbw: bool = False,
+        sync: "bool | int" = False,
     ) -> None:
-        self._channels, self._rgbw = universe_channels(channels, rgbw), bool(rgbw)
-        frame = Incoming(display, _LOST_MS)
-        count = -(-frame.pixels * (4 if rgbw else 3) // self._channels)
-        self.universes = range(integer("universe", universe, 1, _LAST_UNIVERSE + 1 - count), universe + count)
+        self.universes, self._channels = plan_universes(display, universe, _UNIVERSES, channels, rgbw)
         self.joined: list[int] = []
+        self._rgbw = bool(rgbw)
         self._sources = [_Source() for _ in self.universes]
-        self._sync_address = self._sync_group = 0
+        self._follows_data = sync is True
+        self._sync_universe = 0 if isinstance(sync, bool) else integer("sync", sync, 1, _UNIVERSES[-1])
+        self._sync_group = 0  # the group that was joined only for the sync, if any
+        frame = Incoming(display, self._sync_universe != 0)
         super().__init__(frame, port, host, ("short", "foreign", "out_of_range", "outranked", "late"))
 
     def open(self) -> None:
+        """Bind a new socket, and join as many multicast groups as the firmware has room for."""
         super().open()
-        self.joined = [universe for universe in self.universes if self._member(universe, "IP_ADD_MEMBERSHIP")]
+        self.joined = [universe for universe in self.universes if self._set_membership(universe, _JOIN)]
+        self._join_sync_group()
 
     def close(self) -> None:
-        """On a Pico W a group outlives the socket that joined it."""
-        self._hear_sync(0)
+        """Free the port and leave the groups, which on a Pico W would outlive the socket."""
+        self._leave_sync_group()
         while self.joined:
-            self._member(self.joined.pop(), "IP_DROP_MEMBERSHIP")
-        self._sync_address = 0
+            self._set_membership(self.joined.pop(), _LEAVE)
         super().close()
 
     def take(self, packet: bytes, sender: object) -> "str | None":
+        """Act on an E1.31 packet, or return the cause for dropping it."""
         if len(packet) < _SYNC_BYTES:
             return "short"
         kind = packet.startswith(_PREAMBLE) and packet[_ROOT_VECTOR] << 8 | packet[_FRAMING_VECTOR]
@@ -86,7 +96,7 @@ class Receiver(Listener):
             return self._take_data(packet)
         if kind != _SYNC:
             return "foreign"
-        if not self._sync_address or _word(packet, _SYNC_UNIVERSE) != self._sync_address:
+        if self.frame.wait_for_sync and _word(packet, _SYNC_UNIVERSE) != self._sync_universe:
             return "out_of_range"
         self.frame.sync()
         return None
@@ -99,58 +109,69 @@ class Receiver(Listener):
         index = _word(packet, _UNIVERSE) - self.universes[0]
         if not 0 <= index < len(self._sources):
             return "out_of_range"
-        if packet[_START_CODE]:  # not levels, but such as a priority for each channel
+        if packet[_START_CODE]:  # other start codes carry no levels
             return "foreign"
         cause = self._sources[index].admit(packet)
         if cause or packet[_OPTIONS] & _TERMINATED:
             return cause
-        address = _word(packet, _SYNC_ADDRESS)
-        if address != self._sync_address:
-            self._sync_address, self.frame.synced = address, address != 0
-            self._hear_sync(address or self._sync_group)
+        if self._follows_data:
+            named = _word(packet, _SYNC_ADDRESS)
+            self.frame.wait_for_sync = named != 0
+            if named and named != self._sync_universe:
+                self._sync_universe = named
+                self._join_sync_group()
         count = min(_word(packet, _COUNT) - 1, self._channels)
         self.frame.store(index * self._channels, packet, _LEVELS, count, self._rgbw)
         return None
 
-    def _hear_sync(self, universe: int) -> None:
-        """Sync packets come to a group of their own, unless they share one with the data. 0 is none."""
-        if universe == self._sync_group or universe in self.joined:
+    def _join_sync_group(self) -> None:
+        """Join the sync universe's group. Senders multicast the sync even if their data comes by unicast."""
+        self._leave_sync_group()
+        universe = self._sync_universe
+        if not universe or universe in self.joined:
             return
-        if self._sync_group:
-            self._member(self._sync_group, "IP_DROP_MEMBERSHIP")
-        self._sync_group = universe if universe and self._member(universe, "IP_ADD_MEMBERSHIP") else 0
+        joined = self._set_membership(universe, _JOIN)
+        if not joined and self.joined and self._set_membership(self.joined[-1], _LEAVE):
+            self.joined.pop()  # there was no room, so the last data universe gives up its group
+            joined = self._set_membership(universe, _JOIN)
+        self._sync_group = universe if joined else 0
 
-    def _member(self, universe: int, change: str) -> bool:
-        """Join or leave a universe's group, if the firmware can: it has room for few, and an ESP32 cannot leave."""
-        if self.host != EVERYWHERE or not hasattr(socket, change):  # a socket on one address gets no multicast
+    def _leave_sync_group(self) -> None:
+        if self._sync_group:
+            self._set_membership(self._sync_group, _LEAVE)
+            self._sync_group = 0
+
+    def _set_membership(self, universe: int, option: str) -> bool:
+        """Join or leave a universe's group, and return whether that worked. An ESP32 cannot leave."""
+        if self.host != ANY_ADDRESS or not hasattr(socket, option):  # a socket on one address gets no multicast
             return False
         group_and_interface = bytes((239, 255, universe >> 8, universe & 0xFF, 0, 0, 0, 0))
         try:
-            self.socket.setsockopt(_IP_LEVEL, getattr(socket, change), group_and_interface)
-        except OSError:
+            self.socket.setsockopt(_IP_LEVEL, getattr(socket, option), group_and_interface)
+        except (OSError, ValueError):  # no room; or MicroPython 1.24.0 on a Pico W, which refuses IPv4 groups
             return False
         return True
 
 
 class _Source:
-    """The sender that holds a universe. It keeps it until it ends, falls silent or is outranked."""
+    """The sender that holds a universe, until it ends its stream, falls silent or is outranked."""
 
     def __init__(self) -> None:
-        self._id = bytearray(16)
-        self._held = False
-        self._priority, self._sequence, self._heard = 0, 0, time.ticks_ms()
+        self._id: int | None = None  # a checksum of its CID
+        self._priority, self._sequence, self._heard_at = 0, 0, time.ticks_ms()
 
     def admit(self, packet: bytes) -> "str | None":
-        now = time.ticks_ms()
-        if self._held and 0 <= time.ticks_diff(now, self._heard) < _LOST_MS:
-            if same_bytes(self._id, packet, _SENDER_ID, 16):
-                if (self._sequence - packet[_SEQUENCE]) & 0xFF < _LATE:
+        """Accept a data packet for this universe, or return the cause for dropping it."""
+        now, sender_id = time.ticks_ms(), checksum(packet, _SENDER_ID, 16)
+        terminated = packet[_OPTIONS] & _TERMINATED
+        if self._id is not None and 0 <= time.ticks_diff(now, self._heard_at) < _LOST_MS:
+            if sender_id == self._id:
+                if (self._sequence - packet[_SEQUENCE]) & 0xFF < LATE_WINDOW:
                     return "late"
-            elif packet[_PRIORITY] <= self._priority or packet[_OPTIONS] & _TERMINATED:
+            elif packet[_PRIORITY] <= self._priority or terminated:
                 return "outranked"
-        copy_bytes(self._id, 0, packet, _SENDER_ID, 16)
-        self._held = not packet[_OPTIONS] & _TERMINATED
-        self._priority, self._sequence, self._heard = packet[_PRIORITY], packet[_SEQUENCE], now
+        self._id = None if terminated else sender_id
+        self._priority, self._sequence, self._heard_at = packet[_PRIORITY], packet[_SEQUENCE], now
         return None
 
 

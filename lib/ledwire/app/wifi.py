@@ -11,7 +11,7 @@ try:
 except ImportError:
     raise OSError("this firmware has no Wi-Fi; a Pico W needs the firmware that is made for it")
 
-_PATIENCE_MS = const(20_000)  # for one try to join
+_RETRY_MS = const(20_000)  # how long one attempt to join may take
 _CAUSES = {network.STAT_WRONG_PASSWORD: "wrong password", network.STAT_NO_AP_FOUND: "no such network on 2.4 GHz"}
 
 
@@ -33,15 +33,16 @@ class Wifi:
 
     @property
     def address(self) -> str:
+        """The board's IP address, or 0.0.0.0 while it has none."""
         return self._wlan.ifconfig()[0]
 
     def connected(self) -> bool:
-        """Call it often: it prints what changes, and tries again to join when that is due."""
+        """Return whether the board is on the network. Call it often: it prints each change, and rejoins when due."""
         joined, now = self._wlan.isconnected(), time.ticks_ms()
         if joined != self._joined:
             print("Wi-Fi: joined as " + self.address if joined else "Wi-Fi: lost")
             self._joined, self._since = joined, now
-        elif not joined and not 0 <= time.ticks_diff(now, self._since) < _PATIENCE_MS:
+        elif not joined and not 0 <= time.ticks_diff(now, self._since) < _RETRY_MS:
             print("Wi-Fi: cannot join %r: %s" % (self._name, _CAUSES.get(self._wlan.status(), "no answer")))
             self._since = now
             self._join()

@@ -68,7 +68,7 @@ class Board(Rig):
         self,
         wiring: Wiring = None,
         mcu: str | None = None,
-        version: tuple[int, int, int] = (1, 25, 0),
+        version: tuple[int, int, int] | None = None,
         sys_hz: int | None = None,
         seed: int = 0,
         *,
@@ -90,7 +90,8 @@ class Board(Rig):
             raise ValueError('count_code=True models the whole heap of mcu="esp32": give no other mcu, and no heap')
         super().__init__(models, trace)
         self._count_code = count_code
-        system = System(version, self._wires, violations=self._faults, quick=quick)
+        self._socket_version = version or (1, 28, 0)  # by default, sockets are those that `flash` installs
+        system = System(version or (1, 25, 0), self._wires, violations=self._faults, quick=quick)
         self._clock, self._sys_hz, self._last_reset = system.clock, sys_hz, "PWRON_RESET"
         self._clock.slows_polling = quick
         self.mcu = self._power_up(name, system)
@@ -279,8 +280,8 @@ class Board(Rig):
             "micropython": basics.micropython_module(clock),
             "os": files.os_module(mcu),
             "random": basics.random_module(self._seed),
-            "select": sockets.select_module(clock),
-            "socket": sockets.socket_module(clock),
+            "select": sockets.select_module(clock, mcu.platform),
+            "socket": sockets.socket_module(clock, sockets.udp_queue_length(mcu.platform, self._socket_version)),
             "sys": basics.sys_module(mcu, importer.modules, importer.path),
             "time": timekeeping.time_module(clock, self._calendar),
             "uctypes": basics.uctypes_module(mcu),
