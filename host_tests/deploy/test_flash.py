@@ -10,7 +10,7 @@ import threading
 import pytest
 from ledwire_tools import build
 from ledwire_tools.cli import main
-from ledwire_tools.deploy import flash, plugged, stock
+from ledwire_tools.deploy import flash, guard, plugged, stock
 from ledwire_tools.deploy.uf2 import Firmware
 from littlefs import LittleFS, UserContext
 from support.wire import PANEL, PANEL_ARGS, files_in, plugged_in
@@ -92,6 +92,7 @@ def test_the_uf2_holds_firmware_and_files(tmp_path, capsys, family, board, arch)
     assert memory[:8192] == firmware
     files = read_files(memory)
     assert build.library(arch, "rp2").items() <= files.items() and "/main.py" in files
+    assert files["/boot.py"] == guard.boot_file() and files["/ledwire_guard.mpy"] == guard.compiled_guard()
     assert json.loads(files["/ledwire.json"]) == PANEL | {"version": 1, "pins": board}
 
 

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import json
+import shutil
 import socket
 from types import SimpleNamespace
 
@@ -15,6 +16,7 @@ from support.seeing import shows
 from support.wire import PANEL, PANEL_ARGS, files_in, plugged_in
 
 STRIP_ARGS = "--chip ws2812b --pin GP2 --size 8".split()
+BESIDE_LIBRARY = {"/main.py", "/ledwire.json", "/lib/ledwire/installed.txt", "/boot.py", "/ledwire_guard.mpy"}
 
 
 @pytest.fixture
@@ -36,7 +38,7 @@ def test_a_bare_board_ends_up_showing_the_card(plug, tmp_path):
     files = files_in(tmp_path)
     assert json.loads(files.pop("/ledwire.json")) == PANEL | {"version": 1, "rows": "ab"}
     assert files.pop("/main.py") == (paths.FIRMWARE / "main.py").read_bytes()
-    del files["/lib/ledwire/installed.txt"]
+    del files["/lib/ledwire/installed.txt"], files["/boot.py"], files["/ledwire_guard.mpy"]
     assert files == build.library("armv6m")
 
 
@@ -74,7 +76,7 @@ def test_an_install_over_an_older_layout_removes_what_has_moved(plug, tmp_path):
     moved = ("config.mpy", "core/setup.mpy", "core/__init__.py", "port/tape.py", "port/rp2_scan.mpy")
     put(tmp_path, {f"lib/ledwire/{name}": "" for name in (*moved, "boards/__init__.mpy", "boards/mine.py")})
     assert main(["install", *STRIP_ARGS]) == 0
-    ours = {"/main.py", "/ledwire.json", "/lib/ledwire/installed.txt", *build.library("armv6m")}
+    ours = {*BESIDE_LIBRARY, *build.library("armv6m")}
     assert files_in(tmp_path).keys() - ours == {"/lib/ledwire/boards/mine.py"}
     assert not (tmp_path / "lib/ledwire/core").exists()
 
@@ -102,6 +104,7 @@ def test_the_users_files_are_replaced_only_when_asked_and_then_kept(plug, tmp_pa
     assert [(tmp_path / name).read_text() for name in ("main.py.bak", "main.py.bak1")] == ["older", "mine"]
 
     put(tmp_path / "newer", {"main.py": "# a later ledwire's"})
+    shutil.copy(paths.FIRMWARE / "ledwire_guard.py", tmp_path / "newer")
     monkeypatch.setattr(paths, "FIRMWARE", tmp_path / "newer")
     assert main(["install"]) == 0
     assert (tmp_path / "main.py").read_text() == "# a later ledwire's" and not (tmp_path / "main.py.bak2").exists()
@@ -118,7 +121,7 @@ def test_an_interrupted_install_can_be_run_again(plug, tmp_path, capsys):
         if status != 130:
             break
     assert status == 0 and calls > 20
-    assert files.keys() - library.keys() == {"/main.py", "/ledwire.json", "/lib/ledwire/installed.txt"}
+    assert files.keys() - library.keys() == BESIDE_LIBRARY
     capsys.readouterr()
     wire.calls_left = float("inf")
     assert main(["install", *STRIP_ARGS]) == 0

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from ledwire_tools.sim import Board
 from ledwire_tools.sim.esp32.lcd_cam import LcdCam
+from support.booting import run_boot_py
 from support.faults import fail_at, lines_run
 from support.ports import PORTS, SLOW, Desk, Port, desk, driver, noise
 
@@ -57,11 +58,11 @@ def test_soft_reset_at_any_moment(port, chip):
             d.board.run_ms(0.2)
             assert d.board.resources() == free and mcu_faults(d.board) == []
             left_lit += d.model.lit
+            if seed % 2:  # the next start must be right with the guard and without
+                run_boot_py(d.board)
             if seed % 2 or d.spwm:
-                if not d.spwm:  # the remedy in docs/esp32.md
-                    d.board.exec(f"from machine import Pin; Pin({d.model.pins['oe']}, Pin.OUT, value=1)")
                 d.assert_dark()
-        assert bool(left_lit) != d.spwm, "the window that docs/esp32.md describes"
+        assert bool(left_lit) != d.spwm, "the firmware alone leaves a row of a bit-plane panel lit"
         d.model.violations.clear()
 
 

@@ -18,6 +18,19 @@ _ASK = """import sys
 print((sys.implementation.name, sys.implementation.version[:3], sys.platform,
  getattr(sys.implementation, "_machine", ""), getattr(sys.implementation, "_mpy", 0)))"""
 
+# It imports nothing of ledwire, which the board may lack. Copied-in drivers share one list of their own.
+_CLOSE_DISPLAYS = """import sys
+for _displays in (
+ getattr(sys.modules.get("ledwire.display"), "_running", ()),
+ sys.modules.get("ledwire_bundles", {}).get("ledwire.display._running", ()),
+):
+ for _display in tuple(_displays):
+  try:
+   _display.deinit()
+  except Exception:
+   pass"""
+_CLOSE_S = 10
+
 
 class BoardError(UserError):
     """Code that was run on the board raised. The message ends in the last line of its traceback."""
@@ -102,11 +115,20 @@ def _interrupt(transport: Any) -> None:
     transport.read_until(1, b">", timeout_overall=1)
 
 
+def _close_displays(transport: Any) -> None:
+    """A reset in mid-refresh would leave one row lit. Whatever fails here, the reset must still follow."""
+    from mpremote.transport import TransportError
+
+    with contextlib.suppress(BoardError, TransportError):
+        Device(transport).exec(_CLOSE_DISPLAYS, _CLOSE_S)
+
+
 @contextlib.contextmanager
 def connect(port: str | None = None, *, soft_reset: bool = True) -> Iterator[Device]:
     """Stop what the board runs and hold it at the raw REPL; leave it at the normal one.
 
-    A soft reset at the raw REPL does not run main.py. Without one, what main.py made is still there.
+    Before a soft reset every display is closed, and after one main.py does not run. Without one, what main.py made is
+    still there.
     """
     from mpremote.transport import TransportError
     from mpremote.transport_serial import SerialTransport
@@ -124,7 +146,10 @@ def connect(port: str | None = None, *, soft_reset: bool = True) -> Iterator[Dev
         _interrupt(transport)
         try:
             with contextlib.redirect_stdout(io.StringIO()):  # mpremote prints what it got in place of a prompt
-                transport.enter_raw_repl(soft_reset=soft_reset)
+                transport.enter_raw_repl(soft_reset=False)
+                if soft_reset:
+                    _close_displays(transport)
+                    transport.enter_raw_repl(soft_reset=True)
         except TransportError:
             raise UserError(f"no MicroPython prompt on {port}: reset the board, or see 'ledwire flash'") from None
         yield Device(transport)

@@ -4,6 +4,9 @@ For a panel, make an .mpy file: it starts faster, and leaves the RAM for a large
 own source, with its comments, cut down to what that chip and port need. A board cannot compile a panel's driver in
 one go, so its sections stand behind #> and are compiled one by one.
 
+A panel's driver comes with ledwire_guard and a boot.py that imports it, so that no soft reset leaves a row lit. If the
+folder has a boot.py already, the import is put before what is there.
+
   ledwire bundle dp3246b --board pico_w --mpy   then, on the board: from ledwire_dp3246b import DP3246B
   ledwire bundle ws2812b --port esp32 -o leds.py
 """
@@ -45,8 +48,26 @@ def run(args: argparse.Namespace) -> None:
     output = args.output or Path(f"ledwire_{bundle.chip.replace('-', '_')}{suffix}")
     if output.suffix != suffix or not output.stem.isidentifier():
         raise UserError(f"-o {output}: the board can import only a name of letters, digits and _ that ends in {suffix}")
+    if output.stem in ("boot", "ledwire_guard"):
+        raise UserError(f"-o {output}: that name is needed for darkening a panel after a soft reset")
     data = bundle.compiled(f"{output.stem}.py") if suffix == ".mpy" else bundle.source(args.plain).encode()
     write_output(output, data, args.force)
     print(f"wrote {output} ({len(data) / 1000:.0f} kB); on the board: from {output.stem} import {bundle.class_name}")
     if suffix == ".py" and bundle.is_panel:
         print(f"warning: {_SOURCE_LIMITS[bundle.port, args.plain]}; --mpy makes a file that needs far less")
+    if bundle.is_panel:
+        _write_guard(output, args.force)
+
+
+def _write_guard(driver: Path, force: bool) -> None:
+    """Put the guard beside the driver, compiled if that is, and make the folder's boot.py import it."""
+    from ledwire_tools.deploy.guard import GUARD_SOURCE, boot_file, compiled_guard, guard_source
+
+    guard, boot = driver.with_name(GUARD_SOURCE).with_suffix(driver.suffix), driver.with_name("boot.py")
+    write_output(guard, compiled_guard() if driver.suffix == ".mpy" else guard_source(), force)
+    old = boot.read_bytes() if boot.exists() else b""
+    if (new := boot_file(old)) != old:
+        boot.write_bytes(new)
+    print(f"wrote {guard}, which {boot} imports: copy both too, or a soft reset can leave one row of the panel lit")
+    if not old:
+        print("If the board has a boot.py that you want to keep, add this one's lines at its top instead.")

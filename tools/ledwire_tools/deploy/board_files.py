@@ -33,6 +33,10 @@ class _F:
    return bool(_F.os.stat(path))
   except OSError:
    return False
+ def piece(path, at, count):
+  with open(path, "rb") as file:
+   file.seek(at)
+   return file.read(count)
  def write(path, text, mode):
   with open(path, mode) as file:
    file.write(_F.binascii.a2b_base64(text))
@@ -65,6 +69,11 @@ class BoardFiles:
 
     def read(self, path: str, most: int) -> bytes:
         return self._device.eval(f"open({path!r}, 'rb').read({most})")
+
+    def read_whole(self, path: str) -> bytes:
+        """Read in pieces, so that a file of any size fits the board's heap."""
+        size = self._device.eval(f"_F.os.stat({path!r})[6]")
+        return b"".join(self._device.eval(f"_F.piece({path!r}, {at}, {_CHUNK})") for at in range(0, size, _CHUNK))
 
     def free_bytes(self) -> tuple[int, int]:
         """And the size of a block."""

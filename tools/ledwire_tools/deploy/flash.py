@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 from ledwire_tools import build, device
+from ledwire_tools.deploy.guard import BOOT, GUARD, boot_file, compiled_guard
 from ledwire_tools.deploy.install import install
 from ledwire_tools.deploy.plugged import plugged_in
 from ledwire_tools.deploy.setup import (
@@ -108,7 +109,7 @@ def _with_ledwire(firmware: Firmware, setup: Setup) -> bytes:
     if version and version < device.OLDEST:
         raise UserError("this is MicroPython {}; ledwire needs {}.{} or later".format(firmware.version, *device.OLDEST))
     library = build.library(firmware.arch, "rp2")
-    files = library | {RECORD: record_file(library), MAIN: main_file()}
+    files = library | {RECORD: record_file(library), MAIN: main_file(), BOOT: boot_file(), GUARD: compiled_guard()}
     if setup.config:
         files[CONFIG] = config_file(setup.config)
     return firmware.with_files(files)
@@ -133,6 +134,9 @@ def _flash_esp32(args: argparse.Namespace, setup: Setup, mcu: str, path: Path) -
         raise UserError(
             f"this erases ALL files on {port}: give --force to go on, or use 'ledwire install' to keep them"
         )
+    # esptool resets the board, and a panel with a grey clock would keep one row lit until the end.
+    with contextlib.suppress(UserError), device.connect(port):  # the board may not run MicroPython yet
+        pass
     command = ["--chip", mcu, "--port", port, "write-flash", "--erase-all", hex(_esp_offset(mcu)), str(path.resolve())]
     if subprocess.run([*ESPTOOL, *command]).returncode:
         raise UserError("esptool failed: hold the board's BOOT button while you plug it in, and try again")

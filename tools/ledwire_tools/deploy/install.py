@@ -8,6 +8,7 @@ from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColu
 
 from ledwire_tools import build
 from ledwire_tools.deploy.board_files import BoardFiles
+from ledwire_tools.deploy.guard import BOOT, GUARD, boot_file, compiled_guard
 from ledwire_tools.deploy.retired import RETIRED
 from ledwire_tools.deploy.setup import (
     CONFIG,
@@ -26,7 +27,7 @@ from ledwire_tools.errors import UserError
 from ledwire_tools.sim.wiring import Config, load_config
 
 _SHADOWS = ("/ledwire", "/ledwire.py", "/ledwire.mpy")  # the root comes before /lib in sys.path
-_SPARE_BLOCKS = 12  # for folders, the draft, the record, the config and main.py
+_SPARE_BLOCKS = 14  # for folders, the draft, the record, the config, the guard, boot.py and main.py
 _MOST_READ = 8192
 _RELIGHT = "from ledwire.app.repl import *\nstart()\ncard()"
 
@@ -60,6 +61,7 @@ def _install(device: Device, setup: Setup, replace_main: bool, replace_config: b
     keep_main = users_main and not (replace_main or confirmed(f"Replace the board's own {MAIN}?"))
 
     _copy_library(files, library, present, recorded)
+    _install_guard(files)
     if setup.config:
         _show_card(device, f"change(**{setup.config!r})", "; the board's config and main.py are as they were")
     if setup.config and new_config:
@@ -129,6 +131,14 @@ def _copy_library(
             for path, data in changed.items():
                 files.write(path, data, digest(data), lambda count: progress.advance(task, count))
     print(f"{HOME}: {len(changed)} files copied, {len(library) - len(changed)} up to date, {len(stale)} stale removed")
+
+
+def _install_guard(files: BoardFiles) -> None:
+    _write_if_new(files, GUARD, compiled_guard())
+    old = files.read_whole(BOOT) if files.exists(BOOT) else b""
+    if (new := boot_file(old)) != old:
+        files.write(BOOT, new, digest(new))
+        print(f"{BOOT} now darkens a panel after a soft reset" + "; the rest of it is as it was" * bool(old))
 
 
 def _write_if_new(files: BoardFiles, path: str, data: bytes) -> None:

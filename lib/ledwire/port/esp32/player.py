@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _FASTEST_WORD_HZ = const(20_000_000)
 _SPARE_WITH_PSRAM = const(70_000)
 _INVERT = const(0x200)
+_GUARD_MARK = const(0x400)  # ledwire_guard.py looks for it after a soft reset. It changes nothing on an output
 _CLOCK_BIT = const(6)
 _SLEEP_BITS = const(0xF)  # of IO_MUX: SLP_OE, SLP_SEL, SLP_PD and SLP_PU
 _SLEEP_PULLED_DOWN = const(0x6)
@@ -102,7 +103,8 @@ class Esp32Player(Tape):
         routes = [(pin, data + line | _INVERT * wiring.data_active_low) for pin, line in zip(wiring.rgb, wiring.lines)]
         routes += list(zip(wiring.addr, range(data + 8, data + 14)))
         clock = data + _CLOCK_BIT | _INVERT if self.wide else bus.clock_signal() ^ _INVERT * self._invert_clock
-        routes += [(wiring.lat, data + 14), (wiring.oe, data + 15 | _INVERT * self._dark), (wiring.clk, clock)]
+        enable, mark = data + 15 | _INVERT * self._dark | _GUARD_MARK, _GUARD_MARK * self.grey_clock
+        routes += [(wiring.lat, data + 14 | mark), (wiring.oe, enable), (wiring.clk, clock | mark)]
         for pin, signal in routes:
             mem32[bus.SELECTORS + 4 * pin] = signal
         self.blank_in_light_sleep(True)

@@ -168,6 +168,11 @@ class GpioPlayer(Tape):
         park(wiring.all, dark)
         for pin in wiring.enable:
             machine.Pin(pin, machine.Pin.OUT, value=1)
+        if sys.platform == "rp2":
+            # A soft reset can stop the second core in mid-row. ledwire_guard.py explains these marks in GPIOn_CTRL.
+            first = 0x40028004 if len(self._banks) > 1 else 0x40014004
+            for pin, role in [(wiring.oe, 1 - dark)] + [(wiring.lat, 2), (wiring.clk, 3)] * self.grey_clock:
+                machine.mem32[first + 8 * pin] |= 2 << 28 | role << 16
         # The pin for each bit of a word. The clock rests high, so a STILL word keeps it so.
         clock = None if self._banks and state[PLAY_DOUBLE] else wiring.clk
         colours, low = dict(zip(wiring.lines, wiring.rgb)), wiring.data_active_low

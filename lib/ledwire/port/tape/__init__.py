@@ -41,6 +41,7 @@ class Tape:
     rest_ticks: int  # how often it wants a REST word
     block_cost: int  # in bytes
     gated = False  # whether STILL words work. Otherwise REST does not either, and both bits may be lost
+    grey_clock = False  # whether OE carries one, so that no level of OE darkens the panel
     wide = 0  # 1 if a tick takes two words, whose STILL bits are the clock, inverted
     swap = 0  # 1 if the halves of every 32 bits leave in the wrong order
     clock_pattern = 0  # the STILL bits of four words

@@ -47,6 +47,7 @@ class TapeSpwm:
         self.scale = scale
         rolling = commands if start.timing.heal else ()
         self._rolling = [register for register, _ in rolling]
+        tape.grey_clock = start.timing.pulses > 0
         with Temporary():
             tape.load(int(start.timing.row_active_low), plan.period)
             paint_frame(tape, plan, start, rolling)

@@ -37,6 +37,11 @@ _GPIO_CTRL = 0x40028004 if RP2350 else 0x40014004  # + 8 x pin
 # Left in EXECCTRL.OUT_EN_SEL, which does nothing here, to know our machines after a soft reset.
 _MARK_OURS = const(0x15)
 _MARK_SURVIVOR = const(0x16)
+_GUARD_MARK = const(2 << 28)  # in GPIOn_CTRL: the pin's interrupt is held low
+_OE_DARK_HIGH = const(0)
+_OE_DARK_LOW = const(1)
+GUARD_LAT = const(2)
+GUARD_CLK = const(3)
 
 
 def assembled(program: "Callable[[], None]", **options: "Any") -> "Program":
@@ -131,6 +136,7 @@ def configure_panel(
     """Give the machines of `claim_panel` their pins, OE first and at its `dark` level."""
     wiring, double_edge = ranges.wiring, len(hardware.machines) > 2
     connect(hardware, [wiring.oe], dark, inverted=not wiring.dark)
+    mark_for_guard(wiring.oe, _OE_DARK_HIGH if dark == wiring.dark else _OE_DARK_LOW)
     connect(hardware, [wiring.clk, wiring.lat] + ranges.addr)
     connect(hardware, wiring.rgb, inverted=wiring.data_active_low)
     for pin in wiring.enable:
@@ -142,6 +148,11 @@ def configure_panel(
     if double_edge:
         configure(hardware, 2, divider, side_pin=wiring.clk)
     mem32[hardware.register(_IRQ)] = 7 << EDGE
+
+
+def mark_for_guard(pin: int, role: int) -> None:
+    """Tell ledwire_guard.py how to treat `pin` after a soft reset. `Pin()` wipes the mark."""
+    mem32[_GPIO_CTRL + 8 * pin] |= _GUARD_MARK | role << 16
 
 
 def connect(hardware: Hardware, pins: "Sequence[int]", level: int = 0, inverted: bool = False) -> None:

@@ -6,7 +6,14 @@ from struct import pack_into
 from micropython import const
 
 from ledwire.port.rp2.setup import Chain, address, word
-from ledwire.port.rp2.setup.claim import claim_panel, configure_panel, run_machines
+from ledwire.port.rp2.setup.claim import (
+    GUARD_CLK,
+    GUARD_LAT,
+    claim_panel,
+    configure_panel,
+    mark_for_guard,
+    run_machines,
+)
 from ledwire.port.rp2.setup.spwm_code import register_blocks, segment_header, segment_words
 from ledwire.port.rp2.setup.spwm_pio import PULSE_LOOP, spwm_data_program, spwm_row_program
 from ledwire.records import Record
@@ -174,6 +181,9 @@ def first_programs(
 def run_spwm(hardware: "Hardware", plan: "Rp2SpwmPlan", start: "Rp2SpwmStart", first: "FirstPrograms") -> None:
     grey_clock = start.timing.pulses > 0
     configure_panel(hardware, start.ranges, start.divider, plan.dark, grey_clock, PULSE_LOOP * grey_clock)
+    if grey_clock:
+        mark_for_guard(start.ranges.wiring.lat, GUARD_LAT)
+        mark_for_guard(start.ranges.wiring.clk, GUARD_CLK)
     Chain(hardware, 1, 2).start(first[1])
     Chain(hardware, 0, 0, size=1).start(first[0])
     run_machines(hardware)
