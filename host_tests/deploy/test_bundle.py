@@ -29,11 +29,6 @@ def source(chip, port):
     return Bundle(chip, port).source()
 
 
-def bundled(chip, port):
-    """Strips differ only in an argument."""
-    return source("ws2812b" if CHIPS[chip][0] == "strip" else chip, port)
-
-
 def options_for(chip, port):
     if CHIPS[chip][0] == "strip":
         return {"pin": 2, "length": 8}
@@ -58,9 +53,9 @@ def picture(chip):
 
 
 def script(module, chip, options, on):
-    name, more = ("Strip", {"chip": chip}) if CHIPS[chip][0] == "strip" else (chip.upper(), {})
+    name = "Strip" if CHIPS[chip][0] == "strip" else chip.upper()
     data = (np.broadcast_to(on, (*on.shape[:2], 3)) * 255).astype(np.uint8).tobytes()
-    return f"from {module} import {name}\n{module} = {name}(**{options | more})\n{module}.show_rgb888({data})"
+    return f"from {module} import {name}\n{module} = {name}(**{options})\n{module}.show_rgb888({data})"
 
 
 @pytest.mark.parametrize("port", MCU)
@@ -70,7 +65,7 @@ def test_every_bundle_shows_a_picture(chip, port):
     slow = CHIPS[chip][2] == "spwm" and port == "gpio"
     if slow and chip in SHORTENED and not SLOW:
         pytest.skip("every store of the GPIO port is simulated, so this runs only with LEDWIRE_SLOW=1")
-    with Board({"chip": chip} | options, MCU[port], lib=None, files={"leds.py": bundled(chip, port)}) as board:
+    with Board({"chip": chip} | options, MCU[port], lib=None, files={"leds.py": source(chip, port)}) as board:
         board.exec(script("leds", chip, options, on))
         assert (lit(board, **({"settle_ms": 20, "ms": 3} if slow else QUICK))[..., : on.shape[2]] == on).all()
         board.exec("leds.deinit()")

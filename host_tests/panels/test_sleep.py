@@ -55,7 +55,7 @@ def test_what_is_done_while_asleep_shows_on_waking(chip, options):
         d.panel.fill(0xFFFF)
         d.panel.show()
         white = d.light(4).mean()
-        d.panel.pixel(0, 0, 0)  # drawn and not shown, which keeps an S-PWM panel from dimming
+        d.panel.pixel(0, 0, 0)  # drawn and not shown
         d.panel.sleep()
         assert d.board.expose(2 * d.period_ms).max() == 0
         d.panel.sleep()
@@ -91,6 +91,41 @@ strip.show()
             assert board.model.pixels.max() == 0
             board.exec("strip.wake(); strip.wait()")
             assert (board.model.pixels == colour).all()
+        assert board.violations == []
+
+
+@pytest.mark.parametrize("port", CHEAP, ids=lambda port: port.mcu)
+@pytest.mark.parametrize("chip", ["icn2053", "sm16380sc"])
+def test_the_grey_clock_rests_low_during_sleep(port, chip):
+    with desk(port, chip, 16, 4, groups=4, rows="sm5368", tolerated=STOPPED) as d:
+        for turn in range(3):
+            picture = noise(d.panel, turn)
+            d.run(0.37 * turn)
+            d.panel.sleep()
+            d.panel.show_rgb888(picture.tobytes())
+            if turn:
+                d.panel.gain = turn / 2
+            oe = 1 << d.board.module("ledwire.boards." + port.pins).PINS["oe"]
+            assert not (d.board.record(d.period_ms).levels & oe).any()
+            assert light_in_lightsleep(d.board) == 0
+            d.panel.wake()
+            d.assert_shows(picture)
+        d.panel.sleep()
+
+
+@pytest.mark.parametrize("mcu", ["rp2040", "esp32", "esp32s3", "esp32c3"])
+@pytest.mark.parametrize("pins", [[4], [4, 5]], ids=["one", "parallel"])
+def test_a_strip_wakes_with_its_frame_after_ctrl_c_in_sleep(mcu, pins):
+    with Board([{"chip": "rz18", "pin": pin, "length": 12} for pin in pins], mcu) as board:
+        board.exec(f"from ledwire.strip import Strip\nimport time\nstrip = Strip({pins}, 12, 'rz18', gamma=1)")
+        for turn, again in enumerate(["", "", "strip.sleep()", "", "strip.sleep()", ""]):
+            colour = (255, 20 + turn, 7)
+            board.exec(f"strip.fill({colour}); strip.show(); strip.wait()")
+            board.interrupt(0.01 + 0.3 * turn)
+            with pytest.raises(KeyboardInterrupt):
+                board.exec("strip.sleep(); strip.wake(); strip.sleep(); time.sleep_ms(5)")
+            board.exec(f"{again}\nstrip.wake(); strip.wait()")
+            assert all((model.pixels == colour).all() for model in board.models)
         assert board.violations == []
 
 

@@ -152,9 +152,9 @@ def test_named_fields_as_options_and_attributes():
 
 
 @pytest.mark.parametrize("chip", ["dp3365s", "dp3364s"])
-@pytest.mark.parametrize("source", [{"rext_ohm": 1200}, {"no_resistor": True, "knee": 1}], ids=["rext", "none"])
+@pytest.mark.parametrize("source", [{"rext_ohm": 1200}, {"no_resistor": True}], ids=["rext", "none"])
 def test_the_current_rises_and_never_passes_what_is_asked(chip, source):
-    with desk(RP2040, chip, 16, 2, depth=4, current_ma=10, **source) as d:
+    with desk(RP2040, chip, 16, 2, depth=4, current_ma=10, knee=2 if chip == "dp3365s" else 1, **source) as d:
         assert 9.7 < d.model.current_ma <= 10
         given = []
         for asked in np.linspace(2, 25, 24).tolist():
@@ -170,7 +170,9 @@ def test_the_current_rises_and_never_passes_what_is_asked(chip, source):
     ("chip", "options", "ma"),
     [
         ("dp3365s", {"no_resistor": True}, 20.05),
-        ("dp3365s", {"rext_ohm": 1080}, 25),
+        ("dp3365s", {"rext_ohm": 1080}, 20.83),
+        ("dp3365s", {"rext_ohm": 1080, "knee": 2}, 25),
+        ("dp3365s", {"rext_ohm": 1400, "knee": 0}, 17.78),
         ("dp3365s", {"rext_ohm": 1000}, 20.67),
         ("dp3365s", {"no_resistor": True, "knee": 4}, 24.99),
         ("dp3365s", {"table": "community", "registers": {9: 0xE0}}, 24.99),
@@ -191,6 +193,9 @@ def test_a_tables_gain_gives_way_to_the_maximum(chip, options, ma):
         ("dp3364s", {"rext_ohm": 1000, "registers": {8: (0x7F, 0x7F, 0xFF)}}, r"registers\[0x08.*36.0 mA"),
         ("dp3365s", {"registers": {8: 0xBF, 9: 0xE0, 11: 0x8B}}, "40.1 mA"),
         ("dp3365s", {"rext_ohm": 1000, "current_ma": 26}, "current_ma=26.* to 25"),
+        ("dp3365s", {"rext_ohm": 1000, "current_ma": 25, "knee": 1}, "current_ma=25.*21 at knee=1"),
+        ("dp3365s", {"rext_ohm": 1000, "gain": 1.1, "registers": {11: (0x48, 0x08, 0x48)}}, "18 at knee=0"),
+        ("dp3365s", {"no_resistor": True, "gain": 1.7}, "gain=1.7.*21 at knee=1"),
         ("dp3365s", {"current_ma": 10}, "rext_ohm=None"),
         ("dp3365s", {"rext_ohm": 1000, "current_ma": 10, "gain": 1}, "gain=1"),
         ("dp3365s", {"rext_ohm": 1000, "no_resistor": True}, "rext_ohm=1000"),
@@ -211,6 +216,21 @@ def test_refusals(chip, options, message):
         with pytest.raises(ValueError, match=message):
             d.start(**options)
         assert d.board.levels == 0
+
+
+@pytest.mark.parametrize("source", [{"rext_ohm": 1000}, {"no_resistor": True}], ids=["rext", "none"])
+@pytest.mark.parametrize(("asked", "knee"), [(21, 1), (24, 2)])
+def test_a_knee_that_is_left_out_rises_to_regulate_the_current(source, asked, knee):
+    with desk(RP2040, "dp3365s", 16, 2, depth=4, current_ma=asked, **source) as d:
+        assert asked - 0.6 < d.model.current_ma <= asked and d.model.registers[11][0] >> 5 == knee == d.panel.knee
+
+
+def test_no_attribute_takes_the_current_past_the_knee():
+    with desk(RP2040, "dp3365s", 16, 2, depth=4, rext_ohm=1000) as d:
+        for name, value in (("current_ma", 22), ("gain", 1.3), ("knee", 0)):
+            with pytest.raises(ValueError, match=f"{name}={value}.*at knee="):
+                setattr(d.panel, name, value)
+        assert d.panel.knee == 1 and 20 < d.model.current_ma <= 21
 
 
 def test_an_attribute_that_would_pass_the_maximum_changes_nothing():
@@ -346,15 +366,15 @@ def test_a_white_balance():
         assert d.levels()[0, 0] == pytest.approx([8191, 4096, 2048], abs=1)
 
 
-def test_dimming_never_shows_a_half_drawn_canvas():
-    with desk(RP2040, "dp3365s", 16, 4, registers={8: 0xBF}) as d:
+def test_dimming_by_gain_does_not_show_a_half_drawn_canvas():
+    with desk(RP2040, "dp3365s", 16, 4) as d:
         d.panel.pixel(0, 0, 0xFFFF)
         d.panel.show()
         d.panel.pixel(1, 0, 0xFFFF)
-        d.panel.brightness = 0.5
-        assert d.levels()[0, :2, 0].tolist() == [8191, 0]
-        d.panel.show()
-        assert d.levels()[0, :2, 0].tolist() == [4096, 4096]
+        full = d.light()[0, 0, 0]
+        for brightness in (0.52, 0.21, 0.9):
+            d.panel.brightness = brightness
+            assert (d.light()[0, :2, 0] / full).tolist() == pytest.approx([brightness, 0], rel=1 / 16)
 
 
 def test_show_gets_its_turn_when_healing_uploads_leave_no_gap():

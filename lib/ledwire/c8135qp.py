@@ -95,7 +95,8 @@ class C8135QP(Panel):
         before = dict(self._written)
         self._written[latch_clocks] = self._safe(value, self._command_clocks(latch_clocks))
         try:
-            self._send([(value, latch_clocks, False)])
+            # After an interrupted write the chips' current is unknown, so they get every register.
+            self._send([(value, latch_clocks, False)] if self._share else self._commands())
         except MemoryError:  # nothing was sent
             self._written = before
             raise
@@ -147,6 +148,9 @@ class C8135QP(Panel):
     def current_ma(self) -> "float | None":
         """The current of a lit LED, or None without `rext_ohm`."""
         return self._rext_ohm and _STEP_MV * (17 + self.gain) / self._rext_ohm
+
+    def _relative_current(self) -> float:
+        return 17 + self.gain
 
     def _led_ma(self) -> "float | None":
         return self.current_ma

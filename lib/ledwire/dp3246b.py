@@ -143,6 +143,9 @@ class DP3246B(Panel):
     def _led_ma(self) -> "float | None":
         return self._rext_ohm and self._read("current_ma") * _FULL_MV_AT_WORST / _FULL_MV
 
+    def _relative_current(self) -> float:
+        return self.gain + 1
+
     def _read(self, name: str) -> "Any":
         if name == "current_ma":
             return self._rext_ohm and (self.gain + 1) / 256 * _FULL_MV / self._rext_ohm

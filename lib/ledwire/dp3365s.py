@@ -167,14 +167,23 @@ class DP3365S(SpwmPanel):
         return resent(port)
 
     def _settle(self, settings: "Sequence[tuple[str, object]]", given: "Table") -> None:
-        """The table's own gain gives way where it is known to be too high. The user's is refused."""
-        for name, value in settings:
+        """Where the knee cannot regulate the current, the table's gain or knee gives way. The user's is refused."""
+        name, asked = "registers[0x08]", given.get(_CURRENT)
+        for field, value in settings:
             if value is not None:
-                self._put_field(name, value)
-        gain = settings[-2][1]
-        if gain is None and _CURRENT not in given and (self.current_ma or 0) > self._KNEE_MA[-1]:
-            self._put_field("current_ma", self._KNEE_MA[min(self.knee, 4)])
-        self._check_current("registers[0x08]" if gain is None else "gain", gain or given.get(_CURRENT))
+                self._put_field(field, value)
+                if field in ("gain", "current_ma"):
+                    name, asked = field, value  # type: ignore[assignment]
+        if asked is None:
+            if (self.current_ma or 0) > self._knee_ma():
+                self._put_field("current_ma", self._knee_ma())
+        # Without a resistor, a higher knee raises the current of a given gain.
+        elif settings[0][1] is None and _KNEE not in given and (name == "current_ma" or not self._no_resistor):
+            while self._knee_ma() < min(self.current_ma or 0, self._KNEE_MA[-1]):
+                self._put_field("knee", self.knee + 1)
+                if name == "current_ma":
+                    self._put_field(name, asked)
+        self._check_current(name, asked)
 
     def _command(self, register: int) -> "SpwmCommand":
         values = [register << 8 | value for value in self._values(register)]
@@ -205,10 +214,14 @@ class DP3365S(SpwmPanel):
     def _led_ma(self) -> "float | None":
         return self.current_ma or super()._led_ma()
 
+    def _knee_ma(self) -> int:
+        """The most that the knee regulates; the lowest knee, if the colours differ."""
+        return self._KNEE_MA[min(self._bits("knee") + [len(self._KNEE_MA) - 1])]
+
     def _check_current(self, name: str, value: object) -> None:
-        if (self.current_ma or 0) > self._KNEE_MA[-1]:
-            allowed = "lower: it gives %.1f mA, and the chip's maximum is %d"
-            raise refuse(name, value, allowed % (self.current_ma, self._KNEE_MA[-1]))
+        if (self.current_ma or 0) > self._knee_ma():
+            allowed = "within the knee's range: it gives %.1f mA, and the maximum is %d at knee=%d"
+            raise refuse(name, value, allowed % (self.current_ma, self._knee_ma(), min(self._bits("knee"))))
 
     def _place(self, name: str) -> "tuple[int, int, int]":
         return (_KNEE, 5, 1) if name == "knee" and len(self._KNEE_MA) == 2 else _FIELDS[name]

@@ -108,6 +108,12 @@ class ICN2053(SpwmPanel):
     def _commands(self) -> "list[SpwmCommand]":
         return [self._command(0)]
 
+    def _rest(self) -> None:
+        """GCLK must rest low, and a light sleep would stop it at either level."""
+        super()._rest()
+        if self._asleep:
+            self._port.pause()
+
     def _pulses(self) -> int:
         return 138
 

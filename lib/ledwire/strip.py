@@ -15,7 +15,7 @@ from ledwire.kernel.strip import encode_pixels, repeat_pixel
 from ledwire.memory import Temporary
 from ledwire.port import pin_number
 from ledwire.port.pulses import own_timing
-from ledwire.port.strip import blank_strip, close_strip, strip_port
+from ledwire.port.strip import close_strip, send_black, strip_port
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -99,6 +99,7 @@ class Strip(Dimmed):
         self._begin(pins)
 
     def _start(self) -> None:
+        self._saved: bytes | None = None  # the last frame's wire bytes, while black has their place
         self._canvas: Any = None
         self._gather: Any = None
         self._gather_frame: Any = None
@@ -139,10 +140,17 @@ class Strip(Dimmed):
         return self._port.ready()
 
     def _rest(self) -> None:
+        port = self._port
+        port.wait()
         if self._asleep:
-            blank_strip(self._port)
+            self._saved = self._saved or bytes(port.wire)
+            send_black(port)
+            port.flush()
         else:
-            self._port.send()
+            if self._saved:
+                port.wire[:] = self._saved
+                self._saved = None
+            port.send()
 
     @property
     def timing(self) -> "tuple[int, ...]":
@@ -274,6 +282,7 @@ class Strip(Dimmed):
         total = self._encode(port.wire, pixels, self._levels, self._job)
         if total > self._budget:
             self._dim(port.wire, len(port.wire), self._budget, total)
+        self._saved = None
         if not self._asleep:
             port.send()
 

@@ -123,9 +123,8 @@ class Display:
     def wake(self) -> None:
         """Light the last frame again, or the one that was shown meanwhile."""
         self._check_live()
-        if self._asleep:
-            self._asleep = False
-            self._rest()
+        self._asleep = False
+        self._rest()  # even if awake, as Ctrl-C may have cut an earlier call short
 
     @alone
     def deinit(self) -> None:

@@ -16,14 +16,17 @@ if TYPE_CHECKING:
     from ledwire.port import PanelPort
     from ledwire.records import Buffer, Options
 
+    Current = tuple[float | None, float]  # one LED's mA if the chip's settings tell, and the gain in any unit
+
 _SET = const(352)  # of levels, in plan/levels.py
 
 
 class Limiter:
     """Works in sums of 12-bit levels, which stay small integers, so `show` still allocates nothing."""
 
-    def __init__(self, port: "PanelPort", options: "Options", chip_ma: "float | None", share: float) -> None:
-        self._port = port
+    def __init__(self, port: "PanelPort", options: "Options", current: "Current", share: float) -> None:
+        self._port: Any = port
+        self._first_gain = current[1]
         self._max_ma = number("max_ma", options.max_ma, 1, 1_000_000)
         self._given_ma = None if options.led_ma is None else number("led_ma", options.led_ma, 0.1, 200)
         top = (1 << options.depth) - 1
@@ -31,18 +34,25 @@ class Limiter:
         self._stride = len(self._levels) // 3 if len(self._levels) > _SET else 0
         # A program that pumps the GPIO port itself lights it for longer than the timer does.
         self._duty = port.plan.lit_share / (port.tape.duty if port.tape else 1) / port.plan.scan
-        self._allowed = self._allowed_load(chip_ma, share)
+        # An S-PWM port rounds each dimmed value to the nearest level, which adds up to half a level to every LED.
+        self._resends = hasattr(port, "frame")
+        self._rounding = self._resends * 3 * port.plan.clocks * port.plan.scan * 4095 // top
+        self._allowed = self._allowed_load(current, share)
         self._load = 0
 
-    def _allowed_load(self, chip_ma: "float | None", share: float) -> int:
+    def _allowed_load(self, current: "Current", share: float) -> int:
         """One LED draws what the user says, else what the chip's settings say, else a common 20 mA.
 
-        `share` is how much of that the gain leaves, where it does a part of the dimming.
+        The user's figure is for the gain at the start, and rises with it.
+        `share` is how much of the current the gain leaves, where it does a part of the dimming.
         """
-        return int(min(self._max_ma / ((self._given_ma or chip_ma or 20) * share * self._duty) * 4095, 1e9))
+        chip_ma, gain = current
+        led_ma = self._given_ma * max(1, gain / self._first_gain) if self._given_ma else chip_ma or 20
+        allowed = int(min(self._max_ma / (led_ma * share * self._duty) * 4095, 1e9))
+        return max(allowed - self._rounding, allowed // 2)  # rounding never more than doubles a value
 
-    def _limited(self, scale: int) -> int:
-        allowed, load = self._allowed, self._load
+    def _limited(self, scale: int, load: int) -> int:
+        allowed = self._allowed
         if load <= allowed:
             return scale
         while load >> 19:
@@ -50,15 +60,22 @@ class Limiter:
         return min(scale, allowed * FULL // load)
 
     def show(self, pixels: "Buffer", form: int, scale: int) -> None:
-        self._load = level_sum(pixels, len(pixels), form, self._levels, self._stride)
-        self._port.show(pixels, form, self._limited(scale))
+        load = level_sum(pixels, len(pixels), form, self._levels, self._stride)
+        if load > self._load:  # if Ctrl-C interrupts this, either frame may be the one that is lit
+            self._load = load
+        self._port.show(pixels, form, self._limited(scale, load))
+        self._load = load
 
     def dim(self, scale: int) -> None:
-        self._port.dim(self._limited(scale))
+        port, limited = self._port, self._limited(scale, self._load)
+        if not self._resends:
+            port.dim(limited)
+        elif port.frame and limited != port.scale:
+            self.show(port.frame, port.form, scale)  # it may have been drawn on, so it is measured again
 
-    def send(self, commands: "Sequence[Any]", chip_ma: "float | None", share: float, scale: int) -> None:
-        """The commands set the chips to `chip_ma`: dim before a higher current, and brighten only after a lower."""
-        allowed = self._allowed_load(chip_ma, share)
+    def send(self, commands: "Sequence[Any]", current: "Current", share: float, scale: int) -> None:
+        """The commands set the chips to `current`: dim before a higher current, and brighten only after a lower."""
+        allowed = self._allowed_load(current, share)
         self._allowed = min(self._allowed, allowed)
         self.dim(scale)
         self._port.send(commands)

@@ -50,7 +50,6 @@ class Panel(FrameBuffer, Display):
 
         def _plan(self, spec: Spec) -> PanelPort | Callable[[], PanelPort]: ...
         def _commands(self) -> Sequence[Any]: ...
-        def _gain_commands(self) -> Sequence[Any]: ...
 
     def __init__(self, options: "Options", unknown: "dict[str, object]") -> None:
         for name in unknown:
@@ -65,7 +64,7 @@ class Panel(FrameBuffer, Display):
         if options.max_ma is not None or options.led_ma is not None:
             from ledwire.display.limiter import Limiter
 
-            self._limiter = Limiter(port, options, self._led_ma(), self._share)
+            self._limiter = Limiter(port, options, (self._led_ma(), self._relative_current()), self._share)
             self._show = self._limiter.show
         try:
             self._take_over(pins)
@@ -113,8 +112,15 @@ class Panel(FrameBuffer, Display):
     def _led_ma(self) -> "float | None":
         return None
 
+    def _relative_current(self) -> float:
+        """A number above 0 that is proportional to a lit LED's current, even where that is unknown."""
+        return self._led_ma() or 1
+
     def _gain_share(self) -> float:
         return 1
+
+    def _gain_commands(self) -> "Sequence[Any]":
+        return self._commands()
 
     @alone
     def _send(self, commands: "Sequence[Any]") -> None:
@@ -123,12 +129,14 @@ class Panel(FrameBuffer, Display):
         share, before = self._gain_share(), self._scale
         scale = 0 if self._asleep else int(self._brightness / share * FULL)
         if commands:
+            self._share = 0  # unknown, if this is interrupted
             if scale < before:  # never brighter on the way than before or after
                 self._dim(scale)
-            self._share = 0  # unknown, if this is interrupted
             try:
                 if self._limiter:
-                    retried(self._limiter.send, commands, self._led_ma(), share, self._scale)
+                    retried(
+                        self._limiter.send, commands, (self._led_ma(), self._relative_current()), share, self._scale
+                    )
                 else:
                     retried(self._port.send, commands)
             except MemoryError:  # nothing was sent

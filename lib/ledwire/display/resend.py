@@ -6,11 +6,11 @@ from ledwire.kernel.checksum_viper import checksum
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
 
     from ledwire.port import SpwmPort
     from ledwire.port.players import Planned
-    from ledwire.records import Buffer
+    from ledwire.records import Buffer, SpwmCommand
 
 
 def resent(port: "SpwmPort | Planned") -> "Resend | Callable[[], Resend]":
@@ -18,31 +18,59 @@ def resent(port: "SpwmPort | Planned") -> "Resend | Callable[[], Resend]":
 
 
 class Resend:
+    """Makes an SpwmPort a PanelPort. There is no room for a copy of the frame, so it keeps the caller's buffer."""
+
     def __init__(self, port: "SpwmPort") -> None:
         self.port = port
         self.plan, self.levels, self.tape = port.plan, port.levels, port.tape
-        self.allocate, self.start, self.ready, self.send = port.allocate, port.start, port.ready, port.send
-        self._shown: Buffer | None = None
-        self._checksum = self._pixel_bytes = 0  # now, as a new attribute would allocate in `show`
+        self.allocate, self.start = port.allocate, port.start
+        # All are set now, as a new attribute would allocate in `show`.
+        self.frame: Buffer | None = None  # the buffer last shown
+        self.form = self._checksum = 0
+        self.scale = 0  # of the values that the chips have; -1 if a `show` was interrupted
+        self._paused = False
 
-    def show(self, pixels: "Buffer", pixel_bytes: int, scale: int) -> None:
-        self._shown = None
-        self._checksum, self._pixel_bytes = checksum(pixels, len(pixels)), pixel_bytes
-        self.port.show(pixels, pixel_bytes, scale)
-        self._shown = pixels
+    def ready(self) -> bool:
+        return self._paused or self.port.ready()
+
+    def show(self, pixels: "Buffer", form: int, scale: int) -> None:
+        self.form, self._checksum = form, checksum(pixels, len(pixels))
+        try:
+            self.frame = None  # so that a callback that dims meanwhile does not enter the port again
+            if self._paused:
+                if not scale:
+                    return
+                self.port.resume()
+                self._paused = False
+            self.scale = -1
+            self.port.show(pixels, form, scale)
+            self.scale = scale
+        finally:
+            self.frame = pixels
 
     def dim(self, scale: int) -> None:
-        """There is no room for a copy of the frame. If drawing has changed it since, dimming waits for `show`."""
-        pixels = self._shown
-        if pixels and scale != self.port.scale and checksum(pixels, len(pixels)) == self._checksum:
-            self.port.show(pixels, self._pixel_bytes, scale)
+        """Send the buffer again at this scale.
 
-    def adopt(self, canvas: "Buffer") -> None:
-        """Let `dim` send the last frame however it has been drawn on, or the canvas if that frame is not known."""
-        if not self._shown:
-            self._shown, self._pixel_bytes = canvas, 2
-        self._checksum = checksum(self._shown, len(self._shown))
+        If it has been drawn on, a change of under 1/16, as between two steps of the gain, waits for the next `show`.
+        That is too small to see, whereas a half-drawn picture would flicker.
+        """
+        pixels = self.frame
+        if pixels and scale != self.scale:
+            if 16 * abs(scale - self.scale) >= scale or checksum(pixels, len(pixels)) == self._checksum:
+                self.show(pixels, self.form, scale)
+
+    def pause(self) -> None:
+        """Stop a dark panel's refresh between two frames, until there is light to show."""
+        self._paused = True
+        self.port.pause()
+
+    def send(self, commands: "Sequence[SpwmCommand]") -> None:
+        if self._paused:
+            self.port.resume()
+        self.port.send(commands)
+        if self._paused:
+            self.port.pause()
 
     def close(self) -> None:
-        self._shown = None
+        self.frame = None
         self.port.close()

@@ -40,7 +40,7 @@ class SpwmPanel(Panel):
     def __init__(self, options: "Options", unknown: "dict[str, object]", registers: object) -> None:
         """A gain that the user gave as a register stays as it is.
 
-        So does one under `max_ma`: a rise would take effect before the values can follow, and overshoot.
+        So does one under `max_ma`, where the values already follow each frame's load.
         """
         self._dims = options.max_ma is None and not (isinstance(registers, dict) and self._GAIN in registers)
         super().__init__(options, unknown)
@@ -80,14 +80,14 @@ class SpwmPanel(Panel):
         return max(map(self._gain_of, self._values(self._GAIN))) / self.gain if self.gain else 1
 
     def _gain_commands(self) -> "list[SpwmCommand]":
-        return [self._command(self._GAIN)]
+        return self._commands_for(self._GAIN)
+
+    def _commands_for(self, register: int) -> "list[SpwmCommand]":
+        """After an interrupted write the chips' current is unknown, so they get every register."""
+        return [self._command(register)] if self._share else self._commands()
 
     def _commands(self) -> "list[SpwmCommand]":
         return [self._command(register) for register in sorted(self._table)]
-
-    def _rest(self) -> None:
-        self._port.adopt(self.buffer)
-        super()._rest()
 
     def _led_ma(self) -> "float | None":
         return 20 * self.gain
@@ -117,7 +117,7 @@ class SpwmPanel(Panel):
         self._check_live()
         before = dict(self._table)
         try:
-            self._send([self._command(self._set(name, value))])
+            self._send(self._commands_for(self._set(name, value)))
         except Exception:
             self._table = before
             raise

@@ -42,8 +42,6 @@ def show_frame(port, pixels, form: int, scale: int):
     kernel = port.kernel
     kernel(pixels, state[_FRAMES + back], port.runs, port.jobs[form])
     state[_FRONT] = state[_FIRST_LIST] + back * state[_TO_SECOND_LIST]
-    if 0 - change >> 31:  # brighter
-        settle = port.__class__.settle
-        settle(port)
+    if 0 - change >> 31:  # brighter, for which `dim` awaits the new frame
         dim = port.__class__.dim
         dim(port, scale)

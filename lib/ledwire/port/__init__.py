@@ -82,7 +82,15 @@ if TYPE_CHECKING:
         def start(self, commands: Sequence[SpwmCommand], scale: int) -> None: ...
         def show(self, pixels: Buffer, form: int, scale: int) -> None: ...
         def ready(self) -> bool: ...
-        def send(self, commands: Sequence[SpwmCommand]) -> None: ...
+        def send(self, commands: Sequence[SpwmCommand]) -> None:
+            """Once the chips have the frame last shown, which may have been dimmed for a higher current."""
+
+        def pause(self) -> None:
+            """Stop between two frames, with OE idle. Only `pause`, `resume` and `close` may follow."""
+
+        def resume(self) -> None:
+            """Go on with a new frame, also if `pause` or `resume` was interrupted."""
+
         def close(self) -> None: ...
 
 

@@ -86,19 +86,12 @@ def dma_port(pins: "list[int]", windows: "Windows", reset_us: int, size: int, gu
     raise refuse("backend", "dma", '"auto" or "bitstream" on this board')
 
 
-def _send_black(port: "StripPort") -> None:
+def send_black(port: "StripPort") -> None:
+    """Overwrites `wire`."""
     port.wait()
     port.wire[0] = 0
     repeat_pixel(port.wire, len(port.wire), 1)
     port.send()
-
-
-def blank_strip(port: "StripPort") -> None:
-    """Return when the LEDs are dark, with `wire` as it was."""
-    kept = bytes(port.wire)
-    _send_black(port)
-    port.flush()
-    port.wire[:] = kept
 
 
 def close_strip(port: "StripPort", dark: bool = True) -> None:
@@ -106,7 +99,7 @@ def close_strip(port: "StripPort", dark: bool = True) -> None:
     if port.running:
         try:
             if dark:
-                _send_black(port)
+                send_black(port)
             port.flush()
         except OSError:
             pass  # other code has stopped the machine: all that is left is to release it

@@ -42,7 +42,10 @@ class Bundle:
 
     def source(self, plain: bool = False) -> str:
         """`plain` is for one CPU and has no code in comments or quotes, however much RAM it takes to compile."""
-        sources = build.sources()
+        sources = dict(build.sources())
+        if self.class_name == "Strip":  # the one class that serves several chips
+            file = build.file_of(f"ledwire.{self._module}")
+            sources[file] = re.sub(r'(?<=\bchip: str = ")[\w-]+', self.chip, sources[file])
 
         def link(port: str) -> Linked:
             target = Target(port, self.arch, self._boards, only_this_cpu=plain, mcu=self._mcu)

@@ -87,6 +87,8 @@ class Rp2Scan:
 
         Once the lowest plane is too short for the chip, light is dealt out over a cycle of refreshes.
         """
+        if self.running and scale > self.scale:  # the frame before may still be lit, and need the lower scale
+            self.settle()
         plan, commands, slots = self.plan, self._refresh.commands, self._refresh.slots
         totals, least, size = plan.totals, plan.shortest * FULL, len(commands) // len(plan.turns)
         turns, lit = len(plan.turns) if totals[0] * scale < least else 1, len(totals)

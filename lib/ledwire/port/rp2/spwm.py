@@ -129,6 +129,7 @@ class Rp2Spwm:
         from ledwire.port.rp2.setup.spwm_code import register_once
 
         programs = self._programs
+        self._await(Rp2Spwm.ready)
         for register, segments in commands:
             self._await(Rp2Spwm._sent)  # an earlier one, whose wait was interrupted
             self._once = words, program, _ = register_once(self._hardware, self.plan, programs, segments)
@@ -151,6 +152,17 @@ class Rp2Spwm:
         fdebug, stalled = hardware.register(8), 1 << 24 + hardware.machines[0]
         mem32[fdebug] = stalled
         return hardware.channels[0].read == self._programs.halt + _BLOCK and mem32[fdebug] & stalled != 0
+
+    def pause(self) -> None:
+        self._programs.rows[0] = self._programs.halt
+        self._await(Rp2Spwm._halted)
+
+    def resume(self) -> None:
+        """The data machine has waited for the row machine's ticks, so the two are still in step."""
+        self.pause()
+        programs, loader = self._programs, self._hardware.channels[0]
+        programs.rows[0] = loader.read = programs.first_row
+        loader.active(1)
 
     def close(self) -> None:
         if self.running:  # end with the frame, when the last line has had its time

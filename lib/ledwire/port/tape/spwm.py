@@ -159,6 +159,7 @@ class TapeSpwm:
     def send(self, commands: "Sequence[SpwmCommand]") -> None:
         """One register goes out with each VSYNC."""
         tape, plan = self.tape, self.plan
+        tape.expect(TapeSpwm._may_leave, self)
         for register, segments in commands:
             self._await_next_frame(TapeSpwm._past_heads)
             paint_segments(tape, (plan.uploads + 1) * plan.head + plan.room, segments)
@@ -191,10 +192,23 @@ class TapeSpwm:
         """The mark alone might be the last panel's, whose park lay in the same place."""
         return self._parked() and self.tape.since(self._began) >= self._delay
 
+    def _lead_to_park(self) -> None:
+        self.tape.link(self._park, self._park)
+        self._lead_to(self._park)
+
+    def pause(self) -> None:
+        self._lead_to_park()
+        self.tape.expect(TapeSpwm._parked, self)
+
+    def resume(self) -> None:
+        self._lead_to_uploads()
+        self.tape.link(self._park, self._heads[0])
+        self.tape.expect(TapeSpwm._locate, self)
+        self._expect_upload()
+
     def close(self) -> None:
         if self.running and self.tape.owned():  # end with the frame, when the last line has had its time
-            self.tape.link(self._park, self._park)
-            self._lead_to(self._park)
+            self._lead_to_park()
             self.tape.wait(TapeSpwm._parked, self)
         self.running = False
         self.tape.close()

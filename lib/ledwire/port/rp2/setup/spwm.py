@@ -45,6 +45,7 @@ class Programs(Record):
     rolling: "list[int]"  # with `heal`, the registers that fill it in turn
     rooms: array  # and their words
     rows: array
+    first_row: int
     halt: int
     kept: "list[array]"
 
@@ -109,6 +110,7 @@ def write_programs(
         rolling=[number for number, _ in rolling],
         rooms=rooms,
         rows=rows,
+        first_row=rows[0],
         halt=rows[0] + 4 * len(blocks),
         kept=data.kept + chain.kept + [turn, to_second, to_settled, zero],
     )
