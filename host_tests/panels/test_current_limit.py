@@ -114,7 +114,7 @@ def test_a_panel_keeps_to_max_ma_through_random_calls(port_name, chip, seed):
             for value in (values[-1], options.get(name, values[0])):
                 setattr(panel, name, value)
         run_program(board, rng, [random_call(rng, WIDTH * HEIGHT, 0xFFFF, settings) for _ in range(30)], period)
-        for name, values in settings.items():
+        for name, values in reversed(settings.items()):
             setattr(panel, name, options.get(name, values[0]))
         board.exec("display.wake(); display.brightness = 1; display.fill(0xFFFF); display.show()")
         board.run_ms(4 * period)
@@ -172,8 +172,9 @@ def test_a_strip_keeps_to_max_ma_through_random_calls(mcu, chip, options, seed):
         strip = board.module("ledwire").open(config)
         board.globals.update(display=strip, data=bytearray(3 * length), time=board.module("time"))
         drawn_ma = []
-        for _ in range(60):
-            run_program(board, rng, [random_call(rng, length, (255, 255, 255), {})], 0.5)
+        lines = [random_call(rng, length, (255, 255, 255), {}) for _ in range(60)]
+        for line in ["display.fill((255, 255, 255)); display.show(); display.wait()"] * 3 + lines:
+            run_program(board, rng, [line], 0.5)
             board.flush()
             drawn_ma.append(length + board.model.pixels.sum() / 255 * LED_MA)
         assert 0.9 * max_ma < max(drawn_ma) <= max_ma
