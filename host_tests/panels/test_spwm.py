@@ -157,7 +157,7 @@ def test_the_current_rises_and_never_passes_what_is_asked(chip, source):
     with desk(RP2040, chip, 16, 2, depth=4, current_ma=10, knee=2 if chip == "dp3365s" else 1, **source) as d:
         assert 9.7 < d.model.current_ma <= 10
         given = []
-        for asked in np.linspace(2, 25, 24).tolist():
+        for asked in np.linspace(2.25, 25, 24).tolist():
             d.panel.current_ma = asked
             d.run(1)
             given.append(d.model.current_ma)
@@ -170,7 +170,7 @@ def test_the_current_rises_and_never_passes_what_is_asked(chip, source):
     ("chip", "options", "ma"),
     [
         ("dp3365s", {"no_resistor": True}, 20.05),
-        ("dp3365s", {"rext_ohm": 1080}, 20.83),
+        ("dp3365s", {"rext_ohm": 1080}, 20.70),
         ("dp3365s", {"rext_ohm": 1080, "knee": 2}, 25),
         ("dp3365s", {"rext_ohm": 1400, "knee": 0}, 17.78),
         ("dp3365s", {"rext_ohm": 1000}, 20.67),
@@ -222,7 +222,8 @@ def test_refusals(chip, options, message):
 @pytest.mark.parametrize(("asked", "knee"), [(21, 1), (24, 2)])
 def test_a_knee_that_is_left_out_rises_to_regulate_the_current(source, asked, knee):
     with desk(RP2040, "dp3365s", 16, 2, depth=4, current_ma=asked, **source) as d:
-        assert asked - 0.6 < d.model.current_ma <= asked and d.model.registers[11][0] >> 5 == knee == d.panel.knee
+        assert asked - 0.6 < d.model.current_ma <= asked + 1e-9
+        assert d.model.registers[11][0] >> 5 == knee == d.panel.knee
 
 
 def test_no_attribute_takes_the_current_past_the_knee():

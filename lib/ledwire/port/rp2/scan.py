@@ -32,6 +32,7 @@ class Rp2Scan:
 
     tape = None
     show = show_frame
+    scale: int
     _hardware: "Hardware"
     _refresh: "Refresh"
 
