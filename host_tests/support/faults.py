@@ -10,8 +10,8 @@ from ledwire_tools import paths
 def _tracing(on_line):
     def trace(frame, event, _arg):
         name = frame.f_code.co_filename
-        # Nothing interrupts a kernel or `in_turn` on the board, and an import is the firmware's affair.
-        whole = name.endswith("_viper.py") or frame.f_code.co_name in ("in_turn", "<module>")
+        # Nothing interrupts a kernel or `call_locked` on the board, and an import is the firmware's affair.
+        whole = name.endswith("_viper.py") or frame.f_code.co_name in ("call_locked", "<module>")
         if whole or not name.startswith(str(paths.LIB)):
             return None
         if event == "line":

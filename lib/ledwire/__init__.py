@@ -6,9 +6,11 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
+BUILD = "00000000"  # a digest of the code that makes and plays plans. `make package` writes it
+
 
 def open(config: "str | dict[str, Any]" = "/ledwire.json") -> "Any":
-    """Start the display that a config describes. `config` is a dict or the path of a JSON file."""
+    """Start the display that a config describes, and return it. `config` is the path of a JSON file, or a dict."""
     from ledwire.launch import open_display, read_config
 
-    return open_display(read_config(config))
+    return open_display(*read_config(config))

@@ -6,7 +6,7 @@ from framebuf import GS8, FrameBuffer
 from micropython import const
 
 from ledwire.check import choice, distinct, flag, integer, number, refuse, sized
-from ledwire.display import alone, in_turn
+from ledwire.display import call_locked, locked
 from ledwire.display.dimmed import Dimmed, refuse_unknown
 from ledwire.kernel.two_wire_viper import grey_from_rgb888, tile_levels
 from ledwire.port import pin_number
@@ -15,8 +15,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from ledwire.hints import Buffer, Gpio
     from ledwire.port.two_wire import TwoWirePort
-    from ledwire.records import Buffer, Gpio
 
 # The four commands.
 _SET_CURRENT = const(0x00)  # B4:0 gain
@@ -105,7 +105,7 @@ class C8620(FrameBuffer, Dimmed):
     def _ready(self) -> bool:
         return self._port.ready()
 
-    def _rest(self) -> None:
+    def _apply_sleep_state(self) -> None:
         self._command(self._display)
         self._port.flush()
 
@@ -121,12 +121,12 @@ class C8620(FrameBuffer, Dimmed):
 
     def show(self) -> None:
         """Display the canvas."""
-        in_turn(C8620._show, self, self.buffer, False)
+        call_locked(C8620._show, self, self.buffer, False)
 
     def show_rgb888(self, data: "Buffer") -> None:
         """Display width x height x 3 bytes, row by row, as greys, and leave the canvas alone."""
         sized(data, 3 * len(self._grey))
-        in_turn(C8620._show, self, data, True)
+        call_locked(C8620._show, self, data, True)
 
     def _show(self, greys: "Buffer", coloured: bool) -> None:
         """Every frame carries the settings too, so a chip that lost power comes back with the next."""
@@ -144,7 +144,7 @@ class C8620(FrameBuffer, Dimmed):
 
     def show_pixel(self, x: int, y: int) -> None:
         """Display one pixel of the canvas by fixed addressing. Needs `flag_bits`."""
-        in_turn(C8620._show_pixel, self, x, y)
+        call_locked(C8620._show_pixel, self, x, y)
 
     def _show_pixel(self, x: int, y: int) -> None:
         self._check_live()
@@ -156,13 +156,13 @@ class C8620(FrameBuffer, Dimmed):
         start = bytes((self._data | self._fixed_flag, _SET_ADDRESS | led))
         self._port.send([start + bytes((frame[_FIRST_LEVEL + led],)) for frame in self._frames], b"\1\2")
 
-    @alone
+    @locked
     def wait(self) -> None:
         """Return when the chips have all that was sent, as they must before a sleep or a change of clock."""
         self._check_live()
         self._port.flush()
 
-    @alone
+    @locked
     def _command(self, command: int) -> int:
         self._check_live()
         self._port.send([bytes((self._unless_asleep(command),))] * len(self._frames), b"\1")

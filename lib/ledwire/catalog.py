@@ -3,9 +3,9 @@
 # A constructor's arguments, each with the type that it takes. A ! marks one that must be given.
 _C8135QP = (
     "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
-    "depth:int gamma:own white_balance:own brightness:float dither:bool max_ma:float led_ma:float clock_hz:float "
-    "refresh_hz:float backend:str invert_clock:bool row_ns:int blank_ns:int split:int double_buffer:bool "
-    "second_latch:bool latch_clocks:int rext_ohm:float register_map:own gain:int knee:int"
+    "depth:int gamma:own white_balance:own brightness:float max_ma:float led_ma:float clock_hz:float "
+    "refresh_hz:float backend:str invert_clock:bool row_ns:int dither:bool blank_ns:int split:int "
+    "double_buffer:bool second_latch:bool latch_clocks:int rext_ohm:float register_map:own gain:int knee:int"
 )
 _C8620 = (
     "clk!:own din!:own rows:int gamma:own brightness:float current_ma:float pwm_hz:int row_gap:int deghost:str "
@@ -13,40 +13,42 @@ _C8620 = (
 )
 _DP3246B = (
     "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
-    "depth:int gamma:own white_balance:own brightness:float dither:bool max_ma:float led_ma:float clock_hz:float "
-    "refresh_hz:float backend:str invert_clock:bool row_ns:int blank_ns:int split:int double_buffer:bool "
-    "second_latch:bool double_edge:bool rext_ohm:float current_ma:float gain:int oe_widening:int blanking_level:int"
-    " knee:int open_removal:bool power_save:bool deghost:bool"
+    "depth:int gamma:own white_balance:own brightness:float max_ma:float led_ma:float clock_hz:float "
+    "refresh_hz:float backend:str invert_clock:bool row_ns:int dither:bool blank_ns:int split:int "
+    "double_buffer:bool second_latch:bool double_edge:bool rext_ohm:float current_ma:float gain:int oe_widening:int"
+    " blanking_level:int knee:int open_removal:bool power_save:bool deghost:bool"
 )
 _DP3365S = (
     "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
     "depth:int gamma:own white_balance:own brightness:float max_ma:float led_ma:float clock_hz:float "
-    "refresh_hz:float backend:str invert_clock:bool row_ns:int groups:int mode:str repeats:int row_clocks:int "
-    "address_lead:int w12:str sdr:bool double_edge:bool row_active_low:bool heal:bool rext_ohm:float "
-    "no_resistor:bool current_ma:float gain:float knee:int deghost:bool blanking_level:int power_save:int "
-    "open_removal:bool table:str registers:own"
+    "refresh_hz:float backend:str invert_clock:bool row_ns:int groups:int row_clocks:int address_lead:int "
+    "gain:float registers:own mode:str repeats:int w12:str sdr:bool double_edge:bool row_active_low:bool heal:bool "
+    "rext_ohm:float no_resistor:bool current_ma:float knee:int deghost:bool blanking_level:int power_save:int "
+    "open_removal:bool table:str"
 )
 _FM6373 = (
     "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
     "depth:int gamma:own white_balance:own brightness:float max_ma:float led_ma:float clock_hz:float "
-    "refresh_hz:float backend:str invert_clock:bool row_ns:int align:str groups:int row_clocks:int address_lead:int"
-    " w12:str le11:bool f003:bool heal:bool gain:float registers:own"
+    "refresh_hz:float backend:str invert_clock:bool row_ns:int groups:int row_clocks:int address_lead:int "
+    "gain:float registers:own align:str w12:str le11:bool f003:bool heal:bool"
 )
 _HUB08 = (
     "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
-    "depth:int gamma:own white_balance:own brightness:float dither:bool max_ma:float led_ma:float clock_hz:float "
-    "refresh_hz:float backend:str row_ns:int blank_ns:int split:int double_buffer:bool data_active_low:bool"
+    "depth:int gamma:own white_balance:own brightness:float max_ma:float led_ma:float clock_hz:float "
+    "refresh_hz:float backend:str row_ns:int dither:bool blank_ns:int split:int double_buffer:bool "
+    "data_active_low:bool"
 )
 _HUB75 = (
     "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
-    "depth:int gamma:own white_balance:own brightness:float dither:bool max_ma:float led_ma:float clock_hz:float "
-    "refresh_hz:float backend:str invert_clock:bool row_ns:int blank_ns:int split:int double_buffer:bool"
+    "depth:int gamma:own white_balance:own brightness:float max_ma:float led_ma:float clock_hz:float "
+    "refresh_hz:float backend:str invert_clock:bool row_ns:int dither:bool blank_ns:int split:int "
+    "double_buffer:bool"
 )
 _ICN2053 = (
     "width!:int height!:int pins!:own scan:int rows:str layout:own order:str tiles:own rotation:int mirror:bool "
     "depth:int gamma:own white_balance:own brightness:float max_ma:float led_ma:float clock_hz:float "
-    "refresh_hz:float backend:str invert_clock:bool row_ns:int align:str groups:int row_clocks:int address_lead:int"
-    " extra_pulses:int gain:float registers:own"
+    "refresh_hz:float backend:str invert_clock:bool row_ns:int groups:int row_clocks:int address_lead:int "
+    "gain:float registers:own align:str extra_pulses:int"
 )
 _STRIP = (
     "pin!:own length:int order:str timing:own gamma:own white_balance:own brightness:float dither:bool max_ma:float"

@@ -1,51 +1,53 @@
-"""From a config to a running display. The code that reads configs is unloaded first: the buffers need its heap."""
+"""From a config to a running display."""
 
-import sys
+from binascii import crc32
 
 from micropython import const
 
-from ledwire.memory import Temporary
+from ledwire import BUILD, cache
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from ledwire.config import Config
+    from ledwire.hints import Config
+
+    Driver = tuple[str, str, bool]  # module, class, and whether the class takes the chip's name
 
 
-def read_config(source: "str | Config") -> "Config":
-    with _borrowed("ledwire.config"):
-        from ledwire.config import load
-
-        return load(source)
-
-
-def keys_for(chip: object) -> "list[str]":
-    with _borrowed("ledwire.config"):
-        from ledwire.config.keys import keys_of
-        from ledwire.config.values import chip_name
-
-        return keys_of(chip_name(chip))
+def read_config(source: "Any") -> "tuple[Config, Driver]":
+    """Return the cleaned config from a path or a dict, and its driver. Only a new or changed file is parsed."""
+    key = None if isinstance(source, dict) else _file_key(source)
+    if not key:
+        return cache.borrow("config", lambda config: config.load_with_driver(source))
+    parsed = cache.cached("config", key, "config", lambda config: {"both": config.load_with_driver(source)})
+    config, driver = parsed.both
+    if "registers" in config:  # JSON's keys are text
+        config["registers"] = {int(register): value for register, value in config["registers"].items()}
+    return config, driver
 
 
-def open_display(config: "Config") -> "Any":
-    """`config` must have been cleaned."""
-    options = dict(config)
-    module, name, takes_chip = _driver_of(config["chip"])
+def _file_key(path: "Any") -> "list[object] | None":
+    """Return None if the file cannot be read or is far too long. The parser then says so."""
+    try:
+        with open(str(path), "rb") as file:
+            crc = 0
+            for _ in range(64):
+                if not (data := file.read(256)):
+                    return [BUILD, file.tell(), crc]
+                crc = crc32(data, crc)
+    except OSError:
+        pass
+    return None
+
+
+def open_display(config: "Config", driver: "Driver", store: bool = True) -> "Any":
+    """Without `store`, a plan that has to be made is not written to flash."""
+    options, (module, name, takes_chip) = dict(config), driver
     if not takes_chip:
         del options["chip"]
-    with Temporary("ledwire.catalog"):
-        driver = getattr(__import__("ledwire." + module, None, None, [name]), name)
-    return driver(**options)
-
-
-def _driver_of(chip: str) -> "tuple[str, str, bool]":
-    from ledwire.catalog import CHIPS
-
-    module, name, kind, _, _ = CHIPS[chip]
-    return module, name, kind == "strip"
-
-
-def _borrowed(package: str) -> Temporary:
-    """A package that the program has imported for itself stays."""
-    return Temporary() if package in sys.modules else Temporary(package)
+    cache.storing = store
+    try:
+        return getattr(cache.load(module), name)(**options)
+    finally:
+        cache.storing = True

@@ -11,9 +11,6 @@ if TYPE_CHECKING:
 
 _HEAP = gc.mem_free() + gc.mem_alloc()
 
-# Unless it finds them here, the firmware looks for files of these names at every import, for 3 ms each time.
-for _name in ("array", "machine", "os", "time"):
-    sys.modules[_name] = __import__(_name)
 
 reserved = [0]
 

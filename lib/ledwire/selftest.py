@@ -5,8 +5,6 @@ import time
 
 from micropython import const
 
-from ledwire.display.panel import port_of
-
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
@@ -22,7 +20,8 @@ _TOLERANCE = 0.03
 
 def self_test(panel: "Panel") -> "dict[str, Any]":
     """Print a report, and return its `clock_hz`, `refresh_hz`, `stuck` lines and whether it `passed`."""
-    outer = port_of(panel)
+    panel._check_live()
+    outer = panel._port
     port: Any = getattr(outer, "port", outer)  # an S-PWM port stands behind a Resend
     tape = port.tape
     if not tape:

@@ -7,7 +7,7 @@ import micropython
 from micropython import const
 
 from ledwire.check import choice, distinct, flag, integer, number, refuse, sized
-from ledwire.display import alone, in_turn
+from ledwire.display import call_locked, locked
 from ledwire.display.colour import colour_bytes, hsv_colour, pixel_index, slice_colours
 from ledwire.display.dimmed import Dimmed, refuse_unknown
 from ledwire.display.fold import Fold
@@ -23,8 +23,8 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ledwire.display.strip_canvas import StripCanvas
+    from ledwire.hints import Buffer, Gpio
     from ledwire.port.pulses import Windows
-    from ledwire.records import Buffer, Gpio
 
 # Windows in ns for T0H, T0L, T1H and T1L, of which a port aims at the middle; reset in us; order; mA for one LED.
 STRIP_CHIPS: "dict[str, tuple[Windows, int, str, int]]" = {
@@ -139,7 +139,7 @@ class Strip(Dimmed):
     def _ready(self) -> bool:
         return self._port.ready()
 
-    def _rest(self) -> None:
+    def _apply_sleep_state(self) -> None:
         port = self._port
         port.wait()
         if self._asleep:
@@ -245,7 +245,7 @@ class Strip(Dimmed):
         """Send the pixels."""
         if self._canvas:
             self._sync(0, self._count, False)
-        in_turn(Strip._send, self, self._pixels, None)
+        call_locked(Strip._send, self, self._pixels, None)
 
     def show_rgb888(self, data: "Buffer") -> None:
         """Send width x height x 3 bytes, row by row, and leave the pixels alone."""
@@ -253,7 +253,7 @@ class Strip(Dimmed):
         if self._gather:
             self._gather(self._picture, data, self._places, self._count, self._step)
             data = self._picture
-        in_turn(Strip._send, self, data, None)
+        call_locked(Strip._send, self, data, None)
 
     def show_frame(self, data: "Buffer", format: str) -> None:
         """Send a frame that something else drew, row by row, and leave the pixels alone."""
@@ -265,9 +265,9 @@ class Strip(Dimmed):
             self._make_picture()
             self._gather_frame = gather_frame
         self._gather_frame(self._picture, data, format, self._places)
-        in_turn(Strip._send, self, self._picture, None)
+        call_locked(Strip._send, self, self._picture, None)
 
-    @alone
+    @locked
     def wait(self) -> None:
         """Return when the LEDs show the last frame, as they must before a sleep or a change of clock."""
         self._check_live()

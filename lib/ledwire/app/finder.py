@@ -6,21 +6,21 @@ driver, and a slanted line needs the layout too. If a later step finds nothing, 
 
 import gc
 import os
-import sys
 
 from micropython import const
 
-import ledwire
 from ledwire import config
 from ledwire.app import finder_candidates as candidates
 from ledwire.app import finder_patterns as patterns
 from ledwire.app.card import show_card
 from ledwire.app.finder_questions import ask, ask_size, yes
+from ledwire.cache import borrow
 from ledwire.catalog import CHIPS
 from ledwire.check import refuse
 from ledwire.config.keys import keys_of
 from ledwire.config.values import board_name, pair
-from ledwire.memory import Temporary, unload
+from ledwire.launch import open_display, read_config
+from ledwire.port import MCU
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -62,8 +62,7 @@ def find(pins: "Any" = None, size: "Any" = None, path: str = config.PATH, **know
     width, height = ask_size() if size is None else pair("size", size)
     finder = _Finder(config.load(dict(known, chip=known.get("chip", "hub75"), pins=pins, size=(width, height))))
     try:
-        with Temporary():
-            found = finder.search("chip" in known)
+        found = finder.search("chip" in known)
     finally:
         finder.close()
     if found is None:
@@ -102,7 +101,6 @@ class _Finder:
         self._refusal: Exception | None = None
         self._started = False
         self._too_large: list[tuple[object, ...]] = []
-        self._drivers = {"ledwire." + entry[0] for entry in CHIPS.values()} - set(sys.modules)  # that it may unload
 
     def close(self) -> None:
         if self._panel:
@@ -130,9 +128,7 @@ class _Finder:
     def _open(self, settings: "Config") -> bool:
         """False if the driver refuses this mix, as it does a layout that does not suit the size."""
         self.close()
-        module, _, kind, _, _ = CHIPS[settings["chip"]]
-        for driver in self._drivers - {"ledwire." + module}:
-            unload(driver)
+        kind = CHIPS[settings["chip"]][2]
         settings = dict(settings, brightness=min(settings.get("brightness", 1), _TRIAL_BRIGHTNESS))
         if kind != "spwm":
             settings.update(depth=_TRIAL_DEPTH, clock_hz=min(settings.get("clock_hz", 1e9), _TRIAL_CLOCK_HZ))
@@ -140,7 +136,7 @@ class _Finder:
         if shape in self._too_large:
             return False
         try:
-            self._panel = ledwire.open(_suiting_the_chip(settings))
+            self._panel = open_display(*read_config(_suiting_the_chip(settings)), store=False)
         except (ValueError, MemoryError) as error:
             self._refusal = self._refusal or error
             if isinstance(error, MemoryError):
@@ -232,8 +228,5 @@ def _ask_board() -> str:
 
 
 def _checked_board(typed: str) -> str:
-    with Temporary("ledwire.plan", "ledwire.boards"):
-        from ledwire.plan.wiring import board_pins
-
-        board_pins(board_name(typed))
+    borrow("plan.wiring", lambda wiring: wiring.board_pins(board_name(typed), MCU))
     return board_name(typed)

@@ -2,12 +2,12 @@
 
 import gc
 import os
-import sys
 
 from micropython import const
 
-from ledwire.launch import keys_for, open_display, read_config
-from ledwire.memory import Temporary, reserve
+from ledwire.cache import borrow
+from ledwire.launch import open_display, read_config
+from ledwire.memory import reserve
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ledwire.config import Config
     from ledwire.draw.colours import Colour
     from ledwire.draw.lettering import Font
-    from ledwire.records import Pins
+    from ledwire.hints import Pins
 
 _HELP = """display              the display: draw on it, then display.show()
 card()               show the test card
@@ -67,7 +67,7 @@ def boot() -> None:
 
 
 def start() -> None:
-    _switch(read_config(_CONFIG))
+    _switch(_CONFIG)
 
 
 def change(**options: object) -> None:
@@ -75,10 +75,11 @@ def change(**options: object) -> None:
     if "size" in options:
         settings.update(width=None, height=None)
     if "chip" in options:
-        known = keys_for(options["chip"])  # what only the old chip has would make the new one fail
+        # What only the old chip has would make the new one fail.
+        known = borrow("config", lambda config: config.keys_of(config.chip_name(options["chip"])))
         settings = {key: settings[key] for key in settings if key in known}
     settings.update(options)
-    _switch(read_config(settings))
+    _switch(settings)
     card()
 
 
@@ -92,8 +93,7 @@ def save() -> None:
 
 
 def find(pins: "Pins | None" = None, size: object = None, **known: "Any") -> None:
-    with Temporary():
-        from ledwire.app import finder
+    from ledwire.app import finder
 
     before = _current() if _opened else {}
     if "pins" in before:
@@ -109,8 +109,7 @@ def find(pins: "Pins | None" = None, size: object = None, **known: "Any") -> Non
 
 
 def card() -> None:
-    with Temporary("ledwire.app.card"):
-        from ledwire.app.card import show_card
+    from ledwire.app.card import show_card
 
     show_card(_display())
 
@@ -168,8 +167,7 @@ def play(path: str = "/ledwire.pic") -> None:
 
 def ddp(**options: "Any") -> None:
     try:
-        with Temporary():
-            from ledwire.app.ddp import Receiver
+        from ledwire.app.ddp import Receiver
     except ImportError:
         raise OSError("DDP needs a board with a network, and this firmware has no sockets")
     with Receiver(_display(), **options) as receiver:
@@ -205,22 +203,19 @@ def _close() -> None:
     global _opened
     if _opened is not None:
         _opened.deinit()
-        if hasattr(_opened, "depth") and (sys.platform == "esp32" or _opened.width * _opened.height > 64 * 64):
-            from ledwire.display.panel import discard
-
-            discard(_opened)
     _opened = _main.display = None
     gc.collect()
 
 
-def _switch(settings: "Config") -> None:
-    """Open a display in place of the present one, which comes back if that fails."""
+def _switch(source: "str | Config") -> None:
+    """Open a display in place of the present one, which comes back if that fails. Only a file's plan is stored."""
     global _opened, _settings
+    settings, driver = read_config(source)
     before = _opened and _current()
     users = None if _opened else getattr(_main, "display", None)  # made by its class, it runs until it loses its pins
     _close()
     try:
-        _opened = open_display(settings)
+        _opened = open_display(settings, driver, store=isinstance(source, str))
     except Exception:
         _main.display = users
         if before:

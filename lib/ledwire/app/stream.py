@@ -12,7 +12,7 @@ import sys
 from micropython import const
 
 from ledwire.app.player import PATH, play_file
-from ledwire.display import is_running
+from ledwire.display import _running
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ class _RemoteFile:
 def prepare() -> "tuple[int, int, int, list[str]]":
     """See that the global `display` runs. Returns its width and height, the free flash and the root's files."""
     main = __import__("__main__")
-    if not is_running(getattr(main, "display", None)):
+    if getattr(main, "display", None) not in _running:
         from ledwire.app.repl import start
 
         start()

@@ -44,6 +44,13 @@ def load(source: "Any" = PATH) -> "Config":
         raise ValueError("%s: %s" % (source, error))
 
 
+def load_with_driver(source: "Any") -> "tuple[Config, tuple[str, str, bool]]":
+    """Return what `load` does, and the chip's module, its class, and whether that takes the chip's name."""
+    config = load(source)
+    module, name, kind, _, _ = CHIPS[config["chip"]]
+    return config, (module, name, kind == "strip")
+
+
 def save(config: "Config", path: "Any" = PATH) -> None:
     """Write the config, cleaned. If that fails or power is lost, the file that was there stays whole."""
     config = load(config)

@@ -1,11 +1,8 @@
 """`max_ma`: estimates each frame's current, and dims it to the budget."""
 
-from array import array
-
 from micropython import const
 
-from ledwire.check import number
-from ledwire.kernel import FULL
+from ledwire.kernel import FULL, LEVELS_IN_SET
 from ledwire.kernel.limiter_viper import level_sum
 
 TYPE_CHECKING = const(False)
@@ -13,25 +10,18 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
-    from ledwire.port import PanelPort
-    from ledwire.records import Buffer, Options
+    from ledwire.hints import Buffer
 
     Current = tuple[float | None, float]  # one LED's mA if the chip's settings tell, and the gain in any unit
-
-_SET = const(352)  # of levels, in plan/levels.py
 
 
 class Limiter:
     """Works in sums of 12-bit levels, which stay small integers, so `show` still allocates nothing."""
 
-    def __init__(self, port: "PanelPort", options: "Options", current: "Current", share: float) -> None:
-        self._port: Any = port
-        self._first_gain = current[1]
-        self._max_ma = number("max_ma", options.max_ma, 1, 1_000_000)
-        self._given_ma = None if options.led_ma is None else number("led_ma", options.led_ma, 0.1, 200)
-        top = (1 << options.depth) - 1
-        self._levels = array("H", [-(-level * 4095 // top) for level in port.levels])
-        self._stride = len(self._levels) // 3 if len(self._levels) > _SET else 0
+    def __init__(self, port: "Any", current: "Current", share: float) -> None:
+        self._port, self._first_gain, top = port, current[1], (1 << port.plan.depth) - 1
+        (self._max_ma, self._given_ma), self._levels = port.plan.setup.limit, port.plan.setup.limit_levels
+        self._stride = LEVELS_IN_SET if len(self._levels) > LEVELS_IN_SET else 0
         # A program that pumps the GPIO port itself lights it for longer than the timer does.
         self._duty = port.plan.lit_share / (port.tape.duty if port.tape else 1) / port.plan.scan
         # An S-PWM port rounds each dimmed value to the nearest level, which adds up to half a level to every LED.

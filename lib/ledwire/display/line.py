@@ -4,7 +4,7 @@ import micropython
 from micropython import const
 
 from ledwire.check import refuse
-from ledwire.display import Display, alone, in_turn
+from ledwire.display import Display, call_locked, locked
 from ledwire.memory import retried
 from ledwire.port import pin_number
 from ledwire.port.gpio.strip import Bitstream
@@ -50,7 +50,7 @@ class Line(Display):
         self._size = 0
         self._waits = True
 
-    @alone
+    @locked
     def prepare(self, data: "Any", timing: "Any") -> None:
         """Be ready to send this, and start afresh if anything that the port relied on has changed."""
         if self._live and timing == self._timing and len(data) == self._size:
@@ -86,7 +86,7 @@ class Line(Display):
             port.close()
             self._port, self._plain = None, Bitstream(self._gpio, _LINE_RESET_US)
 
-    def _rest(self) -> None:
+    def _apply_sleep_state(self) -> None:
         """It keeps no frame, so a `write` must follow `wake`."""
         if self._asleep:
             self.flush()
@@ -108,7 +108,7 @@ class Line(Display):
     @micropython.native
     def write(self, data: "Any", timing: "Any", wait: bool) -> None:
         self._waits = wait
-        in_turn(Line._write, self, data, timing)
+        call_locked(Line._write, self, data, timing)
 
     @micropython.native
     def _write(self, data: "Any", timing: "Any") -> None:
@@ -135,13 +135,13 @@ class Line(Display):
         self._plain.rest()
         self._plain.send(self._timing, data)
 
-    @alone
+    @locked
     def finish(self) -> None:
         """What a `write` that does not wait has left undone."""
         if self._port and self._port.intact():
             self._port.leave_pins()
 
-    @alone
+    @locked
     def flush(self) -> None:
         if self._port and self._port.intact():
             self._port.flush()

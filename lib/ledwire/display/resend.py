@@ -6,23 +6,18 @@ from ledwire.kernel.checksum_viper import checksum
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Sequence
 
-    from ledwire.port import SpwmPort
-    from ledwire.port.players import Planned
-    from ledwire.records import Buffer, SpwmCommand
-
-
-def resent(port: "SpwmPort | Planned") -> "Resend | Callable[[], Resend]":
-    return (lambda: Resend(port())) if callable(port) else Resend(port)
+    from ledwire.hints import Buffer, SpwmCommand
+    from ledwire.port.contract import SpwmPlayer
 
 
 class Resend:
-    """Makes an SpwmPort a PanelPort. There is no room for a copy of the frame, so it keeps the caller's buffer."""
+    """Adds `dim` to an S-PWM player. There is no room for a copy of the frame, so it keeps the caller's buffer."""
 
-    def __init__(self, port: "SpwmPort") -> None:
+    def __init__(self, port: "SpwmPlayer") -> None:
         self.port = port
-        self.plan, self.levels, self.tape = port.plan, port.levels, port.tape
+        self.plan, self.tape = port.plan, port.tape
         self.allocate, self.start = port.allocate, port.start
         # All are set now, as a new attribute would allocate in `show`.
         self.frame: Buffer | None = None  # the buffer last shown

@@ -10,7 +10,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
 
-    from ledwire.records import Buffer
+    from ledwire.hints import Buffer
 
 _FORMAT_BYTES = {"rgb565": 2, "rgb565-be": 2, "rgb888": 3, "xrgb8888": 4, "rgbw8888": 4}
 

@@ -1,17 +1,18 @@
-"""The loops over pixels, in Thumb and viper, and the arithmetic of brightness. Nothing here allocates."""
-
-import sys
+"""The pixel loops, in Thumb and viper, and the data formats that they share with the planner."""
 
 from micropython import const
 
-FULL = const(1024)  # the scale of full brightness
-# A frame's `form` is its bytes per pixel: 2 for RGB565, 3 for RGB888, and 4 for blue, green, red and a spare byte.
-SWAPPED = const(8)  # added to 2, it puts the high byte first
-ON_ARM = 4 <= getattr(sys.implementation, "_mpy", 0) >> 10 & 15 <= 8
+FULL = const(1024)  # a `scale` is a brightness in these steps
+# A kernel takes a frame's format as a `form`: its bytes per pixel, plus 8 if the high byte comes first.
+FORMS = {"rgb565": 2, "rgb565-be": 10, "rgb888": 3, "xrgb8888": 4}
+# A set of gamma levels has those for 8-bit values, followed by those for RGB565's 5-bit and 6-bit values.
+FIVE_BITS = const(256)
+SIX_BITS = const(288)
+LEVELS_IN_SET = const(352)
 
 
 def on_ticks(total: int, index: int, pieces: int, scale: int, shortest: int) -> int:
-    """The on-time of one piece of a bit plane that shines for `total` ticks at full brightness.
+    """Return the on-time of one piece of a bit plane that shines for `total` ticks at full brightness.
 
     Rounding down keeps every plane at least as long as all lower ones together, so light never falls as
     the level rises. Pieces too short for the chip merge, and a whole plane that is too short stays dark.

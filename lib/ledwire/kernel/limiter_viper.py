@@ -1,10 +1,8 @@
 """Adds up a frame's output levels."""
 
 import micropython
-from micropython import const
 
-_FIVE_BITS = const(256)  # places in the array of plan/levels.py
-_SIX_BITS = const(288)
+from ledwire.kernel import FIVE_BITS, SIX_BITS
 
 
 @micropython.viper
@@ -15,11 +13,12 @@ def level_sum(pixels: ptr8, size: int, form: int, levels: ptr16, stride: int) ->
     step = form & 7
     if step == 2:
         swap = form >> 3
-        green = _SIX_BITS + stride
-        blue = _FIVE_BITS + 2 * stride
+        red = int(FIVE_BITS)
+        green = int(SIX_BITS) + stride
+        blue = red + 2 * stride
         while at < size:
             colour = pixels[at + swap] | pixels[at + 1 - swap] << 8
-            total += levels[_FIVE_BITS + (colour >> 11)] + levels[green + (colour >> 5 & 63)]
+            total += levels[red + (colour >> 11)] + levels[green + (colour >> 5 & 63)]
             total += levels[blue + (colour & 31)]
             at += 2
     else:

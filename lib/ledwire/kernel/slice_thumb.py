@@ -34,7 +34,7 @@ _MOV_R7_SP = const(0x466F)
 
 
 @micropython.asm_thumb
-def slice_thumb(r0, r1, r2, r3):  # pixels, words, runs, job
+def slice_pixels(r0, r1, r2, r3):  # pixels, words, runs, job
     mov(r4, r8)
     mov(r5, r9)
     mov(r6, r10)

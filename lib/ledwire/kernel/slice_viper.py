@@ -4,7 +4,7 @@ import micropython
 
 
 @micropython.viper
-def slice_viper(pixels, words, runs, jobs):
+def slice_pixels(pixels, words, runs, jobs):
     base = int(_sweep(pixels, words, runs, jobs, 0))
     while base:
         base = int(_sweep(pixels, words, runs, jobs, base))

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from ledwire.kernel import ON_ARM
+from ledwire.port import ON_ARM
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

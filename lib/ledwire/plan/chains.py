@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
-    from ledwire.plan.geometry import Place
+    from ledwire.hints import Place
 
 _CORNERS = ("top-left", "top-right", "bottom-left", "bottom-right")
 _FORMS = "(across, down), with 'serpentine' or a corner or both after them; or a list of (x, y, turn) for each panel"

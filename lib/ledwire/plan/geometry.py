@@ -2,31 +2,23 @@
 
 from micropython import const
 
-from ledwire.check import choice, flag, integer, refuse
+from ledwire.check import integer, refuse
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Iterator
+    from collections.abc import Iterator
 
-    from ledwire.records import Options
-
-    Run = tuple[int, int, int, int, int, int]
-    Point = tuple[int, int]
-    # Of one panel: clock, first address, count, upper (x, y), lower (x, y), their step (x, y) for each address.
-    Column = tuple[int, int, int, Point, Point, Point]
-    Wired = tuple[int, int, Callable[[], Iterable[Column]]]  # a layout's scan and clocks, and what gives its columns
-    Place = tuple[int, int, int]  # a panel's top left corner on the wall, and its clockwise turn
+    from ledwire.hints import Place, Point, Run, Wired
+    from ledwire.plan.options import Options
 
 
 class Geometry:
     """`width` and `height` are the canvas's. The whole chain takes `clocks` clocks at each of `scan` addresses."""
 
     def __init__(self, options: "Options") -> None:
-        self._panel = integer("width", options.width, 4, 2048), integer("height", options.height, 1, 256)
-        width, height = self._panel
+        self._panel = width, height = options.width, options.height
         self._places = places = _places(options.tiles, width, height)
-        self._rotation = choice("rotation", options.rotation, (0, 90, 180, 270))
-        self._mirror = flag("mirror", options.mirror)
+        self._rotation, self._mirror = options.rotation, options.mirror
         self._wall = wall = (
             max(x + (height if turn % 180 else width) for x, _, turn in places),
             max(y + (width if turn % 180 else height) for _, y, turn in places),
@@ -43,8 +35,6 @@ class Geometry:
 
     def _wired(self, options: "Options") -> "Wired":
         (width, height), layout, given = self._panel, options.layout, options.scan
-        if given is not None:
-            integer("scan", given, 1, 64)
         if callable(layout):
             from ledwire.plan.layout_function import function_layout
 

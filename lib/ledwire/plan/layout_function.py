@@ -10,7 +10,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from ledwire.plan.geometry import Column, Point, Wired
+    from ledwire.hints import Column, Point, Wired
 
 
 def function_layout(place: "Callable[[int, int], object]", width: int, height: int, scan: "int | None") -> "Wired":

@@ -11,11 +11,9 @@ from ledwire.check import refuse
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+    from collections.abc import Iterator
 
-    from ledwire.plan.geometry import Column, Wired
-
-    Rules = tuple[int, int, Callable[[int], tuple[int, int]], Callable[[int, int], int]]  # after scan and clocks
+    from ledwire.hints import Column, Rules, Wired
 
 _NEITHER = const(0)
 _UPPER = const(1)

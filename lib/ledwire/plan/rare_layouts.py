@@ -8,8 +8,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from ledwire.plan.geometry import Column, Wired
-    from ledwire.plan.layouts import Rules
+    from ledwire.hints import Column, Rules, Wired
 
 _AFTER_A_GAP = (20, 51, 98, 145)  # the columns of a 172x86 panel that follow an output without an LED
 

@@ -1,88 +1,106 @@
-"""Fits a HUB75 wiring and its clock to two state machines, or says why it does not fit.
-
-The data machine writes one range of pins (the colours), LAT and CLK. The row machine writes OE and up to two ranges
-of address lines. A range may have gaps, but no pin of the other machine may lie in them.
-"""
+"""What the plans of all panels on an RP2040 or RP2350 share. port/rp2/panel.py plays this part."""
 
 from micropython import const
 
-from ledwire.check import refuse
-from ledwire.plan import ticks_for
-from ledwire.records import Record
+from ledwire.plan.records import Record, Setup
+from ledwire.plan.rp2_pio import EDGE, edge_program
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from ledwire.plan import Spec
-    from ledwire.plan.wiring import Wiring
+    from array import array
+    from typing import Any
 
-    Span = tuple[int, int]  # first pin, count
+    from ledwire.plan.dma import Dma
+    from ledwire.plan.pio import Program
+    from ledwire.plan.rp2_pins import PinRanges, Span
+    from ledwire.plan.spec import Spec
 
-_REMEDY = "; move them, or use backend='gpio'"
-
-
-class PinRanges(Record):
-    wiring: "Wiring"
-    addr: "list[int]"  # the address lines in use
-    data: "Span"  # the colour pins
-    colours: "Span"  # their field in a word, with one place more if the panel lacks a line
-    places: "list[int]"  # of the six lines in that field
-    wide: "Span"  # address lines that `out` writes
-    narrow: "Span"  # and those that `set` writes
-    spanned: int  # the mask of all three ranges
+_IRQ = const(0x30)  # a PIO block's register, in which a 1 clears a flag
+# A mark in a pin's control register tells ledwire_guard.py, after a soft reset, what the pin is.
+_GUARD_MARK = const(2 << 28)
+_GUARD_OE_DARK_HIGH = const(0 << 16)
+_GUARD_OE_DARK_LOW = const(1 << 16)
+_GUARD_LAT = const(2 << 16)
+_GUARD_CLK = const(3 << 16)
 
 
-def pin_ranges(spec: "Spec") -> PinRanges:
-    wiring = spec.wiring
-    addr = wiring.addr[: spec.rows.lines()]
-    if spec.options.invert_clock:
-        raise refuse("invert_clock", True, "False except on an ESP32")
-    if max(wiring.all) > 31:
-        raise refuse("pins", max(wiring.all), "below 32, which is as far as a PIO block reaches" + _REMEDY)
-    data = first, count = _span(wiring.rgb)
-    # A machine's own side-set pin may lie in its range; in double-edge mode CLK has a machine of its own.
-    others = addr + [wiring.lat, wiring.oe] + [wiring.clk] * spec.options.double_edge
-    inside = sorted(pin for pin in others if first < pin < first + count)
-    if inside:
-        reason = "outside GPIO %d to %d, which PIO overwrites with colour data on every clock"
-        raise refuse("pins", inside, reason % (first, first + count - 1) + _REMEDY)
-
-    by_line = dict(zip(wiring.lines, wiring.rgb))
-    places = [by_line.get(line, first + count) - first for line in range(6)]
-    foreign, pins = wiring.rgb + [wiring.clk, wiring.lat], sorted(addr)
-    for cut in range(len(pins) + 1):
-        for groups in ((pins[cut:], pins[:cut]), (pins[:cut], pins[cut:])):
-            wide, narrow = map(_span, groups)
-            covered = _mask(wide) | _mask(narrow)
-            if wide[1] <= 16 and narrow[1] <= 5 and not any(covered >> pin & 1 for pin in foreign):
-                return PinRanges(
-                    wiring=wiring, addr=addr, data=data, colours=(first, max(places) + 1), places=places, wide=wide,
-                    narrow=narrow, spanned=covered | _mask(data),
-                )  # fmt: skip
-    reason = "in two groups at most, one within 16 GPIOs and one within 5, with no colour, CLK or LAT pin inside"
-    raise refuse("pins['addr']", addr, reason + _REMEDY)
+class Rp2Setup(Setup):
+    frames: int
+    frame_bytes: int
+    channels: int
+    programs: "list[Any]"  # for each machine: instructions, EXECCTRL, SHIFTCTRL, PINCTRL and its first instruction
+    divider: int
+    spanned: int  # the mask of the pins whose output latches the machines write
+    survivor: bool  # whether the row machine must run on through a soft reset, to end its pulse
+    outputs: "list[Any]"  # for each pin that PIO drives: pin, first level, whether the pad inverts it, guard mark
+    fixed: "list[Any]"  # (pin, level) for those that never move
+    opening: "array"  # the DMA programs and data of the start
+    write_count: int  # the register writes that end `opening`, as address and value by turns
+    link_terms: "array"  # see dma.py
+    table_links: bytearray
+    opening_links: bytearray
+    addresses: "list[Any]"  # (field of the plan, link, offset) for each field that is an address
+    first_jobs: "list[tuple[int, int]]"  # see slicer.py
 
 
-def address_bits(ranges: PinRanges, levels: int, oe: int) -> "tuple[int, int]":
-    """A row driver's levels as values for the wide and the narrow range, in which OE may lie too."""
-    pins = oe << ranges.wiring.oe
-    for pin in ranges.addr:
-        pins |= (levels & 1) << pin
-        levels >>= 1
-    wide, narrow = ranges.wide, ranges.narrow
-    return pins >> wide[0] & (1 << wide[1]) - 1, pins >> narrow[0] & (1 << narrow[1]) - 1
+class Rp2Fields(Record):
+    """The fields that the plans of both kinds of panel have."""
+
+    tables: "array"  # what DMA reads besides the frames
+    runs: "array"  # see slicer.py
+    jobs: bytearray
+    fills: "array"
+    levels: "array"
 
 
-def divide_clock(spec: "Spec", system_hz: int, fewest: int) -> "tuple[int, int]":
-    """The machines' divider, and their cycles to a bit: from `fewest` to 16, as far as a program can stretch it."""
-    bit_hz = int(spec.options.clock_hz) * (1 + spec.options.double_edge)
-    cycles = max(system_hz // (bit_hz + 1) + 1, 2 * ticks_for(spec.chip.phase_ns, system_hz))
-    divider = cycles + 15 >> 4
-    return divider, max(fewest, -(-cycles // divider))
+def machine_setup(
+    spec: "Spec", ranges: "PinRanges", rows: "Program", data: "Program", oe_level: int, grey_clock: bool = False
+) -> "dict[str, Any]":
+    """Return the fields of an Rp2Setup that give the machines their programs and pins. OE is taken first, dark."""
+    wiring, double_edge = ranges.wiring, spec.options.double_edge
+    programs = [
+        _machine(rows, ranges.wide, ranges.narrow, wiring.oe),
+        _machine(data, ranges.data, (wiring.lat, 1), wiring.clk),
+    ]
+    if double_edge:
+        programs.append(_machine(edge_program(), (0, 0), (0, 0), wiring.clk))
+    inverted = not wiring.dark
+    outputs = [
+        (
+            wiring.oe,
+            oe_level,
+            inverted,
+            _GUARD_MARK | (_GUARD_OE_DARK_HIGH if oe_level ^ inverted else _GUARD_OE_DARK_LOW),
+        ),
+        (wiring.clk, 0, False, (_GUARD_MARK | _GUARD_CLK) * grey_clock),
+        (wiring.lat, 0, False, (_GUARD_MARK | _GUARD_LAT) * grey_clock),
+    ]
+    outputs += [(pin, 0, False, 0) for pin in ranges.addr]
+    outputs += [(pin, 0, wiring.data_active_low, 0) for pin in wiring.rgb]
+    fixed = [(pin, 1) for pin in wiring.enable] + [(pin, 0) for pin in wiring.addr[len(ranges.addr) :]]
+    return {"programs": programs, "spanned": ranges.spanned, "outputs": outputs, "fixed": fixed}
 
 
-def _span(pins: "list[int]") -> "Span":
-    return (min(pins), max(pins) - min(pins) + 1) if pins else (0, 0)
+def _machine(program: "Program", out_pins: "Span", set_pins: "Span", side_pin: int) -> "list[object]":
+    pinctrl = program.side_bits << 29 | set_pins[1] << 26 | out_pins[1] << 20
+    pinctrl |= (side_pin if program.side_bits else 0) << 10 | set_pins[0] << 5 | out_pins[0]
+    return program.assembled() + [pinctrl, program.labels.get("wrap_target", 0)]
 
 
-def _mask(span: "Span") -> int:
-    return (1 << span[1]) - 1 << span[0]
+def dma_setup(dma: "Dma") -> "dict[str, Any]":
+    """Return the fields of an Rp2Setup that hold the DMA programs' links and the opening. Call it last."""
+    writes = [dma.pio_register(_IRQ), 7 << EDGE] + dma.first_writes  # the last user may have left flags raised
+    dma.opening.add(writes)
+    return {
+        "channels": dma.channels,
+        "opening": dma.opening.words,
+        "write_count": len(writes) // 2,
+        "link_terms": dma.link_terms(),
+        "table_links": dma.tables.links,
+        "opening_links": dma.opening.links,
+    }
+
+
+def open_addresses(**addresses: int) -> "list[Any]":
+    """Return `Rp2Setup.addresses` for these fields of a plan, which the player sets once it knows them."""
+    return [(name, value >> 32, value & 0xFFFFFFFF) for name, value in addresses.items()]

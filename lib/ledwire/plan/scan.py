@@ -7,11 +7,11 @@ plane of that row, latches it in the dark and lights it while the next slot shif
 from micropython import const
 
 from ledwire.check import refuse
-from ledwire.records import Record
+from ledwire.plan.records import Record
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from ledwire.records import Options
+    from ledwire.plan.options import Options
 
     Slot = tuple[int, int, int]  # plane, which piece of it, of how many
 

@@ -18,6 +18,10 @@ tables that they share:
 
 A run is five halfwords: upper pixel, lower pixel, step (signed), index of the first word, count.
 A count of 0 ends the runs.
+
+The player fills the tables, since on an S-PWM panel they change with the brightness. A fill is twelve halfwords: the
+number of entries, the table's word among the jobs, its first level, its place in a field, and then a byte for each of
+16 planes with that plane's bit in an entry, or 255 to drop it. A count of 0 ends the fills.
 """
 
 from array import array
@@ -25,31 +29,29 @@ from array import array
 from micropython import const
 
 from ledwire.check import refuse
-from ledwire.plan.levels import FIVE_BITS, SET, SIX_BITS
+from ledwire.kernel import FIVE_BITS, FORMS, LEVELS_IN_SET, SIX_BITS
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
 
-    from ledwire.plan.geometry import Run
-
-    Jobs = dict[int, memoryview]  # by the forms of kernel/__init__.py
-    # A table that `fill_tables` fills: its word in the first form's jobs, first level, count, planes' bits, place.
-    Fill = tuple[int, int, int, bytearray, int]
+    from ledwire.hints import Run
 
 _JOB = const(8)  # in words
-_FORMS = (2, 3, 4, 10)
+_FORMS = sorted(FORMS.values())
 
 
 def slice_jobs(
     places: "list[int]", words: "list[list[int]]", word_step: int, line_step: int, levels: array
-) -> "tuple[Jobs, list[Fill]]":
-    """`words` lists for each word its fields' planes, lowest field first. Steps are in words."""
-    field, balanced = max(places) + 1, len(levels) > SET
-    # With both halves alike and side by side, one 30-bit lookup serves two words.
-    paired = field == 6 and [place + 3 for place in places[:3]] == places[3:]
+) -> "tuple[bytearray, list[tuple[int, int]], array]":
+    """Return the jobs, the (form, byte offset) of each form's first job, and the fills.
+
+    `words` lists for each word its fields' planes, lowest field first. Steps are in words.
+    """
+    field, balanced = max(places) + 1, len(levels) > LEVELS_IN_SET
+    paired = _paired(places)
     firsts = range(0, len(words), 1 + paired)
-    fills, headers, end = [], {}, _JOB * len(_FORMS) * len(firsts)
+    fills, headers, end = array("H"), {}, _JOB * len(_FORMS) * len(firsts)
     for sweep, first in enumerate(firsts):
         group = words[first : first + 1 + paired]
         bits = bytearray(b"\xff" * 16)  # for each plane, its bit in a table entry
@@ -57,8 +59,8 @@ def slice_jobs(
             for position, plane in enumerate(planes):
                 bits[plane] = field * position + 3 * second
         packed, plain = end, end + (128 if paired else 256)
-        for level, count, place in _tables(places[: 3 if paired else 6], SET * balanced):
-            fills.append((end, level, count, bits, place))
+        for level, count, place in _tables(places[: 3 if paired else 6], LEVELS_IN_SET * balanced):
+            fills.extend(array("H", [count, end, level, place]) + array("H", bits))
             end += count
         steps = [
             4 * _JOB * (first != firsts[-1]),
@@ -77,10 +79,21 @@ def slice_jobs(
             at = _JOB * (number * len(firsts) + sweep)
             numbers = array("i", steps + [4 * (table - at), variant])
             headers[4 * at] = bytes(order + [_FORMS[number] & 7, paired]) + bytes(numbers)
-    store = memoryview(bytearray(4 * end))
+    jobs = bytearray(4 * end)
     for at in headers:
-        store[at : at + 4 * _JOB] = headers[at]
-    return {form: store[4 * _JOB * len(firsts) * number :] for number, form in enumerate(_FORMS)}, fills
+        jobs[at : at + 4 * _JOB] = headers[at]
+    fills.append(0)
+    return jobs, [(form, 4 * _JOB * len(firsts) * number) for number, form in enumerate(_FORMS)], fills
+
+
+def sweep_count(places: "list[int]", words: int) -> int:
+    """Return how often the kernel passes over the pixels to make so many words for each pair."""
+    return -(-words // (1 + _paired(places)))
+
+
+def _paired(places: "list[int]") -> bool:
+    """With both halves alike and side by side, one 30-bit lookup serves two words."""
+    return max(places) == 5 and [place + 3 for place in places[:3]] == places[3:]
 
 
 def _tables(places: "list[int]", stride: int) -> "list[tuple[int, int, int]]":

@@ -9,17 +9,17 @@ double-edge transfer an edge.
 
 from micropython import const
 
-from ledwire.check import integer, refuse
-from ledwire.plan import Plan, ticks_for
-from ledwire.records import Record
+from ledwire.check import refuse
+from ledwire.plan.records import Plan, Record
+from ledwire.plan.spec import ticks_for
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from ledwire.plan import Spec
-    from ledwire.records import Segment
-    from ledwire.spwm_timing import SpwmTiming
+    from ledwire.hints import Segment
+    from ledwire.plan.spec import Spec
+    from ledwire.plan.spwm_timing import SpwmTiming
 
     RowSegment = tuple[int, int, int]  # ticks, levels of the address lines, and OE: 0, 1 or GREY_CLOCK
 
@@ -34,9 +34,6 @@ _LAST_FALL = const(4)  # clocks from a row's last grey clock to the move of the 
 
 class SpwmPlan(Plan):
     frame_hz: float
-    groups: int
-    line_length: int
-    multiplier: int
 
 
 class _Needs(Record):
@@ -66,6 +63,7 @@ class RowTiming(Record):
 
 class SpwmSchedule(Record):
     rows: RowTiming
+    writes: int  # that it takes to send the chips all their registers
     clock_hz: int  # that holds in nanoseconds are counted by
     pulse_ticks: int  # of one grey clock
     head_ticks: int
@@ -90,9 +88,6 @@ def schedule_spwm(
     """
     options, scan = spec.options, spec.geometry.scan
     edges = 1 + options.double_edge
-    for name, most in (("groups", 512), ("row_clocks", 30_000), ("address_lead", 10_000)):
-        if getattr(timing, name) is not None:
-            integer(name, getattr(timing, name), 1, most)
     head_ticks = segment_ticks(timing.vsync + timing.room) + segment_ticks(timing.closing)
     upload_ticks = 16 * spec.geometry.clocks * scan
 
@@ -121,6 +116,7 @@ def schedule_spwm(
         raise refuse("refresh_hz", options.refresh_hz, "at most %d here; a faster clock allows more" % refresh_hz)
     return SpwmSchedule(
         rows=rows,
+        writes=timing.finish_table(rows.groups, rows.line_length, rows.multiplier),
         clock_hz=clock_hz,
         pulse_ticks=pulse_ticks,
         head_ticks=head_ticks,

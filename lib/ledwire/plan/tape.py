@@ -4,7 +4,7 @@ from array import array
 
 from micropython import const
 
-from ledwire.records import Record
+from ledwire.plan.records import Record
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

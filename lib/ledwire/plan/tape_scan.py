@@ -10,19 +10,19 @@ from array import array
 from micropython import const
 
 from ledwire.plan import Plan, ticks_for
+from ledwire.plan.records import Record
 from ledwire.plan.scan import OUTPUT_OFF_NS, Costs, schedule_scan
 from ledwire.plan.tape import PER_BLOCK, place_park, plan_lanes
-from ledwire.records import Record
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
     from typing import TypeVar
 
+    from ledwire.hints import Marks
     from ledwire.plan import Spec
     from ledwire.plan.scan import Schedule
     from ledwire.plan.tape import Format, Lanes
-    from ledwire.records import Marks
 
     T = TypeVar("T", bound=Format)
 

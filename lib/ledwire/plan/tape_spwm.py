@@ -10,6 +10,7 @@ from array import array
 from micropython import const
 
 from ledwire.check import refuse
+from ledwire.plan.records import Record
 from ledwire.plan.spwm import (
     SpwmPlan,
     burst_of,
@@ -22,7 +23,6 @@ from ledwire.plan.spwm import (
     word_planes,
 )
 from ledwire.plan.tape import PER_BLOCK, place_park, plan_lanes
-from ledwire.records import Record
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -1,18 +1,18 @@
 """The pins of a panel's connector."""
 
 import os
-import sys
 
 from micropython import const
 
 from ledwire.check import distinct, refuse
-from ledwire.records import Record
+from ledwire.plan.records import Record
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Sequence
 
-    from ledwire.records import Chip, Options
+    from ledwire.plan.options import Options
+    from ledwire.plan.records import Board
 
 
 class Wiring(Record):
@@ -30,9 +30,10 @@ class Wiring(Record):
     data_active_low: bool
 
 
-def check_wiring(chip: "Chip", options: "Options", halves: int, gpio: "Callable[[str, object], int]") -> Wiring:
+def check_wiring(options: "Options", colours: int, halves: int, dark: int, board: "Board") -> Wiring:
+    """`colours` is the number of data lines in each of the panel's `halves`, and `dark` is OE's level at rest."""
     pins, order = options.pins, options.order
-    given = board_pins(pins) if isinstance(pins, str) else pins
+    given = board_pins(pins, board.mcu) if isinstance(pins, str) else pins
     if not isinstance(given, dict) or sorted(dict(given, enable=())) != ["addr", "clk", "enable", "lat", "oe", "rgb"]:
         raise refuse("pins", pins, "a board name, or a dict of rgb, addr, clk, lat and oe, and perhaps enable")
     if not isinstance(order, str) or sorted(order.upper()) != ["B", "G", "R"]:
@@ -43,10 +44,10 @@ def check_wiring(chip: "Chip", options: "Options", halves: int, gpio: "Callable[
         if not isinstance(value, (tuple, list)) or len(value) not in counts:
             allowed = " or ".join(map(str, counts)) if counts[0] else "up to %d" % counts[-1]
             raise refuse(name, value, "a list of %s pins" % allowed)
-        return [gpio(name, pin) for pin in value]
+        return [_gpio(name, pin) for pin in value]
 
     # A panel of fewer colours takes its own lines alone, or picks them from the six of a HUB75 connector.
-    colours, halves = chip.colours, 2 if chip.colours == 3 else halves
+    halves = 2 if colours == 3 else halves
     data = pin_list("rgb", [6] if colours == 3 else [halves * (1 + more) for more in range(colours)] + [6])
     each_half = 3 if len(data) == 6 else len(data) // halves
     by_line = {
@@ -56,23 +57,33 @@ def check_wiring(chip: "Chip", options: "Options", halves: int, gpio: "Callable[
     }
     lines = sorted(by_line)
     rgb, addr, enable = [by_line[line] for line in lines], pin_list("addr", range(7)), pin_list("enable", range(5))
-    clk, lat, oe = (gpio("pins[%r]" % key, given[key]) for key in ("clk", "lat", "oe"))
+    clk, lat, oe = (_gpio("pins[%r]" % key, given[key]) for key in ("clk", "lat", "oe"))
     every = [oe, clk, lat] + rgb + addr
     distinct("pins", every + enable)
     return Wiring(
         rgb=rgb, lines=lines, addr=addr, clk=clk, lat=lat, oe=oe, all=every, enable=enable,
-        dark=1 - chip.oe_active_high, data_active_low=options.data_active_low,
+        dark=dark, data_active_low=options.data_active_low,
     )  # fmt: skip
 
 
-def board_pins(name: str) -> object:
+def _gpio(name: str, pin: object) -> int:
+    """Whether the board has this pin, and leaves it free, is for the running board to say."""
+    if type(pin) is not int or not 0 <= pin < 64:
+        raise refuse(name, pin, "a GPIO of this board, as a number or a Pin")
+    return pin
+
+
+def board_pins(name: str, mcu: str) -> object:
+    """Return the pins in a board's file, if that board has a microcontroller of the same family as `mcu`."""
     try:
         board = __import__("ledwire.boards." + name.lower().replace("-", "_"), None, None, ["PINS"])
         pins = board.PINS
     except (ImportError, AttributeError):
         raise refuse("pins", name, "a dict of pins or one of the boards: " + _board_names())
-    if board.MCU.startswith("rp2") != (sys.platform == "rp2"):
-        raise refuse("pins", name, "a board with this kind of chip, but that one has an " + board.MCU.upper())
+    if board.MCU.startswith("rp2") != mcu.startswith("rp2"):
+        raise refuse(
+            "pins", name, "a board with this kind of microcontroller, but that one has an " + board.MCU.upper()
+        )
     return pins
 
 

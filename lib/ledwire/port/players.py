@@ -7,19 +7,19 @@ from micropython import const
 from uctypes import addressof
 
 from ledwire.memory import Temporary
+from ledwire.plan.records import Record
 from ledwire.port.mcu import drive_in_light_sleep, esp32_model
-from ledwire.records import Record
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+    from ledwire.hints import Marks, Options
     from ledwire.plan import Spec
     from ledwire.plan.wiring import Wiring
     from ledwire.port import ScanPort, SpwmPort
     from ledwire.port.tape import Tape
-    from ledwire.records import Marks, Options
     from ledwire.spwm_timing import SpwmTiming
 
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Protocol
 
-    from ledwire.records import Buffer
+    from ledwire.hints import Buffer
 
     class TwoWirePort(Protocol):
         running: bool

@@ -22,10 +22,11 @@ def catalog_source() -> str:
     rows = []
     with Board() as board:
         for module, name, driver in _drivers(board):
-            constant = keys.setdefault(_keys(driver), f"_{name.upper()}")
+            planned = hasattr(driver, "_CHIP") and board.module("ledwire.plan.planner").chip_class(driver._CHIP)
+            constant = keys.setdefault(_table_keys(planned.OPTIONS) if planned else _keys(driver), f"_{name.upper()}")
             chips = vars(board.module(f"ledwire.{module}")).get("STRIP_CHIPS", [name.lower()])
-            rank = driver.CHIP.rank if hasattr(driver, "CHIP") and name == driver.__name__ else 0
-            entry = f'("{module}", "{name}", "{_kind(driver)}", {rank}, {constant})'
+            rank = planned.rank if planned and name == planned.__name__ else 0
+            entry = f'("{module}", "{name}", "{_kind(driver, planned)}", {rank}, {constant})'
             rows += [f'    "{chip}": {entry},\n' for chip in chips]
     return _HEADER + "".join(map(_constant, keys.items())) + "\n" + _TABLE % "".join(rows)
 
@@ -41,11 +42,17 @@ def _drivers(board: Board) -> Iterator[tuple[str, str, Any]]:
                     yield path.stem, name, value
 
 
-def _kind(driver: Any) -> str:
-    arguments = inspect.signature(driver.__init__).parameters
-    if "pins" in arguments:
-        return "scan" if "blank_ns" in arguments else "spwm"
-    return "strip" if "chip" in arguments else "matrix"
+def _kind(driver: Any, planned: Any) -> str:
+    if planned:
+        return "spwm" if hasattr(planned, "timing") else "scan"
+    return "strip" if "chip" in inspect.signature(driver.__init__).parameters else "matrix"
+
+
+def _table_keys(options: Any) -> str:
+    plain = ("int", "float", "bool", "str")
+    return " ".join(
+        f"{each.name}{'!' * (each.default is ...)}:{each.kind if each.kind in plain else 'own'}" for each in options
+    )
 
 
 def _keys(driver: Any) -> str:

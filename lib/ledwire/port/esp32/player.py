@@ -16,10 +16,10 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from ledwire.hints import Options
     from ledwire.plan.wiring import Wiring
     from ledwire.port.esp32 import Bus
     from ledwire.port.esp32.lease import Lease
-    from ledwire.records import Options
 
 _FASTEST_WORD_HZ = const(20_000_000)
 _SPARE_WITH_PSRAM = const(70_000)

@@ -39,8 +39,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from ledwire.hints import Options
     from ledwire.plan.wiring import Wiring
-    from ledwire.records import Options
 
 _PIN_CALLS = const(9)  # in each tick of `play_pins`
 _QUICK_PUMP_HZ = const(1000)  # shorter refreshes go several to a pump

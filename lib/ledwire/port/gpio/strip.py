@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
+    from ledwire.hints import Buffer
     from ledwire.port.pulses import Windows
-    from ledwire.records import Buffer
 
 _RMT_TICK_NS = 25  # the firmware rounds down to this
 

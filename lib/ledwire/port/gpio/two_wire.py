@@ -11,7 +11,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from ledwire.records import Buffer
+    from ledwire.hints import Buffer
 
 
 class GpioTwoWire:

@@ -1,164 +1,162 @@
-"""Refreshes a bit-plane panel by PIO and DMA, with no CPU and no interrupt. setup/scan_code.py explains the DMA."""
+"""Plays a bit-plane panel by PIO and DMA, with no CPU and no interrupt. plan/rp2_scan_dma.py explains the programs."""
 
 from array import array
+from time import sleep_us
 
+import micropython
+from machine import mem16, mem32
 from micropython import const
 from uctypes import addressof
 
-from ledwire.kernel import FULL, ON_ARM, on_ticks
-from ledwire.kernel.flip_viper import show_frame
-from ledwire.kernel.spread_viper import fill_tables
-from ledwire.memory import Temporary
-from ledwire.port import park
-from ledwire.port.rp2 import await_refresh, wait_for
-
-if ON_ARM:
-    from ledwire.kernel.slice_thumb import slice_thumb as slice_kernel
-else:
-    from ledwire.kernel.slice_viper import slice_viper as slice_kernel  # type: ignore[assignment]
+from ledwire.kernel import FULL, on_ticks
+from ledwire.kernel.tables_viper import fill_tables
+from ledwire.port.rp2.hardware import wait_for
+from ledwire.port.rp2.panel import Rp2Panel
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
 
-    from ledwire.plan.rp2_scan import Rp2ScanPlan, Rp2ScanStart
-    from ledwire.port.rp2 import Hardware
-    from ledwire.port.rp2.setup.scan import Refresh
-    from ledwire.records import Marks, ScanCommand
+    from ledwire.hints import Marks, ScanCommand
+    from ledwire.plan.rp2_scan import Rp2ScanPlan
+
+# The words of `_flip`, which holds what `show` needs where viper reads it quickly.
+_FRONT = const(0)  # the address of the word from which DMA learns which list to show
+_FIRST_LIST = const(1)
+_LIST_BYTES = const(2)
+_LIST_POINTER = const(3)  # a quarter of the address of the register that walks a list
+_TO_SECOND_LIST = const(4)
+_FRAMES = const(5)
 
 
-class Rp2Scan:
-    """A ScanPort. `show` is a kernel, which reads `flip`, `scale`, `kernel`, `runs` and `jobs`."""
-
-    tape = None
-    show = show_frame
-    scale: int
-    _hardware: "Hardware"
-    _refresh: "Refresh"
-
-    def __init__(self, plan: "Rp2ScanPlan", start: "Rp2ScanStart") -> None:
-        self.plan, self._start = plan, start
-        self.levels, self.kernel, self.runs, self.jobs = start.levels, slice_kernel, start.runs, start.jobs
-        self._patience_ms = 50 + int(3000 / plan.refresh_hz)
-        self._pins: Sequence[int] = ()
-        self._dark = start.ranges.wiring.dark
-        self._once: list[array] = []  # the buffers of a program that runs once, itself last
-        self.running = False
-
-    def allocate(self) -> None:
-        with Temporary():
-            # First, so that what fits now leaves room to start.
-            from ledwire.port.rp2.setup.scan import run_scan  # noqa: F401
-        plan, count = self.plan, self._start.frames
-        self._frames = [bytearray(self._start.frame_bytes) for _ in range(count)]
-        # Two zeros after each list, so that DMA never rests on the first entry of the other.
-        self._list_bytes = 8 * plan.scan * sum(map(len, self._start.passes)) + 8
-        # Made from bytes, each would leave a hole of its own size before it.
-        self._lists = array("I", range(count * self._list_bytes // 4))
-        self._program = array("I", range(self._start.program_bytes // 4))
-        _room = [bytearray(2048) for _ in range(5)]  # that the start will need: better to fail now, with advice
+class Rp2Scan(Rp2Panel):
+    plan: "Rp2ScanPlan"
+    _scale = FULL
 
     def start(self, commands: "Sequence[ScanCommand]", scale: int) -> None:
-        plan, start = self.plan, self._start
-        fill_tables(self.jobs, start.fills, self.levels, FULL)
-        with Temporary("ledwire.port.rp2.setup", "rp2"):
-            from ledwire.port.rp2.setup.scan import claim_scan, first_program, run_scan, write_refresh
+        plan = self.plan
+        fill_tables(plan.jobs, plan.fills, plan.levels, FULL)
+        self._link()
+        lists = [plan.front, plan.first_list, plan.list_bytes, plan.list_pointer >> 2]
+        frames = [addressof(self._frames[0]), addressof(self._frames[-1])]
+        self._flip = array("I", lists + [plan.list_bytes * (len(self._frames) - 1)] + frames)
+        self.mark(plan.marks)
+        self.dim(scale)
+        self._run()
+        self._send(commands, plan.park)
+        mem32[plan.following] = plan.refresh
+        self._wait(Rp2Scan.ready)
+        del plan.fills, plan.levels
 
-            self._hardware = hardware = claim_scan(plan, start)
-            self._refresh = refresh = write_refresh(hardware, plan, start, self._frames, self._lists, self._program)
-            self.flip = refresh.flip
-            self.mark(start.marks)
-            self.dim(scale)
-            self._enqueue(first_program(hardware, plan, start, refresh, commands))
-            self._pins = start.ranges.wiring.all
-            run_scan(hardware, plan, start, refresh.following[0])
-            self.running = True
-        self._finish_once()
-        self._start = self.levels = None  # type: ignore[assignment]
+    @micropython.viper  # as bytecode it would add a tenth to the kernel's time
+    def show(self, pixels, form: int, scale: int):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN201
+        """It has no comparisons or method calls, whose Thumb code looks like an address and keeps garbage alive."""
+        flip = ptr32(self._flip)
+        front = ptr32(flip[_FRONT])
+        ptr8(pixels)  # raises TypeError if it is no buffer, which the kernel would not
+        reading = ptr32(flip[_LIST_POINTER] << 2)[0] - front[0]
+        if (reading | flip[_LIST_BYTES] - 1 - reading) >> 31:  # DMA is not yet in the list last shown
+            wait = self._wait
+            wait(Rp2Scan.ready)
+        back = 0 if front[0] - flip[_FIRST_LIST] else 1
+        # A current limit must hold for whichever frame is lit, so it dims before the change and brightens after it.
+        change = scale - int(self._scale)
+        if change >> 31:
+            dim = Rp2Scan.dim
+            dim(self, scale)
+        kernel = self._kernel
+        kernel(pixels, flip[_FRAMES + back], self.plan.runs, self._jobs[form])
+        front[0] = flip[_FIRST_LIST] + back * flip[_TO_SECOND_LIST]
+        if 0 - change >> 31:
+            dim = Rp2Scan.dim
+            dim(self, scale)
+
+    def _wait(self, done: "Callable[[Rp2Scan], bool]") -> None:
+        wait_for(done, self, self._patience_ms)
 
     def ready(self) -> bool:
-        """Whether DMA has moved on to the frame last shown, so that the other is free."""
-        return 0 <= self._hardware.channels[3].read - self.flip[0] < self._list_bytes
-
-    def settle(self) -> None:
-        await_refresh(Rp2Scan.ready, self, self._patience_ms)
+        """Tell whether DMA has moved on to the frame last shown, so that the other is free."""
+        return 0 <= mem32[self.plan.list_pointer] - mem32[self.plan.front] < self.plan.list_bytes
 
     def dim(self, scale: int) -> None:
         """Move time from each slot's light to its dark, so that the refresh keeps its length.
 
-        Once the lowest plane is too short for the chip, light is dealt out over a cycle of refreshes.
+        Once the lowest plane is too short for the chip, light is dealt out over the turns of a cycle of refreshes.
         """
-        if self.running and scale > self.scale:  # the frame before may still be lit, and need the lower scale
-            self.settle()
-        plan, commands, slots = self.plan, self._refresh.commands, self._refresh.slots
-        totals, least, size = plan.totals, plan.shortest * FULL, len(commands) // len(plan.turns)
+        if self.running and scale > self._scale:  # the frame before may still be lit, and need the lower scale
+            self._wait(Rp2Scan.ready)
+        plan, slots = self.plan, self.plan.slots
+        totals, least = plan.totals, plan.shortest * FULL
         turns, lit = len(plan.turns) if totals[0] * scale < least else 1, len(totals)
         while lit and totals[-lit] * turns * scale < least:
             lit -= 1
         for at in range(0, len(slots), 5):
-            place, plane, full = slots[at], slots[at + 1], slots[at + 4]
+            times, plane = plan.commands + slots[at], slots[at + 1]
             total = totals[plane] * turns * (plane >= len(totals) - lit)
-            if plan.true_white and lit < len(totals):
+            if lit < len(totals) and not plan.limited:  # the planes that shine make up for those too short to
                 total += total >> lit
             for turn in plan.turns:
                 if turn < turns:
                     on = on_ticks(total, slots[at + 2] * turns + turn, slots[at + 3] * turns, scale, plan.shortest)
-                commands[place], commands[place + 1] = on and on - 1, plan.trail + max(0, full - on)
-                place += size
-        self.scale = scale
+                mem16[times], mem16[times + 2] = on and on - 1, plan.trail + max(0, slots[at + 4] - on)
+                times += plan.turn_bytes
+        self._scale = scale
 
     def mark(self, marks: "Marks") -> None:
-        for headers in self._refresh.headers:
-            for at in (-2, -1):
-                headers[at] = headers[at] & 0xFFFF | self.plan.clocks - marks[at] - 1 << 16 | marks[at] << 27
+        for number, which in enumerate(self.plan.header_marks):
+            _set_latch(self.plan.headers + 4 * number, self.plan.clocks, marks[which])
 
     def send(self, commands: "Sequence[ScanCommand]", last: bool = False) -> None:
-        from ledwire.port.rp2.setup.scan_code import ScanChain
+        self._send(commands, self.plan.park if last else self.plan.refresh)
 
-        chain, refresh = ScanChain(self._hardware, self.plan), self._refresh
-        self._enqueue(
-            chain.once(chain.commands(commands), refresh.following, refresh.halt if last else refresh.program)
-        )
-        self.running = not last
-        self._finish_once()
+    def _send(self, commands: "Sequence[ScanCommand]", then: int) -> None:
+        for command in commands:
+            self._wait(Rp2Scan._idle)  # for an earlier command, whose wait was interrupted
+            self._start_command(command, then)
+            self._wait(Rp2Scan._idle)
 
-    def probe(
-        self, marks: "Marks", before: "Sequence[ScanCommand]", pulses: int, gap_us: int, after: "Sequence[ScanCommand]"
-    ) -> None:
-        from ledwire.port.rp2.setup.scan_probe import probe_program
+    def _start_command(self, command: "ScanCommand", then: int) -> None:
+        plan, (value, latch, single_edge) = self.plan, command
+        repeat = 1 + single_edge  # on a double-edge port, a single-edge bit lasts for both edges
+        for clock in range(plan.clocks * repeat):
+            mem32[plan.command_line + 4 * clock] = plan.colours * (value >> 15 - clock // repeat % 16 & 1)
+        _set_latch(plan.command_header, plan.clocks * repeat, latch * repeat)
+        mem32[plan.command_count], mem32[plan.then], mem32[plan.following] = plan.clocks * repeat, then, plan.command
 
+    def _idle(self) -> bool:
+        """Tell whether DMA is heading for the refresh or the park, and so has done with any command."""
+        following = mem32[self.plan.following]
+        return following == self.plan.refresh or following == self.plan.park
+
+    def probe(self, marks: "Marks", before: "Sequence[ScanCommand]", after: "Sequence[ScanCommand]") -> None:
         self.mark(marks)
-        program, took_ms = probe_program(self._hardware, self.plan, self._refresh, marks, before, pulses, gap_us, after)
-        self._enqueue(program)
-        self._finish_once(2 * took_ms)
+        try:
+            self._send(before, self.plan.park)
+            self._start_command((0xFFFF, marks[0], False), self.plan.command)  # it repeats, and keeps the clock running
+            self._probe_rows(marks)
+        finally:
+            self._finish()
+            self._send(after, self.plan.park)
+            mem32[self.plan.following] = self.plan.refresh
 
-    def _enqueue(self, once: "list[array]") -> None:
-        if self._once:  # its wait was interrupted
-            self._finish_once(1000)
-        self._once = once
-        self._refresh.following[0] = addressof(once[-1])
+    def _probe_rows(self, marks: "Marks") -> None:
+        plan, (pulses, gap_us, pulse) = self.plan, self.plan.probing
+        for step in range(-(-pulses // plan.scan) * plan.scan):  # a shift-register row driver must finish its round
+            row = step % plan.scan
+            _set_latch(plan.probe_header, plan.clocks, marks[2 if row == plan.scan - 1 else 1])
+            mem32[plan.probe_row], mem16[plan.probe_pulse] = plan.rows + row * plan.row_bytes, pulse * (step < pulses)
+            sleep_us(gap_us)
+            mem32[plan.then] = plan.probe
+            self._wait(lambda _: mem32[plan.then] != plan.probe)
 
-    def _finish_once(self, more_ms: int = 0) -> None:
-        await_refresh(Rp2Scan._past_once, self, self._patience_ms + more_ms)
-        self._once = []
+    def _parked(self) -> bool:
+        mem32[self.plan.then] = mem32[self.plan.following] = self.plan.park
+        return 0 < self._hardware.channels[0].read - self.plan.park <= 32  # the park has two blocks
 
-    def _past_once(self) -> bool:
-        program = self._once[-1]
-        waiting = self._refresh.following[0] == addressof(program)
-        return not waiting and not 0 < self._hardware.channels[0].read - addressof(program) <= 4 * len(program)
+    def _finish(self) -> None:
+        self._wait(Rp2Scan._parked)
 
-    def _halt(self) -> bool:
-        self._refresh.following[0] = halt = self._refresh.halt  # each time, as a program that runs once also sets it
-        return self._hardware.channels[0].read == halt + 16
 
-    def close(self) -> None:
-        if self.running:  # end with the refresh, so that no pulse and no command is cut short
-            wait_for(Rp2Scan._halt, self, self._patience_ms)
-            self.running = False
-        park(self._pins, self._dark)
-        self._pins = ()
-        if hasattr(self, "_hardware"):
-            self._hardware.release()
-        # The addresses too: they would keep their buffers alive.
-        self._frames = self._lists = self._program = self._refresh = None  # type: ignore[assignment]
-        self.flip = self.jobs = self._once = None  # type: ignore[assignment]
+def _set_latch(header: int, clocks: int, latch: int) -> None:
+    """Make a header announce a line of `clocks` words, the last `latch` of them under LAT."""
+    mem16[header + 2] = clocks - latch - 1 | latch << 11

@@ -13,7 +13,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from ledwire.records import Buffer
+    from ledwire.hints import Buffer
 
 _TWO_WIRE_TICK_HZ = 3_950_000  # four ticks are a little over 1 us
 

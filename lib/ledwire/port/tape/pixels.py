@@ -8,10 +8,10 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
 
+    from ledwire.hints import Buffer
     from ledwire.plan.tape_scan import TapeScanPlan
     from ledwire.plan.tape_spwm import TapeSpwmPlan
     from ledwire.port.tape import Tape
-    from ledwire.records import Buffer
 
 
 class TapePixels:

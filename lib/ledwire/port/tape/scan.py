@@ -26,9 +26,9 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
+    from ledwire.hints import Buffer, Marks, ScanCommand
     from ledwire.plan.tape_scan import TapeScanPlan, TapeScanStart
     from ledwire.port.tape import Tape
-    from ledwire.records import Buffer, Marks, ScanCommand
 
 
 class TapeScan:

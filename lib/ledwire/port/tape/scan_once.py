@@ -9,9 +9,9 @@ if TYPE_CHECKING:
     from array import array
     from collections.abc import Sequence
 
+    from ledwire.hints import Marks, ScanCommand
     from ledwire.plan.tape_scan import TapeScanPlan
     from ledwire.port.tape import Tape
-    from ledwire.records import Marks, ScanCommand
 
 
 def paint_latch(tape: "Tape", shifted: int, width: int) -> None:

@@ -18,9 +18,9 @@ if TYPE_CHECKING:
     from array import array
     from collections.abc import Callable, Sequence
 
+    from ledwire.hints import Buffer, SpwmCommand
     from ledwire.plan.tape_spwm import TapeSpwmPlan, TapeSpwmStart
     from ledwire.port.tape import Tape
-    from ledwire.records import Buffer, SpwmCommand
 
 _UNMEASURED = const(0x3FFFFFFF)
 

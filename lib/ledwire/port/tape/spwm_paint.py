@@ -9,9 +9,9 @@ if TYPE_CHECKING:
     from array import array
     from collections.abc import Iterator, Sequence
 
+    from ledwire.hints import Segment, SpwmCommand
     from ledwire.plan.tape_spwm import TapeSpwmPlan, TapeSpwmStart
     from ledwire.port.tape import Tape
-    from ledwire.records import Segment, SpwmCommand
 
 _GREY_CLOCK = const(2)  # as in plan/spwm.py
 

@@ -10,8 +10,8 @@ from uctypes import addressof
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from ledwire.hints import Buffer
     from ledwire.port.rp2 import DMA, Hardware
-    from ledwire.records import Buffer
 
 DMA_BASE = 0x50000000  # + 0x40 x channel
 # A channel's registers.

@@ -2,13 +2,13 @@
 
 from micropython import const
 
-from ledwire.records import Record
+from ledwire.plan.records import Record
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
 
-    from ledwire.records import Segment
+    from ledwire.hints import Segment
 
 
 class SpwmTiming(Record):
@@ -19,7 +19,8 @@ class SpwmTiming(Record):
     vsync: "list[Segment]"
     room: "list[Segment]"
     closing: "Sequence[Segment]" = ()
-    registers: int  # how many are written, at most
+    # Given groups, line length and multiplier, it completes the register table and returns the number of writes.
+    finish_table: "Callable[[int, int, int], int]"
     data_latch: int  # clocks under LE
     heal: "bool | None"  # None: where the port can at little cost
     left_aligned: bool = False  # whether a grey value ends at bit 15

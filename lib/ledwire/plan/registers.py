@@ -1,4 +1,4 @@
-"""Checks what a user gives for an S-PWM chip's registers. Only a constructor needs it."""
+"""Checks what a user gives for an S-PWM chip's registers."""
 
 from micropython import const
 
@@ -6,14 +6,7 @@ from ledwire.check import integer, refuse
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Mapping, Sequence
-
-    Registers = Mapping[int, int | Sequence[int]]
-    Table = dict[int, tuple[int, ...]]  # register: (red, green, blue)
-
-
-def count(name: str, value: "int | None", most: int) -> "int | None":
-    return None if value is None else integer(name, value, 1, most)
+    from ledwire.hints import Registers, Table
 
 
 def checked_table(registers: "Registers | None", first: int = 0, last: int = 255, most: int = 255) -> "Table":

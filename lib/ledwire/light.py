@@ -1,0 +1,35 @@
+"""Gamma and white balance: how much light a colour value asks for."""
+
+from array import array
+
+from micropython import const
+
+from ledwire.check import number, refuse
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+
+
+def gamma_curve(gamma: "Any", most: int, top: float) -> array:
+    """Return the light for each colour value from 0 to `most`, on a scale from 0 to `top`."""
+    if gamma == "cie":
+        return array("H", [int(_cie_luminance(value / most) * top + 0.5) for value in range(most + 1)])
+    if type(gamma) not in (int, float) or not 0.1 <= gamma <= 5:
+        raise refuse("gamma", gamma, 'a number from 0.1 to 5, or "cie"')
+    factor = top / most**gamma
+    return array("H", [int(value**gamma * factor + 0.5) for value in range(most + 1)])
+
+
+def _cie_luminance(lightness: float) -> float:
+    """Return the luminance that has this CIE 1976 lightness. Both run from 0 to 1."""
+    return ((lightness + 0.16) / 1.16) ** 3 if lightness > 0.08 else lightness / 9.033
+
+
+def white_shares(white_balance: object) -> "list[float]":
+    """Return the checked shares of red, green and blue in white."""
+    if white_balance is None:
+        return [1, 1, 1]
+    if not isinstance(white_balance, (tuple, list)) or len(white_balance) != 3:
+        raise refuse("white_balance", white_balance, "(red, green, blue), each from 0 to 1")
+    return [number("white_balance", share, 0, 1) for share in white_balance]

@@ -1,0 +1,33 @@
+"""Chooses the port for a panel. Each port's planner is imported only if it is needed, to spare the board's heap."""
+
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from ledwire.hints import Marks, Probe
+    from ledwire.plan.records import Plan
+    from ledwire.plan.spec import Spec
+    from ledwire.plan.spwm import SpwmPlan
+    from ledwire.plan.spwm_timing import SpwmTiming
+
+
+def plan_scan(spec: "Spec", marks: "Marks", probe: "Probe" = None) -> "Plan":
+    """Plan a bit-plane panel."""
+    if spec.by_pio:
+        from ledwire.plan.rp2_scan import plan_rp2_scan
+
+        return plan_rp2_scan(spec, marks, probe)
+    from ledwire.plan.tape_scan import plan_tape_scan
+
+    return plan_tape_scan(spec, marks, probe)
+
+
+def plan_spwm(spec: "Spec", timing: "SpwmTiming") -> "SpwmPlan":
+    """Plan an S-PWM panel."""
+    if spec.by_pio:
+        from ledwire.plan.rp2_spwm import plan_rp2_spwm
+
+        return plan_rp2_spwm(spec, timing)
+    from ledwire.plan.tape_spwm import plan_tape_spwm
+
+    return plan_tape_spwm(spec, timing)

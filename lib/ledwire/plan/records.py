@@ -1,0 +1,67 @@
+"""Plain data with named fields: what the planner is told about the board, and what it answers."""
+
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from array import array
+    from typing import Any, Self
+
+    from typing_extensions import dataclass_transform
+
+    @dataclass_transform(kw_only_default=True)
+    class Record:
+        def replace(self, **changes: object) -> Self: ...
+
+else:
+
+    class Record:
+        """A subclass lists its fields as annotations, like a dataclass."""
+
+        def __init__(self, **fields: object) -> None:
+            for name in fields:
+                setattr(self, name, fields[name])
+
+        def replace(self, **changes: object) -> "Self":
+            return type(self)(**dict(self.__dict__, **changes))
+
+
+class Board(Record):
+    """All that a plan may depend on besides the chip and its options. `planning.describe_board` finds it out."""
+
+    mcu: str  # "rp2040", "rp2350", "esp32", "esp32s3" and so on, or "" if it is none of ours
+    hz: int = 0  # the system clock of an RP2040 or RP2350
+    psram: bool = False  # whether an ESP32's heap lies in PSRAM
+
+
+class Setup(Record):
+    """The part of a plan that a panel drops once it has started."""
+
+    heap_bytes: int  # what the player will allocate
+    # The fields from here on are filled in for every port, by planner.py and the chip.
+    registers: "Any" = None  # an S-PWM chip's [number, red, green, blue] for each register
+    limit: "Any" = None  # [max_ma, led_ma or None], if the plan is `limited`
+    limit_levels: "array" = None  # type: ignore[assignment]  # the gamma levels on a scale of 4095
+
+
+class Plan(Record):
+    """What a running panel needs. Each port adds its own fields.
+
+    A plan is stored, so a field must be an `array`, bytes, or a value that JSON can hold. Tuples come back as lists.
+    """
+
+    player: str  # the class that plays it, by its name below `ledwire`
+    clock_hz: int
+    refresh_hz: float
+    lit_share: float  # the share of the time for which white is lit
+    scan: int
+    clocks: int  # in a line
+    dark: int  # the level at which OE rests
+    setup: "Any"  # a Setup
+    # The fields from here on are filled in for every port, by planner.py and the chip.
+    width: int = 0  # of the canvas
+    height: int = 0
+    depth: int = 0
+    limited: bool = False  # whether max_ma was given
+    pins: "Any" = None  # all that the panel drives, OE first
+    chip: "Any" = None  # a dict of what the chip's public class must know about the options

@@ -1,0 +1,58 @@
+"""Says what to do when a panel's buffers do not fit. Advice is tried before it is given."""
+
+import gc
+
+from micropython import const
+
+from ledwire import cache
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from ledwire.port.contract import Player
+
+_MARGIN = const(4096)  # the next try will find the heap a little different
+
+
+def shortage_error(
+    chip: str, options: "dict[str, Any]", failed: "Player", player_for: "Callable[[str, dict[str, Any]], Player]"
+) -> MemoryError:
+    plan, tape = failed.plan, failed.tape
+    canvas_bytes, depth = 2 * plan.width * plan.height, plan.depth
+    needed = canvas_bytes + plan.setup.heap_bytes
+    plan.setup = None
+    gc.collect()
+    free = tape.free_bytes() if tape else gc.mem_free()
+
+    def fits(**changes: object) -> bool:
+        trial, stored, cache.storing = None, cache.storing, False
+        try:
+            trial = player_for(chip, dict(options, **changes))
+            if canvas_bytes + trial.plan.setup.heap_bytes > min(free, needed - 1):
+                return False
+            gc.collect()
+            held = bytearray(_MARGIN), bytearray(canvas_bytes)
+            trial.allocate()
+            return bool(held)
+        except (ValueError, MemoryError):  # the other options may rule the change out
+            return False
+        finally:
+            cache.storing = stored
+            if trial:
+                trial.close()
+
+    remedies = []
+    # An S-PWM chip takes 16 bits for every value, whatever the depth.
+    for lower in range(0 if hasattr(plan, "frame_hz") else depth - 1, 0, -1):
+        if fits(depth=lower):
+            remedies.append("depth=%d would fit" % lower)
+            break
+    if options.get("double_buffer", True) and fits(double_buffer=False):
+        remedies.append("double_buffer=False would fit")
+    scattered = ", but not in large enough pieces" if free >= needed else ""
+    remedy = "; ".join(remedies) or "no lower depth fits: use fewer pixels or tiles"
+    return MemoryError(
+        "the panel needs %d bytes of internal RAM and %d are free%s; %s" % (needed, free, scattered, remedy)
+    )
