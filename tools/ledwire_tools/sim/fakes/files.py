@@ -19,6 +19,7 @@ from ledwire_tools.sim.memory import byte_view
 
 _FOLDER, _FILE = 0x4000, 0x8000
 _BOARDS = "/lib/ledwire/boards"
+_CACHE = "/.ledwire"  # the library's stored plans
 _Uname = namedtuple("_Uname", "sysname nodename release version machine")
 
 
@@ -48,11 +49,15 @@ class Files:
         return [self._overlay / relative, self._root / relative, *behind]
 
     def host_path(self, name: Any) -> Path:
-        """Where a path is written. The board's own paths cannot leave the root."""
+        """Return where a path is written. The board's own paths cannot leave the root.
+
+        The library's cache is made in the overlay, so that it lasts as long as the board and litters no user's folder.
+        """
         if isinstance(name, Path):
             return name
         added, own, *_ = self.layers(name)
-        only_added = not own.exists() and (added.exists() or (added.parent.is_dir() and not own.parent.is_dir()))
+        in_added_folder = added.parent.is_dir() and not own.parent.is_dir()
+        only_added = not own.exists() and (added.exists() or in_added_folder or self._absolute(name) == _CACHE)
         return added if added.is_file() or only_added else own
 
     def open(self, name: Any, mode: str = "r", **options: Any) -> IO[Any]:
