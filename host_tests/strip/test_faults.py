@@ -302,11 +302,12 @@ def test_every_time_holds_at_any_system_clock(mhz):
 def test_every_chip_has_a_plan_at_every_system_clock():
     with Board() as board:
         port, chips = board.module("ledwire.port.rp2.strip"), board.module("ledwire.strip").STRIP_CHIPS
+        parallel = board.module("ledwire.port.rp2.strip_parallel").Rp2ParallelStrips
         for mhz in range(48, 251):
             port.freq = lambda mhz=mhz: mhz * 1_000_000
             for chip, (windows, reset_us, *_) in chips.items():
-                for pins in ([2], [2, 3]):
-                    timing = port.Rp2Strip(pins, windows, reset_us, 3).timing
+                for kind, pins in ((port.Rp2Strip, [2]), (parallel, [2, 3])):
+                    timing = kind(pins, windows, reset_us, 3).timing
                     assert all(low <= ns <= high for ns, (low, high) in zip(timing, windows, strict=False)), (chip, mhz)
                     if chip == "rz18-fast":
                         assert all(1250 <= ns <= 1345 for ns in (sum(timing[:2]), sum(timing[2:4]))), (mhz, timing)

@@ -1,22 +1,23 @@
 """C8620: an 8x8 constant-current matrix driver with 256 greys, on a two-wire bus that looks like I2C but is not."""
 
-import sys
+import gc
 
 from framebuf import GS8, FrameBuffer
 from micropython import const
 
-from ledwire.check import choice, distinct, flag, integer, number, refuse, sized
-from ledwire.display import call_locked, locked
-from ledwire.display.dimmed import Dimmed, refuse_unknown
-from ledwire.kernel.two_wire_viper import grey_from_rgb888, tile_levels
-from ledwire.port import pin_number
+from ledwire.check import choice, distinct, integer, number, refuse, sized
+from ledwire.display import Display, call_locked, locked
+from ledwire.kernel.two_wire_viper import tile_levels
+from ledwire.light import BYTE_CURVE_TOP, dimmed_levels, gamma_curve
+from ledwire.port import MCU, pin_number
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
+    from typing import Any
 
     from ledwire.hints import Buffer, Gpio
-    from ledwire.port.two_wire import TwoWirePort
+    from ledwire.port.strip_contract import TwoWirePort
 
 # The four commands.
 _SET_CURRENT = const(0x00)  # B4:0 gain
@@ -26,16 +27,41 @@ _SET_ADDRESS = const(0xC0)  # B5:0 8 x row + column; the levels follow in the sa
 
 _DISPLAY_ON = const(0x08)
 _FIRST_LEVEL = const(3)  # in a frame: current, data, address, the levels, display
-_PWM_CLOCKS_HZ = (1_000_000, 2_000_000, 4_000_000, 8_000_000)
-_ROW_GAPS = (4, 8, 12, 16)
-_DEGHOSTING = ("weak", "strong")
+# The fields of the display command: the lowest bit of each, and the values that it counts through.
+_DISPLAY_FIELDS: "dict[str, tuple[int, tuple[Any, ...]]]" = {
+    "row_gap": (0, (4, 8, 12, 16)),
+    "deghost": (2, ("weak", "strong")),
+    "enabled": (3, (False, True)),
+    "pwm_hz": (4, (1_000_000, 2_000_000, 4_000_000, 8_000_000)),
+}
 _C8620_OPTIONS = "rows, gamma, brightness, current_ma, pwm_hz, row_gap, deghost, flag_bits, frame_sync, backend"
 
 
-class C8620(FrameBuffer, Dimmed):
-    """A GS8 canvas: x is SEG - 1 and y is GRID - 1. Chips with a `din` each stand side by side, left to right."""
+def _with_field(command: int, name: str, value: object) -> int:
+    shift, values = _DISPLAY_FIELDS[name]
+    return command & ~(len(values) - 1 << shift) | values.index(choice(name, value, values)) << shift
+
+
+def _field_property(name: str) -> "Any":
+    shift, values = _DISPLAY_FIELDS[name]
+
+    def write(matrix: "C8620", value: object) -> None:
+        matrix._display = matrix._command(_with_field(matrix._display, name, value))
+
+    return property(lambda matrix: values[matrix._display >> shift & len(values) - 1], write)
+
+
+class C8620(FrameBuffer, Display):
+    """A GS8 canvas: x is SEG - 1 and y is GRID - 1. Chips with a `din` each stand side by side, left to right.
+
+    `rows` is 1 to 8. docs/c8620.md describes the options. Setting any property but `brightness` takes effect at once.
+    """
 
     mode = GS8
+    enabled = _field_property("enabled")  # the chips keep and take pictures while the display is off
+    pwm_hz = _field_property("pwm_hz")
+    row_gap = _field_property("row_gap")  # in PWM clocks
+    deghost = _field_property("deghost")
 
     def __init__(
         self,
@@ -54,7 +80,8 @@ class C8620(FrameBuffer, Dimmed):
         backend: str = "dma",
         **unknown: object,
     ) -> None:
-        refuse_unknown(unknown, _C8620_OPTIONS)
+        for name in unknown:
+            raise ValueError("unknown option %s=%r: the options are %s" % (name, unknown[name], _C8620_OPTIONS))
         clk = pin_number("clk", clk)
         pins = [pin_number("din", each) for each in (din if isinstance(din, (tuple, list)) else [din])]
         if not pins:
@@ -62,20 +89,25 @@ class C8620(FrameBuffer, Dimmed):
         distinct("clk and din", [clk] + pins)
         self.width, self.height = 8 * len(pins), integer("rows", rows, 1, 8)
         self._current = _current_command(current_ma)
-        self._display = _SET_DISPLAY | _DISPLAY_ON | _pwm_bits(pwm_hz) | _deghost_bit(deghost) | _gap_bits(row_gap)
-        update_flag, self._fixed_flag = _data_flags(flag_bits)
-        if flag("frame_sync", frame_sync) and not update_flag:
-            raise refuse("frame_sync", frame_sync, "False unless flag_bits names the flags' positions")
-        self._data = _SET_DATA | rows - 1 << 3 | (update_flag if frame_sync else 0)
-        self._set_curve(gamma, brightness)
+        self._display = _SET_DISPLAY | _DISPLAY_ON
+        for name, value in (("pwm_hz", pwm_hz), ("row_gap", row_gap), ("deghost", deghost)):
+            self._display = _with_field(self._display, name, value)
+        flags = self._fixed_flag = 0
+        if (flag_bits, frame_sync) != (None, False):
+            from ledwire.display.c8620_flags import data_flags
+
+            flags, self._fixed_flag = data_flags(flag_bits, frame_sync)
+        self._data = _SET_DATA | rows - 1 << 3 | flags
+        self._curve = gamma_curve(gamma, 255, BYTE_CURVE_TOP)
+        self.brightness = brightness
+        self._to_grey: Any = None
 
         self.buffer = bytearray(self.width * rows)
-        self._grey = bytearray(len(self.buffer))
         super().__init__(self.buffer, self.width, rows, GS8)
         self._lengths = bytes((1, 1, 1 + 8 * rows, 1))
         self._frames = [bytearray(4 + 8 * rows) for _ in pins]
         self._port: TwoWirePort
-        if choice("backend", backend, ("dma", "gpio")) == "dma" and sys.platform == "rp2":
+        if choice("backend", backend, ("dma", "gpio")) == "dma" and MCU[:2] == "rp":
             from ledwire.port.rp2.two_wire import Rp2TwoWire
 
             self._port = Rp2TwoWire(clk, pins)
@@ -86,6 +118,7 @@ class C8620(FrameBuffer, Dimmed):
         self._begin([clk] + pins)
 
     def _start(self) -> None:
+        gc.collect()  # beside PSRAM, the firmware lets garbage fill the RAM that DMA needs
         self._off = [bytes((self._display & ~_DISPLAY_ON,))] * len(self._frames)  # so that `_stop` needs no heap
         self._port.start(len(self._frames[0]), len(self._lengths))
         # The RAM is random at power-up, so the display stays off until the last command of a black frame.
@@ -114,7 +147,7 @@ class C8620(FrameBuffer, Dimmed):
 
     @staticmethod
     def rgb(red: int, green: int, blue: int) -> int:
-        """The grey that `show_rgb888` gives this colour."""
+        """Return the grey that `show_rgb888` gives this colour."""
         if (red | green | blue) >> 8:
             raise refuse("colour", (red, green, blue), "3 whole numbers from 0 to 255")
         return 77 * red + 150 * green + 29 * blue + 128 >> 8
@@ -125,14 +158,18 @@ class C8620(FrameBuffer, Dimmed):
 
     def show_rgb888(self, data: "Buffer") -> None:
         """Display width x height x 3 bytes, row by row, as greys, and leave the canvas alone."""
-        sized(data, 3 * len(self._grey))
+        sized(data, 3 * len(self.buffer))
+        if not self._to_grey:
+            from ledwire.kernel.two_wire_grey_viper import grey_from_rgb888
+
+            self._grey, self._to_grey = bytearray(len(self.buffer)), grey_from_rgb888
         call_locked(C8620._show, self, data, True)
 
     def _show(self, greys: "Buffer", coloured: bool) -> None:
         """Every frame carries the settings too, so a chip that lost power comes back with the next."""
         self._check_live()
         if coloured:
-            grey_from_rgb888(self._grey, greys, len(self._grey))
+            self._to_grey(self._grey, greys, len(self._grey))
             greys = self._grey
         left = 0
         for frame in self._frames:
@@ -170,7 +207,7 @@ class C8620(FrameBuffer, Dimmed):
 
     @property
     def current_ma(self) -> float:
-        """Of a lit LED: 6.75 to 30, rounded down to a step of 0.75."""
+        """The current of a lit LED in mA: 6.75 to 30, rounded down to a step of 0.75."""
         return 0.75 * (9 + self._current)
 
     @current_ma.setter
@@ -178,67 +215,19 @@ class C8620(FrameBuffer, Dimmed):
         self._current = self._command(_current_command(value))
 
     @property
-    def enabled(self) -> bool:
-        """Whether the display is on. The chips keep and take pictures while it is off."""
-        return bool(self._display & _DISPLAY_ON)
+    def brightness(self) -> float:
+        """The share of full light, 0 to 1. It applies from the next frame."""
+        return self._brightness
 
-    @enabled.setter
-    def enabled(self, value: bool) -> None:
-        self._display = self._command(self._display & ~_DISPLAY_ON | _DISPLAY_ON * flag("enabled", value))
-
-    @property
-    def pwm_hz(self) -> int:
-        return _PWM_CLOCKS_HZ[self._display >> 4 & 3]
-
-    @pwm_hz.setter
-    def pwm_hz(self, value: int) -> None:
-        self._display = self._command(self._display & ~0x30 | _pwm_bits(value))
-
-    @property
-    def row_gap(self) -> int:
-        """PWM clocks between one row and the next."""
-        return _ROW_GAPS[self._display & 3]
-
-    @row_gap.setter
-    def row_gap(self, value: int) -> None:
-        self._display = self._command(self._display & ~0x03 | _gap_bits(value))
-
-    @property
-    def deghost(self) -> str:
-        return _DEGHOSTING[self._display >> 2 & 1]
-
-    @deghost.setter
-    def deghost(self, value: str) -> None:
-        self._display = self._command(self._display & ~0x04 | _deghost_bit(value))
+    @brightness.setter
+    def brightness(self, value: float) -> None:
+        self._levels, self._brightness = bytes(dimmed_levels(self._curve, value, (1,))), value
 
     @property
     def refresh_hz(self) -> float:
-        """Of the chip's own scan, at its oscillator's nominal rate."""
+        """The rate of the chip's own scan, at its oscillator's nominal frequency."""
         return self.pwm_hz / (self.height * (256 + self.row_gap))
 
 
 def _current_command(current_ma: float) -> int:
     return _SET_CURRENT | int(number("current_ma", current_ma, 6.75, 30) / 0.75) - 9
-
-
-def _pwm_bits(pwm_hz: int) -> int:
-    return _PWM_CLOCKS_HZ.index(choice("pwm_hz", pwm_hz, _PWM_CLOCKS_HZ)) << 4
-
-
-def _gap_bits(row_gap: int) -> int:
-    return _ROW_GAPS.index(choice("row_gap", row_gap, _ROW_GAPS))
-
-
-def _deghost_bit(deghost: str) -> int:
-    return _DEGHOSTING.index(choice("deghost", deghost, _DEGHOSTING)) << 2
-
-
-def _data_flags(flag_bits: "dict[str, int] | None") -> "tuple[int, int]":
-    """The masks for update and addressing. Naming both leaves one bit for test mode, which is never set."""
-    if flag_bits is None:
-        return 0, 0
-    if isinstance(flag_bits, dict) and len(flag_bits) == 2:
-        update, addressing = flag_bits.get("update"), flag_bits.get("addressing")
-        if update != addressing and all(type(bit) is int and 0 <= bit <= 2 for bit in (update, addressing)):
-            return 1 << flag_bits["update"], 1 << flag_bits["addressing"]
-    raise refuse("flag_bits", flag_bits, "{'update': n, 'addressing': m}, two different bits from 0 to 2")

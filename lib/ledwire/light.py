@@ -8,7 +8,10 @@ from ledwire.check import number, refuse
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from typing import Any
+
+BYTE_CURVE_TOP = const(255 << 7)  # seven spare bits, so that the one rounding comes after brightness
 
 
 def gamma_curve(gamma: "Any", most: int, top: float) -> array:
@@ -33,3 +36,12 @@ def white_shares(white_balance: object) -> "list[float]":
     if not isinstance(white_balance, (tuple, list)) or len(white_balance) != 3:
         raise refuse("white_balance", white_balance, "(red, green, blue), each from 0 to 1")
     return [number("white_balance", share, 0, 1) for share in white_balance]
+
+
+def dimmed_levels(curve: array, brightness: float, shares: "Sequence[float]", fraction_bits: int = 0) -> "list[int]":
+    """Return 256 levels from 0 to 255 for each share, one table after another. `curve` runs up to BYTE_CURVE_TOP."""
+    number("brightness", brightness, 0, 1)
+    shift = 21 - fraction_bits
+    half = 1 << shift - 1
+    scales = [int(brightness * share * (1 << 14) + 0.5) for share in shares]
+    return [level * scale + half >> shift for scale in scales for level in curve]

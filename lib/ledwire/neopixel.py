@@ -4,8 +4,14 @@ import micropython
 from micropython import const
 
 from ledwire.check import flag, integer, refuse
+from ledwire.display import call_locked
 from ledwire.display.line import Line, line_of
-from ledwire.kernel.strip import repeat_pixel
+from ledwire.port import ON_ARM
+
+if ON_ARM:
+    from ledwire.kernel.strip_thumb import repeat_pixel
+else:
+    from ledwire.kernel.strip_viper import repeat_pixel
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -15,9 +21,10 @@ _STOCK_ORDER = (1, 0, 2, 3)
 
 
 class NeoPixel:
-    """Programs subclass it and add names at will. So its own names start with `_ledwire`, and it has no helper methods.
+    """`n` pixels of `bpp` bytes on `pin`. `timing` is 1 for 800 kHz, 0 for 400 kHz, or (t0h, t0l, t1h, t1l) in ns.
 
-    They may also replace `pin`, `buf` or `timing` at any time.
+    Programs may replace `pin`, `buf` or `timing` at any time. They also subclass this and add names at will, so its
+    own names start with `_ledwire`, and it has no helper methods.
     """
 
     ORDER: "Any" = _STOCK_ORDER  # where red, green, blue and white lie in a pixel of `buf`
@@ -68,25 +75,23 @@ class NeoPixel:
 
     @micropython.native
     def fill(self, colour: "Any") -> None:
-        """Like the stock one, it does not go through a subclass's `__setitem__`."""
+        """Set every pixel. Like the stock method, this does not go through a subclass's `__setitem__`."""
         buf, bpp, order = self.buf, self.bpp, self.ORDER
         if (order is _STOCK_ORDER and bpp == 3 or _covers_pixel(order, bpp)) and buf and isinstance(buf, bytearray):
             _set_pixel(self, 0, colour)
             repeat_pixel(buf, len(buf), bpp)
-            return
-        for channel in range(bpp):
-            for at in range(order[channel], len(buf), bpp):
-                buf[at] = colour[channel]
+        else:
+            _fill_channels(self, colour)
 
-    @micropython.native
     def write(self) -> None:
-        """Returns after the last bit; with `wait=False`, while the frame is on the wire."""
+        """Send `buf`. This returns after the last bit, or with `wait=False` while the frame is on the wire."""
         if self.pin is not self._ledwire_pin:
             self._ledwire_line = line_of(self.pin)
             self._ledwire_pin = self.pin
-        self._ledwire_line.write(self.buf, self.timing, self._ledwire_waits)
+        call_locked(Line.write, self._ledwire_line, self, self._ledwire_waits)
 
     def show(self) -> None:
+        """Do what `write` does."""
         self.write()
 
     async def show_async(self) -> None:
@@ -135,6 +140,13 @@ def _covers_pixel(order: "Any", bpp: int) -> bool:
     for channel in range(bpp):
         places |= 1 << order[channel]
     return places + 1 == 1 << bpp
+
+
+def _fill_channels(pixels: NeoPixel, colour: "Any") -> None:
+    buf = pixels.buf
+    for channel in range(pixels.bpp):
+        for at in range(pixels.ORDER[channel], len(buf), pixels.bpp):
+            buf[at] = colour[channel]
 
 
 def _pixel_start(pixels: NeoPixel, index: object) -> int:

@@ -2,7 +2,7 @@
 
 from array import array
 
-from ledwire.check import choice, flag, integer
+from ledwire.check import choice, flag, integer, refuse
 
 
 class Fold:
@@ -41,3 +41,23 @@ class Fold:
             for place in range(len(places)):
                 places[self.led(place % self.width, place // self.width)] = place
         return places
+
+
+def strip_fold(
+    strips: int,
+    length: "int | None",
+    width: "int | None",
+    height: "int | None",
+    serpentine: bool,
+    rotation: int,
+    mirror: bool,
+) -> Fold:
+    """Return the fold that these options describe. Strips that are not folded make a picture of one row each."""
+    if width is None and height is None:
+        return Fold(integer("length", length, 1, 8192), strips, serpentine, rotation, mirror)
+    fold = Fold(width, height, serpentine, rotation, mirror)
+    count = fold.width * fold.height
+    length = integer("length", count // strips if length is None else length, 1, 8192)
+    if count != length * strips:
+        raise refuse("(width, height)", (width, height), "%d pixels in all: %d x length" % (length * strips, strips))
+    return fold

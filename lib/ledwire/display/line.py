@@ -1,24 +1,28 @@
 """A data pin as `machine.bitstream` sees it: any bytes at any timing, whatever has happened since the last write."""
 
+import gc
+
 import micropython
 from micropython import const
 
 from ledwire.check import refuse
-from ledwire.display import Display, call_locked, locked
-from ledwire.memory import retried
-from ledwire.port import pin_number
-from ledwire.port.gpio.strip import Bitstream
+from ledwire.display import Display, locked
+from ledwire.port import MCU, ON_ARM, pin_number
 from ledwire.port.pulses import own_timing
-from ledwire.port.strip import close_strip, dma_port
+
+if ON_ARM:
+    from ledwire.kernel.strip_thumb import repeat_pixel
+else:
+    from ledwire.kernel.strip_viper import repeat_pixel
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from ledwire.port.strip import DmaPort
+    from ledwire.port.strip_contract import DmaPort
 
-_LINE_RESET_US = 300
-_MOST_BY_DMA = 4  # more could take the PIO instructions that a Pico W's radio needs
+_LINE_RESET_US = const(300)
+_MOST_BY_DMA = const(4)  # more could take the PIO instructions that a Pico W's radio needs
 
 
 class _SliceMaker:
@@ -32,7 +36,7 @@ _lines: "dict[int, Line]" = {}
 
 
 def line_of(pin: object) -> "Line":
-    """There is one for each GPIO, so objects that share a pin take turns without a blink."""
+    """Return the pin's line. There is one for each GPIO, so objects that share a pin take turns without a blink."""
     gpio = pin_number("pin", pin)
     if gpio not in _lines:
         _lines[gpio] = Line(gpio)
@@ -40,15 +44,14 @@ def line_of(pin: object) -> "Line":
 
 
 class Line(Display):
-    """Stock programs need no PIO, DMA or second buffer. Where these are not to be had, it sends as they would."""
+    """It sends by DMA. Stock programs need no PIO, DMA or second buffer, so without those it sends as they would."""
 
     def __init__(self, gpio: int) -> None:
         self._gpio = gpio
         self._port: DmaPort | None = None
-        self._plain = Bitstream(gpio, _LINE_RESET_US)
+        self._plain: Any = None
         self._timing: Any = None
         self._size = 0
-        self._waits = True
 
     @locked
     def prepare(self, data: "Any", timing: "Any") -> None:
@@ -66,55 +69,75 @@ class Line(Display):
 
     def _start(self) -> None:
         try:
-            if self._size and sum(bool(line._port) for line in _lines.values()) < _MOST_BY_DMA:
-                retried(self._start_port)
+            if self._size and sum([bool(line._port) for line in _lines.values()]) < _MOST_BY_DMA:
+                windows, reset_us = own_timing(tuple(self._timing) + (_LINE_RESET_US,))
+                if MCU[:2] == "rp":
+                    from ledwire.port.rp2.strip import Rp2Strip
+
+                    self._port = Rp2Strip([self._gpio], windows, reset_us, self._size)
+                else:
+                    from ledwire.port.strip import esp32_port
+
+                    self._port = esp32_port([self._gpio], windows, reset_us, self._size, True)
+                gc.collect()  # beside PSRAM, the firmware lets garbage fill the RAM that DMA needs
+                self._port.start()
+                return self._port.leave_pins()
         except (OSError, ValueError, MemoryError):
             self._drop_port()
-        self._plain.rest()
+        self._bitstream()
 
-    def _start_port(self) -> None:
-        self._drop_port()
-        windows, reset_us = own_timing(tuple(self._timing) + (_LINE_RESET_US,))
-        self._port = dma_port([self._gpio], windows, reset_us, self._size, True)
-        self._port.start()
+    def _bitstream(self) -> "Any":
+        """Return the stock way of sending, with the pin at rest."""
+        if not self._plain:
+            from ledwire.port.gpio.strip import Bitstream
+
+            self._plain = Bitstream(self._gpio, _LINE_RESET_US)
+        self._plain.rest()
+        return self._plain
 
     def _drop_port(self) -> None:
+        if self._port:
+            try:
+                self.flush()
+            except OSError:
+                pass  # other code has stopped the machine, so all that is left is to release it
+            self._port.close()
+            self._port = self._plain = None
+
+    def _send_black(self) -> None:
         port = self._port
-        if port:
-            if port.intact():
-                close_strip(port, dark=False)
-            port.close()
-            self._port, self._plain = None, Bitstream(self._gpio, _LINE_RESET_US)
+        if port and port.intact():
+            try:
+                port.wait()
+                port.wire[0] = 0
+                repeat_pixel(port.wire, self._size, 1)
+                port.take_pins()
+                port.send()
+                port.flush()
+                return port.leave_pins()
+            except OSError:
+                pass
+        self._drop_port()
+        if self._size:
+            self._bitstream().send(self._timing, bytes(self._size))
+            self.flush()
 
     def _apply_sleep_state(self) -> None:
         """It keeps no frame, so a `write` must follow `wake`."""
         if self._asleep:
-            self.flush()
-            self._send_plain(bytes(self._size))
-            self._plain.flush()
+            self._send_black()
 
     def _stop(self) -> None:
         self._asleep = False
-        port = self._port
-        if port and port.intact():
-            port.take_pins()
-            close_strip(port)
-        elif self._size:
-            self._drop_port()
-            self._send_plain(bytes(self._size))
-            self._plain.flush()
+        self._send_black()
         self._drop_port()
 
     @micropython.native
-    def write(self, data: "Any", timing: "Any", wait: bool) -> None:
-        self._waits = wait
-        call_locked(Line._write, self, data, timing)
-
-    @micropython.native
-    def _write(self, data: "Any", timing: "Any") -> None:
+    def write(self, pixels: "Any", wait: bool) -> None:
+        """Send `pixels.buf` at `pixels.timing`. The caller holds the lock."""
         if self._asleep:
             return
-        port = self._port
+        port, data, timing = self._port, pixels.buf, pixels.timing
         if not (port and timing == self._timing and len(data) == self._size and port.intact()):
             self.prepare(data, timing)
             port = self._port
@@ -124,28 +147,25 @@ class Line(Display):
                 port.wire[_WHOLE] = data
                 port.take_pins()
                 port.send()
-                if self._waits:
+                if wait:
                     port.leave_pins()
                 return
             except (OSError, ValueError, NotImplementedError):
                 self._drop_port()  # other code has overwritten its program, or `data` has items wider than a byte
-        self._send_plain(data)
-
-    def _send_plain(self, data: "Any") -> None:
-        self._plain.rest()
-        self._plain.send(self._timing, data)
+        self._bitstream().send(timing, data)
 
     @locked
     def finish(self) -> None:
-        """What a `write` that does not wait has left undone."""
+        """Do what a `write` that does not wait has left undone."""
         if self._port and self._port.intact():
             self._port.leave_pins()
 
     @locked
     def flush(self) -> None:
+        """Return when the LEDs show the last frame."""
         if self._port and self._port.intact():
             self._port.flush()
-        else:
+        elif self._plain:
             self._plain.flush()
 
     async def settle(self) -> None:

@@ -4,6 +4,7 @@ import micropython
 from micropython import const
 
 from ledwire.check import choice, refuse, sized
+from ledwire.kernel import FORMS
 from ledwire.kernel.strip_frames_viper import gather_rgb565, gather_rgbw8888, gather_xrgb8888
 
 TYPE_CHECKING = const(False)
@@ -12,13 +13,14 @@ if TYPE_CHECKING:
 
     from ledwire.hints import Buffer
 
-_FORMAT_BYTES = {"rgb565": 2, "rgb565-be": 2, "rgb888": 3, "xrgb8888": 4, "rgbw8888": 4}
+_STRIP_FORMS = dict(FORMS, rgbw8888=4)
 
 
 @micropython.native  # as bytecode, its frame is so large that the firmware would put it on the heap
 def gather_frame(pixels: bytearray, data: "Buffer", format: str, places: "array") -> None:
+    """Put a frame into `pixels`, in the order of the wire."""
     count = len(places)
-    each = _FORMAT_BYTES.get(format) or _FORMAT_BYTES[choice("format", format, _FORMAT_BYTES)]
+    each = (_STRIP_FORMS.get(format) or _STRIP_FORMS[choice("format", format, _STRIP_FORMS)]) & 7
     sized(data, each * count, each)
     if each == 2:
         gather_rgb565(pixels, data, places, count, len(pixels) // count, format == "rgb565")

@@ -5,7 +5,7 @@ import micropython
 
 @micropython.viper
 def dither_pixels(wire: ptr8, pixels: ptr8, levels: ptr16, job: ptr32, carries: ptr8) -> int:
-    """`encode_viper` for levels in 256ths. What a byte cannot hold stays in `carries`, and is added the next time."""
+    """`encode_pixels` for levels in 256ths. What a byte cannot hold stays in `carries`, and is added the next time."""
     size = job[0]
     step = job[1]
     total = 0

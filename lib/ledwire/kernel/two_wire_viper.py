@@ -11,13 +11,6 @@ def tile_levels(packet: ptr8, at: int, canvas: ptr8, left: int, width: int, rows
 
 
 @micropython.viper
-def grey_from_rgb888(grey: ptr8, picture: ptr8, count: int):
-    """Rec. 601 luma."""
-    for at in range(count):
-        grey[at] = 77 * picture[3 * at] + 150 * picture[3 * at + 1] + 29 * picture[3 * at + 2] + 128 >> 8
-
-
-@micropython.viper
 def two_wire_words(words: ptr32, packet: ptr8, lengths: ptr8, transfers: int, lane: int, keep: int) -> int:
     """Add one chip's bits, as bit `lane`, to the bits `keep` of `words`. Returns the number of words.
 

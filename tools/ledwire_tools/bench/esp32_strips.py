@@ -13,7 +13,7 @@ _PINS = {
     "esp32s3": [1, 2, *range(4, 18)],
 }
 _KERNELS = (  # who calls it, by which name, and the kernel
-    ("ledwire.strip", "encode_pixels", "strip_viper", "encode_viper"),
+    ("ledwire.strip", "encode_pixels", "strip_viper", "encode_pixels"),
     ("ledwire.port.esp32.strip", "weave_bits", "strip_words_viper", "weave_bits"),
 )
 _FRAMES = 3

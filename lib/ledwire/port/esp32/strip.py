@@ -5,6 +5,7 @@ and a few zeros that push the last bit out of the FIFO. All are marked, so the C
 write the next frame into the blocks behind it.
 """
 
+import sys
 from array import array
 from struct import pack_into
 from time import sleep_us, ticks_diff, ticks_us
@@ -17,7 +18,8 @@ from ledwire.check import refuse
 from ledwire.kernel.strip_words_viper import draw_strip, open_bits, weave_bits
 from ledwire.port.esp32 import BLOCK_COST, PLL_NEEDS_HZ
 from ledwire.port.esp32.lease import Lease, guests
-from ledwire.port.pulses import plan_words
+from ledwire.port.mcu import drive_in_light_sleep
+from ledwire.port.pulses import fit_ticks
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -31,7 +33,7 @@ _MARKED_FOR_DMA = 0xC0000000
 _TRIAL_US = const(3000)
 _INTERNAL_RAM = const(8)  # ESP-IDF's MALLOC_CAP_DMA
 # What a guest leaves of that.
-_RADIO_BYTES = const(43_000)  # for Wi-Fi to start
+_RADIO_BYTES = 53_000 if sys.implementation.version[:2] >= (1, 29) else 43_000  # for Wi-Fi to start
 _TRAFFIC_BYTES = const(24_000)  # for its connections
 _TRAFFIC_BYTES_PARALLEL = const(12_000)  # where RMT would be several times as slow
 
@@ -49,7 +51,7 @@ class Esp32Strip:
         if freq() < PLL_NEEDS_HZ:
             raise refuse("machine.freq()", freq(), "80 MHz or more, or the output's clock stops")
         self._data, self._size, self._bus, self._guest = pins, size, bus, guest
-        self._sample_ns, samples = plan_words(windows)
+        self._sample_ns, samples = _plan_words(windows)
         bus.divide(-(-1_000_000_000 // self._sample_ns))
         self.timing = tuple([count * self._sample_ns for count in samples] + [reset_us])
         self._job = array("i", [size, len(pins), bus.SWAP] + samples)
@@ -72,6 +74,8 @@ class Esp32Strip:
             raise OSError("backend='dma' needs a parallel output and an I2S unit, and none is free")
         self._allocate(len(lengths) + 2, len(resets) + len(lengths))
         self._parked = self._data
+        for pin in self._data:
+            drive_in_light_sleep(pin)
         self._park()
         # Freeze the pad, or LEDs would take the audio clocks for data.
         Pin(self._data[0], hold=True)  # type: ignore[call-arg]
@@ -243,6 +247,22 @@ class Esp32Strip:
         self.wire = memoryview(b"")
         if self in guests:
             guests.remove(self)
+
+
+def _plan_words(windows: "Windows") -> "tuple[int, list[int]]":
+    """Return the ns of a sample, and the four times in samples.
+
+    As few as will do, since each takes two bytes; then a 0 as long as a 1, which is quicker to write.
+    A user's own windows are 100 ns wide at the least, so there is always a plan.
+    """
+    plans = []
+    for ns in range(100, min(1500, min(high for _, high in windows)) + 1, 25):
+        for one_period in (True, False):
+            error, ticks = fit_ticks(windows, ns, one_period)
+            zero, one = ticks[0] + ticks[1], ticks[2] + ticks[3]
+            if error <= 1 and ticks[0] < ticks[2]:
+                plans.append((max(zero, one), zero != one, error, ns, ticks))
+    return min(plans)[3:]
 
 
 def _cut(total: int, most: int) -> "list[int]":

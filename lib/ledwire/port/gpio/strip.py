@@ -9,6 +9,7 @@ from time import sleep_us, ticks_diff, ticks_us
 from machine import Pin, bitstream
 from micropython import const
 
+from ledwire.port.mcu import drive_in_light_sleep
 from ledwire.port.pulses import fit_ticks
 
 TYPE_CHECKING = const(False)
@@ -28,6 +29,7 @@ class Bitstream:
     def __init__(self, gpio: int, reset_us: int) -> None:
         self._pin, self._reset_us = Pin(gpio), reset_us
         self._quiet_since: Any = None
+        drive_in_light_sleep(gpio)
 
     def rest(self) -> None:
         self._pin.init(Pin.OUT, value=0)

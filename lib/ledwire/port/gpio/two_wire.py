@@ -1,11 +1,12 @@
 """A two-wire bus on plain pins: one clock and a data pin for each chip. MSB first, and no clock for an ACK."""
 
+import sys
 from time import sleep_us
 
 from machine import Pin
 from micropython import const
 
-from ledwire.port.two_wire import BUS_PAUSE_US, end_transfer
+from ledwire.port.mcu import drive_in_light_sleep
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -13,8 +14,13 @@ if TYPE_CHECKING:
 
     from ledwire.hints import Buffer
 
+# For at least 1 us. An ESP32 takes 5 us off every sleep, and then counts whole microseconds.
+_BUS_PAUSE_US = 7 if sys.platform == "esp32" else 2
+
 
 class GpioTwoWire:
+    """A TwoWirePort whose `send` returns when the bits are out."""
+
     running = False
 
     def __init__(self, clk: int, din: "list[int]") -> None:
@@ -23,9 +29,19 @@ class GpioTwoWire:
     def start(self, most_bytes: int, most_transfers: int) -> None:
         clk, din = self._numbers
         self._clk, self._din = Pin(clk), [Pin(pin) for pin in din]
-        end_transfer(clk, din)
+        for pin in [clk] + din:
+            drive_in_light_sleep(pin)
+        self._end_transfer()
         self._idle = True
         self.running = True
+
+    def _end_transfer(self) -> None:
+        """Send a STOP, which makes a chip drop what a reset or Ctrl-C left unfinished, and leave every line high."""
+        for pins, level in (([self._clk], 1), (self._din, 0), (self._din, 1)):
+            sleep_us(_BUS_PAUSE_US)
+            for pin in pins:
+                pin.init(Pin.OUT, value=level)
+        sleep_us(_BUS_PAUSE_US)
 
     def ready(self) -> bool:
         return True
@@ -35,7 +51,7 @@ class GpioTwoWire:
 
     def send(self, packets: "Sequence[Buffer]", lengths: bytes) -> None:
         if not self._idle:
-            end_transfer(*self._numbers)
+            self._end_transfer()
         self._idle = False  # stays so if a Ctrl-C comes before the end
         at = 0
         for length in lengths:
@@ -46,7 +62,7 @@ class GpioTwoWire:
             self._clk(0)
             self._all(0)
             self._clk(1)
-            sleep_us(BUS_PAUSE_US)
+            sleep_us(_BUS_PAUSE_US)
             self._all(1)  # STOP
         self._idle = True
 
@@ -56,14 +72,14 @@ class GpioTwoWire:
             clk(0)
             for chip in range(len(din)):
                 din[chip](packets[chip][at] >> bit & 1)
-            sleep_us(BUS_PAUSE_US)
+            sleep_us(_BUS_PAUSE_US)
             clk(1)
-            sleep_us(BUS_PAUSE_US)
+            sleep_us(_BUS_PAUSE_US)
 
     def _all(self, level: int) -> None:
         for pin in self._din:
             pin(level)
-        sleep_us(BUS_PAUSE_US)
+        sleep_us(_BUS_PAUSE_US)
 
     def close(self) -> None:
         self.running = False

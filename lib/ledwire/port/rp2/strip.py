@@ -1,137 +1,122 @@
-"""Strips on rp2: DMA feeds a state machine, so nothing that the CPU does can put a gap into a frame."""
+"""A strip on rp2. DMA feeds a state machine, so nothing that the CPU does can put a gap into a frame.
 
-from array import array
-from struct import pack_into
+A frame is a word with the ticks of the reset, a word with the number of steps less one, and the steps. The reset goes
+first, so that it holds between any two frames, also after one that a soft reset cut short.
+"""
+
 from time import sleep_us
 
-import micropython
 from machine import Pin, freq, mem32
 from micropython import const
 
 from ledwire.check import refuse
-from ledwire.kernel.strip import repeat_pixel, sample_lane, spread_lane
-from ledwire.port.pulses import plan_samples, plan_steps, sample_divider
-from ledwire.port.rp2 import RP2350
+from ledwire.port import MCU
+from ledwire.port.pulses import fit_ticks
 from ledwire.port.rp2.feed import Feed
-from ledwire.port.rp2.strip_pio import strip_program
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.port.pulses import Windows
 
-_STRIP_HEADER = 8
-_STRIP_EXECCTRL = 0xCC  # + 0x18 x machine
-_PAD_PIO0 = 6
+# PIO instructions. A jump's target and an `out`'s number of bits are added to these, and a delay is in bits 8 to 12.
+_OUT_Y = const(0x6040)
+_OUT_X = const(0x6020)
+_OUT_NULL = const(0x6060)
+_JUMP = const(0x0000)
+_JUMP_UNLESS_X = const(0x0020)
+_JUMP_Y_DEC = const(0x0080)
+_PINS_HIGH = const(0xA00B)
+_PINS_FROM_X = const(0xA001)
+_PINS_LOW = const(0xA003)
+_NOP = const(0xA042)
+_STRIP_EXECCTRL = const(0xCC)
+_PAD_PIO0 = const(6)
 
 
 class Rp2Strip(Feed):
-    """One strip takes a bit of the frame for each bit on the wire. Parallel strips take a byte, a lane each.
-
-    Where a 0 and a 1 differ in length, parallel strips drift apart, so the frame holds samples of their levels.
-    """
+    """A DmaPort for one strip of `size` bytes. A step is one bit."""
 
     backend = "dma"
     _setting: "int | None" = None
 
     def __init__(self, pins: "list[int]", windows: "Windows", reset_us: int, size: int) -> None:
         if max(pins) - min(pins) > 7 or max(pins) > 31:
-            raise refuse(
-                "pin", pins, "up to 8, below 32 and within 8 consecutive GPIOs, which one state machine writes at once"
-            )
-        self._data, self._size, self._parallel = pins, size, len(pins) > 1
-        self._hz = freq()
-        cycle_ns = 1e9 / self._hz
-        plan = plan_steps(windows, cycle_ns, self._parallel)
-        self._sampled = self._parallel and not plan
-        plan = plan_samples(windows, cycle_ns) if self._sampled else plan
-        if not plan:
-            asked = tuple((low + high) // 2 for low, high in windows)
-            raise refuse("timing", asked, "times that PIO can make at a system clock of %d Hz" % freq())
-        cycles, self._ticks = plan
-        # A sample is up to 64 ticks of the machine.
-        self._divider = sample_divider(cycles) if self._sampled else cycles
-        self._sample_ticks = cycles // self._divider
-        self._reset_ticks = int(1000 * reset_us / cycle_ns / self._divider) + 1
-        times = [round(ticks * cycles * cycle_ns) for ticks in self._ticks]
-        self.timing = tuple(times + [reset_us])
+            raise refuse("pin", pins, "up to 8, below 32 and within 8 consecutive GPIOs")
+        super().__init__()
+        self._data, self._size, self._hz = pins, size, freq()
+        tick_ns = self._fit(windows, 1e9 / self._hz)
+        if not tick_ns:
+            asked = tuple([(low + high) // 2 for low, high in windows])
+            raise refuse("timing", asked, "times that PIO can make at a system clock of %d Hz" % self._hz)
+        self.timing = times = tuple([round(ticks * tick_ns) for ticks in self._ticks] + [reset_us])
         bit_ns = max(times[0] + times[1], times[2] + times[3])
         self._frame_ms = (8 * size * bit_ns // 1000 + reset_us) // 1000 + 1
         self._tail_us = 33 * bit_ns // 1000 + 1
 
+    def _fit(self, windows: "Windows", cycle_ns: float) -> float:
+        """Choose the whole divider that comes closest. Return the ns of one of `_ticks`, or 0 if none will do."""
+        tick_ns, least = 0.0, 1.0
+        first = max(1, int(max(windows)[0] / 32 / cycle_ns))
+        for divider in range(first, 2 * first + 4):
+            error, ticks = fit_ticks(windows, divider * cycle_ns, len(self._data) > 1)
+            if error < least and 2 <= ticks[0] < ticks[2] and min(ticks[1], ticks[3]) >= 4 and max(ticks) <= 32:
+                self._divider, self._ticks, tick_ns, least = divider, ticks, divider * cycle_ns, error
+        return tick_ns
+
+    def _step_code(self, bits: int) -> "list[int]":
+        """Return the instructions from address 3 on, which send one step. They wait for data only while low."""
+        high0, low0, high1, low1 = self._ticks
+        longer = high1 - high0 - 1 << 8
+        if high0 + low0 == high1 + low1:
+            pulse = [_PINS_HIGH | high0 - 1 << 8, _PINS_FROM_X | longer, _PINS_LOW | low1 - 3 << 8]
+        else:
+            one = [_NOP | longer, _PINS_LOW | low1 - 4 << 8, _JUMP | 10]
+            pulse = [_PINS_HIGH | high0 - 2 << 8, _JUMP_UNLESS_X | 9] + one + [_PINS_LOW | low0 - 3 << 8]
+        return [_OUT_X | bits] + pulse + [_JUMP_Y_DEC | 3]
+
     def start(self) -> None:
-        size, ticks = self._size, self._ticks
-        body = 8 * size if self._parallel else size
-        if self._sampled:
-            self._job = array("i", [size] + ticks)
-            body *= max(ticks[0] + ticks[1], ticks[2] + ticks[3])
-        padding = -body % 4
-        frame = bytearray(_STRIP_HEADER + body + padding)
-        pack_into(">II", frame, 0, self._reset_ticks, 8 * size - 1)
-        self._body = self.wire = memoryview(frame)[_STRIP_HEADER : _STRIP_HEADER + body]
-        if self._parallel:
-            self.wire = wire = memoryview(bytearray(size * len(self._data)))
-            self._lanes = [(wire[n * size : (n + 1) * size], pin - min(self._data)) for n, pin in enumerate(self._data)]
-        program = strip_program(
-            self._sample_ticks if self._sampled else ticks, 8 if self._parallel else 1, 8 * padding, self._sampled
-        )
-        self._run(program, self._divider, frame, self._data, bswap=1)
-        self._register = self._hardware.register(_STRIP_EXECCTRL + 0x18 * self._hardware.machines[0])
-        self._function = _PAD_PIO0 + self._hardware.block
-        self._pad = (0x40028004 if RP2350 else 0x40014004) + 8 * self._data[0]  # GPIO_CTRL
-        self._setting = mem32[self._register]
+        self.wire = self._start_machine(self._step_code(1), self._size)
 
-    @micropython.native
+    def _start_machine(self, step: "list[int]", size: int) -> memoryview:
+        """Start with a frame that has `size` bytes of steps, and return those bytes."""
+        padding = -size % 4
+        frame = bytearray(8 + size + padding)
+        reset_ticks = int(self._hz / 1e6 * self.timing[4] / self._divider) + 1
+        frame[:8] = (reset_ticks << 32 | 8 * self._size - 1).to_bytes(8, "big")
+        code = [_OUT_Y, _JUMP_Y_DEC | 1, _OUT_Y] + step + ([_OUT_NULL | 8 * padding] if padding else [])
+        self._claim(code, frame, self._data, [], 1)
+        for pin in self._data:
+            self.connect(pin)
+        self._launch(self._divider)
+        self._execctrl = self.register(_STRIP_EXECCTRL, self.machines[0])
+        self._pad = (0x40028004 if MCU == "rp2350" else 0x40014004) + 8 * self._data[0]  # GPIO_CTRL
+        self._setting = mem32[self._execctrl]
+        return memoryview(frame)[8 : 8 + size]
+
     def intact(self) -> bool:
-        """Python may set up any state machine unasked. That rewrites this register, where ours has a mark."""
-        return self._setting is not None and mem32[self._register] == self._setting and freq() == self._hz
+        """Python may set up any state machine unasked. That rewrites EXECCTRL, where ours has a mark."""
+        return self._setting is not None and mem32[self._execctrl] == self._setting and freq() == self._hz
 
-    @micropython.native
     def take_pins(self) -> None:
-        if self._parallel or mem32[self._pad] != self._function:
-            for pin in self._data:
-                Pin(pin, Pin.ALT, alt=self._function)
+        if mem32[self._pad] != _PAD_PIO0 + self.block:
+            Pin(self._data[0], Pin.ALT, alt=_PAD_PIO0 + self.block)
 
     def leave_pins(self) -> None:
         Feed.flush(self)
-        for pin in self._data:
-            Pin(pin, Pin.OUT, value=0)
+        self._park()
 
     def flush(self) -> None:
         Feed.flush(self)
         sleep_us(self.timing[4])
 
-    @micropython.native
     def send(self) -> None:
-        if self._sampled:
-            self._sample()
-        elif self._parallel:
-            self._spread()
         channel = self._channel
         channel.read = self._address
         channel.active(1)
 
-    @micropython.native
-    def _spread(self) -> None:
-        for wire, lane in self._lanes:
-            spread_lane(self._body, wire, self._size, lane)
-
-    @micropython.native
-    def _sample(self) -> None:
-        body = self._body
-        body[0] = 0
-        repeat_pixel(body, len(body), 1)
-        samples = 0
-        for wire, lane in self._lanes:
-            samples = max(samples, sample_lane(body, wire, self._job, 1 << lane))
-        words = samples + 3 >> 2
-        for byte in range(4):
-            self._frame[7 - byte] = 4 * words - 1 >> 8 * byte & 255
-        self._channel.count = _STRIP_HEADER // 4 + words
-
     def close(self) -> None:
-        if self._setting is not None and mem32[self._register] != self._setting:
-            self._hardware.machines = ()  # it runs on for its new owner
+        if self._setting is not None and mem32[self._execctrl] != self._setting:
+            self.machines = []  # it runs on for its new owner
         self._setting = None
         super().close()
-        self._body = self.wire = memoryview(b"")
-        self._lanes = []
+        self.wire = memoryview(b"")

@@ -1,0 +1,10 @@
+"""Turns a colour frame into the greys of a two-wire matrix."""
+
+import micropython
+
+
+@micropython.viper
+def grey_from_rgb888(grey: ptr8, picture: ptr8, count: int):
+    """Rec. 601 luma."""
+    for at in range(count):
+        grey[at] = 77 * picture[3 * at] + 150 * picture[3 * at + 1] + 29 * picture[3 * at + 2] + 128 >> 8

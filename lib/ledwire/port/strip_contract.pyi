@@ -1,0 +1,46 @@
+"""What the ports of a strip and of a two-wire bus offer."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from ledwire.hints import Buffer
+
+class StripPort(Protocol):
+    """Making one plans, and moves no pin."""
+
+    backend: str
+    timing: tuple[int, ...]
+    wire: memoryview  # the bytes to send, strip after strip
+    running: bool
+
+    def start(self) -> None: ...
+    def ready(self) -> bool: ...
+    def wait(self) -> None:
+        """Until `wire` may be written."""
+
+    def send(self) -> None: ...
+    def flush(self) -> None:
+        """Until the LEDs show all that was sent."""
+
+    def close(self) -> None: ...
+
+class DmaPort(StripPort, Protocol):
+    def intact(self) -> bool:
+        """False once other code has taken its hardware or changed its clock: then it may only be closed."""
+
+    def leave_pins(self) -> None:
+        """Wait for the last bit, and make the pins plain outputs."""
+
+    def take_pins(self) -> None:
+        """Back from `leave_pins`, or from other code."""
+
+class TwoWirePort(Protocol):
+    running: bool
+
+    def start(self, most_bytes: int, most_transfers: int) -> None: ...
+    def ready(self) -> bool: ...
+    def send(self, packets: Sequence[Buffer], lengths: bytes) -> None:
+        """Send each chip its packet, cut into transfers of `lengths` bytes."""
+
+    def flush(self) -> None: ...
+    def close(self) -> None: ...
