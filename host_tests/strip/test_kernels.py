@@ -40,7 +40,7 @@ def look_up(rng, levels):
     return pixels, words("i", [len(pixels), step, stride, *order]), found
 
 
-def encode(rng):
+def encode_pixels(rng):
     levels = rng.randbytes(1024)
     pixels, job, wire = look_up(rng, levels)
     return [rng.randbytes(len(wire)), pixels, levels, job], sum(wire), bytes(wire)
@@ -54,20 +54,20 @@ def dither_pixels(rng):
     return [bytes(len(wire)), pixels, words("H", levels), job, carries], sum(wire), (wire, left)
 
 
-def repeat(rng):
+def repeat_pixel(rng):
     period, count = rng.randint(1, 4), rng.randint(1, 5)
     data = rng.randbytes(period * count)
     return [data, len(data), period], None, data[:period] * count
 
 
-def lane(rng):
+def spread_lane(rng):
     wire, number = rng.randbytes(rng.randint(1, 20)), rng.randrange(8)
     slots = rng.randbytes(8 * len(wire))
     after = bytes(slot & ~(1 << number) | bit << number for slot, bit in zip(slots, bits(wire), strict=True))
     return [slots, wire, len(wire), number], None, after
 
 
-def sample(rng):
+def sample_lane(rng):
     wire, mask = rng.randbytes(rng.randint(0, 9)) + b"\0\xff", 1 << rng.randrange(8)
     times = [rng.randint(1, 5) for _ in range(4)]
     line = [level for bit in bits(wire) for level in [mask] * times[2 * bit] + [0] * times[2 * bit + 1]]
@@ -163,9 +163,10 @@ def buffers(arguments):
     return [bytes(each) for each in arguments if isinstance(each, bytes | bytearray)]
 
 
-@pytest.mark.parametrize("kernel", [encode, repeat, lane, sample])
+@pytest.mark.parametrize("kernel", [encode_pixels, repeat_pixel, spread_lane, sample_lane])
 def test_thumb(kernel):
-    function = ThumbFunction(paths.LIB / "ledwire/kernel/strip_thumb.py", f"{kernel.__name__}_thumb")
+    module = "strip_lanes_thumb" if kernel in (spread_lane, sample_lane) else "strip_thumb"
+    function = ThumbFunction(paths.LIB / f"ledwire/kernel/{module}.py", kernel.__name__)
     for arguments, result, after in cases(kernel):
         copies = [bytearray(each) if isinstance(each, bytes) else each for each in arguments]
         assert function(*copies) == result or result is None
@@ -175,15 +176,17 @@ def test_thumb(kernel):
 @pytest.mark.skipif(not MICROPYTHON, reason="needs the unix port of MicroPython")
 @pytest.mark.parametrize(
     ("module", "kernel"),
-    [("strip_viper", each) for each in (encode, repeat, lane, sample)]
+    [("strip_viper", each) for each in (encode_pixels, repeat_pixel)]
+    + [("strip_lanes_viper", each) for each in (spread_lane, sample_lane)]
     + [("strip_pixels_viper", each) for each in (gather_rgb888, sync_rgb565, dim_wire)]
     + [("strip_frames_viper", each) for each in (gather_rgb565, gather_xrgb8888)]
     + [("strip_dither_viper", dither_pixels)]
     + [("strip_words_viper", each) for each in (open_bits, weave_bits)]
-    + [("two_wire_viper", each) for each in (tile_levels, grey_from_rgb888, two_wire_words)],
+    + [("two_wire_viper", each) for each in (tile_levels, two_wire_words)]
+    + [("two_wire_grey_viper", grey_from_rgb888)],
 )
 def test_viper(module, kernel):
-    name = kernel.__name__ + "_viper" * (module == "strip_viper")
+    name = kernel.__name__
     calls = "\n".join(json.dumps([module, name, arguments], default=list) for arguments, _, _ in cases(kernel))
     replies = run_micropython(RUNNER, calls).splitlines()
     for line, (arguments, result, after) in zip(replies, cases(kernel), strict=True):
