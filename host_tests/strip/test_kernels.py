@@ -11,12 +11,10 @@ from support.thumb import ThumbFunction
 
 RUNNER = """
 import json, sys
-from ledwire.kernel import strip_dither_viper, strip_frames_viper, strip_pixels_viper, strip_viper, two_wire_viper
-from ledwire.kernel import strip_words_viper
 for line in sys.stdin:
     module, name, arguments = json.loads(line)
     arguments = [bytearray(each) if isinstance(each, list) else each for each in arguments]
-    result = getattr(globals()[module], name)(*arguments)
+    result = getattr(__import__("ledwire.kernel." + module, None, None, [name]), name)(*arguments)
     print(json.dumps([result, [list(each) for each in arguments if isinstance(each, bytearray)]]))
 """
 

@@ -44,7 +44,6 @@ class NeoPixel:
         self._ledwire_line = line_of(pin)
         self._ledwire_pin = pin
         self._ledwire_line.prepare(self.buf, timing)
-        self._ledwire_line.wake()
 
     def __len__(self) -> int:
         return self.n
@@ -118,7 +117,6 @@ class NeoPixel:
     def wake(self) -> None:
         """Send `buf` again."""
         self._ledwire_line.prepare(self.buf, self.timing)
-        self._ledwire_line.wake()
         self.write()
 
     def deinit(self) -> None:

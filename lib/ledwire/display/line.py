@@ -55,7 +55,8 @@ class Line(Display):
 
     @locked
     def prepare(self, data: "Any", timing: "Any") -> None:
-        """Be ready to send this, and start afresh if anything that the port relied on has changed."""
+        """Wake up, ready to send this. Start afresh if anything that the port relied on has changed."""
+        self._asleep = False
         if self._live and timing == self._timing and len(data) == self._size:
             if not self._port or self._port.intact():
                 return
@@ -123,9 +124,8 @@ class Line(Display):
             self.flush()
 
     def _apply_sleep_state(self) -> None:
-        """It keeps no frame, so a `write` must follow `wake`."""
-        if self._asleep:
-            self._send_black()
+        """A line keeps no frame, so it wakes by `prepare` and `write`, and this is only called to sleep."""
+        self._send_black()
 
     def _stop(self) -> None:
         self._asleep = False

@@ -47,7 +47,6 @@ class Feed(Hardware):
     def _launch(self, divider: int) -> None:
         self.configure(0, divider, self._program)
         self.run()
-        self.running = True
 
     def ready(self) -> bool:
         """Tell whether the frame may be written again."""

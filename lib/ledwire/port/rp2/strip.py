@@ -76,6 +76,7 @@ class Rp2Strip(Feed):
 
     def start(self) -> None:
         self.wire = self._start_machine(self._step_code(1), self._size)
+        self.running = True
 
     def _start_machine(self, step: "list[int]", size: int) -> memoryview:
         """Start with a frame that has `size` bytes of steps, and return those bytes."""

@@ -60,6 +60,7 @@ class Rp2ParallelStrips(Rp2Strip):
         self.wire = wire = memoryview(bytearray(size * len(self._data)))
         self._lanes = [(wire[n * size : (n + 1) * size], pin - min(self._data)) for n, pin in enumerate(self._data)]
         self._steps = self._start_machine(step, steps)
+        self.running = True
 
     @micropython.native
     def send(self) -> None:

@@ -48,6 +48,7 @@ class Rp2TwoWire(Feed):
             for pin in pins:
                 self.connect(pin, level)
         self._launch(-(-freq() // _TWO_WIRE_TICK_HZ))
+        self.running = True
 
     def send(self, packets: "Sequence[Buffer]", lengths: bytes) -> None:
         self.wait()
