@@ -1,8 +1,10 @@
 """Compiles the library for a board's CPU."""
 
+import hashlib
 import re
 import subprocess
 import tempfile
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from pathlib import Path
@@ -11,7 +13,10 @@ from ledwire_tools import paths
 from ledwire_tools.errors import UserError
 
 MPY_FORMAT = (6, 3)
-# The ports that have such a CPU.
+INIT = "ledwire/__init__.py"
+_BUILD_LINE = re.compile(r'^BUILD = "\w*"', re.MULTILINE)
+_USES_NO_PLAN = ("ledwire/app/", "ledwire/draw/", "ledwire/fx/", "ledwire/boards/")
+# The ports that run on each CPU.
 PORTS = {"armv6m": ("rp2",), "armv7emsp": ("rp2",), "xtensawin": ("esp32",), "rv32imc": ("rp2", "esp32")}
 ARCH_OF_MCU = {
     "rp2040": "armv6m",
@@ -25,7 +30,7 @@ ARCH_OF_MCU = {
 
 
 def library(arch: str, port: str | None = None) -> dict[str, bytes]:
-    """The .mpy files for that CPU by their paths on the board. `port` tells a RISC-V RP2350 from an ESP32-C3."""
+    """Return each module's .mpy for that CPU by its `installed_path`. `port` tells a RISC-V RP2350 from an ESP32-C3."""
     if arch not in PORTS:
         raise UserError(f"ledwire has no build for the CPU {arch}; it has {', '.join(PORTS)}")
     texts, ports = sources(), (None, *([port] if port else PORTS[arch]))
@@ -33,39 +38,58 @@ def library(arch: str, port: str | None = None) -> dict[str, bytes]:
     with ThreadPoolExecutor() as pool:
         # A traceback shows the name, and the board keeps it in RAM: so it goes without the folder that all share.
         compiled = pool.map(lambda name: compile_mpy(texts[name], name.removeprefix("ledwire/"), arch), wanted)
-        return {f"/lib/{name.removesuffix('.py')}.mpy": data for name, data in zip(wanted, compiled, strict=True)}
+        return dict(zip(map(installed_path, wanted), compiled, strict=True))
+
+
+def installed_path(name: str) -> str:
+    """Return the path that a source such as "ledwire/check.py" would have on a board as a compiled file of its own."""
+    return f"/lib/{name.removesuffix('.py')}.mpy"
 
 
 def source_paths() -> dict[str, Path]:
-    """Every file of the library, by its name below /lib, such as "ledwire/check.py"."""
+    """Return every module of the library by its name below /lib, such as "ledwire/check.py"."""
     found = {path.relative_to(paths.LIB).as_posix(): path for path in paths.LIB.rglob("*.py")}
     found |= {f"ledwire/boards/{path.name}": path for path in paths.BOARDS.glob("*.py")}
     return dict(sorted(found.items()))
 
 
 def sources() -> dict[str, str]:
-    return {name: path.read_text(encoding="utf-8") for name, path in source_paths().items()}
+    """Return the text of each of `source_paths`. `BUILD` is true in it, even if `make package` has not been run."""
+    texts = {name: path.read_text(encoding="utf-8") for name, path in source_paths().items()}
+    texts[INIT] = _BUILD_LINE.sub(f'BUILD = "{build_digest(texts)}"', texts[INIT])
+    return texts
+
+
+def build_digest(texts: Mapping[str, str]) -> str:
+    """Return `ledwire.BUILD` for these sources. It is in every stored plan's key, so other code plans afresh."""
+    digest = hashlib.sha256()
+    for name in sorted(texts):
+        if not name.startswith(_USES_NO_PLAN):
+            digest.update(f"{name}\0{_BUILD_LINE.sub('', texts[name])}\0".encode())
+    return digest.hexdigest()[:8]
 
 
 def port_of(name: str) -> str | None:
-    """The one port that has a use for this file, if there is only one."""
+    """Return the one port that has a use for this file, if there is only one."""
     if name.startswith(("ledwire/port/rp2/", "ledwire/plan/rp2")):
         return "rp2"
     return "esp32" if name.startswith("ledwire/port/esp32/") else None
 
 
 def _board_port(source: str) -> str | None:
-    """If this is a board's file. Those of other ports would only fill the file system."""
+    """Return the port of a board's file, or None for any other. Boards of other ports would only fill the flash."""
     found = re.search(r'^MCU = "(rp2|esp32)', source, re.MULTILINE)
     return found[1] if found else None
 
 
 def file_of(module: str) -> str:
+    """Return the name in `source_paths` of a module such as "ledwire.check"."""
     path = module.replace(".", "/")
     return f"{path}/__init__.py" if (paths.LIB / path).is_dir() else f"{path}.py"
 
 
 def runs_on(name: str, arch: str) -> bool:
+    """Tell whether that CPU can run this file. Only Arm runs the Thumb kernels."""
     return arch.startswith("arm") or not name.endswith("_thumb.py")
 
 
@@ -75,7 +99,7 @@ class CompileError(UserError):
 
 @lru_cache(maxsize=2048)
 def compile_mpy(source: str, name: str, arch: str) -> bytes:
-    """`name` is what tracebacks will call the file."""
+    """Return `source` as an .mpy file for that CPU. `name` is what tracebacks will call the file."""
     import mpy_cross
 
     with tempfile.TemporaryDirectory() as scratch:

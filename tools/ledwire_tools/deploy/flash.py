@@ -8,7 +8,8 @@ import sys
 import time
 from pathlib import Path
 
-from ledwire_tools import build, device
+from ledwire_tools import device
+from ledwire_tools.deploy.archive import library_files
 from ledwire_tools.deploy.guard import BOOT, GUARD, boot_file, compiled_guard
 from ledwire_tools.deploy.install import install
 from ledwire_tools.deploy.plugged import plugged_in
@@ -108,7 +109,7 @@ def _with_ledwire(firmware: Firmware, setup: Setup) -> bytes:
     version = tuple(int(part) for part in re.findall(r"\d+", firmware.version)[:2])
     if version and version < device.OLDEST:
         raise UserError("this is MicroPython {}; ledwire needs {}.{} or later".format(firmware.version, *device.OLDEST))
-    library = build.library(firmware.arch, "rp2")
+    library = library_files(firmware.arch, "rp2")
     files = library | {RECORD: record_file(library), MAIN: main_file(), BOOT: boot_file(), GUARD: compiled_guard()}
     if setup.config:
         files[CONFIG] = config_file(setup.config)

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColumn
 
 from ledwire_tools import build
+from ledwire_tools.deploy.archive import library_files
 from ledwire_tools.deploy.board_files import BoardFiles
 from ledwire_tools.deploy.guard import BOOT, GUARD, boot_file, compiled_guard
 from ledwire_tools.deploy.retired import RETIRED
@@ -45,7 +46,7 @@ def install(device: Device, setup: Setup, *, replace_main: bool = False, replace
 def _install(device: Device, setup: Setup, replace_main: bool, replace_config: bool) -> None:
     identity = device.identify()
     print(f"{device.port}: {identity}")
-    library = build.library(_checked_arch(identity, setup), identity.platform)
+    library = library_files(_checked_arch(identity, setup), identity.platform)
     files = BoardFiles(device)
     for shadow in filter(files.exists, _SHADOWS):
         raise UserError(f"{shadow} on the board would hide the installed library: rename or remove it first")

@@ -9,7 +9,8 @@ from pathlib import Path
 from littlefs import LittleFS, UserContext
 
 from ledwire_tools import paths
-from ledwire_tools.build import CompileError, compile_mpy, library
+from ledwire_tools.build import CompileError, compile_mpy
+from ledwire_tools.deploy import archive
 from ledwire_tools.errors import UserError
 
 VERSION = "1.25.0"
@@ -61,7 +62,7 @@ def download_firmware() -> Path:
 def library_files(root: Path = paths.LIB) -> dict[str, bytes]:
     """The library as it would lie in /lib, compiled for the Cortex-M0+. ledwire's own is as `install` copies it."""
     if root == paths.LIB:
-        return {name.lstrip("/"): data for name, data in library("armv6m").items()}
+        return {name.lstrip("/"): data for name, data in archive.library_files("armv6m").items()}
     sources = {f"lib/{path.relative_to(root).as_posix()}": path.read_bytes() for path in sorted(root.rglob("*.py"))}
     return dict(_compiled(name, source) for name, source in sources.items())
 
