@@ -82,7 +82,6 @@ def test_a_second_constructor_takes_over(port, chip):
 def test_cycles_of_different_drivers_and_many_shows_leak_nothing():
     with Board(mcu=S3.mcu, version=S3.version) as board:
         free, heap = board.resources(), []
-        board.module("ledwire.memory").unload = lambda package: None  # or each round would import afresh
         cycles = 100 if SLOW else 20
         for cycle in range(cycles):
             chip = ("dp3246b", "dp3365s", "c8135qp", "fm6126a")[cycle % 4]
@@ -101,7 +100,6 @@ def test_cycles_of_different_drivers_and_many_shows_leak_nothing():
 def test_an_exception_at_any_line(port, chip, error):
     with Board({"chip": chip, "width": 16, "height": 2, "pins": port.pins}, port.mcu, port.version) as board:
         free, made = board.resources(), []
-        board.module("ledwire.memory").unload = lambda package: None  # or each round would import afresh
 
         def construct():
             made[:] = [driver(chip)(16, 2, port.pins, depth=1, refresh_hz=10_000)]

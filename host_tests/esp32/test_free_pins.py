@@ -20,7 +20,6 @@ def displays_on(pin):
 )
 def test_the_pins_of_flash_and_psram_are_refused(mcu, taken):
     with Board(mcu=mcu, trace=True) as board:
-        board.module("ledwire.memory").unload = lambda package: None  # or each round would import afresh
         for pin in taken:
             for config in displays_on(pin) if pin == 6 else displays_on(pin)[2:3]:
                 with pytest.raises(ValueError, match=f"={pin}: .*flash or PSRAM"):

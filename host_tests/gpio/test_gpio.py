@@ -193,7 +193,6 @@ def test_two_panels_each_get_a_timer_and_give_it_back():
 def test_an_exception_at_any_line():
     with Board({"chip": "dp3246b", "width": 16, "height": 2, "pins": SCATTERED}, "esp32c3") as board:
         board.mcu.access_ps, made = GPIO.access_ps, []
-        board.module("ledwire.memory").unload = lambda package: None  # or each round would import afresh
 
         def construct():
             made[:] = [driver("dp3246b")(16, 2, SCATTERED, depth=1, refresh_hz=4000)]

@@ -139,7 +139,6 @@ def test_an_exception_at_any_line(chip, options):
     config = {"chip": chip, "width": 16, "height": 2, "pins": "pico"}
     with Board(config) as board:
         free, made = board.resources(), []
-        board.module("ledwire.memory").unload = lambda package: None  # or each round would import afresh
 
         def construct():
             made[:] = [driver(chip)(16, 2, "pico", **options)]

@@ -32,7 +32,7 @@ def self_test(panel: "Panel") -> "dict[str, Any]":
         raise ValueError("self_test can follow %d Hz at most: give the panel a lower refresh_hz" % _FASTEST_HZ)
     if by_dma:
         rounds_hz = _rounds_hz(port, planned_hz)
-        tick_hz, stuck = rounds_hz * port.plan.period, _stuck_lines(tape, planned_hz)
+        tick_hz, stuck = rounds_hz * port.plan.period, _stuck_lines(tape, port.plan.pins, planned_hz)
     else:
         tick_hz, rounds_hz, stuck = _pump_hz(tape), _pumped_hz(tape) / port.plan.period, []
     clock_hz, refresh_hz = panel.clock_hz * tick_hz / tape.tick_hz, panel.refresh_hz * rounds_hz / planned_hz
@@ -63,14 +63,14 @@ def _rounds_hz(port: "Any", planned_hz: float) -> float:
     return 1e6 * round(sum(spans) / usual) / sum(spans)
 
 
-def _stuck_lines(tape: "Esp32Player", planned_hz: float) -> "list[str]":
+def _stuck_lines(tape: "Esp32Player", pins: "list[int]", planned_hz: float) -> "list[str]":
     """The control lines that never move, as read back from the pads."""
     from ledwire.port.esp32.watch_viper import pin_moves
 
     stuck = []
-    for name in ("clk", "lat", "oe"):
+    for name, pin in (("clk", pins[1]), ("lat", pins[2]), ("oe", pins[0])):
         began = time.ticks_ms()
-        while not pin_moves(tape.bus.INPUTS, getattr(tape.wiring, name), 2000):
+        while not pin_moves(tape.bus.INPUTS, pin, 2000):
             if time.ticks_diff(time.ticks_ms(), began) > 2 + 3000 / planned_hz:
                 stuck.append(name)
                 break

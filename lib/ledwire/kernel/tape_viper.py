@@ -1,4 +1,4 @@
-"""Kernels that write a tape. port/tape/__init__.py describes it. A block holds 1024 words, and none checks a bound.
+"""Kernels that write a tape. kernel/tape.py describes it. A block holds 1024 words, and none checks a bound.
 
 Viper keeps only a function's first two arguments in registers, so the inner loops reuse those. And it spills an
 operand while it works the next one out, so the larger comes first.
@@ -7,9 +7,10 @@ operand while it works the next one out, so the larger comes first.
 import micropython
 from micropython import const
 
-_AT_5_BITS = const(256)  # places in the array of plan/levels.py
-_AT_6_BITS = const(288)
-_SET = const(352)
+# Viper is quick only with a module's own constants, so these repeat those of __init__.py and tape.py.
+_FIVE_BITS = const(256)
+_SIX_BITS = const(288)
+_LEVELS_IN_SET = const(352)
 _PER_BLOCK = const(170)
 _STILL = const(0x40)
 _LOW_NIBBLES = const(0x07070707)
@@ -67,9 +68,9 @@ def gather_row(run: ptr16, row: int, count: int, pixels: ptr8, form: int, table:
     address = row
     size = form & 7
     words = ptr16(pixels)
-    apart = 4 * _SET if levels > _SET else 0
-    reds = ptr32(int(table) + (4 * _AT_5_BITS if size == 2 else 0))
-    greens = ptr32(int(table) + (4 * _AT_6_BITS if size == 2 else 0) + apart)
+    apart = 4 * _LEVELS_IN_SET if levels > _LEVELS_IN_SET else 0
+    reds = ptr32(int(table) + (4 * _FIVE_BITS if size == 2 else 0))
+    greens = ptr32(int(table) + (4 * _SIX_BITS if size == 2 else 0) + apart)
     blues = ptr32(int(reds) + 2 * apart)
     red = ptr8(int(pixels) + (2 if size == 4 else 0))
     green = ptr8(int(pixels) + 1)

@@ -30,8 +30,11 @@ class Board(Record):
     """All that a plan may depend on besides the chip and its options. `planning.describe_board` finds it out."""
 
     mcu: str  # "rp2040", "rp2350", "esp32", "esp32s3" and so on, or "" if it is none of ours
-    hz: int = 0  # the system clock of an RP2040 or RP2350
+    hz: int = 0  # the system clock, where the plan depends on it
     psram: bool = False  # whether an ESP32's heap lies in PSRAM
+    # Only where the CPU is to move the pins: what its kernel takes for a tick at best, with double edges or a delay,
+    # and with pins above 31; and what each turn of the delay adds.
+    cpu_tick_ns: "Any" = None
 
 
 class Setup(Record):
@@ -50,7 +53,7 @@ class Plan(Record):
     A plan is stored, so a field must be an `array`, bytes, or a value that JSON can hold. Tuples come back as lists.
     """
 
-    player: str  # the class that plays it, by its name below `ledwire`
+    players: "Any"  # the class that plays it and those that it is given to work with, by their names below `ledwire`
     clock_hz: int
     refresh_hz: float
     lit_share: float  # the share of the time for which white is lit

@@ -93,7 +93,7 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> Rp2ScanPlan:
         **dict(machine_setup(spec, ranges, rows.program, data, 1), **dma_setup(programs.dma)),
     )  # fmt: skip
     return Rp2ScanPlan(
-        player="port.rp2.scan.Rp2Scan",
+        players=["port.rp2.scan.Rp2Scan"],
         clock_hz=rows.tick_hz // (cycles * edges),
         refresh_hz=schedule.refresh_hz,
         lit_share=schedule.lit_share,

@@ -81,7 +81,7 @@ def plan_rp2_spwm(spec: "Spec", timing: "SpwmTiming") -> Rp2SpwmPlan:
         **dict(machine_setup(spec, ranges, rows, data, dark, grey_clock), **dma_setup(programs.dma)),
     )  # fmt: skip
     return Rp2SpwmPlan(
-        player="port.rp2.spwm.Rp2Spwm",
+        players=["port.rp2.spwm.Rp2Spwm"],
         clock_hz=clock_hz,
         refresh_hz=schedule.refresh_hz,
         lit_share=schedule.lit_share,

@@ -63,7 +63,7 @@ def check_panel(chip: Chip, given: "dict[str, Any]", board: "Board") -> Spec:
         hint = ", or given with layout='172x86'" * (options.width == 172)
         raise refuse("width", options.width, "a multiple of %d, the outputs of one chip%s" % (chip.channels, hint))
     number("clock_hz", options.clock_hz, 100_000, chip.max_clock_hz)
-    by_pio = board.mcu.startswith("rp2") and options.backend == "dma"
+    by_pio = board.mcu.startswith("rp2") and not board.cpu_tick_ns
     if options.depth is None:
         deep = by_pio and _ten_planes_are_cheap(options, geometry, wiring)
         options = options.replace(depth=10 if deep else 8, split=options.split or 1)

@@ -9,38 +9,35 @@ from array import array
 
 from micropython import const
 
-from ledwire.plan import Plan, ticks_for
-from ledwire.plan.records import Record
+from ledwire.kernel.tape import PER_BLOCK
+from ledwire.plan.records import Plan, Record
 from ledwire.plan.scan import OUTPUT_OFF_NS, Costs, schedule_scan
-from ledwire.plan.tape import PER_BLOCK, place_park, plan_lanes
+from ledwire.plan.spec import ticks_for
+from ledwire.plan.tape import TapeSetup, place_park, plan_lanes
+from ledwire.plan.tape_format import tape_format
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Iterator
-    from typing import TypeVar
+    from collections.abc import Iterable, Iterator
 
-    from ledwire.hints import Marks
-    from ledwire.plan import Spec
+    from ledwire.hints import Marks, Probe
     from ledwire.plan.scan import Schedule
-    from ledwire.plan.tape import Format, Lanes
-
-    T = TypeVar("T", bound=Format)
+    from ledwire.plan.spec import Spec
+    from ledwire.plan.tape import Lanes
+    from ledwire.plan.tape_format import Format
 
 _SHORTEST_IDLE = const(24)  # fewer ticks take less memory than their descriptors would
 _QUICK_BYTES = const(20_000)  # a frame that `show` writes in about a refresh
 _TIGHT_BYTES = const(36_000)  # the most with which an ESP32 can still have Wi-Fi
 _MOST_LINES = const(6)  # of commands in one go
-_PROBE_PULSES = const(32)
-_PROBE_GAP_US = const(500)
-_PROBE_MARK = const(3)  # only chips that latch data with this many clocks are ever probed
 
 
 class OncePlan(Record):
     """For what is played between two refreshes: commands and probes."""
 
     lines: int  # the most that there is room for
-    pulses: int
-    gap_us: int
+    pulses: int  # of a probe, or 0 if there is no room for one
+    gap: int  # the dark ticks before each
     latched: int  # ticks of a probe's step until its latch, from then to its pulse, of the pulse, and in all
     guard: int
     pulse: int
@@ -52,6 +49,8 @@ class OncePlan(Record):
 class TapeScanPlan(Plan):
     """Places count from a frame's start."""
 
+    setup: "TapeScanSetup"
+    marks: "Marks"
     blocks: int
     period: int
     frame_ticks: int  # of a frame's own
@@ -75,14 +74,11 @@ class TapeScanPlan(Plan):
     once: OncePlan
 
 
-class TapeScanStart(Record):
-    """What only the start needs."""
-
+class TapeScanSetup(TapeSetup):
     idle_places: array  # of each row's buffer
     piece_ticks: array  # for each descriptor
     changes: array  # the place of each change of row
     rests: "list[int]"  # those at which the player may pause
-    park: int
     reset_states: array
 
 
@@ -95,24 +91,21 @@ class _Timeline(Record):
     period: int
 
 
-def plan_tape_scan(
-    spec: "Spec", marks: "Marks", player: "Callable[[bool], T]"
-) -> "tuple[T, TapeScanPlan, TapeScanStart]":
-    """`player(gated)` makes one. Only a gated tape can raise LAT with no clock under it, at twice the memory.
+def plan_tape_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> TapeScanPlan:
+    """Only a gated tape can raise LAT with no clock under it, at twice the memory.
 
     Most plain chips ignore that clock, so they get it where the options leave no other way.
     """
     options, plain = spec.options, spec.chip.channels == 1
     gated = not marks[0] and not (plain and options.invert_clock)
-    tape = player(gated)
+    tape = tape_format(spec, gated)
     if gated and (not plain or options.double_buffer or _frame_bytes(spec, tape) <= tape.spare_bytes):
         try:
-            return (tape,) + _plan(spec, marks, tape)
+            return _plan(spec, marks, probe, tape)
         except ValueError:  # a gated clock may be too slow for refresh_hz
             if not plain:
                 raise
-    tape = player(False) if gated else tape
-    return (tape,) + _plan(spec, marks, tape)
+    return _plan(spec, marks, probe, tape_format(spec, False))
 
 
 def _frame_bytes(spec: "Spec", tape: "Format") -> int:
@@ -127,7 +120,7 @@ def _frames(spec: "Spec", tape: "Format") -> int:
     return 2 if spec.options.double_buffer and not lone else 1
 
 
-def _plan(spec: "Spec", marks: "Marks", tape: "Format") -> "tuple[TapeScanPlan, TapeScanStart]":
+def _plan(spec: "Spec", marks: "Marks", probe: "Probe", tape: "Format") -> TapeScanPlan:
     scan, frames, size = spec.geometry.scan, _frames(spec, tape), tape.block_ticks()
     row_states, reset_states = array("H"), _states(tape, spec.rows.reset())
     for row in range(scan):
@@ -141,7 +134,7 @@ def _plan(spec: "Spec", marks: "Marks", tape: "Format") -> "tuple[TapeScanPlan, 
     timeline = _timeline(schedule, costs, scan, spec.options.second_latch, tape.ticks(OUTPUT_OFF_NS))
     spans = _own_spans(timeline, costs.shift, steps)
     ticks = sum(spans[at + 1] - spans[at] for at in range(0, len(spans), 2))
-    once = _plan_once(spec, marks, tape, steps, _state_ticks(reset_states))
+    once = _plan_once(spec, probe, tape, steps, _state_ticks(reset_states))
     # Commands borrow the frame that is not being played. A lone frame has room of its own for them.
     park, first = place_park(tape, max(ticks, once.probe_room) if frames > 1 else ticks + once.room)
 
@@ -165,13 +158,34 @@ def _plan(spec: "Spec", marks: "Marks", tape: "Format") -> "tuple[TapeScanPlan, 
     fine = tape.wide * (not spec.options.double_edge)  # whose clock repeats only after four words
     follows = frames == 1 and spec.options.double_buffer and len(schedule.passes) == 1
     marked = sum(piece_ticks[at] for at in range(len(kinds) + 1 >> 1) if not kinds[at])
-    plan = TapeScanPlan(
+    changes, rests, rested = array("I", _places(spans, timeline.changes)), [], -tape.rest_ticks
+    for time, place in zip(timeline.changes, changes):
+        if time - rested >= tape.rest_ticks:
+            rests.append(place)
+            rested = time
+    setup = TapeScanSetup(
+        heap_bytes=blocks * tape.block_cost + lanes.heap_bytes,
+        format=tape,
+        wiring=spec.wiring,
+        park=park,
+        blanks=True,
+        grey_clock=False,
+        idle_places=array("I", [row // per_block * size + row % per_block * 2 * half for row in range(scan)]),
+        piece_ticks=piece_ticks,
+        changes=changes,
+        rests=rests,
+        reset_states=reset_states,
+    )
+    return TapeScanPlan(
+        players=("port.tape.scan.TapeScan",) + tape.players,
         clock_hz=tape.clock_hz,
         refresh_hz=tape.tick_hz * tape.duty / timeline.period,
         lit_share=tape.duty * scan * sum(schedule.totals) / timeline.period,
         scan=scan,
         clocks=spec.geometry.clocks,
-        heap_bytes=blocks * tape.block_cost + lanes.heap_bytes,
+        dark=spec.wiring.dark,
+        setup=setup,
+        marks=marks,
         blocks=blocks,
         period=timeline.period,
         frame_ticks=ticks,
@@ -193,19 +207,6 @@ def _plan(spec: "Spec", marks: "Marks", tape: "Format") -> "tuple[TapeScanPlan, 
         row_states=row_states,
         lanes=lanes,
         once=once,
-    )
-    changes, rests, rested = array("I", _places(spans, timeline.changes)), [], -tape.rest_ticks
-    for time, place in zip(timeline.changes, changes):
-        if time - rested >= tape.rest_ticks:
-            rests.append(place)
-            rested = time
-    return plan, TapeScanStart(
-        idle_places=array("I", [row // per_block * size + row % per_block * 2 * half for row in range(scan)]),
-        piece_ticks=piece_ticks,
-        changes=changes,
-        rests=rests,
-        park=park,
-        reset_states=reset_states,
     )
 
 
@@ -237,22 +238,22 @@ def _costs(spec: "Spec", marks: "Marks", tape: "Format", steps: int) -> Costs:
     )
 
 
-def _plan_once(spec: "Spec", marks: "Marks", tape: "Format", steps: int, reset_ticks: int) -> OncePlan:
+def _plan_once(spec: "Spec", probe: "Probe", tape: "Format", steps: int, reset_ticks: int) -> OncePlan:
     options, scan, size = spec.options, spec.geometry.scan, tape.block_ticks()
     guard, pulse = tape.ticks(max(options.blank_ns, OUTPUT_OFF_NS)), max(2, tape.ticks(spec.chip.pulse_ns))
     latched = steps + max(spec.geometry.clocks, tape.ticks(options.row_ns))
     step = latched + 2 * guard + pulse + 1 & ~1
     lines = _MOST_LINES if spec.chip.channels > 1 else 1  # a plain chip has no registers
-    ticks, pulses = lines * (spec.geometry.clocks + 4) + reset_ticks + 2, 0
+    ticks, pulses, gap = lines * (spec.geometry.clocks + 4) + reset_ticks + 2, 0, 0
     room = probe_room = _room(tape, ticks, 0)
-    if marks[0] == _PROBE_MARK and scan <= _PROBE_PULSES and options.double_buffer:
-        pulses, count = _PROBE_PULSES, -(-_PROBE_PULSES // scan) * scan
-        gaps = count * (2 - -tape.ticks(1000 * _PROBE_GAP_US) // size)
+    if probe and scan <= probe[0] and options.double_buffer:
+        pulses, gap, count = probe[0], tape.ticks(1000 * probe[1]), -(-probe[0] // scan) * scan
+        gaps = count * (2 - -gap // size)
         probe_room = _room(tape, ticks + size + count * step, gaps)
     return OncePlan(
         lines=lines,
         pulses=pulses,
-        gap_us=_PROBE_GAP_US,
+        gap=gap,
         latched=latched,
         guard=guard,
         pulse=pulse,

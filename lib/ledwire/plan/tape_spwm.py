@@ -10,6 +10,7 @@ from array import array
 from micropython import const
 
 from ledwire.check import refuse
+from ledwire.kernel.tape import PER_BLOCK
 from ledwire.plan.records import Record
 from ledwire.plan.spwm import (
     SpwmPlan,
@@ -22,16 +23,19 @@ from ledwire.plan.spwm import (
     segment_ticks,
     word_planes,
 )
-from ledwire.plan.tape import PER_BLOCK, place_park, plan_lanes
+from ledwire.plan.tape import TapeSetup, place_park, plan_lanes
+from ledwire.plan.tape_format import tape_format
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Sequence
 
-    from ledwire.plan import Spec
+    from ledwire.hints import Segment
+    from ledwire.plan.spec import Spec
     from ledwire.plan.spwm import SpwmSchedule
-    from ledwire.plan.tape import Format, Lanes
-    from ledwire.spwm_timing import SpwmTiming
+    from ledwire.plan.spwm_timing import SpwmTiming
+    from ledwire.plan.tape import Lanes
+    from ledwire.plan.tape_format import Format
 
 _FIFO_TICKS = const(256)  # more than DMA can read ahead
 _BLACK_BURSTS = const(4)
@@ -41,12 +45,14 @@ _MOST_PIECES = const(16_000)  # of a body: their descriptors alone would fill an
 class TapeSpwmPlan(SpwmPlan):
     """Times are on the player's clock. Pairs are for a body with an upload, and for one without."""
 
+    setup: "TapeSpwmSetup"
     blocks: int
     period: int
     head: int  # ticks
     room: int  # where in a head a register begins
     uploads: int  # bodies with one
-    ends: "list[array]"  # when each descriptor of a body ends
+    upload_ends: array  # when each descriptor of a body ends
+    idle_ends: array
     safe: "list[int]"  # how many of them end well before DMA reads the last link
     uploaded: int  # the descriptor that ends the upload
     lines: array  # as `weave` takes them
@@ -60,20 +66,28 @@ class Places(Record):
     top: int  # the gap and row 0 of the first group
     rows: int  # one pass
     end: int
-    park: int
     # The opening begins at `upload`: a head's parts before and after the room, what wakes the chips, and each register.
     black: int  # a few bursts, which the first upload repeats
     reset: int
     opened: int  # its descriptors follow
 
 
-class TapeSpwmStart(Record):
-    """What only the start needs. A piece is its place << 11 | its ticks; rows are ticks, levels and OE by turns."""
+class TapeSpwmSetup(TapeSetup):
+    """A piece is its place << 11 | its ticks; rows are ticks, levels and OE by turns."""
 
-    timing: "SpwmTiming"
+    # These are the chip's, as SpwmTiming describes them.
+    wake: "list[Segment]"
+    vsync: "list[Segment]"
+    room: "list[Segment]"
+    closing: "list[Segment]"
+    data_latch: int
+    heals: bool
+    loads_by_pulses: bool
+    groups: int
     places: Places
     first: int  # descriptor
-    bodies: "list[array]"
+    upload_body: array
+    idle_body: array
     opening: array
     gap_ticks: int
     row_ticks: int
@@ -85,13 +99,14 @@ class TapeSpwmStart(Record):
     reset_rows: array
 
 
-def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming", tape: "Format") -> "tuple[TapeSpwmPlan, TapeSpwmStart]":
+def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming") -> TapeSpwmPlan:
+    tape = tape_format(spec, False)
     schedule, scan, clocks = _schedule(spec, timing, tape), spec.geometry.scan, spec.geometry.clocks
     edges, size, head = 1 + spec.options.double_edge, tape.block_ticks(), schedule.head_ticks
     if schedule.frame_ticks // size > _MOST_PIECES:
         raise refuse("frame_hz", schedule.frame_hz, "higher here: give fewer groups or repeats, or shorter rows")
     gap, row, reset = schedule.rows.gap * edges, schedule.rows.row_clocks * edges, reset_segments(spec, schedule)
-    registers = timing.registers + (schedule.rows.line_length > 512)  # so long a line takes one more
+    registers = schedule.writes
     uploads = registers if timing.heal else 1
     upload = (uploads + 2 + timing.loads_by_pulses) * head  # that last one stays idle
     vsync, room = segment_ticks(timing.vsync), segment_ticks(timing.room)
@@ -112,9 +127,7 @@ def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming", tape: "Format") -> "tuple
     top = max(upload + schedule.upload_ticks, block * size + (6 * number >> tape.wide) + 2 & ~1)
     end = top + gap + row + scan * row
     park, first = place_park(tape, end)
-    places = Places(
-        upload=upload, top=top, rows=top + gap + row, end=end, park=park, black=black, reset=resets, opened=opened
-    )
+    places = Places(upload=upload, top=top, rows=top + gap + row, end=end, black=black, reset=resets, opened=opened)
 
     bodies = [_packed(_body(tape, schedule, places, gap, row, uploading)) for uploading in (True, False)]
     count = uploads * len(bodies[0]) + len(bodies[1]) + upload // size + upload // head
@@ -125,34 +138,25 @@ def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming", tape: "Format") -> "tuple
         return burst * (clocks // 16) + word
 
     lanes, ends = plan_lanes(spec, word_planes(spec, timing), position), [_ends(head, body) for body in bodies]
-    plan = TapeSpwmPlan(
-        clock_hz=tape.clock_hz,
-        refresh_hz=schedule.refresh_hz,
-        lit_share=schedule.lit_share,
-        scan=scan,
-        clocks=clocks,
+    setup = TapeSpwmSetup(
         heap_bytes=blocks * tape.block_cost + lanes.heap_bytes,
-        frame_hz=schedule.frame_hz,
+        format=tape,
+        wiring=spec.wiring,
+        park=park,
+        blanks=False,
+        grey_clock=timing.pulses > 0,
+        wake=timing.wake,
+        vsync=timing.vsync,
+        room=timing.room,
+        closing=list(timing.closing),
+        data_latch=timing.data_latch,
+        heals=bool(timing.heal),
+        loads_by_pulses=timing.loads_by_pulses,
         groups=schedule.rows.groups,
-        line_length=schedule.rows.line_length,
-        multiplier=schedule.rows.multiplier,
-        blocks=blocks,
-        period=schedule.frame_ticks,
-        head=head,
-        room=vsync,
-        uploads=uploads,
-        ends=[array("I", map(tape.span, each)) for each in ends],
-        # DMA fetches a descriptor, link and all, as it begins the one before.
-        safe=[sum(1 for at in range(1, len(each)) if each[at] + _FIFO_TICKS < each[-3]) for each in ends],
-        uploaded=sum(1 for end in ends[0] if end < head + schedule.upload_ticks),
-        lines=_flat("I", ((upload + burst_of(0, each)[0] * clocks, 0) for each in range(scan))),
-        lanes=lanes,
-    )
-    return plan, TapeSpwmStart(
-        timing=timing,
         places=places,
         first=first,
-        bodies=bodies,
+        upload_body=bodies[0],
+        idle_body=bodies[1],
         opening=opening,
         gap_ticks=gap,
         row_ticks=row,
@@ -162,6 +166,29 @@ def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming", tape: "Format") -> "tuple
         top_row=_flat("H", row_segments(spec, timing, schedule, 0, first_group=True)),
         group_rows=_flat("H", (each for row in range(scan) for each in row_segments(spec, timing, schedule, row))),
         reset_rows=_flat("H", reset),
+    )
+    return TapeSpwmPlan(
+        players=("port.tape.spwm.TapeSpwm",) + tape.players,
+        clock_hz=tape.clock_hz,
+        refresh_hz=schedule.refresh_hz,
+        lit_share=schedule.lit_share,
+        scan=scan,
+        clocks=clocks,
+        dark=int(timing.row_active_low),
+        setup=setup,
+        frame_hz=schedule.frame_hz,
+        blocks=blocks,
+        period=schedule.frame_ticks,
+        head=head,
+        room=vsync,
+        uploads=uploads,
+        upload_ends=array("I", map(tape.span, ends[0])),
+        idle_ends=array("I", map(tape.span, ends[1])),
+        # DMA fetches a descriptor, link and all, as it begins the one before.
+        safe=[sum(1 for at in range(1, len(each)) if each[at] + _FIFO_TICKS < each[-3]) for each in ends],
+        uploaded=sum(1 for end in ends[0] if end < head + schedule.upload_ticks),
+        lines=_flat("I", ((upload + burst_of(0, each)[0] * clocks, 0) for each in range(scan))),
+        lanes=lanes,
     )
 
 

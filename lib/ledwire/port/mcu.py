@@ -1,10 +1,9 @@
-"""Which member of the ESP32 family this is, and which of its pins are spoken for, and what they do in light sleep."""
-
-import sys
+"""Which pins of the ESP32 family are spoken for, and what they do in light sleep."""
 
 from micropython import const
 
 from ledwire.check import refuse
+from ledwire.port import MCU
 
 # Of the plain ESP32. On the others, the firmware offers no pin that flash or PSRAM needs.
 _LAST_OUTPUT = const(33)
@@ -15,23 +14,12 @@ _IN_PSRAM = const(0x400)
 _PAD_WORDS = bytes((17, 34, 16, 33, 18, 27, 24, 25, 26, 21, 22, 23, 13, 14, 12, 15, 19))
 _PAD_WORDS += bytes((20, 28, 29, 30, 31, 32, 35, 36, 9, 10, 11, 0, 0, 0, 0, 7, 8))
 
-_IO_MUX = {"ESP32": 0x3FF49000, "ESP32S3": 0x60009000, "ESP32C3": 0x60009000, "ESP32C6": 0x60090000}
+_IO_MUX = {"esp32": 0x3FF49000, "esp32s3": 0x60009000, "esp32c3": 0x60009000, "esp32c6": 0x60090000}
 _SLP_SEL = const(2)
-
-
-def esp32_model() -> str:
-    """One of "ESP32", "ESP32S3", "ESP32C3" and so on, or "" on another platform."""
-    if sys.platform != "esp32":
-        return ""
-    name = sys.implementation._machine.split(" with ")[-1].upper().replace("-", "")
-    # Variants such as the ESP32-D2WD are plain ESP32s. Other chips have a letter and a digit, and no more.
-    return name[:7] if name[5:6] in ("S", "C", "H", "P") and name[6:7].isdigit() else "ESP32"
 
 
 def check_esp32_output(name: str, pin: int) -> None:
     """Packages differ in which pins they leave free, so this asks the GPIO matrix."""
-    if esp32_model() != "ESP32":
-        return
     from esp32 import idf_heap_info  # type: ignore[import-not-found]
     from machine import mem32
 
@@ -50,11 +38,10 @@ def drive_in_light_sleep(pin: int) -> int:
 
     This moves no pin. Returns the address of the pin's IO_MUX register, or 0 on other microcontrollers.
     """
-    model = esp32_model()
-    if model not in _IO_MUX:
+    if MCU not in _IO_MUX:
         return 0
     from machine import mem32
 
-    pad = _IO_MUX[model] + 4 * (_PAD_WORDS[pin] if model == "ESP32" else 1 + pin)
+    pad = _IO_MUX[MCU] + 4 * (_PAD_WORDS[pin] if MCU == "esp32" else 1 + pin)
     mem32[pad] &= ~_SLP_SEL
     return pad

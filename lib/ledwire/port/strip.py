@@ -35,10 +35,10 @@ def esp32_port(pins: "list[int]", windows: "Windows", reset_us: int, size: int, 
     if MCU == "esp32":
         from ledwire.port.esp32.i2s import I2sBus
 
-        return Esp32Strip(pins, windows, reset_us, size, I2sBus(), guest)
+        return Esp32Strip(pins, windows, reset_us, size, I2sBus, guest)
     from ledwire.port.esp32.lcd import LcdBus
 
-    return Esp32Strip(pins, windows, reset_us, size, LcdBus(), guest)
+    return Esp32Strip(pins, windows, reset_us, size, LcdBus, guest)
 
 
 class FallBack:

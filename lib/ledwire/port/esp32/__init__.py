@@ -2,7 +2,6 @@
 
 from micropython import const
 
-BLOCK_COST = 2096  # of 2048 bytes, with ESP-IDF's descriptor, its records and the allocator's headers
 PLL_NEEDS_HZ = 80_000_000
 
 TYPE_CHECKING = const(False)
@@ -18,10 +17,11 @@ if TYPE_CHECKING:
         INPUTS: int  # the registers GPIO_IN and GPIO_IN1
         SELECTORS: int  # of each pin's output signal
         PINS: int
-        SPARE_BYTES: int  # as a tape's, with Python's heap in internal RAM
         unit: int
 
-        def divide(self, most_hz: int) -> int: ...
+        def __init__(self, dividers: Sequence[int]) -> None:
+            """plan/esp32_clock.py chooses them."""
+
         def free_unit(self, others: "Sequence[Bus]") -> int: ...
         def take_over(self) -> int: ...
         def data_signal(self) -> int: ...

@@ -40,14 +40,10 @@ class I2sBus:
     INPUTS = 0x3FF4403C  # GPIO_IN, then GPIO_IN1
     SELECTORS = 0x3FF44530
     PINS = 40
-    SPARE_BYTES = 24_000
     unit = -1
 
-    def divide(self, most_hz: int) -> int:
-        """Choose the fastest word rate up to `most_hz`: 80 MHz over two whole dividers, each 2 or more."""
-        self._second = 2 if most_hz >= 160_000 else 4
-        self._first = max(2, -(-80_000_000 // (self._second * most_hz)))
-        return 80_000_000 // (self._first * self._second)
+    def __init__(self, dividers: "Sequence[int]") -> None:
+        self._first, self._second = dividers
 
     def free_unit(self, others: "Sequence[Bus]") -> int:
         """Unit 1 first: programs tend to use unit 0 for sound."""

@@ -54,16 +54,11 @@ class LcdBus:
     INPUTS = 0x6000403C  # GPIO_IN, then GPIO_IN1
     SELECTORS = 0x60004554
     PINS = 49
-    SPARE_BYTES = 70_000
     unit = -1
 
-    def divide(self, most_hz: int) -> int:
-        """Choose the fastest word rate up to `most_hz`: 160 MHz over two whole dividers."""
-        total = -(-160_000_000 // most_hz)
-        second = 1 if total < 256 else 8
-        first = -(-total // second)
+    def __init__(self, dividers: "Sequence[int]") -> None:
+        first, second = dividers
         self._clock = _FROM_PLL | first << 9 | (0x41 if second == 1 else second - 1)
-        return 160_000_000 // (first * second)
 
     def free_unit(self, others: "Sequence[Bus]") -> int:
         """Unit 1 first: programs tend to use unit 0 for sound."""

@@ -9,8 +9,8 @@ from machine import I2S, Pin, mem32
 from micropython import const
 from uctypes import addressof, bytearray_at
 
-from ledwire.port.esp32 import BLOCK_COST
-from ledwire.port.esp32.ram import BLOCK_BYTES, firmware_blocks, heap_room, share_out
+from ledwire.kernel.tape import BLOCK_BYTES, ESP32_BLOCK_COST
+from ledwire.port.esp32.ram import firmware_blocks, heap_room, share_out
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Lease:
         return self.bus.RAM[0] <= address <= self.bus.RAM[1] - BLOCK_BYTES and not address & 3
 
     def free_bytes(self) -> int:
-        return BLOCK_COST * firmware_blocks() + heap_room() * self._reachable(addressof(bytearray(4)))
+        return ESP32_BLOCK_COST * firmware_blocks() + heap_room() * self._reachable(addressof(bytearray(4)))
 
     def allocate(self, blocks: int) -> None:
         self.blocks = share_out(blocks, self._reachable)
@@ -51,7 +51,7 @@ class Lease:
     def take(self, lent: "Sequence[int]") -> None:
         """The three `lent` pins carry audio clocks until they are set up anew. Now `blocks` is whole."""
         bus, size = self.bus, self.from_firmware * BLOCK_BYTES
-        if self.from_firmware > firmware_blocks(True):
+        if self.from_firmware > firmware_blocks():
             raise MemoryError("other code has just taken the internal RAM that the display was to have")
         self._drop_old_routes()
         sck, ws, sd = map(Pin, lent)

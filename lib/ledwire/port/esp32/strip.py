@@ -16,7 +16,10 @@ from micropython import const
 
 from ledwire.check import refuse
 from ledwire.kernel.strip_words_viper import draw_strip, open_bits, weave_bits
-from ledwire.port.esp32 import BLOCK_COST, PLL_NEEDS_HZ
+from ledwire.kernel.tape import ESP32_BLOCK_COST
+from ledwire.plan.esp32_clock import divide_word_clock
+from ledwire.port import MCU
+from ledwire.port.esp32 import PLL_NEEDS_HZ
 from ledwire.port.esp32.lease import Lease, guests
 from ledwire.port.mcu import drive_in_light_sleep
 from ledwire.port.pulses import fit_ticks
@@ -46,13 +49,13 @@ class Esp32Strip:
     _playing = False
 
     def __init__(
-        self, pins: "list[int]", windows: "Windows", reset_us: int, size: int, bus: "Bus", guest: bool
+        self, pins: "list[int]", windows: "Windows", reset_us: int, size: int, bus_class: "type[Bus]", guest: bool
     ) -> None:
         if freq() < PLL_NEEDS_HZ:
             raise refuse("machine.freq()", freq(), "80 MHz or more, or the output's clock stops")
-        self._data, self._size, self._bus, self._guest = pins, size, bus, guest
+        self._data, self._size, self._guest = pins, size, guest
         self._sample_ns, samples = _plan_words(windows)
-        bus.divide(-(-1_000_000_000 // self._sample_ns))
+        self._bus = bus = bus_class(divide_word_clock(MCU, -(-1_000_000_000 // self._sample_ns))[1])
         self.timing = tuple([count * self._sample_ns for count in samples] + [reset_us])
         self._job = array("i", [size, len(pins), bus.SWAP] + samples)
         zero, one = samples[0] + samples[1], samples[2] + samples[3]
@@ -97,14 +100,14 @@ class Esp32Strip:
         try:
             if descriptors <= _FIRST_END:
                 lease.allocate(blocks)
-                if not self._guest or lease.from_firmware * BLOCK_COST <= self._spare_bytes():
+                if not self._guest or lease.from_firmware * ESP32_BLOCK_COST <= self._spare_bytes():
                     return
         except MemoryError:
             pass
         lease.release()
         raise MemoryError(
             "backend='dma' needs %d bytes of internal RAM for this length, and %d are free; more strips cost no more"
-            % (blocks * BLOCK_COST, lease.free_bytes())
+            % (blocks * ESP32_BLOCK_COST, lease.free_bytes())
         )
 
     def _spare_bytes(self) -> int:

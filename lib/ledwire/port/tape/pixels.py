@@ -6,8 +6,6 @@ from ledwire.kernel.tape_viper import fill_lanes, gather_row, weave
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from array import array
-
     from ledwire.hints import Buffer
     from ledwire.plan.tape_scan import TapeScanPlan
     from ledwire.plan.tape_spwm import TapeSpwmPlan
@@ -15,7 +13,8 @@ if TYPE_CHECKING:
 
 
 class TapePixels:
-    def __init__(self, tape: "Tape", plan: "TapeScanPlan | TapeSpwmPlan", levels: "array") -> None:
+    def __init__(self, tape: "Tape", plan: "TapeScanPlan | TapeSpwmPlan") -> None:
+        levels = plan.lanes.levels
         self._tape, self._plan, self._levels = tape, plan, levels
         planes, apart = plan.lanes.planes, plan.lanes.apart
         self._row = bytearray(plan.clocks * max(plan.lanes.step, len(planes)))

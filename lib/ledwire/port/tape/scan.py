@@ -16,49 +16,42 @@ from uctypes import addressof
 
 from ledwire.check import refuse
 from ledwire.kernel import FULL, on_ticks
+from ledwire.kernel.tape import ACTIVE, BLOCK_BYTES, LATCH, REST
 from ledwire.kernel.tape_viper import relight
-from ledwire.memory import Temporary
-from ledwire.port.tape import ACTIVE, BLOCK_BYTES, LATCH, REST
 from ledwire.port.tape.pixels import TapePixels
 from ledwire.port.tape.scan_once import Once, paint_latch, row_states
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
+    from collections.abc import Callable, Iterator, Sequence
 
     from ledwire.hints import Buffer, Marks, ScanCommand
-    from ledwire.plan.tape_scan import TapeScanPlan, TapeScanStart
+    from ledwire.plan.tape_scan import TapeScanPlan
     from ledwire.port.tape import Tape
 
 
 class TapeScan:
-    """A ScanPort."""
+    """A ScanPlayer."""
 
-    def __init__(
-        self, tape: "Tape", plan: "TapeScanPlan", start: "TapeScanStart", levels: array, marks: "Marks", dark: int
-    ) -> None:
-        self.plan, self._start = plan, start
-        self.tape, self.levels, self._wanted_marks = tape, levels, marks
+    def __init__(self, plan: "TapeScanPlan", player: "Callable[..., Tape]", *bus: object) -> None:
+        self.plan, self.tape = plan, player(plan, *bus)
         self._other = len(self.plan.firsts) - 1  # XOR it with a frame's number to get the other's
         self._scales = [-1, -1]  # each frame's brightness; -1 while it is being painted
-        self._marks: list[Marks | None] = [None, None]
-        self._spoilt = -1  # the frame whose memory was lent to commands
-        self._front, self._dark = 0, dark
+        self._marks: list[Sequence[int] | None] = [None, None]
+        self._overwritten = -1  # the frame whose memory was lent to commands
+        self._front = 0
         self.running = False
 
     def allocate(self) -> None:
-        self._pixels = TapePixels(self.tape, self.plan, self.levels)
+        self._pixels = TapePixels(self.tape, self.plan)
         self._lengths = array("I", bytes(4 * len(self.plan.slots) // 3))  # each slot's light, as last painted
         self.tape.allocate(self.plan.blocks)
 
     def start(self, commands: "Sequence[ScanCommand]", scale: int) -> None:
-        with Temporary():
-            self._begin(commands, scale)
-
-    def _begin(self, commands: "Sequence[ScanCommand]", scale: int) -> None:
-        tape, plan, start = self.tape, self.plan, self._start
+        tape, plan, start = self.tape, self.plan, self.plan.setup
+        self._wanted_marks = tuple(plan.marks)
         self._pixels.scale(FULL)
-        tape.load(self._dark, plan.period)
+        tape.load(plan)
         for row, place in enumerate(start.idle_places):
             tape.wipe(place, 2 * plan.half, row_states(plan, row)[-2] << 8)
             tape.paint(place, plan.half, ACTIVE)
@@ -76,25 +69,24 @@ class TapeScan:
         once = self._once(self._other)
         once.select(start.reset_states)
         once.commands(commands)
-        tape.play(once.end_in(self._park), len(start.rests), plan.period)
+        tape.play(start, once.end_in(self._park), len(start.rests), plan.period)
         self.running = True
-        self._start = None  # type: ignore[assignment]
         self._restore(self._back())
 
     def _pieces(self, place: int) -> "Iterator[tuple[int, int]]":
-        for ticks, kind in zip(self._start.piece_ticks, self.plan.kinds):
-            yield self._start.idle_places[kind - 1] if kind else place, ticks
+        for ticks, kind in zip(self.plan.setup.piece_ticks, self.plan.kinds):
+            yield self.plan.setup.idle_places[kind - 1] if kind else place, ticks
             place += 0 if kind else ticks
 
     def _paint_black(self, base: int) -> None:
-        tape, plan, changes = self.tape, self.plan, self._start.changes
+        tape, plan, changes = self.tape, self.plan, self.plan.setup.changes
         tape.wipe(base, changes[0], plan.row_states[-2] << 8)
         for visit, place in enumerate(changes):
             states = row_states(plan, visit % plan.scan)
             end = changes[visit + 1] if visit + 1 < len(changes) else plan.frame_ticks
             tape.wipe(base + place, end - place, states[-2] << 8)
             tape.select(base + place, states)
-        for place in self._start.rests:
+        for place in self.plan.setup.rests:
             tape.paint(base + place, 1, REST)
         for line in range(0, len(plan.lines), 2):
             paint_latch(tape, base + plan.lines[line] + plan.clocks, self._wanted_marks[0])
@@ -119,9 +111,9 @@ class TapeScan:
         self.tape.expect(TapeScan.ready, self)
         return self._front ^ self._other
 
-    def show(self, pixels: "Buffer", pixel_bytes: int, scale: int) -> None:
+    def show(self, pixels: "Buffer", form: int, scale: int) -> None:
         back = self._back()
-        if back == self._spoilt:
+        if back == self._overwritten:
             self._restore(back)
         if not self._other and scale < self._scales[back]:  # a current limit must hold at every moment
             self._paint(back, scale)
@@ -130,9 +122,9 @@ class TapeScan:
         if early:
             tape.expect(TapeScan._in_first_half, self)
             tape.expect(TapeScan._in_second_half, self)
-            self._pixels.write(pixels, pixel_bytes, place, plan.clocks, plan.lanes.step, 0, early)
+            self._pixels.write(pixels, form, place, plan.clocks, plan.lanes.step, 0, early)
             tape.expect(TapeScan._in_first_half, self)
-        self._pixels.write(pixels, pixel_bytes, place, plan.clocks, plan.lanes.step, early)
+        self._pixels.write(pixels, form, place, plan.clocks, plan.lanes.step, early)
         self._swap(back, scale)
 
     def _in_first_half(self) -> bool:
@@ -167,14 +159,14 @@ class TapeScan:
         """Copy the other frame."""
         tape, places = self.tape, self.plan.frame_places
         if self._other:
-            self._spoilt, self._scales[back] = back, -1
+            self._overwritten, self._scales[back] = back, -1
             source, target = places[1 - back] // tape.block_ticks(), places[back] // tape.block_ticks()
             for left in range(self.plan.frame_ticks << 1 + tape.wide, 0, -BLOCK_BYTES):
                 size = min(left, BLOCK_BYTES)
                 tape.blocks[target][:size] = memoryview(tape.blocks[source])[:size]
                 source, target = source + 1, target + 1
             self._marks[back] = self._marks[1 - back]
-        self._spoilt = -1
+        self._overwritten = -1
 
     def _swap(self, back: int, scale: int) -> None:
         self._paint(back, scale)
@@ -209,7 +201,7 @@ class TapeScan:
         return lit
 
     def _once(self, back: int, place: int = 0) -> Once:
-        self._spoilt = back
+        self._overwritten = back
         return Once(self.tape, self.plan, place or self.plan.frame_places[back] + self.plan.spare * (not self._other))
 
     def send(self, commands: "Sequence[ScanCommand]", last: bool = False) -> None:
@@ -224,10 +216,8 @@ class TapeScan:
         self.tape.link(self._lasts[self._front], first)
         self.tape.wait(TapeScan._parked, self)
 
-    def probe(
-        self, marks: "Marks", before: "Sequence[ScanCommand]", pulses: int, gap_us: int, after: "Sequence[ScanCommand]"
-    ) -> None:
-        if pulses > self.plan.once.pulses or gap_us > self.plan.once.gap_us:
+    def probe(self, marks: "Marks", before: "Sequence[ScanCommand]", after: "Sequence[ScanCommand]") -> None:
+        if not self.plan.once.pulses:
             raise refuse("double_buffer", False, "True for a probe on this port, which borrows the second frame")
         self.mark(marks)
         tape, plan, back = self.tape, self.plan, self._back()
@@ -238,7 +228,7 @@ class TapeScan:
                 tape.addresses += [addressof(block) for block in tape.blocks[plan.blocks :]]
             once = self._once(back, place + size)
             once.commands(before)
-            once.probe(marks, pulses, gap_us, place)
+            once.probe(marks, place)
             once.commands(after)
             self._play(once)
         finally:

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from ledwire.port.tape import ACTIVE, ADDRESS_LINES, LATCH, STILL
+from ledwire.kernel.tape import ACTIVE, ADDRESS_LINES, LATCH, STILL
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -60,10 +60,10 @@ class Once:
             self._tape.colour(place, bytes(63 * (value >> 15 - tick // repeat % 16 & 1) for tick in range(ticks)))
             paint_latch(self._tape, place + ticks, width * repeat)
 
-    def probe(self, marks: "Marks", pulses: int, gap_us: int, spare: int) -> None:
+    def probe(self, marks: "Marks", spare: int) -> None:
         """Every gap plays the block at `spare` as often as it takes."""
         tape, plan, once = self._tape, self._plan, self._plan.once
-        ticks = tape.ticks(1000 * gap_us)
+        pulses, ticks = once.pulses, once.gap
         repeats = -(-ticks // tape.block_ticks())
         gap = -(-ticks // repeats) + 1 & ~1
         tape.wipe(spare, gap, self._resting)

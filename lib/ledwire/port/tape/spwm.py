@@ -9,28 +9,26 @@ have gone out twice.
 
 from micropython import const
 
-from ledwire.memory import Temporary
 from ledwire.port.tape.pixels import TapePixels
 from ledwire.port.tape.spwm_paint import chain_frames, paint_frame, paint_opening, paint_segments, paint_upload
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from array import array
     from collections.abc import Callable, Sequence
 
     from ledwire.hints import Buffer, SpwmCommand
-    from ledwire.plan.tape_spwm import TapeSpwmPlan, TapeSpwmStart
+    from ledwire.plan.tape_spwm import TapeSpwmPlan
     from ledwire.port.tape import Tape
 
 _UNMEASURED = const(0x3FFFFFFF)
 
 
 class TapeSpwm:
-    """An SpwmPort. The last body has no upload, and the last head carries a register that is sent once."""
+    """An SpwmPlayer. The last body has no upload, and the last head carries a register that is sent once."""
 
-    def __init__(self, tape: "Tape", plan: "TapeSpwmPlan", start: "TapeSpwmStart", levels: "array") -> None:
-        self.tape, self.plan, self._start, self.levels = tape, plan, start, levels
-        self._ends, self._safe_count, self._uploaded = self.plan.ends, self.plan.safe, self.plan.uploaded
+    def __init__(self, plan: "TapeSpwmPlan", player: "Callable[..., Tape]", *bus: object) -> None:
+        self.plan, self.tape = plan, player(plan, *bus)
+        self._ends, self._safe_count, self._uploaded = (plan.upload_ends, plan.idle_ends), plan.safe, plan.uploaded
         self.running = False
         self.scale = -1
         self._body = self._index = 0  # where the tape was last seen
@@ -38,33 +36,28 @@ class TapeSpwm:
         self._writing = _UNMEASURED
 
     def allocate(self) -> None:
-        self._pixels = TapePixels(self.tape, self.plan, self.levels)
+        self._pixels = TapePixels(self.tape, self.plan)
         self.tape.allocate(self.plan.blocks)
 
     def start(self, commands: "Sequence[SpwmCommand]", scale: int) -> None:
-        tape, plan, start = self.tape, self.plan, self._start
+        tape, plan, start = self.tape, self.plan, self.plan.setup
         self._pixels.scale(scale)
         self.scale = scale
-        rolling = commands if start.timing.heal else ()
+        rolling = commands if start.heals else ()
         self._rolling = [register for register, _ in rolling]
-        tape.grey_clock = start.timing.pulses > 0
-        with Temporary():
-            tape.load(int(start.timing.row_active_low), plan.period)
-            paint_frame(tape, plan, start, rolling)
-            self._bodies, self._heads, first, self._park = chain_frames(tape, plan, start)
-            opening = paint_opening(tape, plan, start, commands, self._park)
-            self._lead_to_uploads()
-            tape.play(opening, -(-plan.scan // start.rest_rows), plan.scan * start.row_ticks)
-            self.running = True
-            self._began, self._delay = tape.now(), tape.span(sum(piece & 0x7FF for piece in start.opening))
-            tape.expect(TapeSpwm._opened, self)
-            paint_upload(tape, plan, start)
+        tape.load(plan)
+        paint_frame(tape, plan, rolling)
+        self._bodies, self._heads, first, self._park = chain_frames(tape, plan)
+        opening = paint_opening(tape, plan, commands, self._park)
+        self._lead_to_uploads()
+        tape.play(start, opening, -(-plan.scan // start.rest_rows), plan.scan * start.row_ticks)
+        self.running = True
+        self._began, self._delay = tape.now(), tape.span(sum(piece & 0x7FF for piece in start.opening))
+        tape.expect(TapeSpwm._opened, self)
+        paint_upload(tape, plan)
         tape.link(self._park, first)
-        self._start = None  # type: ignore[assignment]
         tape.expect(TapeSpwm._locate, self)
-        early = (
-            0 if start.timing.loads_by_pulses else self._ends[0][-1]
-        )  # the first black upload came before this frame
+        early = 0 if start.loads_by_pulses else self._ends[0][-1]  # the first black upload came before this frame
         self._shown_at, self._once = tape.now(), self._ends[0][self._uploaded] - early
 
     def position(self) -> int:
@@ -119,7 +112,7 @@ class TapeSpwm:
             self.tape.link(self._bodies[body + 1] - 1, self._heads[(body + 1) % count])
         self.tape.link(self._bodies[-1] - 1, self._heads[turn % count])
 
-    def show(self, pixels: "Buffer", pixel_bytes: int, scale: int) -> None:
+    def show(self, pixels: "Buffer", form: int, scale: int) -> None:
         tape = self.tape
         if scale != self.scale:
             self.scale = -1
@@ -131,7 +124,7 @@ class TapeSpwm:
             self._lead_to(self._heads[-2])
             tape.expect(TapeSpwm._free, self)
             began, torn = tape.now(), True
-            self._write(pixels, pixel_bytes)
+            self._write(pixels, form)
             torn = False
             self._writing = tape.since(began) * 5 // 4 + (self._ends[0][-1] >> 5)
             self._lead_to_uploads(turn)
@@ -140,13 +133,13 @@ class TapeSpwm:
         except BaseException:
             if tape.owned():
                 if torn:  # the old picture is gone, so finish the new one
-                    self._write(pixels, pixel_bytes)
+                    self._write(pixels, form)
                 self._lead_to_uploads(turn)
                 self._expect_upload()
             raise
 
-    def _write(self, pixels: "Buffer", pixel_bytes: int) -> None:
-        self._pixels.write(pixels, pixel_bytes, 0, 16 * self.plan.clocks, 1)
+    def _write(self, pixels: "Buffer", form: int) -> None:
+        self._pixels.write(pixels, form, 0, 16 * self.plan.clocks, 1)
 
     def _on_course(self) -> bool:
         """Whether this frame or the next has an upload. If the links came too late, that takes a moment."""

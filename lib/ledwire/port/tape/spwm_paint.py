@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from ledwire.port.tape import ACTIVE, ADDRESS_LINES, LATCH, REST
+from ledwire.kernel.tape import ACTIVE, ADDRESS_LINES, LATCH, REST
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
     from ledwire.hints import Segment, SpwmCommand
-    from ledwire.plan.tape_spwm import TapeSpwmPlan, TapeSpwmStart
+    from ledwire.plan.tape_spwm import TapeSpwmPlan
     from ledwire.port.tape import Tape
 
 _GREY_CLOCK = const(2)  # as in plan/spwm.py
@@ -27,23 +27,23 @@ def paint_segments(tape: "Tape", place: int, segments: "Sequence[Segment]") -> i
     return place
 
 
-def paint_frame(tape: "Tape", plan: "TapeSpwmPlan", start: "TapeSpwmStart", rolling: "Sequence[SpwmCommand]") -> None:
+def paint_frame(tape: "Tape", plan: "TapeSpwmPlan", rolling: "Sequence[SpwmCommand]") -> None:
     """The heads, of which the first carry the `rolling` registers, and the rows."""
-    places, timing = start.places, start.timing
+    start, places = plan.setup, plan.setup.places
     for at in range(plan.uploads + 2):
-        _paint_rows(tape, plan, start, at * plan.head, 0, plan.head)
-        room = rolling[at][1] if at < len(rolling) else timing.room
-        paint_segments(tape, at * plan.head, timing.vsync + room + list(timing.closing))
-    if timing.loads_by_pulses:
-        _paint_rows(tape, plan, start, places.upload - plan.head, 0, plan.head)
-    _paint_rows(tape, plan, start, places.top, 0, places.rows - places.top)
-    _paint_rows(tape, plan, start, places.rows, start.gap_ticks, places.end - places.rows, first_group=False)
+        _paint_rows(tape, plan, at * plan.head, 0, plan.head)
+        room = rolling[at][1] if at < len(rolling) else start.room
+        paint_segments(tape, at * plan.head, start.vsync + room + start.closing)
+    if start.loads_by_pulses:
+        _paint_rows(tape, plan, places.upload - plan.head, 0, plan.head)
+    _paint_rows(tape, plan, places.top, 0, places.rows - places.top)
+    _paint_rows(tape, plan, places.rows, start.gap_ticks, places.end - places.rows, first_group=False)
 
 
-def paint_upload(tape: "Tape", plan: "TapeSpwmPlan", start: "TapeSpwmStart") -> None:
+def paint_upload(tape: "Tape", plan: "TapeSpwmPlan") -> None:
     """A black one, over the opening."""
-    place, ticks, latch = start.places.upload, 16 * plan.clocks * plan.scan, start.timing.data_latch
-    _paint_rows(tape, plan, start, place, plan.head, ticks)
+    place, ticks, latch = plan.setup.places.upload, 16 * plan.clocks * plan.scan, plan.setup.data_latch
+    _paint_rows(tape, plan, place, plan.head, ticks)
     for end in range(place + plan.clocks, place + ticks + 1, plan.clocks):
         tape.paint(end - latch, latch, LATCH)
 
@@ -51,17 +51,17 @@ def paint_upload(tape: "Tape", plan: "TapeSpwmPlan", start: "TapeSpwmStart") -> 
 def _paint_rows(
     tape: "Tape",
     plan: "TapeSpwmPlan",
-    start: "TapeSpwmStart",
     place: int,
     time: int,
     count: int,
     first_group: bool = True,
 ) -> None:
     """The row sequence of a frame, for `count` ticks from `time`."""
+    start = plan.setup
     line = (time - start.gap_ticks) // start.row_ticks if time >= start.gap_ticks else -1
     at, size = 0 if line < 0 else start.gap_ticks + line * start.row_ticks, len(start.top_row)
     while at < time + count:
-        row, first = line % plan.scan, first_group and line % (plan.groups * plan.scan) == 0
+        row, first = line % plan.scan, first_group and line % (start.groups * plan.scan) == 0
         rows = (
             start.gap_rows if line < 0 else start.top_row if first else start.group_rows[row * size : row * size + size]
         )
@@ -78,17 +78,15 @@ def _paint_rows(
         line += 1
 
 
-def paint_opening(
-    tape: "Tape", plan: "TapeSpwmPlan", start: "TapeSpwmStart", commands: "Sequence[SpwmCommand]", park: int
-) -> int:
+def paint_opening(tape: "Tape", plan: "TapeSpwmPlan", commands: "Sequence[SpwmCommand]", park: int) -> int:
     """Returns its first descriptor. It ends in the park."""
-    places, timing, rows = start.places, start.timing, start.reset_rows
+    start, places, rows = plan.setup, plan.setup.places, plan.setup.reset_rows
     tape.wipe(places.upload, places.opened - places.upload, start.resting << 8)
-    place = paint_segments(tape, places.upload, timing.vsync + list(timing.closing) + timing.wake)
+    place = paint_segments(tape, places.upload, start.vsync + start.closing + start.wake)
     for _, segments in commands:
         place = paint_segments(tape, place, segments)
     bursts = (places.reset - places.black) // plan.clocks
-    paint_segments(tape, places.black, [(plan.clocks, timing.data_latch, None)] * bursts)
+    paint_segments(tape, places.black, [(plan.clocks, start.data_latch, None)] * bursts)
     tape.paint(places.black, 1, REST)
     place = places.reset
     for n in range(0, len(rows), 3):
@@ -99,21 +97,23 @@ def paint_opening(
     return first
 
 
-def chain_frames(tape: "Tape", plan: "TapeSpwmPlan", start: "TapeSpwmStart") -> "tuple[list[int], list[int], int, int]":
+def chain_frames(tape: "Tape", plan: "TapeSpwmPlan") -> "tuple[list[int], list[int], int, int]":
     """The first descriptors: of each body, and their end; of each head; of the first frame; and the park's."""
+    start = plan.setup
     bodies, heads = [start.first], []
     for body in range(plan.uploads + 1):
-        bodies.append(tape.chain(bodies[-1], _pairs(start.bodies[body == plan.uploads]), 1) + 1)
+        pieces = start.upload_body if body < plan.uploads else start.idle_body
+        bodies.append(tape.chain(bodies[-1], _pairs(pieces), 1) + 1)
     number = bodies[-1]
     for at, body in enumerate(bodies[:-1] + [start.first]):
         heads.append(number)
         number = tape.chain(number, tape.pieces(at * plan.head, plan.head)) + 1
         tape.link(number - 1, body)
     first = heads[0]
-    if start.timing.loads_by_pulses:
+    if start.loads_by_pulses:
         first, number = number, tape.chain(number, tape.pieces(start.places.upload - plan.head, plan.head)) + 1
         tape.link(number - 1, bodies[0])
-    tape.make_park(start.places.park, number, start.resting)
+    tape.make_park(start.park, number, start.resting)
     return bodies, heads, first, number
 
 

@@ -1,0 +1,44 @@
+"""A tape: the panel's pins as one 16-bit word for each tick, played by following a linked list of descriptors.
+
+ESP32 DMA plays a tape, and so can the CPU. A tape lies in blocks that need not adjoin. A place counts ticks through
+all blocks, and a descriptor's number counts its 12 bytes through all blocks. A word of zeros is dark, whatever OE's
+polarity. The planner and the players share this layout.
+"""
+
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+# Bits 0 to 5 of a word are the colour lines.
+STILL = const(0x40)  # no clock in this tick
+REST = const(0x80)  # the word before is dark, and the player may pause there
+ADDRESS_LINES = const(0x3F00)
+LATCH = const(0x4000)
+ACTIVE = const(0x8000)  # OE lights the LEDs, or ROW pulses
+
+BLOCK_BYTES = const(2048)  # the size of a machine.I2S object's buffers
+ESP32_BLOCK_COST = const(2096)  # with ESP-IDF's descriptor, its records and the allocator's headers
+PER_BLOCK = const(170)  # descriptors
+PARK_TICKS = const(32)  # the park is a dark loop, where the player waits for the CPU
+
+
+class TapeLayout:
+    wide: int  # 1 if a tick takes two words, whose STILL bits are the clock, inverted
+
+    def block_ticks(self) -> int:
+        return BLOCK_BYTES >> 1 + self.wide
+
+    def number_after(self, place: int) -> int:
+        """Return the first descriptor that leaves all ticks before `place` alone."""
+        block, at = divmod(place << 1 + self.wide, BLOCK_BYTES)
+        return PER_BLOCK * block + (at + 11) // 12
+
+    def pieces(self, place: int, ticks: int, most: int = BLOCK_BYTES) -> "Iterator[tuple[int, int]]":
+        """Yield (place, ticks), cut where a block ends."""
+        size = self.block_ticks()
+        while ticks:
+            count = min(ticks, most, size - place % size)
+            yield place, count
+            place, ticks = place + count, ticks - count

@@ -1,0 +1,53 @@
+"""Times the kernel that plays a tape on plain pins, for the planner. No pin moves."""
+
+from array import array
+from struct import pack_into
+from time import ticks_diff, ticks_us
+
+from machine import Pin
+from micropython import const
+
+from ledwire.kernel.tape import REST
+from ledwire.port.gpio.play_viper import PLAY_DELAY, PLAY_DOUBLE, PLAY_MASKS, Pump
+from ledwire.port.gpio.player import BANKS, new_pump, register_outputs, seek
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+
+_PIN_CALLS = const(9)  # in each tick of `play_pins`
+_TURNS = const(64)
+
+
+def cpu_tick_ns(pins: "Any") -> "list[float]":
+    """Return the figures of `Board.cpu_tick_ns`. `pins` is the option, which is not checked yet."""
+    pump, calls_ns = new_pump(), 0.0
+    if BANKS:
+        nothing = [array("I", [0])] * 2  # the words are all zero, apart from REST
+        pump.outputs = register_outputs(nothing, nothing, 0)
+    else:
+        pump.outputs = [abs] * 16
+        read, began = Pin(pins["clk"]) if isinstance(pins, dict) and type(pins.get("clk")) is int else int, ticks_us()
+        for _ in range(8):
+            read(), read(), read(), read(), read(), read(), read(), read()
+        calls_ns = ticks_diff(ticks_us(), began) * _PIN_CALLS * 1000 / 64
+    # The kernel serves the second bank only for a mask, whose bit 31 is a pin on no chip.
+    settings = (PLAY_DELAY, 0), (PLAY_DOUBLE, 1), (PLAY_MASKS + 1, (len(BANKS) > 1) << 31), (PLAY_DELAY, _TURNS)
+    quickest, longer, both_banks, delayed = (_tick_ns(pump, *setting) + calls_ns for setting in settings)
+    return [quickest, longer, both_banks, max(1, delayed - longer) / _TURNS]
+
+
+def _tick_ns(pump: Pump, word: int, value: int) -> float:
+    """Time a tick with one word of the state set. It takes two runs, so that the calls around the kernel cancel out."""
+    spans = []
+    pump.state[word] = value
+    pump.memory = memory = bytearray(12 + 2 * 320)
+    memory[12] = REST
+    for ticks in (2, 64, 320):  # the first fills the cache
+        pack_into("<III", memory, 0, ticks << 13, 12, 0)
+        seek(pump, 0)
+        began = ticks_us()
+        pump.run(1)
+        spans.append(ticks_diff(pump.ended, began))
+    pump.state[word] = 0
+    return max(1, spans[2] - spans[1]) * 1000 / 256
