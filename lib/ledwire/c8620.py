@@ -1,22 +1,20 @@
 """C8620: an 8x8 constant-current matrix driver with 256 greys, on a two-wire bus that looks like I2C but is not."""
 
-import gc
-
 from framebuf import GS8, FrameBuffer
 from micropython import const
 
-from ledwire.check import choice, distinct, integer, number, refuse, sized
-from ledwire.display import Display, call_locked, locked
+from ledwire.display import Display, call_locked, check_frame, locked, setting
 from ledwire.kernel.two_wire_viper import tile_levels
-from ledwire.light import BYTE_CURVE_TOP, dimmed_levels, gamma_curve
-from ledwire.port import MCU, pin_number
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
     from typing import Any
 
+    from typing_extensions import Unpack
+
     from ledwire.hints import Buffer, Gpio
+    from ledwire.keywords import C8620Options
     from ledwire.port.strip_contract import TwoWirePort
 
 # The four commands.
@@ -27,28 +25,6 @@ _SET_ADDRESS = const(0xC0)  # B5:0 8 x row + column; the levels follow in the sa
 
 _DISPLAY_ON = const(0x08)
 _FIRST_LEVEL = const(3)  # in a frame: current, data, address, the levels, display
-# The fields of the display command: the lowest bit of each, and the values that it counts through.
-_DISPLAY_FIELDS: "dict[str, tuple[int, tuple[Any, ...]]]" = {
-    "row_gap": (0, (4, 8, 12, 16)),
-    "deghost": (2, ("weak", "strong")),
-    "enabled": (3, (False, True)),
-    "pwm_hz": (4, (1_000_000, 2_000_000, 4_000_000, 8_000_000)),
-}
-_C8620_OPTIONS = "rows, gamma, brightness, current_ma, pwm_hz, row_gap, deghost, flag_bits, frame_sync, backend"
-
-
-def _with_field(command: int, name: str, value: object) -> int:
-    shift, values = _DISPLAY_FIELDS[name]
-    return command & ~(len(values) - 1 << shift) | values.index(choice(name, value, values)) << shift
-
-
-def _field_property(name: str) -> "Any":
-    shift, values = _DISPLAY_FIELDS[name]
-
-    def write(matrix: "C8620", value: object) -> None:
-        matrix._display = matrix._command(_with_field(matrix._display, name, value))
-
-    return property(lambda matrix: values[matrix._display >> shift & len(values) - 1], write)
 
 
 class C8620(FrameBuffer, Display):
@@ -58,72 +34,51 @@ class C8620(FrameBuffer, Display):
     """
 
     mode = GS8
-    enabled = _field_property("enabled")  # the chips keep and take pictures while the display is off
-    pwm_hz = _field_property("pwm_hz")
-    row_gap = _field_property("row_gap")  # in PWM clocks
-    deghost = _field_property("deghost")
+    enabled = setting("enabled")  # the chips keep and take pictures while the display is off
+    pwm_hz = setting("pwm_hz")
+    row_gap = setting("row_gap")  # in PWM clocks
+    deghost = setting("deghost")
+    current_ma = setting("current_ma")  # of a lit LED: 6.75 to 30, rounded down to a step of 0.75
+
+    width: int
+    height: int
+    _current, _data, _display = _SET_CURRENT, _SET_DATA, _SET_DISPLAY | _DISPLAY_ON  # the commands, as last sent
+    _fixed_flag: int  # of the data command, or 0 if its position is unknown
+    _gamma: object
+    _brightness: float
+    _levels: "Any"
+    _frames: "list[bytearray]"  # one for each chip
+    _lengths: bytes  # of a frame's transfers
+    _port: "TwoWirePort"
+    _control: "Any" = None
+    _to_grey: "Any" = None
 
     def __init__(
-        self,
-        clk: "Gpio",
-        din: "Gpio | Sequence[Gpio]",
-        rows: int = 8,
-        *,
-        gamma: "float | str" = 2.2,
-        brightness: float = 1,
-        current_ma: float = 6.75,
-        pwm_hz: int = 1_000_000,
-        row_gap: int = 4,
-        deghost: str = "strong",
-        flag_bits: "dict[str, int] | None" = None,
-        frame_sync: bool = False,
-        backend: str = "dma",
-        **unknown: object,
+        self, clk: "Gpio", din: "Gpio | Sequence[Gpio]", rows: int = 8, **options: "Unpack[C8620Options]"
     ) -> None:
-        for name in unknown:
-            raise ValueError("unknown option %s=%r: the options are %s" % (name, unknown[name], _C8620_OPTIONS))
-        clk = pin_number("clk", clk)
-        pins = [pin_number("din", each) for each in (din if isinstance(din, (tuple, list)) else [din])]
-        if not pins:
-            raise refuse("din", din, "a pin, or a list with a pin for each chip")
-        distinct("clk and din", [clk] + pins)
-        self.width, self.height = 8 * len(pins), integer("rows", rows, 1, 8)
-        self._current = _current_command(current_ma)
-        self._display = _SET_DISPLAY | _DISPLAY_ON
-        for name, value in (("pwm_hz", pwm_hz), ("row_gap", row_gap), ("deghost", deghost)):
-            self._display = _with_field(self._display, name, value)
-        flags = self._fixed_flag = 0
-        if (flag_bits, frame_sync) != (None, False):
-            from ledwire.display.c8620_flags import data_flags
+        from ledwire.start.c8620 import start_c8620
 
-            flags, self._fixed_flag = data_flags(flag_bits, frame_sync)
-        self._data = _SET_DATA | rows - 1 << 3 | flags
-        self._curve = gamma_curve(gamma, 255, BYTE_CURVE_TOP)
-        self.brightness = brightness
-        self._to_grey: Any = None
+        start_c8620(self, clk, din, rows, **options)
 
-        self.buffer = bytearray(self.width * rows)
-        super().__init__(self.buffer, self.width, rows, GS8)
-        self._lengths = bytes((1, 1, 1 + 8 * rows, 1))
-        self._frames = [bytearray(4 + 8 * rows) for _ in pins]
-        self._port: TwoWirePort
-        if choice("backend", backend, ("dma", "gpio")) == "dma" and MCU[:2] == "rp":
-            from ledwire.port.rp2.two_wire import Rp2TwoWire
-
-            self._port = Rp2TwoWire(clk, pins)
-        else:
-            from ledwire.port.gpio.two_wire import GpioTwoWire
-
-            self._port = GpioTwoWire(clk, pins)
-        self._begin([clk] + pins)
-
-    def _start(self) -> None:
-        gc.collect()  # beside PSRAM, the firmware lets garbage fill the RAM that DMA needs
+    def _first_frame(self, start_port: "Callable[[int, int], None]") -> None:
+        self.buffer = bytearray(self.width * self.height)
+        super().__init__(self.buffer, self.width, self.height, GS8)
         self._off = [bytes((self._display & ~_DISPLAY_ON,))] * len(self._frames)  # so that `_stop` needs no heap
-        self._port.start(len(self._frames[0]), len(self._lengths))
+        start_port(len(self._frames[0]), len(self._lengths))
         # The RAM is random at power-up, so the display stays off until the last command of a black frame.
         self._port.send(self._off, b"\1")
         self._show(self.buffer, False)
+
+    def _controls(self) -> "Any":
+        if not self._control:
+            from ledwire.control.c8620 import C8620Control
+
+            self._control = C8620Control(self)
+        return self._control
+
+    def _write(self, name: str, value: object) -> None:
+        self._check_live()
+        self._controls().write(name, value)
 
     def _stop(self) -> None:
         port = self._port
@@ -149,7 +104,7 @@ class C8620(FrameBuffer, Display):
     def rgb(red: int, green: int, blue: int) -> int:
         """Return the grey that `show_rgb888` gives this colour."""
         if (red | green | blue) >> 8:
-            raise refuse("colour", (red, green, blue), "3 whole numbers from 0 to 255")
+            raise ValueError("colour=%r: must be 3 whole numbers from 0 to 255" % ((red, green, blue),))
         return 77 * red + 150 * green + 29 * blue + 128 >> 8
 
     def show(self) -> None:
@@ -158,7 +113,7 @@ class C8620(FrameBuffer, Display):
 
     def show_rgb888(self, data: "Buffer") -> None:
         """Display width x height x 3 bytes, row by row, as greys, and leave the canvas alone."""
-        sized(data, 3 * len(self.buffer))
+        check_frame(data, 3 * len(self.buffer))
         if not self._to_grey:
             from ledwire.kernel.two_wire_grey_viper import grey_from_rgb888
 
@@ -185,9 +140,7 @@ class C8620(FrameBuffer, Display):
 
     def _show_pixel(self, x: int, y: int) -> None:
         self._check_live()
-        if not self._fixed_flag:
-            raise refuse("flag_bits", None, "given for show_pixel(), which sets the addressing flag")
-        led = 8 * integer("y", y, 0, self.height - 1) + integer("x", x, 0, self.width - 1) % 8
+        led = self._controls().led_at(x, y)
         self._frames[x // 8][_FIRST_LEVEL + led] = self._levels[self.buffer[y * self.width + x]]
         # The clock is shared, so the other chips are sent what they show already.
         start = bytes((self._data | self._fixed_flag, _SET_ADDRESS | led))
@@ -206,28 +159,15 @@ class C8620(FrameBuffer, Display):
         return command
 
     @property
-    def current_ma(self) -> float:
-        """The current of a lit LED in mA: 6.75 to 30, rounded down to a step of 0.75."""
-        return 0.75 * (9 + self._current)
-
-    @current_ma.setter
-    def current_ma(self, value: float) -> None:
-        self._current = self._command(_current_command(value))
-
-    @property
     def brightness(self) -> float:
         """The share of full light, 0 to 1. It applies from the next frame."""
         return self._brightness
 
     @brightness.setter
     def brightness(self, value: float) -> None:
-        self._levels, self._brightness = bytes(dimmed_levels(self._curve, value, (1,))), value
+        self._controls().write("brightness", value)
 
     @property
     def refresh_hz(self) -> float:
         """The rate of the chip's own scan, at its oscillator's nominal frequency."""
         return self.pwm_hz / (self.height * (256 + self.row_gap))
-
-
-def _current_command(current_ma: float) -> int:
-    return _SET_CURRENT | int(number("current_ma", current_ma, 6.75, 30) / 0.75) - 9

@@ -3,7 +3,16 @@
 This file has their current gains. plan/fm6373.py has the commands and the register tables.
 """
 
+from micropython import const
+
 from ledwire.display.spwm import SpwmPanel
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from ledwire.hints import Pins
+    from ledwire.keywords import FM6373Options
 
 
 class FM6373(SpwmPanel):
@@ -11,7 +20,12 @@ class FM6373(SpwmPanel):
 
     _CHIP = "fm6373.FM6373"
     _GAIN = 0x1C
+    _GAIN_MASK = 0xFF
     _GAIN_CODES: "tuple[range, ...]" = (range(0x2A, 0x80), range(0xAA, 0x100))
+
+    if TYPE_CHECKING:
+
+        def __init__(self, width: int, height: int, pins: Pins, **options: Unpack[FM6373Options]) -> None: ...
 
     def _gain_of(self, value: int) -> float:
         return (value - 127) / 64 if value & 0x80 else value * 0.00525

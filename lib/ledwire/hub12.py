@@ -6,7 +6,10 @@ from ledwire.display.panel import Panel
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from ledwire.hints import ScanCommand
+    from typing_extensions import Unpack
+
+    from ledwire.hints import Pins
+    from ledwire.keywords import HUB08Options
 
 
 class HUB08(Panel):
@@ -14,8 +17,9 @@ class HUB08(Panel):
 
     _CHIP = "latched.HUB08"
 
-    def _commands(self) -> "list[ScanCommand]":
-        return [(0, 0, False)]  # a blank line
+    if TYPE_CHECKING:
+
+        def __init__(self, width: int, height: int, pins: Pins, **options: Unpack[HUB08Options]) -> None: ...
 
 
 class HUB12(HUB08):

@@ -6,18 +6,20 @@ from ledwire.display.panel import Panel
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from ledwire.hints import ScanCommand
+    from typing_extensions import Unpack
+
+    from ledwire.hints import Pins
+    from ledwire.keywords import HUB75Options
 
 
 class HUB75(Panel):
     """A panel of 74HC595, MBI5024, ICN2037, FM6124 or other chips without commands."""
 
     _CHIP = "latched.HUB75"
-    _REGISTERS: "tuple[tuple[int, int], ...]" = ()  # (value, clocks under LAT)
 
-    def _commands(self) -> "list[ScanCommand]":
-        blank_line = (0, self._port.plan.marks[0], False)
-        return [(value, clocks, False) for value, clocks in self._REGISTERS] + [blank_line]
+    if TYPE_CHECKING:
+
+        def __init__(self, width: int, height: int, pins: Pins, **options: Unpack[HUB75Options]) -> None: ...
 
 
 class FM6126A(HUB75):

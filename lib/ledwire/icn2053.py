@@ -3,7 +3,16 @@
 This file has their current gain. plan/icn2053.py has the commands and the register tables.
 """
 
+from micropython import const
+
 from ledwire.display.spwm import SpwmPanel
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from ledwire.hints import Pins
+    from ledwire.keywords import ICN2053Options
 
 
 class ICN2053(SpwmPanel):
@@ -13,6 +22,10 @@ class ICN2053(SpwmPanel):
     _GAIN = 2  # bits 8:1 are the gain in 128ths, and it is a quarter of that without bit 9
     _GAIN_MASK = 0x3FE
     _GAIN_CODES: "tuple[range, ...]" = (range(0x080, 0x200, 2), range(0x280, 0x400, 2))
+
+    if TYPE_CHECKING:
+
+        def __init__(self, width: int, height: int, pins: Pins, **options: Unpack[ICN2053Options]) -> None: ...
 
     def _gain_of(self, value: int) -> float:
         return (value >> 1 & 0xFF) / (128 if value & 0x200 else 512)

@@ -38,10 +38,13 @@ def white_shares(white_balance: object) -> "list[float]":
     return [number("white_balance", share, 0, 1) for share in white_balance]
 
 
-def dimmed_levels(curve: array, brightness: float, shares: "Sequence[float]", fraction_bits: int = 0) -> "list[int]":
-    """Return 256 levels from 0 to 255 for each share, one table after another. `curve` runs up to BYTE_CURVE_TOP."""
+def dimmed_levels(curve: array, brightness: float, shares: "Sequence[float]", fine: bool = False) -> array:
+    """Return 256 levels from 0 to 255 for each share, one table after another.
+
+    `curve` runs up to BYTE_CURVE_TOP. `fine` levels have eight fraction bits.
+    """
     number("brightness", brightness, 0, 1)
-    shift = 21 - fraction_bits
+    shift = 13 if fine else 21
     half = 1 << shift - 1
     scales = [int(brightness * share * (1 << 14) + 0.5) for share in shares]
-    return [level * scale + half >> shift for scale in scales for level in curve]
+    return array("H" if fine else "B", [level * scale + half >> shift for scale in scales for level in curve])

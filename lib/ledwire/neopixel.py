@@ -3,9 +3,8 @@
 import micropython
 from micropython import const
 
-from ledwire.check import flag, integer, refuse
 from ledwire.display import call_locked
-from ledwire.display.line import Line, line_of
+from ledwire.display.line import Line
 from ledwire.port import ON_ARM
 
 if ON_ARM:
@@ -18,6 +17,7 @@ if TYPE_CHECKING:
     from typing import Any, Self
 
 _STOCK_ORDER = (1, 0, 2, 3)
+_rare_module: "Any" = None
 
 
 class NeoPixel:
@@ -27,23 +27,20 @@ class NeoPixel:
     own names start with `_ledwire`, and it has no helper methods.
     """
 
+    pin: "Any"
+    n: int
+    bpp: int
+    buf: "Any"
+    timing: "Any"
     ORDER: "Any" = _STOCK_ORDER  # where red, green, blue and white lie in a pixel of `buf`
     _ledwire_pin: object = None
     _ledwire_line: Line
     _ledwire_waits = True
 
     def __init__(self, pin: "Any", n: int, bpp: int = 3, timing: "Any" = 1, *, wait: bool = True) -> None:
-        self.pin = pin
-        self.n = integer("n", n, 0, 1 << 20)
-        self.bpp = integer("bpp", bpp, 1, 255)
-        self.buf = bytearray(n * bpp)
-        if isinstance(timing, int):
-            timing = (400, 850, 800, 450) if timing else (800, 1700, 1600, 900)
-        self.timing = timing
-        self._ledwire_waits = flag("wait", wait)
-        self._ledwire_line = line_of(pin)
-        self._ledwire_pin = pin
-        self._ledwire_line.prepare(self.buf, timing)
+        from ledwire.start.line import start_neopixel
+
+        start_neopixel(self, pin, n, bpp, timing, wait)
 
     def __len__(self) -> int:
         return self.n
@@ -61,30 +58,36 @@ class NeoPixel:
                 red, green, blue = colour[0], colour[1], colour[2]
                 buf[at + order[3]] = colour[3]
             else:
-                return _put_pixel(self, index, colour)
+                return _rare().put_pixel(self, index, colour)
             buf[at + order[0]] = red
             buf[at + order[1]] = green
             buf[at + order[2]] = blue
         except (TypeError, IndexError, OverflowError):
-            _put_pixel(self, index, colour)
+            _rare().put_pixel(self, index, colour)
 
     def __getitem__(self, index: int) -> "tuple[int, ...]":
-        at = _pixel_start(self, index)
+        at = _rare().pixel_start(self, index)
         return tuple([self.buf[at + self.ORDER[channel]] for channel in range(self.bpp)])
 
     @micropython.native
     def fill(self, colour: "Any") -> None:
         """Set every pixel. Like the stock method, this does not go through a subclass's `__setitem__`."""
         buf, bpp, order = self.buf, self.bpp, self.ORDER
-        if (order is _STOCK_ORDER and bpp == 3 or _covers_pixel(order, bpp)) and buf and isinstance(buf, bytearray):
+        if (
+            (order is _STOCK_ORDER and bpp in (3, 4) or _rare().covers_pixel(order, bpp))
+            and buf
+            and isinstance(buf, bytearray)
+        ):
             _set_pixel(self, 0, colour)
             repeat_pixel(buf, len(buf), bpp)
         else:
-            _fill_channels(self, colour)
+            _rare().fill_channels(self, colour)
 
     def write(self) -> None:
         """Send `buf`. This returns after the last bit, or with `wait=False` while the frame is on the wire."""
         if self.pin is not self._ledwire_pin:
+            from ledwire.start.line import line_of
+
             self._ledwire_line = line_of(self.pin)
             self._ledwire_pin = self.pin
         call_locked(Line.write, self._ledwire_line, self, self._ledwire_waits)
@@ -95,15 +98,7 @@ class NeoPixel:
 
     async def show_async(self) -> None:
         """`show`, letting other tasks run first and for as long as it would wait."""
-        await self._ledwire_line.settle()
-        waits, self._ledwire_waits = self._ledwire_waits, False
-        try:
-            self.show()
-        finally:
-            self._ledwire_waits = waits
-        if waits:
-            await self._ledwire_line.settle()
-            self._ledwire_line.finish()
+        await _rare().show_async(self)
 
     def wait(self) -> None:
         """Return when the LEDs show the last frame."""
@@ -133,39 +128,8 @@ class NeoPixel:
 _set_pixel = NeoPixel.__setitem__
 
 
-def _covers_pixel(order: "Any", bpp: int) -> bool:
-    places = 0
-    for channel in range(bpp):
-        places |= 1 << order[channel]
-    return places + 1 == 1 << bpp
-
-
-def _fill_channels(pixels: NeoPixel, colour: "Any") -> None:
-    buf = pixels.buf
-    for channel in range(pixels.bpp):
-        for at in range(pixels.ORDER[channel], len(buf), pixels.bpp):
-            buf[at] = colour[channel]
-
-
-def _pixel_start(pixels: NeoPixel, index: object) -> int:
-    """As in the stock class, `buf` sets the bounds and not `n`."""
-    if not isinstance(index, int):
-        raise TypeError("index=%r: must be a whole number" % (index,))
-    at, size = index * pixels.bpp, len(pixels.buf)
-    if not -size <= at < size:
-        raise IndexError("index=%d: must be from %d to %d" % (index, -size // pixels.bpp, size // pixels.bpp - 1))
-    return at
-
-
-def _put_pixel(pixels: NeoPixel, index: int, colour: "Any") -> None:
-    """Raises the stock class's kinds of error. An RGBW pixel also takes three values."""
-    at, count = _pixel_start(pixels, index), pixels.bpp
-    buf, order = pixels.buf, pixels.ORDER
-    whiteless = count == 4 and isinstance(colour, (tuple, list)) and len(colour) == 3
-    try:
-        for channel in range(count - whiteless):
-            colour[channel] | 0
-    except (TypeError, IndexError) as error:
-        raise type(error)(str(refuse("colour", colour, "%d whole numbers" % count)))
-    for channel in range(count):
-        buf[at + order[channel]] = 0 if whiteless and channel == 3 else colour[channel]
+def _rare() -> "Any":
+    global _rare_module
+    if not _rare_module:
+        from ledwire.display import neopixel_rare as _rare_module
+    return _rare_module

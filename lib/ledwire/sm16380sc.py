@@ -10,9 +10,7 @@ class SM16380SC(ICN2053):
     _GAIN = 1
     _GAIN_MASK = 0x3F
     _GAIN_CODES = ()  # the formula below is a guess, which brightness must not rest on
-
-    def _user_codes(self) -> "tuple[range, ...]":
-        return (range(0x40),)
+    _USER_CODES = (range(0x40),)
 
     def _gain_of(self, value: int) -> float:
         """No formula was found. This is the SM16380SH's, whose field is as wide."""

@@ -5,8 +5,6 @@ import os
 
 from micropython import const
 
-from ledwire.cache import borrow
-from ledwire.launch import open_display, read_config
 from ledwire.memory import reserve
 
 TYPE_CHECKING = const(False)
@@ -76,7 +74,9 @@ def change(**options: object) -> None:
         settings.update(width=None, height=None)
     if "chip" in options:
         # What only the old chip has would make the new one fail.
-        known = borrow("config", lambda config: config.keys_of(config.chip_name(options["chip"])))
+        from ledwire.start.launch import keys_for
+
+        known = keys_for(options["chip"])
         settings = {key: settings[key] for key in settings if key in known}
     settings.update(options)
     _switch(settings)
@@ -210,6 +210,8 @@ def _close() -> None:
 def _switch(source: "str | Config") -> None:
     """Open a display in place of the present one, which comes back if that fails. Only a file's plan is stored."""
     global _opened, _settings
+    from ledwire.start.launch import open_display, read_config
+
     settings, driver = read_config(source)
     before = _opened and _current()
     users = None if _opened else getattr(_main, "display", None)  # made by its class, it runs until it loses its pins

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 for _name in ("array", "machine", "time"):
     sys.modules[_name] = __import__(_name)
 
+_BYTES = (bytes, bytearray, memoryview)
 _running: "list[Display]" = []  # DMA keeps no reference to the buffers that it reads, so this list does
 
 
@@ -50,11 +51,23 @@ def locked(method: "Method") -> "Method":
     return lambda display, *arguments: call_locked(_call, display, method, arguments)  # type: ignore[return-value]
 
 
+def setting(name: str) -> "Any":
+    """Return a property for a setting that the display's control reads and writes. See the package `control`."""
+    return property(lambda display: display._controls().read(name), lambda display, value: display._write(name, value))
+
+
+def check_frame(data: object, size: int, each: int = 3) -> None:
+    """Check a frame of raw bytes, without allocating: a kernel reads all of it unchecked."""
+    if not isinstance(data, _BYTES):
+        raise ValueError("data=%r: must be bytes, a bytearray or a memoryview" % type(data))
+    if len(data) != size:
+        raise ValueError("len(data)=%d: must be %d, %d bytes a pixel" % (len(data), size, each))
+
+
 class Display:
     """A subclass touches its port only under the lock. It has `show` and these methods:
 
-    _start()              allocates, claims hardware and begins
-    _stop()               goes dark and releases, after any part of `_start` or of an earlier `_stop`
+    _stop()               goes dark and releases, after any part of a start or of an earlier `_stop`
     _ready()              tells whether `show` would return without waiting for the hardware
     _apply_sleep_state()  returns once the display is dark if `_asleep`, and otherwise lights the last frame
     """
@@ -66,13 +79,12 @@ class Display:
     if TYPE_CHECKING:
 
         def show(self) -> None: ...
-        def _start(self) -> None: ...
         def _stop(self) -> None: ...
         def _ready(self) -> bool: ...
         def _apply_sleep_state(self) -> None: ...
 
-    def _begin(self, pins: "Sequence[int]") -> None:
-        """Close any display that has one of these pins, and start. Call it only after every check."""
+    def _begin(self, pins: "Sequence[int]", start: "Callable[[], object]") -> None:
+        """Close any display that has one of these pins, and call `start`. Call it only after every check."""
         try:
             for other in tuple(_running):
                 if other is self or any(pin in other._pins for pin in pins):
@@ -83,7 +95,7 @@ class Display:
             self._pins = pins
             _running.append(self)
             self._live = True
-            self._start()
+            start()
         except BaseException:
             self.deinit()
             raise

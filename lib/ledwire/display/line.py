@@ -1,14 +1,10 @@
 """A data pin as `machine.bitstream` sees it: any bytes at any timing, whatever has happened since the last write."""
 
-import gc
-
 import micropython
 from micropython import const
 
-from ledwire.check import refuse
 from ledwire.display import Display, locked
-from ledwire.port import MCU, ON_ARM, pin_number
-from ledwire.port.pulses import own_timing
+from ledwire.port import ON_ARM
 
 if ON_ARM:
     from ledwire.kernel.strip_thumb import repeat_pixel
@@ -21,8 +17,7 @@ if TYPE_CHECKING:
 
     from ledwire.port.strip_contract import DmaPort
 
-_LINE_RESET_US = const(300)
-_MOST_BY_DMA = const(4)  # more could take the PIO instructions that a Pico W's radio needs
+RESET_US = const(300)
 
 
 class _SliceMaker:
@@ -32,22 +27,13 @@ class _SliceMaker:
 
 _WHOLE = _SliceMaker()[:]  # writing `[:]` allocates, and the firmware has no `slice()`
 
-_lines: "dict[int, Line]" = {}
-
-
-def line_of(pin: object) -> "Line":
-    """Return the pin's line. There is one for each GPIO, so objects that share a pin take turns without a blink."""
-    gpio = pin_number("pin", pin)
-    if gpio not in _lines:
-        _lines[gpio] = Line(gpio)
-    return _lines[gpio]
+lines: "dict[int, Line]" = {}  # by GPIO
 
 
 class Line(Display):
     """It sends by DMA. Stock programs need no PIO, DMA or second buffer, so without those it sends as they would."""
 
-    def __init__(self, gpio: int) -> None:
-        self._gpio = gpio
+    def __init__(self) -> None:
         self._port: DmaPort | None = None
         self._plain: Any = None
         self._timing: Any = None
@@ -60,39 +46,16 @@ class Line(Display):
         if self._live and timing == self._timing and len(data) == self._size:
             if not self._port or self._port.intact():
                 return
-        if not isinstance(timing, (tuple, list)) or len(timing) != 4 or not all(type(ns) is int for ns in timing):
-            raise refuse("timing", timing, "0, 1 or (t0h, t0l, t1h, t1l) in ns")
-        self._drop_port()
-        self._size = 0  # so that `_stop` sends no black
-        self.deinit()
-        self._timing, self._size = timing[:], len(data)
-        self._begin([self._gpio])
+        from ledwire.start.line import restart
 
-    def _start(self) -> None:
-        try:
-            if self._size and sum([bool(line._port) for line in _lines.values()]) < _MOST_BY_DMA:
-                windows, reset_us = own_timing(tuple(self._timing) + (_LINE_RESET_US,))
-                if MCU[:2] == "rp":
-                    from ledwire.port.rp2.strip import Rp2Strip
-
-                    self._port = Rp2Strip([self._gpio], windows, reset_us, self._size)
-                else:
-                    from ledwire.port.strip import esp32_port
-
-                    self._port = esp32_port([self._gpio], windows, reset_us, self._size, True)
-                gc.collect()  # beside PSRAM, the firmware lets garbage fill the RAM that DMA needs
-                self._port.start()
-                return self._port.leave_pins()
-        except (OSError, ValueError, MemoryError):
-            self._drop_port()
-        self._bitstream()
+        restart(self, len(data), timing)
 
     def _bitstream(self) -> "Any":
         """Return the stock way of sending, with the pin at rest."""
         if not self._plain:
             from ledwire.port.gpio.strip import Bitstream
 
-            self._plain = Bitstream(self._gpio, _LINE_RESET_US)
+            self._plain = Bitstream(self._pins[0], RESET_US)
         self._plain.rest()
         return self._plain
 
@@ -155,23 +118,9 @@ class Line(Display):
         self._bitstream().send(timing, data)
 
     @locked
-    def finish(self) -> None:
-        """Do what a `write` that does not wait has left undone."""
-        if self._port and self._port.intact():
-            self._port.leave_pins()
-
-    @locked
     def flush(self) -> None:
         """Return when the LEDs show the last frame."""
         if self._port and self._port.intact():
             self._port.flush()
         elif self._plain:
             self._plain.flush()
-
-    async def settle(self) -> None:
-        """Let other tasks run, at least once and until a write would not have to wait."""
-        import asyncio
-
-        await asyncio.sleep_ms(0)
-        while self._port and self._port.intact() and not self._port.ready():
-            await asyncio.sleep_ms(1)

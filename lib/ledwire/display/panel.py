@@ -1,17 +1,12 @@
 """What all HUB75 panels share: an RGB565 canvas in front of a player."""
 
-import gc
 from time import sleep_ms
 
 import micropython
 from framebuf import RGB565, FrameBuffer
 from micropython import const
-from uctypes import addressof
 
-from ledwire.check import choice, number, refuse, sized
 from ledwire.display import Display, call_locked, locked
-from ledwire.kernel import FORMS, FULL
-from ledwire.planning import player_for, shortage_error
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -23,101 +18,70 @@ if TYPE_CHECKING:
 
 
 class Panel(FrameBuffer, Display):
-    """A chip's class names its class in plan/ as `_CHIP`, and has `_commands()`, which set the chips up.
+    """A chip's class names its class in plan/ as `_CHIP`. start/panel.py is the constructor."""
 
-    Options that can change while the panel runs are no part of its plan. They are listed in `_SETTINGS`, and go to
-    `_apply_settings`. A chip with a current gain dims by that first, which loses no greys: see `_gain_share`.
-    """
-
-    _CHIP: str
-    _SETTINGS: "Sequence[str]" = ()
-    _limiter: "Limiter | None" = None
+    width: int
+    height: int
+    depth: int
+    clock_hz: int
+    refresh_hz: float
+    lit_share: float
+    buffer: bytearray
     mode = RGB565
 
-    if TYPE_CHECKING:
-
-        def _commands(self) -> Sequence[Any]: ...
+    _CHIP: str
+    _REGISTERS: "tuple[tuple[int, int], ...]" = ()  # fixed ones, as (value, clocks under LAT)
+    _settings: "dict[str, Any]"  # as the constructor got them
+    _facts: "dict[str, Any]"  # what the plan tells the control
+    _rgb_bytes: int
+    _brightness: float
+    _scale: int
+    _port: "Any"
+    _show: "Any"
+    _control: "Any" = None
+    _form_of: "Any" = None
+    _limiter: "Limiter | None" = None
+    _last_commands: "Sequence[Any]" = ()  # that leave the chips as the next driver expects them
 
     def __init__(self, width: int, height: int, pins: "Pins", **options: "Any") -> None:
-        self._brightness = number("brightness", options.pop("brightness", 1), 0, 1)
-        settings = {name: options.pop(name) for name in self._SETTINGS if name in options}
-        self._options = dict(options, width=width, height=height, pins=pins)
-        self._port = player_for(self._CHIP, self._options)
-        plan = self._port.plan
-        self.width, self.height, self._rgb_bytes = plan.width, plan.height, 3 * plan.width * plan.height
-        self.depth = plan.depth
-        self.clock_hz, self.refresh_hz, self.lit_share = plan.clock_hz, plan.refresh_hz, plan.lit_share
-        self._apply_settings(settings)
-        self._programmed_share = self._gain_share()  # the fraction of the user's gain that the chips have; 0 if unknown
-        self._scale = int(self._brightness / self._programmed_share * FULL)
-        if plan.limited:
-            from ledwire.display.limiter import Limiter
+        from ledwire.start.panel import start_panel
 
-            self._limiter = Limiter(self._port, self._current(), self._programmed_share)
-        self._show = (self._limiter or self._port).show
-        self._begin(plan.pins)
+        start_panel(self, dict(options, width=width, height=height, pins=pins))
 
-    def _start(self) -> None:
-        port = self._port
-        gc.collect()  # the frames need large free blocks
-        try:
-            self.buffer = bytearray(2 * self.width * self.height)
-            port.allocate()
-        except MemoryError:
-            port.close()
-            self.buffer = None  # type: ignore[assignment]
-            raise shortage_error(self._CHIP, self._options, port)
+    def _init_canvas(self) -> None:
         super().__init__(self.buffer, self.width, self.height, RGB565)
-        port.start(self._commands(), self._scale)
-        port.plan.setup = self._options = None  # type: ignore[assignment]
 
-    def _apply_settings(self, settings: "dict[str, Any]") -> None:
-        pass
+    def _control_class(self) -> "Any":
+        from ledwire.control.panel import PanelControl
 
-    def _current(self) -> "tuple[float | None, float]":
-        """Return a lit LED's mA, or None if that is unknown, and a number above 0 that is proportional to it."""
-        return None, 1
+        return PanelControl
 
-    def _gain_share(self) -> float:
-        """Return the lowest fraction of the user's gain that the chips can be set to and still reach `_brightness`."""
-        return 1
-
-    def _gain_commands(self) -> "Sequence[Any]":
-        return self._commands()
+    def _controls(self) -> "Any":
+        if not self._control:
+            self._control = self._control_class()(self)
+        return self._control
 
     @locked
-    def _send(self, commands: "Sequence[Any]") -> None:
-        """Send commands, which may change the chips' current. Shorter pulses do the dimming that the gain does not."""
+    def _write(self, name: str, value: object) -> None:
         self._check_live()
-        share = self._gain_share()
-        scale = 0 if self._asleep else int(self._brightness / share * FULL)
-        if commands:
-            self._programmed_share = 0  # stays so if this is interrupted
-            if scale < self._scale:  # the panel must never be brighter on the way than before or after
-                self._dim(scale)
-            if self._limiter:
-                self._limiter.send(commands, self._current(), share, self._scale)
-            else:
-                self._port.send(commands)
-            self._programmed_share = share
-        self._dim(scale)
-
-    def _dim(self, scale: int) -> None:
-        self._scale = scale
-        (self._limiter or self._port).dim(scale)
+        self._controls().write(name, value)
 
     def _stop(self) -> None:
-        if self._port:
-            self._port.close()
-        # A program often holds the old panel while it makes the next.
-        self._port = self._show = self._limiter = None
+        port = self._port
+        if port:
+            try:
+                if self._last_commands and port.running:
+                    port.send(self._last_commands, last=True)
+            finally:
+                port.close()
+        self._port = self._show = self._limiter = None  # a program often holds the old panel while it makes the next
 
     def _ready(self) -> bool:
         return self._port.ready()
 
     def _apply_sleep_state(self) -> None:
         """The refresh goes on in the dark, where it may be slowed or stopped at any point."""
-        self._send(())
+        self._controls().send(())
         if self._asleep:
             sleep_ms(int(3000 / getattr(self, "frame_hz", self.refresh_hz)) + 1)
         if self._port.tape:
@@ -146,11 +110,11 @@ class Panel(FrameBuffer, Display):
     def show_frame(self, data: "Buffer", format: str) -> None:
         """Display a frame in "rgb565", "rgb565-be", "rgb888" or "xrgb8888", row by row, and leave the canvas alone."""
         self._check_live()
-        form = FORMS.get(format) or FORMS[choice("format", format, FORMS)]
-        sized(data, self._rgb_bytes // 3 * (form & 7), form & 7)
-        if form & 7 == 2 and addressof(data) & 1:  # a Cortex-M0+ would fault
-            raise refuse("data", "an odd address", "a buffer that begins at an even one")
-        call_locked(_present, self, data, form)
+        if not self._form_of:
+            from ledwire.display.frames import checked_form
+
+            self._form_of = checked_form
+        call_locked(_present, self, data, self._form_of(data, format, self._rgb_bytes // 3))
 
     @locked
     def refresh(self) -> None:
@@ -165,11 +129,8 @@ class Panel(FrameBuffer, Display):
         return self._brightness
 
     @brightness.setter
-    @locked
     def brightness(self, value: float) -> None:
-        self._check_live()
-        self._brightness = number("brightness", value, 0, 1)
-        self._send(() if self._gain_share() == self._programmed_share else self._gain_commands())
+        self._write("brightness", value)
 
     @property
     def palette(self) -> "Any":

@@ -18,7 +18,6 @@ class Resend:
     def __init__(self, port: "SpwmPlayer") -> None:
         self.port = port
         self.plan, self.tape = port.plan, port.tape
-        self.allocate, self.start = port.allocate, port.start
         # All are set now, as a new attribute would allocate in `show`.
         self.frame: Buffer | None = None  # the buffer last shown
         self.form = self._checksum = 0

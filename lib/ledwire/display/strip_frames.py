@@ -3,8 +3,9 @@
 import micropython
 from micropython import const
 
-from ledwire.check import choice, refuse, sized
-from ledwire.kernel import FORMS
+from ledwire.check import choice, refuse
+from ledwire.display import check_frame
+from ledwire.kernel.formats import FORMS
 from ledwire.kernel.strip_frames_viper import gather_rgb565, gather_rgbw8888, gather_xrgb8888
 
 TYPE_CHECKING = const(False)
@@ -21,7 +22,7 @@ def gather_frame(pixels: bytearray, data: "Buffer", format: str, places: "array"
     """Put a frame into `pixels`, in the order of the wire."""
     count = len(places)
     each = (_STRIP_FORMS.get(format) or _STRIP_FORMS[choice("format", format, _STRIP_FORMS)]) & 7
-    sized(data, each * count, each)
+    check_frame(data, each * count, each)
     if each == 2:
         gather_rgb565(pixels, data, places, count, len(pixels) // count, format == "rgb565")
     elif format == "xrgb8888":

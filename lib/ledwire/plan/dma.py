@@ -13,7 +13,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-# The variables, in the order in which port/rp2/panel.py lists their values.
+# The variables, in the order in which start/rp2_panel.py lists their values.
 _TABLES = const(0)  # the address of the words that last,
 _OPENING = const(1)  # of those that only the start needs,
 _FRAME = const(2)  # and of the first and the last frame

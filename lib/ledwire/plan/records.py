@@ -27,7 +27,7 @@ else:
 
 
 class Board(Record):
-    """All that a plan may depend on besides the chip and its options. `planning.describe_board` finds it out."""
+    """All that a plan may depend on besides the chip and its options. start/planning.py finds it out."""
 
     mcu: str  # "rp2040", "rp2350", "esp32", "esp32s3" and so on, or "" if it is none of ours
     hz: int = 0  # the system clock, where the plan depends on it
@@ -40,9 +40,9 @@ class Board(Record):
 class Setup(Record):
     """The part of a plan that a panel drops once it has started."""
 
+    starters: "Any"  # the class that starts it and any that this is given to work with, by their names in start/
     heap_bytes: int  # what the player will allocate
     # The fields from here on are filled in for every port, by planner.py and the chip.
-    registers: "Any" = None  # an S-PWM chip's [number, red, green, blue] for each register
     limit: "Any" = None  # [max_ma, led_ma or None], if the plan is `limited`
     limit_levels: "array" = None  # type: ignore[assignment]  # the gamma levels on a scale of 4095
 
@@ -53,7 +53,6 @@ class Plan(Record):
     A plan is stored, so a field must be an `array`, bytes, or a value that JSON can hold. Tuples come back as lists.
     """
 
-    players: "Any"  # the class that plays it and those that it is given to work with, by their names below `ledwire`
     clock_hz: int
     refresh_hz: float
     lit_share: float  # the share of the time for which white is lit
@@ -67,4 +66,4 @@ class Plan(Record):
     depth: int = 0
     limited: bool = False  # whether max_ma was given
     pins: "Any" = None  # all that the panel drives, OE first
-    chip: "Any" = None  # a dict of what the chip's public class must know about the options
+    chip: "Any" = None  # a dict of what the chip's control must know about the options

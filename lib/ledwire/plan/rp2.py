@@ -1,4 +1,4 @@
-"""What the plans of all panels on an RP2040 or RP2350 share. port/rp2/panel.py plays this part."""
+"""What the plans of all panels on an RP2040 or RP2350 share. start/rp2_panel.py loads this part."""
 
 from micropython import const
 

@@ -88,12 +88,12 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> Rp2ScanPlan:
         programs.write_probe(probe_cycles)
     programs.write_opening()
     setup = Rp2Setup(
+        starters=["rp2_scan.Rp2ScanStarter"],
         heap_bytes=frames * frame_bytes, frames=frames, frame_bytes=frame_bytes, divider=divider, survivor=True,
         first_jobs=first_jobs, addresses=open_addresses(**programs.addresses),
         **dict(machine_setup(spec, ranges, rows.program, data, 1), **dma_setup(programs.dma)),
     )  # fmt: skip
     return Rp2ScanPlan(
-        players=["port.rp2.scan.Rp2Scan"],
         clock_hz=rows.tick_hz // (cycles * edges),
         refresh_hz=schedule.refresh_hz,
         lit_share=schedule.lit_share,

@@ -76,12 +76,12 @@ def plan_rp2_spwm(spec: "Spec", timing: "SpwmTiming") -> Rp2SpwmPlan:
     programs.write_rows()
     programs.write_opening()
     setup = Rp2Setup(
+        starters=["rp2_spwm.Rp2SpwmStarter"],
         heap_bytes=frame_bytes, frames=1, frame_bytes=frame_bytes, divider=divider, survivor=grey_clock,
         first_jobs=first_jobs, addresses=open_addresses(**programs.addresses),
         **dict(machine_setup(spec, ranges, rows, data, dark, grey_clock), **dma_setup(programs.dma)),
     )  # fmt: skip
     return Rp2SpwmPlan(
-        players=["port.rp2.spwm.Rp2Spwm"],
         clock_hz=clock_hz,
         refresh_hz=schedule.refresh_hz,
         lit_share=schedule.lit_share,

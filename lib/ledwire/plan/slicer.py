@@ -29,7 +29,7 @@ from array import array
 from micropython import const
 
 from ledwire.check import refuse
-from ledwire.kernel import FIVE_BITS, FORMS, LEVELS_IN_SET, SIX_BITS
+from ledwire.kernel.formats import FIVE_BITS, FORMS, LEVELS_IN_SET, SIX_BITS
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

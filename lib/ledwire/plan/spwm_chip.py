@@ -41,11 +41,11 @@ class SpwmChip(Chip):
         self.table[register] = tuple(value & ~mask | bits for value in self.table.get(register, (0, 0, 0)))
 
     def facts(self) -> "dict[str, Any]":
-        """Return what the chip's public class must know."""
+        """Return what the chip's control must know."""
         return {"write": self.write, "writes": self.writes(), "given": sorted(self.given)}
 
     def plan(self, spec: "Spec") -> "Plan":
         plan = plan_spwm(spec, self.timing(spec))
-        plan.setup.registers = [(register,) + self.table[register] for register in sorted(self.table)]
-        plan.chip = self.facts()
+        registers = [value for register in sorted(self.table) for value in (register,) + self.table[register]]
+        plan.chip = dict(self.facts(), registers=registers, limited=spec.options.max_ma is not None)
         return plan

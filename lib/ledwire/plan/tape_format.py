@@ -17,7 +17,7 @@ _FASTEST_WORD_HZ = const(20_000_000)
 class Format(TapeLayout):
     """An instance's own attributes are stored in the plan, for its player."""
 
-    players: "tuple[str, ...]"  # the classes that play it, as in `Plan.players`
+    starters: "tuple[str, ...]"  # as in `Setup.starters`
     tick_hz: int
     clock_hz: int
     duty: float  # the share of the time that it plays
@@ -26,6 +26,10 @@ class Format(TapeLayout):
     gated: bool  # whether STILL words work. Otherwise REST does not either, and both bits may be lost
     swap: int  # 1 if the halves of every 32 bits leave in the wrong order
     clock_pattern: int  # the STILL bits of four words
+    invert_clock: bool  # these two are for DMA,
+    dividers: "tuple[int, int]"
+    double_edge: bool  # and these for the CPU
+    delay: int
     spare_bytes: int  # what the lines of its frames may take, and leave Wi-Fi and the program at ease
 
     def ticks(self, ns: int) -> int:
@@ -54,14 +58,11 @@ class _DmaFormat(Format):
         most_hz = min(int(options.clock_hz) * words, _FASTEST_WORD_HZ)
         word_hz, self.dividers = divide_word_clock(spec.board.mcu, most_hz)
         self.tick_hz, self.clock_hz = word_hz >> self.wide, word_hz // words
-        if plain:
-            self.players = "port.esp32.player.Esp32Player", "port.esp32.i2s.I2sBus"
-        else:
-            self.players = "port.esp32.lcd_player.LcdPlayer", "port.esp32.lcd.LcdBus"
+        self.starters = ("esp32_tape.Esp32Output",)
 
 
 class _CpuFormat(Format):
-    players = ("port.gpio.player.GpioPlayer",)
+    starters = ("gpio_tape.GpioOutput",)
     block_cost, spare_bytes = BLOCK_BYTES + 24, 1 << 29
 
     def __init__(self, spec: "Spec") -> None:

@@ -164,6 +164,7 @@ def _plan(spec: "Spec", marks: "Marks", probe: "Probe", tape: "Format") -> TapeS
             rests.append(place)
             rested = time
     setup = TapeScanSetup(
+        starters=("tape_scan.TapeScanStarter",) + tape.starters,
         heap_bytes=blocks * tape.block_cost + lanes.heap_bytes,
         format=tape,
         wiring=spec.wiring,
@@ -177,7 +178,6 @@ def _plan(spec: "Spec", marks: "Marks", probe: "Probe", tape: "Format") -> TapeS
         reset_states=reset_states,
     )
     return TapeScanPlan(
-        players=("port.tape.scan.TapeScan",) + tape.players,
         clock_hz=tape.clock_hz,
         refresh_hz=tape.tick_hz * tape.duty / timeline.period,
         lit_share=tape.duty * scan * sum(schedule.totals) / timeline.period,

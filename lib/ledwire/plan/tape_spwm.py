@@ -139,6 +139,7 @@ def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming") -> TapeSpwmPlan:
 
     lanes, ends = plan_lanes(spec, word_planes(spec, timing), position), [_ends(head, body) for body in bodies]
     setup = TapeSpwmSetup(
+        starters=("tape_spwm.TapeSpwmStarter",) + tape.starters,
         heap_bytes=blocks * tape.block_cost + lanes.heap_bytes,
         format=tape,
         wiring=spec.wiring,
@@ -168,7 +169,6 @@ def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming") -> TapeSpwmPlan:
         reset_rows=_flat("H", reset),
     )
     return TapeSpwmPlan(
-        players=("port.tape.spwm.TapeSpwm",) + tape.players,
         clock_hz=tape.clock_hz,
         refresh_hz=schedule.refresh_hz,
         lit_share=schedule.lit_share,

@@ -6,19 +6,13 @@ from typing import Any, Protocol
 from ledwire.hints import Buffer, Marks, ScanCommand, SpwmCommand
 
 class Player(Protocol):
-    """Its constructor takes the plan, and takes no large buffer and moves no pin."""
+    """start/contract.pyi tells how one comes to run."""
 
     plan: Any
     tape: Any  # the Tape of port/tape, or None where PIO plays
 
-    def allocate(self) -> None:
-        """Take the frames or raise MemoryError, still without moving a pin."""
-
-    def start(self, commands: Sequence[Any], scale: int) -> None:
-        """Send the chips `commands`, and refresh a black frame. `plan.setup` is dropped afterwards."""
-
     def show(self, pixels: Buffer, form: int, scale: int) -> None:
-        """Take a frame, in a form and at a scale as kernel/__init__.py describes them."""
+        """Take a frame, in a form and at a scale as kernel/formats.py and `FULL` describe them."""
 
     def ready(self) -> bool:
         """Tell whether `show` would not have to wait."""
@@ -27,7 +21,7 @@ class Player(Protocol):
         """Send commands once, between refreshes, and return when they are out."""
 
     def close(self) -> None:
-        """Go dark and release everything, after any part of `allocate`, `start` or `close`."""
+        """Go dark and release everything, after any part of a start or of `close`."""
 
 class ScanPlayer(Player, Protocol):
     """Plays a bit-plane panel. It starts with the marks in `plan.marks`."""

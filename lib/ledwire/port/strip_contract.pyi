@@ -6,14 +6,11 @@ from typing import Protocol
 from ledwire.hints import Buffer
 
 class StripPort(Protocol):
-    """Making one plans, and moves no pin."""
-
     backend: str
     timing: tuple[int, ...]
     wire: memoryview  # the bytes to send, strip after strip
     running: bool
 
-    def start(self) -> None: ...
     def ready(self) -> bool: ...
     def wait(self) -> None:
         """Until `wire` may be written."""
@@ -37,7 +34,6 @@ class DmaPort(StripPort, Protocol):
 class TwoWirePort(Protocol):
     running: bool
 
-    def start(self, most_bytes: int, most_transfers: int) -> None: ...
     def ready(self) -> bool: ...
     def send(self, packets: Sequence[Buffer], lengths: bytes) -> None:
         """Send each chip its packet, cut into transfers of `lengths` bytes."""

@@ -9,7 +9,6 @@ from ledwire.port.esp32.player import Esp32Player
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from ledwire.plan.tape import TapeSetup
     from ledwire.port.esp32.lcd import LcdBus
 
 # No program is likely to choose this period, so a hardware timer's alarm register tells whose it is. A much shorter one
@@ -31,9 +30,9 @@ class LcdPlayer(Esp32Player):
     _alarm_register = 0  # of a hardware timer
     _checking = False
 
-    def play(self, setup: "TapeSetup", first: int, rests: int, ticks: int) -> None:
+    def play(self, first: int) -> None:
         self._passed = first
-        super().play(setup, first, rests, ticks)
+        super().play(first)
         self._start_timer()
 
     def _start_timer(self) -> None:

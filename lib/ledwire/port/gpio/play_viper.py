@@ -1,4 +1,4 @@
-"""Plays a tape on plain pins. kernel/tape.py describes the tape, and player.py makes the state.
+"""Plays a tape on plain pins. kernel/tape.py describes the tape, and start/gpio_tape.py makes the state.
 
 Every tick does the same work, so that lights keep their proportions. Nothing here is bytecode, so no callback and
 no Ctrl-C can come between two REST words.

@@ -10,7 +10,6 @@ from machine import Pin, bitstream
 from micropython import const
 
 from ledwire.port.mcu import drive_in_light_sleep
-from ledwire.port.pulses import fit_ticks
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -18,9 +17,6 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ledwire.hints import Buffer
-    from ledwire.port.pulses import Windows
-
-_RMT_TICK_NS = 25  # the firmware rounds down to this
 
 
 class Bitstream:
@@ -53,9 +49,9 @@ class BitstreamStrip:
     backend = "bitstream"
     running = False
 
-    def __init__(self, pins: "list[int]", windows: "Windows", reset_us: int, size: int) -> None:
+    def __init__(self, pins: "list[int]", times: "tuple[int, ...]", reset_us: int, size: int) -> None:
         self._data, self._size, self._reset_us = pins, size, reset_us
-        self._times = tuple(_RMT_TICK_NS * ticks for ticks in fit_ticks(windows, _RMT_TICK_NS)[1])
+        self._times = times
         self.timing = self._times + (reset_us,)
         self._lanes: list[tuple[Bitstream, memoryview]] = []
 

@@ -19,12 +19,12 @@ _BUS_PAUSE_US = 7 if sys.platform == "esp32" else 2
 
 
 class GpioTwoWire:
-    """A TwoWirePort whose `send` returns when the bits are out."""
+    """A TwoWirePort whose `send` returns when the bits are out. It is its own starter."""
 
     running = False
 
     def __init__(self, clk: int, din: "list[int]") -> None:
-        self._numbers = clk, din
+        self.port, self._numbers = self, (clk, din)
 
     def start(self, most_bytes: int, most_transfers: int) -> None:
         clk, din = self._numbers

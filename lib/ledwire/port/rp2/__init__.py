@@ -1,1 +1,68 @@
-"""The RP2040 and RP2350: PIO state machines that DMA feeds."""
+"""The RP2040 and RP2350, where PIO and DMA play with no CPU and no interrupt. start/rp2.py claims their hardware."""
+
+from time import ticks_diff, ticks_ms
+
+from machine import Pin, mem32
+from micropython import const
+from rp2 import PIO
+
+from ledwire.port import MCU
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+    from typing import Any
+
+CHAIN_TO = 13 if MCU == "rp2350" else 11  # in a DMA channel's CTRL, where TREQ_SEL follows it
+
+holders: "list[Hardware]" = []
+
+
+class Hardware:
+    """The PIO block, state machines, DMA channels and pins that a display holds."""
+
+    running = False
+    block = spanned = 0  # `spanned` is the mask of all pins in the programs' ranges, gaps included
+    pins: "Sequence[int]" = ()
+    high = 0  # the mask of those that rest high
+    patience_ms = 100
+
+    def __init__(self) -> None:
+        self.machines: list[int] = []
+        self.channels: list[Any] = []
+        self.programs: list[Any] = []  # in the form that rp2.asm_pio gives them
+
+    def register(self, offset: int, machine: int = 0) -> int:
+        return 0x50200000 + (self.block << 20) + offset + 0x18 * machine
+
+    def wait_for(self, done: "Callable[[Any], object]") -> None:
+        """Poll `done(self)` without allocating. It is asked once more at the end, in case an interrupt took the time."""
+        began = ticks_ms()
+        while not done(self):
+            if ticks_diff(ticks_ms(), began) > self.patience_ms and not done(self):
+                raise OSError("the refresh has stopped: other code took its DMA or PIO")
+
+    def park(self) -> None:
+        """Make the pins plain outputs at rest, in their order."""
+        for pin in self.pins:
+            Pin(pin, Pin.OUT, value=self.high >> pin & 1)
+
+    def close(self) -> None:
+        """Release everything. This works after any part of a start, and after any part of itself."""
+        self.running = False
+        self.park()
+        self.pins = ()
+        mem32[self.register(0x3000)] = sum(1 << machine for machine in self.machines)  # clears their bits of CTRL
+        self.machines = []
+        for channel in self.channels:  # all are disabled before any abort, as an aborted channel could start the next
+            channel.ctrl = channel.channel << CHAIN_TO
+        for channel in self.channels:
+            channel.active(0)
+        while self.channels:
+            self.channels.pop().close()
+        for program in self.programs:
+            if program[1 + self.block] >= 0:
+                PIO(self.block).remove_program(program)
+        self.programs = []
+        if self in holders:
+            holders.remove(self)

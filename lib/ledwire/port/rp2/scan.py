@@ -1,26 +1,20 @@
 """Plays a bit-plane panel by PIO and DMA, with no CPU and no interrupt. plan/rp2_scan_dma.py explains the programs."""
 
-from array import array
-from time import sleep_us
-
 import micropython
 from machine import mem16, mem32
 from micropython import const
-from uctypes import addressof
 
 from ledwire.kernel import FULL, on_ticks
-from ledwire.kernel.tables_viper import fill_tables
-from ledwire.port.rp2.hardware import wait_for
 from ledwire.port.rp2.panel import Rp2Panel
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Sequence
 
     from ledwire.hints import Marks, ScanCommand
     from ledwire.plan.rp2_scan import Rp2ScanPlan
 
-# The words of `_flip`, which holds what `show` needs where viper reads it quickly.
+# The words of `flip`, which holds what `show` needs where viper reads it quickly.
 _FRONT = const(0)  # the address of the word from which DMA learns which list to show
 _FIRST_LIST = const(1)
 _LIST_BYTES = const(2)
@@ -33,30 +27,15 @@ class Rp2Scan(Rp2Panel):
     plan: "Rp2ScanPlan"
     _scale = FULL
 
-    def start(self, commands: "Sequence[ScanCommand]", scale: int) -> None:
-        plan = self.plan
-        fill_tables(plan.jobs, plan.fills, plan.levels, FULL)
-        self._link()
-        lists = [plan.front, plan.first_list, plan.list_bytes, plan.list_pointer >> 2]
-        frames = [addressof(self._frames[0]), addressof(self._frames[-1])]
-        self._flip = array("I", lists + [plan.list_bytes * (len(self._frames) - 1)] + frames)
-        self.mark(plan.marks)
-        self.dim(scale)
-        self._run()
-        self._send(commands, plan.park)
-        mem32[plan.following] = plan.refresh
-        self._wait(Rp2Scan.ready)
-        del plan.fills, plan.levels
-
     @micropython.viper  # as bytecode it would add a tenth to the kernel's time
     def show(self, pixels, form: int, scale: int):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN201
         """It has no comparisons or method calls, whose Thumb code looks like an address and keeps garbage alive."""
-        flip = ptr32(self._flip)
+        flip = ptr32(self.flip)
         front = ptr32(flip[_FRONT])
         ptr8(pixels)  # raises TypeError if it is no buffer, which the kernel would not
         reading = ptr32(flip[_LIST_POINTER] << 2)[0] - front[0]
         if (reading | flip[_LIST_BYTES] - 1 - reading) >> 31:  # DMA is not yet in the list last shown
-            wait = self._wait
+            wait = self.wait_for
             wait(Rp2Scan.ready)
         back = 0 if front[0] - flip[_FIRST_LIST] else 1
         # A current limit must hold for whichever frame is lit, so it dims before the change and brightens after it.
@@ -64,15 +43,12 @@ class Rp2Scan(Rp2Panel):
         if change >> 31:
             dim = Rp2Scan.dim
             dim(self, scale)
-        kernel = self._kernel
-        kernel(pixels, flip[_FRAMES + back], self.plan.runs, self._jobs[form])
+        kernel = self.kernel
+        kernel(pixels, flip[_FRAMES + back], self.plan.runs, self.jobs[form])
         front[0] = flip[_FIRST_LIST] + back * flip[_TO_SECOND_LIST]
         if 0 - change >> 31:
             dim = Rp2Scan.dim
             dim(self, scale)
-
-    def _wait(self, done: "Callable[[Rp2Scan], bool]") -> None:
-        wait_for(done, self, self._patience_ms)
 
     def ready(self) -> bool:
         """Tell whether DMA has moved on to the frame last shown, so that the other is free."""
@@ -84,7 +60,7 @@ class Rp2Scan(Rp2Panel):
         Once the lowest plane is too short for the chip, light is dealt out over the turns of a cycle of refreshes.
         """
         if self.running and scale > self._scale:  # the frame before may still be lit, and need the lower scale
-            self._wait(Rp2Scan.ready)
+            self.wait_for(Rp2Scan.ready)
         plan, slots = self.plan, self.plan.slots
         totals, least = plan.totals, plan.shortest * FULL
         turns, lit = len(plan.turns) if totals[0] * scale < least else 1, len(totals)
@@ -104,23 +80,20 @@ class Rp2Scan(Rp2Panel):
 
     def mark(self, marks: "Marks") -> None:
         for number, which in enumerate(self.plan.header_marks):
-            _set_latch(self.plan.headers + 4 * number, self.plan.clocks, marks[which])
+            set_latch(self.plan.headers + 4 * number, self.plan.clocks, marks[which])
 
     def send(self, commands: "Sequence[ScanCommand]", last: bool = False) -> None:
-        self._send(commands, self.plan.park if last else self.plan.refresh)
-
-    def _send(self, commands: "Sequence[ScanCommand]", then: int) -> None:
         for command in commands:
-            self._wait(Rp2Scan._idle)  # for an earlier command, whose wait was interrupted
-            self._start_command(command, then)
-            self._wait(Rp2Scan._idle)
+            self.wait_for(Rp2Scan._idle)  # for an earlier command, whose wait was interrupted
+            self.start_command(command, self.plan.park if last else self.plan.refresh)
+            self.wait_for(Rp2Scan._idle)
 
-    def _start_command(self, command: "ScanCommand", then: int) -> None:
+    def start_command(self, command: "ScanCommand", then: int) -> None:
         plan, (value, latch, single_edge) = self.plan, command
         repeat = 1 + single_edge  # on a double-edge port, a single-edge bit lasts for both edges
         for clock in range(plan.clocks * repeat):
             mem32[plan.command_line + 4 * clock] = plan.colours * (value >> 15 - clock // repeat % 16 & 1)
-        _set_latch(plan.command_header, plan.clocks * repeat, latch * repeat)
+        set_latch(plan.command_header, plan.clocks * repeat, latch * repeat)
         mem32[plan.command_count], mem32[plan.then], mem32[plan.following] = plan.clocks * repeat, then, plan.command
 
     def _idle(self) -> bool:
@@ -129,34 +102,18 @@ class Rp2Scan(Rp2Panel):
         return following == self.plan.refresh or following == self.plan.park
 
     def probe(self, marks: "Marks", before: "Sequence[ScanCommand]", after: "Sequence[ScanCommand]") -> None:
-        self.mark(marks)
-        try:
-            self._send(before, self.plan.park)
-            self._start_command((0xFFFF, marks[0], False), self.plan.command)  # it repeats, and keeps the clock running
-            self._probe_rows(marks)
-        finally:
-            self._finish()
-            self._send(after, self.plan.park)
-            mem32[self.plan.following] = self.plan.refresh
+        from ledwire.port.rp2.scan_probe import probe
 
-    def _probe_rows(self, marks: "Marks") -> None:
-        plan, (pulses, gap_us, pulse) = self.plan, self.plan.probing
-        for step in range(-(-pulses // plan.scan) * plan.scan):  # a shift-register row driver must finish its round
-            row = step % plan.scan
-            _set_latch(plan.probe_header, plan.clocks, marks[2 if row == plan.scan - 1 else 1])
-            mem32[plan.probe_row], mem16[plan.probe_pulse] = plan.rows + row * plan.row_bytes, pulse * (step < pulses)
-            sleep_us(gap_us)
-            mem32[plan.then] = plan.probe
-            self._wait(lambda _: mem32[plan.then] != plan.probe)
+        probe(self, marks, before, after)
 
     def _parked(self) -> bool:
         mem32[self.plan.then] = mem32[self.plan.following] = self.plan.park
-        return 0 < self._hardware.channels[0].read - self.plan.park <= 32  # the park has two blocks
+        return 0 < self.channels[0].read - self.plan.park <= 32  # the park has two blocks
 
-    def _finish(self) -> None:
-        self._wait(Rp2Scan._parked)
+    def finish(self) -> None:
+        self.wait_for(Rp2Scan._parked)
 
 
-def _set_latch(header: int, clocks: int, latch: int) -> None:
+def set_latch(header: int, clocks: int, latch: int) -> None:
     """Make a header announce a line of `clocks` words, the last `latch` of them under LAT."""
     mem16[header + 2] = clocks - latch - 1 | latch << 11

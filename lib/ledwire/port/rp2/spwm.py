@@ -8,16 +8,14 @@ from time import ticks_diff, ticks_us
 
 from machine import mem32
 from micropython import const
-from uctypes import addressof
 
 from ledwire.kernel.segments import segment_words
 from ledwire.kernel.tables_viper import fill_tables
-from ledwire.port.rp2.hardware import wait_for
 from ledwire.port.rp2.panel import Rp2Panel
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Sequence
 
     from ledwire.hints import Buffer, Segment, SpwmCommand
     from ledwire.plan.rp2_spwm import Rp2SpwmPlan
@@ -34,33 +32,19 @@ _DATA_WORKER = const(3)
 
 class Rp2Spwm(Rp2Panel):
     plan: "Rp2SpwmPlan"
+    healed: "list[int]"  # the registers that go out in turn
 
-    def start(self, commands: "Sequence[SpwmCommand]", scale: int) -> None:
-        plan, frame = self.plan, self._frames[0]
+    def __init__(self) -> None:
+        super().__init__()
         self._words_in_show = _UNMEASURED  # that go out while the kernel writes a frame
-        self._rescale(scale)
-        self._link()
-        for header in range(addressof(frame), addressof(frame) + len(frame), plan.burst_bytes):
-            mem32[header] = plan.burst_header
-        for number, (_, segments) in enumerate(commands):
-            self._write_room(plan.rooms, number, segments)
-        self._healed = [register for register, _ in commands] if plan.heals else []
-        self._run()
-        self._wait(Rp2Spwm._begun)
 
-    def _wait(self, done: "Callable[[Rp2Spwm], bool]") -> None:
-        wait_for(done, self, self._patience_ms)
-
-    def _begun(self) -> bool:
-        return mem32[self.plan.upload] != self.plan.second
-
-    def _write_room(self, first_room: int, number: int, segments: "Sequence[Segment]") -> None:
+    def write_room(self, first_room: int, number: int, segments: "Sequence[Segment]") -> None:
         words = segment_words(segments, self.plan.colours, self.plan.field, self.plan.per_word)
         room = first_room + 4 * len(words) * number
         for at in range(len(words)):
             mem32[room + 4 * at] = words[at]
 
-    def _rescale(self, scale: int) -> None:
+    def rescale(self, scale: int) -> None:
         self._scale = -1  # stays so if this is interrupted
         fill_tables(self.plan.jobs, self.plan.fills, self.plan.levels, scale)
         self._scale = scale
@@ -68,7 +52,7 @@ class Rp2Spwm(Rp2Panel):
     def _uploading(self) -> bool:
         """Tell whether DMA is uploading, or may be about to. The loader is one block ahead."""
         plan = self.plan
-        return not plan.plain + _BLOCK < self._hardware.channels[_DATA_LOADER].read <= plan.idle + 2 * _BLOCK
+        return not plan.plain + _BLOCK < self.channels[_DATA_LOADER].read <= plan.idle + 2 * _BLOCK
 
     def ready(self) -> bool:
         """Tell whether the frame is free: both memories have it, or one has and the next can be there in time."""
@@ -78,20 +62,20 @@ class Rp2Spwm(Rp2Panel):
             return True  # uploads may follow each other too closely to find a gap, but `show` stops them
         if state == plan.first or self._uploading():
             return False
-        return state != plan.second or self._hardware.channels[_DATA_WORKER].count > self._words_in_show
+        return state != plan.second or self.channels[_DATA_WORKER].count > self._words_in_show
 
     def show(self, pixels: "Buffer", form: int, scale: int) -> None:
         plan = self.plan
         if scale != self._scale:
-            self._rescale(scale)
-        wait_for(Rp2Spwm.ready, self, self._patience_ms)
+            self.rescale(scale)
+        self.wait_for(Rp2Spwm.ready)
         try:
             mem32[plan.upload] = plan.idle
             while self._uploading():  # one began just before the word changed
-                self._wait(Rp2Spwm.ready)
+                self.wait_for(Rp2Spwm.ready)
                 mem32[plan.upload] = plan.idle
             began = ticks_us()
-            self._kernel(pixels, self._frames[0], plan.runs, self._jobs[form])
+            self.kernel(pixels, self.frames[0], plan.runs, self.jobs[form])
         finally:  # Ctrl-C cannot stop the kernel, so the frame is whole: the old one or the new
             mem32[plan.upload] = plan.first
         took_us = ticks_diff(ticks_us(), began)
@@ -100,37 +84,36 @@ class Rp2Spwm(Rp2Panel):
     def send(self, commands: "Sequence[SpwmCommand]") -> None:
         """One register goes out with each VSYNC."""
         plan = self.plan
-        self._wait(Rp2Spwm.ready)
+        self.wait_for(Rp2Spwm.ready)
         for register, segments in commands:
-            self._wait(Rp2Spwm._sent)  # for an earlier one, whose wait was interrupted
-            self._write_room(plan.once_room, 0, segments)
+            self.wait_for(Rp2Spwm._sent)  # for an earlier one, whose wait was interrupted
+            self.write_room(plan.once_room, 0, segments)
             mem32[plan.register] = plan.once
-            self._wait(Rp2Spwm._sent)
-            if register in self._healed:  # its next turn is at least a frame away
-                self._write_room(plan.rooms, self._healed.index(register), segments)
+            self.wait_for(Rp2Spwm._sent)
+            if register in self.healed:  # its next turn is at least a frame away
+                self.write_room(plan.rooms, self.healed.index(register), segments)
 
     def _sent(self) -> bool:
         """Tell whether `once` has run, and the frame's head is over."""
-        plan, loader = self.plan, self._hardware.channels[_DATA_LOADER]
+        plan, loader = self.plan, self.channels[_DATA_LOADER]
         return mem32[plan.register] == plan.usual and plan.first <= loader.read <= plan.idle + 2 * _BLOCK
 
     def _halted(self) -> bool:
         """Tell whether the row machine has run out of data. If so, it sets its bit of FDEBUG again at once."""
-        hardware = self._hardware
-        fdebug, stalled = hardware.register(_FDEBUG), 1 << 24 + hardware.machines[0]
+        fdebug, stalled = self.register(_FDEBUG), 1 << 24 + self.machines[0]
         mem32[fdebug] = stalled
-        return hardware.channels[_ROW_LOADER].read == self.plan.halt + _BLOCK and mem32[fdebug] & stalled != 0
+        return self.channels[_ROW_LOADER].read == self.plan.halt + _BLOCK and mem32[fdebug] & stalled != 0
 
     def pause(self) -> None:
         """End with the frame, when the last line has had its time."""
         mem32[self.plan.rows] = self.plan.halt
-        self._wait(Rp2Spwm._halted)
+        self.wait_for(Rp2Spwm._halted)
 
-    _finish = pause
+    finish = pause
 
     def resume(self) -> None:
         """The data machine has waited for the row machine's ticks, so the two are still in step."""
         self.pause()
-        loader = self._hardware.channels[_ROW_LOADER]
+        loader = self.channels[_ROW_LOADER]
         mem32[self.plan.rows] = loader.read = self.plan.first_row
         loader.active(1)

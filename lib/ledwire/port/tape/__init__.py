@@ -3,9 +3,10 @@
 from array import array
 from struct import pack_into
 
+from machine import Pin
 from micropython import const
 
-from ledwire.kernel.tape import ADDRESS_LINES, BLOCK_BYTES, PARK_TICKS, PER_BLOCK, REST, TapeLayout
+from ledwire.kernel.tape import ADDRESS_LINES, BLOCK_BYTES, PER_BLOCK, TapeLayout
 from ledwire.kernel.tape_viper import cell_at, paint_words, set_cell, weave
 
 TYPE_CHECKING = const(False)
@@ -24,16 +25,6 @@ class Tape(TapeLayout):
     patience = 0  # how long a wait may take, on the player's clock
 
     if TYPE_CHECKING:
-
-        def free_bytes(self) -> int:
-            """For blocks and tables."""
-
-        def allocate(self, blocks: int) -> None: ...
-        def load(self, plan: Any) -> None:
-            """Take the pins, with OE dark. From now on `blocks` and `addresses` are whole."""
-
-        def play(self, setup: Any, first: int, rests: int, ticks: int) -> None:
-            """From this descriptor. A refresh has `rests` REST words and lasts `ticks`."""
 
         def last_address(self) -> int:
             """Of the last marked descriptor played."""
@@ -57,11 +48,16 @@ class Tape(TapeLayout):
         format = plan.setup.format  # plan/tape_format.py describes its fields
         self.tick_hz, self.duty, self.gated = format.tick_hz, format.duty, format.gated
         self.wide, self.swap, self.clock_pattern = format.wide, format.swap, format.clock_pattern
-        self._pins: Sequence[int] = ()  # those that it has taken, OE first
-        self._dark = plan.dark
+        self.pins: Sequence[int] = ()  # those that it has taken, OE first
+        self.dark = plan.dark  # OE's level at rest
         self.blocks: list[bytearray | memoryview] = []
         self.addresses: list[int] = []
         self._marked: list[int] = []  # the blocks that hold marked descriptors
+
+    def park(self, count: int = 99) -> None:
+        """Make so many of the pins plain outputs: OE dark, and the rest low."""
+        for pin in self.pins[:count]:
+            Pin(pin, Pin.OUT, value=self.dark if pin == self.pins[0] else 0)
 
     def blank_in_light_sleep(self, blank: bool) -> None:
         """Say whether light sleep may find a row lit. A player that it cannot stop in a row has nothing to do."""
@@ -106,12 +102,6 @@ class Tape(TapeLayout):
                 self.link(number - 1, number)
             number += 1
         return number - 1
-
-    def make_park(self, place: int, number: int, levels: int) -> None:
-        """A dark loop, where the player waits for the CPU."""
-        self.wipe(place, PARK_TICKS, levels << 8)
-        self.paint(place + 1, 1, REST)
-        self.link(self.chain(number, [(place, PARK_TICKS)], 1), number)
 
     def descriptor(self, number: int) -> int:
         return self.addresses[number // PER_BLOCK] + 12 * (number % PER_BLOCK)

@@ -14,82 +14,40 @@ from array import array
 from micropython import const
 from uctypes import addressof
 
-from ledwire.check import refuse
 from ledwire.kernel import FULL, on_ticks
-from ledwire.kernel.tape import ACTIVE, BLOCK_BYTES, LATCH, REST
+from ledwire.kernel.tape import BLOCK_BYTES, LATCH
 from ledwire.kernel.tape_viper import relight
-from ledwire.port.tape.pixels import TapePixels
-from ledwire.port.tape.scan_once import Once, paint_latch, row_states
+from ledwire.port.tape.scan_once import Once
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator, Sequence
+    from collections.abc import Sequence
 
     from ledwire.hints import Buffer, Marks, ScanCommand
     from ledwire.plan.tape_scan import TapeScanPlan
     from ledwire.port.tape import Tape
+    from ledwire.port.tape.pixels import TapePixels
 
 
 class TapeScan:
-    """A ScanPlayer."""
+    """A ScanPlayer. start/tape_scan.py fills in these attributes."""
 
-    def __init__(self, plan: "TapeScanPlan", player: "Callable[..., Tape]", *bus: object) -> None:
-        self.plan, self.tape = plan, player(plan, *bus)
-        self._other = len(self.plan.firsts) - 1  # XOR it with a frame's number to get the other's
+    pixels: "TapePixels"
+    wanted_marks: "Marks"
+    idle: array  # the address of each row's buffer
+    lengths: array  # each slot's light, as last painted
+    jobs: "list[array]"  # for `relight`, one for each frame
+    lasts: "list[int]"  # each frame's last descriptor
+    park: int
+
+    def __init__(self, plan: "TapeScanPlan", tape: "Tape") -> None:
+        self.plan, self.tape = plan, tape
+        self.other = len(self.plan.firsts) - 1  # XOR it with a frame's number to get the other's
         self._scales = [-1, -1]  # each frame's brightness; -1 while it is being painted
         self._marks: list[Sequence[int] | None] = [None, None]
         self._overwritten = -1  # the frame whose memory was lent to commands
         self._front = 0
         self.running = False
-
-    def allocate(self) -> None:
-        self._pixels = TapePixels(self.tape, self.plan)
-        self._lengths = array("I", bytes(4 * len(self.plan.slots) // 3))  # each slot's light, as last painted
-        self.tape.allocate(self.plan.blocks)
-
-    def start(self, commands: "Sequence[ScanCommand]", scale: int) -> None:
-        tape, plan, start = self.tape, self.plan, self.plan.setup
-        self._wanted_marks = tuple(plan.marks)
-        self._pixels.scale(FULL)
-        tape.load(plan)
-        for row, place in enumerate(start.idle_places):
-            tape.wipe(place, 2 * plan.half, row_states(plan, row)[-2] << 8)
-            tape.paint(place, plan.half, ACTIVE)
-        self._idle = array("I", map(tape.address, start.idle_places))
-        count, frames = len(plan.kinds), list(zip(plan.firsts, plan.frame_places))
-        # Two marks, so that counting refreshes can tell one from the next.
-        self._lasts = [tape.chain(first, self._pieces(base), count + 1 >> 1) for first, base in frames]
-        shape = [plan.half, tape.wide, tape.swap, plan.coarse]
-        self._jobs = [array("I", [first, count, base] + shape) for first, base in frames]
-        self._park = self._lasts[0] + 1
-        tape.make_park(plan.frame_places[0] + start.park, self._park, plan.row_states[-2])
-        self._paint_black(plan.frame_places[0])
-        self._paint(0, scale)
-
-        once = self._once(self._other)
-        once.select(start.reset_states)
-        once.commands(commands)
-        tape.play(start, once.end_in(self._park), len(start.rests), plan.period)
-        self.running = True
-        self._restore(self._back())
-
-    def _pieces(self, place: int) -> "Iterator[tuple[int, int]]":
-        for ticks, kind in zip(self.plan.setup.piece_ticks, self.plan.kinds):
-            yield self.plan.setup.idle_places[kind - 1] if kind else place, ticks
-            place += 0 if kind else ticks
-
-    def _paint_black(self, base: int) -> None:
-        tape, plan, changes = self.tape, self.plan, self.plan.setup.changes
-        tape.wipe(base, changes[0], plan.row_states[-2] << 8)
-        for visit, place in enumerate(changes):
-            states = row_states(plan, visit % plan.scan)
-            end = changes[visit + 1] if visit + 1 < len(changes) else plan.frame_ticks
-            tape.wipe(base + place, end - place, states[-2] << 8)
-            tape.select(base + place, states)
-        for place in self.plan.setup.rests:
-            tape.paint(base + place, 1, REST)
-        for line in range(0, len(plan.lines), 2):
-            paint_latch(tape, base + plan.lines[line] + plan.clocks, self._wanted_marks[0])
 
     def position(self) -> int:
         """Falls once in each refresh."""
@@ -99,32 +57,32 @@ class TapeScan:
         """Whether the frame being played leads to itself, so that the other is free. Also ends a wait in the park."""
         tape, firsts = self.tape, self.plan.firsts
         number = tape.finished()
-        if number == self._park:
-            tape.link(self._lasts[self._front], firsts[self._front])
-            tape.link(self._park, firsts[self._front])
+        if number == self.park:
+            tape.link(self.lasts[self._front], firsts[self._front])
+            tape.link(self.park, firsts[self._front])
         elif number >= 0:
-            self._front = front = self._other & (number >= firsts[-1])
-            return tape.linked(self._lasts[front], firsts[front])
+            self._front = front = self.other & (number >= firsts[-1])
+            return tape.linked(self.lasts[front], firsts[front])
         return False
 
-    def _back(self) -> int:
+    def back(self) -> int:
         self.tape.expect(TapeScan.ready, self)
-        return self._front ^ self._other
+        return self._front ^ self.other
 
     def show(self, pixels: "Buffer", form: int, scale: int) -> None:
-        back = self._back()
+        back = self.back()
         if back == self._overwritten:
-            self._restore(back)
-        if not self._other and scale < self._scales[back]:  # a current limit must hold at every moment
-            self._paint(back, scale)
+            self.restore(back)
+        if not self.other and scale < self._scales[back]:  # a current limit must hold at every moment
+            self.paint(back, scale)
         plan, tape = self.plan, self.tape
         place, early = plan.frame_places[back], plan.early_rows
         if early:
             tape.expect(TapeScan._in_first_half, self)
             tape.expect(TapeScan._in_second_half, self)
-            self._pixels.write(pixels, form, place, plan.clocks, plan.lanes.step, 0, early)
+            self.pixels.write(pixels, form, place, plan.clocks, plan.lanes.step, 0, early)
             tape.expect(TapeScan._in_first_half, self)
-        self._pixels.write(pixels, form, place, plan.clocks, plan.lanes.step, early)
+        self.pixels.write(pixels, form, place, plan.clocks, plan.lanes.step, early)
         self._swap(back, scale)
 
     def _in_first_half(self) -> bool:
@@ -134,31 +92,31 @@ class TapeScan:
         return not self._in_first_half()
 
     def dim(self, scale: int) -> None:
-        if self._scales[0] == self._scales[self._other] == scale:
+        if self._scales[0] == self._scales[self.other] == scale:
             return
-        back = self._back()
+        back = self.back()
         if scale != self._scales[self._front]:
-            self._restore(back)
+            self.restore(back)
             self._swap(back, scale)
 
     def mark(self, marks: "Marks") -> None:
-        self._wanted_marks = marks
-        back = self._back()
+        self.wanted_marks = marks
+        back = self.back()
         if marks == self._marks[self._front]:
             return
-        if not self._other:  # half a mark would be another command, so the tape waits in the park
-            self.tape.link(self._park, self._park)
-            self.tape.link(self._lasts[0], self._park)
+        if not self.other:  # half a mark would be another command, so the tape waits in the park
+            self.tape.link(self.park, self.park)
+            self.tape.link(self.lasts[0], self.park)
             self.tape.expect(TapeScan._parked, self)
-        self._restore(back)
+        self.restore(back)
         self._swap(back, self._scales[self._front])
-        if not self._other:
-            self._back()
+        if not self.other:
+            self.back()
 
-    def _restore(self, back: int) -> None:
+    def restore(self, back: int) -> None:
         """Copy the other frame."""
         tape, places = self.tape, self.plan.frame_places
-        if self._other:
+        if self.other:
             self._overwritten, self._scales[back] = back, -1
             source, target = places[1 - back] // tape.block_ticks(), places[back] // tape.block_ticks()
             for left in range(self.plan.frame_ticks << 1 + tape.wide, 0, -BLOCK_BYTES):
@@ -169,21 +127,19 @@ class TapeScan:
         self._overwritten = -1
 
     def _swap(self, back: int, scale: int) -> None:
-        self._paint(back, scale)
-        self.tape.link(self._lasts[back ^ self._other], self.plan.firsts[back])
+        self.paint(back, scale)
+        self.tape.link(self.lasts[back ^ self.other], self.plan.firsts[back])
 
-    def _paint(self, frame: int, scale: int) -> None:
-        tape, plan, marks = self.tape, self.plan, self._wanted_marks
+    def paint(self, frame: int, scale: int) -> None:
+        tape, plan, marks = self.tape, self.plan, self.wanted_marks
         if scale != self._scales[frame]:
             self._scales[frame], slots, raised = -1, plan.slots, scale
             while plan.true_white and raised < FULL and FULL * self._white(raised + 1) <= scale * sum(plan.totals):
                 raised += 1  # each plane is rounded down, so together they may have room for more
             for at in range(0, len(slots), 3):
                 total = plan.totals[slots[at]]
-                self._lengths[at // 3] = on_ticks(total, slots[at + 1], slots[at + 2], raised, plan.shortest)
-            relight(
-                tape.blocks, self._jobs[frame], plan.kinds, self._idle, plan.lights, plan.light_slots, self._lengths
-            )
+                self.lengths[at // 3] = on_ticks(total, slots[at + 1], slots[at + 2], raised, plan.shortest)
+            relight(tape.blocks, self.jobs[frame], plan.kinds, self.idle, plan.lights, plan.light_slots, self.lengths)
             self._scales[frame] = scale
         if marks[0] and marks != self._marks[frame]:
             self._marks[frame] = None
@@ -192,7 +148,7 @@ class TapeScan:
                 tape.paint(end - marks[0] - 2, 2, 0, LATCH)
                 tape.paint(end - width, width, LATCH)
         self._marks[frame] = marks
-        tape.link(self._lasts[frame], plan.firsts[frame])
+        tape.link(self.lasts[frame], plan.firsts[frame])
 
     def _white(self, scale: int) -> int:
         lit = 0
@@ -200,33 +156,33 @@ class TapeScan:
             lit += on_ticks(total, 0, 1, scale, self.plan.shortest)
         return lit
 
-    def _once(self, back: int, place: int = 0) -> Once:
+    def once(self, back: int, place: int = 0) -> Once:
         self._overwritten = back
-        return Once(self.tape, self.plan, place or self.plan.frame_places[back] + self.plan.spare * (not self._other))
+        return Once(self.tape, self.plan, place or self.plan.frame_places[back] + self.plan.spare * (not self.other))
 
     def send(self, commands: "Sequence[ScanCommand]", last: bool = False) -> None:
         if last and not self.tape.owned():
             return
-        once = self._once(self._back())
+        once = self.once(self.back())
         once.commands(commands)
         if not last:
             return self._play(once)
-        first = once.end_in(self._park)
+        first = once.end_in(self.park)
         self.running = False
-        self.tape.link(self._lasts[self._front], first)
+        self.tape.link(self.lasts[self._front], first)
         self.tape.wait(TapeScan._parked, self)
 
     def probe(self, marks: "Marks", before: "Sequence[ScanCommand]", after: "Sequence[ScanCommand]") -> None:
         if not self.plan.once.pulses:
-            raise refuse("double_buffer", False, "True for a probe on this port, which borrows the second frame")
+            raise ValueError("double_buffer=False: must be True for a probe here, which borrows the second frame")
         self.mark(marks)
-        tape, plan, back = self.tape, self.plan, self._back()
-        place, size = plan.frame_places[back] if self._other else plan.blocks * tape.block_ticks(), tape.block_ticks()
+        tape, plan, back = self.tape, self.plan, self.back()
+        place, size = plan.frame_places[back] if self.other else plan.blocks * tape.block_ticks(), tape.block_ticks()
         try:
-            if not self._other:  # a lone frame that stands in for two shares its RAM with Python's heap
+            if not self.other:  # a lone frame that stands in for two shares its RAM with Python's heap
                 tape.blocks += [bytearray(BLOCK_BYTES) for _ in range(plan.once.probe_room // size + 1)]
                 tape.addresses += [addressof(block) for block in tape.blocks[plan.blocks :]]
-            once = self._once(back, place + size)
+            once = self.once(back, place + size)
             once.commands(before)
             once.probe(marks, place)
             once.commands(after)
@@ -235,25 +191,25 @@ class TapeScan:
             del tape.blocks[plan.blocks :], tape.addresses[plan.blocks :]
 
     def _play(self, once: Once) -> None:
-        first = once.end_in(self._park)
+        first = once.end_in(self.park)
         try:
-            self.tape.link(self._lasts[self._front], first)
-            back = self._back()
+            self.tape.link(self.lasts[self._front], first)
+            back = self.back()
         except BaseException:
-            self._back()  # only the CPU can end the wait in the park
+            self.back()  # only the CPU can end the wait in the park
             raise
-        self._restore(back)
+        self.restore(back)
 
     def _parked(self) -> bool:
-        return self.tape.finished() == self._park
+        return self.tape.finished() == self.park
 
     def close(self) -> None:
         tape = self.tape
         if self.running and tape.owned():  # end with the refresh, so that no pulse and no command is cut short
-            for number in (self._park, self._lasts[0], self._lasts[-1]):
-                tape.link(number, self._park)
+            for number in (self.park, self.lasts[0], self.lasts[-1]):
+                tape.link(number, self.park)
             tape.wait(TapeScan._parked, self)
         self.running = False
         tape.close()
-        self._idle = array("I")  # the collector takes its addresses for pointers to the blocks
-        self._pixels = None  # type: ignore[assignment]
+        self.idle = array("I")  # the collector takes its addresses for pointers to the blocks
+        self.pixels = None  # type: ignore[assignment]

@@ -9,16 +9,16 @@ have gone out twice.
 
 from micropython import const
 
-from ledwire.port.tape.pixels import TapePixels
-from ledwire.port.tape.spwm_paint import chain_frames, paint_frame, paint_opening, paint_segments, paint_upload
+from ledwire.kernel.tape import LATCH
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
-    from ledwire.hints import Buffer, SpwmCommand
+    from ledwire.hints import Buffer, Segment, SpwmCommand
     from ledwire.plan.tape_spwm import TapeSpwmPlan
     from ledwire.port.tape import Tape
+    from ledwire.port.tape.pixels import TapePixels
 
 _UNMEASURED = const(0x3FFFFFFF)
 
@@ -26,8 +26,15 @@ _UNMEASURED = const(0x3FFFFFFF)
 class TapeSpwm:
     """An SpwmPlayer. The last body has no upload, and the last head carries a register that is sent once."""
 
-    def __init__(self, plan: "TapeSpwmPlan", player: "Callable[..., Tape]", *bus: object) -> None:
-        self.plan, self.tape = plan, player(plan, *bus)
+    # start/tape_spwm.py fills these in.
+    pixels: "TapePixels"
+    rolling: "list[int]"  # the registers that go out in turn
+    bodies: "list[int]"  # the first descriptor of each, and their end
+    heads: "list[int]"
+    park: int
+
+    def __init__(self, plan: "TapeSpwmPlan", tape: "Tape") -> None:
+        self.plan, self.tape = plan, tape
         self._ends, self._safe_count, self._uploaded = (plan.upload_ends, plan.idle_ends), plan.safe, plan.uploaded
         self.running = False
         self.scale = -1
@@ -35,30 +42,12 @@ class TapeSpwm:
         self._shown_at = self._once = self._began = self._delay = 0
         self._writing = _UNMEASURED
 
-    def allocate(self) -> None:
-        self._pixels = TapePixels(self.tape, self.plan)
-        self.tape.allocate(self.plan.blocks)
-
-    def start(self, commands: "Sequence[SpwmCommand]", scale: int) -> None:
-        tape, plan, start = self.tape, self.plan, self.plan.setup
-        self._pixels.scale(scale)
-        self.scale = scale
-        rolling = commands if start.heals else ()
-        self._rolling = [register for register, _ in rolling]
-        tape.load(plan)
-        paint_frame(tape, plan, rolling)
-        self._bodies, self._heads, first, self._park = chain_frames(tape, plan)
-        opening = paint_opening(tape, plan, commands, self._park)
+    def leave_park(self, first: int, uploaded: bool) -> None:
+        """Begin the first frame. The opening may have `uploaded` black once already."""
         self._lead_to_uploads()
-        tape.play(start, opening, -(-plan.scan // start.rest_rows), plan.scan * start.row_ticks)
-        self.running = True
-        self._began, self._delay = tape.now(), tape.span(sum(piece & 0x7FF for piece in start.opening))
-        tape.expect(TapeSpwm._opened, self)
-        paint_upload(tape, plan)
-        tape.link(self._park, first)
-        tape.expect(TapeSpwm._locate, self)
-        early = 0 if start.loads_by_pulses else self._ends[0][-1]  # the first black upload came before this frame
-        self._shown_at, self._once = tape.now(), self._ends[0][self._uploaded] - early
+        self.tape.link(self.park, first)
+        self.tape.expect(TapeSpwm._locate, self)
+        self._shown_at, self._once = self.tape.now(), self._ends[0][self._uploaded] - uploaded * self._ends[0][-1]
 
     def position(self) -> int:
         """Falls once in each frame."""
@@ -66,7 +55,7 @@ class TapeSpwm:
         return self._index
 
     def _locate(self) -> bool:
-        number, bodies = self.tape.finished(), self._bodies
+        number, bodies = self.tape.finished(), self.bodies
         if not bodies[0] <= number < bodies[-1]:
             return False
         self._body = min((number - bodies[0]) // len(self._ends[0]), len(bodies) - 2)
@@ -74,7 +63,7 @@ class TapeSpwm:
         return True
 
     def _idling(self) -> bool:
-        return self._body == len(self._bodies) - 2
+        return self._body == len(self.bodies) - 2
 
     def _safe(self) -> bool:
         """Whether DMA is in a body, and will see a link that is changed now."""
@@ -89,7 +78,7 @@ class TapeSpwm:
         """Whether both memories have the picture, or one has and the next can be there in time."""
         waited, frame, safe = self.tape.since(self._shown_at), self._ends[0][-1], self._safe()
         if self._idling():
-            return self.tape.linked(self._bodies[-1] - 1, self._heads[-2])  # left there by an interrupted `show`
+            return self.tape.linked(self.bodies[-1] - 1, self.heads[-2])  # left there by an interrupted `show`
         if waited >= self._once + frame:
             return True
         in_time = self._ends[0][self._safe_count[0]] - self._ends[0][self._index] > self._writing
@@ -103,25 +92,25 @@ class TapeSpwm:
         return self._may_leave() and (self._free() or 8 * (self._safe_count[0] - self._uploaded) < len(self._ends[0]))
 
     def _lead_to(self, head: int) -> None:
-        for body in range(1, len(self._bodies)):
-            self.tape.link(self._bodies[body] - 1, head)
+        for body in range(1, len(self.bodies)):
+            self.tape.link(self.bodies[body] - 1, head)
 
     def _lead_to_uploads(self, turn: int = 0) -> None:
-        count = len(self._bodies) - 2
+        count = len(self.bodies) - 2
         for body in range(count):
-            self.tape.link(self._bodies[body + 1] - 1, self._heads[(body + 1) % count])
-        self.tape.link(self._bodies[-1] - 1, self._heads[turn % count])
+            self.tape.link(self.bodies[body + 1] - 1, self.heads[(body + 1) % count])
+        self.tape.link(self.bodies[-1] - 1, self.heads[turn % count])
 
     def show(self, pixels: "Buffer", form: int, scale: int) -> None:
         tape = self.tape
         if scale != self.scale:
             self.scale = -1
-            self._pixels.scale(scale)
+            self.pixels.scale(scale)
             self.scale = scale
         tape.expect(TapeSpwm._may_leave, self)
         turn, torn = self._body + 1, False
         try:
-            self._lead_to(self._heads[-2])
+            self._lead_to(self.heads[-2])
             tape.expect(TapeSpwm._free, self)
             began, torn = tape.now(), True
             self._write(pixels, form)
@@ -139,7 +128,7 @@ class TapeSpwm:
             raise
 
     def _write(self, pixels: "Buffer", form: int) -> None:
-        self._pixels.write(pixels, form, 0, 16 * self.plan.clocks, 1)
+        self.pixels.write(pixels, form, 0, 16 * self.plan.clocks, 1)
 
     def _on_course(self) -> bool:
         """Whether this frame or the next has an upload. If the links came too late, that takes a moment."""
@@ -157,10 +146,10 @@ class TapeSpwm:
             self._await_next_frame(TapeSpwm._past_heads)
             paint_segments(tape, (plan.uploads + 1) * plan.head + plan.room, segments)
             try:
-                self._lead_to(self._heads[-1])
+                self._lead_to(self.heads[-1])
                 self._await_next_frame(TapeSpwm._delayed)
-                if register in self._rolling:  # no link leads to its head now
-                    paint_segments(tape, self._rolling.index(register) * plan.head + plan.room, segments)
+                if register in self.rolling:  # no link leads to its head now
+                    paint_segments(tape, self.rolling.index(register) * plan.head + plan.room, segments)
                 self._lead_to_uploads()
             except BaseException:
                 if tape.owned():
@@ -179,15 +168,11 @@ class TapeSpwm:
         return self._safe() or self._delayed()
 
     def _parked(self) -> bool:
-        return self.tape.finished() == self._park
-
-    def _opened(self) -> bool:
-        """The mark alone might be the last panel's, whose park lay in the same place."""
-        return self._parked() and self.tape.since(self._began) >= self._delay
+        return self.tape.finished() == self.park
 
     def _lead_to_park(self) -> None:
-        self.tape.link(self._park, self._park)
-        self._lead_to(self._park)
+        self.tape.link(self.park, self.park)
+        self._lead_to(self.park)
 
     def pause(self) -> None:
         self._lead_to_park()
@@ -195,7 +180,7 @@ class TapeSpwm:
 
     def resume(self) -> None:
         self._lead_to_uploads()
-        self.tape.link(self._park, self._heads[0])
+        self.tape.link(self.park, self.heads[0])
         self.tape.expect(TapeSpwm._locate, self)
         self._expect_upload()
 
@@ -205,4 +190,15 @@ class TapeSpwm:
             self.tape.wait(TapeSpwm._parked, self)
         self.running = False
         self.tape.close()
-        self._pixels = None  # type: ignore[assignment]
+        self.pixels = None  # type: ignore[assignment]
+
+
+def paint_segments(tape: "Tape", place: int, segments: "Sequence[Segment]") -> int:
+    for ticks, latch, values in segments:
+        if values:
+            red, green, blue = values
+            bits = [red >> bit & 1 | (green >> bit & 1) << 1 | (blue >> bit & 1) << 2 for bit in range(15, -1, -1)]
+            tape.colour(place, bytes(9 * lines for lines in bits) * (ticks // 16))
+        place += ticks
+        tape.paint(place - latch, latch, LATCH)
+    return place

@@ -4,44 +4,47 @@ import gc
 
 from micropython import const
 
-from ledwire import cache
+from ledwire.start import cache
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from ledwire.port.contract import Player
+    from ledwire.start.contract import PanelStarter
 
 _MARGIN = const(4096)  # the next try will find the heap a little different
 
 
-def shortage_error(
-    chip: str, options: "dict[str, Any]", failed: "Player", player_for: "Callable[[str, dict[str, Any]], Player]"
+def advice(
+    chip: str,
+    options: "dict[str, Any]",
+    failed: "PanelStarter",
+    starter_for: "Callable[[str, dict[str, Any]], PanelStarter]",
 ) -> MemoryError:
-    plan, tape = failed.plan, failed.tape
+    plan = failed.port.plan
     canvas_bytes, depth = 2 * plan.width * plan.height, plan.depth
     needed = canvas_bytes + plan.setup.heap_bytes
     plan.setup = None
     gc.collect()
-    free = tape.free_bytes() if tape else gc.mem_free()
+    free = failed.free_bytes()
 
     def fits(**changes: object) -> bool:
         trial, stored, cache.storing = None, cache.storing, False
         try:
-            trial = player_for(chip, dict(options, **changes))
-            if canvas_bytes + trial.plan.setup.heap_bytes > min(free, needed - 1):
+            trial = starter_for(chip, dict(options, **changes))
+            if canvas_bytes + trial.port.plan.setup.heap_bytes > min(free, needed - 1):
                 return False
             gc.collect()
-            held = bytearray(_MARGIN), bytearray(canvas_bytes)
-            trial.allocate()
-            return bool(held)
+            held = [bytearray(_MARGIN)]
+            trial.allocate(lambda: held.append(bytearray(canvas_bytes)))
+            return True
         except (ValueError, MemoryError):  # the other options may rule the change out
             return False
         finally:
             cache.storing = stored
             if trial:
-                trial.close()
+                trial.port.close()
 
     remedies = []
     # An S-PWM chip takes 16 bits for every value, whatever the depth.

@@ -7,8 +7,9 @@ import machine
 from micropython import const
 
 from ledwire import BUILD
-from ledwire.cache import borrow, cached, load
-from ledwire.port import MCU, pin_number
+from ledwire.port import MCU
+from ledwire.start.cache import cached
+from ledwire.start.pins import pin_number
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -24,34 +25,46 @@ def describe_board() -> "dict[str, Any]":
     return {"mcu": MCU, "psram": gc.mem_free() > _HEAP_IN_PSRAM}
 
 
-def player_for(chip: str, options: "dict[str, Any]") -> "Any":
-    """Return a player with its plan, which has not yet taken its frames or moved a pin."""
+def starter_for(chip: str, options: "dict[str, Any]") -> "Any":
+    """Return the starter for a panel's plan. It has not yet taken any frames or moved a pin."""
     options, board = dict(options, pins=_gpio_numbers(options["pins"])), describe_board()
     key = [BUILD, chip, options, dict(board)]
     by_cpu = options.get("backend") == "gpio" or MCU not in ("rp2040", "rp2350", "esp32", "esp32s3")
     if by_cpu:  # no two measurements of its speed are alike, so the key holds what the speed depends on
         key += [sys.version, getattr(machine, "freq", int)()]
 
-    def make(planner: "Any") -> object:
+    def make() -> object:
         if by_cpu:
-            board["cpu_tick_ns"] = load("port.gpio.speed").cpu_tick_ns(options["pins"])
-        return planner.make_plan(chip, options, board)
+            from ledwire.start.gpio_speed import cpu_tick_ns
 
-    plan = cached("plan", key, "plan.planner", make)
-    player, *parts = [getattr(load(module), name) for module, name in [each.rsplit(".", 1) for each in plan.players]]
-    return player(plan, *parts)
+            board["cpu_tick_ns"] = cpu_tick_ns(options["pins"])
+        from ledwire.plan.planner import make_plan
+
+        return make_plan(chip, options, board)
+
+    plan = cached("plan", key, make)
+    names = [each.split(".") for each in plan.setup.starters]
+    starter, *parts = [getattr(_imported("start." + module), name) for module, name in names]
+    return starter(plan, *parts)
 
 
-def shortage_error(chip: str, options: "dict[str, Any]", player: "Any") -> MemoryError:
-    """Return the error for a player whose frames did not fit. It names options that would."""
-    return load("shortage").shortage_error(chip, options, player, player_for)
+def _imported(name: str) -> "Any":
+    return __import__("ledwire." + name, None, None, ["_"])
+
+
+def shortage_error(chip: str, options: "dict[str, Any]", starter: "Any") -> MemoryError:
+    """Return the error for a panel whose frames did not fit. It names options that would."""
+    from ledwire.start.shortage import advice
+
+    return advice(chip, options, starter, starter_for)
 
 
 def _gpio_numbers(pins: "Any") -> "Any":
     """Look a board's name up and check each pin, so that the plan's key has plain numbers. The planner refuses junk."""
     if isinstance(pins, str):
         try:
-            mcu, found = borrow("boards." + pins.lower().replace("-", "_"), lambda board: (board.MCU, board.PINS))
+            board = _imported("boards." + pins.lower().replace("-", "_"))
+            mcu, found = board.MCU, board.PINS
         except (ImportError, AttributeError):
             return pins
         pins = found if mcu.startswith("rp2") == MCU.startswith("rp2") else pins

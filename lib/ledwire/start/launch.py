@@ -4,7 +4,8 @@ from binascii import crc32
 
 from micropython import const
 
-from ledwire import BUILD, cache
+from ledwire import BUILD
+from ledwire.start import then_unload, with_planner
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -15,16 +16,38 @@ if TYPE_CHECKING:
     Driver = tuple[str, str, bool]  # module, class, and whether the class takes the chip's name
 
 
+@then_unload
+def open_config(source: "Any") -> "Any":
+    return open_display(*read_config(source))
+
+
 def read_config(source: "Any") -> "tuple[Config, Driver]":
     """Return the cleaned config from a path or a dict, and its driver. Only a new or changed file is parsed."""
+    from ledwire.start.cache import cached
+
+    def parse() -> "Any":
+        from ledwire.config import load_with_driver
+
+        return load_with_driver(source)
+
     key = None if isinstance(source, dict) else _file_key(source)
     if not key:
-        return cache.borrow("config", lambda config: config.load_with_driver(source))
-    parsed = cache.cached("config", key, "config", lambda config: {"both": config.load_with_driver(source)})
-    config, driver = parsed.both
+        return with_planner(parse)
+    config, driver = cached("config", key, lambda: {"both": parse()}).both
     if "registers" in config:  # JSON's keys are text
         config["registers"] = {int(register): value for register, value in config["registers"].items()}
     return config, driver
+
+
+def keys_for(chip: object) -> "list[str]":
+    """Return the keys that a config may have for this chip."""
+
+    def look_up() -> "list[str]":
+        from ledwire.config import chip_name, keys_of
+
+        return keys_of(chip_name(chip))
+
+    return with_planner(look_up)
 
 
 def _file_key(path: "Any") -> "list[object] | None":
@@ -43,11 +66,13 @@ def _file_key(path: "Any") -> "list[object] | None":
 
 def open_display(config: "Config", driver: "Driver", store: bool = True) -> "Any":
     """Without `store`, a plan that has to be made is not written to flash."""
+    from ledwire.start import cache  # only now, to be sure of the copy that the constructor will use
+
     options, (module, name, takes_chip) = dict(config), driver
     if not takes_chip:
         del options["chip"]
     cache.storing = store
     try:
-        return getattr(cache.load(module), name)(**options)
+        return getattr(__import__("ledwire." + module, None, None, [name]), name)(**options)
     finally:
         cache.storing = True

@@ -1,30 +1,43 @@
-"""Writes an S-PWM panel's tape, as plan/tape_spwm.py lays it out."""
+"""Writes an S-PWM panel's tape, as plan/tape_spwm.py lays it out, and starts it."""
 
 from micropython import const
 
 from ledwire.kernel.tape import ACTIVE, ADDRESS_LINES, LATCH, REST
+from ledwire.port.tape.spwm import TapeSpwm, paint_segments
+from ledwire.start.tape import TapeStarter
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
     from collections.abc import Iterator, Sequence
 
-    from ledwire.hints import Segment, SpwmCommand
+    from ledwire.hints import SpwmCommand
     from ledwire.plan.tape_spwm import TapeSpwmPlan
     from ledwire.port.tape import Tape
 
 _GREY_CLOCK = const(2)  # as in plan/spwm.py
 
 
-def paint_segments(tape: "Tape", place: int, segments: "Sequence[Segment]") -> int:
-    for ticks, latch, values in segments:
-        if values:
-            red, green, blue = values
-            bits = [red >> bit & 1 | (green >> bit & 1) << 1 | (blue >> bit & 1) << 2 for bit in range(15, -1, -1)]
-            tape.colour(place, bytes(9 * lines for lines in bits) * (ticks // 16))
-        place += ticks
-        tape.paint(place - latch, latch, LATCH)
-    return place
+class TapeSpwmStarter(TapeStarter):
+    _PLAYER = TapeSpwm
+
+    def start(self, commands: "Sequence[SpwmCommand]", scale: int) -> None:
+        port, tape, plan, setup = self.port, self._tape, self._plan, self._plan.setup
+        port.pixels.scale(scale)
+        rolling = commands if setup.heals else ()
+        port.scale, port.rolling = scale, [register for register, _ in rolling]
+        self._output.load()
+        paint_frame(tape, plan, rolling)
+        port.bodies, port.heads, first, port.park = chain_frames(tape, plan)
+        self._make_park(setup.park, port.park, setup.resting)
+        opening = paint_opening(tape, plan, commands, port.park)
+        self._output.play(opening, -(-plan.scan // setup.rest_rows), plan.scan * setup.row_ticks)
+        port.running = True
+        began, lasts = tape.now(), tape.span(sum(piece & 0x7FF for piece in setup.opening))
+        # The park's mark alone might be the last panel's, whose park lay in the same place.
+        tape.expect(lambda _: tape.finished() == port.park and tape.since(began) >= lasts, None)
+        paint_upload(tape, plan)
+        port.leave_park(first, not setup.loads_by_pulses)
 
 
 def paint_frame(tape: "Tape", plan: "TapeSpwmPlan", rolling: "Sequence[SpwmCommand]") -> None:
@@ -113,7 +126,6 @@ def chain_frames(tape: "Tape", plan: "TapeSpwmPlan") -> "tuple[list[int], list[i
     if start.loads_by_pulses:
         first, number = number, tape.chain(number, tape.pieces(start.places.upload - plan.head, plan.head)) + 1
         tape.link(number - 1, bodies[0])
-    tape.make_park(start.park, number, start.resting)
     return bodies, heads, first, number
 
 

@@ -1,10 +1,9 @@
-"""Panels whose chips have registers, with fields that can change while the panel runs."""
+"""Chips with registers, whose fields can change while the panel runs."""
 
 from micropython import const
 
 from ledwire.check import flag, integer
-from ledwire.display import locked
-from ledwire.display.panel import Panel
+from ledwire.control.panel import PanelControl
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -13,13 +12,8 @@ if TYPE_CHECKING:
     from ledwire.hints import Field, Table
 
 
-def setting(name: str) -> "Any":
-    """Return a property that reads and writes a RegisterPanel's setting."""
-    return property(lambda panel: panel._read(name), lambda panel, value: panel._write(name, value))
-
-
-class RegisterPanel(Panel):
-    """A chip's class fills `_table`, and has `_send_register(register)`. `_read` and `_set` may add other settings."""
+class RegisterControl(PanelControl):
+    """A subclass fills `_table`, and has `_send_register(register)`. `read` and `_set` may add other settings."""
 
     _FIELDS: "dict[str, Field]"  # a highest value of True marks a switch, and False one whose bit means "off"
     _table: "Table"  # at full brightness
@@ -32,7 +26,7 @@ class RegisterPanel(Panel):
         self._table[register] = tuple([value & ~mask | bits for value in self._table[register]])
         return register
 
-    def _read(self, name: str) -> "Any":
+    def read(self, name: str) -> "Any":
         """Return the highest of the colours' values."""
         register, shift, most = self._FIELDS[name]
         bits = max([value >> shift & (most or 1) for value in self._table[register]])
@@ -44,10 +38,10 @@ class RegisterPanel(Panel):
         bits = flag(name, value) == most if type(most) is bool else integer(name, value, 0, most)
         return self._put(register, (most or 1) << shift, bits << shift)
 
-    @locked
-    def _write(self, name: str, value: object) -> None:
+    def write(self, name: str, value: object) -> None:
         """A setting that is refused, or cannot be sent, is not kept."""
-        self._check_live()
+        if name == "brightness":
+            return super().write(name, value)
         before = dict(self._table)
         try:
             self._send_register(self._set(name, value))

@@ -9,7 +9,7 @@ from micropython import const
 
 from ledwire.kernel.tape import REST
 from ledwire.port.gpio.play_viper import PLAY_DELAY, PLAY_DOUBLE, PLAY_MASKS, Pump
-from ledwire.port.gpio.player import BANKS, new_pump, register_outputs, seek
+from ledwire.start.gpio_tape import BANKS, new_pump, register_outputs, seek
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from binascii import crc32
 
 from micropython import const
 
-from ledwire.cache import FOLDER
+from ledwire.start.cache import FOLDER
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

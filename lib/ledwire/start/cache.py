@@ -8,11 +8,12 @@ cache_writer.py writes the files.
 import gc
 import json
 import os
-import sys
 from array import array
 from binascii import crc32
 
 from micropython import const
+
+from ledwire.start import with_planner
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
 
 FOLDER = "/.ledwire"
 _CRC_OF_WHOLE_FILE = 0x2144DF1C  # of any bytes that are followed by their own CRC-32
-_UNLOADED = ("plan", "light", "boards", "config", "catalog", "cache_writer")
 
 storing = True  # False while the finder or change() tries settings out
 
@@ -30,41 +30,22 @@ class Stored:
     """A record as it was read."""
 
 
-def cached(kind: str, key: "Any", module: str, make: "Callable[[Any], object]") -> "Any":
-    """Return the record that is stored for `key`. If there is none, `make(module)` makes it, and it is stored."""
+def cached(kind: str, key: "Any", make: "Callable[[], object]") -> "Any":
+    """Return the record that is stored for `key`. If there is none, `make` makes it, and it is stored."""
     try:
         key = json.loads(json.dumps(key))
     except (TypeError, ValueError):
         key = None  # it holds something like a layout function, which cannot be told from another
-    gc.collect()
-    stream = key and _find(kind, key)
-    if not stream:
-        stream = borrow(module, lambda loaded: load("cache_writer").store(kind, storing and key, make(loaded)))
-    with stream:
-        return _read_record(stream)
 
+    def make_and_store() -> "Any":
+        record = make()
+        from ledwire.start.cache_writer import store
 
-def load(name: str) -> "Any":
-    """Import and return the module `name` below ledwire."""
-    return __import__("ledwire." + name, None, None, ["_"])
+        return store(kind, storing and key, record)
 
-
-def borrow(name: str, use: "Callable[[Any], object]") -> "Any":
-    """Return `use(module)`, and unload what that loaded of the planner and the config parser."""
-    before, threshold = list(sys.modules), gc.threshold()
-    # Names are never freed. Without frequent collections they would lie all over the heap, and no frame would fit.
-    gc.threshold(gc.mem_free() // 16)
-    try:
-        return use(load(name))
-    finally:
-        gc.threshold(threshold)
-        for loaded in sorted(sys.modules, reverse=True):
-            parts = loaded.split(".")
-            if loaded not in before and parts[0] == "ledwire" and parts[1] in _UNLOADED:
-                del sys.modules[loaded]
-                package = sys.modules[".".join(parts[:-1])]
-                if hasattr(package, parts[-1]):
-                    delattr(package, parts[-1])
+    with key and _find(kind, key) or with_planner(make_and_store) as stream:
+        gc.collect()  # so that the record fills the gaps
+        return read_record(stream)
 
 
 def _find(kind: str, key: object) -> "Any":
@@ -91,7 +72,7 @@ def _read_json(stream: "Any") -> "Any":
     return json.loads(stream.read(int.from_bytes(stream.read(3), "little")))
 
 
-def _read_record(stream: "Any") -> Stored:
+def read_record(stream: "Any") -> Stored:
     record, (fields, arrays, records) = Stored(), _read_json(stream)
     for name in fields:
         setattr(record, name, fields[name])
@@ -100,5 +81,5 @@ def _read_record(stream: "Any") -> Stored:
         stream.readinto(values)
         setattr(record, name, values)
     for name in records:
-        setattr(record, name, _read_record(stream))
+        setattr(record, name, read_record(stream))
     return record

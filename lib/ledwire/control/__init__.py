@@ -1,0 +1,1 @@
+"""Code for a display's settings: brightness, gain and registers. It loads when a program first uses one."""

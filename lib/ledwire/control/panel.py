@@ -1,0 +1,72 @@
+"""A panel's brightness, and the commands that its chips need."""
+
+from micropython import const
+
+from ledwire.check import number
+from ledwire.kernel import FULL
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
+    from ledwire.hints import Marks
+
+
+class PanelControl:
+    """A constructor uses one and drops it. The panel makes another when it needs one, which works out the same state.
+
+    A chip with a current gain dims by that first, which loses no greys: see `gain_share`.
+    """
+
+    SETTINGS: "Sequence[str]" = ()  # the options that `settle` takes
+
+    def __init__(self, panel: "Any") -> None:
+        self.panel, self.facts = panel, panel._facts
+        self.settle(dict(panel._settings))
+        self.programmed_share = self.gain_share()  # the fraction of the user's gain that the chips have; 0 if unknown
+
+    def settle(self, settings: "dict[str, Any]") -> None:
+        """Check and keep the constructor's settings."""
+
+    def marks(self) -> "Marks":
+        return (self.facts.get("data_latch", 0),) * 3
+
+    def commands(self) -> "Sequence[Any]":
+        """Return the commands that set the chips up. For a bit-plane panel they end with a blank line."""
+        return [(value, clocks, False) for value, clocks in self.panel._REGISTERS + ((0, self.marks()[0]),)]
+
+    def current(self) -> "tuple[float | None, float]":
+        """Return a lit LED's mA, or None if that is unknown, and a number above 0 that is proportional to it."""
+        return None, 1
+
+    def gain_share(self) -> float:
+        """Return the lowest fraction of the user's gain that the chips can be set to and still reach the brightness."""
+        return 1
+
+    def gain_commands(self) -> "Sequence[Any]":
+        return self.commands()
+
+    def write(self, name: str, value: object) -> None:
+        """Change a setting. Here that is always the brightness."""
+        self.panel._brightness = number(name, value, 0, 1)
+        self.send(() if self.gain_share() == self.programmed_share else self.gain_commands())
+
+    def send(self, commands: "Sequence[Any]") -> None:
+        """Send commands, which may change the chips' current. Shorter pulses do the dimming that the gain does not."""
+        panel, share = self.panel, self.gain_share()
+        scale = 0 if panel._asleep else int(panel._brightness / share * FULL)
+        if commands:
+            self.programmed_share = 0  # stays so if this is interrupted
+            if scale < panel._scale:  # the panel must never be brighter on the way than before or after
+                self._dim(scale)
+            if panel._limiter:
+                panel._limiter.send(commands, self.current(), share, panel._scale)
+            else:
+                panel._port.send(commands)
+            self.programmed_share = share
+        self._dim(scale)
+
+    def _dim(self, scale: int) -> None:
+        self.panel._scale = scale
+        (self.panel._limiter or self.panel._port).dim(scale)

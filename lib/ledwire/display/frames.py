@@ -1,0 +1,21 @@
+"""The formats of `show_frame`."""
+
+from micropython import const
+from uctypes import addressof
+
+from ledwire.check import choice, refuse
+from ledwire.display import check_frame
+from ledwire.kernel.formats import FORMS
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from ledwire.hints import Buffer
+
+
+def checked_form(data: "Buffer", format: str, pixels: int) -> int:
+    """Check a frame of so many pixels without allocating, and return its form."""
+    form = FORMS.get(format) or FORMS[choice("format", format, FORMS)]
+    check_frame(data, pixels * (form & 7), form & 7)
+    if form & 7 == 2 and addressof(data) & 1:  # a Cortex-M0+ would fault
+        raise refuse("data", "an odd address", "a buffer that begins at an even one")
+    return form

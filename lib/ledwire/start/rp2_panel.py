@@ -1,0 +1,70 @@
+"""Loads a panel's plan into the hardware of an RP2040 or RP2350."""
+
+import gc
+from array import array
+
+from machine import Pin, mem32
+from micropython import const
+
+from ledwire.kernel.tables_viper import relocate
+from ledwire.port import ON_ARM
+from ledwire.start.rp2 import claim, configure, connect, dma_address, origin_of, run
+
+if ON_ARM:
+    from ledwire.kernel.slice_thumb import slice_pixels
+else:
+    from ledwire.kernel.slice_viper import slice_pixels  # type: ignore[assignment]
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+
+class Rp2PanelStarter:
+    """A PanelStarter. A subclass names its `_PLAYER`, and has `start`."""
+
+    _PLAYER: "Any"
+
+    def __init__(self, plan: "Any") -> None:
+        self.port = port = self._PLAYER()
+        port.plan, port.kernel, port.high = plan, slice_pixels, plan.dark << plan.pins[0]
+        port.jobs = {form: memoryview(plan.jobs)[at:] for form, at in plan.setup.first_jobs}
+        port.patience_ms += int(4000 / getattr(plan, "frame_hz", plan.refresh_hz))
+
+    def free_bytes(self) -> int:
+        return gc.mem_free()
+
+    def allocate(self, canvas: "Callable[[], None]") -> None:
+        """The frames come first, as they are the larger and must lie on the chip."""
+        self.port.frames = [bytearray(self.port.plan.setup.frame_bytes) for _ in range(self.port.plan.setup.frames)]
+        canvas()
+
+    def _link(self) -> None:
+        """Claim the hardware, and complete the words of the plan that depend on it. plan/dma.py explains links."""
+        port, plan, setup = self.port, self.port.plan, self.port.plan.setup
+        values = [dma_address(buffer) for buffer in (plan.tables, setup.opening, port.frames[0], port.frames[-1])]
+        claim(port, [each[0] for each in setup.programs], plan.pins, setup.spanned, setup.channels, setup.survivor)
+        values += [port.block, origin_of(port, 0)] + [each.channel for each in port.channels] + port.machines
+        terms, offsets = setup.link_terms, array("I", bytes(4 + 4 * setup.link_terms[-3]))
+        for at in range(0, len(terms), 3):
+            offsets[terms[at]] += values[terms[at + 1]] * terms[at + 2]
+        relocate(plan.tables, len(plan.tables), setup.table_links, offsets)
+        relocate(setup.opening, len(setup.opening), setup.opening_links, offsets)
+        for name, link, offset in setup.addresses:
+            setattr(plan, name, offsets[link] + offset)
+
+    def _run(self) -> None:
+        """Take the pins, OE first, and set the machines and DMA going."""
+        port, setup = self.port, self.port.plan.setup
+        port.pins = port.plan.pins
+        for output in setup.outputs:
+            connect(port, *output)
+        for pin, level in setup.fixed:
+            Pin(pin, Pin.OUT, value=level)
+        for index, program in enumerate(setup.programs):
+            configure(port, index, setup.divider, program, setup.survivor and not index)
+        for at in range(-2 * setup.write_count, 0, 2):
+            mem32[setup.opening[at]] = setup.opening[at + 1]
+        run(port)
+        port.running = True

@@ -1,0 +1,37 @@
+"""Starts a bit-plane panel on an RP2040 or RP2350."""
+
+from array import array
+
+from machine import mem32
+from micropython import const
+from uctypes import addressof
+
+from ledwire.kernel import FULL
+from ledwire.kernel.tables_viper import fill_tables
+from ledwire.port.rp2.scan import Rp2Scan
+from ledwire.start.rp2_panel import Rp2PanelStarter
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from ledwire.hints import ScanCommand
+
+
+class Rp2ScanStarter(Rp2PanelStarter):
+    _PLAYER = Rp2Scan
+
+    def start(self, commands: "Sequence[ScanCommand]", scale: int) -> None:
+        port, plan = self.port, self.port.plan
+        fill_tables(plan.jobs, plan.fills, plan.levels, FULL)
+        self._link()
+        lists = [plan.front, plan.first_list, plan.list_bytes, plan.list_pointer >> 2]
+        frames = [addressof(port.frames[0]), addressof(port.frames[-1])]
+        port.flip = array("I", lists + [plan.list_bytes * (len(port.frames) - 1)] + frames)
+        port.mark(plan.marks)
+        port.dim(scale)
+        self._run()
+        port.send(commands, last=True)
+        mem32[plan.following] = plan.refresh
+        port.wait_for(Rp2Scan.ready)
+        del plan.fills, plan.levels

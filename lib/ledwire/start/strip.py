@@ -1,0 +1,127 @@
+"""A strip's constructor: its chips and its options."""
+
+import gc
+from array import array
+
+from micropython import const
+
+from ledwire.check import choice, distinct, flag, integer, number, refuse
+from ledwire.light import BYTE_CURVE_TOP, gamma_curve, white_shares
+from ledwire.port import MCU
+from ledwire.start import then_unload
+from ledwire.start.pins import pin_number
+from ledwire.start.pulses import own_timing
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from ledwire.hints import Gpio
+    from ledwire.start.contract import StripStarter
+    from ledwire.start.pulses import Windows
+    from ledwire.strip import Strip
+
+# Windows in ns for T0H, T0L, T1H and T1L, of which a port aims at the middle; reset in us; order; mA for one LED.
+STRIP_CHIPS: "dict[str, tuple[Windows, int, str, int]]" = {
+    "rz18": (((325, 475), (925, 1075), (925, 1075), (925, 1075)), 20, "RGB", 18),
+    # Reads T1L as 400 +-75 ns, and keeps a bit under 1350 ns: 1024 pixels, 30 times a second.
+    "rz18-fast": (((325, 400), (925, 975), (925, 975), (325, 400)), 20, "RGB", 18),
+    "ws2811": (((220, 380), (850, 1050), (800, 1000), (280, 420)), 300, "RGB", 20),
+    # Inside the V5's windows, and as near as can be to those of the first WS2812B, whose T1L ends at 600.
+    "ws2812b": (((290, 380), (860, 1000), (650, 720), (580, 650)), 300, "GRB", 20),
+    "ws2815": (((220, 380), (850, 1050), (800, 1000), (280, 420)), 300, "GRB", 20),
+    "sk6812-rgbw": (((200, 400), (800, 1050), (520, 720), (520, 720)), 100, "GRBW", 20),
+}
+_STRIP_OPTIONS = (
+    "chip, order, timing, gamma, white_balance, brightness, dither, max_ma, led_ma, width, height, serpentine, "
+    "rotation, mirror, backend"
+)
+
+
+@then_unload
+def start_strip(
+    strip: "Strip",
+    pin: "Gpio | Sequence[Gpio]",
+    length: "int | None",
+    chip: str,
+    *,
+    order: "str | None" = None,
+    timing: "Sequence[int] | None" = None,
+    gamma: "float | str" = 2.2,
+    white_balance: "Sequence[float] | None" = None,
+    brightness: float = 1,
+    dither: bool = False,
+    max_ma: "float | None" = None,
+    led_ma: "float | None" = None,
+    width: "int | None" = None,
+    height: "int | None" = None,
+    serpentine: bool = False,
+    rotation: int = 0,
+    mirror: bool = False,
+    backend: str = "auto",
+    **unknown: object,
+) -> None:
+    for name in unknown:
+        raise ValueError("unknown option %s=%r: the options are %s" % (name, unknown[name], _STRIP_OPTIONS))
+    pins = [pin_number("pin", each) for each in (pin if isinstance(pin, (tuple, list)) else [pin])]
+    if not 1 <= len(pins) <= 16:
+        raise refuse("pin", pin, "one pin, or a list of up to 8 on rp2 and 16 on an ESP32")
+    distinct("pin", pins)
+    windows, reset_us, chip_order, chip_ma = STRIP_CHIPS[choice("chip", chip, STRIP_CHIPS)]
+    if timing is not None:
+        windows, reset_us = own_timing(timing)
+    order = chip_order if order is None else order
+    if type(order) is not str or "".join(sorted(order)) not in ("BGR", "BGRW"):
+        raise refuse("order", order, "the letters RGB or RGBW, as the chip takes them")
+    strip._fold = None
+    if (width, height, serpentine, rotation, mirror) == (None, None, False, 0, False):
+        strip.width, strip.height = integer("length", length, 1, 8192), len(pins)
+    else:
+        from ledwire.display.fold import strip_fold
+
+        strip._fold = strip_fold(len(pins), length, width, height, serpentine, rotation, mirror)
+        strip.width, strip.height = strip._fold.width, strip._fold.height
+    strip._count = count = strip.width * strip.height
+    strip._step = step = len(order)
+    places = ["RGBW".index(letter) for letter in order]
+    shares = white_shares(white_balance) + [1]  # a white LED is left as it is
+    strip._shares = [1] if white_balance is None else [shares[place] for place in places]
+    strip._job = array("i", [count * step, step, 0 if white_balance is None else 256] + places)
+    strip._curve, strip._dither = gamma_curve(gamma, 255, BYTE_CURVE_TOP), flag("dither", dither)
+    strip.brightness = brightness
+    led_ma = number("led_ma", chip_ma if led_ma is None else led_ma, 0.1, 200)
+    if dither:
+        from ledwire.display.strip_encoders import dithering_encoder
+
+        strip._encode = dithering_encoder(count, step)
+    if max_ma is not None:
+        from ledwire.display.strip_encoders import limiting_encoder
+
+        strip._encode = limiting_encoder(strip._encode, count, max_ma, led_ma)
+    starter = _choose_starter(pins, windows, reset_us, count * step // len(pins), backend)
+    strip._port, strip._saved, strip._picture = starter.port, None, None
+
+    def start() -> None:
+        gc.collect()  # beside PSRAM, the firmware lets garbage fill the RAM that DMA needs
+        strip._pixels, strip._plain = bytearray(count * step), step
+        strip._gathers = step == 4 or strip._fold and not strip._fold.straight
+        if strip._gathers:
+            strip._load_picture().prepare_frames()
+        starter.start()
+
+    strip._begin(pins, start)
+
+
+def _choose_starter(pins: "list[int]", windows: "Windows", reset_us: int, size: int, backend: str) -> "StripStarter":
+    """On rp2, "auto" is "dma", because the other way turns interrupts off there."""
+    if choice("backend", backend, ("auto", "dma", "bitstream")) == "bitstream" or MCU[:2] != "rp":
+        from ledwire.start.strip_ports import strip_starter
+
+        return strip_starter(pins, windows, reset_us, size, backend)
+    if len(pins) > 1:
+        from ledwire.start.rp2_strip_parallel import Rp2ParallelStarter
+
+        return Rp2ParallelStarter(pins, windows, reset_us, size)
+    from ledwire.start.rp2_strip import Rp2StripStarter
+
+    return Rp2StripStarter(pins, windows, reset_us, size)

@@ -1,0 +1,36 @@
+"""What the starters of both kinds of tape share."""
+
+from micropython import const
+
+from ledwire.kernel.tape import PARK_TICKS, REST
+from ledwire.port.tape.pixels import TapePixels
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from ledwire.start.contract import TapeOutput
+
+
+class TapeStarter:
+    """A PanelStarter. A subclass names its `_PLAYER`, and has `start`."""
+
+    _PLAYER: "Any"
+
+    def __init__(self, plan: "Any", output: "Callable[[Any], TapeOutput]") -> None:
+        self._plan, self._output = plan, output(plan)
+        self._tape = self._output.tape
+        self.port, self.free_bytes = self._PLAYER(plan, self._tape), self._output.free_bytes
+
+    def allocate(self, canvas: "Callable[[], None]") -> None:
+        """The blocks come last, as they take what the heap has left."""
+        canvas()
+        self.port.pixels = TapePixels(self._tape, self._plan)
+        self._output.allocate(self._plan.blocks)
+
+    def _make_park(self, place: int, number: int, levels: int) -> None:
+        tape = self._tape
+        tape.wipe(place, PARK_TICKS, levels << 8)
+        tape.paint(place + 1, 1, REST)
+        tape.link(tape.chain(number, [(place, PARK_TICKS)], 1), number)
