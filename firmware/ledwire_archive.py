@@ -2,13 +2,17 @@
 
 The flash file system gives every file whole 4 kB blocks, and most modules would leave theirs half empty. So
 `ledwire install` packs them. It copies this file to /lib/ledwire/archive.mpy, and has the package's `__init__` call
-`mount()` first. A name that the archive lacks, such as a board's file, is looked for in /lib/ledwire as usual.
+`mount()` first. A name that the archive lacks is looked for in /lib/ledwire as usual,
+and so is the source of a board file.
 
 The archive is not compressed. Its first member is an index of 16 lines of equal length. A module has an entry such as
-" /port/rp2/scan=0012345" in the line that the sum of its name's bytes picks. The number tells where its .mpy starts.
+" /port/rp2/scan=001234500678" in the line that the sum of its name's bytes picks. The first seven characters tell where
+its .mpy starts, and the rest is its size. A package has one entry, with the position of its `__init__` made negative.
 """
 
-import uos  # under this name, the firmware does not search the file system first
+import io
+import os
+
 import vfs
 from micropython import const
 
@@ -19,13 +23,14 @@ if TYPE_CHECKING:
 # ledwire_tools/deploy/archive.py writes the archive by the same constants.
 _FOLDER = const("/lib/ledwire")
 _ARCHIVE = const("/lib/ledwire/modules.zip")
-_MOUNT_POINT = const("/ledwire.zip")
+_MOUNT_POINT = const("/.lw")  # it is short, as RAM keeps the path of every module
 _INDEX_SIZE_AT = const(22)  # in the zip header of the first member
 _INDEX_AT = const(35)  # after that header's 30 bytes and the name "index"
 _INDEX_LINES = const(16)
 _DIGITS = const(7)
+_ENTRY = const(12)
 _LEFT_OUT = const(0)  # in place of a position: `--minimal` did not install this module
-_PACKAGE = const(1)  # in place of a position: this is a folder
+_NO_CODE = const(-1)  # for a package whose `__init__` is only a docstring
 
 _IS_FOLDER = const(0x4000)
 _IS_FILE = const(0x8000)
@@ -34,30 +39,33 @@ _IS_FILE = const(0x8000)
 class _Modules:
     """A read-only file system with just the methods that `import` and a listing need."""
 
-    last: "tuple[str, int | None]" = ("", None)  # an import asks about one module four times
+    # An import asks about one module up to five times.
+    name = ""
+    entry = b""
+    file: "Any" = None  # the archive. To open it takes as long as a small import, so it stays open until `close`
     postponed: "BaseException | None" = None
 
     def mount(self, readonly: bool, mkfs: bool) -> None:
         pass
 
     def ilistdir(self, path: str) -> "Any":
-        return uos.ilistdir(_FOLDER + path)
+        return os.ilistdir(_FOLDER + path)
 
     def stat(self, path: str) -> "Any":
-        # `import` takes any exception here to mean that there is no such module. So these two wait for `open`.
+        # `import` takes any exception here to mean that there is no such module. So these wait for `open`.
         try:
             position = self.find(path)
-        except (KeyboardInterrupt, MemoryError) as error:
+        except (KeyboardInterrupt, MemoryError, RuntimeError) as error:
             self.postponed = error
         if self.postponed:
             kind = _IS_FILE
         elif position is None:
-            return uos.stat(_FOLDER + path)
-        elif position == _PACKAGE:
+            return os.stat(_FOLDER + path)
+        elif path[-4:] == ".mpy" and position != _NO_CODE:
+            kind = _IS_FILE
+        elif position < 0 and "." not in path:
             kind = _IS_FOLDER
         else:
-            kind = _IS_FILE if path.endswith(".mpy") else 0
-        if not kind:
             raise OSError(2)  # ENOENT
         return kind, 0, 0, 0, 0, 0, 0, 0, 0, 0
 
@@ -69,32 +77,39 @@ class _Modules:
         if position is None:
             return open(_FOLDER + path, mode)
         if position == _LEFT_OUT:
-            name = path[:-4].replace("/__init__", "").replace("/", ".")
+            name = self.name.replace("/", ".")
             raise ImportError("--minimal left out ledwire%s: run 'ledwire install' again, or without --minimal" % name)
-        file = open(_ARCHIVE, "rb")
-        file.seek(position)
-        return file  # `import` stops reading at the end of the .mpy
+        self.file.seek(abs(position))
+        return io.BytesIO(self.file.read(int(self.entry[_DIGITS:], 10)))
+
+    def close(self) -> None:
+        """Free the open file's buffer. ledwire.start calls this once a display runs."""
+        if self.file:
+            self.file.close()
+        self.name, self.file = "", None
 
     def find(self, path: str) -> "int | None":
         """Return the index's number for `path`, whatever its suffix, or None if it has none."""
-        name, (last_name, position) = path.split(".")[0], self.last
-        if name != last_name:
+        if path[:8] == "/boards/" and path[-3:] == ".py":
+            return None
+        name = path.split(".")[0].replace("/__init__", "")
+        if name != self.name:
             key = name.encode()
-            with open(_ARCHIVE, "rb") as file:
-                length = int.from_bytes(file.read(_INDEX_AT)[_INDEX_SIZE_AT : _INDEX_SIZE_AT + 2], "little")
-                length //= _INDEX_LINES
-                file.seek(_INDEX_AT + sum(key) % _INDEX_LINES * length)
-                line = file.read(length)
-            at = line.find(b" " + key + b"=")
-            position = None if at < 0 else int(line[at + len(key) + 2 : at + len(key) + 2 + _DIGITS], 10)
-            self.last = name, position
-        return position
+            self.file = file = self.file or open(_ARCHIVE, "rb")
+            file.seek(_INDEX_SIZE_AT)
+            length = int.from_bytes(file.read(2), "little") // _INDEX_LINES
+            file.seek(_INDEX_AT + sum(key) % _INDEX_LINES * length)
+            self.entry, self.name = file.read(length).partition(b" " + key + b"=")[2][:_ENTRY], name
+        return int(self.entry[:_DIGITS], 10) if self.entry else None
+
+
+modules = _Modules()
 
 
 def mount() -> str:
     """Return the folder in which the modules now appear. A soft reset unmounts it."""
     try:
-        vfs.mount(_Modules(), _MOUNT_POINT)
+        vfs.mount(modules, _MOUNT_POINT)
     except OSError:  # a program has dropped ledwire from sys.modules, and imports it anew
         pass
     return _MOUNT_POINT

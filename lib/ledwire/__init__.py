@@ -11,6 +11,6 @@ BUILD = "00000000"  # a digest of the code that makes and plays plans. `make pac
 
 def open(config: "str | dict[str, Any]" = "/ledwire.json") -> "Any":
     """Start the display that a config describes, and return it. `config` is the path of a JSON file, or a dict."""
-    from ledwire.start.launch import open_config
+    from ledwire.start.launch import open_display, read_config
 
-    return open_config(config)
+    return open_display(*read_config(config))

@@ -6,7 +6,7 @@ as a plain shift register, and registers are written only as the user describes 
 
 from micropython import const
 
-from ledwire.display import setting
+from ledwire.display import Setting
 from ledwire.display.panel import Panel
 
 TYPE_CHECKING = const(False)
@@ -24,8 +24,8 @@ class C8135QP(Panel):
 
     _CHIP = "latched.C8135QP"
 
-    gain: int = setting("gain")  # GCC, from 0 to 63. It is 0 at power-up
-    knee: int = setting("knee")  # from 0 to 3, for 0.2, 0.3, 0.4 and 0.5 V
+    gain = Setting("gain")  # GCC, from 0 to 63. It is 0 at power-up
+    knee = Setting("knee")  # from 0 to 3, for 0.2, 0.3, 0.4 and 0.5 V
 
     if TYPE_CHECKING:
 

@@ -3,12 +3,12 @@
 from framebuf import GS8, FrameBuffer
 from micropython import const
 
-from ledwire.display import Display, call_locked, check_frame, locked, setting
+from ledwire.display import Display, Setting, call_locked, locked
 from ledwire.kernel.two_wire_viper import tile_levels
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Sequence
     from typing import Any
 
     from typing_extensions import Unpack
@@ -23,7 +23,7 @@ _SET_DATA = const(0x40)  # B5:3 rows - 1, B2:0 flags in an unknown order
 _SET_DISPLAY = const(0x80)  # B5:4 PWM clock, B3 on, B2 strong de-ghosting, B1:0 row gap
 _SET_ADDRESS = const(0xC0)  # B5:0 8 x row + column; the levels follow in the same transfer
 
-_DISPLAY_ON = const(0x08)
+DISPLAY_ON = const(0x08)
 _FIRST_LEVEL = const(3)  # in a frame: current, data, address, the levels, display
 
 
@@ -34,21 +34,23 @@ class C8620(FrameBuffer, Display):
     """
 
     mode = GS8
-    enabled = setting("enabled")  # the chips keep and take pictures while the display is off
-    pwm_hz = setting("pwm_hz")
-    row_gap = setting("row_gap")  # in PWM clocks
-    deghost = setting("deghost")
-    current_ma = setting("current_ma")  # of a lit LED: 6.75 to 30, rounded down to a step of 0.75
+    enabled = Setting("enabled")  # the chips keep and take pictures while the display is off
+    pwm_hz = Setting("pwm_hz")
+    row_gap = Setting("row_gap")  # in PWM clocks
+    deghost = Setting("deghost")
+    current_ma = Setting("current_ma")  # of a lit LED: 6.75 to 30, rounded down to a step of 0.75
 
+    buffer: bytearray
     width: int
     height: int
-    _current, _data, _display = _SET_CURRENT, _SET_DATA, _SET_DISPLAY | _DISPLAY_ON  # the commands, as last sent
+    _current, _data, _display = _SET_CURRENT, _SET_DATA, _SET_DISPLAY | DISPLAY_ON  # the commands, as last sent
     _fixed_flag: int  # of the data command, or 0 if its position is unknown
     _gamma: object
     _brightness: float
     _levels: "Any"
     _frames: "list[bytearray]"  # one for each chip
     _lengths: bytes  # of a frame's transfers
+    _off: "list[bytes]"  # the command that darkens each chip, so that `_stop` needs no heap
     _port: "TwoWirePort"
     _control: "Any" = None
     _to_grey: "Any" = None
@@ -56,18 +58,12 @@ class C8620(FrameBuffer, Display):
     def __init__(
         self, clk: "Gpio", din: "Gpio | Sequence[Gpio]", rows: int = 8, **options: "Unpack[C8620Options]"
     ) -> None:
-        from ledwire.start.c8620 import start_c8620
+        from ledwire.start import Unloading
 
-        start_c8620(self, clk, din, rows, **options)
+        with Unloading():
+            from ledwire.start.c8620 import start_c8620
 
-    def _first_frame(self, start_port: "Callable[[int, int], None]") -> None:
-        self.buffer = bytearray(self.width * self.height)
-        super().__init__(self.buffer, self.width, self.height, GS8)
-        self._off = [bytes((self._display & ~_DISPLAY_ON,))] * len(self._frames)  # so that `_stop` needs no heap
-        start_port(len(self._frames[0]), len(self._lengths))
-        # The RAM is random at power-up, so the display stays off until the last command of a black frame.
-        self._port.send(self._off, b"\1")
-        self._show(self.buffer, False)
+            start_c8620(self, clk, din, rows, **options)
 
     def _controls(self) -> "Any":
         if not self._control:
@@ -98,7 +94,7 @@ class C8620(FrameBuffer, Display):
         self._port.flush()
 
     def _unless_asleep(self, command: int) -> int:
-        return command & ~_DISPLAY_ON if self._asleep and command & _SET_ADDRESS == _SET_DISPLAY else command
+        return command & ~DISPLAY_ON if self._asleep and command & _SET_ADDRESS == _SET_DISPLAY else command
 
     @staticmethod
     def rgb(red: int, green: int, blue: int) -> int:
@@ -113,19 +109,17 @@ class C8620(FrameBuffer, Display):
 
     def show_rgb888(self, data: "Buffer") -> None:
         """Display width x height x 3 bytes, row by row, as greys, and leave the canvas alone."""
-        check_frame(data, 3 * len(self.buffer))
         if not self._to_grey:
-            from ledwire.kernel.two_wire_grey_viper import grey_from_rgb888
+            from ledwire.display.c8620_colour import grey_converter
 
-            self._grey, self._to_grey = bytearray(len(self.buffer)), grey_from_rgb888
+            self._to_grey = grey_converter(len(self.buffer))
         call_locked(C8620._show, self, data, True)
 
     def _show(self, greys: "Buffer", coloured: bool) -> None:
         """Every frame carries the settings too, so a chip that lost power comes back with the next."""
         self._check_live()
         if coloured:
-            self._to_grey(self._grey, greys, len(self._grey))
-            greys = self._grey
+            greys = self._to_grey(greys)
         left = 0
         for frame in self._frames:
             frame[0], frame[1], frame[2] = self._current, self._data, _SET_ADDRESS
@@ -136,15 +130,7 @@ class C8620(FrameBuffer, Display):
 
     def show_pixel(self, x: int, y: int) -> None:
         """Display one pixel of the canvas by fixed addressing. Needs `flag_bits`."""
-        call_locked(C8620._show_pixel, self, x, y)
-
-    def _show_pixel(self, x: int, y: int) -> None:
-        self._check_live()
-        led = self._controls().led_at(x, y)
-        self._frames[x // 8][_FIRST_LEVEL + led] = self._levels[self.buffer[y * self.width + x]]
-        # The clock is shared, so the other chips are sent what they show already.
-        start = bytes((self._data | self._fixed_flag, _SET_ADDRESS | led))
-        self._port.send([start + bytes((frame[_FIRST_LEVEL + led],)) for frame in self._frames], b"\1\2")
+        call_locked(self._controls().show_pixel, self, x, y)
 
     @locked
     def wait(self) -> None:

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from ledwire.display import locked, setting
+from ledwire.display import Setting, locked
 from ledwire.display.panel import Panel
 
 TYPE_CHECKING = const(False)
@@ -20,14 +20,14 @@ class DP3246B(Panel):
 
     _CHIP = "latched.DP3246B"
 
-    gain: int = setting("gain")
-    current_ma: "float | None" = setting("current_ma")
-    oe_widening: int = setting("oe_widening")
-    blanking_level: int = setting("blanking_level")
-    knee: int = setting("knee")
-    open_removal: bool = setting("open_removal")
-    power_save: bool = setting("power_save")
-    deghost: bool = setting("deghost")
+    gain = Setting("gain")
+    current_ma = Setting("current_ma")
+    oe_widening = Setting("oe_widening")
+    blanking_level = Setting("blanking_level")
+    knee = Setting("knee")
+    open_removal = Setting("open_removal")
+    power_save = Setting("power_save")
+    deghost = Setting("deghost")
 
     if TYPE_CHECKING:
 

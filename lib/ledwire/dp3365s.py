@@ -5,7 +5,7 @@ control/dp3365s.py has the registers that can change while a panel runs. plan/dp
 
 from micropython import const
 
-from ledwire.display import setting
+from ledwire.display import Setting
 from ledwire.display.spwm import SpwmPanel
 
 TYPE_CHECKING = const(False)
@@ -29,12 +29,12 @@ class DP3365S(SpwmPanel):
     _KNEE_MASK = 7
     _NEUTRAL_REFERENCE = 32
 
-    current_ma: "float | None" = setting("current_ma")
-    deghost: bool = setting("deghost")
-    blanking_level: int = setting("blanking_level")
-    knee: int = setting("knee")
-    open_removal: bool = setting("open_removal")
-    power_save: int = setting("power_save")
+    current_ma = Setting("current_ma")
+    deghost = Setting("deghost")
+    blanking_level = Setting("blanking_level")
+    knee = Setting("knee")
+    open_removal = Setting("open_removal")
+    power_save = Setting("power_save")
 
     if TYPE_CHECKING:
 

@@ -38,9 +38,12 @@ class NeoPixel:
     _ledwire_waits = True
 
     def __init__(self, pin: "Any", n: int, bpp: int = 3, timing: "Any" = 1, *, wait: bool = True) -> None:
-        from ledwire.start.line import start_neopixel
+        from ledwire.start import Unloading
 
-        start_neopixel(self, pin, n, bpp, timing, wait)
+        with Unloading():
+            from ledwire.start.line import start_neopixel
+
+            start_neopixel(self, pin, n, bpp, timing, wait)
 
     def __len__(self) -> int:
         return self.n

@@ -3,7 +3,8 @@
 import micropython
 from micropython import const
 
-from ledwire.display import Display, call_locked, check_frame, locked
+from ledwire.check import check_frame
+from ledwire.display import Display, call_locked, locked
 from ledwire.port import ON_ARM
 
 if ON_ARM:
@@ -43,8 +44,8 @@ class Strip(Display):
     _curve: "Any"
     _shares: "list[float]"  # of white, for each byte of a pixel
     _dither: bool
-    _job: "Any"  # for the encoder
     _encode: "Any"
+    _job: "Any"  # for the encoder
     _port: "StripPort"
     _picture: "Any"
     _saved: "bytes | None"  # the last frame's wire bytes, while black has their place
@@ -56,10 +57,12 @@ class Strip(Display):
         chip: str = "ws2812b",
         **options: "Unpack[StripOptions]",
     ) -> None:
-        from ledwire.start.strip import start_strip
+        from ledwire.start import Unloading
 
-        self._encode = encode_pixels
-        start_strip(self, pin, length, chip, **options)
+        with Unloading():
+            from ledwire.start.strip import start_strip
+
+            start_strip(self, encode_pixels, pin, length, chip, **options)
 
     def _load_picture(self) -> "StripPicture":
         if not self._picture:

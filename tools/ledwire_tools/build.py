@@ -16,6 +16,7 @@ MPY_FORMAT = (6, 3)
 INIT = "ledwire/__init__.py"
 _BUILD_LINE = re.compile(r'^BUILD = "\w*"', re.MULTILINE)
 _USES_NO_PLAN = ("ledwire/app/", "ledwire/draw/", "ledwire/fx/", "ledwire/boards/")
+_REPLACEABLE = "array|binascii|io|json|machine|os|struct|time"
 # The ports that run on each CPU.
 PORTS = {"armv6m": ("rp2",), "armv7emsp": ("rp2",), "xtensawin": ("esp32",), "rv32imc": ("rp2", "esp32")}
 ARCH_OF_MCU = {
@@ -36,9 +37,20 @@ def library(arch: str, port: str | None = None) -> dict[str, bytes]:
     texts, ports = sources(), (None, *([port] if port else PORTS[arch]))
     wanted = [name for name in texts if (port_of(name) or _board_port(texts[name])) in ports and runs_on(name, arch)]
     with ThreadPoolExecutor() as pool:
-        # A traceback shows the name, and the board keeps it in RAM: so it goes without the folder that all share.
-        compiled = pool.map(lambda name: compile_mpy(texts[name], name.removeprefix("ledwire/"), arch), wanted)
+        # A traceback shows the name, and the board keeps it in RAM: the module's own name costs nothing more.
+        compiled = pool.map(
+            lambda name: compile_mpy(with_built_ins(texts[name]), module_of(name), arch, lines=False), wanted
+        )
         return dict(zip(map(installed_path, wanted), compiled, strict=True))
+
+
+def with_built_ins(source: str) -> str:
+    """Return `source` with its imports of the firmware's modules under their other names, such as `utime`.
+
+    Under a usual name the firmware first searches the file system for a replacement, for 3 ms at every import.
+    """
+    source = re.sub(rf"^from ({_REPLACEABLE}) import", r"from u\1 import", source, flags=re.MULTILINE)
+    return re.sub(rf"^import ({_REPLACEABLE})$", r"import u\1 as \1", source, flags=re.MULTILINE)
 
 
 def installed_path(name: str) -> str:
@@ -71,9 +83,8 @@ def build_digest(texts: Mapping[str, str]) -> str:
 
 def port_of(name: str) -> str | None:
     """Return the one port that has a use for this file, if there is only one."""
-    if name.startswith(("ledwire/port/rp2/", "ledwire/plan/rp2")):
-        return "rp2"
-    return "esp32" if name.startswith("ledwire/port/esp32/") else None
+    found = re.match(r"ledwire/(?:port|plan|start|control)/(rp2|esp32)", name)
+    return found[1] if found and name != "ledwire/plan/esp32_clock.py" else None
 
 
 def _board_port(source: str) -> str | None:
@@ -88,6 +99,11 @@ def file_of(module: str) -> str:
     return f"{path}/__init__.py" if (paths.LIB / path).is_dir() else f"{path}.py"
 
 
+def module_of(name: str) -> str:
+    """Return the module of a source such as "ledwire/check.py"."""
+    return name.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+
+
 def runs_on(name: str, arch: str) -> bool:
     """Tell whether that CPU can run this file. Only Arm runs the Thumb kernels."""
     return arch.startswith("arm") or not name.endswith("_thumb.py")
@@ -98,14 +114,17 @@ class CompileError(UserError):
 
 
 @lru_cache(maxsize=2048)
-def compile_mpy(source: str, name: str, arch: str) -> bytes:
-    """Return `source` as an .mpy file for that CPU. `name` is what tracebacks will call the file."""
+def compile_mpy(source: str, name: str, arch: str, lines: bool = True) -> bytes:
+    """Return `source` as an .mpy file for that CPU. `name` is what tracebacks will call the file.
+
+    Without `lines` they name only the function, which saves a tenth of the RAM that the code takes.
+    """
     import mpy_cross
 
     with tempfile.TemporaryDirectory() as scratch:
         given, made = Path(scratch, "in.py"), Path(scratch, "out.mpy")
         given.write_bytes(source.encode())
-        options = [f"-march={arch}", "-s", name, "-o", str(made)]
+        options = [f"-march={arch}", "-s", name, "-o", str(made), "-O0" if lines else "-O3"]
         compiler = mpy_cross.run(*options, str(given), stderr=subprocess.PIPE)
         complaint = compiler.communicate()[1].decode(errors="replace").replace(str(given), name)
         if compiler.returncode:

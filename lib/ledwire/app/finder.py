@@ -14,12 +14,10 @@ from ledwire.app import finder_candidates as candidates
 from ledwire.app import finder_patterns as patterns
 from ledwire.app.card import show_card
 from ledwire.app.finder_questions import ask, ask_size, yes
-from ledwire.cache import borrow
 from ledwire.catalog import CHIPS
 from ledwire.check import refuse
 from ledwire.config.keys import keys_of
 from ledwire.config.values import board_name, pair
-from ledwire.launch import open_display, read_config
 from ledwire.port import MCU
 
 TYPE_CHECKING = const(False)
@@ -136,6 +134,8 @@ class _Finder:
         if shape in self._too_large:
             return False
         try:
+            from ledwire.start.launch import open_display, read_config
+
             self._panel = open_display(*read_config(_suiting_the_chip(settings)), store=False)
         except (ValueError, MemoryError) as error:
             self._refusal = self._refusal or error
@@ -228,5 +228,10 @@ def _ask_board() -> str:
 
 
 def _checked_board(typed: str) -> str:
-    borrow("plan.wiring", lambda wiring: wiring.board_pins(board_name(typed), MCU))
+    from ledwire.start import Unloading
+
+    with Unloading(planner=True):
+        from ledwire.plan.wiring import board_pins
+
+        board_pins(board_name(typed), MCU)
     return board_name(typed)

@@ -3,7 +3,7 @@
 from micropython import const
 
 from ledwire.check import integer, refuse, resistor
-from ledwire.control.registers import RegisterControl
+from ledwire.control.panel import RegisterControl
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -43,8 +43,13 @@ class C8620Control:
             bits = values.index(choice(name, value, values))
             matrix._display = send(matrix._display & ~(len(values) - 1 << shift) | bits << shift)
 
-    def led_at(self, x: int, y: int) -> int:
-        """Return the address of a pixel in its chip, for `show_pixel`."""
-        if not self._matrix._fixed_flag:
+    def show_pixel(self, matrix: "C8620", x: int, y: int) -> None:
+        matrix._check_live()
+        if not matrix._fixed_flag:
             raise refuse("flag_bits", None, "given for show_pixel(), which sets the addressing flag")
-        return 8 * integer("y", y, 0, self._matrix.height - 1) + integer("x", x, 0, self._matrix.width - 1) % 8
+        led = 8 * integer("y", y, 0, matrix.height - 1) + integer("x", x, 0, matrix.width - 1) % 8
+        address, at = matrix._frames[0][2] | led, 3 + led  # a frame's third byte is the address command
+        matrix._frames[x // 8][at] = matrix._levels[matrix.buffer[y * matrix.width + x]]
+        # The clock is shared, so the other chips are sent what they show already.
+        packets = [bytes((matrix._data | matrix._fixed_flag, address, frame[at])) for frame in matrix._frames]
+        matrix._port.send(packets, b"\1\2")

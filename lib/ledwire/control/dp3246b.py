@@ -3,7 +3,7 @@
 from micropython import const
 
 from ledwire.check import number, refuse, resistor
-from ledwire.control.registers import RegisterControl
+from ledwire.control.panel import RegisterControl
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -90,9 +90,9 @@ class DP3246BControl(RegisterControl):
     def _send_register(self, register: int) -> None:
         marks = self.marks()
         if self.read("open_removal"):
-            self.panel._port.mark(marks)  # they must be there before the chip looks for them
+            self.port.mark(marks)  # they must be there before the chip looks for them
         self.send(self.gain_commands() + [(self._table[2][0], _WR_REG2, False)])
-        self.panel._port.mark(marks)
+        self.port.mark(marks)
         self._prepare_close()
 
     def gain_share(self) -> float:
@@ -112,7 +112,8 @@ class DP3246BControl(RegisterControl):
     def _prepare_close(self) -> None:
         """The next driver expects single-edge chips."""
         if self._table[2][0] & _DOUBLE_EDGE:
-            self.panel._last_commands = [(self._table[2][0] & ~_DOUBLE_EDGE, _WR_REG2, False)]
+            port, commands = self.port, [(self._table[2][0] & ~_DOUBLE_EDGE, _WR_REG2, False)]
+            self.panel._before_close = lambda: port.send(commands, last=True)
 
     def registers(self) -> "dict[int, int]":
         return {
@@ -128,8 +129,6 @@ class DP3246BControl(RegisterControl):
             (second & ~_KNEE | _OPEN_EN | _OPEN_DET, _WR_REG2, False),
             (first & 0xFE00 | (first & 0xFF) >> 1, _WR_REG1, False),
         ]
-        self.panel._port.probe(
-            self._marks(True), before, [(second | _OPEN_EN, _WR_REG2, False), (first, _WR_REG1, False)]
-        )
+        self.port.probe(self._marks(True), before, [(second | _OPEN_EN, _WR_REG2, False), (first, _WR_REG1, False)])
         self._set("open_removal", True)
         self._prepare_close()

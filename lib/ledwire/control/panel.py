@@ -1,16 +1,16 @@
-"""A panel's brightness, and the commands that its chips need."""
+"""A panel's brightness, and the registers of chips that have any."""
 
 from micropython import const
 
-from ledwire.check import number
-from ledwire.kernel import FULL
+from ledwire.check import flag, integer, number
+from ledwire.kernel.dimming import FULL
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
-    from ledwire.hints import Marks
+    from ledwire.hints import Field, Marks, Table
 
 
 class PanelControl:
@@ -23,6 +23,7 @@ class PanelControl:
 
     def __init__(self, panel: "Any") -> None:
         self.panel, self.facts = panel, panel._facts
+        self.port = panel._port and panel._port.controls()
         self.settle(dict(panel._settings))
         self.programmed_share = self.gain_share()  # the fraction of the user's gain that the chips have; 0 if unknown
 
@@ -63,10 +64,52 @@ class PanelControl:
             if panel._limiter:
                 panel._limiter.send(commands, self.current(), share, panel._scale)
             else:
-                panel._port.send(commands)
+                self.port.send(commands)
             self.programmed_share = share
         self._dim(scale)
 
     def _dim(self, scale: int) -> None:
-        self.panel._scale = scale
-        (self.panel._limiter or self.panel._port).dim(scale)
+        """If this is interrupted, the next `show` completes it."""
+        panel = self.panel
+        dimmer = panel._limiter or self.port
+        panel._show, panel._scale = dimmer.show, scale
+        dimmer.dim(scale)
+        panel._show = (panel._limiter or panel._port).show
+
+
+class RegisterControl(PanelControl):
+    """A subclass fills `_table`, and has `_send_register(register)`. `read` and `_set` may add other settings."""
+
+    _FIELDS: "dict[str, Field]"  # a highest value of True marks a switch, and False one whose bit means "off"
+    _table: "Table"  # at full brightness
+
+    if TYPE_CHECKING:
+
+        def _send_register(self, register: int) -> None: ...
+
+    def _put(self, register: int, mask: int, bits: int) -> int:
+        self._table[register] = tuple([value & ~mask | bits for value in self._table[register]])
+        return register
+
+    def read(self, name: str) -> "Any":
+        """Return the highest of the colours' values."""
+        register, shift, most = self._FIELDS[name]
+        bits = max([value >> shift & (most or 1) for value in self._table[register]])
+        return bits == most if type(most) is bool else bits
+
+    def _set(self, name: str, value: "Any") -> int:
+        """Check a setting and put it into the table. Return its register."""
+        register, shift, most = self._FIELDS[name]
+        bits = flag(name, value) == most if type(most) is bool else integer(name, value, 0, most)
+        return self._put(register, (most or 1) << shift, bits << shift)
+
+    def write(self, name: str, value: object) -> None:
+        """A setting that is refused, or cannot be sent, is not kept."""
+        if name == "brightness":
+            return super().write(name, value)
+        before = dict(self._table)
+        try:
+            self._send_register(self._set(name, value))
+        except Exception:
+            self._table = before
+            raise

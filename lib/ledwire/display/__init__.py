@@ -1,7 +1,5 @@
 """What all running displays share. Each owns its pins from its constructor until `deinit`."""
 
-import sys
-
 import micropython
 from micropython import const
 
@@ -17,11 +15,6 @@ if TYPE_CHECKING:
 
     Method = TypeVar("Method", bound=Callable[..., Any])
 
-# Unless it finds them here, the firmware searches the file system for these at every import, for 3 ms each time.
-for _name in ("array", "machine", "time"):
-    sys.modules[_name] = __import__(_name)
-
-_BYTES = (bytes, bytearray, memoryview)
 _running: "list[Display]" = []  # DMA keeps no reference to the buffers that it reads, so this list does
 
 
@@ -51,17 +44,17 @@ def locked(method: "Method") -> "Method":
     return lambda display, *arguments: call_locked(_call, display, method, arguments)  # type: ignore[return-value]
 
 
-def setting(name: str) -> "Any":
-    """Return a property for a setting that the display's control reads and writes. See the package `control`."""
-    return property(lambda display: display._controls().read(name), lambda display, value: display._write(name, value))
+class Setting:
+    """An attribute that the display's control reads and writes. See the package `control`."""
 
+    def __init__(self, name: str) -> None:
+        self.name = name
 
-def check_frame(data: object, size: int, each: int = 3) -> None:
-    """Check a frame of raw bytes, without allocating: a kernel reads all of it unchecked."""
-    if not isinstance(data, _BYTES):
-        raise ValueError("data=%r: must be bytes, a bytearray or a memoryview" % type(data))
-    if len(data) != size:
-        raise ValueError("len(data)=%d: must be %d, %d bytes a pixel" % (len(data), size, each))
+    def __get__(self, display: "Any", _: object) -> "Any":
+        return display._controls().read(self.name) if display is not None else self
+
+    def __set__(self, display: "Any", value: object) -> None:
+        display._write(self.name, value)
 
 
 class Display:
@@ -74,7 +67,7 @@ class Display:
 
     _pins: "Sequence[int]" = ()
     _live = _asleep = False
-    _lock: "list[Any]" = [0, allocate_lock()]  # the owning thread or 0, and the lock. It is shared until `_begin`
+    _lock: "list[Any]" = [0, allocate_lock()]  # the owning thread or 0, and the lock. It is shared until a start
 
     if TYPE_CHECKING:
 
@@ -82,23 +75,6 @@ class Display:
         def _stop(self) -> None: ...
         def _ready(self) -> bool: ...
         def _apply_sleep_state(self) -> None: ...
-
-    def _begin(self, pins: "Sequence[int]", start: "Callable[[], object]") -> None:
-        """Close any display that has one of these pins, and call `start`. Call it only after every check."""
-        try:
-            for other in tuple(_running):
-                if other is self or any(pin in other._pins for pin in pins):
-                    other.deinit()
-            if self._lock is Display._lock:
-                # `_asleep` is set too, because on rp2 a new attribute can upset another thread that is looking one up.
-                self._lock, self._asleep = [0, allocate_lock()], self._asleep
-            self._pins = pins
-            _running.append(self)
-            self._live = True
-            start()
-        except BaseException:
-            self.deinit()
-            raise
 
     def _check_live(self) -> None:
         if not self._live:

@@ -3,8 +3,7 @@
 from micropython import const
 from uctypes import addressof
 
-from ledwire.check import choice, refuse
-from ledwire.display import check_frame
+from ledwire.check import check_frame, choice, refuse
 from ledwire.kernel.formats import FORMS
 
 TYPE_CHECKING = const(False)

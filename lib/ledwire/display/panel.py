@@ -10,7 +10,6 @@ from ledwire.display import Display, call_locked, locked
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Sequence
     from typing import Any
 
     from ledwire.display.limiter import Limiter
@@ -41,15 +40,15 @@ class Panel(FrameBuffer, Display):
     _control: "Any" = None
     _form_of: "Any" = None
     _limiter: "Limiter | None" = None
-    _last_commands: "Sequence[Any]" = ()  # that leave the chips as the next driver expects them
+    _before_close: "Any" = None  # leaves the chips as the next driver expects them
 
     def __init__(self, width: int, height: int, pins: "Pins", **options: "Any") -> None:
-        from ledwire.start.panel import start_panel
+        from ledwire.start import Unloading
 
-        start_panel(self, dict(options, width=width, height=height, pins=pins))
+        with Unloading():
+            from ledwire.start.panel import start_panel
 
-    def _init_canvas(self) -> None:
-        super().__init__(self.buffer, self.width, self.height, RGB565)
+            start_panel(self, dict(options, width=width, height=height, pins=pins))
 
     def _control_class(self) -> "Any":
         from ledwire.control.panel import PanelControl
@@ -70,11 +69,14 @@ class Panel(FrameBuffer, Display):
         port = self._port
         if port:
             try:
-                if self._last_commands and port.running:
-                    port.send(self._last_commands, last=True)
+                if self._before_close and port.running:
+                    self._before_close()
             finally:
                 port.close()
-        self._port = self._show = self._limiter = None  # a program often holds the old panel while it makes the next
+        # A program often holds the old panel while it makes the next.
+        self._port = self._show = self._limiter = self._before_close = None
+        if self._control:
+            self._control.port = None
 
     def _ready(self) -> bool:
         return self._port.ready()

@@ -24,6 +24,9 @@ class Resend:
         self.scale = 0  # of the values that the chips have; -1 if a `show` was interrupted
         self._paused = False
 
+    def controls(self) -> "Resend":
+        return self
+
     def ready(self) -> bool:
         return self._paused or self.port.ready()
 

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from ledwire.display import setting
+from ledwire.display import Setting
 from ledwire.display.panel import Panel
 
 TYPE_CHECKING = const(False)
@@ -17,7 +17,7 @@ class SpwmPanel(Panel):
 
     frame_hz: float
     # The current gain at full brightness, with 1 for 100 %. If the colours differ, it is the strongest one's.
-    gain: float = setting("gain")
+    gain = Setting("gain")
 
     def _control_class(self) -> "Any":
         from ledwire.control.spwm import SpwmControl

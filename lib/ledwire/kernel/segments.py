@@ -1,4 +1,4 @@
-"""Encodes an S-PWM panel's commands for the data machine of plan/rp2_spwm_pio.py."""
+"""Encodes an S-PWM panel's commands for the data machine of plan/rp2_pio.py."""
 
 from array import array
 
@@ -24,7 +24,7 @@ def segment_words(segments: "Sequence[Segment]", colours: "Sequence[int]", field
     words = array("I")
     for ticks, latch, values in segments:
         chip = [0] * (16 // per_word)
-        for value, lines in zip(values or (), colours):
+        for value, lines in zip(values, [sum(colours)] if min(values) == max(values) else colours) if values else ():
             for bit in range(16):
                 if value << bit & 0x8000:
                     chip[bit // per_word] |= lines << bit % per_word * field

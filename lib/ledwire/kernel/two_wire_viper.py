@@ -11,7 +11,7 @@ def tile_levels(packet: ptr8, at: int, canvas: ptr8, left: int, width: int, rows
 
 
 @micropython.viper
-def two_wire_words(words: ptr32, packet: ptr8, lengths: ptr8, transfers: int, lane: int, keep: int) -> int:
+def two_wire_words(words: ptr16, packet: ptr8, lengths: ptr8, transfers: int, lane: int, keep: int) -> int:
     """Add one chip's bits, as bit `lane`, to the bits `keep` of `words`. Returns the number of words.
 
     A transfer is its number of bits, a word for each, and a word of zeros from which STOP rises.

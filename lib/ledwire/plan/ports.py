@@ -10,10 +10,22 @@ if TYPE_CHECKING:
     from ledwire.plan.spwm import SpwmPlan
     from ledwire.plan.spwm_timing import SpwmTiming
 
+_FOR_PIO = ("plan.pio", "plan.rp2_pio", "plan.rp2_pins", "plan.rp2", "plan.dma", "kernel.formats", "plan.slicer")
+
+
+def _load(*names: str) -> None:
+    """Import these modules, which are listed from the lowest layer up.
+
+    Each import inside another takes a tenth of a Pico's stack, and a program may already be some calls deep.
+    """
+    for name in names:
+        __import__("ledwire." + name)
+
 
 def plan_scan(spec: "Spec", marks: "Marks", probe: "Probe" = None) -> "Plan":
     """Plan a bit-plane panel."""
     if spec.by_pio:
+        _load(*_FOR_PIO + ("kernel.dimming", "plan.scan", "plan.rp2_scan_dma"))
         from ledwire.plan.rp2_scan import plan_rp2_scan
 
         return plan_rp2_scan(spec, marks, probe)
@@ -25,6 +37,7 @@ def plan_scan(spec: "Spec", marks: "Marks", probe: "Probe" = None) -> "Plan":
 def plan_spwm(spec: "Spec", timing: "SpwmTiming") -> "SpwmPlan":
     """Plan an S-PWM panel."""
     if spec.by_pio:
+        _load(*_FOR_PIO + ("kernel.segments", "plan.spwm", "plan.rp2_spwm_dma"))
         from ledwire.plan.rp2_spwm import plan_rp2_spwm
 
         return plan_rp2_spwm(spec, timing)

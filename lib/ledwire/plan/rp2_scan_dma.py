@@ -10,7 +10,7 @@ from array import array
 
 from micropython import const
 
-from ledwire.kernel import FULL, on_ticks
+from ledwire.kernel.dimming import FULL, on_ticks
 from ledwire.plan.dma import COUNT, CTRL, READ, READ_AND_START, WRITE, Chain, Dma
 from ledwire.plan.pio import NOP, NULL, PINS, X, await_flag, mov, out, raise_flag, set_
 from ledwire.plan.rp2_pins import address_bits

@@ -88,8 +88,10 @@ def board_pins(name: str, mcu: str) -> object:
 
 
 def _board_names() -> str:
+    from ledwire.catalog import BOARDS
+
     try:
         files = os.listdir(__file__.replace("\\", "/").rsplit("/", 2)[0] + "/boards")
-    except OSError:  # frozen into the firmware
-        return "see docs/boards.md"
-    return ", ".join(sorted({file.split(".")[0] for file in files if file[0] != "_"}))
+    except OSError:  # the user has added none
+        files = []
+    return ", ".join(sorted({file.split(".")[0] for file in files + BOARDS.split() if file[0] != "_"}))

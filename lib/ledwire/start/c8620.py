@@ -4,26 +4,24 @@ import gc
 
 from micropython import const
 
+from ledwire.c8620 import C8620, DISPLAY_ON
 from ledwire.check import choice, distinct, integer, refuse
 from ledwire.control.c8620 import C8620Control
 from ledwire.port import MCU
-from ledwire.start import then_unload
-from ledwire.start.pins import pin_number
+from ledwire.start.pins import begin, pin_number
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
-    from ledwire.c8620 import C8620
     from ledwire.hints import Gpio
 
 _C8620_OPTIONS = "rows, gamma, brightness, current_ma, pwm_hz, row_gap, deghost, flag_bits, frame_sync, backend"
 
 
-@then_unload
 def start_c8620(
-    matrix: "C8620",
+    matrix: C8620,
     clk: "Gpio",
     din: "Gpio | Sequence[Gpio]",
     rows: int,
@@ -60,7 +58,8 @@ def start_c8620(
         flags, matrix._fixed_flag = data_flags(flag_bits, frame_sync)
     matrix._data |= rows - 1 << 3 | flags
     matrix._lengths, matrix._frames = bytes((1, 1, 1 + 8 * rows, 1)), [bytearray(4 + 8 * rows) for _ in pins]
-    if choice("backend", backend, ("dma", "gpio")) == "dma" and MCU[:2] == "rp":
+    in_reach = max(pins) - min(pins) < 16 and max(pins + [clk]) < 32  # of a state machine that takes halfwords
+    if choice("backend", backend, ("dma", "gpio")) == "dma" and MCU[:2] == "rp" and in_reach:
         from ledwire.start.rp2_two_wire import Rp2TwoWireStarter
 
         starter: Any = Rp2TwoWireStarter(clk, pins)
@@ -72,6 +71,12 @@ def start_c8620(
 
     def start() -> None:
         gc.collect()  # beside PSRAM, the firmware lets garbage fill the RAM that DMA needs
-        matrix._first_frame(starter.start)
+        matrix.buffer = bytearray(matrix.width * rows)
+        super(C8620, matrix).__init__(matrix.buffer, matrix.width, rows, matrix.mode)
+        matrix._off = [bytes((matrix._display & ~DISPLAY_ON,))] * len(pins)
+        starter.start(len(matrix._frames[0]), len(matrix._lengths))
+        # The RAM is random at power-up, so the display stays off until the last command of a black frame.
+        matrix._port.send(matrix._off, b"\1")
+        matrix._show(matrix.buffer, False)
 
-    matrix._begin([clk] + pins, start)
+    begin(matrix, [clk] + pins, start)

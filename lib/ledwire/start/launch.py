@@ -5,7 +5,7 @@ from binascii import crc32
 from micropython import const
 
 from ledwire import BUILD
-from ledwire.start import then_unload, with_planner
+from ledwire.start import Unloading
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -16,24 +16,21 @@ if TYPE_CHECKING:
     Driver = tuple[str, str, bool]  # module, class, and whether the class takes the chip's name
 
 
-@then_unload
-def open_config(source: "Any") -> "Any":
-    return open_display(*read_config(source))
-
-
 def read_config(source: "Any") -> "tuple[Config, Driver]":
     """Return the cleaned config from a path or a dict, and its driver. Only a new or changed file is parsed."""
-    from ledwire.start.cache import cached
-
-    def parse() -> "Any":
-        from ledwire.config import load_with_driver
-
-        return load_with_driver(source)
+    from ledwire.start.cache import find, read_record
 
     key = None if isinstance(source, dict) else _file_key(source)
-    if not key:
-        return with_planner(parse)
-    config, driver = cached("config", key, lambda: {"both": parse()}).both
+    if not (stream := find("config", key)):
+        with Unloading(planner=True):
+            from ledwire.config import load_with_driver
+            from ledwire.start.cache_writer import store
+
+            if not key:
+                return load_with_driver(source)
+            stream = store("config", key, {"both": load_with_driver(source)})
+    with stream:
+        config, driver = read_record(stream).both
     if "registers" in config:  # JSON's keys are text
         config["registers"] = {int(register): value for register, value in config["registers"].items()}
     return config, driver
@@ -41,13 +38,10 @@ def read_config(source: "Any") -> "tuple[Config, Driver]":
 
 def keys_for(chip: object) -> "list[str]":
     """Return the keys that a config may have for this chip."""
-
-    def look_up() -> "list[str]":
+    with Unloading(planner=True):
         from ledwire.config import chip_name, keys_of
 
         return keys_of(chip_name(chip))
-
-    return with_planner(look_up)
 
 
 def _file_key(path: "Any") -> "list[object] | None":

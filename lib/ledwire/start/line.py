@@ -7,8 +7,7 @@ from micropython import const
 from ledwire.check import flag, integer, refuse
 from ledwire.display.line import RESET_US, Line, lines
 from ledwire.port import MCU
-from ledwire.start import then_unload
-from ledwire.start.pins import pin_number
+from ledwire.start.pins import begin, pin_number
 from ledwire.start.pulses import own_timing
 
 TYPE_CHECKING = const(False)
@@ -20,7 +19,6 @@ if TYPE_CHECKING:
 _MOST_BY_DMA = const(4)  # more could take the PIO instructions that a Pico W's radio needs
 
 
-@then_unload
 def start_neopixel(pixels: "NeoPixel", pin: object, n: int, bpp: int, timing: "Any", wait: bool) -> None:
     pixels.pin, pixels.n, pixels.bpp = pin, integer("n", n, 0, 1 << 20), integer("bpp", bpp, 1, 255)
     pixels.buf = bytearray(n * bpp)
@@ -47,7 +45,7 @@ def restart(line: Line, size: int, timing: "Any") -> None:
     line._size = 0  # so that `_stop` sends no black
     line.deinit()
     line._timing, line._size = timing[:], size
-    line._begin(line._pins, lambda: _start(line))
+    begin(line, line._pins, lambda: _start(line))
 
 
 def _start(line: Line) -> None:

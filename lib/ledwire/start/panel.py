@@ -5,19 +5,17 @@ import gc
 from micropython import const
 
 from ledwire.check import number
-from ledwire.kernel import FULL
-from ledwire.start import then_unload
+from ledwire.display.panel import Panel
+from ledwire.kernel.dimming import FULL
+from ledwire.start.pins import begin
 from ledwire.start.planning import shortage_error, starter_for
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from ledwire.display.panel import Panel
 
-
-@then_unload
-def start_panel(panel: "Panel", options: "dict[str, Any]") -> None:
+def start_panel(panel: Panel, options: "dict[str, Any]") -> None:
     """Options that can change while the panel runs are its settings, and are no part of its plan."""
     panel._brightness = number("brightness", options.pop("brightness", 1), 0, 1)
     control_class = panel._control_class()
@@ -32,12 +30,13 @@ def start_panel(panel: "Panel", options: "dict[str, Any]") -> None:
         from ledwire.display.resend import Resend
 
         port = Resend(port)
-    panel._port, control = port, control_class(panel)
+    panel._port = port
+    control = control_class(panel)
     panel._scale, plan.marks = int(panel._brightness / control.programmed_share * FULL), control.marks()
     if plan.limited:
         from ledwire.display.limiter import Limiter
 
-        panel._limiter = Limiter(port, control.current(), control.programmed_share)
+        panel._limiter = Limiter(control.port, control.current(), control.programmed_share)
     panel._show = (panel._limiter or port).show
 
     def start() -> None:
@@ -48,8 +47,8 @@ def start_panel(panel: "Panel", options: "dict[str, Any]") -> None:
             port.close()
             panel.buffer = None  # type: ignore[assignment]
             raise shortage_error(panel._CHIP, options, starter)
-        panel._init_canvas()
+        super(Panel, panel).__init__(panel.buffer, plan.width, plan.height, panel.mode)
         starter.start(control.commands(), panel._scale)
         plan.setup = None
 
-    panel._begin(plan.pins, start)
+    begin(panel, plan.pins, start)

@@ -8,7 +8,8 @@ from micropython import const
 
 from ledwire import BUILD
 from ledwire.port import MCU
-from ledwire.start.cache import cached
+from ledwire.start import Unloading
+from ledwire.start.cache import find, key_of, read_record
 from ledwire.start.pins import pin_number
 
 TYPE_CHECKING = const(False)
@@ -28,24 +29,30 @@ def describe_board() -> "dict[str, Any]":
 def starter_for(chip: str, options: "dict[str, Any]") -> "Any":
     """Return the starter for a panel's plan. It has not yet taken any frames or moved a pin."""
     options, board = dict(options, pins=_gpio_numbers(options["pins"])), describe_board()
-    key = [BUILD, chip, options, dict(board)]
+    key: Any = [BUILD, chip, options, dict(board)]
     by_cpu = options.get("backend") == "gpio" or MCU not in ("rp2040", "rp2350", "esp32", "esp32s3")
     if by_cpu:  # no two measurements of its speed are alike, so the key holds what the speed depends on
         key += [sys.version, getattr(machine, "freq", int)()]
+    key = key_of(key)
+    with find("plan", key) or _new_plan(key, chip, options, board, by_cpu) as stream:
+        gc.collect()  # so that the plan fills the gaps
+        plan = read_record(stream)
+    names = [each.split(".") for each in plan.setup.starters]
+    starter, *parts = [getattr(_imported("start." + module), name) for module, name in names]
+    return starter(plan, *parts)
 
-    def make() -> object:
+
+def _new_plan(key: object, chip: str, options: "dict[str, Any]", board: "dict[str, Any]", by_cpu: bool) -> "Any":
+    """Return a stream from which to read it. Once this returns, nothing refers to the planner."""
+    with Unloading(planner=True):
         if by_cpu:
             from ledwire.start.gpio_speed import cpu_tick_ns
 
             board["cpu_tick_ns"] = cpu_tick_ns(options["pins"])
         from ledwire.plan.planner import make_plan
+        from ledwire.start.cache_writer import store
 
-        return make_plan(chip, options, board)
-
-    plan = cached("plan", key, make)
-    names = [each.split(".") for each in plan.setup.starters]
-    starter, *parts = [getattr(_imported("start." + module), name) for module, name in names]
-    return starter(plan, *parts)
+        return store("plan", key, make_plan(chip, options, board))
 
 
 def _imported(name: str) -> "Any":
@@ -67,12 +74,13 @@ def _gpio_numbers(pins: "Any") -> "Any":
             mcu, found = board.MCU, board.PINS
         except (ImportError, AttributeError):
             return pins
-        pins = found if mcu.startswith("rp2") == MCU.startswith("rp2") else pins
+        if mcu.startswith("rp2") != MCU.startswith("rp2"):
+            return pins
+        pins = found
     if not isinstance(pins, dict):
         return pins
     numbers: dict[str, Any] = {}
     for key, given in pins.items():
-        name = "pins[%r]" % key
-        many = isinstance(given, (tuple, list, range))
+        name, many = "pins[%r]" % key, isinstance(given, (tuple, list, range))
         numbers[key] = [pin_number(name, pin) for pin in given] if many else pin_number(name, given)
     return numbers

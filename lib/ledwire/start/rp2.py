@@ -73,8 +73,9 @@ def _pins_fit(held: "Hardware", ours: int) -> bool:
     """A block has one output latch for each pin, so a range must not cover a pin of another user of that block."""
     if _RP2350 and mem32[held.register(_GPIOBASE)]:
         return False
-    for pin in range(32 if _RP2350 else 30):
-        if (held.spanned & ~ours) >> pin & 1 and mem32[GPIO_CTRL + 8 * pin] & 31 == _FUNCTION_PIO0 + held.block:
+    gaps = held.spanned & ~ours
+    for pin in range(32 if gaps else 0):
+        if gaps >> pin & 1 and mem32[GPIO_CTRL + 8 * pin] & 31 == _FUNCTION_PIO0 + held.block:
             return False
     return not any(other.block == held.block and other.spanned & ours for other in holders)
 

@@ -6,7 +6,7 @@ from ledwire.start.rp2 import claim, configure, dma_address, run
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from typing import Any
 
     from ledwire.port.rp2.feed import Feed
 
@@ -17,21 +17,25 @@ def start_feed(
     divider: int,
     data: "list[int]",
     clock: "list[int]",
-    take_pins: "Callable[[], None]",
+    take_pins: "Any",
 ) -> None:
-    """Run a program that writes the pins `data`, and has any `clock` pin as its side-set pin."""
+    """Run a program that writes the pins `data`. `take_pins` must connect them.
+
+    With a `clock`, which is its side-set pin, it takes halfwords. Without, it takes the frame's bytes four at a time.
+    """
+    size = 2 if clock else 4
     feed.address, first, count = dma_address(feed.frame), min(data), max(data) - min(data) + 1
     claim(feed, [code], data + clock, (1 << count) - 1 << first, 1, False)
     feed.status, channel, machine = feed.register(4), feed.channels[0], feed.machines[0]
     # Before firmware 1.26, the defaults of `chain_to` and the ring are wrong on an RP2350.
     ctrl = channel.pack_ctrl(
         treq_sel=8 * feed.block + machine, chain_to=channel.channel, ring_size=0, ring_sel=0, inc_write=0, high_pri=1,
-        bswap=not clock,
+        bswap=not clock, size=size >> 1,
     )  # fmt: skip
-    channel.config(write=feed.register(0x10 + 4 * machine), count=len(feed.frame) // 4, ctrl=ctrl)  # to its FIFO
+    channel.config(write=feed.register(0x10 + 4 * machine), count=len(feed.frame) // size, ctrl=ctrl)  # to its FIFO
     feed.pins = data + clock
     take_pins()
     pinctrl = count << 20 | first | (1 << 29 | clock[0] << 10 if clock else 0)
-    shiftctrl = 0x40020000  # a long FIFO and autopull. The highest bit of a word goes first
+    shiftctrl = 0x40020000 | 8 * size % 32 << 25  # a long FIFO and autopull. The highest bit of a word goes first
     configure(feed, 0, divider, (code, len(code) - 1 << 12, shiftctrl, pinctrl, 0))
     run(feed)

@@ -6,7 +6,7 @@ from machine import mem32
 from micropython import const
 from uctypes import addressof
 
-from ledwire.kernel import FULL
+from ledwire.kernel.dimming import FULL
 from ledwire.kernel.tables_viper import fill_tables
 from ledwire.port.rp2.scan import Rp2Scan
 from ledwire.start.rp2_panel import Rp2PanelStarter
@@ -28,10 +28,11 @@ class Rp2ScanStarter(Rp2PanelStarter):
         lists = [plan.front, plan.first_list, plan.list_bytes, plan.list_pointer >> 2]
         frames = [addressof(port.frames[0]), addressof(port.frames[-1])]
         port.flip = array("I", lists + [plan.list_bytes * (len(port.frames) - 1)] + frames)
-        port.mark(plan.marks)
-        port.dim(scale)
+        control = port.controls()
+        control.mark(plan.marks)
+        control.dim(scale)
         self._run()
-        port.send(commands, last=True)
+        control.send(commands, last=True)
         mem32[plan.following] = plan.refresh
         port.wait_for(Rp2Scan.ready)
-        del plan.fills, plan.levels
+        plan.fills = plan.levels = None

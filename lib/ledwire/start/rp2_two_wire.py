@@ -5,7 +5,6 @@ from time import sleep_us
 from machine import freq
 from micropython import const
 
-from ledwire.check import refuse
 from ledwire.port.rp2.two_wire import Rp2TwoWire
 from ledwire.start.rp2 import connect
 from ledwire.start.rp2_feed import start_feed
@@ -13,10 +12,10 @@ from ledwire.start.rp2_feed import start_feed
 _TWO_WIRE_TICK_HZ = const(3_950_000)  # four ticks are a little over 1 us
 # It takes what `two_wire_words` makes. CLK is the side-set pin: low for 4 ticks, with DIN changing after the first.
 _TWO_WIRE_CODE = [
-    0x7440,  # out y, 32        side 1 [4]
+    0x7450,  # out y, 16        side 1 [4]
     0xB303,  # mov pins, null   side 1 [3]   START
     0xA042,  # nop              side 0
-    0x6200,  # out pins, 32     side 0 [2]
+    0x6210,  # out pins, 16     side 0 [2]
     0x1382,  # jmp y--, 2       side 1 [3]
     0xB00B,  # mov pins, ~null  side 1       STOP
 ]
@@ -24,13 +23,11 @@ _TWO_WIRE_CODE = [
 
 class Rp2TwoWireStarter:
     def __init__(self, clk: int, din: "list[int]") -> None:
-        if max(din + [clk]) > 31:
-            raise refuse("pins", din + [clk], "below 32, which is as far as a PIO block reaches")
         self.port, self._clk, self._din = Rp2TwoWire(), [clk], din
         self.port.lanes = bytes([pin - min(din) for pin in din])
 
     def start(self, most_bytes: int, most_transfers: int) -> None:
-        self.port.frame = bytearray(4 * (8 * most_bytes + 2 * most_transfers))
+        self.port.frame = bytearray(2 * (8 * most_bytes + 2 * most_transfers))
         start_feed(self.port, _TWO_WIRE_CODE, -(-freq() // _TWO_WIRE_TICK_HZ), self._din, self._clk, self._take_pins)
         self.port.running = True
 

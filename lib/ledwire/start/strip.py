@@ -8,13 +8,13 @@ from micropython import const
 from ledwire.check import choice, distinct, flag, integer, number, refuse
 from ledwire.light import BYTE_CURVE_TOP, gamma_curve, white_shares
 from ledwire.port import MCU
-from ledwire.start import then_unload
-from ledwire.start.pins import pin_number
+from ledwire.start.pins import begin, pin_number
 from ledwire.start.pulses import own_timing
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
+    from typing import Any
 
     from ledwire.hints import Gpio
     from ledwire.start.contract import StripStarter
@@ -38,9 +38,9 @@ _STRIP_OPTIONS = (
 )
 
 
-@then_unload
 def start_strip(
     strip: "Strip",
+    encode_pixels: "Any",
     pin: "Gpio | Sequence[Gpio]",
     length: "int | None",
     chip: str,
@@ -88,7 +88,7 @@ def start_strip(
     strip._shares = [1] if white_balance is None else [shares[place] for place in places]
     strip._job = array("i", [count * step, step, 0 if white_balance is None else 256] + places)
     strip._curve, strip._dither = gamma_curve(gamma, 255, BYTE_CURVE_TOP), flag("dither", dither)
-    strip.brightness = brightness
+    strip.brightness, strip._encode = brightness, encode_pixels
     led_ma = number("led_ma", chip_ma if led_ma is None else led_ma, 0.1, 200)
     if dither:
         from ledwire.display.strip_encoders import dithering_encoder
@@ -109,7 +109,7 @@ def start_strip(
             strip._load_picture().prepare_frames()
         starter.start()
 
-    strip._begin(pins, start)
+    begin(strip, pins, start)
 
 
 def _choose_starter(pins: "list[int]", windows: "Windows", reset_us: int, size: int, backend: str) -> "StripStarter":

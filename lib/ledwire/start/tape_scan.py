@@ -4,7 +4,7 @@ from array import array
 
 from micropython import const
 
-from ledwire.kernel import FULL
+from ledwire.kernel.dimming import FULL
 from ledwire.kernel.tape import ACTIVE, REST
 from ledwire.port.tape.scan import TapeScan
 from ledwire.port.tape.scan_once import paint_latch, row_states

@@ -3,6 +3,7 @@
 firmware/ledwire_archive.py reads the zip file on the board, and describes its index.
 """
 
+import ast
 import io
 import zipfile
 from collections.abc import Collection, Mapping
@@ -15,10 +16,9 @@ ENTRY = f"{HOME}/__init__.mpy"
 READER = f"{HOME}/archive.mpy"
 BOARDS = f"{HOME}/boards"
 
-# This shares the first line of `__init__`, so that tracebacks keep their line numbers.
 _MOUNT = "from ledwire.archive import mount as _mount; __path__ = _mount(); "
 _INDEX_LINES = 16
-_LEFT_OUT, _PACKAGE = 0, 1
+_LEFT_OUT, _NO_CODE = 0, -1
 _HEADER_BYTES = 30  # of a zip member, before its name
 
 
@@ -29,34 +29,47 @@ def library_files(arch: str, port: str | None = None, only: Collection[str] | No
     """
     compiled = build.library(arch, port)
     kept = compiled.keys() if only is None else {build.installed_path(name) for name in only}
-    files = {path: data for path, data in compiled.items() if path.startswith(f"{BOARDS}/") and path in kept}
     modules = {
-        path.removeprefix(HOME).removesuffix(".mpy"): data if path in kept else None
-        for path, data in compiled.items()
-        if path != ENTRY and not path.startswith(f"{BOARDS}/")
+        path.removeprefix(HOME).removesuffix(".mpy"): data if path in kept else None for path, data in compiled.items()
     }
+    del modules["/__init__"]
+    bare = ["/boards"] + [
+        name.removeprefix("ledwire").removesuffix("/__init__.py")
+        for name, source in build.sources().items()
+        if name.endswith("/__init__.py") and len(ast.parse(source).body) == 1
+    ]
     reader = (paths.FIRMWARE / "ledwire_archive.py").read_text(encoding="utf-8")
-    return files | {
-        ARCHIVE: _archive(modules),
-        READER: build.compile_mpy(reader, "archive.py", arch),
-        ENTRY: build.compile_mpy(_MOUNT + build.sources()[build.INIT], "__init__.py", arch),
+    return {
+        ARCHIVE: _archive(modules, bare),
+        READER: build.compile_mpy(build.with_built_ins(reader), "ledwire.archive", arch, lines=False),
+        ENTRY: build.compile_mpy(_MOUNT + build.sources()[build.INIT], "ledwire", arch),
     }
 
 
-def _archive(modules: Mapping[str, bytes | None]) -> bytes:
-    """Return the zip file. `modules` has names such as "/port/rp2/scan", and None for a module that is left out."""
-    numbers = dict.fromkeys(modules, _LEFT_OUT)
-    numbers |= {name.removesuffix("/__init__"): _PACKAGE for name in modules if name.endswith("/__init__")}
+def _archive(modules: Mapping[str, bytes | None], bare: Collection[str]) -> bytes:
+    """Return the zip file. `modules` has names such as "/port/rp2/scan", and None for a module that is left out.
+
+    `bare` names the packages that have no code of their own.
+    """
+    modules = {name: data for name, data in modules.items() if name.removesuffix("/__init__") not in bare}
     members = {name: data for name, data in modules.items() if data is not None}
+
+    def index(positions: Mapping[str, int]) -> bytes:
+        entries = dict.fromkeys(bare, (_NO_CODE, 0))
+        for name in modules:
+            sign = -1 if name.endswith("/__init__") else 1
+            entries[name.removesuffix("/__init__")] = sign * positions.get(name, _LEFT_OUT), len(modules[name] or b"")
+        return _index(entries)
+
     # The index has the same length whatever its numbers, so a first pass tells where each module will lie.
-    _, positions = _zip(_index(numbers), members)
-    return _zip(_index(numbers | positions), members)[0]
+    _, positions = _zip(index({}), members)
+    return _zip(index(positions), members)[0]
 
 
-def _index(numbers: Mapping[str, int]) -> bytes:
+def _index(entries: Mapping[str, tuple[int, int]]) -> bytes:
     lines = [""] * _INDEX_LINES
-    for name, number in numbers.items():
-        lines[sum(name.encode()) % _INDEX_LINES] += f" {name}={number:07}"
+    for name, (position, size) in entries.items():
+        lines[sum(name.encode()) % _INDEX_LINES] += f" {name}={position:07}{size:05}"
     length = max(map(len, lines))
     return "".join(f"{line:{length}}\n" for line in lines).encode()
 

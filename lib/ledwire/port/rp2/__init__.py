@@ -36,7 +36,7 @@ class Hardware:
         return 0x50200000 + (self.block << 20) + offset + 0x18 * machine
 
     def wait_for(self, done: "Callable[[Any], object]") -> None:
-        """Poll `done(self)` without allocating. It is asked once more at the end, in case an interrupt took the time."""
+        """Poll `done(self)` without allocating. It gets a last try, in case an interrupt took the time."""
         began = ticks_ms()
         while not done(self):
             if ticks_diff(ticks_ms(), began) > self.patience_ms and not done(self):

@@ -8,6 +8,7 @@ from time import ticks_diff, ticks_us
 
 from machine import mem32
 from micropython import const
+from uctypes import bytearray_at
 
 from ledwire.kernel.segments import segment_words
 from ledwire.kernel.tables_viper import fill_tables
@@ -40,9 +41,7 @@ class Rp2Spwm(Rp2Panel):
 
     def write_room(self, first_room: int, number: int, segments: "Sequence[Segment]") -> None:
         words = segment_words(segments, self.plan.colours, self.plan.field, self.plan.per_word)
-        room = first_room + 4 * len(words) * number
-        for at in range(len(words)):
-            mem32[room + 4 * at] = words[at]
+        bytearray_at(first_room + 4 * len(words) * number, 4 * len(words))[:] = bytes(words)
 
     def rescale(self, scale: int) -> None:
         self._scale = -1  # stays so if this is interrupted

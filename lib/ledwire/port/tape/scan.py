@@ -14,7 +14,7 @@ from array import array
 from micropython import const
 from uctypes import addressof
 
-from ledwire.kernel import FULL, on_ticks
+from ledwire.kernel.dimming import FULL, on_ticks
 from ledwire.kernel.tape import BLOCK_BYTES, LATCH
 from ledwire.kernel.tape_viper import relight
 from ledwire.port.tape.scan_once import Once
@@ -48,6 +48,9 @@ class TapeScan:
         self._overwritten = -1  # the frame whose memory was lent to commands
         self._front = 0
         self.running = False
+
+    def controls(self) -> "TapeScan":
+        return self
 
     def position(self) -> int:
         """Falls once in each refresh."""
