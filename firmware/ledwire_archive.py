@@ -1,9 +1,8 @@
 """Lets MicroPython import ledwire's modules from one zip file, as CPython's zipimport does.
 
 The flash file system gives every file whole 4 kB blocks, and most modules would leave theirs half empty. So
-`ledwire install` packs them. It copies this file to /lib/ledwire/archive.mpy, and has the package's `__init__` call
-`mount()` first. A name that the archive lacks is looked for in /lib/ledwire as usual,
-and so is the source of a board file.
+`ledwire install` packs them. It copies this file to /lib/ledwire/archive.mpy, and has the package's `__init__` import
+it first. A user's own board file lies in /lib/ledwire/boards as usual.
 
 The archive is not compressed. Its first member is an index of 16 lines of equal length. A module has an entry such as
 " /port/rp2/scan=001234500678" in the line that the sum of its name's bytes picks. The first seven characters tell where
@@ -23,14 +22,14 @@ if TYPE_CHECKING:
 # ledwire_tools/deploy/archive.py writes the archive by the same constants.
 _FOLDER = const("/lib/ledwire")
 _ARCHIVE = const("/lib/ledwire/modules.zip")
-_MOUNT_POINT = const("/.lw")  # it is short, as RAM keeps the path of every module
+MOUNT_POINT = const("/.lw")  # it is short, as RAM keeps the path of every module
 _INDEX_SIZE_AT = const(22)  # in the zip header of the first member
 _INDEX_AT = const(35)  # after that header's 30 bytes and the name "index"
 _INDEX_LINES = const(16)
 _DIGITS = const(7)
 _ENTRY = const(12)
 _LEFT_OUT = const(0)  # in place of a position: `--minimal` did not install this module
-_NO_CODE = const(-1)  # for a package whose `__init__` is only a docstring
+_NO_CODE = const(-1)  # for a source file, and for a package whose `__init__` is only a docstring
 
 _IS_FOLDER = const(0x4000)
 _IS_FILE = const(0x8000)
@@ -90,8 +89,8 @@ class _Modules:
 
     def find(self, path: str) -> "int | None":
         """Return the index's number for `path`, whatever its suffix, or None if it has none."""
-        if path[:8] == "/boards/" and path[-3:] == ".py":
-            return None
+        if path[-3:] == ".py":
+            return None if path[:8] == "/boards/" else _NO_CODE
         name = path.split(".")[0].replace("/__init__", "")
         if name != self.name:
             key = name.encode()
@@ -104,12 +103,7 @@ class _Modules:
 
 
 modules = _Modules()
-
-
-def mount() -> str:
-    """Return the folder in which the modules now appear. A soft reset unmounts it."""
-    try:
-        vfs.mount(modules, _MOUNT_POINT)
-    except OSError:  # a program has dropped ledwire from sys.modules, and imports it anew
-        pass
-    return _MOUNT_POINT
+try:
+    vfs.mount(modules, MOUNT_POINT)  # a soft reset unmounts it
+except OSError:  # a program has dropped ledwire from sys.modules, and imports it anew
+    pass

@@ -20,8 +20,10 @@ def gamma_curve(gamma: "Any", most: int, top: float) -> array:
         return array("H", [int(_cie_luminance(value / most) * top + 0.5) for value in range(most + 1)])
     if type(gamma) not in (int, float) or not 0.1 <= gamma <= 5:
         raise refuse("gamma", gamma, 'a number from 0.1 to 5, or "cie"')
-    factor = top / most**gamma
-    return array("H", [int(value**gamma * factor + 0.5) for value in range(most + 1)])
+    light, doubling = [0.0, top / most**gamma], 2**gamma
+    for value in range(2, most + 1):  # a power is slow without a floating-point unit, and even values need none
+        light.append(value**gamma * light[1] if value & 1 else light[value >> 1] * doubling)
+    return array("H", [int(each + 0.5) for each in light])
 
 
 def _cie_luminance(lightness: float) -> float:

@@ -38,17 +38,17 @@ def library(arch: str, port: str | None = None) -> dict[str, bytes]:
     wanted = [name for name in texts if (port_of(name) or _board_port(texts[name])) in ports and runs_on(name, arch)]
     with ThreadPoolExecutor() as pool:
         # A traceback shows the name, and the board keeps it in RAM: the module's own name costs nothing more.
-        compiled = pool.map(
-            lambda name: compile_mpy(with_built_ins(texts[name]), module_of(name), arch, lines=False), wanted
-        )
+        compiled = pool.map(lambda name: compile_mpy(tuned(texts[name]), module_of(name), arch, lines=False), wanted)
         return dict(zip(map(installed_path, wanted), compiled, strict=True))
 
 
-def with_built_ins(source: str) -> str:
-    """Return `source` with its imports of the firmware's modules under their other names, such as `utime`.
+def tuned(source: str) -> str:
+    """Return `source` with the same meaning, in words that a board loads sooner.
 
-    Under a usual name the firmware first searches the file system for a replacement, for 3 ms at every import.
+    The compiler needs no import for `const`, and keeps no global for a private constant. The firmware finds its own
+    modules at once under their other names, such as `utime`, where it would first search the file system for 3 ms.
     """
+    source = source.replace("from micropython import const\n", "\n").replace("TYPE_CHECKING", "_TYPE_CHECKING")
     source = re.sub(rf"^from ({_REPLACEABLE}) import", r"from u\1 import", source, flags=re.MULTILINE)
     return re.sub(rf"^import ({_REPLACEABLE})$", r"import u\1 as \1", source, flags=re.MULTILINE)
 

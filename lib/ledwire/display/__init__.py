@@ -10,7 +10,7 @@ except ImportError:
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Callable, Coroutine, Sequence
     from typing import Any, Self, TypeVar
 
     Method = TypeVar("Method", bound=Callable[..., Any])
@@ -80,18 +80,11 @@ class Display:
         if not self._live:
             raise OSError("this display is closed: deinit() ran, or a newer display took its pins")
 
-    async def show_async(self) -> None:
-        """Do what `show` does, but let other tasks run first and for as long as it would wait."""
-        import asyncio
+    def show_async(self) -> "Coroutine[Any, Any, None]":
+        """Do what `show` does, but let other tasks run first and for as long as it would wait. Await the result."""
+        from ledwire.display.waiting import show_async
 
-        await asyncio.sleep_ms(0)
-        while self._busy():
-            await asyncio.sleep_ms(1)
-        self.show()
-
-    @locked
-    def _busy(self) -> bool:
-        return self._live and not self._ready()
+        return show_async(self)
 
     @locked
     def sleep(self) -> None:

@@ -43,6 +43,7 @@ class Setup(Record):
     starters: "Any"  # the class that starts it and any that this is given to work with, by their names in start/
     heap_bytes: int  # what the player will allocate
     # The fields from here on are filled in for every port, by planner.py and the chip.
+    marks: "Any" = None  # these come from the chip's control, as the panel starts
     limit: "Any" = None  # [max_ma, led_ma or None], if the plan is `limited`
     limit_levels: "array" = None  # type: ignore[assignment]  # the gamma levels on a scale of 4095
 

@@ -34,6 +34,7 @@ class Rp2Setup(Setup):
     survivor: bool  # whether the row machine must run on through a soft reset, to end its pulse
     outputs: "list[Any]"  # for each pin that PIO drives: pin, first level, whether the pad inverts it, guard mark
     fixed: "list[Any]"  # (pin, level) for those that never move
+    tables: "array"  # what DMA reads besides the frames
     opening: "array"  # the DMA programs and data of the start
     write_count: int  # the register writes that end `opening`, as address and value by turns
     link_terms: "array"  # see dma.py
@@ -46,11 +47,8 @@ class Rp2Setup(Setup):
 class Rp2Fields(Record):
     """The fields that the plans of both kinds of panel have."""
 
-    tables: "array"  # what DMA reads besides the frames
     runs: "array"  # see slicer.py
     jobs: bytearray
-    fills: "array"
-    levels: "array"
 
 
 def machine_setup(
@@ -93,6 +91,7 @@ def dma_setup(dma: "Dma") -> "dict[str, Any]":
     dma.opening.add(writes)
     return {
         "channels": dma.channels,
+        "tables": dma.tables.words,
         "opening": dma.opening.words,
         "write_count": len(writes) // 2,
         "link_terms": dma.link_terms(),

@@ -27,8 +27,12 @@ _PROBE_NS = const(2000)  # of an open-LED probe's pulse
 _LONGEST_PULSE = const(60_000)  # a command holds 16 bits, and dimming adds to the dark time
 
 
+class Rp2ScanSetup(Rp2Setup):
+    fills: array  # see slicer.py
+    levels: array
+
+
 class Rp2ScanPlan(Plan, Rp2Fields):
-    marks: "Marks"
     header_marks: bytes  # for each header: which of the three marks it takes
     colours: int  # a field with all six lines high
     list_bytes: int
@@ -87,10 +91,11 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> Rp2ScanPlan:
     if probe and scan <= probe[0]:
         programs.write_probe(probe_cycles)
     programs.write_opening()
-    setup = Rp2Setup(
+    setup = Rp2ScanSetup(
         starters=["rp2_scan.Rp2ScanStarter"],
         heap_bytes=frames * frame_bytes, frames=frames, frame_bytes=frame_bytes, divider=divider, survivor=True,
-        first_jobs=first_jobs, addresses=open_addresses(**programs.addresses),
+        first_jobs=first_jobs, fills=fills, levels=spec.levels,
+        addresses=open_addresses(**programs.addresses),
         **dict(machine_setup(spec, ranges, rows.program, data, 1), **dma_setup(programs.dma)),
     )  # fmt: skip
     return Rp2ScanPlan(
@@ -101,12 +106,8 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> Rp2ScanPlan:
         clocks=clocks,
         dark=spec.wiring.dark,
         setup=setup,
-        tables=programs.dma.tables.words,
         runs=slice_runs(geometry.runs(geometry.standard), lambda clock, row: row * clocks + clock, line_step),
         jobs=jobs,
-        fills=fills,
-        levels=spec.levels,
-        marks=marks,
         header_marks=bytes(programs.header_marks),
         colours=sum(1 << place for place in ranges.places),
         list_bytes=programs.list_bytes,

@@ -12,6 +12,8 @@ from ledwire.plan.spwm import SpwmPlan, burst_of, schedule_spwm, word_planes
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from array import array
+
     from ledwire.plan.spec import Spec
     from ledwire.plan.spwm_timing import SpwmTiming
 
@@ -21,6 +23,8 @@ _SHOW_US = const(400)  # that `show` takes around the kernel
 
 
 class Rp2SpwmPlan(SpwmPlan, Rp2Fields):
+    fills: "array"  # see slicer.py
+    levels: "array"
     field: int  # bits for each tick
     per_word: int  # ticks in a word
     colours: "list[int]"  # each colour's two lines in a field
@@ -90,7 +94,6 @@ def plan_rp2_spwm(spec: "Spec", timing: "SpwmTiming") -> Rp2SpwmPlan:
         clocks=geometry.clocks,
         dark=dark,
         setup=setup,
-        tables=programs.dma.tables.words,
         runs=slice_runs(geometry.runs(), word_at),
         jobs=jobs,
         fills=fills,

@@ -50,7 +50,6 @@ class TapeScanPlan(Plan):
     """Places count from a frame's start."""
 
     setup: "TapeScanSetup"
-    marks: "Marks"
     blocks: int
     period: int
     frame_ticks: int  # of a frame's own
@@ -185,7 +184,6 @@ def _plan(spec: "Spec", marks: "Marks", probe: "Probe", tape: "Format") -> TapeS
         clocks=spec.geometry.clocks,
         dark=spec.wiring.dark,
         setup=setup,
-        marks=marks,
         blocks=blocks,
         period=timeline.period,
         frame_ticks=ticks,

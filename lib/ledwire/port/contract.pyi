@@ -24,7 +24,7 @@ class Player(Protocol):
         """Go dark and release everything, after any part of a start or of `close`."""
 
 class ScanPlayer(Player, Protocol):
-    """Plays a bit-plane panel. It starts with the marks in `plan.marks`."""
+    """Plays a bit-plane panel. It starts with the marks in `plan.setup.marks`."""
 
     running: bool
 

@@ -8,7 +8,7 @@ import sys
 
 # None of these may hold state, or machine code that runs on an ESP32, which never frees any.
 _PLANNER = ("plan", "light", "start.cache_writer")
-_START = _PLANNER + ("start", "control", "check", "kernel.tables_viper", "kernel.dimming")
+_START = _PLANNER + ("start", "control", "check", "kernel.tables_viper", "kernel.dimming", "kernel.segments")
 _PUBLIC = ("boards", "config", "catalog")  # these stay if the program has imported them itself
 
 

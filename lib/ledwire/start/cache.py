@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 FOLDER = "/.ledwire"
-_CRC_OF_WHOLE_FILE = 0x2144DF1C  # of any bytes that are followed by their own CRC-32
+_CRC_OF_WHOLE_FILE = const(0x2144DF1C)  # of any bytes that are followed by their own CRC-32
 
 storing = True  # False while the finder or change() tries settings out
 

@@ -32,7 +32,7 @@ def start_panel(panel: Panel, options: "dict[str, Any]") -> None:
         port = Resend(port)
     panel._port = port
     control = control_class(panel)
-    panel._scale, plan.marks = int(panel._brightness / control.programmed_share * FULL), control.marks()
+    panel._scale, plan.setup.marks = int(panel._brightness / control.programmed_share * FULL), control.marks()
     if plan.limited:
         from ledwire.display.limiter import Limiter
 

@@ -24,7 +24,7 @@ def start_feed(
     With a `clock`, which is its side-set pin, it takes halfwords. Without, it takes the frame's bytes four at a time.
     """
     size = 2 if clock else 4
-    feed.address, first, count = dma_address(feed.frame), min(data), max(data) - min(data) + 1
+    feed.address, first, count = dma_address(feed.memory), min(data), max(data) - min(data) + 1
     claim(feed, [code], data + clock, (1 << count) - 1 << first, 1, False)
     feed.status, channel, machine = feed.register(4), feed.channels[0], feed.machines[0]
     # Before firmware 1.26, the defaults of `chain_to` and the ring are wrong on an RP2350.
@@ -32,7 +32,7 @@ def start_feed(
         treq_sel=8 * feed.block + machine, chain_to=channel.channel, ring_size=0, ring_sel=0, inc_write=0, high_pri=1,
         bswap=not clock, size=size >> 1,
     )  # fmt: skip
-    channel.config(write=feed.register(0x10 + 4 * machine), count=len(feed.frame) // size, ctrl=ctrl)  # to its FIFO
+    channel.config(write=feed.register(0x10 + 4 * machine), count=len(feed.memory) // size, ctrl=ctrl)  # to its FIFO
     feed.pins = data + clock
     take_pins()
     pinctrl = count << 20 | first | (1 << 29 | clock[0] << 10 if clock else 0)

@@ -37,19 +37,20 @@ class Rp2PanelStarter:
 
     def allocate(self, canvas: "Callable[[], None]") -> None:
         """The frames come first, as they are the larger and must lie on the chip."""
-        self.port.frames = [bytearray(self.port.plan.setup.frame_bytes) for _ in range(self.port.plan.setup.frames)]
+        port, setup = self.port, self.port.plan.setup
+        port.memory = [bytearray(setup.frame_bytes) for _ in range(setup.frames)] + [setup.tables]
         canvas()
 
     def _link(self) -> None:
         """Claim the hardware, and complete the words of the plan that depend on it. plan/dma.py explains links."""
         port, plan, setup = self.port, self.port.plan, self.port.plan.setup
-        values = [dma_address(buffer) for buffer in (plan.tables, setup.opening, port.frames[0], port.frames[-1])]
+        values = [dma_address(buffer) for buffer in (setup.tables, setup.opening, port.memory[0], port.memory[-2])]
         claim(port, [each[0] for each in setup.programs], plan.pins, setup.spanned, setup.channels, setup.survivor)
         values += [port.block, origin_of(port, 0)] + [each.channel for each in port.channels] + port.machines
         terms, offsets = setup.link_terms, array("I", bytes(4 + 4 * setup.link_terms[-3]))
         for at in range(0, len(terms), 3):
             offsets[terms[at]] += values[terms[at + 1]] * terms[at + 2]
-        relocate(plan.tables, len(plan.tables), setup.table_links, offsets)
+        relocate(setup.tables, len(setup.tables), setup.table_links, offsets)
         relocate(setup.opening, len(setup.opening), setup.opening_links, offsets)
         for name, link, offset in setup.addresses:
             setattr(plan, name, offsets[link] + offset)

@@ -23,16 +23,15 @@ class Rp2ScanStarter(Rp2PanelStarter):
 
     def start(self, commands: "Sequence[ScanCommand]", scale: int) -> None:
         port, plan = self.port, self.port.plan
-        fill_tables(plan.jobs, plan.fills, plan.levels, FULL)
+        fill_tables(plan.jobs, plan.setup.fills, plan.setup.levels, FULL)
         self._link()
         lists = [plan.front, plan.first_list, plan.list_bytes, plan.list_pointer >> 2]
-        frames = [addressof(port.frames[0]), addressof(port.frames[-1])]
-        port.flip = array("I", lists + [plan.list_bytes * (len(port.frames) - 1)] + frames)
+        frames = [addressof(port.memory[0]), addressof(port.memory[-2])]
+        port.flip = array("I", lists + [plan.list_bytes * (plan.setup.frames - 1)] + frames)
         control = port.controls()
-        control.mark(plan.marks)
+        control.mark(plan.setup.marks)
         control.dim(scale)
         self._run()
         control.send(commands, last=True)
         mem32[plan.following] = plan.refresh
         port.wait_for(Rp2Scan.ready)
-        plan.fills = plan.levels = None

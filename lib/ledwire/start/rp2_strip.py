@@ -81,7 +81,7 @@ class Rp2StripStarter:
     def _start_machine(self, step: "list[int]", size: int) -> memoryview:
         """Start with a frame that has `size` bytes of steps, and return those bytes."""
         port, padding = self.port, -size % 4
-        port.frame = frame = bytearray(8 + size + padding)
+        port.memory = frame = bytearray(8 + size + padding)
         reset_ticks = int(port.hz / 1e6 * port.timing[4] / self._divider) + 1
         frame[:8] = (reset_ticks << 32 | 8 * self._size - 1).to_bytes(8, "big")
         code = [_OUT_Y, _JUMP_Y_DEC | 1, _OUT_Y] + step + ([_OUT_NULL | 8 * padding] if padding else [])

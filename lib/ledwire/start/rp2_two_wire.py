@@ -27,7 +27,7 @@ class Rp2TwoWireStarter:
         self.port.lanes = bytes([pin - min(din) for pin in din])
 
     def start(self, most_bytes: int, most_transfers: int) -> None:
-        self.port.frame = bytearray(2 * (8 * most_bytes + 2 * most_transfers))
+        self.port.memory = bytearray(2 * (8 * most_bytes + 2 * most_transfers))
         start_feed(self.port, _TWO_WIRE_CODE, -(-freq() // _TWO_WIRE_TICK_HZ), self._din, self._clk, self._take_pins)
         self.port.running = True
 

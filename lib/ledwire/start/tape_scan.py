@@ -23,7 +23,7 @@ class TapeScanStarter(TapeStarter):
     def start(self, commands: "Sequence[ScanCommand]", scale: int) -> None:
         port, tape, plan, start = self.port, self._tape, self._plan, self._plan.setup
         port.lengths = array("I", bytes(4 * len(plan.slots) // 3))
-        port.wanted_marks = tuple(plan.marks)
+        port.wanted_marks = start.marks
         port.pixels.scale(FULL)
         self._output.load()
         for row, place in enumerate(start.idle_places):
@@ -63,4 +63,4 @@ class TapeScanStarter(TapeStarter):
         for place in self._plan.setup.rests:
             tape.paint(base + place, 1, REST)
         for line in range(0, len(plan.lines), 2):
-            paint_latch(tape, base + plan.lines[line] + plan.clocks, plan.marks[0])
+            paint_latch(tape, base + plan.lines[line] + plan.clocks, plan.setup.marks[0])

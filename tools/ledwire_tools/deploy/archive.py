@@ -16,7 +16,7 @@ ENTRY = f"{HOME}/__init__.mpy"
 READER = f"{HOME}/archive.mpy"
 BOARDS = f"{HOME}/boards"
 
-_MOUNT = "from ledwire.archive import mount as _mount; __path__ = _mount(); "
+_MOUNT = "from ledwire.archive import MOUNT_POINT as __path__; "
 _INDEX_LINES = 16
 _LEFT_OUT, _NO_CODE = 0, -1
 _HEADER_BYTES = 30  # of a zip member, before its name
@@ -41,8 +41,8 @@ def library_files(arch: str, port: str | None = None, only: Collection[str] | No
     reader = (paths.FIRMWARE / "ledwire_archive.py").read_text(encoding="utf-8")
     return {
         ARCHIVE: _archive(modules, bare),
-        READER: build.compile_mpy(build.with_built_ins(reader), "ledwire.archive", arch, lines=False),
-        ENTRY: build.compile_mpy(_MOUNT + build.sources()[build.INIT], "ledwire", arch),
+        READER: build.compile_mpy(build.tuned(reader), "ledwire.archive", arch, lines=False),
+        ENTRY: build.compile_mpy(_MOUNT + build.tuned(build.sources()[build.INIT]), "ledwire", arch, lines=False),
     }
 
 

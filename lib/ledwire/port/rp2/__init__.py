@@ -26,6 +26,7 @@ class Hardware:
     pins: "Sequence[int]" = ()
     high = 0  # the mask of those that rest high
     patience_ms = 100
+    memory: "Any" = None  # what DMA reads
 
     def __init__(self) -> None:
         self.machines: list[int] = []
@@ -47,8 +48,16 @@ class Hardware:
         for pin in self.pins:
             Pin(pin, Pin.OUT, value=self.high >> pin & 1)
 
+    def finish(self) -> None:
+        """Return when a panel's refresh has come to rest in the dark, so that no pulse and no command is cut short."""
+
     def close(self) -> None:
         """Release everything. This works after any part of a start, and after any part of itself."""
+        try:
+            if self.running:
+                self.finish()
+        except OSError:
+            pass  # other code has stopped the refresh, and all that is left is to release it
         self.running = False
         self.park()
         self.pins = ()
@@ -64,5 +73,6 @@ class Hardware:
             if program[1 + self.block] >= 0:
                 PIO(self.block).remove_program(program)
         self.programs = []
+        self.memory = None
         if self in holders:
             holders.remove(self)

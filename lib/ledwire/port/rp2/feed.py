@@ -8,8 +8,7 @@ from ledwire.port.rp2 import Hardware
 
 
 class Feed(Hardware):
-    frame: bytearray
-    address: int  # of the frame
+    address: int  # of the frame, which is its `memory`
     status: int  # the address of FSTAT. It is a long integer, and making one allocates
     tail_us = 10  # from the last word leaving the FIFO until it is out
 

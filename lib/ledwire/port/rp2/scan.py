@@ -4,7 +4,7 @@ import micropython
 from machine import mem32
 from micropython import const
 
-from ledwire.port.rp2.panel import Rp2Panel
+from ledwire.port.rp2 import Hardware
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -21,8 +21,12 @@ _TO_SECOND_LIST = const(4)
 _FRAMES = const(5)
 
 
-class Rp2Scan(Rp2Panel):
+class Rp2Scan(Hardware):
     plan: "Rp2ScanPlan"
+    kernel: "Any"  # `slice_pixels`
+    jobs: "dict[int, memoryview]"  # the kernel's, for each form of frame
+    flip: "Any"
+    tape = None
     scale = 0  # of the brightness that the commands have
 
     def controls(self) -> "Any":
@@ -52,6 +56,10 @@ class Rp2Scan(Rp2Panel):
     def _parked(self) -> bool:
         mem32[self.plan.then] = mem32[self.plan.following] = self.plan.park
         return 0 < self.channels[0].read - self.plan.park <= 32  # the park has two blocks
+
+    def close(self) -> None:
+        super().close()
+        self.flip = None  # the collector takes its addresses for references to the frames
 
     def finish(self) -> None:
         self.wait_for(Rp2Scan._parked)

@@ -8,17 +8,16 @@ from time import ticks_diff, ticks_us
 
 from machine import mem32
 from micropython import const
-from uctypes import bytearray_at
 
-from ledwire.kernel.segments import segment_words
 from ledwire.kernel.tables_viper import fill_tables
-from ledwire.port.rp2.panel import Rp2Panel
+from ledwire.port.rp2 import Hardware
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
+    from typing import Any
 
-    from ledwire.hints import Buffer, Segment, SpwmCommand
+    from ledwire.hints import Buffer, SpwmCommand
     from ledwire.plan.rp2_spwm import Rp2SpwmPlan
 
 _BLOCK = const(16)  # bytes
@@ -31,17 +30,16 @@ _DATA_LOADER = const(2)
 _DATA_WORKER = const(3)
 
 
-class Rp2Spwm(Rp2Panel):
+class Rp2Spwm(Hardware):
     plan: "Rp2SpwmPlan"
+    kernel: "Any"  # `slice_pixels`
+    jobs: "dict[int, memoryview]"  # the kernel's, for each form of frame
+    tape = None
     healed: "list[int]"  # the registers that go out in turn
 
     def __init__(self) -> None:
         super().__init__()
         self._words_in_show = _UNMEASURED  # that go out while the kernel writes a frame
-
-    def write_room(self, first_room: int, number: int, segments: "Sequence[Segment]") -> None:
-        words = segment_words(segments, self.plan.colours, self.plan.field, self.plan.per_word)
-        bytearray_at(first_room + 4 * len(words) * number, 4 * len(words))[:] = bytes(words)
 
     def rescale(self, scale: int) -> None:
         self._scale = -1  # stays so if this is interrupted
@@ -74,28 +72,16 @@ class Rp2Spwm(Rp2Panel):
                 self.wait_for(Rp2Spwm.ready)
                 mem32[plan.upload] = plan.idle
             began = ticks_us()
-            self.kernel(pixels, self.frames[0], plan.runs, self.jobs[form])
+            self.kernel(pixels, self.memory[0], plan.runs, self.jobs[form])
         finally:  # Ctrl-C cannot stop the kernel, so the frame is whole: the old one or the new
             mem32[plan.upload] = plan.first
         took_us = ticks_diff(ticks_us(), began)
         self._words_in_show = (took_us + (took_us >> 4) + _SPARE_US) // 10 * plan.words_per_ms // 100
 
     def send(self, commands: "Sequence[SpwmCommand]") -> None:
-        """One register goes out with each VSYNC."""
-        plan = self.plan
-        self.wait_for(Rp2Spwm.ready)
-        for register, segments in commands:
-            self.wait_for(Rp2Spwm._sent)  # for an earlier one, whose wait was interrupted
-            self.write_room(plan.once_room, 0, segments)
-            mem32[plan.register] = plan.once
-            self.wait_for(Rp2Spwm._sent)
-            if register in self.healed:  # its next turn is at least a frame away
-                self.write_room(plan.rooms, self.healed.index(register), segments)
+        from ledwire.control.rp2_spwm import send
 
-    def _sent(self) -> bool:
-        """Tell whether `once` has run, and the frame's head is over."""
-        plan, loader = self.plan, self.channels[_DATA_LOADER]
-        return mem32[plan.register] == plan.usual and plan.first <= loader.read <= plan.idle + 2 * _BLOCK
+        send(self, commands)
 
     def _halted(self) -> bool:
         """Tell whether the row machine has run out of data. If so, it sets its bit of FDEBUG again at once."""

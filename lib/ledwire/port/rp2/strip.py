@@ -42,4 +42,4 @@ class Rp2Strip(Feed):
         if self.setting and mem32[self.execctrl] != self.setting:
             self.machines = []  # it runs on for its new owner
         super().close()
-        self.frame = self.wire = None  # type: ignore[assignment]
+        self.wire = None  # type: ignore[assignment]

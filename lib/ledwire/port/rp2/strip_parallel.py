@@ -47,7 +47,7 @@ class Rp2ParallelStrips(Rp2Strip):
             samples = max(samples, sample_lane(steps, wire, self.job, 1 << lane))
         words = samples + 3 >> 2
         for byte in range(4):
-            self.frame[7 - byte] = 4 * words - 1 >> 8 * byte & 255
+            self.memory[7 - byte] = 4 * words - 1 >> 8 * byte & 255
         self.channels[0].count = 2 + words
 
     def close(self) -> None:

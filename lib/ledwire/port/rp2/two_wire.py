@@ -23,6 +23,6 @@ class Rp2TwoWire(Feed):
         channel = self.channels[0]
         for chip in range(len(packets)):
             keep = -1 if chip else 0
-            channel.count = two_wire_words(self.frame, packets[chip], lengths, len(lengths), self.lanes[chip], keep)
+            channel.count = two_wire_words(self.memory, packets[chip], lengths, len(lengths), self.lanes[chip], keep)
         channel.read = self.address
         channel.active(1)
