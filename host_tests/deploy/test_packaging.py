@@ -13,7 +13,7 @@ import pytest
 from hatchling.builders.wheel import WheelBuilder
 from ledwire_tools import build, commands, paths
 from ledwire_tools.cli import main
-from ledwire_tools.deploy.catalog import catalog_source
+from ledwire_tools.deploy.catalog import generated_files
 from ledwire_tools.deploy.mip import package_json
 from ledwire_tools.errors import UserError
 from ledwire_tools.sim import Board
@@ -59,7 +59,8 @@ def test_package_json_is_in_step_with_the_library():
 
 
 def test_the_catalog_is_in_step_with_the_chips():
-    assert (paths.LIB / "ledwire/catalog.py").read_text() == catalog_source(), "run 'make package'"
+    for name, text in (generated_files() | {build.INIT: build.sources()[build.INIT]}).items():
+        assert (paths.LIB / name).read_text() == text, "run 'make package'"
 
 
 def test_mip_installs_a_library_that_runs(tmp_path):

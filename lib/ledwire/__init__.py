@@ -6,7 +6,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-BUILD = "00000000"  # a digest of the code that makes and plays plans. `make package` writes it
+BUILD = "82aa3f30"  # a digest of the code that makes and plays plans. `make package` writes it
 
 
 def open(config: "str | dict[str, Any]" = "/ledwire.json") -> "Any":

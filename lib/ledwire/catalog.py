@@ -86,3 +86,9 @@ CHIPS = {
     "ws2815": ("strip", "Strip", "strip", 0, _STRIP),
     "sk6812-rgbw": ("strip", "Strip", "strip", 0, _STRIP),
 }
+BOARDS = (
+    "apollo_m1 electrodragon esp32_devkit feather_esp32_s3 feather_rp2040 feather_rp2350 huidu_wf2 huidu_wf2_x2 "
+    "huidu_wf4 huidu_wf4_x2 huidu_wf4_x3 huidu_wf4_x4 interstate75 interstate75_w matrixportal_s3 moonhub75 pico "
+    "pico2 pico2_w pico_w seengreat_v1_esp32 seengreat_v1_s3 seengreat_v2_esp32 seengreat_v2_s3 smartmatrix_forum "
+    "trinity waveshare_pico waveshare_s3"
+)
