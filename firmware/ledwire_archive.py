@@ -4,7 +4,7 @@ The flash file system gives every file whole 4 kB blocks, and most modules would
 `ledwire install` packs them. It copies this file to /lib/ledwire/archive.mpy, and has the package's `__init__` import
 it first. A user's own board file lies in /lib/ledwire/boards as usual.
 
-The archive is not compressed. Its first member is an index of 16 lines of equal length. A module has an entry such as
+The archive is not compressed. Its first member is an index of 64 lines of equal length. A module has an entry such as
 " /port/rp2/scan=001234500678" in the line that the sum of its name's bytes picks. The first seven characters tell where
 its .mpy starts, and the rest is its size. A package has one entry, with the position of its `__init__` made negative.
 """
@@ -25,9 +25,10 @@ _ARCHIVE = const("/lib/ledwire/modules.zip")
 MOUNT_POINT = const("/.lw")  # it is short, as RAM keeps the path of every module
 _INDEX_SIZE_AT = const(22)  # in the zip header of the first member
 _INDEX_AT = const(35)  # after that header's 30 bytes and the name "index"
-_INDEX_LINES = const(16)
+_INDEX_LINES = const(64)
 _DIGITS = const(7)
 _ENTRY = const(12)
+_PIECE = const(1024)
 _LEFT_OUT = const(0)  # in place of a position: `--minimal` did not install this module
 _NO_CODE = const(-1)  # for a source file, and for a package whose `__init__` is only a docstring
 
@@ -39,7 +40,8 @@ class _Modules:
     """A read-only file system with just the methods that `import` and a listing need."""
 
     # An import asks about one module up to five times.
-    name = ""
+    name: "Any" = None
+    piece: "Any" = None
     entry = b""
     file: "Any" = None  # the archive. To open it takes as long as a small import, so it stays open until `close`
     postponed: "BaseException | None" = None
@@ -77,15 +79,21 @@ class _Modules:
             return open(_FOLDER + path, mode)
         if position == _LEFT_OUT:
             name = self.name.replace("/", ".")
-            raise ImportError("--minimal left out ledwire%s: run 'ledwire install' again, or without --minimal" % name)
+            raise ImportError("--minimal left out ledwire%s: run 'ledwire install' again" % name)
         self.file.seek(abs(position))
-        return io.BytesIO(self.file.read(int(self.entry[_DIGITS:], 10)))
+        size = int(self.entry[_DIGITS:], 10)
+        stream = io.BytesIO(size + _PIECE)  # unlike bytes, this is freed as soon as `import` closes it
+        for _ in range(0, size, _PIECE):
+            self.file.readinto(self.piece)
+            stream.write(self.piece)
+        stream.seek(0)
+        return stream  # `import` stops reading at the end of the .mpy
 
     def close(self) -> None:
         """Free the open file's buffer. ledwire.start calls this once a display runs."""
         if self.file:
             self.file.close()
-        self.name, self.file = "", None
+        self.name = self.file = self.piece = None
 
     def find(self, path: str) -> "int | None":
         """Return the index's number for `path`, whatever its suffix, or None if it has none."""
@@ -94,7 +102,9 @@ class _Modules:
         name = path.split(".")[0].replace("/__init__", "")
         if name != self.name:
             key = name.encode()
-            self.file = file = self.file or open(_ARCHIVE, "rb")
+            if not self.file:
+                self.piece, self.file = bytearray(_PIECE), open(_ARCHIVE, "rb")
+            file = self.file
             file.seek(_INDEX_SIZE_AT)
             length = int.from_bytes(file.read(2), "little") // _INDEX_LINES
             file.seek(_INDEX_AT + sum(key) % _INDEX_LINES * length)

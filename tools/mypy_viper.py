@@ -1,4 +1,4 @@
-"""Tells mypy that a viper function takes any buffer where it declares a pointer."""
+"""Tells mypy that a viper function takes any buffer where it declares a pointer, and an assembler one anything."""
 
 from collections.abc import Callable
 
@@ -17,9 +17,13 @@ def _loosen(context: FunctionContext) -> Type:
     )
 
 
+def _untyped(context: FunctionContext) -> Type:
+    return AnyType(TypeOfAny.special_form)
+
+
 class ViperPlugin(Plugin):
     def get_function_hook(self, fullname: str) -> Callable[[FunctionContext], Type] | None:
-        return _loosen if fullname == "micropython.viper" else None
+        return {"micropython.viper": _loosen, "micropython.asm_thumb": _untyped}.get(fullname)
 
 
 def plugin(version: str) -> type[Plugin]:

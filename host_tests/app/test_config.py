@@ -179,15 +179,15 @@ def test_version_1_files_open(path):
 def test_known_keys_are_the_drivers_options(board):
     chips, keys = board.module("ledwire.catalog").CHIPS, board.module("ledwire.config.keys")
     assert set(chips) <= set(models.CHIPS)
-    assert {chip for chip in chips if chips[chip][2] == "strip"} == set(board.module("ledwire.strip").STRIP_CHIPS)
+    assert {chip for chip in chips if chips[chip][2] == "strip"} == set(board.module("ledwire.start.strip").STRIP_CHIPS)
 
     for chip, (module, name, kind, *_) in chips.items():
         driver = getattr(board.module("ledwire." + module), name)
-        code = driver.__init__.__code__
-        taken = set(code.co_varnames[1 : code.co_argcount + code.co_kwonlyargcount]) - {"chip"}
-        assert set(keys.keys_of(chip)) == taken, chip
-        # A panel hands its keywords on one by one, and none may get lost.
-        for key in keys.keys_of(chip)[3:] if kind in ("scan", "spwm") else ():
+        required = {"strip": {"pin": 2, "length": 4}, "matrix": {"clk": 2, "din": 3}}.get(kind)
+        required = required or {"width": 16, "height": 16, "pins": "pico"}
+        for key in keys.keys_of(chip):
             with pytest.raises(ValueError) as refusal:
-                driver(16, 8, "pico", **{key: "wrong"})
-            assert "no such option" not in str(refusal.value)
+                driver(**required | {key: "wrong"})
+            assert "such option" not in str(refusal.value) and "unknown option" not in str(refusal.value)
+        with pytest.raises(ValueError, match="such option|unknown option"):
+            driver(**required, colour="red")

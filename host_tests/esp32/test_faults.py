@@ -120,7 +120,7 @@ def test_an_exception_at_any_line(port, chip, error):
         lines = lines_run(construct)
         made[0].deinit()
         # Most lines only work the tape out, while what is held stays the same.
-        lines = [line for n, line in enumerate(lines) if SLOW or n % (4 if "esp32/player" in line[0] else 40) == 0]
+        lines = [line for n, line in enumerate(lines) if SLOW or n % (4 if "start/esp32_" in line[0] else 40) == 0]
         assert sum(fail_at(line, error, construct) and not assert_released(line) for line in lines) > 25
         for action in (show, lambda: made[0].deinit()):
             construct()

@@ -19,7 +19,7 @@ def esp32(chip, height, **options):
     config = {"chip": chip, "width": 64, "height": height, "pins": "esp32_devkit", **options}
     ways = {
         "main": MAIN,
-        "open": f"import ledwire\ndisplay = ledwire.open({config})\ndisplay.show()",
+        "open": "import ledwire\ndisplay = ledwire.open()\ndisplay.show()",
         "class": f"from ledwire.{chip} import {chip.upper()}\n"
         f"display = {chip.upper()}(64, {height}, 'esp32_devkit', **{options})\ndisplay.show()",
     }

@@ -211,7 +211,7 @@ def test_refused_before_any_pin_moves(board, changes, message):
 def test_chip_names(machine, model):
     with Board(mcu="esp32") as board:
         board.module("sys").implementation._machine = machine
-        assert board.module("ledwire.port.mcu").esp32_model() == model
+        assert board.module("ledwire.port").MCU == model.lower()
 
 
 @pytest.mark.parametrize(

@@ -75,7 +75,7 @@ def test_options_by_registers_and_by_pin_objects(platform, chip, options):
     with desk(on("rp2040"), chip, 16, 4, start=False, **options) as d:
         d.board.module("sys").platform = platform
         d.start(backend="gpio" if platform == "rp2" else "dma")
-        assert d.panel._port.tape._pump.kernel.__name__ == ("play_registers" if platform == "rp2" else "play_pins")
+        assert d.panel._port.tape.pump.kernel.__name__ == ("play_registers" if platform == "rp2" else "play_pins")
         d.try_noise()
 
 

@@ -6,7 +6,7 @@ import itertools
 import numpy as np
 import pytest
 from ledwire_tools.sim import Board
-from support.faults import fail_at, lines_run
+from support.faults import fail_at, first_held, lines_run
 from support.ports import PORTS, RP2040, Desk, Port, desk, driver, noise
 
 rp2_ports = pytest.mark.parametrize("port", [PORTS["rp2040"], PORTS["rp2350"]], ids=["rp2040", "rp2350"])
@@ -158,8 +158,8 @@ def test_an_exception_at_any_line(chip, options):
         made[0].deinit()
         lines = lines_run(construct)
         made[0].deinit()
-        # Before `_take_over` nothing is held, so there every twentieth line will do.
-        begin = next(n for n, line in enumerate(lines) if line[0].endswith("display/__init__.py"))
+        # Before `begin` nothing is held, so there every twentieth line will do.
+        begin = first_held(lines)
         lines = lines[:begin:20] + lines[begin:]
         assert sum(fail_at(line, next(errors), construct) and not assert_released(line) for line in lines) > 100
         for action in (show, lambda: made[0].deinit()):

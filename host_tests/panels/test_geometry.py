@@ -158,7 +158,7 @@ def test_micropython_plans_the_same():
     source = """
 import json, sys
 from ledwire.plan.geometry import Geometry
-from ledwire.records import Options
+from ledwire.plan.options import Options
 print(json.dumps([list(Geometry(Options(**case)).runs()) for case in json.load(sys.stdin)]))
 """
     here = [[list(run) for run in Geometry(SimpleNamespace(**case)).runs()] for case in cases]

@@ -12,24 +12,25 @@ from support.thumb import ThumbFunction
 # Runs under real MicroPython, so the geometry, the gamma tables and the slicer's jobs are made there too.
 SLICE = """
 import json, sys
-from ledwire.kernel.slice_viper import slice_viper
-from ledwire.kernel.spread_viper import fill_tables
+from ledwire.kernel.slice_viper import slice_pixels
+from ledwire.kernel.tables_viper import fill_tables
 from ledwire.plan.geometry import Geometry
-from ledwire.plan.levels import gamma_levels
+from ledwire.plan.spec import gamma_levels
 from ledwire.plan.slicer import slice_jobs, slice_runs
-from ledwire.records import Options
+from ledwire.plan.options import Options
 for case in json.load(sys.stdin):
     plain = Options(width=case["width"], height=case["height"], tiles=(1, 1), layout=0, scan=None, mirror=False)
     geometry = Geometry(plain.replace(**case["options"]))
     clocks, pairs, words = geometry.clocks, geometry.clocks * geometry.scan, case["words"]
-    levels = gamma_levels(case["gamma"], case["depth"], case["balance"])
+    levels = gamma_levels(Options(gamma=case["gamma"], depth=case["depth"]), case["balance"] or [1])
     line_step = 1 if case["along"] else clocks
-    jobs, fills = slice_jobs(case["places"], words, pairs, line_step, levels)
+    jobs, firsts, fills = slice_jobs(case["places"], words, pairs, line_step, levels)
     runs = slice_runs(geometry.runs(case["along"]), lambda clock, row: row * clocks + clock, line_step)
     fill_tables(jobs, fills, levels, 1024)
     out = bytearray(b"\\xAA" * 4 * pairs * len(words))
-    slice_viper(bytes(case["pixels"]), out, runs, jobs[case["form"]])
-    print(json.dumps([list(out), list(runs), bytes(jobs[case["form"]]).hex(), list(levels)]))
+    job = memoryview(jobs)[dict(firsts)[case["form"]] :]
+    slice_pixels(bytes(case["pixels"]), out, runs, job)
+    print(json.dumps([list(out), list(runs), bytes(job).hex(), list(levels)]))
 """
 
 
@@ -110,7 +111,7 @@ def test_viper(cases):
 
 
 def test_thumb(cases):
-    kernel = ThumbFunction(paths.LIB / "ledwire/kernel/slice_thumb.py", "slice_thumb")
+    kernel = ThumbFunction(paths.LIB / "ledwire/kernel/slice_thumb.py", "slice_pixels")
     for case, (out, runs, jobs, levels) in cases:
         words = bytearray(b"\xaa" * len(out))
         assert kernel(bytes(case["pixels"]), words, array("H", runs), bytes.fromhex(jobs)) == 0

@@ -29,22 +29,19 @@ def test_garbage_on_the_chip_stops_no_detection():
 
 
 @GAINS
-def test_a_write_that_finds_no_room_is_not_recorded(chip, gain):
+def test_a_write_needs_no_room_on_the_chip(chip, gain):
     with desk(RP2350, chip, 16, 2, depth=6) as d:
-        before = d.panel.registers, d.panel.gain, d.model.registers
+        before = d.model.registers
         d.board.mcu.fill_sram(garbage=False)
-        with pytest.raises(MemoryError, match="on-chip"):
-            d.panel.gain = gain
-        with pytest.raises(MemoryError, match="on-chip"):
-            d.panel.brightness = 0.1
-        assert (d.panel.registers, d.panel.gain, d.model.registers) == before and d.panel.brightness == 1
+        d.panel.gain = gain
         d.try_noise()
+        assert d.model.registers != before and d.panel.gain == gain
 
 
-def test_nor_is_that_of_a_c8135qp():
+def test_a_write_that_fails_is_not_recorded():
     with desk(RP2350, "c8135qp", 16, 2, depth=6, register_map={"gain": (11, 0)}, gain=5) as d:
-        d.board.mcu.fill_sram(garbage=False)
-        with pytest.raises(MemoryError, match="on-chip"):
+        type(d.panel._controls().port).send = lambda _, commands: bytearray(1 << 40)
+        with pytest.raises(MemoryError):
             d.panel.gain = 9
         assert d.panel.gain == 5
 

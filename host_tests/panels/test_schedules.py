@@ -11,7 +11,7 @@ from support.micropython import run_micropython
 
 PLAN = """
 from ledwire.plan.scan import Costs, schedule_scan
-from ledwire.records import Options
+from ledwire.plan.options import Options
 def plan(scan, shift, **options):
     costs = Costs(tick_hz=125_000_000, shift=shift, shortest=7, longest=60_000)
     costs = costs.replace(lead=15, trail=12, latch=28, row=160, restart=shift)
@@ -39,7 +39,7 @@ def plan():
 
 
 def test_properties(plan):
-    planned, on_ticks = 0, importlib.import_module("ledwire.kernel").on_ticks
+    planned, on_ticks = 0, importlib.import_module("ledwire.kernel.dimming").on_ticks
     for options in map(generated, range(400)):
         try:
             schedule = plan(**options)

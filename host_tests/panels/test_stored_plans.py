@@ -10,6 +10,7 @@ from ledwire_tools.sim import Board
 from support.micropython import run_micropython
 from support.ports import RP2040, desk, noise
 
+RESTARTS = ["uneven-clock"]  # an S-PWM chip's clock stops between two panels
 both_kinds = pytest.mark.parametrize("chip", ["dp3246b", "dp3365s"])
 
 
@@ -63,7 +64,7 @@ def watch_flash(board, before_change=lambda step: None):
 
 @both_kinds
 def test_a_second_start_loads_no_planner_and_no_parser_and_writes_nothing(chip):
-    with desk(RP2040, chip, 16, 4, start=False) as d:
+    with desk(RP2040, chip, 16, 4, start=False, tolerated=RESTARTS) as d:
         (d.board.root / "ledwire.json").write_text(json.dumps(d.config))
         for first in (True, False):
             imported, steps = restart(d), watch_flash(d.board)
@@ -116,7 +117,7 @@ def test_the_plan_of_another_build_is_not_played():
 
 @both_kinds
 def test_a_damaged_or_cut_short_file_is_made_again(chip):
-    with desk(RP2040, chip, 16, 4) as d:
+    with desk(RP2040, chip, 16, 4, tolerated=RESTARTS) as d:
         [whole], pick = stored(d.board).values(), random.Random(chip).randrange
         damaged = [b"", bytes(4), whole[:2], whole[: pick(len(whole))], whole[:-1], whole + b"\xff", b"\xff" * 4096]
         for at in (0, pick(len(whole) // 2, len(whole)), len(whole) - 1):
@@ -179,7 +180,7 @@ def test_a_file_system_that_takes_no_plan_costs_only_time(chip, fault):
 @both_kinds
 def test_another_clock_gets_a_plan_of_its_own(chip):
     """A plan for 125 MHz would, at 250 MHz, break the chip's limits, which `desk` checks."""
-    with desk(RP2040, chip, 16, 4) as d:
+    with desk(RP2040, chip, 16, 4, tolerated=RESTARTS) as d:
         for hz, plans in ((250_000_000, True), (125_000_000, False)):
             imported = restart(d)
             d.board.module("machine").freq(hz)
@@ -210,7 +211,7 @@ def test_a_layout_function_is_asked_at_every_start():
 )
 def test_running_settings_cause_no_flash_write(chip, settings):
     settings = settings | {"brightness": 0.3}
-    with desk(RP2040, chip, 16, 4) as d:
+    with desk(RP2040, chip, 16, 4, tolerated=RESTARTS) as d:
         steps = watch_flash(d.board)
         for name, value in settings.items():
             setattr(d.panel, name, value)
@@ -251,7 +252,7 @@ def plain(value):
         return {str(key): plain(value[key]) for key in value}
     if isinstance(value, float):
         return round(value * 1000)
-    return value if value is None or isinstance(value, (int, str)) else plain(value.__dict__)
+    return value if value is None or isinstance(value, (bool, int, str)) else plain(value.__dict__)
 
 pins = {"rgb": [0, 1, 2, 3, 4, 5], "addr": [6, 7, 8, 9, 10], "clk": 11, "lat": 12, "oe": 13}
 for chip, options in (
@@ -276,7 +277,7 @@ def test_real_micropython_makes_the_same_plans():
 def test_a_plan_from_the_firmwares_32_bit_floats_gives_the_same_light(make_pico, chip):
     """Rounding may fall the other way, which moves a level by one step at most."""
     every_value = np.resize(np.arange(256, dtype=np.uint8).repeat(3), (16, 16, 3))
-    with desk(RP2040, chip, 16, 16, gamma=2.4, white_balance=[1, 0.83, 0.7]) as d:
+    with desk(RP2040, chip, 16, 16, gamma=2.4, white_balance=[1, 0.83, 0.7], tolerated=RESTARTS) as d:
         pico = make_pico(fast=True)
         pico.exec(f"import binascii, ledwire, os\nledwire.open({d.config}).deinit()")
         made = pico.exec("print(binascii.hexlify(open('.ledwire/' + os.listdir('.ledwire')[0], 'rb').read()).decode())")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 from ledwire_tools.sim import Board
-from support.faults import fail_at, lines_run
+from support.faults import fail_at, first_held, lines_run
 from support.ports import SLOW
 
 
@@ -119,9 +119,8 @@ def test_an_error_at_any_line_leaves_it_dark_and_released_after_deinit(name, mcu
         lines = [lines_run(steps[0])]
         bench.draw(0xC3)
         lines += [lines_run(step) for step in steps[1:]]
-        # Until it takes its pins, a constructor has nothing to lose. NeoPixel's last line follows a complete start.
-        taking = [n for n, (path, _) in enumerate(lines[0]) if path.endswith("display/__init__.py")]
-        lines[0] = lines[0][taking[0] : -1 if name == "neopixel" else None]
+        # Until it takes its pins, a constructor has nothing to lose.
+        lines[0] = lines[0][first_held(lines[0]) :]
         if name in ("parallel", "sampled", "neopixel"):  # "strip" tries the lines that they share
             lines = [[line for line in each if "strip" in line[0] or "line.py" in line[0]] for each in lines]
         if mcu == "esp32" and name != "c8620" and not SLOW:
@@ -301,13 +300,13 @@ def test_every_time_holds_at_any_system_clock(mhz):
 
 def test_every_chip_has_a_plan_at_every_system_clock():
     with Board() as board:
-        port, chips = board.module("ledwire.port.rp2.strip"), board.module("ledwire.strip").STRIP_CHIPS
-        parallel = board.module("ledwire.port.rp2.strip_parallel").Rp2ParallelStrips
+        port, chips = board.module("ledwire.start.rp2_strip"), board.module("ledwire.start.strip").STRIP_CHIPS
+        parallel = board.module("ledwire.start.rp2_strip_parallel").Rp2ParallelStarter
         for mhz in range(48, 251):
             port.freq = lambda mhz=mhz: mhz * 1_000_000
             for chip, (windows, reset_us, *_) in chips.items():
-                for kind, pins in ((port.Rp2Strip, [2]), (parallel, [2, 3])):
-                    timing = kind(pins, windows, reset_us, 3).timing
+                for kind, pins in ((port.Rp2StripStarter, [2]), (parallel, [2, 3])):
+                    timing = kind(pins, windows, reset_us, 3).port.timing
                     assert all(low <= ns <= high for ns, (low, high) in zip(timing, windows, strict=False)), (chip, mhz)
                     if chip == "rz18-fast":
                         assert all(1250 <= ns <= 1345 for ns in (sum(timing[:2]), sum(timing[2:4]))), (mhz, timing)

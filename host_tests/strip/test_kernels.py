@@ -147,10 +147,10 @@ def grey_from_rgb888(rng):
 
 
 def two_wire_words(rng):
-    transfers, number = [rng.randbytes(rng.randint(1, 4)) for _ in range(3)], rng.randrange(32)
+    transfers, number = [rng.randbytes(rng.randint(1, 4)) for _ in range(3)], rng.randrange(16)
     after = [word for each in transfers for word in (8 * len(each), *(bit << number for bit in bits(each)), 0)]
-    arguments = [rng.randbytes(4 * len(after)), b"".join(transfers), bytes(map(len, transfers)), 3, number, 0]
-    return arguments, len(after), words("I", after)
+    arguments = [rng.randbytes(2 * len(after)), b"".join(transfers), bytes(map(len, transfers)), 3, number, 0]
+    return arguments, len(after), words("H", after)
 
 
 def cases(kernel):

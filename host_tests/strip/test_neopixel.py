@@ -209,7 +209,7 @@ def test_without_on_chip_ram_for_a_frame_it_sends_as_the_stock_class_does(shorta
         board.exec(START + "NeoPixel(Pin(5), 1).deinit()")
         idle = board.resources()
         if shortage == "psram":
-            board.module("ledwire.port.rp2.hardware").addressof = lambda buffer: 0x11000000
+            board.module("ledwire.start.rp2").addressof = lambda buffer: 0x11000000
         else:
             board.heap.collect()
             board.heap.size = board.heap.used + 400

@@ -136,8 +136,8 @@ def test_without_the_output_or_its_memory_auto_takes_rmt_and_dma_says_why(name, 
 def test_an_output_at_the_wrong_rate_is_found_before_any_led_sees_it(factor):
     with Board(ONE, "esp32") as board:
         bus = board.module("ledwire.port.esp32.i2s").I2sBus
-        divide = bus.divide
-        bus.divide = lambda self, hz: divide(self, int(hz * factor))
+        set_up = bus.__init__
+        bus.__init__ = lambda self, dividers: set_up(self, (int(dividers[0] / factor), dividers[1]))
         with pytest.raises(OSError, match="rate"):
             make(board, ONE, backend="dma")
         assert shows_noise(board, make(board, ONE))

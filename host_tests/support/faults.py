@@ -1,9 +1,12 @@
 """Raises an exception at a chosen line of the board's library, as Ctrl-C or a full heap would."""
 
+import linecache
 import sys
 from contextlib import contextmanager
 
 from ledwire_tools import paths
+
+_NO_CODE = ("try:", "with Unloading(self):")
 
 
 @contextmanager
@@ -14,7 +17,8 @@ def _tracing(on_line):
         whole = name.endswith("_viper.py") or frame.f_code.co_name in ("call_locked", "<module>")
         if whole or not name.startswith(str(paths.LIB)):
             return None
-        if event == "line":
+        # Nor does anything come between a `try:` and its block, or after the last line of a `with` block.
+        if event == "line" and linecache.getline(name, frame.f_lineno).strip() not in _NO_CODE:
             on_line((name, frame.f_lineno))
         return trace
 
@@ -24,6 +28,12 @@ def _tracing(on_line):
         yield
     finally:
         sys.settrace(before)
+
+
+def first_held(lines):
+    """Return the place in a constructor's `lines` from which it may hold something."""
+    source = (paths.LIB / "ledwire/start/pins.py").read_text().partition("def begin")[0]
+    return next(n for n, (path, line) in enumerate(lines) if path.endswith("pins.py") and line > source.count("\n"))
 
 
 def lines_run(action):

@@ -60,7 +60,7 @@ class C8620(FrameBuffer, Display):
     ) -> None:
         from ledwire.start import Unloading
 
-        with Unloading():
+        with Unloading(self):
             from ledwire.start.c8620 import start_c8620
 
             start_c8620(self, clk, din, rows, **options)

@@ -9,8 +9,6 @@ if TYPE_CHECKING:
 
     T = TypeVar("T")
 
-_BYTES = (bytes, bytearray, memoryview)
-
 
 def refuse(name: str, value: object, allowed: str) -> ValueError:
     return ValueError("%s=%r: must be %s" % (name, value, allowed))
@@ -36,14 +34,6 @@ def choice(name: str, value: "T", allowed: "Iterable[object]") -> "T":
 
 def flag(name: str, value: object) -> bool:
     return bool(choice(name, value, (False, True)))
-
-
-def check_frame(data: object, size: int, each: int = 3) -> None:
-    """Check a frame of raw bytes, without allocating: a kernel reads all of it unchecked."""
-    if not isinstance(data, _BYTES):
-        raise refuse("data", type(data), "bytes, a bytearray or a memoryview")
-    if len(data) != size:
-        raise refuse("len(data)", len(data), "%d, %d bytes a pixel" % (size, each))
 
 
 def distinct(name: str, pins: "list[int]") -> None:

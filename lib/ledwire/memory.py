@@ -1,6 +1,6 @@
 """Lets a program keep room in Python's heap on an ESP32, where a display can take other RAM instead."""
 
-reserved = [8000]  # enough to import a module or two
+reserved = [0]
 
 
 def reserve(count: int) -> None:

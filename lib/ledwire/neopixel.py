@@ -40,7 +40,7 @@ class NeoPixel:
     def __init__(self, pin: "Any", n: int, bpp: int = 3, timing: "Any" = 1, *, wait: bool = True) -> None:
         from ledwire.start import Unloading
 
-        with Unloading():
+        with Unloading(self):
             from ledwire.start.line import start_neopixel
 
             start_neopixel(self, pin, n, bpp, timing, wait)

@@ -3,7 +3,6 @@
 import micropython
 from micropython import const
 
-from ledwire.check import check_frame
 from ledwire.display import Display, call_locked, locked
 from ledwire.port import ON_ARM
 
@@ -48,6 +47,7 @@ class Strip(Display):
     _job: "Any"  # for the encoder
     _port: "StripPort"
     _picture: "Any"
+    _check_frame: "Any" = None
     _saved: "bytes | None"  # the last frame's wire bytes, while black has their place
 
     def __init__(
@@ -59,7 +59,7 @@ class Strip(Display):
     ) -> None:
         from ledwire.start import Unloading
 
-        with Unloading():
+        with Unloading(self):
             from ledwire.start.strip import start_strip
 
             start_strip(self, encode_pixels, pin, length, chip, **options)
@@ -183,7 +183,11 @@ class Strip(Display):
 
     def show_rgb888(self, data: "Buffer") -> None:
         """Send width x height x 3 bytes, row by row, and leave the pixels alone."""
-        check_frame(data, 3 * self._count)
+        if not self._check_frame:
+            from ledwire.display.frames import check_frame
+
+            self._check_frame = check_frame
+        self._check_frame(data, 3 * self._count)
         call_locked(Strip._send, self, self._picture.from_rgb888(data) if self._gathers else data, None)
 
     def show_frame(self, data: "Buffer", format: str) -> None:

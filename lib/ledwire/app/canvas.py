@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 def canvas_of(display: "Display") -> "Canvas":
     """The FrameBuffer, with `rgb`, `width` and `height`. A strip has one; the other displays are one."""
-    return getattr(display, "canvas", display)  # type: ignore[return-value,arg-type]
+    return getattr(display, "canvas", display)  # type: ignore[arg-type]
 
 
 class Pacer:

@@ -230,7 +230,7 @@ def _ask_board() -> str:
 def _checked_board(typed: str) -> str:
     from ledwire.start import Unloading
 
-    with Unloading(planner=True):
+    with Unloading():
         from ledwire.plan.wiring import board_pins
 
         board_pins(board_name(typed), MCU)

@@ -7,7 +7,7 @@ from ledwire.kernel.dimming import FULL
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Iterable, Sequence
     from typing import Any
 
     from ledwire.hints import Field, Marks, Table
@@ -23,9 +23,13 @@ class PanelControl:
 
     def __init__(self, panel: "Any") -> None:
         self.panel, self.facts = panel, panel._facts
-        self.port = panel._port and panel._port.controls()
         self.settle(dict(panel._settings))
         self.programmed_share = self.gain_share()  # the fraction of the user's gain that the chips have; 0 if unknown
+
+    @property
+    def port(self) -> "Any":
+        """What changes the brightness and sends commands, as port/contract.pyi describes."""
+        return self.panel._port.controls()
 
     def settle(self, settings: "dict[str, Any]") -> None:
         """Check and keep the constructor's settings."""
@@ -33,7 +37,7 @@ class PanelControl:
     def marks(self) -> "Marks":
         return (self.facts.get("data_latch", 0),) * 3
 
-    def commands(self) -> "Sequence[Any]":
+    def commands(self) -> "Iterable[Any]":
         """Return the commands that set the chips up. For a bit-plane panel they end with a blank line."""
         return [(value, clocks, False) for value, clocks in self.panel._REGISTERS + ((0, self.marks()[0]),)]
 
@@ -45,7 +49,7 @@ class PanelControl:
         """Return the lowest fraction of the user's gain that the chips can be set to and still reach the brightness."""
         return 1
 
-    def gain_commands(self) -> "Sequence[Any]":
+    def gain_commands(self) -> "Iterable[Any]":
         return self.commands()
 
     def write(self, name: str, value: object) -> None:
@@ -53,7 +57,7 @@ class PanelControl:
         self.panel._brightness = number(name, value, 0, 1)
         self.send(() if self.gain_share() == self.programmed_share else self.gain_commands())
 
-    def send(self, commands: "Sequence[Any]") -> None:
+    def send(self, commands: "Iterable[Any]") -> None:
         """Send commands, which may change the chips' current. Shorter pulses do the dimming that the gain does not."""
         panel, share = self.panel, self.gain_share()
         scale = 0 if panel._asleep else int(panel._brightness / share * FULL)

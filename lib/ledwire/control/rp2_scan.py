@@ -1,7 +1,10 @@
 """Changes the brightness of a bit-plane panel that PIO plays, and sends its chips commands."""
 
+from array import array
+
 from machine import mem16, mem32
 from micropython import const
+from uctypes import bytearray_at
 
 from ledwire.kernel.dimming import FULL, on_ticks
 from ledwire.port.rp2.scan import Rp2Scan
@@ -70,8 +73,9 @@ class Rp2ScanControl:
     def start_command(self, command: "ScanCommand", then: int) -> None:
         plan, (value, latch, single_edge) = self.plan, command
         repeat = 1 + single_edge  # on a double-edge port, a single-edge bit lasts for both edges
-        for clock in range(plan.clocks * repeat):
-            mem32[plan.command_line + 4 * clock] = plan.colours * (value >> 15 - clock // repeat % 16 & 1)
+        chip = bytes(array("I", [plan.colours * (value >> 15 - clock // repeat & 1) for clock in range(16 * repeat)]))
+        size = 4 * plan.clocks * repeat
+        bytearray_at(plan.command_line, size)[:] = (chip * (plan.clocks + 15 >> 4))[:size]
         set_latch(plan.command_header, plan.clocks * repeat, latch * repeat)
         mem32[plan.command_count], mem32[plan.then], mem32[plan.following] = plan.clocks * repeat, then, plan.command
 

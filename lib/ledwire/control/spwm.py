@@ -7,10 +7,10 @@ from ledwire.control.panel import RegisterControl
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Iterable, Sequence
     from typing import Any
 
-    from ledwire.hints import SpwmCommand, Table
+    from ledwire.hints import Segment, SpwmCommand, Table
 
 
 class SpwmControl(RegisterControl):
@@ -70,7 +70,7 @@ class SpwmControl(RegisterControl):
 
     def _command(self, register: int) -> "SpwmCommand":
         """Fill in the planned segments of a write. plan/spwm_chip.py describes them."""
-        segments = []
+        segments: list[Segment] = []
         for ticks, latch, source in self.facts["write"]:
             if source and source < 0:
                 segments.append((ticks, latch, [register << 8 | value for value in self._values(register)]))
@@ -78,10 +78,11 @@ class SpwmControl(RegisterControl):
                 segments.append((ticks, latch, source and self._values(source)))
         return register, segments
 
-    def commands(self) -> "list[SpwmCommand]":
-        return [self._command(register) for register in self.facts["writes"]]
+    def commands(self) -> "Iterable[SpwmCommand]":
+        """They take some kB, and so are made only when they are sent, after the frame has found its room."""
+        return map(self._command, self.facts["writes"])
 
-    def _commands_for(self, register: int) -> "list[SpwmCommand]":
+    def _commands_for(self, register: int) -> "Iterable[SpwmCommand]":
         """After an interrupted write the chips' current is unknown, so they get every register."""
         alone = self.programmed_share and register in self.facts["writes"]
         return [self._command(register)] if alone else self.commands()
@@ -89,7 +90,7 @@ class SpwmControl(RegisterControl):
     def _send_register(self, register: int) -> None:
         self.send(self._commands_for(register))
 
-    def gain_commands(self) -> "list[SpwmCommand]":
+    def gain_commands(self) -> "Iterable[SpwmCommand]":
         return self._commands_for(self._GAIN)
 
     def gain_share(self) -> float:

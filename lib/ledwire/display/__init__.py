@@ -6,7 +6,7 @@ from micropython import const
 try:
     from _thread import allocate_lock, get_ident
 except ImportError:
-    allocate_lock = get_ident = int  # type: ignore[assignment]  # the only thread is 0, which always owns the lock
+    allocate_lock = get_ident = int  # the only thread is 0, which always owns the lock
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from ledwire.check import check_frame
+from ledwire.display.frames import check_frame
 from ledwire.kernel.two_wire_grey_viper import grey_from_rgb888
 
 TYPE_CHECKING = const(False)

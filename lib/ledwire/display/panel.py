@@ -45,7 +45,7 @@ class Panel(FrameBuffer, Display):
     def __init__(self, width: int, height: int, pins: "Pins", **options: "Any") -> None:
         from ledwire.start import Unloading
 
-        with Unloading():
+        with Unloading(self):
             from ledwire.start.panel import start_panel
 
             start_panel(self, dict(options, width=width, height=height, pins=pins))
@@ -75,8 +75,6 @@ class Panel(FrameBuffer, Display):
                 port.close()
         # A program often holds the old panel while it makes the next.
         self._port = self._show = self._limiter = self._before_close = None
-        if self._control:
-            self._control.port = None
 
     def _ready(self) -> bool:
         return self._port.ready()

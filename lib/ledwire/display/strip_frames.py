@@ -3,7 +3,8 @@
 import micropython
 from micropython import const
 
-from ledwire.check import check_frame, choice, refuse
+from ledwire.check import choice, refuse
+from ledwire.display.frames import check_frame
 from ledwire.kernel.formats import FORMS
 from ledwire.kernel.strip_frames_viper import gather_rgb565, gather_rgbw8888, gather_xrgb8888
 

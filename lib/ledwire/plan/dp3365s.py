@@ -105,7 +105,8 @@ class DP3365S(SpwmChip):
     def plan(self, spec: "Spec") -> "Plan":
         options = spec.options
         if spec.geometry.clocks > self.channels:  # each chip must hand its bits on to the next
-            options.clock_hz = min(options.clock_hz, self.chain_hz // (1 + options.double_edge))
+            most_hz = self.chain_hz // (1 + options.double_edge)
+            spec = spec.replace(options=options.replace(clock_hz=min(options.clock_hz, most_hz)))
         return super().plan(spec)
 
     def timing(self, spec: "Spec") -> SpwmTiming:

@@ -41,7 +41,7 @@ class Setup(Record):
     """The part of a plan that a panel drops once it has started."""
 
     starters: "Any"  # the class that starts it and any that this is given to work with, by their names in start/
-    heap_bytes: int  # what the player will allocate
+    heap_bytes: int  # of the frames, and of what DMA reads beside them
     # The fields from here on are filled in for every port, by planner.py and the chip.
     marks: "Any" = None  # these come from the chip's control, as the panel starts
     limit: "Any" = None  # [max_ma, led_ma or None], if the plan is `limited`

@@ -46,24 +46,24 @@ class Rp2ScanPlan(Plan, Rp2Fields):
     row_bytes: int  # of the commands that select one row
 
     if TYPE_CHECKING:  # addresses, which ScanPrograms describes
-        following: int
-        then: int
-        refresh: int
-        park: int
-        front: int
-        first_list: int
-        list_pointer: int
-        headers: int
-        commands: int
-        command: int
-        command_count: int
-        command_header: int
-        command_line: int
-        probe: int
-        probe_header: int
-        probe_row: int
-        probe_pulse: int
-        rows: int
+        following: int = 0
+        then: int = 0
+        refresh: int = 0
+        park: int = 0
+        front: int = 0
+        first_list: int = 0
+        list_pointer: int = 0
+        headers: int = 0
+        commands: int = 0
+        command: int = 0
+        command_count: int = 0
+        command_header: int = 0
+        command_line: int = 0
+        probe: int = 0
+        probe_header: int = 0
+        probe_row: int = 0
+        probe_pulse: int = 0
+        rows: int = 0
 
 
 def plan_rp2_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> Rp2ScanPlan:
@@ -93,7 +93,8 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> Rp2ScanPlan:
     programs.write_opening()
     setup = Rp2ScanSetup(
         starters=["rp2_scan.Rp2ScanStarter"],
-        heap_bytes=frames * frame_bytes, frames=frames, frame_bytes=frame_bytes, divider=divider, survivor=True,
+        heap_bytes=frames * frame_bytes + 4 * len(programs.dma.tables.words),
+        frames=frames, frame_bytes=frame_bytes, divider=divider, survivor=True,
         first_jobs=first_jobs, fills=fills, levels=spec.levels,
         addresses=open_addresses(**programs.addresses),
         **dict(machine_setup(spec, ranges, rows.program, data, 1), **dma_setup(programs.dma)),

@@ -34,19 +34,19 @@ class Rp2SpwmPlan(SpwmPlan, Rp2Fields):
     heals: bool  # whether the registers go out in turn, one with each frame
 
     if TYPE_CHECKING:  # addresses, which SpwmPrograms describes
-        upload: int
-        first: int
-        second: int
-        plain: int
-        idle: int
-        register: int
-        usual: int
-        once: int
-        once_room: int
-        rooms: int
-        rows: int
-        first_row: int
-        halt: int
+        upload: int = 0
+        first: int = 0
+        second: int = 0
+        plain: int = 0
+        idle: int = 0
+        register: int = 0
+        usual: int = 0
+        once: int = 0
+        once_room: int = 0
+        rooms: int = 0
+        rows: int = 0
+        first_row: int = 0
+        halt: int = 0
 
 
 def plan_rp2_spwm(spec: "Spec", timing: "SpwmTiming") -> Rp2SpwmPlan:
@@ -81,7 +81,8 @@ def plan_rp2_spwm(spec: "Spec", timing: "SpwmTiming") -> Rp2SpwmPlan:
     programs.write_opening()
     setup = Rp2Setup(
         starters=["rp2_spwm.Rp2SpwmStarter"],
-        heap_bytes=frame_bytes, frames=1, frame_bytes=frame_bytes, divider=divider, survivor=grey_clock,
+        heap_bytes=frame_bytes + 4 * len(programs.dma.tables.words),
+        frames=1, frame_bytes=frame_bytes, divider=divider, survivor=grey_clock,
         first_jobs=first_jobs, addresses=open_addresses(**programs.addresses),
         **dict(machine_setup(spec, ranges, rows, data, dark, grey_clock), **dma_setup(programs.dma)),
     )  # fmt: skip

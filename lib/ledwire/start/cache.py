@@ -2,7 +2,7 @@
 
 A file holds its key, then a record, and ends in the CRC-32 of all that. A key is JSON text after three bytes of length.
 A record is likewise the JSON of [fields, arrays, names of records], followed by those arrays and those records. An
-array is listed by its name, its type code and its bytes.
+array is listed by its name, its type code and its length.
 cache_writer.py writes the files.
 """
 
@@ -17,10 +17,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-FOLDER = "/.ledwire"
+FOLDER = const("/.ledwire")
 _CRC_OF_WHOLE_FILE = const(0x2144DF1C)  # of any bytes that are followed by their own CRC-32
-
-storing = True  # False while the finder or change() tries settings out
 
 
 class Stored:
@@ -59,12 +57,12 @@ def _read_json(stream: "Any") -> "Any":
     return json.loads(stream.read(int.from_bytes(stream.read(3), "little")))
 
 
-def read_record(stream: "Any") -> Stored:
+def read_record(stream: "Any") -> "Any":
     record, (fields, arrays, records) = Stored(), _read_json(stream)
     for name in fields:
         setattr(record, name, fields[name])
     for name, kind, count in arrays:
-        values = bytearray(count) if kind == "B" else array(kind, bytearray(count))
+        values = bytearray(count) if kind == "B" else array(kind, range(count))  # bytes would take the room twice
         stream.readinto(values)
         setattr(record, name, values)
     for name in records:

@@ -8,7 +8,7 @@ from binascii import crc32
 
 from micropython import const
 
-from ledwire.start import cache
+import ledwire
 from ledwire.start.cache import FOLDER
 
 TYPE_CHECKING = const(False)
@@ -22,7 +22,7 @@ _DRAFT = FOLDER + "/draft"
 
 def store(kind: str, key: object, record: object) -> "Any":
     """Return a stream from which to read `record`. If there is a `key` and room for it, that is its new file."""
-    if key and cache.storing:
+    if key and ledwire.storing:
         try:
             file = open(_write_file(kind, key, record), "rb")
             file.seek(len(_json_bytes(key)))
@@ -70,7 +70,7 @@ def _record_parts(record: object) -> "Iterator[Any]":
         if isinstance(value, (bytes, bytearray)):
             arrays.append((name, "B", len(value)))
         elif isinstance(value, array):
-            arrays.append((name, _type_code(value), len(bytes(value[:1])) * len(value)))
+            arrays.append((name, _type_code(value), len(value)))
         elif value is None or isinstance(value, (bool, int, float, str, list, tuple, dict)):
             fields[name] = value
         else:

@@ -23,6 +23,8 @@ _DEFAULT_CAPABLE = const(0x1000)
 _LEAST_BLOCKS = const(2)  # that an I2S object has
 _DRIVER_BLOCKS = const(1)  # for the I2S driver itself
 _FIRST_AREA_BYTES = const(65_536)  # the most that Python's heap starts with
+_START_BYTES = const(16_000)  # the least that the heap gets back when the start-up code is unloaded
+_WORKING_BYTES = const(2000)  # that the rest of the start needs
 
 
 def firmware_blocks() -> int:
@@ -38,7 +40,7 @@ def heap_room() -> int:
 def share_out(count: int, reachable: "Callable[[int], bool]") -> "list[bytearray]":
     """Return those of `count` blocks that Python's heap gives. ESP-IDF has the rest, or this raises MemoryError."""
     blocks: list[bytearray] = []
-    for reserve in (reserved[0], 0):
+    for reserve in (max(_WORKING_BYTES, reserved[0] - _START_BYTES), 0):
         gc.collect()
         if reachable(addressof(bytearray(4))):  # DMA cannot read a heap in PSRAM
             _take(blocks, count - max(_LEAST_BLOCKS, 0 if reserve else firmware_blocks()), reserve, reachable)

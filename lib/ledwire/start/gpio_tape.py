@@ -136,7 +136,7 @@ class GpioOutput:
                 tape.timer = machine.Timer(free[0])
             except ValueError:
                 return  # this platform has no virtual timer, so the program must call refresh()
-            tape.timer.init(mode=machine.Timer.PERIODIC, freq=pump_hz, callback=pump.on_timer)  # type: ignore
+            tape.timer.init(mode=machine.Timer.PERIODIC, freq=pump_hz, callback=pump.on_timer)
 
 
 def _output(number: "int | None", inverted: bool) -> object:

@@ -4,7 +4,7 @@ from binascii import crc32
 
 from micropython import const
 
-from ledwire import BUILD
+import ledwire
 from ledwire.start import Unloading
 
 TYPE_CHECKING = const(False)
@@ -22,7 +22,8 @@ def read_config(source: "Any") -> "tuple[Config, Driver]":
 
     key = None if isinstance(source, dict) else _file_key(source)
     if not (stream := find("config", key)):
-        with Unloading(planner=True):
+        with Unloading():
+            Unloading.collect_often()
             from ledwire.config import load_with_driver
             from ledwire.start.cache_writer import store
 
@@ -38,7 +39,7 @@ def read_config(source: "Any") -> "tuple[Config, Driver]":
 
 def keys_for(chip: object) -> "list[str]":
     """Return the keys that a config may have for this chip."""
-    with Unloading(planner=True):
+    with Unloading():
         from ledwire.config import chip_name, keys_of
 
         return keys_of(chip_name(chip))
@@ -51,7 +52,7 @@ def _file_key(path: "Any") -> "list[object] | None":
             crc = 0
             for _ in range(64):
                 if not (data := file.read(256)):
-                    return [BUILD, file.tell(), crc]
+                    return [ledwire.BUILD, file.tell(), crc]
                 crc = crc32(data, crc)
     except OSError:
         pass
@@ -60,13 +61,11 @@ def _file_key(path: "Any") -> "list[object] | None":
 
 def open_display(config: "Config", driver: "Driver", store: bool = True) -> "Any":
     """Without `store`, a plan that has to be made is not written to flash."""
-    from ledwire.start import cache  # only now, to be sure of the copy that the constructor will use
-
     options, (module, name, takes_chip) = dict(config), driver
     if not takes_chip:
         del options["chip"]
-    cache.storing = store
+    ledwire.storing = store
     try:
         return getattr(__import__("ledwire." + module, None, None, [name]), name)(**options)
     finally:
-        cache.storing = True
+        ledwire.storing = True

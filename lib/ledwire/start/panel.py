@@ -1,4 +1,4 @@
-"""A panel's constructor. A bundle has its own `starter_for` and `shortage_error`, which need no planner."""
+"""A panel's constructor."""
 
 import gc
 
@@ -7,8 +7,8 @@ from micropython import const
 from ledwire.check import number
 from ledwire.display.panel import Panel
 from ledwire.kernel.dimming import FULL
+from ledwire.start import Unloading
 from ledwire.start.pins import begin
-from ledwire.start.planning import shortage_error, starter_for
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -16,7 +16,30 @@ if TYPE_CHECKING:
 
 
 def start_panel(panel: Panel, options: "dict[str, Any]") -> None:
-    """Options that can change while the panel runs are its settings, and are no part of its plan."""
+    gc.collect()
+    with Unloading():
+        starter, commands = _prepare(panel, options)
+    plan = starter.port.plan
+
+    def start() -> None:
+        if not _allocated(panel, starter):
+            from ledwire.start.planning import shortage_error
+
+            raise shortage_error(panel._CHIP, options, starter)
+        super(Panel, panel).__init__(panel.buffer, plan.width, plan.height, panel.mode)
+        starter.start(list(commands), panel._scale)
+        plan.setup = None
+
+    begin(panel, plan.pins, start)
+
+
+def _prepare(panel: Panel, options: "dict[str, Any]") -> "Any":
+    """Check all options, and return the starter and the commands that set the chips up.
+
+    Options that can change while the panel runs are its settings, and are no part of its plan.
+    """
+    from ledwire.start.planning import starter_for
+
     panel._brightness = number("brightness", options.pop("brightness", 1), 0, 1)
     control_class = panel._control_class()
     panel._settings = {name: options.pop(name) for name in control_class.SETTINGS if name in options}
@@ -38,17 +61,15 @@ def start_panel(panel: Panel, options: "dict[str, Any]") -> None:
 
         panel._limiter = Limiter(control.port, control.current(), control.programmed_share)
     panel._show = (panel._limiter or port).show
+    return starter, control.commands()
 
-    def start() -> None:
-        gc.collect()  # the frames need large free blocks
-        try:
-            starter.allocate(lambda: setattr(panel, "buffer", bytearray(2 * plan.width * plan.height)))
-        except MemoryError:
-            port.close()
-            panel.buffer = None  # type: ignore[assignment]
-            raise shortage_error(panel._CHIP, options, starter)
-        super(Panel, panel).__init__(panel.buffer, plan.width, plan.height, panel.mode)
-        starter.start(control.commands(), panel._scale)
-        plan.setup = None
 
-    begin(panel, plan.pins, start)
+def _allocated(panel: Panel, starter: "Any") -> bool:
+    gc.collect()  # the frames need large free blocks
+    try:
+        starter.allocate(lambda: setattr(panel, "buffer", bytearray(2 * panel.width * panel.height)))
+        return True
+    except MemoryError:
+        starter.port.close()
+        panel.buffer = None  # type: ignore[assignment]
+        return False

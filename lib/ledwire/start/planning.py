@@ -34,8 +34,11 @@ def starter_for(chip: str, options: "dict[str, Any]") -> "Any":
     if by_cpu:  # no two measurements of its speed are alike, so the key holds what the speed depends on
         key += [sys.version, getattr(machine, "freq", int)()]
     key = key_of(key)
-    with find("plan", key) or _new_plan(key, chip, options, board, by_cpu) as stream:
-        gc.collect()  # so that the plan fills the gaps
+    if not (stream := find("plan", key)):
+        Unloading.collect_often()
+        stream = _new_plan(key, chip, options, board, by_cpu)
+    gc.collect()  # so that the plan and its player fill the gaps, and not the room for the frames
+    with stream:
         plan = read_record(stream)
     names = [each.split(".") for each in plan.setup.starters]
     starter, *parts = [getattr(_imported("start." + module), name) for module, name in names]
@@ -43,8 +46,8 @@ def starter_for(chip: str, options: "dict[str, Any]") -> "Any":
 
 
 def _new_plan(key: object, chip: str, options: "dict[str, Any]", board: "dict[str, Any]", by_cpu: bool) -> "Any":
-    """Return a stream from which to read it. Once this returns, nothing refers to the planner."""
-    with Unloading(planner=True):
+    """Return a stream from which to read it."""
+    with Unloading():
         if by_cpu:
             from ledwire.start.gpio_speed import cpu_tick_ns
 

@@ -59,7 +59,9 @@ def claim(
                     held.programs.append([array("H", code)] + [-1] * (8 if version >= (1, 26) else 7))
                     PIO(held.block).add_program(held.programs[-1])
             except OSError:
+                memory = held.memory
                 held.close()
+                held.memory = memory
                 continue
             holders.append(held)
             return _take_channels(held, count)
@@ -133,10 +135,10 @@ def _take_channels(held: "Hardware", count: int) -> None:
 
 def connect(held: "Hardware", pin: int, level: int = 0, inverted: bool = False, mark: int = 0) -> None:
     """Hand a pin to the block as an output at `level`, without a glitch. Call this before `configure`."""
-    machine = held.machines[0]
-    mem32[held.register(_PINCTRL, machine)] = 1 << 26 | pin << 5
-    mem32[held.register(_INSTR, machine)] = 0xE000 | level  # set pins
-    mem32[held.register(_INSTR, machine)] = 0xE081  # set pindirs, 1
+    instruction = held.register(_INSTR, held.machines[0])
+    mem32[instruction + _PINCTRL - _INSTR] = 1 << 26 | pin << 5
+    mem32[instruction] = 0xE000 | level  # set pins
+    mem32[instruction] = 0xE081  # set pindirs, 1
     Pin(pin, Pin.OUT, value=level ^ inverted)
     mem32[GPIO_CTRL + 8 * pin] = _FUNCTION_PIO0 + held.block | inverted << (12 if _RP2350 else 8) | mark
 

@@ -5,6 +5,7 @@ from array import array
 
 from machine import Pin, mem32
 from micropython import const
+from uctypes import addressof
 
 from ledwire.kernel.tables_viper import relocate
 from ledwire.port import ON_ARM
@@ -13,7 +14,7 @@ from ledwire.start.rp2 import claim, configure, connect, dma_address, origin_of,
 if ON_ARM:
     from ledwire.kernel.slice_thumb import slice_pixels
 else:
-    from ledwire.kernel.slice_viper import slice_pixels  # type: ignore[assignment]
+    from ledwire.kernel.slice_viper import slice_pixels
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ class Rp2PanelStarter:
     def __init__(self, plan: "Any") -> None:
         self.port = port = self._PLAYER()
         port.plan, port.kernel, port.high = plan, slice_pixels, plan.dark << plan.pins[0]
-        port.jobs = {form: memoryview(plan.jobs)[at:] for form, at in plan.setup.first_jobs}
+        port.jobs = {form: addressof(plan.jobs) + at for form, at in plan.setup.first_jobs}
         port.patience_ms += int(4000 / getattr(plan, "frame_hz", plan.refresh_hz))
 
     def free_bytes(self) -> int:

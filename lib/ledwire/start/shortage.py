@@ -4,7 +4,7 @@ import gc
 
 from micropython import const
 
-from ledwire.start import cache
+import ledwire
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def advice(
     free = failed.free_bytes()
 
     def fits(**changes: object) -> bool:
-        trial, stored, cache.storing = None, cache.storing, False
+        trial, stored, ledwire.storing = None, ledwire.storing, False
         try:
             trial = starter_for(chip, dict(options, **changes))
             if canvas_bytes + trial.port.plan.setup.heap_bytes > min(free, needed - 1):
@@ -42,7 +42,7 @@ def advice(
         except (ValueError, MemoryError):  # the other options may rule the change out
             return False
         finally:
-            cache.storing = stored
+            ledwire.storing = stored
             if trial:
                 trial.port.close()
 

@@ -17,7 +17,7 @@ READER = f"{HOME}/archive.mpy"
 BOARDS = f"{HOME}/boards"
 
 _MOUNT = "from ledwire.archive import MOUNT_POINT as __path__; "
-_INDEX_LINES = 16
+_INDEX_LINES = 64
 _LEFT_OUT, _NO_CODE = 0, -1
 _HEADER_BYTES = 30  # of a zip member, before its name
 

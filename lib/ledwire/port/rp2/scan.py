@@ -24,7 +24,7 @@ _FRAMES = const(5)
 class Rp2Scan(Hardware):
     plan: "Rp2ScanPlan"
     kernel: "Any"  # `slice_pixels`
-    jobs: "dict[int, memoryview]"  # the kernel's, for each form of frame
+    jobs: "dict[int, int]"  # the address of the kernel's, for each form of frame
     flip: "Any"
     tape = None
     scale = 0  # of the brightness that the commands have

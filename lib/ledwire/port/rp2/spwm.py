@@ -33,7 +33,7 @@ _DATA_WORKER = const(3)
 class Rp2Spwm(Hardware):
     plan: "Rp2SpwmPlan"
     kernel: "Any"  # `slice_pixels`
-    jobs: "dict[int, memoryview]"  # the kernel's, for each form of frame
+    jobs: "dict[int, int]"  # the address of the kernel's, for each form of frame
     tape = None
     healed: "list[int]"  # the registers that go out in turn
 

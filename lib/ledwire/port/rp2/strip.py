@@ -11,6 +11,7 @@ class Rp2Strip(Feed):
     """A DmaPort for one strip. start/rp2_strip.py describes its frame."""
 
     backend = "dma"
+    wire: "memoryview | None"
     timing: "tuple[int, ...]"
     hz: int  # the system clock that the timing is for
     pad: int  # the address of the first pin's GPIO_CTRL
@@ -42,4 +43,4 @@ class Rp2Strip(Feed):
         if self.setting and mem32[self.execctrl] != self.setting:
             self.machines = []  # it runs on for its new owner
         super().close()
-        self.wire = None  # type: ignore[assignment]
+        self.wire = None

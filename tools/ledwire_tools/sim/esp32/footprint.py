@@ -7,7 +7,7 @@ from functools import lru_cache
 from types import FunctionType, ModuleType
 from typing import NamedTuple
 
-from ledwire_tools.build import compile_mpy
+from ledwire_tools.build import compile_mpy, tuned
 
 _BLOCK, _WORD, _MPY_HEADER = 16, 4, 4
 # Least squares, on what gc.mem_alloc() gains as each of the library's modules is imported.
@@ -32,7 +32,7 @@ def of_module(source: str, name: str) -> Module:
     for node in definitions:
         if _MACHINE_CODE.intersection(map(ast.unparse, node.decorator_list)):
             node.decorator_list, node.body = [], [ast.Pass()]
-    mpy = io.BytesIO(compile_mpy(ast.unparse(tree), f"{name.replace('.', '/')}.py", "xtensawin"))
+    mpy = io.BytesIO(compile_mpy(tuned(ast.unparse(tree)), name, "xtensawin", lines=False))
     mpy.seek(_MPY_HEADER)
     name_count, constants = _read_number(mpy), _read_number(mpy)
     names = _read_names(mpy, name_count)
