@@ -41,10 +41,11 @@ pictures: $(READY)
 install: $(READY)
 	$(BIN)/ledwire install $(if $(BOARD),--board $(BOARD)) $(if $(CHIP),--chip $(CHIP)) $(if $(SIZE),--size $(SIZE)) $(ARGS)
 
-# The catalog of chips and the list of files for mip. Run it after adding a chip, an option or a file.
+# Writes the catalog of chips, the keywords for editors, the digest of the code and the lists for mip. Run it after
+# any change to lib/.
 package: $(READY)
 	$(BIN)/python -m ledwire_tools.deploy.catalog
-	$(BIN)/python -m ledwire_tools.deploy.mip > package.json
+	$(BIN)/python -m ledwire_tools.deploy.mip
 
 # The MicroPython stubs replace the standard library's, so they stay out of site-packages.
 $(READY): requirements.txt requirements-stubs.txt

@@ -29,7 +29,7 @@ _INDEX_LINES = const(64)
 _DIGITS = const(7)
 _ENTRY = const(12)
 _PIECE = const(1024)
-_LEFT_OUT = const(0)  # in place of a position: `--minimal` did not install this module
+_LEFT_OUT = const(0)  # in place of a position, for a name that the index lacks
 _NO_CODE = const(-1)  # for a source file, and for a package whose `__init__` is only a docstring
 
 _IS_FOLDER = const(0x4000)
@@ -50,7 +50,7 @@ class _Modules:
         pass
 
     def ilistdir(self, path: str) -> "Any":
-        return os.ilistdir(_FOLDER + path)
+        return os.ilistdir(_FOLDER + path) if path == "/boards" else iter(())
 
     def stat(self, path: str) -> "Any":
         # `import` takes any exception here to mean that there is no such module. So these wait for `open`.
@@ -79,7 +79,7 @@ class _Modules:
             return open(_FOLDER + path, mode)
         if position == _LEFT_OUT:
             name = self.name.replace("/", ".")
-            raise ImportError("--minimal left out ledwire%s: run 'ledwire install' again" % name)
+            raise ImportError("no module named 'ledwire%s'; if --minimal left it out, install again" % name)
         self.file.seek(abs(position))
         size = int(self.entry[_DIGITS:], 10)
         stream = io.BytesIO(size + _PIECE)  # unlike bytes, this is freed as soon as `import` closes it
@@ -96,7 +96,7 @@ class _Modules:
         self.name = self.file = self.piece = None
 
     def find(self, path: str) -> "int | None":
-        """Return the index's number for `path`, whatever its suffix, or None if it has none."""
+        """Return the index's number for `path`, whatever its suffix, or None for a user's file."""
         if path[-3:] == ".py":
             return None if path[:8] == "/boards/" else _NO_CODE
         name = path.split(".")[0].replace("/__init__", "")
@@ -109,7 +109,9 @@ class _Modules:
             length = int.from_bytes(file.read(2), "little") // _INDEX_LINES
             file.seek(_INDEX_AT + sum(key) % _INDEX_LINES * length)
             self.entry, self.name = file.read(length).partition(b" " + key + b"=")[2][:_ENTRY], name
-        return int(self.entry[:_DIGITS], 10) if self.entry else None
+        if self.entry:
+            return int(self.entry[:_DIGITS], 10)
+        return None if path[:8] == "/boards/" else _LEFT_OUT
 
 
 modules = _Modules()

@@ -40,6 +40,16 @@ def test_snippet(page, index, wired):
         assert shows(board, board.globals["panel"], **times) and board.violations == []
 
 
+def test_a_board_file_of_the_users_own():
+    pins = {"rgb": [0, 1, 2, 3, 4, 5], "addr": [6], "clk": 20, "lat": 21, "oe": 22}
+    config = {"chip": "hub75", "width": 16, "height": 4}
+    with Board(
+        config | {"pins": pins}, files={"/lib/ledwire/boards/mine.py": f'MCU = "rp2040"\nPINS = {pins}'}
+    ) as board:
+        board.exec(f"import ledwire\npanel = ledwire.open({config | {'pins': 'mine'}})\npanel.fill(31)\npanel.show()")
+        assert board.expose(10)[..., 2].all()
+
+
 def test_the_snippet_that_closes_its_panel():
     with Board({"chip": "hub75", **SMALL, "tiles": (2, 1)}) as board:
         board.exec(snippets("docs/panels.md")[0] + "    import time; time.sleep_ms(10)")

@@ -110,7 +110,9 @@ def test_a_saved_animation_plays_on_and_is_not_replaced_unasked(pico, gif, still
 
 
 def test_an_animation_too_long_for_the_flash_is_refused_before_it_is_sent():
-    with pytest.raises(UserError, match="needs 1200 KB and the board has room for 784 KB, which is 65 of its 100"):
+    with pytest.raises(
+        UserError, match="needs 1200 KB and the board has room for at most 800 KB, which is 66 of its 100"
+    ):
         sender._save(None, bytes(100 * 12288), 800 * 1024, 100)
 
 

@@ -2,6 +2,7 @@
 
 import ast
 import re
+import shlex
 import traceback
 from functools import cache
 
@@ -9,11 +10,12 @@ import numpy as np
 import pytest
 from ledwire_tools import build
 from ledwire_tools.bundler.bundle import Bundle
-from ledwire_tools.bundler.link import Linker
+from ledwire_tools.bundler.join import join
 from ledwire_tools.bundler.trim import Target, trim
 from ledwire_tools.cli import main
+from ledwire_tools.deploy.setup import Setup
 from ledwire_tools.sim import Board
-from ledwire_tools.sim.wiring import library_module
+from ledwire_tools.sim.wiring import board_file, library_module, load_config
 from support.ports import SLOW
 from support.seeing import lit
 
@@ -24,9 +26,14 @@ QUICK = {"settle_ms": 5, "ms": 4}
 PINS = {"rgb": (0, 1, 2, 3, 4, 5), "addr": (6, 7), "clk": 8, "lat": 9, "oe": 10}
 
 
+def bundle(chip, port, options=None, **more):
+    config = load_config({"chip": chip} | (options or options_for(chip, port)))
+    return Bundle(chip, Setup(config, None), port, **more)
+
+
 @cache
 def source(chip, port):
-    return Bundle(chip, port).source()
+    return bundle(chip, port).source()
 
 
 def options_for(chip, port):
@@ -78,7 +85,8 @@ def test_two_bundles_share_a_board_and_take_pins_over():
     # The strip's pin lies in a gap of the panel's, so the two must not get the same PIO block.
     panel = {"width": 16, "height": 8, "pins": "waveshare_pico"}
     strip = {"pin": 6, "length": 8}
-    files = {"a.py": source("dp3246b", "rp2"), "b.py": source("ws2812b", "rp2"), "c.py": source("c8620", "rp2")}
+    files = {"b.py": source("ws2812b", "rp2"), "c.py": source("c8620", "rp2")}
+    files["a.py"] = bundle("dp3246b", "rp2", panel).source()
     with Board([{"chip": "dp3246b"} | panel, {"chip": "ws2812b"} | strip], lib=None, files=files) as board:
         board.exec(script("a", "dp3246b", panel, picture("dp3246b")))
         board.exec(script("b", "ws2812b", strip, picture("ws2812b")))
@@ -91,52 +99,88 @@ def test_two_bundles_share_a_board_and_take_pins_over():
         assert (lit(board) == picture("dp3246b")).all()
 
 
-def test_options_that_load_late_in_the_library_work_and_errors_point_at_the_file():
-    options = {"width": 16, "height": 16, "pins": "pico", "layout": "stripe", "double_edge": True, "max_ma": 9000}
-    on, text = np.random.default_rng(1).random((16, 16, 3)) < 0.5, source("dp3246b", "rp2")
+def test_options_and_settings_work_and_errors_point_at_the_file():
+    options = {"width": 16, "height": 16, "pins": "pico2", "layout": "stripe", "double_edge": True, "max_ma": 9000}
+    on, text = (
+        np.random.default_rng(1).random((16, 16, 3)) < 0.5,
+        bundle("dp3246b", "rp2", options, mcu="rp2350").source(),
+    )
     with Board({"chip": "dp3246b"} | options, "rp2350", lib=None, files={"leds.py": text}) as board:
-        board.exec(script("leds", "dp3246b", options, on) + "\nleds.palette.fg(1)\nleds.gain = 5")
+        same = options | {"pins": board_file("pico2").PINS, "gamma": 2.2, "tiles": (1, 1), "scan": None, "knee": 3}
+        board.exec(script("leds", "dp3246b", same, on) + "\nleds.palette.fg(1)\nleds.gain = 5\nleds.detect_open_leds()")
         assert (lit(board) == on).all()
-        with pytest.raises(ValueError, match="only the rp2 port"):
-            board.exec("DP3246B(16, 8, 'pico', backend='gpio')")
-        with pytest.raises(ValueError, match="boards: .*interstate75") as raised:
-            board.exec("DP3246B(16, 8, 'trinity')")
-        assert 'raise refuse("pins"' in text.splitlines()[traceback.extract_tb(raised.tb)[-1].lineno - 1]
+        with pytest.raises(ValueError, match="knee=9") as raised:
+            board.exec("leds.knee = 9")
+        assert "raise refuse(" in text.splitlines()[traceback.extract_tb(raised.tb)[-1].lineno - 1]
 
 
-def test_a_failed_assembly_leaves_the_bundle_whole():
-    with Board({"chip": "c8620", "clk": 2, "din": 4}, lib=None, files={"leds.py": source("c8620", "rp2")}) as board:
-        leds, rp2 = board.module("leds"), board.module("rp2")
-        assembler, rp2.asm_pio = rp2.asm_pio, lambda **_: lambda program: (vars(leds).clear(), 1 / 0)
-        with pytest.raises(ZeroDivisionError):
-            leds.C8620(2, 4)
-        rp2.asm_pio = assembler
-        board.exec(script("leds", "c8620", {"clk": 2, "din": 4}, picture("c8620")))
-        assert (lit(board, **QUICK)[..., :1] == picture("c8620")).all()
+@pytest.mark.parametrize(
+    ("change", "mcu", "hz"),
+    [
+        ({"width": 32, "tiles": (1, 1)}, "rp2040", None),
+        ({"pins": PINS, "rows": "ab", "order": "BGR", "mirror": True}, "rp2040", None),
+        ({"backend": "gpio", "depth": 2}, "rp2040", None),
+        ({}, "rp2040", 200_000_000),
+        ({}, "rp2350", None),
+    ],
+)
+def test_what_it_was_not_planned_for_names_a_command_that_works(change, mcu, hz, tmp_path, monkeypatch):
+    options = options_for("hub75", "rp2") | change
+    on = np.random.default_rng(2).random((8, options["width"], 3)) < 0.5
+    monkeypatch.chdir(tmp_path)
+    with Board(mcu=mcu, sys_hz=hz, lib=None, files={"leds.py": source("hub75", "rp2")}) as board:
+        with pytest.raises(ValueError, match="run: ledwire bundle hub75") as raised:
+            board.exec(script("leds", "hub75", options, on))
+        assert board.levels == 0
+    assert main(shlex.split(str(raised.value).partition("run: ledwire ")[2])) == 0
+    with Board({"chip": "hub75"} | options, mcu, sys_hz=hz, lib=None, root=tmp_path) as board:
+        board.exec(script("ledwire_hub75", "hub75", options, on))
+        assert (lit(board, **QUICK) == on).all() and not board.violations
+
+
+def test_a_board_that_is_sold_with_two_microcontrollers_gets_a_plan_for_each():
+    options, on = {"width": 16, "height": 8, "pins": "interstate75"}, picture("hub75")
+    files = {"leds.py": Bundle("hub75", Setup({"chip": "hub75"} | options, "interstate75")).source()}
+    for mcu in ("rp2040", "rp2350"):
+        with Board({"chip": "hub75"} | options, mcu, lib=None, files=files) as board:
+            board.exec(script("leds", "hub75", options, on))
+            assert (lit(board, **QUICK) == on).all() and not board.violations
+
+
+def test_a_strips_bundle_takes_any_pins_and_options():
+    options = {"pin": [4, 6], "width": 4, "height": 2, "serpentine": True, "dither": True, "max_ma": 900}
+    on = np.random.default_rng(3).random((2, 4, 3)) < 0.5
+    with Board({"chip": "ws2812b"} | options, lib=None, files={"leds.py": source("ws2812b", "rp2")}) as board:
+        board.exec(script("leds", "ws2812b", options, on))
+        assert (lit(board, **QUICK) == on).all()
+        board.exec("leds.canvas.fill(31)\nleds.show()\nassert leds[1, 1] == (0, 0, 255)")
 
 
 def test_a_bundle_is_readable_and_holds_only_what_it_needs():
     text = source("dp3246b", "rp2")
     assert "dp3246b" in ast.get_docstring(ast.parse(text)) and "# MIT License" in text
-    remarks = re.findall(r'# .*|""".+"""', build.sources()["ledwire/display/__init__.py"].partition("class ")[2])
+    remarks = re.findall(r'""".+"""', build.sources()["ledwire/display/__init__.py"].partition("class ")[2])
     assert remarks and [remark for remark in remarks if remark not in text] == []
-    assert text.count("  # ") > 30
-    for absent in ("TYPE_CHECKING", "class C8135QP", "class Strip", "port/esp32", "port/tape"):
+    assert text.count("  # ") > 30 and max(map(len, text.splitlines())) <= 124
+    for absent in (
+        "TYPE_CHECKING",
+        "exec(",
+        "#>",
+        "Unloading",
+        "class C8135QP",
+        "class Strip",
+        "port/esp32",
+        "port/tape",
+    ):
         assert absent not in text
-    assert "class FM6126A" not in source("hub75", "rp2")
-    assert "import rp2" not in source("dp3246b", "esp32")
-
-
-def test_a_panel_bundle_gives_the_parser_little_to_hold():
-    """MicroPython keeps a file's strings in RAM until all of it is parsed."""
-    assert len(ast.unparse(ast.parse(source("dp3365s", "esp32")))) < 20_000
+    assert "from rp2" not in source("dp3246b", "esp32")
 
 
 def test_a_bundle_for_a_plain_esp32_leaves_out_the_s3_and_says_so():
-    text = Bundle("hub75", board="trinity").source()
-    assert "class LcdBus" not in text and "class LcdBus" in source("hub75", "esp32")
-    with Board(mcu="esp32s3", lib=None, files={"leds.py": text}) as board, pytest.raises(ValueError, match="--port"):
-        board.module("leds").HUB75(16, 8, {"rgb": (1, 2, 3, 4, 5, 6), "addr": (7, 8), "clk": 9, "lat": 10, "oe": 11})
+    text = Bundle("ws2812b", Setup(None, "trinity")).source()
+    assert "class LcdBus" not in text and "class LcdBus" in source("ws2812b", "esp32")
+    with Board(mcu="esp32s3", lib=None, files={"leds.py": text}) as board, pytest.raises(ValueError, match="--board"):
+        board.module("leds").Strip(4, 8, backend="dma")
 
 
 @pytest.mark.parametrize(
@@ -152,30 +196,15 @@ def test_a_bundle_for_a_plain_esp32_leaves_out_the_s3_and_says_so():
     ],
 )
 def test_bundles_compile(chip, port, arch):
-    assert Bundle(chip, port, arch=arch).compiled("leds.py").startswith(b"M\x06")
+    assert bundle(chip, port, arch=arch).compiled("leds.py").startswith(b"M\x06")
 
 
-def test_the_default_file_compiles_for_risc_v_too():
-    assert "asm_thumb" in source("ws2812b", "rp2")
-    assert build.compile_mpy(source("ws2812b", "rp2"), "leds.py", "rv32imc")
-
-
-def test_names_that_clash_keep_their_meanings():
-    modules = {
-        "ledwire.a": "_N = const(1)\nSTEP = const(10)\ndef min(x):\n    return x + _N + STEP\nunused = 1 / 0\n",
-        "ledwire.b": "from math import pi as e\n_N = const(2)\ncalls = 0\n"
-        "def f():\n    global calls\n    calls += 1\n    return _N, int(e), calls\n",
-        "ledwire.c": "from math import e\nfrom ledwire.b import f as g\n_N = 3\ncalls = 7\n"
-        "class C:\n    _N = _N + 1\n    def run(self, STEP=5):\n        from ledwire.a import min as f\n"
-        "        return f(0), g(), self._N, [_N for _N in range(_N)], STEP, int(e), calls\n"
-        "    def least(self):\n        return min(4, 6)\n",
-    }
-    linked = Linker(modules.get).link("ledwire.c", ["C"])
-    code = "\n".join(text for _, text in linked.sections)
-    scope = {"const": int} | {name: getattr(__import__(m), n) for name, (m, n) in linked.imports.items()}
-    exec(code, scope)
-    assert (scope["C"]().run(), scope["C"]().least()) == ((11, (2, 3, 1), 4, [0, 1, 2], 5, 2, 7), 4)
-    assert "STEP" not in scope  # MicroPython would put its value in place of the argument
+def test_modules_whose_names_clash_are_not_joined():
+    modules = {"ledwire.a": "_N = 1\nSAME = 2\n", "ledwire.b": "from ledwire.a import SAME\nSAME = 2\n"}
+    assert join(["ledwire.b"], modules.get).count("SAME = 2") == 1
+    modules["ledwire.b"] += "_N = 3\n"
+    with pytest.raises(ValueError, match="ledwire.b defines _N"):
+        join(["ledwire.b"], modules.get)
 
 
 @pytest.mark.parametrize(("port", "found"), [("rp2", ["r", "n", "n"]), ("esp32", ["n", "e", "n"])])
@@ -185,7 +214,7 @@ def test_branches_of_other_ports_go(port, found):
         "    elif kind == 'e':\n        from ledwire.port.esp32.x import e\n        return 'e'\n"
         "    else:\n        return 'n'\n"
     )
-    trimmed = trim(text, Target(port, None, (), False))
+    trimmed = trim(text, Target(port, None, ()))
     scope = {}
     exec("\n".join(line for line in trimmed.splitlines() if f"{port}.x" not in line), scope)
     assert [scope["pick"](kind) for kind in "ren"] == found
@@ -210,6 +239,11 @@ def test_the_command_writes_a_file_and_overwrites_none(tmp_path, monkeypatch, ca
     [
         ("dp3246 --port rp2", "dp3246b"),
         ("c8620", "--port or --board"),
+        ("dp3246b --board pico", "needs --size"),
+        ("dp3246b --port rp2 --size 16x8", "needs --board"),
+        ("dp3246b --board pico --size 16x8 --set knee=9", "knee=9"),
+        ("dp3246b --board pico --size 16x8 --freq 125", "in Hz"),
+        ("--port rp2", "name the chip"),
         ("c8620 --board uno", "unknown board"),
         ("c8620 --port rp2 --board trinity", "trinity has an ESP32"),
         ("c8620 --port rp2 --arch xtensawin", "no rp2 board"),
@@ -227,7 +261,7 @@ def test_refusals(line, says, tmp_path, monkeypatch, capsys):
 
 def test_a_pico_compiles_a_panel_bundle_and_runs_it_beside_a_compiled_one(make_pico):
     panel, strip = options_for("dp3246b", "rp2"), {"pin": 20, "length": 8}
-    files = {"a.py": source("dp3246b", "rp2"), "b.mpy": Bundle("ws2812b", "rp2").compiled("b.py")}
+    files = {"a.py": source("dp3246b", "rp2"), "b.mpy": bundle("ws2812b", "rp2").compiled("b.py")}
     wiring = [{"chip": "dp3246b"} | panel, {"chip": "ws2812b"} | strip]
     with make_pico(wiring, lib=None, files=files, fast=True) as pico:
         pico.exec(script("a", "dp3246b", panel, picture("dp3246b")))

@@ -8,9 +8,9 @@ import sys
 import threading
 
 import pytest
-from ledwire_tools import build
 from ledwire_tools.cli import main
 from ledwire_tools.deploy import flash, guard, plugged, stock
+from ledwire_tools.deploy.archive import library_files
 from ledwire_tools.deploy.uf2 import Firmware
 from littlefs import LittleFS, UserContext
 from support.wire import PANEL, PANEL_ARGS, files_in, plugged_in
@@ -91,7 +91,7 @@ def test_the_uf2_holds_firmware_and_files(tmp_path, capsys, family, board, arch)
     copy_to_drive(given, family, firmware)
     assert memory[:8192] == firmware
     files = read_files(memory)
-    assert build.library(arch, "rp2").items() <= files.items() and "/main.py" in files
+    assert library_files(arch, "rp2").items() <= files.items() and "/main.py" in files
     assert files["/boot.py"] == guard.boot_file() and files["/ledwire_guard.mpy"] == guard.compiled_guard()
     assert json.loads(files["/ledwire.json"]) == PANEL | {"version": 1, "pins": board}
 
@@ -158,7 +158,7 @@ def builds_flashed(site, *args, served=BUILDS):
         memory = bytearray(STORAGE - FLASH + SECTORS * 4096)
         copy_to_drive((site.parent / "work/made.uf2").read_bytes(), family, memory)
         if names := [name for name in BUILDS if f" {name};".encode() in memory[:8192]]:
-            assert build.library(arch, "rp2").items() <= read_files(memory).items()
+            assert library_files(arch, "rp2").items() <= read_files(memory).items()
             found += names
     return found
 

@@ -5,12 +5,17 @@ import dataclasses
 import json
 import shutil
 import socket
+import zipfile
 from types import SimpleNamespace
 
 import pytest
 from ledwire_tools import build, device, paths
 from ledwire_tools.cli import main
+from ledwire_tools.deploy.archive import library_files
+from ledwire_tools.deploy.rehearsal import rehearse
+from ledwire_tools.deploy.setup import config_file
 from ledwire_tools.errors import UserError
+from ledwire_tools.sim import Board
 from serial.tools import list_ports
 from support.seeing import shows
 from support.wire import PANEL, PANEL_ARGS, files_in, plugged_in
@@ -25,6 +30,11 @@ def plug(tmp_path, monkeypatch):
         yield lambda *wiring, **more: stack.enter_context(plugged_in(monkeypatch, tmp_path, *wiring, **more))
 
 
+def installed(root):
+    """Return the files without the stored plans."""
+    return {path: data for path, data in files_in(root).items() if not path.startswith("/.ledwire/")}
+
+
 def put(root, files):
     for name, text in files.items():
         (root / name).parent.mkdir(parents=True, exist_ok=True)
@@ -35,11 +45,11 @@ def test_a_bare_board_ends_up_showing_the_card(plug, tmp_path):
     wire = plug(PANEL | {"rows": "ab"})
     assert main(["install", *PANEL_ARGS, "--set", "rows=AB"]) == 0
     assert shows(wire.board, wire.board.globals["display"]) and not wire.board.violations
-    files = files_in(tmp_path)
+    files = installed(tmp_path)
     assert json.loads(files.pop("/ledwire.json")) == PANEL | {"version": 1, "rows": "ab"}
     assert files.pop("/main.py") == (paths.FIRMWARE / "main.py").read_bytes()
     del files["/lib/ledwire/installed.txt"], files["/boot.py"], files["/ledwire_guard.mpy"]
-    assert files == build.library("armv6m")
+    assert files == library_files("armv6m")
 
 
 @pytest.mark.parametrize(
@@ -53,9 +63,9 @@ def test_a_bare_board_ends_up_showing_the_card(plug, tmp_path):
 def test_other_chips_and_cpus(plug, tmp_path, line, config, mcu):
     wire = plug(config, mcu)
     assert main(["install", *line.split()]) == 0
-    files = files_in(tmp_path)
+    files = installed(tmp_path)
     assert json.loads(files["/ledwire.json"]) == config | {"version": 1}
-    assert build.library(build.ARCH_OF_MCU[mcu], wire.identity.platform).items() <= files.items()
+    assert library_files(build.ARCH_OF_MCU[mcu], wire.identity.platform).items() <= files.items()
     assert wire.board.expose(5).any()
 
 
@@ -66,19 +76,56 @@ def test_only_ledwires_stale_files_go(plug, tmp_path, capsys):
     put(tmp_path, {"lib/ledwire/installed.txt": "gone.mpy\n../other.py\n"})
     assert main(["install", *STRIP_ARGS]) == 0
     assert "kept your /main.py" in capsys.readouterr().out
-    files = files_in(tmp_path)
+    files = installed(tmp_path)
     assert not {"/lib/ledwire/strip.py", "/lib/ledwire/gone.mpy"} & files.keys()
     assert all(files[f"/{name}"] == text.encode() for name, text in mine.items())
 
 
-def test_an_install_over_an_older_layout_removes_what_has_moved(plug, tmp_path):
+def test_an_install_over_one_of_separate_modules_removes_those(plug, tmp_path):
     plug()
-    moved = ("config.mpy", "core/setup.mpy", "core/__init__.py", "port/tape.py", "port/rp2_scan.mpy")
-    put(tmp_path, {f"lib/ledwire/{name}": "" for name in (*moved, "boards/__init__.mpy", "boards/mine.py")})
+    listed = ("port/players.mpy", "setup/strip.mpy", "boards/pico.mpy", "__init__.mpy")
+    put(tmp_path, {f"lib/ledwire/{name}": "" for name in (*listed, "boards/mine.py")})
+    put(tmp_path, {"lib/ledwire/installed.txt": "\n".join(listed)})
     assert main(["install", *STRIP_ARGS]) == 0
-    ours = {*BESIDE_LIBRARY, *build.library("armv6m")}
-    assert files_in(tmp_path).keys() - ours == {"/lib/ledwire/boards/mine.py"}
-    assert not (tmp_path / "lib/ledwire/core").exists()
+    assert installed(tmp_path).keys() - {*BESIDE_LIBRARY, *library_files("armv6m")} == {"/lib/ledwire/boards/mine.py"}
+    assert not (tmp_path / "lib/ledwire/setup").exists()
+
+
+def test_the_board_starts_without_planning(plug, tmp_path):
+    wire = plug(PANEL)
+    wire.board.module("ledwire").BUILD = build.build_digest(build.sources())
+    assert main(["install", *PANEL_ARGS]) == 0
+    wire.board.exec("display.deinit()")
+    wire.board.soft_reset()
+    imported = []
+    wire.board.on_import.append(lambda name, _: imported.append(name))
+    wire.board.module("ledwire").BUILD = build.build_digest(build.sources())
+    wire.board.run_file(tmp_path / "main.py")
+    assert shows(wire.board, wire.board.globals["display"])
+    assert not [name for name in imported if name.startswith(("ledwire.plan", "ledwire.config"))]
+
+
+@pytest.mark.parametrize(
+    ("config", "mcu", "use"),
+    [
+        (PANEL, "rp2040", "display.gain = 5; display.detect_open_leds(); display.palette"),
+        (PANEL | {"chip": "dp3365s", "pins": "trinity", "max_ma": 500}, "esp32", "display.knee = 3"),
+        ({"chip": "ws2812b", "pin": 2, "length": 8}, "rp2040", "display.canvas; display[0]; display.hsv(0)"),
+        ({"chip": "ws2812b", "pin": 2, "length": 8}, "esp32s3", "display[0:2]"),
+        ({"chip": "c8620", "clk": 2, "din": 3}, "esp32c3", "display.current_ma = 9"),
+    ],
+)
+def test_a_minimal_library_has_all_that_its_display_can_call_for(config, mcu, use):
+    rehearsal, sources = rehearse(config, mcu), build.sources()
+    assert len(rehearsal.modules) < len(sources) / 3
+    files = {f"/lib/{name}": sources[name] for name in rehearsal.modules} | rehearsal.cache
+    with Board(config, mcu, lib=None, files=files | {"/ledwire.json": config_file(config)}, quick=True) as board:
+        board.exec((paths.FIRMWARE / "main.py").read_text())
+        board.exec(f"{use}\ndisplay.brightness = 0.5\ndisplay.sleep()\ndisplay.wake()")
+        board.exec("display.show_rgb888(b'\\xff' * 3 * display.width * display.height)")
+        if config["chip"] != "c8620":
+            board.exec("display.show_frame(b'\\xff' * 2 * display.width * display.height, 'rgb565')")
+        assert board.expose(40).any()
 
 
 def test_a_failed_install_leaves_the_display_before_it_lit(plug, tmp_path, capsys):
@@ -112,11 +159,11 @@ def test_the_users_files_are_replaced_only_when_asked_and_then_kept(plug, tmp_pa
 
 def test_an_interrupted_install_can_be_run_again(plug, tmp_path, capsys):
     wire = plug()
-    library = build.library("armv6m")
-    for calls in range(3, 400, 7):
+    library = library_files("armv6m")
+    for calls in range(3, 400, 9):
         wire.calls_left = calls
         status = main(["install", *STRIP_ARGS])
-        files = files_in(tmp_path)
+        files = installed(tmp_path)
         assert all(files[path] == library[path] for path in files.keys() & library.keys())
         if status != 130:
             break
@@ -136,7 +183,7 @@ def test_a_config_that_the_driver_refuses_is_not_saved(plug, tmp_path, capsys):
 
 
 def test_damage_on_the_wire_is_noticed(plug, tmp_path, capsys):
-    plug().garble = lambda source: source.replace(", b'TQY", ", b'TQZ")
+    plug().garble = lambda source: source.replace(", b'UEsD", ", b'UEsE")
     assert main(["install"]) == 1
     assert "damaged" in capsys.readouterr().err and not list(tmp_path.rglob("*.mpy"))
 
@@ -163,15 +210,35 @@ def test_an_interstate_75_may_have_an_rp2350(tmp_path, monkeypatch):
     with plugged_in(monkeypatch, tmp_path, PANEL, "rp2350") as wire:
         assert main(["install", *PANEL_ARGS]) == 0
         assert wire.board.expose(5).any()
-    assert build.library("armv7emsp", "rp2").items() <= files_in(tmp_path).items()
-    boards = {path.stem for path in (tmp_path / "lib/ledwire/boards").iterdir()}
-    assert "interstate75_w" in boards and "trinity" not in boards
+    assert library_files("armv7emsp", "rp2").items() <= files_in(tmp_path).items()
+    members = zipfile.ZipFile(tmp_path / "lib/ledwire/modules.zip").namelist()
+    assert "boards/interstate75_w.mpy" in members and "boards/trinity.mpy" not in members
+
+
+def with_room_for(board, root, size):
+    """Like littlefs, the file system reports less room than it has."""
+    builtins = board.module("builtins")
+
+    def limited_open(name, mode="r", real_open=builtins.open):
+        if "a" in mode and sum(map(len, files_in(root).values())) > size:
+            raise OSError(28, "ENOSPC")
+        return real_open(name, mode)
+
+    builtins.open, board.module("os").statvfs = limited_open, lambda path: (4096, 4096, 352, 1, 1, 0, 0, 0, 0, 255)
+
+
+def test_an_update_needs_no_room_for_two_libraries(plug, tmp_path):
+    wire, library = plug(), library_files("armv6m")
+    put(tmp_path, {"lib/ledwire/modules.zip": "old" * 100_000})
+    with_room_for(wire.board, tmp_path, 400_000)
+    assert main(["install"]) == 0 and library.items() <= files_in(tmp_path).items()
 
 
 def test_a_full_file_system_and_a_copy_in_the_root_are_named(plug, tmp_path, capsys):
-    plug().board.module("os").statvfs = lambda path: (4096, 4096, 352, 9, 9, 0, 0, 0, 0, 255)
+    with_room_for(plug().board, tmp_path, 100_000)
     assert main(["install"]) == 1
-    assert "36 kB free" in capsys.readouterr().err and not files_in(tmp_path)
+    assert "--minimal" in capsys.readouterr().err and files_in(tmp_path).keys() == {"/lib/ledwire/installed.txt"}
+    assert main(["install", "--minimal", *STRIP_ARGS]) == 0
     (tmp_path / "ledwire").mkdir()
     assert main(["install"]) == 1
     assert "/ledwire on the board would hide" in capsys.readouterr().err

@@ -13,8 +13,13 @@ import pytest
 from hatchling.builders.wheel import WheelBuilder
 from ledwire_tools import build, commands, paths
 from ledwire_tools.cli import main
+from ledwire_tools.deploy import uf2
+from ledwire_tools.deploy.archive import library_files
 from ledwire_tools.deploy.catalog import generated_files
-from ledwire_tools.deploy.mip import package_json
+from ledwire_tools.deploy.guard import compiled_guard
+from ledwire_tools.deploy.mip import package_files
+from ledwire_tools.deploy.rehearsal import rehearse
+from ledwire_tools.deploy.setup import main_file
 from ledwire_tools.errors import UserError
 from ledwire_tools.sim import Board
 from mpremote.mip import do_mip
@@ -22,6 +27,7 @@ from mpremote.transport import Transport, TransportExecError
 from support.seeing import shows
 from support.wire import PANEL
 
+PICO_W_BLOCKS = 212
 ROOT = paths.LIB.parent
 SOURCES = {path.relative_to(paths.LIB).as_posix() for path in paths.LIB.rglob("*.py")}
 BOARDS = {f"ledwire/boards/{path.name}" for path in paths.BOARDS.glob("*.py")}
@@ -45,15 +51,14 @@ def test_a_build_leaves_out_other_ports():
     def has(word, *target):
         return any(word.encode() in data for data in build.library(*target).values())
 
-    assert has("asm_pio", "armv6m") and not has("free_unit", "armv6m")
-    assert has("free_unit", "xtensawin") and not has("asm_pio", "xtensawin")
-    assert has("asm_pio", "rv32imc", "rp2") and not has("asm_pio", "rv32imc", "esp32")
+    assert has("add_program", "armv6m") and not has("free_unit", "armv6m")
+    assert has("free_unit", "xtensawin") and not has("add_program", "xtensawin")
+    assert has("add_program", "rv32imc", "rp2") and not has("add_program", "rv32imc", "esp32")
 
 
 def test_package_json_is_in_step_with_the_library():
-    text = (ROOT / "package.json").read_text()
-    assert text == package_json(), "run 'make package'"
-    urls = json.loads(text)["urls"]
+    assert {name: (ROOT / name).read_text() for name in package_files()} == package_files(), "run 'make package'"
+    urls = json.loads(package_files()["package.json"])["urls"]
     assert {target for target, _ in urls} == SOURCES | BOARDS
     assert all(source == (f"lib/{target}" if target in SOURCES else target[8:]) for target, source in urls)
 
@@ -63,7 +68,25 @@ def test_the_catalog_is_in_step_with_the_chips():
         assert (paths.LIB / name).read_text() == text, "run 'make package'"
 
 
-def test_mip_installs_a_library_that_runs(tmp_path):
+def test_the_package_for_a_pico_w_leaves_it_100_kb():
+    urls = json.loads(package_files()["package-pico-w.json"])["urls"]
+    files = {f"/lib/{target}": (ROOT / source).read_bytes() for target, source in urls}
+    assert len(uf2._file_system(files, PICO_W_BLOCKS)) * 4096 <= PICO_W_BLOCKS * 4096 - 100_000
+
+
+def test_the_installed_library_leaves_a_pico_w_400_kb_and_a_minimal_one_takes_120():
+    config = {"chip": "dp3365s", "width": 128, "height": 64, "pins": "pico_w"}
+    rehearsal = rehearse(config, "rp2040")
+    beside = rehearsal.cache | {"/main.py": main_file(), "/ledwire_guard.mpy": compiled_guard()}
+    whole, minimal, empty = (
+        4096 * len(uf2._file_system(files, PICO_W_BLOCKS))
+        for files in (library_files("armv6m") | beside, library_files("armv6m", only=rehearsal.modules) | beside, {})
+    )
+    assert PICO_W_BLOCKS * 4096 - whole >= 400_000 and minimal - empty <= 120_000
+
+
+@pytest.mark.parametrize("package", ["package.json", "package-pico-w.json"])
+def test_mip_installs_a_library_that_runs(tmp_path, package):
     class Simulated(Transport):
         def exec(self, command, data_consumer=None):
             try:
@@ -77,7 +100,7 @@ def test_mip_installs_a_library_that_runs(tmp_path):
     with Board(PANEL, lib=None, root=tmp_path) as board:
         options = {"index": None, "target": None, "mpy": None}
         state = SimpleNamespace(transport=Simulated(), did_action=bool, ensure_raw_repl=bool)
-        do_mip(state, SimpleNamespace(command=["install"], packages=[str(ROOT / "package.json")], **options))
+        do_mip(state, SimpleNamespace(command=["install"], packages=[str(ROOT / package)], **options))
         board.exec(f"from ledwire.app.repl import *\nchange(**{PANEL})")
         assert shows(board, board.globals["display"])
 

@@ -9,6 +9,7 @@ from ledwire_tools import device
 from ledwire_tools.bundler.bundle import Bundle
 from ledwire_tools.cli import main
 from ledwire_tools.deploy import flash, guard
+from ledwire_tools.deploy.setup import Setup
 from ledwire_tools.sim import Board
 from mpremote.transport import TransportError
 from support.wire import Wire, plugged_in
@@ -37,7 +38,7 @@ class Port(Wire):
 
 @pytest.mark.parametrize("module", ["ledwire.hub75", "copied_in"])
 def test_connecting_closes_the_display_before_the_reset(monkeypatch, module):
-    files = {"copied_in.py": Bundle("hub75", "esp32").source()} if module == "copied_in" else {}
+    files = {"copied_in.py": Bundle("hub75", Setup(PANEL, "trinity")).source()} if module == "copied_in" else {}
     with Board(PANEL, files=files, quick=True) as board:
         port = Port(board, monkeypatch)
         board.exec(f"from {module} import HUB75{SHOW_WHITE}")
@@ -89,6 +90,6 @@ def test_a_panels_bundle_comes_with_the_guard(tmp_path, monkeypatch):
     assert main(["bundle", "c8620", "--port", "rp2"]) == 0
     assert not (tmp_path / "boot.py").exists()
     (tmp_path / "boot.py").write_text("mine = 1")
-    assert main(["bundle", "hub75", "--board", "trinity", "--mpy"]) == 0
+    assert main(["bundle", "hub75", "--board", "trinity", "--size", "16x4", "--mpy"]) == 0
     assert (tmp_path / "boot.py").read_bytes() == guard.boot_file() + b"\nmine = 1"
     assert (tmp_path / "ledwire_guard.mpy").read_bytes() == guard.compiled_guard()

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from ledwire_tools.bundler.bundle import Bundle
 from ledwire_tools.deploy import guard
+from ledwire_tools.deploy.setup import Setup
 from ledwire_tools.sim import Board
 from support.booting import run_boot_py
 from support.ports import PORTS, Port, desk
@@ -107,7 +108,7 @@ def test_a_chip_without_a_parallel_output_is_left_alone(monkeypatch):
 
 def test_a_copied_in_driver_is_darkened_without_the_library():
     config = {"chip": "hub75", "pins": OWN_PINS, **PANELS["hub75"]}
-    files = {"driver.py": Bundle("hub75", "esp32").source()}
+    files = {"driver.py": Bundle("hub75", Setup(config, None), "esp32").source()}
     with Board(config, "esp32", lib=None, files=files, quick=True) as board:
         board.exec(f"from driver import HUB75\npanel = HUB75(16, 4, {OWN_PINS}, depth=5)\npanel.fill(-1)\npanel.show()")
         board.run_ms(2)

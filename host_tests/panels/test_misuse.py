@@ -57,5 +57,5 @@ def test_too_little_heap_says_what_would_fit():
 
 def test_too_little_heap_for_any_depth():
     with desk(RP2040, "dp3365s", 128, 64, start=False, board={"heap": 60_000}) as d:
-        with pytest.raises(MemoryError, match="needs 9.... bytes.*fewer pixels"):
+        with pytest.raises(MemoryError, match="needs 8.... bytes.*fewer pixels"):
             d.start()

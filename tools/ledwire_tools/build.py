@@ -35,7 +35,7 @@ def library(arch: str, port: str | None = None) -> dict[str, bytes]:
     if arch not in PORTS:
         raise UserError(f"ledwire has no build for the CPU {arch}; it has {', '.join(PORTS)}")
     texts, ports = sources(), (None, *([port] if port else PORTS[arch]))
-    wanted = [name for name in texts if (port_of(name) or _board_port(texts[name])) in ports and runs_on(name, arch)]
+    wanted = [name for name in texts if port_of_file(name, texts[name]) in ports and runs_on(name, arch)]
     with ThreadPoolExecutor() as pool:
         # A traceback shows the name, and the board keeps it in RAM: the module's own name costs nothing more.
         compiled = pool.map(lambda name: compile_mpy(tuned(texts[name]), module_of(name), arch, lines=False), wanted)
@@ -87,10 +87,10 @@ def port_of(name: str) -> str | None:
     return found[1] if found and name != "ledwire/plan/esp32_clock.py" else None
 
 
-def _board_port(source: str) -> str | None:
-    """Return the port of a board's file, or None for any other. Boards of other ports would only fill the flash."""
+def port_of_file(name: str, source: str) -> str | None:
+    """Like `port_of`, but it also knows the port of a board's file."""
     found = re.search(r'^MCU = "(rp2|esp32)', source, re.MULTILINE)
-    return found[1] if found else None
+    return found[1] if found else port_of(name)
 
 
 def file_of(module: str) -> str:

@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.progress import Progress
 
 from ledwire_tools import ddp_sender
+from ledwire_tools.deploy.board_files import is_out_of_space
 from ledwire_tools.device import BoardError, Device, connect
 from ledwire_tools.errors import UserError
 from ledwire_tools.images import Frame, load_frames
@@ -88,17 +89,21 @@ def _send_by_usb(args: argparse.Namespace) -> None:
 
 
 def _save(device: Device, data: bytes, free: int, frames: int) -> None:
-    room = max(0, int(free * 0.99) - 8192)  # littlefs takes a little of each block, and two for its own records
-    if len(data) > room:
+    if len(data) > free:  # one that passes may still not fit, which only writing it can tell
         raise UserError(
-            f"the picture needs {len(data) // 1024} KB and the board has room for {room // 1024} KB, "
-            f"which is {room * frames // len(data)} of its {frames} frames"
+            f"the picture needs {len(data) // 1024} KB and the board has room for at most {free // 1024} KB, "
+            f"which is {free * frames // len(data)} of its {frames} frames"
         )
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
         task = progress.add_task("Saving", total=len(data))
         call = f"{_STREAM}.save({len(data)}, {zlib.crc32(data)})"
-        _serve(device.transport, call, data, _PATIENCE_S, lambda sent: progress.update(task, completed=sent))
+        try:
+            _serve(device.transport, call, data, _PATIENCE_S, lambda sent: progress.update(task, completed=sent))
+        except BoardError as error:
+            if not is_out_of_space(error):
+                raise
+            raise UserError(f"the picture needs {len(data) // 1024} KB, and the board's flash is full") from None
     # Typed at the normal REPL, it plays on when the PC has gone, and Ctrl-C there gives the prompt.
     device.transport.exit_raw_repl()
     device.transport.serial.write(b"ledwire.app.player.play(display)\r")

@@ -48,14 +48,25 @@ class _RemoteFile:
 
 
 def prepare() -> "tuple[int, int, int, list[str]]":
-    """See that the global `display` runs. Returns its width and height, the free flash and the root's files."""
+    """See that the global `display` runs. Return its size, the most flash that can be free, and the root's files."""
     main = __import__("__main__")
     if getattr(main, "display", None) not in _running:
         from ledwire.app.repl import start
 
         start()
     flash = os.statvfs("/")
-    return main.display.width, main.display.height, flash[0] * flash[3], os.listdir("/")
+    return main.display.width, main.display.height, flash[0] * flash[2] - _file_bytes("/"), os.listdir("/")
+
+
+def _file_bytes(folder: str) -> int:
+    """Add the files up, because littlefs reports less free space than can be written. Another disk does not count."""
+    total = 0
+    for entry in os.ilistdir(folder):
+        if entry[1] != 0x4000:
+            total += os.stat(folder + entry[0])[6]
+        elif len(entry) > 3:  # a mount point's entry has no size
+            total += _file_bytes(folder + entry[0] + "/")
+    return total
 
 
 def show(display: "Display", size: int) -> None:

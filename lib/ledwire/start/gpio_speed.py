@@ -51,3 +51,16 @@ def _tick_ns(pump: Pump, word: int, value: int) -> float:
         spans.append(ticks_diff(pump.ended, began))
     pump.state[word] = 0
     return max(1, spans[2] - spans[1]) * 1000 / 256
+
+
+def slow_to_plan(plan: "Any") -> None:
+    """Fit a plan that was made for another CPU to this one. No tick gets shorter, and the plan's rates come true."""
+    format, wiring = plan.setup.format, plan.setup.wiring
+    _, longer_ns, both_banks_ns, turn_ns = cpu_tick_ns({"clk": wiring.clk})
+    tick_ns = both_banks_ns if max(wiring.all) > 31 else longer_ns
+    format.delay = int(max(0, 1e9 / format.tick_hz - tick_ns) / turn_ns) + 1
+    share = 1e9 / (tick_ns + format.delay * turn_ns) / format.tick_hz
+    format.tick_hz, plan.clock_hz = int(format.tick_hz * share), int(plan.clock_hz * share)
+    plan.refresh_hz *= share
+    if hasattr(plan, "frame_hz"):
+        plan.frame_hz *= share

@@ -1,6 +1,7 @@
 """A panel's constructor."""
 
 import gc
+import sys
 
 from micropython import const
 
@@ -16,7 +17,10 @@ if TYPE_CHECKING:
 
 
 def start_panel(panel: Panel, options: "dict[str, Any]") -> None:
-    gc.collect()
+    if "Pico W" in sys.implementation._machine:  # its radio takes 55 kB of the heap, so the rest is worth more time
+        Unloading.collect_often()
+    else:
+        gc.collect()
     with Unloading():
         starter, commands = _prepare(panel, options)
     plan = starter.port.plan

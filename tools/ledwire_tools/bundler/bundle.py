@@ -1,130 +1,101 @@
 """The work of `ledwire bundle`."""
 
-import ast
 import re
 import textwrap
-from collections import defaultdict
 from importlib.metadata import version
 
 from ledwire_tools import build, paths
-from ledwire_tools.bundler.layout import Section, arrange
-from ledwire_tools.bundler.link import Linked, Linker, Module, Symbol
-from ledwire_tools.bundler.trim import BOARDS_CLASS, Target, trim
+from ledwire_tools.bundler.join import join
+from ledwire_tools.bundler.plans import plan_panel
+from ledwire_tools.bundler.trim import Target, trim
+from ledwire_tools.deploy.setup import Setup
 from ledwire_tools.errors import UserError
-from ledwire_tools.sim.wiring import board_file, board_names, library_module
+from ledwire_tools.sim.wiring import Config, library_module
 
-_WIDTH = 120
+_DEFAULT_MCU = {"rp2": "rp2040", "esp32": "esp32", "gpio": "esp32c3"}  # to plan for
 _DEFAULT_ARCH = {"rp2": "armv6m", "esp32": "xtensawin"}  # an RP2350 runs the RP2040's code
 _RUNS_ON = {"rp2": "the RP2040 and RP2350", "esp32": "the ESP32 family", "gpio": "the plain pins of any board"}
-_OWN_NAMES = ("_shared", "_compile_sections")
-_PACKAGE_ONLY = re.compile(r"^\s*(from|import) ledwire|__import__\(|__file__", re.MULTILINE)
-_SHARED = """# Which display has which pins and hardware. Every bundle in a program must see the same lists.
-_shared = sys.modules.setdefault("ledwire_bundles", {})"""
+_BY_DMA = ("rp2040", "rp2350", "esp32", "esp32s3")
 
 
 class Bundle:
-    """`arch` is the CPU of its plain and compiled forms, or None if none is known."""
+    """`setup` has the board, and for a panel the config. `arch` is the CPU, or None if the file suits any."""
 
-    def __init__(self, chip: str, port: str | None = None, board: str | None = None, arch: str | None = None) -> None:
-        try:
-            self.chip: str = library_module("ledwire.config.values").chip_name(chip)
-            board = board and library_module("ledwire.config.values").board_name(board)
-            mcu = board_file(board).MCU if board else None
-        except ValueError as error:
-            raise UserError(str(error)) from None
-        self.port = _checked_port(port, board, mcu, arch)
-        self._mcu = mcu
-        self.arch = arch or (build.ARCH_OF_MCU[mcu] if mcu else _DEFAULT_ARCH.get(self.port))
-        self._module, self.class_name, kind, *_ = library_module("ledwire.catalog").CHIPS[self.chip]
+    def __init__(
+        self, chip: str, setup: Setup, port: str | None = None, *, arch: str | None = None, mcu: str | None = None,
+        hz: int | None = None,
+    ) -> None:  # fmt: skip
+        self.chip = chip
+        self._module, self.class_name, kind, *_ = library_module("ledwire.catalog").CHIPS[chip]
         self.is_panel = kind in ("scan", "spwm")
-        suitable = (name for name in board_names() if self.port in ("gpio", _port(board_file(name).MCU)))
-        self._boards = (board,) if board else tuple(suitable)
-
-    def source(self, plain: bool = False) -> str:
-        """`plain` is for one CPU and has no code in comments or quotes, however much RAM it takes to compile."""
-        sources = dict(build.sources())
-        if self.class_name == "Strip":  # the one class that serves several chips
+        if mcu:
+            setup.check_mcu(mcu, f"--mcu is {mcu}")
+        mcus = (mcu,) if mcu else setup.mcus
+        self.port = _checked_port(port, setup.board, mcus, arch)
+        self.arch = arch or (build.ARCH_OF_MCU[mcus[0]] if mcus else _DEFAULT_ARCH.get(self.port))
+        config = setup.config or {}
+        if config.get("backend") == "gpio" or (self.port, self.arch) == ("esp32", "rv32imc"):
+            self.port = "gpio"
+        elif self.port == "esp32" and (self.class_name == "C8620" or not set(mcus) <= set(_BY_DMA)):
+            self.port = "gpio"  # the port has nothing better for this chip or microcontroller
+        self._sources = dict(build.sources())
+        self.arguments: Config = {}
+        omitted = []
+        if self.port == "rp2":
+            omitted += [(start, "give --port gpio") for start in ("ledwire.port.gpio.", "ledwire.start.strip_ports")]
+        if self.is_panel:
+            mcus = mcus or (_DEFAULT_MCU[self.port],)
+            clocks = dict.fromkeys(mcus[:1] if self.port == "gpio" else mcus, hz)
+            plans = plan_panel(config, clocks, self.port == "gpio")
+            self._sources["ledwire/start/planning.py"], self.arguments = plans.source, plans.arguments
+            omitted += [("ledwire.display.limiter", "give max_ma")] * ("max_ma" not in config)
+            omitted += [("ledwire.display.resend", "it is for a bit-plane panel")] * (kind == "scan")
+            omitted += [("ledwire.control.rp2_probe", "it is for another chip")] * (chip != "dp3246b")
+        elif self.class_name == "Strip":  # the one class that serves several chips
             file = build.file_of(f"ledwire.{self._module}")
-            sources[file] = re.sub(r'(?<=\bchip: str = ")[\w-]+', self.chip, sources[file])
+            self._sources[file] = re.sub(r'(?<=\bchip: str = ")[\w-]+', chip, self._sources[file])
+        self._target = Target(self.port, self.arch, mcus if self.port == "esp32" else (), tuple(omitted))
 
-        def link(port: str) -> Linked:
-            target = Target(port, self.arch, self._boards, only_this_cpu=plain, mcu=self._mcu)
-            linker = Linker(lambda name: trim(sources[build.file_of(name)], target), _OWN_NAMES)
-            return linker.link(f"ledwire.{self._module}", [self.class_name])
-
-        linked = link(self.port)
-        uses_port = any(build.port_of(build.file_of(module.name)) for module, _ in linked.sections)
-        if self.port != "gpio" and (not uses_port or (self.port, self.arch) == ("esp32", "rv32imc")):
-            linked = link("gpio")  # the port has nothing better for this chip or CPU
-        return f"{self._header(plain)}\n\n{self._join(linked, plain)}\n"
+    def source(self) -> str:
+        code = join([f"ledwire.{self._module}"], lambda name: trim(self._sources[build.file_of(name)], self._target))
+        return f"{self._header()}\n\n{code}"
 
     def compiled(self, name: str) -> bytes:
         if self.arch is None:
             raise UserError("an .mpy file is for one CPU: name it with --board or --arch")
-        return build.compile_mpy(self.source(plain=True), name, self.arch)
+        return build.compile_mpy(self.source(), name, self.arch)
 
-    def _join(self, linked: Linked, plain: bool) -> str:
-        imports = linked.imports | {"gc": ("", "gc"), "sys": ("", "sys")}
-        parts = [_SHARED]
-        sections = [_section(module, text) for module, text in linked.sections]
-        if any(BOARDS_CLASS in section.code for section in sections):
-            parts.append(self._boards_class())
-        return "\n\n\n".join([_import_lines(imports), *parts, *arrange(sections, plain)])
+    def example(self) -> str:
+        """Return a call of the class that the bundle can run."""
+        if not self.is_panel:
+            return "C8620(clk=2, din=3)" if self.class_name == "C8620" else "Strip(pin=2, length=60)"
+        return f"{self.class_name}({', '.join(f'{key}={value!r}' for key, value in self.arguments.items())})"
 
-    def _header(self, plain: bool) -> str:
-        runs_on = _RUNS_ON[self.port] + " (Arm firmware only)" * (plain and (self.arch or "").startswith("arm"))
-        licence = "\n".join(f"# {line}".rstrip() for line in paths.LICENSE.read_text(encoding="utf-8").splitlines())
-        return (
-            f'"""ledwire {version("ledwire")}: the {self.chip} driver in one file, for {runs_on}.\n\n'
-            "Made by `ledwire bundle`. It needs only MicroPython 1.23 or later: copy it to the board, and import\n"
-            f"{self.class_name} from it. Each section is one module of the library; the class is in the last.\n"
-            f'"""\n\n{licence}'
+    def _header(self) -> str:
+        runs_on = _RUNS_ON[self.port] + " with Arm firmware" * (self.arch or "").startswith("arm")
+        licence = " ".join(paths.LICENSE.read_text(encoding="utf-8").split())
+        return "\n".join(
+            [
+                f'"""ledwire {version("ledwire")}: the {self.chip} driver in one file, for {runs_on}.\n',
+                "Made by `ledwire bundle`, for MicroPython 1.23 or later. Each section is a module of the library.",
+                '"""\n',
+                *textwrap.wrap(f"Use it as {self.example()}", 120, initial_indent="# ", subsequent_indent="# "),
+                "#",
+                *textwrap.wrap(licence, 120, initial_indent="# ", subsequent_indent="# "),
+            ]
         )
-
-    def _boards_class(self) -> str:
-        files = {name: (paths.BOARDS / f"{name}.py").read_text(encoding="utf-8") for name in self._boards}
-        classes = "\n".join(f"class {name}:\n{textwrap.indent(text, '    ')}" for name, text in files.items())
-        return f'class {BOARDS_CLASS}:\n    """What `pins` can name."""\n\n{textwrap.indent(classes, "    ")}'.rstrip()
 
 
 def _port(mcu: str) -> str:
     return "rp2" if mcu.startswith("rp2") else "esp32"
 
 
-def _checked_port(port: str | None, board: str | None, mcu: str | None, arch: str | None) -> str:
-    port = port or (mcu and _port(mcu))
-    if not port:
+def _checked_port(port: str | None, board: str | None, mcus: tuple[str, ...], arch: str | None) -> str:
+    family = _port(mcus[0]) if mcus else None
+    if not (port := port or family):
         raise UserError("say what it is to run on, with --port or --board")
-    if mcu and port not in ("gpio", _port(mcu)):
-        raise UserError(f"{board} has an {mcu.upper()}, which the {port} port does not run on")
-    if arch and (family := _port(mcu) if mcu else port) not in ("gpio", *build.PORTS[arch]):
+    if family and port not in ("gpio", family):
+        raise UserError(f"{board or 'that board'} has an {mcus[0].upper()}, which the {port} port does not run on")
+    if arch and (family := family or port) not in ("gpio", *build.PORTS[arch]):
         raise UserError(f"no {family} board has the CPU {arch}")
     return port
-
-
-def _section(module: Module, text: str) -> Section:
-    file = build.file_of(module.name)
-    if found := _PACKAGE_ONLY.search(text):
-        raise ValueError(f"{file}: {found[0].strip()!r} cannot work in a bundle")
-    title = f"# ---- {file.removeprefix('ledwire/')} ".ljust(_WIDTH, "-")
-    heading = "\n".join([title, *(f"# {line}".rstrip() for line in module.doc.splitlines())])
-    text = re.sub(r"\n{4,}", "\n\n\n", re.sub(r"\n{3,}(?= )", "\n\n", text))
-    return Section(heading, _share_lists(module, text), arm_only=file.endswith("_thumb.py"))
-
-
-def _share_lists(module: Module, text: str) -> str:
-    """An empty list at a module's top level is a register of who holds what."""
-    for statement in module.kept_body():
-        if isinstance(statement, ast.AnnAssign) and statement.value and ast.unparse(statement.value) == "[]":
-            name = ast.unparse(statement.target)
-            shared = f'= _shared.setdefault("{module.name}.{name}", [])'
-            text = re.sub(rf"^(\w*{name.lstrip('_')}: .*)= \[\]", rf"\1{shared}", text, count=1, flags=re.MULTILINE)
-    return text
-
-
-def _import_lines(imports: dict[str, Symbol]) -> str:
-    by_module: dict[str, list[str]] = defaultdict(list)
-    for local, (module, name) in sorted(imports.items(), key=lambda item: item[1]):
-        by_module[module].append(name if local == name else f"{name} as {local}")
-    plain = [f"import {name}" for name in by_module.pop("")]
-    return "\n".join(plain + [f"from {module} import {', '.join(names)}" for module, names in by_module.items()])

@@ -4,8 +4,6 @@ import ast
 import itertools
 from collections.abc import Iterator
 
-FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
-
 
 class Source:
     """Edits are collected, and `edited` applies them. One that lies inside another is passed over."""
@@ -26,15 +24,6 @@ class Source:
         while first > 1 and self._lines[first - 2].startswith(b" " * statement.col_offset + b"#"):
             first -= 1
         return first, statement.end_lineno or first
-
-    def replace(self, node: ast.expr, text: str) -> None:
-        end = self._starts[(node.end_lineno or 0) - 1] + (node.end_col_offset or 0)
-        self._edits.append((self._starts[node.lineno - 1] + node.col_offset, end, text))
-
-    def replace_word(self, statement: ast.stmt, before: str, word: str, text: str) -> None:
-        """The first `word` in the statement that follows `before`."""
-        at = self._data.index(f"{before}{word}".encode(), self._starts[statement.lineno - 1]) + len(before)
-        self._edits.append((at, at + len(word), text))
 
     def replace_lines(self, first: int, last: int, text: str) -> None:
         self._edits.append((self._starts[first - 1], self._starts[last], text))
@@ -71,10 +60,6 @@ def blocks(tree: ast.AST) -> Iterator[list[ast.stmt]]:
                 yield block
             for statement in block:
                 yield from blocks(statement)
-
-
-def inner_statements(tree: ast.AST) -> Iterator[ast.stmt]:
-    return itertools.chain.from_iterable(blocks(tree))
 
 
 def library_import(node: ast.AST) -> str | None:

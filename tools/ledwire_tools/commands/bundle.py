@@ -1,41 +1,34 @@
-"""Write one chip's driver as a single file, to copy into your own project.
+"""Write one chip's driver as a single file, to copy into a project that has no ledwire.
 
-For a panel, make an .mpy file: it starts faster, and leaves the RAM for a large panel. The .py file is the library's
-own source, with its comments, cut down to what that chip and port need. A board cannot compile a panel's driver in
-one go, so its sections stand behind #> and are compiled one by one.
+A panel's file holds the plan for one wiring, so give it the options that 'ledwire install' takes. The files for
+strips and the C8620 take any pins and length.
 
-A panel's driver comes with ledwire_guard and a boot.py that imports it, so that no soft reset leaves a row lit. If the
-folder has a boot.py already, the import is put before what is there.
-
-  ledwire bundle dp3246b --board pico_w --mpy   then, on the board: from ledwire_dp3246b import DP3246B
-  ledwire bundle ws2812b --port esp32 -o leds.py
+  ledwire bundle dp3246b --board pico --size 64x64 --set rows=ab
+  ledwire bundle ws2812b --port rp2
+  ledwire bundle c8620 --board trinity --mpy
 """
 
 import argparse
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from ledwire_tools.build import PORTS
+from ledwire_tools.build import ARCH_OF_MCU, PORTS
+from ledwire_tools.deploy.options import add_setup_arguments
 from ledwire_tools.errors import UserError
 from ledwire_tools.output import write_output
 
-_FLAT = "a board without PSRAM has too little RAM to compile this file in one go: freeze it"
-_SOURCE_LIMITS = {
-    ("rp2", False): "compiling this file takes RAM: a Pico is left room for about 64x64 pixels, and a Pico W for less",
-    ("esp32", False): "compiling this file takes RAM: an ESP32 without PSRAM is left room for about 64x32 pixels",
-    ("gpio", False): "compiling this file takes most of the RAM of a board without PSRAM",
-    **{(port, True): _FLAT for port in ("rp2", "esp32", "gpio")},
-}
+if TYPE_CHECKING:
+    from ledwire_tools.deploy.setup import Setup
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("chip", help="such as dp3246b, dp3365s, hub75, ws2812b or c8620")
+    parser.add_argument("name", nargs="?", metavar="CHIP", help="such as dp3246b, dp3365s, hub75, ws2812b or c8620")
+    add_setup_arguments(parser)
     parser.add_argument("--port", choices=("rp2", "esp32", "gpio"), help="gpio is plain pins (default: the board's)")
-    parser.add_argument("--board", help="gives the port and the CPU; the other boards' pins are left out")
+    parser.add_argument("--mcu", choices=ARCH_OF_MCU, help="the microcontroller (default: the board's)")
     parser.add_argument("--arch", choices=PORTS, help="the CPU; rv32imc is an ESP32-C3 or RISC-V firmware on an RP2350")
+    parser.add_argument("--freq", type=int, metavar="HZ", help="a panel's machine.freq() on an RP2040 or RP2350")
     parser.add_argument("--mpy", action="store_true", help="compile it")
-    parser.add_argument(
-        "--plain", action="store_true", help="no code behind #>: for freezing, or a board with more RAM"
-    )
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="(default: ledwire_CHIP.py or .mpy)")
     parser.add_argument("--force", action="store_true", help="replace the file if it exists")
 
@@ -43,20 +36,42 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from ledwire_tools.bundler.bundle import Bundle
 
-    bundle = Bundle(args.chip, args.port, args.board, args.arch)
+    if args.freq is not None and not 10_000_000 <= args.freq <= 500_000_000:
+        raise UserError(f"--freq {args.freq}: give the clock in Hz, such as 200000000")
+    chip, setup = _read_wiring(args)
+    bundle = Bundle(chip, setup, args.port, arch=args.arch, mcu=args.mcu, hz=args.freq)
     suffix = ".mpy" if args.mpy or args.output and args.output.suffix == ".mpy" else ".py"
     output = args.output or Path(f"ledwire_{bundle.chip.replace('-', '_')}{suffix}")
     if output.suffix != suffix or not output.stem.isidentifier():
         raise UserError(f"-o {output}: the board can import only a name of letters, digits and _ that ends in {suffix}")
     if output.stem in ("boot", "ledwire_guard"):
         raise UserError(f"-o {output}: that name is needed for darkening a panel after a soft reset")
-    data = bundle.compiled(f"{output.stem}.py") if suffix == ".mpy" else bundle.source(args.plain).encode()
+    data = bundle.compiled(f"{output.stem}.py") if suffix == ".mpy" else bundle.source().encode()
     write_output(output, data, args.force)
     print(f"wrote {output} ({len(data) / 1000:.0f} kB); on the board: from {output.stem} import {bundle.class_name}")
-    if suffix == ".py" and bundle.is_panel:
-        print(f"warning: {_SOURCE_LIMITS[bundle.port, args.plain]}; --mpy makes a file that needs far less")
+    print(f"and then, for example: {bundle.example()}")
+    if suffix == ".py" and (bundle.is_panel or bundle.port == "esp32"):
+        print("note: the board needs about 120 kB of RAM to compile this file; --mpy makes one that it only loads")
     if bundle.is_panel:
         _write_guard(output, args.force)
+
+
+def _read_wiring(args: argparse.Namespace) -> "tuple[str, Setup]":
+    """Only a panel needs its wiring."""
+    from ledwire_tools.deploy.setup import Setup, read_board, read_setup
+    from ledwire_tools.sim.wiring import library_module
+
+    if bool(args.name) == bool(args.chip or args.config):
+        raise UserError("name the chip once: as CHIP, with --chip, or in a --config file")
+    args.chip = args.name or args.chip
+    try:
+        chip = args.chip and library_module("ledwire.config.values").chip_name(args.chip)
+        if chip and library_module("ledwire.catalog").CHIPS[chip][2] in ("strip", "matrix"):
+            return chip, Setup(None, read_board(args))
+    except ValueError as error:
+        raise UserError(str(error)) from None
+    setup = read_setup(args)
+    return (setup.config or {})["chip"], setup
 
 
 def _write_guard(driver: Path, force: bool) -> None:

@@ -12,12 +12,13 @@ ESP32: erases the board and writes stock firmware with esptool, then does what '
 import argparse
 from pathlib import Path
 
-from ledwire_tools.deploy.options import add_setup_arguments
+from ledwire_tools.deploy.options import add_minimal_argument, add_setup_arguments
 from ledwire_tools.device import add_device_argument
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_setup_arguments(parser)
+    add_minimal_argument(parser)
     parser.add_argument("--firmware", type=Path, metavar="FILE", help="MicroPython's .uf2 or .bin (default: download)")
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="the UF2 (default: ledwire-BOARD.uf2)")
     add_device_argument(parser)

@@ -12,12 +12,13 @@ If it is interrupted, run it again. Without --chip or --config it updates the li
 
 import argparse
 
-from ledwire_tools.deploy.options import add_setup_arguments
+from ledwire_tools.deploy.options import add_minimal_argument, add_setup_arguments
 from ledwire_tools.device import add_device_argument, connect
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_setup_arguments(parser)
+    add_minimal_argument(parser)
     add_device_argument(parser)
     parser.add_argument("--replace-main", action="store_true", help="replace your own main.py without asking")
     parser.add_argument("--replace-config", action="store_true", help="replace the board's config without asking")
@@ -29,4 +30,4 @@ def run(args: argparse.Namespace) -> None:
 
     setup = read_setup(args)
     with connect(args.device) as device:
-        install(device, setup, replace_main=args.replace_main, replace_config=args.replace_config)
+        install(device, setup, minimal=args.minimal, replace_main=args.replace_main, replace_config=args.replace_config)

@@ -14,11 +14,10 @@ HOME = "/lib/ledwire"
 ARCHIVE = f"{HOME}/modules.zip"
 ENTRY = f"{HOME}/__init__.mpy"
 READER = f"{HOME}/archive.mpy"
-BOARDS = f"{HOME}/boards"
 
 _MOUNT = "from ledwire.archive import MOUNT_POINT as __path__; "
 _INDEX_LINES = 64
-_LEFT_OUT, _NO_CODE = 0, -1
+_NO_CODE = -1
 _HEADER_BYTES = 30  # of a zip member, before its name
 
 
@@ -29,11 +28,9 @@ def library_files(arch: str, port: str | None = None, only: Collection[str] | No
     """
     compiled = build.library(arch, port)
     kept = compiled.keys() if only is None else {build.installed_path(name) for name in only}
-    modules = {
-        path.removeprefix(HOME).removesuffix(".mpy"): data if path in kept else None for path, data in compiled.items()
-    }
+    modules = {path.removeprefix(HOME).removesuffix(".mpy"): compiled[path] for path in compiled if path in kept}
     del modules["/__init__"]
-    bare = ["/boards"] + [
+    bare = ["/", "/boards"] + [
         name.removeprefix("ledwire").removesuffix("/__init__.py")
         for name, source in build.sources().items()
         if name.endswith("/__init__.py") and len(ast.parse(source).body) == 1
@@ -46,19 +43,18 @@ def library_files(arch: str, port: str | None = None, only: Collection[str] | No
     }
 
 
-def _archive(modules: Mapping[str, bytes | None], bare: Collection[str]) -> bytes:
-    """Return the zip file. `modules` has names such as "/port/rp2/scan", and None for a module that is left out.
+def _archive(modules: Mapping[str, bytes], bare: Collection[str]) -> bytes:
+    """Return the zip file. `modules` has names such as "/port/rp2/scan".
 
     `bare` names the packages that have no code of their own.
     """
-    modules = {name: data for name, data in modules.items() if name.removesuffix("/__init__") not in bare}
-    members = {name: data for name, data in modules.items() if data is not None}
+    members = {name: data for name, data in modules.items() if name.removesuffix("/__init__") not in bare}
 
     def index(positions: Mapping[str, int]) -> bytes:
         entries = dict.fromkeys(bare, (_NO_CODE, 0))
-        for name in modules:
+        for name, data in members.items():
             sign = -1 if name.endswith("/__init__") else 1
-            entries[name.removesuffix("/__init__")] = sign * positions.get(name, _LEFT_OUT), len(modules[name] or b"")
+            entries[name.removesuffix("/__init__")] = sign * positions.get(name, 0), len(data)
         return _index(entries)
 
     # The index has the same length whatever its numbers, so a first pass tells where each module will lie.

@@ -1,9 +1,11 @@
 """A board's file system, through the raw REPL. Twice as compact on the wire as mpremote's own calls, and atomic."""
 
 import base64
+import re
 from collections.abc import Callable
 
-from ledwire_tools.device import Device
+from ledwire_tools.device import BoardError, Device
+from ledwire_tools.errors import UserError
 
 DRAFT = "/ledwire.part"
 _CHUNK = 3072
@@ -47,6 +49,14 @@ class _F:
 """
 
 
+class FileSystemFull(UserError):
+    """littlefs reports less free space than can be written, so the only true test is to write."""
+
+
+def is_out_of_space(error: BoardError) -> bool:
+    return bool(re.search(r"OSError: (\[Errno )?28\b", str(error)))
+
+
 class BoardFiles:
     def __init__(self, device: Device) -> None:
         self._device = device
@@ -75,11 +85,6 @@ class BoardFiles:
         size = self._device.eval(f"_F.os.stat({path!r})[6]")
         return b"".join(self._device.eval(f"_F.piece({path!r}, {at}, {_CHUNK})") for at in range(0, size, _CHUNK))
 
-    def free_bytes(self) -> tuple[int, int]:
-        """And the size of a block."""
-        block, _, _, free, *_ = self._device.eval("_F.os.statvfs('/')")
-        return block * free, block
-
     def write(self, path: str, data: bytes, digest: str, advance: Callable[[int], object] = int) -> None:
         """`path` holds its old content or all of the new, whenever this is cut short."""
         self._make_folder(path.rpartition("/")[0])
@@ -88,7 +93,16 @@ class BoardFiles:
             call = f"_F.write({DRAFT!r}, {base64.b64encode(chunk)!r}, {'ab' if at else 'wb'!r})"
             if at + _CHUNK >= len(data):
                 call += f"\n_F.keep({DRAFT!r}, {path!r}, {digest!r})"
-            self._device.exec(call, _WRITE_S)
+            try:
+                self._device.exec(call, _WRITE_S)
+            except BoardError as error:
+                if not is_out_of_space(error):
+                    raise
+                self._device.exec(f"if _F.exists({DRAFT!r}): _F.os.remove({DRAFT!r})")
+                raise FileSystemFull(
+                    f"the board's file system was full after {at // 1000} of the {len(data) // 1000} kB of {path}: "
+                    "remove some files, or give --minimal"
+                ) from None
             advance(len(chunk))
 
     def remove(self, path: str) -> None:

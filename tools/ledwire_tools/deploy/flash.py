@@ -13,6 +13,7 @@ from ledwire_tools.deploy.archive import library_files
 from ledwire_tools.deploy.guard import BOOT, GUARD, boot_file, compiled_guard
 from ledwire_tools.deploy.install import install
 from ledwire_tools.deploy.plugged import plugged_in
+from ledwire_tools.deploy.rehearsal import Rehearsal, needed_modules, rehearse
 from ledwire_tools.deploy.setup import (
     CONFIG,
     MAIN,
@@ -28,7 +29,6 @@ from ledwire_tools.deploy.stock import stock_build, stock_firmware
 from ledwire_tools.deploy.uf2 import Firmware
 from ledwire_tools.errors import UserError
 from ledwire_tools.output import write_output
-from ledwire_tools.sim import Board
 from ledwire_tools.sim.wiring import board_names
 
 ESPTOOL = [sys.executable, "-m", "esptool"]
@@ -42,7 +42,7 @@ def flash(args: argparse.Namespace) -> None:
     setup = read_setup(args)
     if args.firmware and not args.firmware.is_file():
         raise UserError(f"no such firmware file: {args.firmware}")
-    firmwares = []
+    firmwares, images = [], []
     for path in [args.firmware] if args.firmware else _stock_for(setup, args.device):
         data = path.read_bytes()
         if data.startswith(_ESP_MAGIC) or path.suffix == ".bin":
@@ -50,8 +50,8 @@ def flash(args: argparse.Namespace) -> None:
             _check(setup, mcu, path)
             return _flash_esp32(args, setup, mcu, path)
         firmwares.append(Firmware(data, str(path)))
-        _check(setup, firmwares[-1].mcu, path)
-    return _make_uf2(args, setup, firmwares)
+        images.append(_with_ledwire(firmwares[-1], setup, _check(setup, firmwares[-1].mcu, path), args.minimal))
+    return _make_uf2(args, setup, firmwares, b"".join(images))
 
 
 def _stock_for(setup: Setup, port: str | None) -> list[Path]:
@@ -79,25 +79,18 @@ def _stock_for(setup: Setup, port: str | None) -> list[Path]:
     return paths
 
 
-def _check(setup: Setup, mcu: str, path: Path) -> None:
+def _check(setup: Setup, mcu: str, path: Path) -> Rehearsal | None:
     """Before the board loses its files, see that the firmware is its own and that the display would start."""
     setup.check_mcu(mcu, f"{path.name} is for the {mcu.upper()}")
-    if setup.config:
-        with Board(mcu=mcu) as board:
-            try:
-                board.module("ledwire").open(setup.config).deinit()
-            except ValueError as error:
-                raise UserError(f"the display would not start: {error}") from None
-            except MemoryError as error:  # the board may have more than the simulated one
-                print(f"warning: {error}")
+    return rehearse(setup.config, mcu) if setup.config else None
 
 
-def _make_uf2(args: argparse.Namespace, setup: Setup, firmwares: list[Firmware]) -> None:
+def _make_uf2(args: argparse.Namespace, setup: Setup, firmwares: list[Firmware], image: bytes) -> None:
     """Several can share a file, since a boot ROM skips the blocks of other chips."""
     output = args.output or Path(f"ledwire-{setup.board or firmwares[0].mcu}.uf2")
     if output.suffix.lower() != ".uf2":
         raise UserError(f"-o {output}: the name must end in .uf2")
-    write_output(output, b"".join(_with_ledwire(firmware, setup) for firmware in firmwares), args.force)
+    write_output(output, image, args.force)
     chips = " and the ".join(firmware.mcu.upper() for firmware in firmwares)
     drives = " or ".join("RPI-RP2" if firmware.mcu == "rp2040" else "RP2350" for firmware in firmwares)
     print(f"wrote {output}: MicroPython {firmwares[0].version} for the {chips}, with ledwire")
@@ -105,15 +98,15 @@ def _make_uf2(args: argparse.Namespace, setup: Setup, firmwares: list[Firmware])
     print("That replaces ALL files on the board. To keep them, use 'ledwire install'.")
 
 
-def _with_ledwire(firmware: Firmware, setup: Setup) -> bytes:
+def _with_ledwire(firmware: Firmware, setup: Setup, rehearsal: Rehearsal | None, minimal: bool) -> bytes:
     version = tuple(int(part) for part in re.findall(r"\d+", firmware.version)[:2])
     if version and version < device.OLDEST:
         raise UserError("this is MicroPython {}; ledwire needs {}.{} or later".format(firmware.version, *device.OLDEST))
-    library = library_files(firmware.arch, "rp2")
+    library = library_files(firmware.arch, "rp2", needed_modules(rehearsal) if minimal else None)
     files = library | {RECORD: record_file(library), MAIN: main_file(), BOOT: boot_file(), GUARD: compiled_guard()}
     if setup.config:
         files[CONFIG] = config_file(setup.config)
-    return firmware.with_files(files)
+    return firmware.with_files(files | (rehearsal.cache if rehearsal else {}))
 
 
 def _esp_offset(mcu: str) -> int:
@@ -155,4 +148,4 @@ def _flash_esp32(args: argparse.Namespace, setup: Setup, mcu: str, path: Path) -
                         "MicroPython is written but does not answer: reset the board, then run 'ledwire install'"
                     ) from None
                 time.sleep(1)
-        install(board, setup)
+        install(board, setup, minimal=args.minimal)

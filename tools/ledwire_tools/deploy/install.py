@@ -8,9 +8,9 @@ from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColu
 
 from ledwire_tools import build
 from ledwire_tools.deploy.archive import library_files
-from ledwire_tools.deploy.board_files import BoardFiles
+from ledwire_tools.deploy.board_files import BoardFiles, FileSystemFull
 from ledwire_tools.deploy.guard import BOOT, GUARD, boot_file, compiled_guard
-from ledwire_tools.deploy.retired import RETIRED
+from ledwire_tools.deploy.rehearsal import CACHE, Rehearsal, needed_modules, rehearse
 from ledwire_tools.deploy.setup import (
     CONFIG,
     HOME,
@@ -28,14 +28,16 @@ from ledwire_tools.errors import UserError
 from ledwire_tools.sim.wiring import Config, load_config
 
 _SHADOWS = ("/ledwire", "/ledwire.py", "/ledwire.mpy")  # the root comes before /lib in sys.path
-_SPARE_BLOCKS = 14  # for folders, the draft, the record, the config, the guard, boot.py and main.py
+_HEAP_IN_PSRAM = 500_000  # as in ledwire/start/planning.py
 _MOST_READ = 8192
 _RELIGHT = "from ledwire.app.repl import *\nstart()\ncard()"
 
 
-def install(device: Device, setup: Setup, *, replace_main: bool = False, replace_config: bool = False) -> None:
+def install(
+    device: Device, setup: Setup, *, minimal: bool = False, replace_main: bool = False, replace_config: bool = False
+) -> None:
     try:
-        _install(device, setup, replace_main, replace_config)
+        _install(device, setup, minimal, replace_main, replace_config)
     except UserError:
         # Connecting has stopped the board's display. Its config is as it was, so that can start again.
         with contextlib.suppress(BoardError):
@@ -43,10 +45,11 @@ def install(device: Device, setup: Setup, *, replace_main: bool = False, replace
         raise
 
 
-def _install(device: Device, setup: Setup, replace_main: bool, replace_config: bool) -> None:
+def _install(device: Device, setup: Setup, minimal: bool, replace_main: bool, replace_config: bool) -> None:
     identity = device.identify()
     print(f"{device.port}: {identity}")
-    library = library_files(_checked_arch(identity, setup), identity.platform)
+    arch, rehearsal = _checked_arch(identity, setup), _rehearse(device, identity, setup)
+    library = library_files(arch, identity.platform, needed_modules(rehearsal) if minimal else None)
     files = BoardFiles(device)
     for shadow in filter(files.exists, _SHADOWS):
         raise UserError(f"{shadow} on the board would hide the installed library: rename or remove it first")
@@ -64,6 +67,7 @@ def _install(device: Device, setup: Setup, replace_main: bool, replace_config: b
     _copy_library(files, library, present, recorded)
     _install_guard(files)
     if setup.config:
+        _store_plans(files, rehearsal)
         _show_card(device, f"change(**{setup.config!r})", "; the board's config and main.py are as they were")
     if setup.config and new_config:
         _replace(files, CONFIG, config_file(setup.config), keep_old=has_config)
@@ -95,6 +99,26 @@ def _checked_arch(identity: Identity, setup: Setup) -> str:
     return identity.arch
 
 
+def _rehearse(device: Device, identity: Identity, setup: Setup) -> Rehearsal | None:
+    """Simulate a board with this one's clock and memory, on which a plan depends."""
+    if not setup.config:
+        return None
+    if identity.platform == "rp2":
+        return rehearse(setup.config, identity.mcu, device.eval("__import__('machine').freq()"))
+    has_psram = device.eval("__import__('gc').mem_free()") > _HEAP_IN_PSRAM
+    return rehearse(setup.config, identity.mcu + "-psram" * (has_psram and identity.mcu in ("esp32", "esp32s3")))
+
+
+def _store_plans(files: BoardFiles, rehearsal: Rehearsal | None) -> None:
+    """They are only a cache, so a board without room for them does without."""
+    if rehearsal and files.digests(CACHE) != {path: digest(data) for path, data in rehearsal.cache.items()}:
+        with contextlib.suppress(BoardError, FileSystemFull):
+            for path in files.digests(CACHE):
+                files.remove(path)
+            for path, data in rehearsal.cache.items():
+                files.write(path, data, digest(data))
+
+
 def _holds(files: BoardFiles, config: Config) -> bool:
     if files.digest(CONFIG) == digest(config_file(config)):
         return True
@@ -109,15 +133,10 @@ def _copy_library(
 ) -> None:
     ours = {f"{HOME}/{line}" for line in recorded}
     # mip and `cp` leave no record, so their files are known by name.
-    for name in (f"/lib/{name}" for name in (*build.source_paths(), *RETIRED)):
+    for name in (f"/lib/{name}" for name in build.source_paths()):
         ours |= {name.rpartition(".")[0] + suffix for suffix in (".py", ".mpy")}
     stale = sorted(ours & present.keys() - library.keys())
     changed = {path: data for path, data in library.items() if present.get(path) != digest(data)}
-
-    free, block = files.free_bytes()
-    blocks = sum(-(-len(data) // block) for path, data in changed.items() if path not in present) - len(stale)
-    if changed and (needed := (blocks + _SPARE_BLOCKS) * block) > free:
-        raise UserError(f"the board's file system has {free // 1024} kB free, and ledwire needs {needed // 1024} kB")
 
     _write_if_new(files, RECORD, record_file(library, *recorded))
     for path in stale:
@@ -130,7 +149,13 @@ def _copy_library(
         with Progress("copying", BarColumn(), DownloadColumn(), TimeRemainingColumn(), transient=True) as progress:
             task = progress.add_task("", total=sum(map(len, changed.values())))
             for path, data in changed.items():
-                files.write(path, data, digest(data), lambda count: progress.advance(task, count))
+                try:
+                    files.write(path, data, digest(data), lambda count: progress.advance(task, count))
+                except FileSystemFull:
+                    if path not in present:
+                        raise
+                    files.remove(path)  # there is no room for the old file and the new one at once
+                    files.write(path, data, digest(data))
     print(f"{HOME}: {len(changed)} files copied, {len(library) - len(changed)} up to date, {len(stale)} stale removed")
 
 

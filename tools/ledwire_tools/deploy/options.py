@@ -16,3 +16,7 @@ def add_setup_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGr
     wiring.add_argument("--din", metavar="N[,N]", help="the C8620's data pin; several for chips side by side")
     wiring.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="any other key of the config")
     return wiring
+
+
+def add_minimal_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--minimal", action="store_true", help="copy only what this config needs, to save flash")

@@ -47,6 +47,8 @@ def read_setup(args: argparse.Namespace) -> Setup:
             board_file(board := board or named)
     except ValueError as error:
         raise UserError(str(error)) from None
+    if getattr(args, "minimal", False) and not config:
+        raise UserError("--minimal copies what a config needs, so give --chip or --config")
     return Setup(config, board)
 
 
