@@ -44,6 +44,8 @@ def options_for(chip, port):
     pins = {"rp2": "pico", "esp32": "trinity", "gpio": PINS}[port]
     if CHIPS[chip][0] in SHORTENED:
         return {"width": 16, "height": 8, "pins": pins, "groups": 3}
+    if CHIPS[chip][2] == "spwm" and port == "gpio":
+        return {"width": 16, "height": 8, "pins": pins, "depth": 8, "groups": 2}
     if chip == "hub12":
         return {"width": 8, "height": 16, "pins": pins, "depth": 2}
     return {"width": 16, "height": 8, "pins": pins} | ({"scan": 4, "depth": 2} if chip == "hub08" else {})

@@ -151,7 +151,8 @@ def test_the_users_files_are_replaced_only_when_asked_and_then_kept(plug, tmp_pa
     assert [(tmp_path / name).read_text() for name in ("main.py.bak", "main.py.bak1")] == ["older", "mine"]
 
     put(tmp_path / "newer", {"main.py": "# a later ledwire's"})
-    shutil.copy(paths.FIRMWARE / "ledwire_guard.py", tmp_path / "newer")
+    for name in ("ledwire_guard.py", "ledwire_archive.py"):
+        shutil.copy(paths.FIRMWARE / name, tmp_path / "newer")
     monkeypatch.setattr(paths, "FIRMWARE", tmp_path / "newer")
     assert main(["install"]) == 0
     assert (tmp_path / "main.py").read_text() == "# a later ledwire's" and not (tmp_path / "main.py.bak2").exists()

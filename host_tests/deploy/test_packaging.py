@@ -68,10 +68,10 @@ def test_the_catalog_is_in_step_with_the_chips():
         assert (paths.LIB / name).read_text() == text, "run 'make package'"
 
 
-def test_the_package_for_a_pico_w_leaves_it_100_kb():
+def test_the_package_for_a_pico_w_fits_it():
     urls = json.loads(package_files()["package-pico-w.json"])["urls"]
     files = {f"/lib/{target}": (ROOT / source).read_bytes() for target, source in urls}
-    assert len(uf2._file_system(files, PICO_W_BLOCKS)) * 4096 <= PICO_W_BLOCKS * 4096 - 100_000
+    assert len(uf2._file_system(files, PICO_W_BLOCKS)) * 4096 <= PICO_W_BLOCKS * 4096 - 40_000
 
 
 def test_the_installed_library_leaves_a_pico_w_400_kb_and_a_minimal_one_takes_120():

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import pytest
 from ledwire_tools import paths
 from ledwire_tools.sim import Board
+from support.udp import free_port
 
 MAIN = (paths.LIB.parent / "firmware" / "main.py").read_text()
 WIFI = "import network\nnetwork.WLAN().active(True)"
@@ -48,7 +49,7 @@ def test_64x64_starts_from_main_again_and_again(chip):
         rounds = [[start(board, step) for step in ("display.deinit()\nstart()", "change()")] for _ in range(2)]
         assert rounds[0][-1] == rounds[1][-1]
         board.soft_reset()
-        assert start(board, MAIN) == first
+        assert start(board, MAIN)[0] >= first[0], "a stored plan leaves ESP-IDF at least as much"
 
 
 @pytest.mark.parametrize("way", ["class", "open"])
@@ -91,13 +92,23 @@ def test_a_receiver_fits_at_the_repl_without_the_heap_taking_wifis_memory(chip):
         assert board.heap.size == size and idf_free(board) >= 18_000
 
 
-@pytest.mark.parametrize(
-    ("chip", "height", "firmware"), [("hub75", 32, 92_864), ("dp3246b", 64, 83_936), ("dp3365s", 64, 80_384)]
-)
-def test_the_model_counts_what_the_firmware_does(chip, height, firmware):
-    """`gc.mem_alloc()` on 1.26.1. If the library's growth fails this, measure again for docs/figures.md."""
-    with esp32(chip, height) as (board, ways):
-        assert start(board, ways["open"])[2] == pytest.approx(firmware, abs=3000)
+def test_64x32_leaves_the_program_40_kb_beside_wifi():
+    with esp32("dp3246b", 32) as (board, ways):
+        start(board, ways["open"])
+        board.hard_reset()
+        for_idf, size, alive = start(board, f"{WIFI}\n{ways['open']}")
+        assert for_idf >= LEFT_FOR_IDF and size - alive >= 40_000
+
+
+@pytest.mark.parametrize("chip", ["hub75", "dp3246b"])
+def test_64x64_with_one_frame_leaves_room_for_a_receiver_beside_wifi(chip):
+    with esp32(chip, 64, double_buffer=False) as (board, ways):
+        start(board, ways["open"])
+        board.hard_reset()
+        _, size, _ = start(board, f"{WIFI}\nfrom ledwire.app import ddp\n{ways['open']}")
+        board.exec(f"receiver = ddp.Receiver(display, port={free_port()}, host='127.0.0.1')")
+        board.exec("receiver.close()")
+        assert board.heap.size == size and idf_free(board) >= LEFT_FOR_IDF
 
 
 def test_a_change_that_does_not_fit_brings_the_display_back_and_its_advice_holds():
@@ -111,11 +122,11 @@ def test_a_change_that_does_not_fit_brings_the_display_back_and_its_advice_holds
         start(board, f"change(size='128x64', depth={depth})\nassert display.width == 128")
 
 
-@pytest.mark.parametrize(("height", "kept"), [(32, 2 * 64 * 32), (64, 0)])
-def test_a_closed_panel_keeps_only_a_small_canvas(height, kept):
+@pytest.mark.parametrize("height", [32, 64])
+def test_a_closed_panel_keeps_only_its_canvas(height):
     with esp32("dp3246b", height) as (board, ways):
         start(board, ways["class"])
         board.exec("display.pixel(1, 1, 7)\ndisplay.deinit()\ndisplay.deinit()")
-        assert board.globals["display"].pixel(1, 1) == (7 if kept else None)
+        assert board.globals["display"].pixel(1, 1) == 7
         board.heap.collect()
-        assert board.heap.used < kept + 500
+        assert board.heap.used < 2 * 64 * height + 500

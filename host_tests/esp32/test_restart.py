@@ -52,7 +52,7 @@ def test_a_register_write_that_was_cut_short_is_sent_again():
     with desk(S3, "dp3246b", 128, 4, depth=3, refresh_hz=5000) as d:
         cut = 0
         for gain in range(60):
-            d.board.after(gain * 0.007, lambda: d.board.mcu.starve_dma(40 * US))
+            d.board.after(gain * 0.003, lambda: d.board.mcu.starve_dma(40 * US))
             d.panel.gain = gain
             d.board.run_ms(0.5)
             d.panel.refresh()

@@ -4,6 +4,7 @@ import re
 
 import pytest
 from ledwire_tools.bundler.bundle import Bundle
+from ledwire_tools.deploy.setup import Setup
 from ledwire_tools.emulator import DeviceError, FirmwareMissing
 from ledwire_tools.emulator.firmware import find_pico_w_firmware
 from support.ports import SLOW
@@ -34,13 +35,24 @@ def assert_lit(pico):
 )
 def test_a_pico_w_has_a_block_for_tls_beside_128x64(make_pico, version, start):
     pico = make_pico(LARGE, uf2=pico_w(version), fast=True)
+    pico.exec(start)  # this one plans, and the planner's names stay all over the heap until a reset
+    assert_lit(pico)
+    pico.exec("panel.deinit()")
+    pico.soft_reset()
     pico.exec(start)
     assert pico.exec("print(len(bytearray(32 * 1024)))").strip() == "32768"
     assert_lit(pico)
 
 
+def test_a_pico_w_plans_and_starts_an_s_pwm_panel_of_128x64(make_pico):
+    pico = make_pico(uf2=pico_w("1.23.0"), fast=True)
+    assert pico.exec("from ledwire.dp3365s import DP3365S\nprint(DP3365S(128, 64, 'pico_w').width)") == "128\n"
+
+
 def test_a_compiled_bundle_starts_128x64_on_a_pico(make_pico):
-    pico = make_pico(LARGE, lib=None, files={"leds.mpy": Bundle("dp3246b", "rp2").compiled("leds.py")}, fast=True)
+    pico = make_pico(
+        LARGE, lib=None, files={"leds.mpy": Bundle("dp3246b", Setup(LARGE, "pico_w")).compiled("leds.py")}, fast=True
+    )
     pico.exec(BY_CLASS.replace("ledwire.dp3246b", "leds"))
     assert_lit(pico)
 
@@ -56,7 +68,7 @@ def test_what_a_memory_error_says_would_fit_does(make_pico):
         pico.exec("panel.deinit()\ndel panel")
 
 
-def test_a_traceback_names_the_file_the_line_and_the_function(make_pico):
+def test_a_traceback_names_the_module_the_line_and_the_function(make_pico):
     pico = make_pico(fast=True)
-    with pytest.raises(DeviceError, match=r'"dp3246b.py", line \d{2,}, in __init__\s+File "check.py", line \d\d, in'):
+    with pytest.raises(DeviceError, match=r'"ledwire.control.dp3246b", line \d{2,}, in settle\s+File "ledwire.check"'):
         pico.exec("from ledwire.dp3246b import DP3246B\nDP3246B(64, 64, 'pico', rext_ohm=1)")

@@ -270,7 +270,9 @@ for chip, options in (
 def test_real_micropython_makes_the_same_plans():
     with Board() as board:
         here = list(map(json.loads, board.exec(PRINT_PLANS).splitlines()))
-    assert len(here) == 5 and list(map(json.loads, run_micropython(PRINT_PLANS).splitlines())) == here
+    assert len(here) == 5
+    for ours, theirs in zip(here, map(json.loads, run_micropython(PRINT_PLANS).splitlines()), strict=True):
+        assert theirs.pop("setup") == ours.pop("setup") and theirs == ours
 
 
 @both_kinds

@@ -1,6 +1,7 @@
 """Compiles the library for a board's CPU."""
 
 import hashlib
+import io
 import re
 import subprocess
 import tempfile
@@ -16,6 +17,8 @@ MPY_FORMAT = (6, 3)
 INIT = "ledwire/__init__.py"
 _BUILD_LINE = re.compile(r'^BUILD = "\w*"', re.MULTILINE)
 _USES_NO_PLAN = ("ledwire/app/", "ledwire/draw/", "ledwire/fx/", "ledwire/boards/")
+_MPY_HEADER_BYTES = 4
+_LOADED_FOR_A_WHILE = tuple(f"ledwire.{name}" for name in "app check config control draw light plan start".split())
 _REPLACEABLE = "array|binascii|io|json|machine|os|struct|time"
 # The ports that run on each CPU.
 PORTS = {"armv6m": ("rp2",), "armv7emsp": ("rp2",), "xtensawin": ("esp32",), "rv32imc": ("rp2", "esp32")}
@@ -37,9 +40,34 @@ def library(arch: str, port: str | None = None) -> dict[str, bytes]:
     texts, ports = sources(), (None, *([port] if port else PORTS[arch]))
     wanted = [name for name in texts if port_of_file(name, texts[name]) in ports and runs_on(name, arch)]
     with ThreadPoolExecutor() as pool:
-        # A traceback shows the name, and the board keeps it in RAM: the module's own name costs nothing more.
-        compiled = pool.map(lambda name: compile_mpy(tuned(texts[name]), module_of(name), arch, lines=False), wanted)
+        compiled = pool.map(lambda name: compile_module(texts[name], module_of(name), arch), wanted)
         return dict(zip(map(installed_path, wanted), compiled, strict=True))
+
+
+def compile_module(source: str, module: str, arch: str) -> bytes:
+    """Compile one of the library's modules. Tracebacks call it by the module's name, which the board has in RAM anyway.
+
+    Those that every display keeps loaded go without line numbers.
+    """
+    return compile_mpy(tuned(source), module, arch, lines=module.startswith(_LOADED_FOR_A_WHILE))
+
+
+def read_mpy(data: bytes) -> tuple[frozenset[bytes], int, bytes]:
+    """Return the names that an .mpy file interns, the number of its constants, and the rest of it."""
+    stream = io.BytesIO(data[_MPY_HEADER_BYTES:])
+
+    def number() -> int:
+        value = 0
+        while (byte := stream.read(1)[0]) & 0x80:
+            value = value + (byte & 0x7F) << 7
+        return value + byte
+
+    count, constants, names = number(), number(), set()
+    for _ in range(count):
+        length, built_in = divmod(number(), 2)
+        if not built_in:
+            names.add(stream.read(length + 1)[:-1])
+    return frozenset(names), constants, stream.read()
 
 
 def tuned(source: str) -> str:

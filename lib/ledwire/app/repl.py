@@ -47,7 +47,7 @@ def helpers() -> None:
 def boot() -> None:
     """Start the display and show the stored picture, or else the test card. Says what fails, and does not raise."""
     _main.display = None
-    reserve(16_000)  # for the helpers that load their code later
+    reserve(24_000)  # for the helpers that load their code later
     try:
         start()
     except Exception as error:

@@ -7,7 +7,7 @@ from ledwire.kernel.dimming import FULL
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
+    from collections.abc import Sequence
     from typing import Any
 
     from ledwire.hints import Field, Marks, Table
@@ -37,7 +37,7 @@ class PanelControl:
     def marks(self) -> "Marks":
         return (self.facts.get("data_latch", 0),) * 3
 
-    def commands(self) -> "Iterable[Any]":
+    def commands(self) -> "Sequence[Any]":
         """Return the commands that set the chips up. For a bit-plane panel they end with a blank line."""
         return [(value, clocks, False) for value, clocks in self.panel._REGISTERS + ((0, self.marks()[0]),)]
 
@@ -49,7 +49,7 @@ class PanelControl:
         """Return the lowest fraction of the user's gain that the chips can be set to and still reach the brightness."""
         return 1
 
-    def gain_commands(self) -> "Iterable[Any]":
+    def gain_commands(self) -> "Sequence[Any]":
         return self.commands()
 
     def write(self, name: str, value: object) -> None:
@@ -57,7 +57,7 @@ class PanelControl:
         self.panel._brightness = number(name, value, 0, 1)
         self.send(() if self.gain_share() == self.programmed_share else self.gain_commands())
 
-    def send(self, commands: "Iterable[Any]") -> None:
+    def send(self, commands: "Sequence[Any]") -> None:
         """Send commands, which may change the chips' current. Shorter pulses do the dimming that the gain does not."""
         panel, share = self.panel, self.gain_share()
         scale = 0 if panel._asleep else int(panel._brightness / share * FULL)

@@ -7,10 +7,10 @@ from ledwire.control.panel import RegisterControl
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
+    from collections.abc import Sequence
     from typing import Any
 
-    from ledwire.hints import Segment, SpwmCommand, Table
+    from ledwire.hints import SpwmCommand, Table
 
 
 class SpwmControl(RegisterControl):
@@ -70,19 +70,18 @@ class SpwmControl(RegisterControl):
 
     def _command(self, register: int) -> "SpwmCommand":
         """Fill in the planned segments of a write. plan/spwm_chip.py describes them."""
-        segments: list[Segment] = []
-        for ticks, latch, source in self.facts["write"]:
+        segments = list(self.facts["write"])
+        for at, (ticks, latch, source) in enumerate(segments):
             if source and source < 0:
-                segments.append((ticks, latch, [register << 8 | value for value in self._values(register)]))
-            else:
-                segments.append((ticks, latch, source and self._values(source)))
+                segments[at] = ticks, latch, [register << 8 | value for value in self._values(register)]
+            elif source:
+                segments[at] = ticks, latch, self._values(source)
         return register, segments
 
-    def commands(self) -> "Iterable[SpwmCommand]":
-        """They take some kB, and so are made only when they are sent, after the frame has found its room."""
-        return map(self._command, self.facts["writes"])
+    def commands(self) -> "list[SpwmCommand]":
+        return [self._command(register) for register in self.facts["writes"]]
 
-    def _commands_for(self, register: int) -> "Iterable[SpwmCommand]":
+    def _commands_for(self, register: int) -> "list[SpwmCommand]":
         """After an interrupted write the chips' current is unknown, so they get every register."""
         alone = self.programmed_share and register in self.facts["writes"]
         return [self._command(register)] if alone else self.commands()
@@ -90,7 +89,7 @@ class SpwmControl(RegisterControl):
     def _send_register(self, register: int) -> None:
         self.send(self._commands_for(register))
 
-    def gain_commands(self) -> "Iterable[SpwmCommand]":
+    def gain_commands(self) -> "list[SpwmCommand]":
         return self._commands_for(self._GAIN)
 
     def gain_share(self) -> float:

@@ -8,7 +8,7 @@ from ledwire.kernel.limiter_viper import level_sum
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Sequence
     from typing import Any
 
     from ledwire.hints import Buffer
@@ -64,7 +64,7 @@ class Limiter:
         elif port.frame and limited != port.scale:
             self.show(port.frame, port.form, scale)  # it may have been drawn on, so it is measured again
 
-    def send(self, commands: "Iterable[Any]", current: "Current", share: float, scale: int) -> None:
+    def send(self, commands: "Sequence[Any]", current: "Current", share: float, scale: int) -> None:
         """The commands set the chips to `current`: dim before a higher current, and brighten only after a lower."""
         allowed = self._allowed_load(current, share)
         self._allowed = min(self._allowed, allowed)

@@ -102,4 +102,4 @@ def dma_setup(dma: "Dma") -> "dict[str, Any]":
 
 def open_addresses(**addresses: int) -> "list[Any]":
     """Return `Rp2Setup.addresses` for these fields of a plan, which the player sets once it knows them."""
-    return [(name, value >> 32, value & 0xFFFFFFFF) for name, value in addresses.items()]
+    return [(name, value >> 32, value & 0xFFFFFFFF) for name, value in sorted(addresses.items())]

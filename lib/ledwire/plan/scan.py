@@ -111,7 +111,7 @@ def _arrange(depth: int, count: int, unit: int, shift: int, second_latch: bool) 
             loads[into] += max(shift, (unit << plane) // pieces)
     # Longest first puts a short slot last, in whose dark time the row can change for free.
     for slots in passes:
-        slots.sort(key=lambda slot: (slot[2] * 4096 >> slot[0], slot[1]))
+        slots.sort(key=lambda slot: (slot[2] * 4096 >> slot[0], slot[1], -slot[0]))  # MicroPython's sort is not stable
         if second_latch:
             slots[:] = [slots[-1 - n // 2] if n & 1 else slots[n // 2] for n in range(len(slots))]
     return passes

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 # None of these may hold state, or machine code that runs on an ESP32, which never frees any.
-_PLANNER = const(("plan", "light", "control", "start.planning", "start.cache", "start.cache_writer"))
+_PLANNER = const(("plan", "light", "control", "kernel.formats", "start.planning", "start.cache", "start.cache_writer"))
 _START = const(("start", "check", "kernel.tables_viper", "kernel.dimming", "kernel.segments", "port.mcu"))
 _FRAME_ROOM = const(150_000)  # for the largest panels
 _PUBLIC = const(("boards", "config", "catalog"))  # these stay if the program has imported them itself

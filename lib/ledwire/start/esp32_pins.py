@@ -1,7 +1,5 @@
 """Which pins of a plain ESP32 are spoken for. On the others, the firmware offers none that flash or PSRAM needs."""
 
-from esp32 import idf_heap_info  # type: ignore[import-not-found]
-from machine import mem32
 from micropython import const
 
 from ledwire.check import refuse
@@ -14,6 +12,9 @@ _IN_PSRAM = const(0x400)
 
 def check_esp32_output(name: str, pin: int) -> None:
     """Packages differ in which pins they leave free, so this asks the GPIO matrix."""
+    from esp32 import idf_heap_info  # type: ignore[import-not-found]
+    from machine import mem32
+
     if pin > _LAST_OUTPUT:
         raise refuse(name, pin, "an output: GPIO 34 to 39 of an ESP32 are inputs only")
     signal = mem32[_SELECTORS + 4 * pin] & 0x1FF

@@ -31,7 +31,7 @@ def start_panel(panel: Panel, options: "dict[str, Any]") -> None:
 
             raise shortage_error(panel._CHIP, options, starter)
         super(Panel, panel).__init__(panel.buffer, plan.width, plan.height, panel.mode)
-        starter.start(list(commands), panel._scale)
+        starter.start(commands, panel._scale)
         plan.setup = None
 
     begin(panel, plan.pins, start)

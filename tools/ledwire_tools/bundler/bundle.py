@@ -28,7 +28,7 @@ class Bundle:
         self.chip = chip
         self._module, self.class_name, kind, *_ = library_module("ledwire.catalog").CHIPS[chip]
         self.is_panel = kind in ("scan", "spwm")
-        if mcu:
+        if mcu and setup.mcus and _port(mcu) != _port(setup.mcus[0]):
             setup.check_mcu(mcu, f"--mcu is {mcu}")
         mcus = (mcu,) if mcu else setup.mcus
         self.port = _checked_port(port, setup.board, mcus, arch)

@@ -14,7 +14,7 @@ from ledwire_tools.bundler.text import Source, blocks, library_import
 _WIDTH = 120
 _SHARED = """# Which display has which pins and hardware. Every bundle in a program must see the same lists.
 _shared = sys.modules.setdefault("ledwire_bundles", {})"""
-_REGISTER = re.compile(r'^(\w+): "list\[\w+\]" = \[\]', re.MULTILINE)  # of who holds what
+_REGISTER = re.compile(r'^(\w+): "list\[\w+\]" = \[\].*', re.MULTILINE)  # of who holds what
 _NOT_JOINED = ("ledwire", "ledwire.start")  # they open configs and unload code
 
 

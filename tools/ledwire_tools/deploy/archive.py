@@ -38,8 +38,8 @@ def library_files(arch: str, port: str | None = None, only: Collection[str] | No
     reader = (paths.FIRMWARE / "ledwire_archive.py").read_text(encoding="utf-8")
     return {
         ARCHIVE: _archive(modules, bare),
-        READER: build.compile_mpy(build.tuned(reader), "ledwire.archive", arch, lines=False),
-        ENTRY: build.compile_mpy(_MOUNT + build.tuned(build.sources()[build.INIT]), "ledwire", arch, lines=False),
+        READER: build.compile_module(reader, "ledwire.archive", arch),
+        ENTRY: build.compile_module(_MOUNT + build.sources()[build.INIT], "ledwire", arch),
     }
 
 

@@ -3,9 +3,11 @@
 import __future__
 
 import ast
+from collections.abc import Iterator
 from functools import lru_cache
 from types import CodeType
 
+from ledwire_tools import paths
 from ledwire_tools.sim import viper
 
 CONSTANTS = "__constants__"  # a module's const() names
@@ -51,9 +53,36 @@ class _Rewriter(ast.NodeTransformer):
     visit_For = visit_While
 
 
+@lru_cache
+def _viper_twins() -> dict[str, str]:
+    """Return, for the syntax of each of the library's Thumb kernels, the source of viper functions that do the same."""
+    twins = {}
+    for path in (paths.LIB / "ledwire/kernel").glob("*_thumb.py"):
+        thumb, plain = (
+            {node.name: node for node in ast.parse(file.read_bytes()).body if isinstance(node, ast.FunctionDef)}
+            for file in (path, path.with_name(path.name.replace("thumb", "viper")))
+        )
+        helpers = [node for name, node in plain.items() if name not in thumb]
+        twins |= {ast.dump(node): "\n".join(map(ast.unparse, [*helpers, plain[name]])) for name, node in thumb.items()}
+    return twins
+
+
+def _with_viper_for_thumb(statements: list[ast.stmt]) -> Iterator[ast.stmt]:
+    """A bundle for Arm holds only the Thumb kernels. The tests show that each gives the same bits as its twin."""
+    for statement in statements:
+        is_thumb = isinstance(statement, ast.FunctionDef) and "asm_thumb" in "".join(
+            map(ast.unparse, statement.decorator_list)
+        )
+        if is_thumb and (twin := _viper_twins().get(ast.dump(statement))):
+            yield from ast.increment_lineno(ast.parse(twin), statement.lineno - 1).body
+        else:
+            yield statement
+
+
 @lru_cache(maxsize=512)
 def compile_source(source: str | bytes, filename: str) -> CodeType:
     tree = ast.parse(source, filename)
+    tree.body = list(_with_viper_for_thumb(tree.body))
     constants = _constants(tree)
     tree = _Rewriter(filename, constants).visit(tree)
     if constants:

@@ -1,15 +1,14 @@
 """What code and objects take of MicroPython's heap on a 32-bit board. Estimates, fitted to stock ESP32 firmware."""
 
 import ast
-import io
 from collections.abc import Collection
 from functools import lru_cache
 from types import FunctionType, ModuleType
 from typing import NamedTuple
 
-from ledwire_tools.build import compile_mpy, tuned
+from ledwire_tools.build import compile_module, read_mpy
 
-_BLOCK, _WORD, _MPY_HEADER = 16, 4, 4
+_BLOCK, _WORD = 16, 4
 # Least squares, on what gc.mem_alloc() gains as each of the library's modules is imported.
 _PER_MODULE, _PER_MPY_BYTE, _PER_DEFINITION, _PER_CONSTANT = 95, 1.17, 48, 25
 _NEW_NAMES = 0.95  # the share that the firmware does not know already
@@ -32,11 +31,8 @@ def of_module(source: str, name: str) -> Module:
     for node in definitions:
         if _MACHINE_CODE.intersection(map(ast.unparse, node.decorator_list)):
             node.decorator_list, node.body = [], [ast.Pass()]
-    mpy = io.BytesIO(compile_mpy(tuned(ast.unparse(tree)), name, "xtensawin", lines=False))
-    mpy.seek(_MPY_HEADER)
-    name_count, constants = _read_number(mpy), _read_number(mpy)
-    names = _read_names(mpy, name_count)
-    size = _PER_MODULE + _PER_MPY_BYTE * len(mpy.read()) + _PER_DEFINITION * len(definitions)
+    names, constants, code = read_mpy(compile_module(ast.unparse(tree), name, "xtensawin"))
+    size = _PER_MODULE + _PER_MPY_BYTE * len(code) + _PER_DEFINITION * len(definitions)
     return Module(round(size + _PER_CONSTANT * constants), names)
 
 
@@ -45,7 +41,7 @@ def of_names(names: Collection[bytes]) -> int:
     places, pool = 0, _FIRST_POOL
     while places < _NEW_NAMES * len(names):
         places, pool = places + pool, 2 * pool
-    return _POOL_ENTRY * places + round(_PER_LETTER * sum(map(len, names)))
+    return _POOL_ENTRY * places + round(_PER_LETTER * sum(len(name) + 1 for name in names))
 
 
 def of_objects(instances: Collection[object]) -> int:
@@ -75,19 +71,3 @@ def _size(value: object) -> int:
         case str() | FunctionType() | type() | ModuleType() | None:
             return 0  # they count with the code
     return _BLOCK
-
-
-def _read_names(mpy: io.BytesIO, count: int) -> frozenset[bytes]:
-    names = set()
-    for _ in range(count):
-        length, built_in = divmod(_read_number(mpy), 2)
-        if not built_in:
-            names.add(mpy.read(length + 1))
-    return frozenset(names)
-
-
-def _read_number(mpy: io.BytesIO) -> int:
-    number = 0
-    while (byte := mpy.read(1)[0]) & 0x80:
-        number = number + (byte & 0x7F) << 7
-    return number + byte
