@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import pytest
 from ledwire_tools import paths
 from ledwire_tools.sim import Board
+from support.ports import SLOW
 from support.udp import free_port
 
 MAIN = (paths.LIB.parent / "firmware" / "main.py").read_text()
@@ -58,6 +59,14 @@ def test_64x64_starts_again_in_a_program(chip, way):
     with esp32(chip, 64) as (board, ways):
         start(board, ways[way])
         start(board, "display.deinit()\n" + ways[way])
+
+
+@pytest.mark.parametrize("chip", ["dp3246b", "dp3365s", "icn2053"])
+def test_64x64_restarts_without_a_failure(chip):
+    with esp32(chip, 64) as (board, ways):
+        start(board, ways["class"])
+        states = [start(board, "display.deinit()\n" + ways["class"]) for _ in range(100 if SLOW else 4)]
+        assert len(set(states[1:])) == 1
 
 
 @pytest.mark.parametrize("chip", ["fm6373", "icn2053"])

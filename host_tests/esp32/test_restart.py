@@ -50,9 +50,10 @@ def test_deinit_leaves_it_dark_and_does_not_wait_in_vain(chip):
 
 def test_a_register_write_that_was_cut_short_is_sent_again():
     with desk(S3, "dp3246b", 128, 4, depth=3, refresh_hz=5000) as d:
-        cut = 0
-        for gain in range(60):
-            d.board.after(gain * 0.003, lambda: d.board.mcu.starve_dma(40 * US))
+        cut, rng = 0, np.random.default_rng(0)
+        for gain in range(120):
+            d.run(rng.uniform(0, 1))
+            d.board.after(rng.uniform(0, 0.25), lambda: d.board.mcu.starve_dma(40 * US))
             d.panel.gain = gain
             d.board.run_ms(0.5)
             d.panel.refresh()

@@ -1,7 +1,7 @@
 """Reads the glyphs of a TTF, OTF or BDF font through FreeType."""
 
-import codecs
 import io
+import json
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
@@ -50,9 +50,7 @@ def read_font(path: Path, characters: Iterable[str], size: int | None) -> Font:
 
 def _tidied(data: bytes) -> bytes:
     """A BDF is text, and FreeType takes it only as an editor on Unix would save it."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        data = data.decode("utf-16", errors="replace").encode()
-    text = data.removeprefix(codecs.BOM_UTF8).lstrip()
+    text = data.decode(json.detect_encoding(data), errors="replace").encode().lstrip()
     if not text.startswith(b"STARTFONT"):
         return data
     return b"".join(line.strip() + b"\n" for line in text.splitlines() if line.strip())

@@ -22,8 +22,8 @@ _VERSION = 1
 _MOST_BYTES = 8192
 
 
-def load(source: "Any" = PATH) -> "Config":
-    """The chip and its constructor's arguments, from a dict or a file. A ValueError names the line or the key."""
+def load(source: "Any" = PATH, _decode: "Any" = decode) -> "Config":
+    """Return the chip and its constructor's arguments, from a dict or a file. A ValueError names the line or key."""
     if isinstance(source, dict):
         return _clean(source, {})
     if not isinstance(source, str) and not hasattr(source, "__fspath__"):
@@ -38,7 +38,7 @@ def load(source: "Any" = PATH) -> "Config":
     try:
         if len(data) > _MOST_BYTES:
             raise ValueError("a config may have at most %d bytes" % _MOST_BYTES)
-        parser = Parser(decode(data))
+        parser = Parser(_decode(data))
         return _clean(parser.parse(), parser.lines)
     except ValueError as error:
         raise ValueError("%s: %s" % (source, error))

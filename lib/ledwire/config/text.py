@@ -15,7 +15,7 @@ _DEEPEST = 4
 
 
 def decode(data: bytes) -> str:
-    """The text of UTF-8 or UTF-16, with or without a byte-order mark, with plain line ends and spaces."""
+    """Return the text of UTF-8 or UTF-16. This is for boards, whose firmware has no codec but UTF-8."""
     if 0 in tuple(data[:4]):
         low = data[0] in (0, 0xFE)  # which byte of a pair is the less significant
         units = (data[at + low] | data[at + 1 - low] << 8 for at in range(0, len(data) - 1, 2))
@@ -28,7 +28,7 @@ def decode(data: bytes) -> str:
             except UnicodeError:
                 raise ValueError("line %d: this is not UTF-8 or UTF-16 text; save it as UTF-8" % (len(lines) + 1))
         text = "\n".join(lines)
-    return text.replace("\ufeff", "").replace("\u00a0", " ").replace("\r\n", "\n").replace("\r", "\n")
+    return text
 
 
 class Parser:
@@ -36,6 +36,7 @@ class Parser:
 
     def __init__(self, text: str) -> None:
         self.lines: dict[str, int] = {}
+        text = text.replace("\ufeff", "").replace("\u00a0", " ").replace("\r\n", "\n").replace("\r", "\n")
         self._text = text.encode() + b"\0"  # MicroPython indexes a str by walking it
         self._at = self._start = 0
         self._line = 1

@@ -57,7 +57,8 @@ class Panel(FrameBuffer, Display):
 
     def _controls(self) -> "Any":
         if not self._control:
-            self._control = self._control_class()(self)
+            control = self._control_class()(self)
+            self._control = self._control or control  # another thread may have been quicker
         return self._control
 
     @locked

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ledwire_tools.deploy.rehearsal import rehearse
 from ledwire_tools.emulator import Pico
 
 _START = """
@@ -13,14 +14,13 @@ data = bytes(range(192)) * ({pixels} // 64)
 def start():
     global panel
     gc.collect()
-    free, began = gc.mem_free(), time.ticks_us()
+    free = gc.mem_free()
     from ledwire.{module} import {name}
     panel = {name}({width}, {height}, **{options})
     panel.pixel(0, 0, 0xFFFF)
     panel.show()
-    return free, began
-free, began = start()
-print(began)
+    return free
+free = start()
 """
 _TIME_SHOWS = """
 def longest(call, *arguments):
@@ -38,12 +38,13 @@ print([longest(panel.show), longest(panel.show_rgb888, data)])
 class PanelRig:
     def __init__(self, config: dict[str, Any]) -> None:
         self.config = config
-        self.pico = Pico(config, fast=True)
+        rehearsal = rehearse(config, "rp2040")
+        self.pico = Pico(config, files=rehearsal and rehearsal.cache, fast=True)
         options = {key: value for key, value in config.items() if key not in ("chip", "width", "height")}
         chip, (across, down) = config["chip"], config.get("tiles", (1, 1))[:2]
         pixels = config["width"] * across * config["height"] * down
         source = _START.format(module=chip, name=chip.upper(), options=options, pixels=pixels, **config)
-        self.began_ns = 1000 * int(self.pico.exec(source))
+        self.pico.exec(source)
         self.heap_kb = self.value("gc.collect() and 0 or free - gc.mem_free()") / 1000
 
     def value(self, expression: str) -> Any:

@@ -6,23 +6,23 @@ import numpy as np
 
 from ledwire_tools.bench.figure import Figure
 from ledwire_tools.bench.panel_rig import PanelRig
+from ledwire_tools.deploy.rehearsal import rehearse
+from ledwire_tools.deploy.setup import CONFIG, config_file
 from ledwire_tools.emulator import FirmwareMissing, Pico
 from ledwire_tools.emulator.firmware import find_pico_w_firmware
 
 PANEL = {"chip": "dp3246b", "width": 64, "height": 64, "pins": "interstate75", "clock_hz": 21_000_000}
+_LARGE = {"chip": "dp3246b", "width": 128, "height": 64, "pins": "pico_w"}
 _AT_700_HZ = {**PANEL, "refresh_hz": 700}
 
 
 def measure() -> list[Figure]:
     rig = PanelRig(_AT_700_HZ)
-    first_picture = _first_picture_ms(rig)
     show, show_rgb888 = rig.show_ms(3)
     figures = [
         Figure("show()", show, "ms", 1.1, peer="7.77 ms"),
         Figure("show_rgb888()", show_rgb888, "ms", 1.1, peer="6.64 ms"),
         *_light(rig.pico.model, "", 68, "73 %, without guards"),
-        Figure("heap with the canvas", rig.heap_kb, "kB", 72, peer="64.6 kB, without a canvas"),
-        Figure("import to first picture", first_picture, "ms", 800),
     ]
     rig = PanelRig({**_AT_700_HZ, "second_latch": True})
     rig.show_ms(3)
@@ -32,22 +32,18 @@ def measure() -> list[Figure]:
 def _pico_w() -> list[Figure]:
     figures = []
     for version in ("1.23.0", "1.25.0"):
+        rehearsal = rehearse(_LARGE, "rp2040")
+        files = {CONFIG: config_file(_LARGE)} | (rehearsal.cache if rehearsal else {})
         try:
-            pico = Pico(uf2=find_pico_w_firmware(version), fast=True)
+            pico = Pico(files=files, uf2=find_pico_w_firmware(version), fast=True)
         except FirmwareMissing as error:
             print(f"  not measured: {error}")
             continue
-        pico.exec("import ledwire; panel = ledwire.open({'chip': 'dp3246b', 'size': '128x64', 'pins': 'pico_w'})")
+        pico.exec("import ledwire; panel = ledwire.open()")
         said = pico.exec("import gc, micropython; panel.show(); gc.collect(); micropython.mem_info()")
         block = 16 * int(said.partition("max free sz:")[2].split()[0]) / 1000
         figures.append(Figure(f"Pico W {version}, 128x64: largest free block", block, "kB", 32.768, at_most=False))
     return figures
-
-
-def _first_picture_ms(rig: PanelRig) -> float:
-    rig.pico.run_ms(3)
-    first = next(pulse for pulse in rig.pico.model.pulses if any(pulse.word))
-    return (first.start_ps / 1000 - rig.began_ns) / 1e6
 
 
 def _light(model: Any, prefix: str, target: float, peer: str) -> list[Figure]:

@@ -25,7 +25,6 @@ def _dp3365s() -> list[Figure]:
         Figure("DP3365S: new frames", new_hz, "/s", 100, at_most=False, peer="64, dark 17 % of the time"),
         Figure("DP3365S: groups in each", model.pass_hz / model.frame_hz, "", 63.99, at_most=False),
         Figure("DP3365S: longest time between ROW pulses", np.diff(rises).max() / np.median(np.diff(rises)), "rows", 2),
-        Figure("DP3365S: heap with the canvas", rig.heap_kb, "kB", _HEAP_KB, peer="160 kB"),
     ]
 
 

@@ -10,6 +10,7 @@ import importlib
 from ledwire_tools.errors import UserError
 
 _GROUPS = (
+    "start_up",
     "panels",
     "dim",
     "mappings",

@@ -1,5 +1,6 @@
 """From the config that `ledwire.open` takes to the chip models that are wired to the pins."""
 
+import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -32,9 +33,13 @@ def board_file(name: str) -> Any:
     return library_module(f"ledwire.boards.{name}")
 
 
+def _decode(data: bytes) -> str:
+    return data.decode(json.detect_encoding(data))
+
+
 def load_config(source: Config | str | Path) -> Config:
     """Cleaned by the same code as on the board."""
-    return library_module("ledwire.config").load(str(source) if isinstance(source, Path) else source)
+    return library_module("ledwire.config").load(str(source) if isinstance(source, Path) else source, _decode)
 
 
 def connect(wiring: Wiring, seed: int) -> tuple[list[Model], str | None]:

@@ -1,7 +1,7 @@
 """What the readers share."""
 
-import codecs
 import io
+import json
 import re
 from collections.abc import Callable, Iterator
 from typing import BinaryIO
@@ -42,13 +42,8 @@ class TextFile:
     """UTF-8 or UTF-16, with any line ends. Other bytes can only be in names and comments, so they do no harm."""
 
     def __init__(self, file: BinaryIO, size: int, progress: Progress) -> None:
-        start = file.read(2)
+        encoding = json.detect_encoding(file.read(4))
         file.seek(0)
-        encoding = "utf-8-sig"
-        if start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-            encoding = "utf-16"
-        elif start.count(0) == 1:
-            encoding = "utf-16-le" if start[0] else "utf-16-be"
         self._text = io.TextIOWrapper(file, encoding, errors="replace")
         self._report = lambda: progress(file.tell() / size)
         self.head = self._chunk()
