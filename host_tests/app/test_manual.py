@@ -1,5 +1,7 @@
 """The manual: its panel snippets light the panel that they name, and its links and tables are true."""
 
+import contextlib
+import json
 import re
 
 import pytest
@@ -55,6 +57,23 @@ def test_the_snippet_that_closes_its_panel():
         board.exec(snippets("docs/panels.md")[0] + "    import time; time.sleep_ms(10)")
         assert (board.model.take_light()[0, :, 2] > 0).all()
         assert look(board).max() == 0 and board.violations == []
+
+
+# These need a network, a keyboard, other software or a PC, and have tests of their own.
+NOT_FOR_A_BARE_BOARD = re.compile(r"Receiver|input\(|color_setup|include\(|ledwire_tools")
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if snippets(page)], ids=lambda page: page.name)
+def test_every_example_runs(page):
+    """A page's examples run one after another, as a reader would type them. One may loop for ever."""
+    mcu = "esp32" if page.name == "esp32.md" else "rp2040"
+    with Board(mcu=mcu, files={"ledwire.json": json.dumps({"chip": "hub75", **SMALL})}, quick=True) as board:
+        board.exec("import asyncio")
+        for snippet in snippets(page):
+            if not NOT_FOR_A_BARE_BOARD.search(snippet) and ".png" not in snippet:
+                with contextlib.suppress(TimeUp):
+                    board.exec(snippet, limit_ms=60)
+        assert board.violations == []
 
 
 def test_the_readme_has_no_untested_snippet():

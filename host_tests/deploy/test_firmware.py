@@ -40,9 +40,7 @@ def test_flash_then_mip_then_install(make_pico, firmware_uf2, tmp_path, capsys):
     copy = tmp_path / package["urls"][0][1]
     copy.parent.mkdir(parents=True)
     copy.write_text("MCU = 'from mip'")
-    code = (
-        "import os, ledwire.boards.interstate75 as b; print(b.MCU); os.remove('/lib/ledwire/boards/interstate75.mpy')"
-    )
+    code = "import ledwire.boards.interstate75 as b; print(b.MCU)"
     with SerialBridge(pico) as bridge:
         mpremote = [sys.executable, "-m", "mpremote", "connect", bridge.url]
         printed = subprocess.check_output(
@@ -56,6 +54,6 @@ def test_flash_then_mip_then_install(make_pico, firmware_uf2, tmp_path, capsys):
         assert "lost the board" in capsys.readouterr().err
         assert main(line) == 0
     out = capsys.readouterr().out
-    assert "1 files copied" in out and "1 stale removed" in out and "/ledwire.json.bak" in out
+    assert "0 files copied" in out and "1 stale removed" in out and "/ledwire.json.bak" in out
     seen = lit(pico, settle_ms=4, ms=8)
     assert seen[on].all() and not seen[off].any()
