@@ -124,8 +124,8 @@ def test_restarts_lose_no_heap_and_ctrl_c_releases(make_pico):
     config = {**CONFIGS["dp3246b"], "clock_hz": 1_000_000, "refresh_hz": 200}
     pico = boot(make_pico, config)
     again = start(config) + "for _ in range(20): panel.show()\ngc.collect()\nprint(gc.mem_free())"
-    free = [int(pico.exec(again)) for _ in range(4)]  # each takes over from the one before
-    assert max(free[2:]) > free[0] - 200, free  # a stray pointer can hold on to a buffer for one round
+    free = [int(pico.exec(again)) for _ in range(6)]  # each takes over from the one before
+    assert max(free[3:]) > min(free[:3]) - 200, free  # pixel data can look like a pointer, and hold on to garbage
 
     pico.exec("panel.deinit()")
     pico.send(start(config).encode() + b"\x04")

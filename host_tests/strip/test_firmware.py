@@ -62,6 +62,8 @@ def locked(canvas, data):
 dark = bytes(16)
 folded.show_frame(dark, "rgb565")
 ramp = bytes(n // 3 for n in range(192))
+for each in (folded, strip, matrix):
+    each.show_rgb888(bytes(3 * each.width * each.height))  # the first call loads its code
 locked(folded.canvas, [(each, ramp[: 3 * each.width * each.height]) for each in (folded, strip, matrix)])
 """)
     pico.run_ms(3)

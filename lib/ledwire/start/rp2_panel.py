@@ -9,7 +9,6 @@ from uctypes import addressof
 
 from ledwire.kernel.tables_viper import relocate
 from ledwire.port import ON_ARM
-from ledwire.start.rp2 import claim, configure, connect, dma_address, origin_of, run
 
 if ON_ARM:
     from ledwire.kernel.slice_thumb import slice_pixels
@@ -44,6 +43,9 @@ class Rp2PanelStarter:
 
     def _link(self) -> None:
         """Claim the hardware, and complete the words of the plan that depend on it. plan/dma.py explains links."""
+        # Loaded after the frames, this code fills gaps in the heap, and not their room.
+        from ledwire.start.rp2 import claim, dma_address, origin_of
+
         port, plan, setup = self.port, self.port.plan, self.port.plan.setup
         values = [dma_address(buffer) for buffer in (setup.tables, setup.opening, port.memory[0], port.memory[-2])]
         claim(port, [each[0] for each in setup.programs], plan.pins, setup.spanned, setup.channels, setup.survivor)
@@ -58,6 +60,8 @@ class Rp2PanelStarter:
 
     def _run(self) -> None:
         """Take the pins, OE first, and set the machines and DMA going."""
+        from ledwire.start.rp2 import configure, connect, run
+
         port, setup = self.port, self.port.plan.setup
         port.pins = port.plan.pins
         for output in setup.outputs:
