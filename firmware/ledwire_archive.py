@@ -79,7 +79,7 @@ class _Modules:
             return open(_FOLDER + path, mode)
         if position == _LEFT_OUT:
             name = self.name.replace("/", ".")
-            raise ImportError("no module named 'ledwire%s'; if --minimal left it out, install again" % name)
+            raise ImportError("no module ledwire%s; did install --minimal leave it out?" % name)
         self.file.seek(abs(position))
         size = int(self.entry[_DIGITS:], 10)
         stream = io.BytesIO(size + _PIECE)  # unlike bytes, this is freed as soon as `import` closes it

@@ -15,15 +15,15 @@ BYTE_CURVE_TOP = const(255 << 7)  # seven spare bits, so that the one rounding c
 
 
 def gamma_curve(gamma: "Any", most: int, top: float) -> array:
-    """Return the light for each colour value from 0 to `most`, on a scale from 0 to `top`."""
+    """Return the light for each colour value from 0 to an odd `most`, on a scale from 0 to `top`."""
     if gamma == "cie":
         return array("H", [int(_cie_luminance(value / most) * top + 0.5) for value in range(most + 1)])
     if type(gamma) not in (int, float) or not 0.1 <= gamma <= 5:
         raise refuse("gamma", gamma, 'a number from 0.1 to 5, or "cie"')
     light, doubling = [0.0, top / most**gamma], 2**gamma
-    for value in range(2, most + 1):  # a power is slow without a floating-point unit, and even values need none
-        light.append(value**gamma * light[1] if value & 1 else light[value >> 1] * doubling)
-    return array("H", [int(each + 0.5) for each in light])
+    for half in range(1, most + 1 >> 1):  # a power is slow without a floating-point unit, and even values need none
+        light += light[half] * doubling, (2 * half + 1) ** gamma * light[1]
+    return array("H", list(map(round, light)))
 
 
 def _cie_luminance(lightness: float) -> float:

@@ -202,6 +202,7 @@ class Strip(Display):
         self._check_live()
         self._port.flush()
 
+    @micropython.native
     def _send(self, pixels: "Buffer", _: None) -> None:
         if not self._live:
             self._check_live()

@@ -74,9 +74,7 @@ def change(**options: object) -> None:
         settings.update(width=None, height=None)
     if "chip" in options:
         # What only the old chip has would make the new one fail.
-        from ledwire.start.launch import keys_for
-
-        known = keys_for(options["chip"])
+        known = _keys_for(options["chip"])
         settings = {key: settings[key] for key in settings if key in known}
     settings.update(options)
     _switch(settings)
@@ -176,6 +174,15 @@ def ddp(**options: "Any") -> None:
             receiver.run()
         finally:
             print("%d frames shown; packets dropped: %s" % (receiver.frames, receiver.dropped))
+
+
+def _keys_for(chip: object) -> "list[str]":
+    from ledwire.start import Unloading
+
+    with Unloading():
+        from ledwire.config import chip_name, keys_of
+
+        return keys_of(chip_name(chip))
 
 
 def _effects() -> "Any":

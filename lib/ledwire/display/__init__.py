@@ -27,12 +27,13 @@ def call_locked(action: "Callable[[Any, Any, Any], Any]", display: "Display", fi
     lock, thread = display._lock, get_ident()
     if lock[0] == thread:
         return action(display, first, second)
-    with lock[1]:
-        lock[0] = thread
-        try:
-            return action(display, first, second)
-        finally:
-            lock[0] = 0
+    lock[1].acquire()
+    lock[0] = thread
+    try:
+        return action(display, first, second)
+    finally:
+        lock[0] = 0
+        lock[1].release()
 
 
 def _call(display: "Display", method: "Callable[..., Any]", arguments: "tuple[object, ...]") -> "Any":

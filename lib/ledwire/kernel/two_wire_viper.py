@@ -1,4 +1,7 @@
-"""Kernels for two-wire grey matrices. None checks a bound."""
+"""Kernels for two-wire grey matrices. None checks a bound.
+
+The loops avoid comparisons, whose Thumb code looks like a heap address and so keeps garbage alive.
+"""
 
 import micropython
 
@@ -6,7 +9,9 @@ import micropython
 @micropython.viper
 def tile_levels(packet: ptr8, at: int, canvas: ptr8, left: int, width: int, rows: int, levels: ptr8):
     """Copy the 8 columns from `left` into `packet` at `at`, through `levels`."""
-    for led in range(8 * rows):
+    led = 8 * rows
+    while led:
+        led -= 1
         packet[at + led] = levels[canvas[left + (led >> 3) * width + (led & 7)]]
 
 
@@ -17,19 +22,20 @@ def two_wire_words(words: ptr16, packet: ptr8, lengths: ptr8, transfers: int, la
     A transfer is its number of bits, a word for each, and a word of zeros from which STOP rises.
     """
     at = 0
-    source = 0
-    for transfer in range(transfers):
-        end = source + lengths[transfer]
-        words[at] = 8 * lengths[transfer]
+    while transfers:
+        left = lengths[0]
+        words[at + 0] = 8 * left  # firmware 1.26 and 1.27 would scale a bare `at` in place
         at += 1
-        while source < end:
-            byte = packet[source]
-            source += 1
+        while left:
             bit = 8
             while bit:
                 bit -= 1
-                words[at] = words[at] & keep | (byte >> bit & 1) << lane
+                words[at + 0] = words[at + 0] & keep | (packet[0] >> bit & 1) << lane
                 at += 1
-        words[at] = 0
+            packet = ptr8(int(packet) + 1)
+            left -= 1
+        words[at + 0] = 0
         at += 1
+        lengths = ptr8(int(lengths) + 1)
+        transfers -= 1
     return at

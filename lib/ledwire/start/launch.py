@@ -1,5 +1,6 @@
 """From a config to a running display."""
 
+import gc
 from binascii import crc32
 
 from micropython import const
@@ -27,22 +28,17 @@ def read_config(source: "Any") -> "tuple[Config, Driver]":
             from ledwire.config import load_with_driver
             from ledwire.start.cache_writer import store
 
-            if not key:
-                return load_with_driver(source)
-            stream = store("config", key, {"both": load_with_driver(source)})
+            parsed = load_with_driver(source)
+            stream = key and store("config", key, {"both": parsed})
+        load_with_driver = store = None  # type: ignore[assignment]
+        gc.collect()  # so that the driver takes the parser's room
+        if not stream:
+            return parsed
     with stream:
         config, driver = read_record(stream).both
     if "registers" in config:  # JSON's keys are text
         config["registers"] = {int(register): value for register, value in config["registers"].items()}
     return config, driver
-
-
-def keys_for(chip: object) -> "list[str]":
-    """Return the keys that a config may have for this chip."""
-    with Unloading():
-        from ledwire.config import chip_name, keys_of
-
-        return keys_of(chip_name(chip))
 
 
 def _file_key(path: "Any") -> "list[object] | None":

@@ -8,7 +8,6 @@ from micropython import const
 
 from ledwire import BUILD
 from ledwire.port import MCU
-from ledwire.start import Unloading
 from ledwire.start.cache import find, key_of, read_record
 from ledwire.start.pins import pin_number
 
@@ -35,27 +34,15 @@ def starter_for(chip: str, options: "dict[str, Any]") -> "Any":
         key += [sys.version, getattr(machine, "freq", int)()]
     key = key_of(key)
     if not (stream := find("plan", key)):
-        Unloading.collect_often()
-        stream = _new_plan(key, chip, options, board, by_cpu)
+        from ledwire.start.new_plan import new_plan
+
+        stream = new_plan(key, chip, options, board, by_cpu)
     gc.collect()  # so that the plan and its player fill the gaps, and not the room for the frames
     with stream:
         plan = read_record(stream)
     names = [each.split(".") for each in plan.setup.starters]
     starter, *parts = [getattr(_imported("start." + module), name) for module, name in names]
     return starter(plan, *parts)
-
-
-def _new_plan(key: object, chip: str, options: "dict[str, Any]", board: "dict[str, Any]", by_cpu: bool) -> "Any":
-    """Return a stream from which to read it."""
-    with Unloading():
-        if by_cpu:
-            from ledwire.start.gpio_speed import cpu_tick_ns
-
-            board["cpu_tick_ns"] = cpu_tick_ns(options["pins"])
-        from ledwire.plan.planner import make_plan
-        from ledwire.start.cache_writer import store
-
-        return store("plan", key, make_plan(chip, options, board))
 
 
 def _imported(name: str) -> "Any":

@@ -32,8 +32,7 @@ _FUNCTION_PIO0 = const(6)
 # EXECCTRL.OUT_EN_SEL does nothing in our programs, so a mark there tells our machines from others after a soft reset.
 _MARK_OURS = const(0x15)
 _MARK_SURVIVOR = const(0x16)
-_RP2350 = MCU == "rp2350"
-GPIO_CTRL = 0x40028004 if _RP2350 else 0x40014004  # + 8 x pin
+GPIO_CTRL = 0x40028004 if MCU == "rp2350" else 0x40014004  # + 8 x pin
 
 
 def dma_address(buffer: "Any") -> int:
@@ -52,7 +51,7 @@ def claim(
     """
     version, held.spanned = sys.implementation.version[:2], spanned
     # Block 0 comes first, as a radio asks for the highest, or before firmware 1.25 for 1. Block 2 works from 1.27.
-    for held.block in range(3 if _RP2350 and version >= (1, 27) else 2):
+    for held.block in range(3 if MCU == "rp2350" and version >= (1, 27) else 2):
         if _pins_fit(held, sum(1 << pin for pin in pins)) and _take_machines(held, len(codes), survivor):
             try:
                 for code in codes:  # in the form that rp2.asm_pio gives them
@@ -73,7 +72,7 @@ def claim(
 
 def _pins_fit(held: "Hardware", ours: int) -> bool:
     """A block has one output latch for each pin, so a range must not cover a pin of another user of that block."""
-    if _RP2350 and mem32[held.register(_GPIOBASE)]:
+    if MCU == "rp2350" and mem32[held.register(_GPIOBASE)]:
         return False
     gaps = held.spanned & ~ours
     for pin in range(32 if gaps else 0):
@@ -108,11 +107,11 @@ def _take_machines(held: "Hardware", count: int, survivor: bool) -> bool:
 def _stop_machine(held: "Hardware", machine: int) -> None:
     """Stop a machine, and any DMA channel that waits for it: before firmware 1.27, those outlive a soft reset."""
     mem32[held.register(_CLEAR_BITS)] = 1 << machine
-    for channel in range(16 if _RP2350 else 12):
+    for channel in range(16 if MCU == "rp2350" else 12):
         ctrl = 0x50000010 + 0x40 * channel
         if mem32[ctrl] & 1 and mem32[ctrl] >> CHAIN_TO + 4 & 63 == 8 * held.block + machine:
             mem32[ctrl] = channel << CHAIN_TO
-            mem32[0x50000464 if _RP2350 else 0x50000444] = 1 << channel  # CHAN_ABORT
+            mem32[0x50000464 if MCU == "rp2350" else 0x50000444] = 1 << channel  # CHAN_ABORT
 
 
 def _take_channels(held: "Hardware", count: int) -> None:
@@ -140,7 +139,7 @@ def connect(held: "Hardware", pin: int, level: int = 0, inverted: bool = False, 
     mem32[instruction] = 0xE000 | level  # set pins
     mem32[instruction] = 0xE081  # set pindirs, 1
     Pin(pin, Pin.OUT, value=level ^ inverted)
-    mem32[GPIO_CTRL + 8 * pin] = _FUNCTION_PIO0 + held.block | inverted << (12 if _RP2350 else 8) | mark
+    mem32[GPIO_CTRL + 8 * pin] = _FUNCTION_PIO0 + held.block | inverted << (12 if MCU == "rp2350" else 8) | mark
 
 
 def origin_of(held: "Hardware", index: int) -> int:

@@ -27,6 +27,7 @@ def start_feed(
     feed.address, first, count = dma_address(feed.memory), min(data), max(data) - min(data) + 1
     claim(feed, [code], data + clock, (1 << count) - 1 << first, 1, False)
     feed.status, channel, machine = feed.register(4), feed.channels[0], feed.machines[0]
+    feed.channel = channel
     # Before firmware 1.26, the defaults of `chain_to` and the ring are wrong on an RP2350.
     ctrl = channel.pack_ctrl(
         treq_sel=8 * feed.block + machine, chain_to=channel.channel, ring_size=0, ring_sel=0, inc_write=0, high_pri=1,

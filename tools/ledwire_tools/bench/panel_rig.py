@@ -27,6 +27,12 @@ def longest(call, *arguments):
     times = []
     for _ in range(3):
         time.sleep_ms({rest_ms})  # until the hardware has let go of the frame before
+        if hasattr(panel, "frame_hz"):  # some panels upload in every frame, so begin as an upload ends
+            port, waited = panel._port.port, time.ticks_ms()
+            while not port._uploading() and time.ticks_diff(time.ticks_ms(), waited) < {rest_ms}:
+                pass
+            while port._uploading():
+                pass
         began = time.ticks_us()
         call(*arguments)
         times.append(time.ticks_diff(time.ticks_us(), began) / 1000)

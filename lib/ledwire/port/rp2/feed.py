@@ -3,22 +3,28 @@
 from time import sleep_us
 
 from machine import mem32
+from micropython import const
 
 from ledwire.port.rp2 import Hardware
 
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+
 
 class Feed(Hardware):
+    channel: "Any"
     address: int  # of the frame, which is its `memory`
     status: int  # the address of FSTAT. It is a long integer, and making one allocates
     tail_us = 10  # from the last word leaving the FIFO until it is out
 
     def ready(self) -> bool:
         """Tell whether the frame may be written again."""
-        return not self.channels[0].active()
+        return not self.channel.active()
 
     def wait(self) -> None:
         """Return when the frame may be written again."""
-        if self.channels[0].active():
+        if self.channel.active():
             self.wait_for(Feed.ready)
 
     def flush(self) -> None:

@@ -35,7 +35,7 @@ class Rp2Strip(Feed):
         sleep_us(self.timing[4])
 
     def send(self) -> None:
-        channel = self.channels[0]
+        channel = self.channel
         channel.read = self.address
         channel.active(1)
 

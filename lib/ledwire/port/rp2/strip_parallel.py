@@ -48,7 +48,7 @@ class Rp2ParallelStrips(Rp2Strip):
         words = samples + 3 >> 2
         for byte in range(4):
             self.memory[7 - byte] = 4 * words - 1 >> 8 * byte & 255
-        self.channels[0].count = 2 + words
+        self.channel.count = 2 + words
 
     def close(self) -> None:
         super().close()

@@ -20,7 +20,7 @@ class Rp2TwoWire(Feed):
 
     def send(self, packets: "Sequence[Buffer]", lengths: bytes) -> None:
         self.wait()
-        channel = self.channels[0]
+        channel = self.channel
         for chip in range(len(packets)):
             keep = -1 if chip else 0
             channel.count = two_wire_words(self.memory, packets[chip], lengths, len(lengths), self.lanes[chip], keep)
