@@ -4,7 +4,7 @@ The flash file system gives every file whole 4 kB blocks, and most modules would
 `ledwire install` packs them. It copies this file to /lib/ledwire/archive.mpy, and has the package's `__init__` import
 it first. A user's own board file lies in /lib/ledwire/boards as usual.
 
-The archive is not compressed. Its first member is an index of 64 lines of equal length. A module has an entry such as
+The archive is not compressed. Its first member is an index, in lines of 128 bytes. A module has an entry such as
 " /port/rp2/scan=001234500678" in the line that the sum of its name's bytes picks. The first seven characters tell where
 its .mpy starts, and the rest is its size. A package has one entry, with the position of its `__init__` made negative.
 """
@@ -25,7 +25,7 @@ _ARCHIVE = const("/lib/ledwire/modules.zip")
 MOUNT_POINT = const("/.lw")  # it is short, as RAM keeps the path of every module
 _INDEX_SIZE_AT = const(22)  # in the zip header of the first member
 _INDEX_AT = const(35)  # after that header's 30 bytes and the name "index"
-_INDEX_LINES = const(64)
+_LINE_BYTES = const(128)
 _DIGITS = const(7)
 _ENTRY = const(12)
 _PIECE = const(1024)
@@ -106,9 +106,9 @@ class _Modules:
                 self.piece, self.file = bytearray(_PIECE), open(_ARCHIVE, "rb")
             file = self.file
             file.seek(_INDEX_SIZE_AT)
-            length = int.from_bytes(file.read(2), "little") // _INDEX_LINES
-            file.seek(_INDEX_AT + sum(key) % _INDEX_LINES * length)
-            self.entry, self.name = file.read(length).partition(b" " + key + b"=")[2][:_ENTRY], name
+            lines = int.from_bytes(file.read(2), "little") // _LINE_BYTES
+            file.seek(_INDEX_AT + sum(key) % lines * _LINE_BYTES)
+            self.entry, self.name = file.read(_LINE_BYTES).partition(b" " + key + b"=")[2][:_ENTRY], name
         if self.entry:
             return int(self.entry[:_DIGITS], 10)
         return None if path[:8] == "/boards/" else _LEFT_OUT

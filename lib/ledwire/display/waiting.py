@@ -1,11 +1,11 @@
 """`Display.show_async`."""
 
-import asyncio
-
 from ledwire.display import Display, locked
 
 
 async def show_async(display: Display) -> None:
+    import asyncio
+
     await asyncio.sleep_ms(0)
     while _busy(display):
         await asyncio.sleep_ms(1)

@@ -18,6 +18,7 @@ _GROUPS = (
     "strips",
     "c8620",
     "esp32",
+    "esp32_memory",
     "esp32_show",
     "esp32_dim",
     "esp32_strips",

@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> None:
     print(f"wrote {output} ({len(data) / 1000:.0f} kB); on the board: from {output.stem} import {bundle.class_name}")
     print(f"and then, for example: {bundle.example()}")
     if suffix == ".py" and (bundle.is_panel or bundle.port == "esp32"):
-        print("note: the board needs about 120 kB of RAM to compile this file; --mpy makes one that it only loads")
+        print("note: compiling this file takes much RAM; for a large panel, a Pico W or an ESP32, give --mpy")
     if bundle.is_panel:
         _write_guard(output, args.force)
 

@@ -16,7 +16,7 @@ ENTRY = f"{HOME}/__init__.mpy"
 READER = f"{HOME}/archive.mpy"
 
 _MOUNT = "from ledwire.archive import MOUNT_POINT as __path__; "
-_INDEX_LINES = 64
+_LINE_BYTES = 128
 _NO_CODE = -1
 _HEADER_BYTES = 30  # of a zip member, before its name
 
@@ -27,6 +27,8 @@ def library_files(arch: str, port: str | None = None, only: Collection[str] | No
     `only` names the source files to keep, such as "ledwire/check.py". To import another is then an error that says so.
     """
     compiled = build.library(arch, port)
+    if only is not None and arch.startswith("arm"):  # it runs the Thumb kernels, and not their twins
+        only = [name for name in only if not name.endswith("_viper.py") or name.replace("_viper", "_thumb") not in only]
     kept = compiled.keys() if only is None else {build.installed_path(name) for name in only}
     modules = {path.removeprefix(HOME).removesuffix(".mpy"): compiled[path] for path in compiled if path in kept}
     del modules["/__init__"]
@@ -63,11 +65,14 @@ def _archive(modules: Mapping[str, bytes], bare: Collection[str]) -> bytes:
 
 
 def _index(entries: Mapping[str, tuple[int, int]]) -> bytes:
-    lines = [""] * _INDEX_LINES
-    for name, (position, size) in entries.items():
-        lines[sum(name.encode()) % _INDEX_LINES] += f" {name}={position:07}{size:05}"
-    length = max(map(len, lines))
-    return "".join(f"{line:{length}}\n" for line in lines).encode()
+    """Return the index with the fewest lines that hold the entries."""
+    for count in range(1, 1 + 0xFFFF // _LINE_BYTES):
+        lines = [""] * count
+        for name, (position, size) in entries.items():
+            lines[sum(name.encode()) % count] += f" {name}={position:07}{size:05}"
+        if max(map(len, lines)) < _LINE_BYTES:
+            return "".join(f"{line:{_LINE_BYTES - 1}}\n" for line in lines).encode()
+    raise ValueError("too many modules have names with the same sum of bytes: rename one")
 
 
 def _zip(index: bytes, members: Mapping[str, bytes]) -> tuple[bytes, dict[str, int]]:
