@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 def canvas_of(display: "Display") -> "Canvas":
-    """The FrameBuffer, with `rgb`, `width` and `height`. A strip has one; the other displays are one."""
+    """Return the FrameBuffer to draw on: a strip's `canvas`, or any other display itself."""
     return getattr(display, "canvas", display)  # type: ignore[arg-type]
 
 

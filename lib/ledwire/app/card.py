@@ -50,7 +50,7 @@ def _full_card(canvas: "Canvas", width: int, height: int) -> None:
 
 
 def _small_card(canvas: "Canvas", width: int, height: int) -> None:
-    """Dim, since on a strip the frame is every pixel."""
+    """Draw the card for a small display. Its border is dim, since on a strip that is every pixel."""
     white = canvas.rgb(255, 255, 255)
     canvas.rect(0, 0, width, height, canvas.rgb(56, 56, 56))
     if height > 1:

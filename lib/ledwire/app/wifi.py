@@ -33,7 +33,7 @@ class Wifi:
 
     @property
     def address(self) -> str:
-        """The board's IP address, or 0.0.0.0 while it has none."""
+        """Return the board's IP address, or 0.0.0.0 while it has none."""
         return self._wlan.ifconfig()[0]
 
     def connected(self) -> bool:

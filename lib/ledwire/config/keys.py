@@ -4,12 +4,12 @@ from ledwire.catalog import CHIPS
 
 
 def kinds_of(chip: str) -> "dict[str, str]":
-    """What each key takes: int, float, bool, str, or something of its own."""
+    """Return what each key takes: "int", "float", "bool", "str", or "own" for a type of its own."""
     return {key.rstrip("!"): kind for key, kind in _entries(chip)}
 
 
 def keys_of(chip: str) -> "list[str]":
-    """In the order in which a file is saved."""
+    """Return a chip's keys, in the order in which a file is saved."""
     return [key.rstrip("!") for key, _ in _entries(chip)]
 
 
@@ -22,12 +22,12 @@ def _entries(chip: str) -> "list[list[str]]":
 
 
 def nearest(word: str, known: "list[str]") -> str:
-    """The known word that the fewest edits turn `word` into."""
+    """Return the known word that the fewest edits turn `word` into."""
     return min((_edits(word[:24], each), each) for each in known)[1]
 
 
 def _edits(one: str, other: str) -> int:
-    """Insertions and deletions only, so that a shortened word is near to the whole one."""
+    """Count the edits between two words. Only insertions and deletions count, so a shortened word is near the whole."""
     row = list(range(len(other) + 1))
     for letter in one:
         corner, row[0] = row[0], row[0] + 1

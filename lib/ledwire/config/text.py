@@ -50,7 +50,7 @@ class Parser:
         return config
 
     def _next(self) -> str:
-        """The next bracket, comma, colon, string or bare word; "" at the end."""
+        """Return the next bracket, comma, colon, string or bare word, or "" at the end."""
         text, at = self._text, self._at
         end = len(text) - 1
         while at < end and text[at] in (32, 10, 9):

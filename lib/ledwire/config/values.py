@@ -49,7 +49,7 @@ def chip_name(value: object) -> str:
 
 
 def board_name(text: str) -> str:
-    """Of "Pico W" it makes pico_w, and of "Interstate 75W" interstate75_w."""
+    """Return a board's file name: "Pico W" gives pico_w, and "Interstate 75W" gives interstate75_w."""
     parts = word("pins", text).split("-")
     name = parts[0] + "".join(part if part.isdigit() else "_" + part for part in parts[1:])
     letters = "".join(parts)
@@ -85,7 +85,7 @@ def whole(name: str, value: object) -> int:
 
 
 def pair(name: str, value: object) -> "list[int]":
-    """Two numbers from "64x32" or [64, 32]."""
+    """Return the two numbers of "64x32" or [64, 32]."""
     parts = value.lower().replace("\u00d7", "x").split("x") if isinstance(value, str) else value
     if not isinstance(parts, (tuple, list)) or len(parts) != 2:
         raise refuse(name, value, 'two numbers, as in "2x1" or [2, 1]')

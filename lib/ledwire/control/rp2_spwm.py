@@ -21,7 +21,7 @@ def write_room(plan: "Any", first_room: int, number: int, segments: "Sequence[Se
 
 
 def send(port: "Rp2Spwm", commands: "Sequence[SpwmCommand]") -> None:
-    """One register goes out with each VSYNC."""
+    """Send the commands, one after each VSYNC."""
     plan = port.plan
     port.wait_for(type(port).ready)
     for register, segments in commands:

@@ -5,7 +5,7 @@ import micropython
 
 @micropython.viper
 def dither_pixels(wire: ptr8, pixels: ptr8, levels: ptr16, job: ptr32, carries: ptr8) -> int:
-    """`encode_pixels` for levels in 256ths. What a byte cannot hold stays in `carries`, and is added the next time."""
+    """Do what `encode_pixels` does, for levels in 256ths. Each remainder stays in `carries` for the next frame."""
     size = job[0]
     step = job[1]
     total = 0

@@ -5,7 +5,7 @@ import micropython
 
 @micropython.viper
 def gather_rgb565(pixels: ptr8, picture: ptr8, places: ptr16, count: int, step: int, high: int):
-    """`high` is which of a pixel's two bytes holds red. Bytes are read singly, so any address will do."""
+    """Put an RGB565 frame into the pixels. `high` is the index of the byte that holds red. Any address will do."""
     at = 0
     for led in range(count):
         source = 2 * places[led]
@@ -19,7 +19,7 @@ def gather_rgb565(pixels: ptr8, picture: ptr8, places: ptr16, count: int, step: 
 
 @micropython.viper
 def gather_xrgb8888(pixels: ptr8, picture: ptr8, places: ptr16, count: int, step: int):
-    """Words of 0xXXRRGGBB, the low byte first."""
+    """Put a frame of 0xXXRRGGBB words, with the low byte first, into the pixels."""
     at = 0
     for led in range(count):
         source = 4 * places[led]

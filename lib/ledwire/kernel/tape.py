@@ -3,6 +3,9 @@
 ESP32 DMA plays a tape, and so can the CPU. A tape lies in blocks that need not adjoin. A place counts ticks through
 all blocks, and a descriptor's number counts its 12 bytes through all blocks. A word of zeros is dark, whatever OE's
 polarity. The planner and the players share this layout.
+
+A *tick* is one clock of the panel. A *marked* descriptor is one whose end the player reports, which is how the CPU
+knows where the tape is. A *gated* tape can stop the clock for a tick, as it makes the clock from a data line.
 """
 
 from micropython import const

@@ -18,7 +18,7 @@ _LOW_NIBBLES = const(0x07070707)
 
 @micropython.viper
 def set_cell(block: ptr32, at: int, value: int):
-    """One store, so that DMA never sees half of it."""
+    """Write a word in one store, so that DMA never sees half of it."""
     block[at + 0] = value
 
 

@@ -45,7 +45,7 @@ class Schedule(Record):
 
 
 def schedule_scan(options: "Options", scan: int, costs: Costs) -> Schedule:
-    """The brightest schedule that refreshes `options.refresh_hz` times a second or more."""
+    """Return the brightest schedule that refreshes `options.refresh_hz` times a second or more."""
     depth, floor_hz, second_latch = options.depth, options.refresh_hz, options.second_latch
     # Below this unit plane 0 is too short for the chip; the default also avoids a mostly dark panel.
     least = costs.shortest << _FINE
@@ -86,7 +86,7 @@ def schedule_scan(options: "Options", scan: int, costs: Costs) -> Schedule:
 
 
 def dither_turns(options: "Options", refresh_hz: float) -> bytes:
-    """The refreshes of a cycle, in the order in which a plane that is too short to shine in all gets them."""
+    """Return the refreshes of a dither cycle, in the order in which they light a plane that is too dim for all."""
     turns = int(refresh_hz) // _SLOWEST_CYCLE_HZ * options.dither
     return b"\0\2\1\3" if turns >= 4 else b"\0\1" if turns >= 2 else b"\0"
 
@@ -118,7 +118,7 @@ def _arrange(depth: int, count: int, unit: int, shift: int, second_latch: bool) 
 
 
 def _row_ticks(slots: "list[Slot]", unit: int, costs: Costs, second_latch: bool) -> int:
-    """The length of one visit to a row: each word is latched once it is shifted in and the latch is free."""
+    """Return the ticks of one visit to a row. Each line is latched once it is shifted in and the latch is free."""
     lights = [((unit << plane >> _FINE) + index) // pieces for plane, index, pieces in slots]
     lights[-1] += costs.row
     if not second_latch:

@@ -38,7 +38,10 @@ class Lanes(Record):
 
 
 def plan_lanes(spec: "Spec", planes: "list[int]", position: "Callable[[int], int]", step: int = 16) -> Lanes:
-    """`position(clock)` is where in the gathered row that clock's lanes lie. With a `step` of 8, eight at a time."""
+    """Plan how a row is gathered. A lane is one bit plane of the six colour lines.
+
+    `position(clock)` is that clock's place in the gathered row. With a `step` of 8, lanes lie in groups of eight.
+    """
     planes = planes + [_NO_PLANE] * (-len(planes) % 8)
     clocks = spec.geometry.clocks
     runs = array(
@@ -50,7 +53,7 @@ def plan_lanes(spec: "Spec", planes: "list[int]", position: "Callable[[int], int
 
 
 def place_park(tape: "Format", place: int) -> "tuple[int, int]":
-    """The park's place, which must lie within one block, from `place` on; and the first descriptor after it."""
+    """Return the first place from `place` on where the park fits one block, and the first descriptor after the park."""
     size = tape.block_ticks()
     if place % size + PARK_TICKS > size:
         place += -place % size

@@ -83,7 +83,7 @@ class _CpuFormat(Format):
         self.clock_hz, self.rest_ticks = self.tick_hz // edges, self.tick_hz // 1000
 
     def ticks(self, ns: int) -> int:
-        """That is one more than on a steady clock, because the pins of a tick do not move together."""
+        """Return one tick more than a steady clock would need, because the pins of a tick do not move together."""
         return ns and 1 + ticks_for(ns, self.tick_hz)
 
     def span(self, ticks: int) -> int:

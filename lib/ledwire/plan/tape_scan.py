@@ -91,7 +91,7 @@ class _Timeline(Record):
 
 
 def plan_tape_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> TapeScanPlan:
-    """Only a gated tape can raise LAT with no clock under it, at twice the memory.
+    """Plan a bit-plane panel. Only a gated tape can raise LAT with no clock under it, and it takes twice the memory.
 
     Most plain chips ignore that clock, so they get it where the options leave no other way.
     """
@@ -108,12 +108,12 @@ def plan_tape_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> TapeScanPlan
 
 
 def _frame_bytes(spec: "Spec", tape: "Format") -> int:
-    """Of its lines alone."""
+    """Return the bytes that a frame's lines of data take."""
     return spec.geometry.scan * spec.geometry.clocks * spec.options.depth * (spec.options.split or 1) << 1 + tape.wide
 
 
 def _frames(spec: "Spec", tape: "Format") -> int:
-    """Where memory is short, a lone frame stands in for two: if it is quickly written, or is twice the size already."""
+    """Return how many frames to keep. Where memory is short, one does if it is quick to write or is gated."""
     size = _frame_bytes(spec, tape)
     lone = 2 * size > tape.spare_bytes and (tape.gated or size <= _QUICK_BYTES)
     return 2 if spec.options.double_buffer and not lone else 1
@@ -138,7 +138,7 @@ def _plan(spec: "Spec", marks: "Marks", probe: "Probe", tape: "Format") -> TapeS
     park, first = place_park(tape, max(ticks, once.probe_room) if frames > 1 else ticks + once.room)
 
     def lay_out(per_block: int) -> "tuple[int, int, int]":
-        """All blocks and a frame's, with so many idle buffers to a block."""
+        """Return the blocks in all, `per_block` and the blocks of a frame, for so many idle buffers in a block."""
         frame_blocks = (first + _count_pieces(spans, size, size // (2 * per_block) & ~1)) // PER_BLOCK + 1
         return -(-scan // per_block) + frames * frame_blocks, per_block, frame_blocks
 
@@ -262,7 +262,7 @@ def _plan_once(spec: "Spec", probe: "Probe", tape: "Format", steps: int, reset_t
 
 
 def _room(tape: "Format", ticks: int, descriptors: int) -> int:
-    """For so many ticks, their own descriptors and so many more."""
+    """Return the room, in ticks, for so many ticks with their descriptors, and for `descriptors` more."""
     descriptors += ticks // tape.block_ticks() + 6
     return ticks + (12 * descriptors + 8 * (descriptors // PER_BLOCK) + 36 >> 1 + tape.wide) + 1 & ~1
 
@@ -314,7 +314,7 @@ def _count_pieces(spans: array, size: int, half: int) -> int:
 
 
 def _pieces(tape: "Format", spans: array, changes: array, scan: int, half: int) -> "Iterator[tuple[int, int]]":
-    """The ticks and the kind of each descriptor."""
+    """Yield the ticks and the kind of each descriptor, as `TapeScanPlan.kinds` has it."""
     visit, place = -1, 0
     for at in range(0, len(spans), 2):
         if at:
@@ -331,7 +331,7 @@ def _pieces(tape: "Format", spans: array, changes: array, scan: int, half: int) 
 
 
 def _places(spans: array, times: "Iterable[int]") -> "Iterator[int]":
-    """Where in a frame these rising times lie."""
+    """Yield the place in a frame of each of these times, which must be in order."""
     at = place = 0
     for time in times:
         while time > spans[at + 1]:
@@ -343,7 +343,7 @@ def _places(spans: array, times: "Iterable[int]") -> "Iterator[int]":
 def _lines(
     schedule: "Schedule", ends: "Iterator[int]", scan: int, shift: int, apart: int
 ) -> "tuple[array, bytearray, array]":
-    """From the places at which latches end: a plan's `lines`, `light_slots` and `row_ends`."""
+    """Return a plan's `lines`, `light_slots` and `row_ends`, given the places at which the latches end."""
     count = sum(map(len, schedule.passes))
     lines, light_slots, row_ends = array("I", bytes(8 * scan * count)), bytearray(scan * count), array("I")
     light = first = 0

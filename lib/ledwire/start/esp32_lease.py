@@ -43,7 +43,10 @@ class Leasing:
         leases.append(self.lease)
 
     def take(self, lent: "Sequence[int]") -> None:
-        """The three `lent` pins carry audio clocks until they are set up anew. Now `blocks` is whole."""
+        """Make the I2S object and add its buffers to the blocks.
+
+        For a moment, the three `lent` pins carry its clocks.
+        """
         bus, size = self.lease.bus, self.from_firmware * BLOCK_BYTES
         if self.from_firmware > firmware_blocks():
             raise MemoryError("other code has just taken the internal RAM that the display was to have")
@@ -64,7 +67,7 @@ class Leasing:
         self.lease.blocks += [bytearray_at(address, BLOCK_BYTES) for address in ring]
 
     def _drop_old_routes(self) -> None:
-        """After a soft reset, the last program's pins still follow the output. Leave each as a word of zeros would."""
+        """Disconnect the pins that a program before a soft reset left on this output, each at its idle level."""
         bus = self.lease.bus
         for pin in range(bus.PINS):
             route = mem32[bus.SELECTORS + 4 * pin]
@@ -72,7 +75,7 @@ class Leasing:
                 Pin(pin, Pin.OUT, value=route >> 9 & 1)
 
     def _walk(self, first: int) -> "list[int]":
-        """The buffers of ESP-IDF's ring, if it is just what was asked for."""
+        """Return the buffers of ESP-IDF's ring of descriptors. Raise OSError if they are not what was asked for."""
         low, high = self.lease.bus.RAM
         found: list[int] = []
         at = first

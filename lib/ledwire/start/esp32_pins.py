@@ -11,7 +11,7 @@ _IN_PSRAM = const(0x400)
 
 
 def check_esp32_output(name: str, pin: int) -> None:
-    """Packages differ in which pins they leave free, so this asks the GPIO matrix."""
+    """Refuse a pin that cannot be an output. Packages differ in their free pins, so this asks the GPIO matrix."""
     from esp32 import idf_heap_info  # type: ignore[import-not-found]
     from machine import mem32
 

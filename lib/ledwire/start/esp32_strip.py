@@ -96,7 +96,10 @@ class Esp32StripStarter:
         )
 
     def _spare_bytes(self) -> int:
-        """Nothing tells whether Wi-Fi has started. But with too little left for that, it has, or is not to."""
+        """Return what a guest may take from ESP-IDF.
+
+        It leaves room for Wi-Fi to start, unless there is too little already: then Wi-Fi runs, or is not wanted.
+        """
         free = sum(area[1] for area in idf_heap_info(_INTERNAL_RAM))
         spare = free - (_TRAFFIC_BYTES if len(self._data) == 1 else _TRAFFIC_BYTES_PARALLEL)
         return spare - _RADIO_BYTES if free > _RADIO_BYTES + _TRAFFIC_BYTES_PARALLEL else spare
@@ -105,7 +108,10 @@ class Esp32StripStarter:
         return (1000 * us // self._sample_ns + 2) & ~1
 
     def _describe(self, zeros: "list[int]", lengths: "list[int]") -> None:
-        """A frame has two ends, used in turn: so the mark that the last one left never passes for this one's."""
+        """Write a frame's descriptors.
+
+        It has two ends, used in turn, so that one frame's end cannot pass for the next's.
+        """
         lease = self.port.lease
         self.port.table, nothing = lease.addresses[:2]
         pieces = [(nothing, samples) for samples in zeros] + list(zip(lease.addresses[2:], lengths))

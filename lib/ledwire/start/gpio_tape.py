@@ -47,7 +47,7 @@ BANKS: "Sequence[tuple[int, int]]" = {
 
 
 def _timer_numbers() -> "Sequence[int]":
-    """Those that may serve, the least likely to be the program's first. -1 makes a new one each time."""
+    """Return the timers to try, beginning with the one that programs use least. -1 is a new virtual timer."""
     version = sys.implementation.version[:2]
     if sys.platform != "esp32" or version >= (1, 29):
         return (-1,)
@@ -140,7 +140,7 @@ class GpioOutput:
 
 
 def _output(number: "int | None", inverted: bool) -> object:
-    """What sets a line to a bit."""
+    """Return a function that sets the pin to a bit, or ignores it if there is no pin."""
     if number is None:
         return abs
     pin = machine.Pin(number)
@@ -148,7 +148,7 @@ def _output(number: "int | None", inverted: bool) -> object:
 
 
 def _pin_table(bits: "list[int]", inverted: int) -> array:
-    """For each value of a byte, the pins that are high."""
+    """Return a table that gives, for each value of a byte, the mask of the pins that are high."""
     table = array("I", [inverted])
     for bit in bits:
         table.extend(array("I", (entry ^ bit for entry in table)))

@@ -24,7 +24,7 @@ class TapeStarter:
         self.port, self.free_bytes = self._PLAYER(plan, self._tape), self._output.free_bytes
 
     def allocate(self, canvas: "Callable[[], None]") -> None:
-        """The blocks come last, as they take what the heap has left."""
+        """Allocate the canvas and then the blocks, which take what the heap has left."""
         canvas()
         self.port.pixels = TapePixels(self._tape, self._plan)
         self._output.allocate(self._plan.blocks)

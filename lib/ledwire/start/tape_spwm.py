@@ -41,7 +41,7 @@ class TapeSpwmStarter(TapeStarter):
 
 
 def paint_frame(tape: "Tape", plan: "TapeSpwmPlan", rolling: "Sequence[SpwmCommand]") -> None:
-    """The heads, of which the first carry the `rolling` registers, and the rows."""
+    """Paint the frames' heads and the rows. The first heads each carry one of the `rolling` registers."""
     start, places = plan.setup, plan.setup.places
     for at in range(plan.uploads + 2):
         _paint_rows(tape, plan, at * plan.head, 0, plan.head)
@@ -54,7 +54,7 @@ def paint_frame(tape: "Tape", plan: "TapeSpwmPlan", rolling: "Sequence[SpwmComma
 
 
 def paint_upload(tape: "Tape", plan: "TapeSpwmPlan") -> None:
-    """A black one, over the opening."""
+    """Paint a black upload, in the memory that the opening has borrowed."""
     place, ticks, latch = plan.setup.places.upload, 16 * plan.clocks * plan.scan, plan.setup.data_latch
     _paint_rows(tape, plan, place, plan.head, ticks)
     for end in range(place + plan.clocks, place + ticks + 1, plan.clocks):
@@ -69,7 +69,7 @@ def _paint_rows(
     count: int,
     first_group: bool = True,
 ) -> None:
-    """The row sequence of a frame, for `count` ticks from `time`."""
+    """Paint the address lines and OE as they are in a frame, for `count` ticks from `time`."""
     start = plan.setup
     line = (time - start.gap_ticks) // start.row_ticks if time >= start.gap_ticks else -1
     at, size = 0 if line < 0 else start.gap_ticks + line * start.row_ticks, len(start.top_row)
@@ -92,7 +92,7 @@ def _paint_rows(
 
 
 def paint_opening(tape: "Tape", plan: "TapeSpwmPlan", commands: "Sequence[SpwmCommand]", park: int) -> int:
-    """Returns its first descriptor. It ends in the park."""
+    """Paint what sets the chips up, link its end to the park, and return its first descriptor."""
     start, places, rows = plan.setup, plan.setup.places, plan.setup.reset_rows
     tape.wipe(places.upload, places.opened - places.upload, start.resting << 8)
     place = paint_segments(tape, places.upload, start.vsync + start.closing + start.wake)
@@ -111,7 +111,11 @@ def paint_opening(tape: "Tape", plan: "TapeSpwmPlan", commands: "Sequence[SpwmCo
 
 
 def chain_frames(tape: "Tape", plan: "TapeSpwmPlan") -> "tuple[list[int], list[int], int, int]":
-    """The first descriptors: of each body, and their end; of each head; of the first frame; and the park's."""
+    """Write the descriptors of all frames.
+
+    Return the number of the first descriptor of each body, followed by the end of the last; that of each head;
+    that of the first frame; and a free one for the park.
+    """
     start = plan.setup
     bodies, heads = [start.first], []
     for body in range(plan.uploads + 1):

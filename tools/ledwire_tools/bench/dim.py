@@ -35,6 +35,8 @@ def _shows(rig: PanelRig, prefix: str) -> list[Figure]:
     rig.pico.exec(_TIME)
     show = rig.value("timed(panel.show)")
     figures = [Figure(f"{prefix}show()", show, "ms", 1.2)]
+    first = rig.value("timed(panel.show_frame, frames['rgb888'], 'rgb888')")
+    figures.append(Figure(f"{prefix}the first show_frame(), which loads its code", first, "ms"))
     for name in ("rgb565-be", "rgb888", "xrgb8888"):
         ratio = rig.value(f"timed(panel.show_frame, frames[{name!r}], {name!r})") / show
         figures.append(Figure(f"{prefix}show_frame(), {name}", ratio, "x show()", 1.3))

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
         unit: int
 
         def __init__(self, dividers: Sequence[int]) -> None:
-            """plan/esp32_clock.py chooses them."""
+            """Keep the clock's dividers, which plan/esp32_clock.py chooses."""
 
         def free_unit(self, others: "Sequence[Bus]") -> int: ...
         def take_over(self) -> int: ...

@@ -46,7 +46,7 @@ class I2sBus:
         self._first, self._second = dividers
 
     def free_unit(self, others: "Sequence[Bus]") -> int:
-        """Unit 1 first: programs tend to use unit 0 for sound."""
+        """Choose an I2S unit that nobody uses. Unit 1 comes first, as programs tend to use unit 0 for sound."""
         for unit in (1, 0):
             if not mem32[_I2S_BASES[unit] + _CONF] & (_TX_START | _RX_START) and all(b.unit != unit for b in others):
                 self.unit, self._base = unit, _I2S_BASES[unit]
@@ -96,7 +96,7 @@ class I2sBus:
         mem32[self._base + _CONF] = _CONF_IDLE | _TX_START
 
     def held(self) -> bool:
-        """A unit that ESP-IDF has closed keeps its mode, but is no longer fed by DMA."""
+        """Tell whether the unit is still ours. One that ESP-IDF has closed keeps its mode, but DMA does not feed it."""
         return mem32[self._base + _CONF2] == _LCD_EN and mem32[self._base + _FIFO_CONF] == _FED_BY_DMA
 
     def last_address(self) -> int:

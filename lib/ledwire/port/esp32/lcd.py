@@ -61,7 +61,7 @@ class LcdBus:
         self._clock = _FROM_PLL | first << 9 | (0x41 if second == 1 else second - 1)
 
     def free_unit(self, others: "Sequence[Bus]") -> int:
-        """Unit 1 first: programs tend to use unit 0 for sound."""
+        """Choose an I2S unit that nobody uses. Unit 1 comes first, as programs tend to use unit 0 for sound."""
         if others or _channels_to(_TO_LCD):
             raise OSError("an ESP32-S3 has one parallel output, and it is in use: chain the panels, or backend='gpio'")
         for unit in (1, 0):
@@ -127,7 +127,7 @@ class LcdBus:
 
 
 def _reset_lcd() -> None:
-    """It outlives a soft reset, with its last word on the lines. Other peripherals share these two registers."""
+    """Reset LCD_CAM, which keeps its last word on the lines through a soft reset. Leave other peripherals' bits."""
     mem32[_PERIP_CLK_EN1] = mem32[_PERIP_CLK_EN1] | _LCD_GATE
     mem32[_PERIP_RST_EN1] = mem32[_PERIP_RST_EN1] | _LCD_GATE
     mem32[_PERIP_RST_EN1] = mem32[_PERIP_RST_EN1] & ~_LCD_GATE

@@ -47,7 +47,7 @@ class LcdPlayer(Esp32Player):
                 return
 
     def _timer_taken(self) -> bool:
-        """Whether the program has since started the same hardware timer for itself."""
+        """Tell whether the program has since started the same hardware timer for itself."""
         return bool(self._alarm_register) and mem32[self._alarm_register] != self._alarm
 
     def finished(self) -> int:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ledwire.port.esp32.strip import Esp32Strip
 
 leases: "list[Lease]" = []
-guests: "list[Esp32Strip]" = []  # strips that can do without theirs
+guests: "list[Esp32Strip]" = []  # strips that can fall back to RMT, and give their output up to a panel
 
 
 class Lease:
@@ -29,7 +29,7 @@ class Lease:
         self.taken = False
 
     def owned(self) -> bool:
-        """False once other code has made or closed an I2S object of our unit, which frees the blocks."""
+        """Tell whether the blocks are ours. Other code frees them if it makes or closes an I2S object of our unit."""
         return self.taken and self.bus.held()
 
     def stop(self) -> None:

@@ -40,7 +40,7 @@ class Esp32Player(Tape):
         time.sleep_us(50)
 
     def refresh(self) -> None:
-        """DMA does it."""
+        """Do nothing, as DMA refreshes the panel."""
 
     def blank_in_light_sleep(self, blank: bool) -> None:
         """Have the pad let go of OE in light sleep and pull it dark. A dark panel is safer with OE driven."""

@@ -48,11 +48,11 @@ class Esp32Strip:
         return self.running and freq() >= PLL_NEEDS_HZ and self.lease.owned()
 
     def done(self) -> int:
-        """The last descriptor that DMA has finished."""
+        """Return the number of the last descriptor that DMA has finished."""
         return (self.bus.last_address() - self.table) // 12
 
     def _past(self, number: int) -> bool:
-        """Whether DMA has done with this descriptor. A frame that has stalled is given up: the next starts afresh."""
+        """Tell whether DMA has finished this descriptor. A stalled frame is given up, and the next starts afresh."""
         if not self.lease.owned():
             raise OSError("the strip has stopped: other code took I2S(%d)" % self.bus.unit)
         if self._playing:
@@ -71,7 +71,7 @@ class Esp32Strip:
         return not self.intact() or self._past(self.end)
 
     def wait(self) -> None:
-        """DMA does not read `wire`, so this only checks."""
+        """Only check the hardware: DMA does not read `wire`, so that is always free."""
         if not self.intact():
             raise OSError("the strip has stopped: other code took its I2S unit, or set machine.freq() below 80 MHz")
 

@@ -27,7 +27,7 @@ PLAY_WORDS = const(12)
 
 @micropython.viper
 def play_registers(at: int, word: int, state: ptr32, outputs, memory):
-    """Up to the next REST word. `at` and `word` are arguments only so that they get the CPU's registers.
+    """Play up to the next REST word. `at` and `word` are arguments only so that they get the CPU's registers.
 
     `outputs` has for both banks the registers that set and clear pins, and the pins that a word's low and high byte
     set. Then come the registers that set and clear the clock. Pins rise before others fall, which takes a little from
@@ -89,7 +89,7 @@ def play_registers(at: int, word: int, state: ptr32, outputs, memory):
 
 @micropython.viper
 def play_pins(at: int, word: int, state: ptr32, pins, memory):
-    """The same through Pin objects, listed by their bit in a word, with the clock as bit 6."""
+    """Do what `play_registers` does through Pin objects. `pins` has one for each bit of a word; bit 6 is the clock."""
     words = ptr16(memory)
     cells = ptr32(memory)
     clock = pins[6]
@@ -135,7 +135,7 @@ class Pump:
 
     @micropython.viper
     def run(self, rests: int):
-        """Interrupts wait for a REST word, so that none can stretch a light."""
+        """Play up to so many REST words. Interrupts get a turn only there, so that none can lengthen a pulse."""
         while rests:
             masked = disable_irq()
             self.kernel(0, 0, self.state, self.outputs, self.memory)
@@ -145,6 +145,6 @@ class Pump:
 
     @micropython.viper
     def on_timer(self, timer):
-        """Ticks that queued up behind a slow refresh are dropped, or the program would never run."""
+        """Play a refresh, unless one has just ended: calls that queued up behind it would starve the program."""
         if int(ticks_us()) - int(self.ended) & 0x3FFFFFFF >= int(self.pause_us):
             self.run(self.rests)

@@ -2,6 +2,7 @@
 
 from time import sleep_us
 
+import micropython
 from machine import mem32
 from micropython import const
 
@@ -22,6 +23,7 @@ class Feed(Hardware):
         """Tell whether the frame may be written again."""
         return not self.channel.active()
 
+    @micropython.native
     def wait(self) -> None:
         """Return when the frame may be written again."""
         if self.channel.active():

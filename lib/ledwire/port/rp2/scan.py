@@ -36,7 +36,10 @@ class Rp2Scan(Hardware):
 
     @micropython.viper  # as bytecode it would add a tenth to the kernel's time
     def show(self, pixels, form: int, scale: int):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN201
-        """It has no comparisons or method calls, whose Thumb code looks like an address and keeps garbage alive."""
+        """Convert the pixels into the frame that is not being shown, and switch to it with the next refresh.
+
+        This avoids comparisons and method calls, whose Thumb code looks like a pointer and keeps garbage alive.
+        """
         flip = ptr32(self.flip)
         front = ptr32(flip[_FRONT])
         ptr8(pixels)  # raises TypeError if it is no buffer, which the kernel would not

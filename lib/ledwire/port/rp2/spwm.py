@@ -97,7 +97,7 @@ class Rp2Spwm(Hardware):
     finish = pause
 
     def resume(self) -> None:
-        """The data machine has waited for the row machine's ticks, so the two are still in step."""
+        """Restart the row machine. The data machine has waited for its ticks, so the two are still in step."""
         self.pause()
         loader = self.channels[_ROW_LOADER]
         mem32[self.plan.rows] = loader.read = self.plan.first_row

@@ -2,6 +2,7 @@
 
 from time import sleep_us
 
+import micropython
 from machine import Pin, freq, mem32
 
 from ledwire.port.rp2.feed import Feed
@@ -18,7 +19,7 @@ class Rp2Strip(Feed):
     execctrl = setting = 0  # the address of the machine's EXECCTRL, and our value of it, which has a mark
 
     def intact(self) -> bool:
-        """Python may set up any state machine unasked, which rewrites EXECCTRL."""
+        """Tell whether the machine and the clock are as we left them. Other code may take any machine unasked."""
         return self.running and mem32[self.execctrl] == self.setting and freq() == self.hz
 
     def take_pins(self) -> None:
@@ -34,6 +35,7 @@ class Rp2Strip(Feed):
         Feed.flush(self)
         sleep_us(self.timing[4])
 
+    @micropython.native
     def send(self) -> None:
         channel = self.channel
         channel.read = self.address

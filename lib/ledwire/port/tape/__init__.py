@@ -27,16 +27,16 @@ class Tape(TapeLayout):
     if TYPE_CHECKING:
 
         def last_address(self) -> int:
-            """Of the last marked descriptor played."""
+            """Return the address of the last marked descriptor that was played."""
 
         def owned(self) -> bool:
-            """Whether the memory is still ours."""
+            """Tell whether the tape's memory is still ours."""
 
         def now(self) -> int:
-            """A clock that wraps at 30 bits."""
+            """Read the player's clock, which wraps at 30 bits."""
 
         def span(self, ticks: int) -> int:
-            """What that clock counts in so many ticks."""
+            """Return what that clock counts in so many ticks."""
 
         def step(self) -> None:
             """Let a little of the tape pass."""
@@ -63,7 +63,7 @@ class Tape(TapeLayout):
         """Say whether light sleep may find a row lit. A player that it cannot stop in a row has nothing to do."""
 
     def form(self) -> int:
-        """How words lie, as `weave` takes it."""
+        """Return the layout of the words, as the `form` argument of `weave`."""
         irregular = self.clock_pattern != 0b0101 if self.wide else self.gated
         return self.swap | self.wide << 1 | irregular << 2
 
@@ -113,7 +113,7 @@ class Tape(TapeLayout):
         return cell_at(self.blocks[number // PER_BLOCK], 3 * (number % PER_BLOCK) + 2) == self.descriptor(following)
 
     def finished(self) -> int:
-        """The last marked descriptor that was played to its end, or -1."""
+        """Return the number of the last marked descriptor that was played to its end, or -1."""
         address = self.last_address()
         for block in self._marked:
             at = address - self.addresses[block]
@@ -125,7 +125,7 @@ class Tape(TapeLayout):
         return self.now() - then & 0x3FFFFFFF
 
     def wait(self, done: "Callable[[T], bool]", port: "T") -> bool:
-        """Until `done(port)`, without allocating. False if the tape has stopped."""
+        """Wait until `done(port)`, without allocating. Return False if the tape has stopped."""
         began = self.now()
         while not done(port):
             if self.since(began) > self.patience:

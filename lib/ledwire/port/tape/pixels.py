@@ -28,7 +28,7 @@ class TapePixels:
             fill_lanes(table, self._levels, len(self._levels), planes, 8, scale)
 
     def write(self, pixels: "Buffer", form: int, base: int, ticks: int, step: int, row: int = 0, end: int = -1) -> None:
-        """From one row address up to `end`, or else to the last. The plan has the same number of lines for each."""
+        """Write the pixels of the row addresses from `row` up to `end`, or else to the last one."""
         plan, blocks, words = self._plan, self._tape.blocks, self._tape.form()  # four at once would make a tuple
         runs, lines, levels = plan.lanes.runs, plan.lines, len(self._levels)
         parts, gathered = self._parts, self._row

@@ -1,8 +1,8 @@
 """Refreshes a bit-plane panel from a tape.
 
-A frame is a ring of descriptors for one refresh. A piece of a ring is either the frame's own, where something is
-shifted, latched or switched, or idle. Idle pieces share one buffer for each row, half lit and half dark, and point
-into it for as much light as they need. The clock runs on meanwhile, and its bits fall out of the chain.
+A frame is a ring of DMA descriptors for one refresh. Each plays a piece of tape that is either the frame's own, where
+something is shifted, latched or switched, or else idle. Idle pieces share one buffer for each row, half lit and half
+dark, and point into it for as much light as they need. The clock runs on meanwhile, and its bits fall out of the chain.
 
 With two frames, nothing that is being played is ever changed. A new picture, brightness or row mark goes into the
 other frame, and one link then leads there. A lone frame takes pictures and brightness as it plays. Where it stands
@@ -53,11 +53,11 @@ class TapeScan:
         return self
 
     def position(self) -> int:
-        """Falls once in each refresh."""
+        """Return a number that rises during a refresh, and falls as the next begins."""
         return self.tape.finished()
 
     def ready(self) -> bool:
-        """Whether the frame being played leads to itself, so that the other is free. Also ends a wait in the park."""
+        """Tell whether the frame being played links to itself, which frees the other. This also leaves the park."""
         tape, firsts = self.tape, self.plan.firsts
         number = tape.finished()
         if number == self.park:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def paint_latch(tape: "Tape", shifted: int, width: int) -> None:
-    """LAT for the line that ends at `shifted`. With no clock under it, it takes a tick of its own if it can."""
+    """Paint LAT for the line that ends at `shifted`. A `width` of 0 gets a tick without a clock, on a gated tape."""
     if tape.gated and not width:
         tape.paint(shifted, 1, LATCH | STILL)
     else:
@@ -23,7 +23,7 @@ def paint_latch(tape: "Tape", shifted: int, width: int) -> None:
 
 
 def row_states(plan: "TapeScanPlan", row: int) -> "array":
-    """The last but one is the row's levels."""
+    """Return the (address bits, ticks) pairs that select `row`, in one flat array. The last pair's bits then stay."""
     size = len(plan.row_states) // plan.scan
     return plan.row_states[row * size : row * size + size]
 
@@ -61,7 +61,7 @@ class Once:
             paint_latch(self._tape, place + ticks, width * repeat)
 
     def probe(self, marks: "Marks", spare: int) -> None:
-        """Every gap plays the block at `spare` as often as it takes."""
+        """Add the pulses that find open LEDs. The dark gap before each replays the block at `spare`."""
         tape, plan, once = self._tape, self._plan, self._plan.once
         pulses, ticks = once.pulses, once.gap
         repeats = -(-ticks // tape.block_ticks())
@@ -78,7 +78,7 @@ class Once:
                 tape.paint(place + once.latched + once.guard, once.pulse, ACTIVE)
 
     def end_in(self, park: int) -> int:
-        """Returns the first descriptor."""
+        """Describe all that was added, link its end to the park, and return its first descriptor."""
         tape = self._tape
         first = tape.number_after(self._place)
         pieces = (piece for place, ticks in self._pieces for piece in tape.pieces(place, ticks))

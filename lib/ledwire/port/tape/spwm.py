@@ -50,7 +50,7 @@ class TapeSpwm:
         self._shown_at, self._once = self.tape.now(), self._ends[0][self._uploaded] - uploaded * self._ends[0][-1]
 
     def position(self) -> int:
-        """Falls once in each frame."""
+        """Return a number that rises during a frame, and falls as the next begins."""
         self._locate()
         return self._index
 
@@ -66,16 +66,16 @@ class TapeSpwm:
         return self._body == len(self.bodies) - 2
 
     def _safe(self) -> bool:
-        """Whether DMA is in a body, and will see a link that is changed now."""
+        """Tell whether DMA is in a body, and will see a link that is changed now."""
         return self._locate() and self._index < self._safe_count[self._idling()]
 
     def _next_frame(self) -> int:
-        """The longest that it can take until a frame begins that follows the links as they are now."""
+        """Return the longest time until a frame begins that follows the links as they are now."""
         frame, late = self._ends[0][-1], not self._safe()
         return frame - self._ends[self._idling()][self._index] + late * frame + (frame >> 7) + 2
 
     def _may_leave(self) -> bool:
-        """Whether both memories have the picture, or one has and the next can be there in time."""
+        """Tell whether uploads may pause: both chip memories have the picture, or the next one will come in time."""
         waited, frame, safe = self.tape.since(self._shown_at), self._ends[0][-1], self._safe()
         if self._idling():
             return self.tape.linked(self.bodies[-1] - 1, self.heads[-2])  # left there by an interrupted `show`
@@ -88,7 +88,7 @@ class TapeSpwm:
         return self._safe() and self._index >= self._uploaded or self._idling()
 
     def ready(self) -> bool:
-        """Where the upload nearly fills the frame, `show` waits for a frame without one even so."""
+        """Tell whether `show` can begin. If the upload nearly fills a frame, it still waits for a frame without one."""
         return self._may_leave() and (self._free() or 8 * (self._safe_count[0] - self._uploaded) < len(self._ends[0]))
 
     def _lead_to(self, head: int) -> None:
@@ -131,7 +131,7 @@ class TapeSpwm:
         self.pixels.write(pixels, form, 0, 16 * self.plan.clocks, 1)
 
     def _on_course(self) -> bool:
-        """Whether this frame or the next has an upload. If the links came too late, that takes a moment."""
+        """Tell whether this frame or the next has an upload. That takes a moment if the links changed too late."""
         return self._past_heads() or not self._idling() and self._index < self._uploaded
 
     def _expect_upload(self) -> None:
@@ -139,7 +139,7 @@ class TapeSpwm:
         self._shown_at = self.tape.now()
 
     def send(self, commands: "Sequence[SpwmCommand]") -> None:
-        """One register goes out with each VSYNC."""
+        """Send the commands, one after each VSYNC."""
         tape, plan = self.tape, self.plan
         tape.expect(TapeSpwm._may_leave, self)
         for register, segments in commands:
