@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 from ledwire_tools import paths
-from ledwire_tools.font_module import module_text
+from ledwire_tools.fonts.module import module_text
 
 NAMES = ("small", "medium", "large")
-# No-break space, soft hyphen, hyphen and minus.
-_TWINS = {"\u00a0": " ", "\u00ad": "-", "\u2010": "-", "\u2212": "-"}
+# No-break space, hyphen and minus.
+_TWINS = {"\u00a0": " ", "\u2010": "-", "\u2212": "-"}
 
 
 def font_text(name: str) -> str:

@@ -9,9 +9,10 @@ from ledwire_tools.view.render import dots
 WIDTH = 200
 ASCII = "".join(map(chr, range(0x21, 0x7F)))
 LATIN = "".join(map(chr, range(0xA1, 0x100))) + "€‘’‚“”„‹›–—…•"
+LATIN += "ĂăĄąĆćČčĎďĐđĘęĚěĞğİıĽľŁłŃńŇňŐőŒœŘřŚśŞşŠšŤťŮůŰűŹźŻżŽžȘșȚț"
 SENTENCE = "Grüße! 12:34, 21.5°C – “Quick fjords vex a lazy nymph”, déjà vu for 9,80 €. Missing: Ж"
 SPECIMENS = {
-    "small": ("Quick fjords vex a lazy nymph. 12:34, 21.5°C, 9,80 €. Missing: Ж", ASCII),
+    "small": ("Quick fjords vex a lazy nymph. 12:34, 21.5°C, 9,80 €. Missing: Ж", ASCII + "ÄÖÜ"),
     "medium": (SENTENCE, ASCII + LATIN),
     "large": (SENTENCE, ASCII + LATIN),
 }

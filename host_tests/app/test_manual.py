@@ -4,9 +4,11 @@ import contextlib
 import json
 import re
 
+import numpy as np
 import pytest
 from ledwire_tools import paths
 from ledwire_tools.cli import main
+from ledwire_tools.fonts.binary import file_bytes
 from ledwire_tools.sim import Board, TimeUp
 from ledwire_tools.sim.wiring import board_file, board_names
 from support.seeing import look, shows
@@ -67,7 +69,9 @@ NOT_FOR_A_BARE_BOARD = re.compile(r"Receiver|input\(|color_setup|include\(|ledwi
 def test_every_example_runs(page):
     """A page's examples run one after another, as a reader would type them. One may loop for ever."""
     mcu = "esp32" if page.name == "esp32.md" else "rp2040"
-    with Board(mcu=mcu, files={"ledwire.json": json.dumps({"chip": "hub75", **SMALL})}, quick=True) as board:
+    font = file_bytes({"欢": np.eye(16, dtype=bool)}, np.ones((16, 8), bool), 14)
+    files = {"ledwire.json": json.dumps({"chip": "hub75", **SMALL}), "song16.font": font}
+    with Board(mcu=mcu, files=files, quick=True) as board:
         board.exec("import asyncio")
         for snippet in snippets(page):
             if not NOT_FOR_A_BARE_BOARD.search(snippet) and ".png" not in snippet:

@@ -1,6 +1,9 @@
 """The scroller: where its text is at each time, and what it leaves alone."""
 
+import io
+
 import pytest
+from PIL import Image
 from support.micropython import MICROPYTHON, run_micropython
 
 
@@ -62,3 +65,99 @@ print(gc.mem_alloc() - used)
     for font in ("small", "medium", "large"):
         draw.text(canvas, "Zoë’s 5 € Ж", 0, 0, "#f80", font, width=40, align="center")
     assert printed == [canvas.buffer.hex(), "0"]
+
+
+def icon(height):
+    file = io.BytesIO()
+    Image.new("RGBA", (3, height), (0, 255, 0, 128)).save(file, "PNG")
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(("align", "left"), [("left", 0), ("centre", 6), ("right", 12)])
+def test_a_text_that_fits_can_stand_still_and_its_laps_still_count(board, draw, make_canvas, align, left):
+    canvas, expected = make_canvas(20, 8), make_canvas(20, 8)
+    scroller = draw.Scroller(canvas, "Hi", speed=100, still_if_fits=True, pause_ms=900, align=align)
+    draw.text(expected, "Hi", left)
+    assert scroller.update()
+    for _ in range(3):
+        board.run_ms(100)
+        assert not scroller.update()
+    assert canvas.buffer == expected.buffer and scroller.laps == 1
+    scroller.set_text("Hi there")
+    assert scroller.update() and not canvas.pixels.any()
+    board.run_ms(100)
+    assert scroller.update() and canvas.pixels[:, 10].any()
+
+
+@pytest.mark.parametrize(("text", "lefts"), [("HHHHH", [0, -10]), ("Hi", [6])])
+def test_it_pauses_exactly_at_its_ends(board, draw, make_canvas, text, lefts):
+    canvas = make_canvas(20, 8)
+    scroller, frames = draw.Scroller(canvas, text, speed=300, pause_ms=400), []
+    while scroller.laps < 2:
+        board.run_ms(10)  # three pixels, which would jump over each stop
+        if scroller.update():
+            frames.append((board.now_ns / 1e6, bytes(canvas.buffer)))
+    held = [(end - ms, frame) for (ms, frame), (end, _) in zip(frames, frames[1:], strict=False) if end - ms > 20]
+    for (ms, frame), left in zip(held, 2 * lefts, strict=True):
+        canvas.fill(0)
+        draw.text(canvas, text, left)
+        assert 400 <= ms <= 430 and frame == canvas.buffer
+
+
+@pytest.mark.parametrize("background", ["blue", None])
+def test_colours_and_pictures_move_inside_the_window(board, draw, make_canvas, background):
+    canvas, expected = make_canvas(20, 16), make_canvas(20, 16)
+    sprite = draw.sprite(canvas, icon(12))
+    scroller = draw.Scroller(canvas, ["H", sprite, ("i", "red"), 7], speed=50, x=3, width=14, background=background)
+    for moved in range(3, 31, 3):
+        canvas.fill(9)
+        board.run_ms(60)
+        assert scroller.update()
+        expected.fill(9)
+        expected.fill_rect(3, 2, 14, 12, 0x1F if background else 9)
+        x = 17 - moved + draw.text(expected, "H", 17 - moved, 4)
+        x += draw.image(expected, sprite, x, 2) + 1
+        draw.text(expected, 7, x + draw.text(expected, "i", x, 4, "red"), 4)
+        expected.pixels[:, :3] = expected.pixels[:, 17:] = 9
+        assert canvas.buffer == expected.buffer
+
+
+def test_new_text_leaves_nothing_of_a_tall_picture(draw, make_canvas):
+    canvas = make_canvas(20, 16)
+    scroller = draw.Scroller(canvas, [draw.sprite(canvas, icon(16))], still_if_fits=True)
+    assert scroller.update() and canvas.pixels.any(axis=1).all()
+    scroller.set_text("")
+    assert scroller.update() and not canvas.pixels.any()
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [
+        ({"pause_ms": -1}, "pause_ms=-1"),
+        ({"align": "top"}, "align='top'"),
+        ({"still_if_fits": "yes"}, "still_if_fits='yes'"),
+        ({"text": [("a", "red", 1)]}, "a pair"),
+        ({"text": [("a", "blurple")]}, "blurple"),
+    ],
+)
+def test_refusals(draw, make_canvas, options, reason):
+    with pytest.raises(ValueError, match=reason):
+        draw.Scroller(make_canvas(8, 8), **{"text": "Hi", **options})
+
+
+@pytest.mark.skipif(not MICROPYTHON, reason="needs the unix port of MicroPython")
+def test_on_real_micropython_colours_pictures_and_pauses_allocate_nothing():
+    printed = run_micropython(f"""
+import framebuf, gc
+from ledwire import draw
+canvas = type("Canvas", (framebuf.FrameBuffer,), {{}})(bytearray(640), 20, 16, framebuf.RGB565)
+canvas.rgb = lambda red, green, blue: red >> 3 << 11 | green >> 2 << 5 | blue >> 3
+parts = ["Grüße", draw.sprite(canvas, {icon(12)!r}), ("!", "red")]
+scroller, used = draw.Scroller(canvas, parts, 0, width=20, speed=999, pause_ms=5, background=None), 0
+gc.disable()
+used = gc.mem_alloc()
+while not scroller.laps:
+    scroller.update()
+print(gc.mem_alloc() - used)
+""")
+    assert printed.split() == ["0"]

@@ -7,17 +7,24 @@ from ledwire.draw.lettering import measure, text, wrap
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from typing import Any
+
+    from ledwire.draw.font_file import FontFile
     from ledwire.draw.pictures import Sprite
     from ledwire.draw.png import Source
     from ledwire.draw.scroller import Scroller
 
-__all__ = ("Scroller", "color", "colour", "image", "measure", "sprite", "text", "wrap")
+__all__ = ("FontFile", "Scroller", "color", "colour", "image", "measure", "sprite", "text", "wrap")
 
 color = colour
 
 
-def __getattr__(name: str) -> "type[Scroller]":
-    """Like the pictures, `Scroller` takes RAM only once it is used."""
+def __getattr__(name: str) -> "Any":
+    """Like the pictures, each class takes RAM only once it is used."""
+    if name == "FontFile":
+        from ledwire.draw.font_file import FontFile
+
+        return FontFile
     if name != "Scroller":
         raise AttributeError("ledwire.draw has no %r" % name)
     from ledwire.draw.scroller import Scroller

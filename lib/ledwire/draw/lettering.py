@@ -1,13 +1,14 @@
 """Text: measured, wrapped, aligned and drawn, in any font that has the functions of font_to_py's."""
 
-from framebuf import MONO_HLSB, MONO_HMSB, RGB565, FrameBuffer
 from micropython import const
 
 from ledwire.check import choice, integer, refuse
 from ledwire.draw import colours
+from ledwire.draw.glyphs import characters, draw_line, lacks, line_width
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import Protocol
 
     from ledwire.draw.colours import Colour
@@ -18,10 +19,13 @@ if TYPE_CHECKING:
         def reverse(self) -> bool: ...
         def get_ch(self, character: str) -> "tuple[memoryview, int, int]": ...
 
+    Fonts = Font | str | list[Font | str] | tuple[Font | str, ...] | None
+
 
 _FONTS = ("small", "medium", "large")
 _HALVES = {"left": 0, "centre": 1, "center": 1, "right": 2}  # of the spare room, that go before a line
 _FAR = 1_000_000
+_NO_BREAK = (0xA0, 0x2007, 0x202F)
 
 
 def text(
@@ -30,7 +34,7 @@ def text(
     x: int = 0,
     y: int = 0,
     colour: "Colour | None" = None,
-    font: "Font | str | None" = None,
+    font: "Fonts" = None,
     *,
     align: str = "left",
     width: "int | None" = None,
@@ -41,10 +45,11 @@ def text(
 
     With `width`, it is wrapped and aligned in a box that begins at `x`. Without, `x` is its left, centre or right.
     """
-    canvas, face, halves = colours.canvas_for(display), font_for(font), _HALVES[choice("align", align, _HALVES)]
+    canvas, face, halves = colours.canvas_for(display), font_for(font), halves_for(align)
     ink = ink_for(canvas, colour, color)
     x, y, widest = place("x", x), place("y", y), 0
     for line in wrap(text, width, face):
+        line = legible(line, face)
         length = line_width(line, face)
         draw_line(canvas, line, x - (length - (width or 0)) * halves // 2, y, ink, face)
         y += face.height() + place("spacing", spacing)
@@ -52,16 +57,15 @@ def text(
     return widest
 
 
-def measure(
-    text: object, font: "Font | str | None" = None, *, width: "int | None" = None, spacing: int = 1
-) -> "tuple[int, int]":
+def measure(text: object, font: "Fonts" = None, *, width: "int | None" = None, spacing: int = 1) -> "tuple[int, int]":
     """The width and the height that `text` takes."""
     face = font_for(font)
     lines = wrap(text, width, face)
-    return max(line_width(line, face) for line in lines), len(lines) * (face.height() + spacing) - spacing
+    widest = max(line_width(legible(line, face), face) for line in lines)
+    return widest, len(lines) * (face.height() + spacing) - spacing
 
 
-def wrap(text: object, width: "int | None", font: "Font | str | None" = None) -> "list[str]":
+def wrap(text: object, width: "int | None", font: "Fonts" = None) -> "list[str]":
     """The lines of `text`, broken at spaces to fit `width`. A word that is too long is broken anywhere."""
     paragraphs = as_text(text).replace("\r\n", "\n").replace("\t", " ").split("\n")
     if width is None:
@@ -69,15 +73,18 @@ def wrap(text: object, width: "int | None", font: "Font | str | None" = None) ->
     face, room, lines = font_for(font), integer("width", width, 1, _FAR), []
     for paragraph in paragraphs:
         line, used = "", 0
-        for character in paragraph:
-            step = face.get_ch(character)[2]
-            while character != " " and line and used + step > room:
+        for letter in _letters(paragraph):
+            drawn = legible(letter, face)
+            if drawn == " " and ord(letter[:1]) not in _NO_BREAK:
+                letter = " "
+            step = line_width(drawn, face)
+            while letter != " " and step and line and used + step > room:
                 done, _, rest = line.rpartition(" ")
                 done, line = (done.rstrip(" "), rest) if done.strip(" ") else (line.rstrip(" "), "")
                 if done:
                     lines.append(done)
-                used = line_width(line, face)
-            line, used = line + character, used + step
+                used = line_width(legible(line, face), face)
+            line, used = line + letter, used + step
         lines.append(line.rstrip(" "))
     return lines
 
@@ -94,50 +101,45 @@ def place(name: str, value: int) -> int:
     return integer(name, value, -_FAR, _FAR)
 
 
+def halves_for(align: str) -> int:
+    return _HALVES[choice("align", align, _HALVES)]
+
+
 def ink_for(display: object, colour: "Colour | None", color: "Colour | None") -> int:
     given = colours.either(colour, color)
     return colours.colour(display, "white" if given is None else given)
 
 
-def font_for(font: "Font | str | None") -> "Font":
+def font_for(font: "Fonts") -> "Font":
     if font is None or isinstance(font, str):
         name = choice("font", "medium" if font is None else font, _FONTS)
         return getattr(__import__("ledwire.draw.fonts." + name).draw.fonts, name)
-    if not hasattr(font, "get_ch"):
-        raise refuse("font", font, "small, medium, large, or a module from 'ledwire font' or font_to_py")
+    if isinstance(font, (list, tuple)) and font:
+        from ledwire.draw.font_list import FontList
+
+        return FontList([font_for(each) for each in font])
+    if isinstance(font, (list, tuple)) or not hasattr(font, "get_ch"):
+        raise refuse("font", font, "small, medium, large, a FontFile, a font module, or a list of those")
     return font
 
 
-def line_width(line: str, font: "Font") -> int:
-    return sum(font.get_ch(character)[2] for character in line)
+def legible(line: str, font: "Font") -> str:
+    """Return the characters that are drawn for `line`, which are its own if the font has them all."""
+    for character in characters(line):
+        if character > "~" and lacks(font, character):
+            from ledwire.draw.stand_ins import with_stand_ins
+
+            return with_stand_ins(line, font)
+    return line
 
 
-def two_colours(paper: int, ink: int) -> FrameBuffer:
-    """The palette through which `blit` draws a picture of one bit a pixel."""
-    palette = FrameBuffer(bytearray(4), 2, 1, RGB565)
-    palette.pixel(0, 0, paper)
-    palette.pixel(1, 0, ink)
-    return palette
-
-
-def draw_line(canvas: FrameBuffer, line: str, x: int, y: int, ink: int, font: "Font") -> None:
-    clear, by_rows, reverse = ink ^ 1, font.hmap(), font.reverse()
-    palette, layout = two_colours(clear, ink), MONO_HMSB if reverse else MONO_HLSB
-    for character in line:
-        bits, height, width = font.get_ch(character)
-        if width and by_rows:  # a copy, as a FrameBuffer does not take constant bytes
-            canvas.blit(FrameBuffer(bytearray(bits), width, height, layout), x, y, clear, palette)
-        elif width:
-            _draw_columns(canvas, bits, x, y, height, width, ink, reverse)
-        x += width
-
-
-def _draw_columns(
-    canvas: FrameBuffer, bits: memoryview, x: int, y: int, height: int, width: int, ink: int, reverse: bool
-) -> None:
-    """No format of `framebuf` has the bytes of each column side by side."""
-    stride, flip = (height + 7) // 8, 7 if reverse else 0
-    for column in range(width):
-        for row in range(height):
-            if bits[column * stride + row // 8] >> (row & 7 ^ flip) & 1:
-                canvas.pixel(x + column, y + row, ink)
+def _letters(line: str) -> "Iterator[str]":
+    """Yield each character together with the combining accents that follow it."""
+    letter = ""
+    for character in characters(line):
+        if letter and not 0x300 <= ord(character) <= 0x36F:
+            yield letter
+            letter = ""
+        letter += character
+    if letter:
+        yield letter

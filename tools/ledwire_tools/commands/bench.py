@@ -23,6 +23,7 @@ _GROUPS = (
     "esp32_strips",
     "gpio",
     "draw",
+    "text",
     "simulator",
     "decode",
     "finder",

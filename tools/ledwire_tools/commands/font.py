@@ -1,57 +1,87 @@
 """Make a font for ledwire.draw from a TTF, OTF or BDF file.
 
-It writes a Python module in the format of font_to_py. Copy that to the board, import it, and pass it as font=.
-Each character takes RAM, so choose only those that you need.
+With -o NAME.font it writes a file for draw.FontFile, which reads each glyph from flash as it is needed. With
+-o NAME.py it writes a module in the format of font_to_py, which is quicker, but takes RAM for every character.
 """
 
 import argparse
 import keyword
+import shlex
 import sys
 import unicodedata
 from pathlib import Path
 
 from ledwire_tools.errors import UserError
+from ledwire_tools.fonts.charsets import SETS, is_drawn
 from ledwire_tools.output import write_output
 
-_ASCII = "".join(map(chr, range(0x20, 0x7F)))
-_SETS = {
-    "digits": " 0123456789+-.,:%°",
-    "ascii": _ASCII,
-    "latin1": _ASCII + "".join(map(chr, range(0xA0, 0x100))) + "€‘’‚“”„‹›–—…•",
-}
 _MOST_NAMED = 20
+_MOST_MODULE_BYTES = 20_000  # of tables. To compile them takes several times as much, beside a display's frames
+_PICO_W_FLASH = 400_000  # that the installed library leaves free, at least
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("font", type=Path, help="a TTF, OTF or BDF file")
-    parser.add_argument("--size", type=int, metavar="ROWS", help="the height in pixels; a BDF has its own")
     parser.add_argument(
-        "--charset", choices=_SETS, help="a set of characters (default: ascii, unless --chars is given)"
+        "--size", type=int, metavar="ROWS", help="the height in pixels; a BDF or a pixel font has its own"
+    )
+    parser.add_argument(
+        "--charset",
+        choices=[*SETS, "all"],
+        action="append",
+        default=[],
+        help="a set of characters; may be repeated (default: ascii, unless --chars is given)",
     )
     parser.add_argument("--chars", default="", metavar="TEXT", help="these characters, and the space")
-    parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help="the module, such as big.py")
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="FILE", help="such as song16.font, or big.py for a module"
+    )
     parser.add_argument("--force", action="store_true", help="replace that file if it exists")
 
 
 def run(args: argparse.Namespace) -> int:
-    from ledwire_tools.font_file import read_font
-    from ledwire_tools.font_module import module_text
+    from ledwire_tools.fonts.binary import file_bytes
+    from ledwire_tools.fonts.module import module_text, ram_bytes
+    from ledwire_tools.fonts.reader import read_font
 
-    name = args.output.stem
-    if args.output.suffix != ".py" or not (name.isascii() and name.isidentifier()) or keyword.iskeyword(name):
-        raise UserError(f"-o {args.output}: must be a name that can be imported, such as sans12.py")
+    name, is_module = args.output.stem, args.output.suffix != ".font"
+    importable = args.output.suffix == ".py" and name.isascii() and name.isidentifier() and not keyword.iskeyword(name)
+    if is_module and not importable:
+        raise UserError(f"-o {args.output}: must end in .font, or be a name that can be imported, such as sans12.py")
     if not args.font.is_file():
         raise UserError(f"no such font: {args.font}")
-    text = " " + _SETS.get(args.charset, "" if args.chars else _ASCII) + unicodedata.normalize("NFC", args.chars)
-    wanted = sorted({character for character in text if unicodedata.category(character) not in ("Cc", "Cs")})
-    font = read_font(args.font, wanted, args.size)
-    title = f"{args.font.name}, as 'ledwire font' made it. That font's licence holds for this file."
-    write_output(args.output, module_text(title, *font).encode(errors="replace"), args.force)
-    if absent := [character for character in wanted if character not in font.glyphs]:
+    wanted = _wanted(args.charset, args.chars)
+    glyphs, missing, baseline, scale = read_font(args.font, None if "all" in args.charset else wanted, args.size)
+    if is_module:
+        title = f"{args.font.name}, as 'ledwire font' made it. That font's licence holds for this file."
+        data = module_text(title, glyphs, missing, baseline).encode(errors="replace")
+    else:
+        data = file_bytes(glyphs, missing, baseline)
+    write_output(args.output, data, args.force)
+
+    if absent := [character for character in wanted if character not in glyphs]:
         named = "".join(absent[:_MOST_NAMED]) + "..." * (len(absent) > _MOST_NAMED)
-        print(
-            f"{args.font.name} lacks {len(absent)} of the characters, which will be boxes: {named!r}", file=sys.stderr
+        _warn(f"{args.font.name} lacks {len(absent)} of the characters: {named!r}")
+    if is_module and (ram := ram_bytes(glyphs)) > _MOST_MODULE_BYTES:
+        _warn(
+            f"This module may not fit a board: it takes {ram / 1000:.0f} kB of RAM, and several times that to compile. "
+            f"Give -o {name}.font for a font that stays in flash."
         )
-    print(f"Wrote {args.output}: {len(font.glyphs)} characters, {len(font.missing)} pixels high.")
-    print(f"Copy it with 'mpremote cp {args.output} :', then import {name} and pass font={name}.")
+    elif len(data) > _PICO_W_FLASH:
+        _warn(f"At {len(data) / 1000:.0f} kB, this file may not fit a Pico W's flash: choose fewer characters.")
+    if scale:
+        print(f"{args.font.name} is a pixel font, so each of its pixels became {scale}x{scale}.")
+    print(f"Wrote {args.output}: {len(glyphs)} characters, {len(missing)} pixels high.")
+    use = f"import {name} and pass font={name}" if is_module else f"pass font=draw.FontFile({args.output.name!r})"
+    print(f"Copy it with 'mpremote cp {shlex.quote(str(args.output))} :', then {use}.")
     return 0
+
+
+def _wanted(charsets: list[str], chars: str) -> list[str]:
+    names = charsets or ([] if chars else ["ascii"])
+    text = " " + "".join(SETS[name]() for name in names if name != "all") + unicodedata.normalize("NFC", chars)
+    return sorted(each for each in set(text) if is_drawn(each) and unicodedata.category(each) != "Cc")
+
+
+def _warn(text: str) -> None:
+    print(text, file=sys.stderr)

@@ -19,16 +19,26 @@ _GET_CH = '''def get_ch(character: str) -> "tuple[memoryview, int, int]":
 '''
 
 
+def packed(glyph: Glyph) -> bytes:
+    """A byte of width, and then the rows."""
+    return bytes([glyph.shape[1]]) + np.packbits(glyph, axis=1).tobytes()
+
+
+def ram_bytes(glyphs: Mapping[str, Glyph]) -> int:
+    """What the tables of the module take once it is imported."""
+    return sum(map(len, {packed(glyph) for glyph in glyphs.values()})) + 3 * len(glyphs) + len("".join(glyphs).encode())
+
+
 def module_text(title: str, glyphs: Mapping[str, Glyph], missing: Glyph, baseline: int) -> str:
     characters, starts, data = sorted(glyphs), bytearray(), bytearray()
     every = [missing, *(glyphs[character] for character in characters)]
     known: dict[bytes, int] = {}  # glyphs that look the same are stored once
     for glyph in every:
-        packed = bytes([glyph.shape[1]]) + np.packbits(glyph, axis=1).tobytes()
-        if packed not in known:
-            known[packed] = len(data)
-            data += packed
-        starts += known[packed].to_bytes(3, "little")
+        record = packed(glyph)
+        if record not in known:
+            known[record] = len(data)
+            data += record
+        starts += known[record].to_bytes(3, "little")
     widths = {glyph.shape[1] for glyph in every}
     facts = {
         "height": len(missing),

@@ -1,0 +1,70 @@
+"""The glyphs of one line: which of them a font has, how wide they are, and how they get on to a canvas."""
+
+from framebuf import MONO_HLSB, MONO_HMSB, RGB565, FrameBuffer
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
+    from ledwire.draw.lettering import Font
+
+NO_CHARACTER = "\uffff"  # Unicode never assigns it, so a font gives its glyph for missing characters
+
+
+def characters(line: str) -> "Iterable[str]":
+    """A plain loop over a string would keep every different character in MicroPython's RAM for good."""
+    data = line.encode()
+    return line if len(data) == len(line) else _decoded(data)
+
+
+def _decoded(data: bytes) -> "Iterator[str]":
+    at = 0
+    while at < len(data):
+        first = data[at]
+        end = at + 1 + (first >= 0xC0) + (first >= 0xE0) + (first >= 0xF0)
+        yield str(data[at:end], "utf-8")
+        at = end
+
+
+def lacks(font: "Font", character: str) -> bool:
+    return font.get_ch(character) == font.get_ch(NO_CHARACTER)
+
+
+def line_width(line: str, font: "Font") -> int:
+    return sum(font.get_ch(character)[2] for character in characters(line))
+
+
+def one_bit(width: int, height: int) -> FrameBuffer:
+    return FrameBuffer(bytearray((width + 7) // 8 * height), width, height, MONO_HLSB)
+
+
+def two_colours(paper: int, ink: int) -> FrameBuffer:
+    """The palette through which `blit` draws a picture of one bit a pixel."""
+    palette = FrameBuffer(bytearray(4), 2, 1, RGB565)
+    palette.pixel(0, 0, paper)
+    palette.pixel(1, 0, ink)
+    return palette
+
+
+def draw_line(canvas: FrameBuffer, line: str, x: int, y: int, ink: int, font: "Font") -> None:
+    clear, by_rows, reverse = ink ^ 1, font.hmap(), font.reverse()
+    palette, layout = two_colours(clear, ink), MONO_HMSB if reverse else MONO_HLSB
+    for character in characters(line):
+        bits, height, width = font.get_ch(character)
+        if width and by_rows:  # a copy, as a FrameBuffer does not take constant bytes
+            canvas.blit(FrameBuffer(bytearray(bits), width, height, layout), x, y, clear, palette)
+        elif width:
+            _draw_columns(canvas, bits, x, y, height, width, ink, reverse)
+        x += width
+
+
+def _draw_columns(
+    canvas: FrameBuffer, bits: memoryview, x: int, y: int, height: int, width: int, ink: int, reverse: bool
+) -> None:
+    """No format of `framebuf` has the bytes of each column side by side."""
+    stride, flip = (height + 7) // 8, 7 if reverse else 0
+    for column in range(width):
+        for row in range(height):
+            if bits[column * stride + row // 8] >> (row & 7 ^ flip) & 1:
+                canvas.pixel(x + column, y + row, ink)
