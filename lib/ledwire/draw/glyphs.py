@@ -10,12 +10,16 @@ if TYPE_CHECKING:
     from ledwire.draw.lettering import Font
 
 NO_CHARACTER = "\uffff"  # Unicode never assigns it, so a font gives its glyph for missing characters
+_LAST_LATIN = const(0xC5)  # the first byte in UTF-8 of U+017F, where Latin Extended-A ends
 
 
 def characters(line: str) -> "Iterable[str]":
-    """A plain loop over a string would keep every different character in MicroPython's RAM for good."""
+    """A plain loop over a string is quickest, but MicroPython keeps each different character of it in RAM for good.
+
+    That does no harm for the few Latin letters, but would for thousands of Chinese characters.
+    """
     data = line.encode()
-    return line if len(data) == len(line) else _decoded(data)
+    return line if max(data or b" ") <= _LAST_LATIN else _decoded(data)
 
 
 def _decoded(data: bytes) -> "Iterator[str]":

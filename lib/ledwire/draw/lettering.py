@@ -74,10 +74,13 @@ def wrap(text: object, width: "int | None", font: "Fonts" = None) -> "list[str]"
     for paragraph in paragraphs:
         line, used = "", 0
         for letter in _letters(paragraph):
-            drawn = legible(letter, face)
-            if drawn == " " and ord(letter[:1]) not in _NO_BREAK:
-                letter = " "
-            step = line_width(drawn, face)
+            if len(letter) == 1 and letter <= "~":
+                step = face.get_ch(letter)[2]
+            else:
+                drawn = legible(letter, face)
+                step = line_width(drawn, face)
+                if drawn == " " and ord(letter[:1]) not in _NO_BREAK:
+                    letter = " "
             while letter != " " and step and line and used + step > room:
                 done, _, rest = line.rpartition(" ")
                 done, line = (done.rstrip(" "), rest) if done.strip(" ") else (line.rstrip(" "), "")
