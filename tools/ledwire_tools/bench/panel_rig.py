@@ -45,7 +45,7 @@ class PanelRig:
     def __init__(self, config: dict[str, Any]) -> None:
         self.config = config
         rehearsal = rehearse(config, "rp2040")
-        self.pico = Pico(config, files=rehearsal and rehearsal.cache, fast=True)
+        self.pico = Pico(config, files=rehearsal.cache if rehearsal else None, fast=True)
         options = {key: value for key, value in config.items() if key not in ("chip", "width", "height")}
         chip, (across, down) = config["chip"], config.get("tiles", (1, 1))[:2]
         pixels = config["width"] * across * config["height"] * down

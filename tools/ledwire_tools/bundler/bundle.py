@@ -45,7 +45,7 @@ class Bundle:
             omitted += [(start, "give --port gpio") for start in ("ledwire.port.gpio.", "ledwire.start.strip_ports")]
         if self.is_panel:
             mcus = mcus or (_DEFAULT_MCU[self.port],)
-            clocks = dict.fromkeys(mcus[:1] if self.port == "gpio" else mcus, hz)
+            clocks: dict[str, int | None] = dict.fromkeys(mcus[:1] if self.port == "gpio" else mcus, hz)
             plans = plan_panel(config, clocks, self.port == "gpio")
             self._sources["ledwire/start/planning.py"], self.arguments = plans.source, plans.arguments
             omitted += [("ledwire.display.limiter", "give max_ma")] * ("max_ma" not in config)

@@ -56,7 +56,7 @@ class _Rewriter(ast.NodeTransformer):
 @lru_cache
 def _viper_twins() -> dict[str, str]:
     """Return, for the syntax of each of the library's Thumb kernels, the source of viper functions that do the same."""
-    twins = {}
+    twins: dict[str, str] = {}
     for path in (paths.LIB / "ledwire/kernel").glob("*_thumb.py"):
         thumb, plain = (
             {node.name: node for node in ast.parse(file.read_bytes()).body if isinstance(node, ast.FunctionDef)}
