@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from ledwire.hints import Field, ScanCommand
 
 _FIELD_BITS = {"gain": 6, "knee": 2}
-_STEP_MV = const(228)  # a step of the current times Rext. The current is 17 steps, and one more for each of the gain
+_STEP_MV = const(228)  # One step of the current, in mA, times Rext. The current is 17 + gain such steps.
 _MOST_MA = const(40)
 
 

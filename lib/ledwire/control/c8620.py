@@ -31,7 +31,7 @@ class C8620Control:
         return values[self._matrix._display >> shift & len(values) - 1]
 
     def write(self, name: str, value: "Any") -> None:
-        """Check a setting, and keep it once the chips have it. Before they run, it is only kept."""
+        """Check a setting, and keep it once the chips have it. If they are not running yet, only keep it."""
         matrix = self._matrix
         send = matrix._command if matrix._live else int
         if name == "brightness":

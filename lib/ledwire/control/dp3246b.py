@@ -24,7 +24,7 @@ _OPEN_DET = const(0x40)
 _DOUBLE_EDGE = const(0x01)
 # The datasheet makes the current linear in the gain; a controller maker's library has bit 7 double the other seven.
 # They agree up to 127 and at 255. From 192 on both rise, and the datasheet's is the higher.
-_LEAST_GAIN = const(31)  # that the library uses
+_LEAST_GAIN = const(31)  # the lowest gain that the maker's library uses
 _LOW_RANGE_END = const(127)
 _HIGH_RANGE = const(192)
 _FULL_MV = const(17_600)  # the current times Rext, at the highest gain
@@ -76,7 +76,10 @@ class DP3246BControl(RegisterControl):
         return self._marks(self.read("open_removal"))
 
     def _marks(self, open_removal: bool) -> "Marks":
-        """Open-LED removal needs to be told where rows and frames end."""
+        """Return the clocks under LAT for a line, a row's last line and a frame's last line.
+
+        They differ only for open-LED removal, which needs to be told where rows and frames end.
+        """
         if open_removal and self.facts["scan"] > 32:
             raise refuse("scan", self.facts["scan"], "at most 32 for open-LED removal")
         return (_DATA_LATCH, _LAST_OF_ROW, _LAST_OF_FRAME) if open_removal else (_DATA_LATCH, _DATA_LATCH, _DATA_LATCH)
@@ -90,13 +93,17 @@ class DP3246BControl(RegisterControl):
     def _send_register(self, register: int) -> None:
         marks = self.marks()
         if self.read("open_removal"):
-            self.port.mark(marks)  # they must be there before the chip looks for them
+            self.port.mark(marks)  # the chip must already get row marks when it starts to look for them
         self.send(self.gain_commands() + [(self._table[2][0], _WR_REG2, False)])
         self.port.mark(marks)
         self._prepare_close()
 
     def gain_share(self) -> float:
-        """The gain falls by halves, so that a fade writes the register three times at most."""
+        """Return the fraction of the user's gain to program at the present brightness.
+
+        The gain falls by halves, so that a fade writes the register three times at most. A gain from 128 to 254 is
+        never lowered, because the two formulas above disagree on its current.
+        """
         steps = full = self.read("gain") + 1
         if full <= _LOW_RANGE_END + 1 or full == 256:
             while steps >> 1 > _LEAST_GAIN and 0 < self.panel._brightness * full <= steps >> 1:
@@ -110,7 +117,7 @@ class DP3246BControl(RegisterControl):
         return self._rext_ohm and self.read("current_ma") * _FULL_MV_AT_WORST / _FULL_MV, self.read("gain") + 1
 
     def _prepare_close(self) -> None:
-        """The next driver expects single-edge chips."""
+        """Have the chips set back to single-edge when the panel closes, as the next driver expects that."""
         if self._table[2][0] & _DOUBLE_EDGE:
             port, commands = self.port, [(self._table[2][0] & ~_DOUBLE_EDGE, _WR_REG2, False)]
             self.panel._before_close = lambda: port.send(commands, last=True)

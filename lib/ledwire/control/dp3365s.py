@@ -19,7 +19,11 @@ class DP3365SControl(SpwmControl):
     SETTINGS = ("knee", "deghost", "blanking_level", "power_save", "open_removal", "gain", "current_ma", "rext_ohm")
 
     def _settle(self, settings: "dict[str, Any]") -> None:
-        """Where the knee cannot regulate the current, the table's gain or knee gives way. The user's is refused."""
+        """Apply the constructor's settings.
+
+        If the knee voltage cannot regulate the current, a default gain or knee is adjusted. One that the user gave is
+        refused.
+        """
         self._FIELDS = {
             "knee": (_KNEE, 5, self.panel._KNEE_MASK), "deghost": (0x0A, 4, True), "blanking_level": (_KNEE, 0, 31),
             "power_save": (_MODES, 4, 3), "open_removal": (_MODES, 1, True),
@@ -47,7 +51,7 @@ class DP3365SControl(SpwmControl):
         self._check_current(name, asked)
 
     def _user_codes(self) -> "Sequence[range]":
-        """The datasheet's gains begin lower than the vendor's."""
+        """Return the gain values that a user may choose. The datasheet's range begins lower than the vendor's."""
         return (range(0x10, 0x100),) if self.facts["no_resistor"] else (range(0x0F, 0x19),) + self._GAIN_CODES
 
     def _knees(self) -> "list[int]":

@@ -14,9 +14,10 @@ if TYPE_CHECKING:
 
 
 class PanelControl:
-    """A constructor uses one and drops it. The panel makes another when it needs one, which works out the same state.
+    """Changes a panel's settings.
 
-    A chip with a current gain dims by that first, which loses no greys: see `gain_share`.
+    The constructor drops its control to save RAM. The panel makes another when it needs one, and that works out the
+    same state. A chip with a current gain is dimmed by its gain first, which loses no greys: see `gain_share`.
     """
 
     SETTINGS: "Sequence[str]" = ()  # the options that `settle` takes
@@ -24,11 +25,11 @@ class PanelControl:
     def __init__(self, panel: "Any") -> None:
         self.panel, self.facts = panel, panel._facts
         self.settle(dict(panel._settings))
-        self.programmed_share = self.gain_share()  # the fraction of the user's gain that the chips have; 0 if unknown
+        self.programmed_share = self.gain_share()  # the fraction of the user's gain now programmed; 0 if unknown
 
     @property
     def port(self) -> "Any":
-        """What changes the brightness and sends commands, as port/contract.pyi describes."""
+        """The object that changes the brightness and sends commands. port/contract.pyi describes it."""
         return self.panel._port.controls()
 
     def settle(self, settings: "dict[str, Any]") -> None:
@@ -58,12 +59,13 @@ class PanelControl:
         self.send(() if self.gain_share() == self.programmed_share else self.gain_commands())
 
     def send(self, commands: "Sequence[Any]") -> None:
-        """Send commands, which may change the chips' current. Shorter pulses do the dimming that the gain does not."""
+        """Send commands, which may change the chips' current. Then set the pulse lengths that give the brightness."""
         panel, share = self.panel, self.gain_share()
         scale = 0 if panel._asleep else int(panel._brightness / share * FULL)
         if commands:
-            self.programmed_share = 0  # stays so if this is interrupted
-            if scale < panel._scale:  # the panel must never be brighter on the way than before or after
+            self.programmed_share = 0  # if the write is interrupted, the gain stays marked as unknown
+            # Dim first, so that the panel is never brighter during the change than before or after it.
+            if scale < panel._scale:
                 self._dim(scale)
             if panel._limiter:
                 panel._limiter.send(commands, self.current(), share, panel._scale)
@@ -73,7 +75,7 @@ class PanelControl:
         self._dim(scale)
 
     def _dim(self, scale: int) -> None:
-        """If this is interrupted, the next `show` completes it."""
+        """Scale the pulse lengths to `scale` / FULL. If this is interrupted, the next `show` completes it."""
         panel = self.panel
         dimmer = panel._limiter or self.port
         panel._show, panel._scale = dimmer.show, scale
@@ -84,8 +86,10 @@ class PanelControl:
 class RegisterControl(PanelControl):
     """A subclass fills `_table`, and has `_send_register(register)`. `read` and `_set` may add other settings."""
 
-    _FIELDS: "dict[str, Field]"  # a highest value of True marks a switch, and False one whose bit means "off"
-    _table: "Table"  # at full brightness
+    # Each field is (register, lowest bit, highest value). A highest value of True marks a switch, and False marks a
+    # switch whose bit means "off".
+    _FIELDS: "dict[str, Field]"
+    _table: "Table"  # the registers' values at full brightness
 
     if TYPE_CHECKING:
 
@@ -96,7 +100,7 @@ class RegisterControl(PanelControl):
         return register
 
     def read(self, name: str) -> "Any":
-        """Return the highest of the colours' values."""
+        """Return a field's value. If it differs by colour, return the highest."""
         register, shift, most = self._FIELDS[name]
         bits = max([value >> shift & (most or 1) for value in self._table[register]])
         return bits == most if type(most) is bool else bits
@@ -108,7 +112,7 @@ class RegisterControl(PanelControl):
         return self._put(register, (most or 1) << shift, bits << shift)
 
     def write(self, name: str, value: object) -> None:
-        """A setting that is refused, or cannot be sent, is not kept."""
+        """Change a setting and send it to the chips. If it is refused or cannot be sent, the old value stays."""
         if name == "brightness":
             return super().write(name, value)
         before = dict(self._table)

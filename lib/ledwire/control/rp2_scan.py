@@ -25,7 +25,7 @@ class Rp2ScanControl:
         self._player, self.plan = player, player.plan
 
     def show(self, pixels: "Buffer", form: int, scale: int) -> None:
-        """A current limit must hold for whichever frame is lit, so this dims before the change and brightens after."""
+        """Show a frame at a new scale. Dim before the switch or brighten after it, so that a current limit holds."""
         player = self._player
         if scale < player.scale:
             self.dim(scale)
@@ -42,7 +42,7 @@ class Rp2ScanControl:
             self._player.running and scale > self._player.scale
         ):  # the frame before may still be lit, and need the lower scale
             self._player.wait_for(Rp2Scan.ready)
-        self._player.scale = FULL + 1  # stays so if this is interrupted
+        self._player.scale = FULL + 1  # if this is interrupted, the impossible value makes the next call start again
         plan, slots = self.plan, self.plan.slots
         totals, least = plan.totals, plan.shortest * FULL
         turns, lit = len(plan.turns) if totals[0] * scale < least else 1, len(totals)
@@ -51,7 +51,8 @@ class Rp2ScanControl:
         for at in range(0, len(slots), 5):
             times, plane = plan.commands + slots[at], slots[at + 1]
             total = totals[plane] * turns * (plane >= len(totals) - lit)
-            if lit < len(totals) and not plan.limited:  # the planes that shine make up for those too short to
+            # Lengthen the planes that shine, to make up for those that are too short to shine.
+            if lit < len(totals) and not plan.limited:
                 total += total >> lit
             for turn in plan.turns:
                 if turn < turns:
@@ -66,7 +67,7 @@ class Rp2ScanControl:
 
     def send(self, commands: "Sequence[ScanCommand]", last: bool = False) -> None:
         for command in commands:
-            self._player.wait_for(self._idle)  # for an earlier command, whose wait was interrupted
+            self._player.wait_for(self._idle)  # an earlier command may still be going out, if its wait was interrupted
             self.start_command(command, self.plan.park if last else self.plan.refresh)
             self._player.wait_for(self._idle)
 
@@ -80,7 +81,7 @@ class Rp2ScanControl:
         mem32[plan.command_count], mem32[plan.then], mem32[plan.following] = plan.clocks * repeat, then, plan.command
 
     def _idle(self, _: object) -> bool:
-        """Tell whether DMA is heading for the refresh or the park, and so has done with any command."""
+        """Tell whether DMA has finished all commands: it is heading for the refresh or for the park, its dark loop."""
         following = mem32[self.plan.following]
         return following == self.plan.refresh or following == self.plan.park
 

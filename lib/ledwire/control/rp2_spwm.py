@@ -1,4 +1,7 @@
-"""Writes registers on an S-PWM panel that PIO plays. plan/rp2_spwm_dma.py explains the rooms."""
+"""Writes registers on an S-PWM panel that PIO plays.
+
+A *room* is a buffer that holds one register write. plan/rp2_spwm_dma.py explains when DMA sends each.
+"""
 
 from machine import mem32
 from micropython import const
@@ -25,15 +28,16 @@ def send(port: "Rp2Spwm", commands: "Sequence[SpwmCommand]") -> None:
     plan = port.plan
     port.wait_for(type(port).ready)
     for register, segments in commands:
-        port.wait_for(_sent)  # for an earlier one, whose wait was interrupted
+        port.wait_for(_sent)  # an earlier command may still be going out, if its wait was interrupted
         write_room(plan, plan.once_room, 0, segments)
         mem32[plan.register] = plan.once
         port.wait_for(_sent)
-        if register in port.healed:  # its next turn is at least a frame away
+        if register in port.healed:  # DMA will not read this register's room for at least a frame
             write_room(plan, plan.rooms, port.healed.index(register), segments)
 
 
 def _sent(port: "Rp2Spwm") -> bool:
     """Tell whether `once` has run, and the frame's head is over."""
-    plan, loader = port.plan, port.channels[2]  # the data chain's
-    return mem32[plan.register] == plan.usual and plan.first <= loader.read <= plan.idle + 32  # which has two blocks
+    plan, loader = port.plan, port.channels[2]  # channel 2 loads the blocks of the data chain
+    # The idle program is two blocks of 16 bytes long.
+    return mem32[plan.register] == plan.usual and plan.first <= loader.read <= plan.idle + 32

@@ -54,13 +54,13 @@ class SpwmControl(RegisterControl):
         return self._put(self._GAIN, self._GAIN_MASK, nearest)
 
     def _values(self, register: int) -> "tuple[int, ...]":
-        """Return what the chips get. Gains that differ by colour are not dimmed, as their steps would tint greys."""
+        """Return the values to send. Gains that differ by colour are not dimmed, as their steps would tint greys."""
         values, gain_of = self._table[register], self._gain_of
         if register == self._GAIN and self._dims_by_gain and min(map(gain_of, values)) == self.read("gain"):
             wanted = self.read("gain") * self.panel._brightness
             for codes in self._GAIN_CODES:
                 if gain_of(codes[-1]) >= wanted:
-                    while len(codes) > 1:  # bisect for the lowest that is enough
+                    while len(codes) > 1:  # bisect for the lowest gain that reaches the brightness
                         half = len(codes) >> 1
                         codes = codes[:half] if gain_of(codes[half - 1]) >= wanted else codes[half:]
                     if gain_of(codes[0]) < self.read("gain"):

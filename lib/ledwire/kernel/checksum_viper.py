@@ -11,14 +11,14 @@ def checksum(pixels, size):
 
 @micropython.viper
 def _hash(words: ptr32, total: uint, blocks: int, octets: ptr8, size: int) -> int:
-    """The first two arguments get the registers."""
+    """Return a checksum of the frame. Viper keeps the first two arguments in CPU registers."""
     at = blocks << 4
     while blocks:
         total = (((total * 31 + words[0]) * 31 + words[1]) * 31 + words[2]) * 31 + words[3]
         total ^= total >> 15
         words = ptr32(uint(words) + 16)
         blocks -= 1
-    while size - at:  # no comparison, for the reason that flip_viper.py gives
+    while size - at:  # This avoids a comparison, whose Thumb code looks like a heap address and so keeps garbage alive.
         total = total * 31 + octets[at]
         at += 1
     return int(total ^ total >> 16) & 0x3FFFFFFF

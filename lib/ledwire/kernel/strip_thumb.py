@@ -20,7 +20,7 @@ def encode_pixels(r0, r1, r2, r3):  # wire, pixels, levels, job
     cmp(r4, 4)
     bne(three)
 
-    # The fourth byte goes in a pass of its own, for want of registers.
+    # The fourth byte needs a pass of its own, because there are too few registers.
     push({r0})
     ldr(r4, [r3, 24])
     add(r4, r4, r1)

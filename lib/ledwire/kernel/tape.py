@@ -6,6 +6,9 @@ polarity. The planner and the players share this layout.
 
 A *tick* is one clock of the panel. A *marked* descriptor is one whose end the player reports, which is how the CPU
 knows where the tape is. A *gated* tape can stop the clock for a tick, as it makes the clock from a data line.
+
+To *paint* is to write words into a tape. An *upload* sends a picture to S-PWM chips, and the *opening* is the part that
+sets those chips up at the start.
 """
 
 from micropython import const
@@ -23,8 +26,8 @@ ACTIVE = const(0x8000)  # OE lights the LEDs, or ROW pulses
 
 BLOCK_BYTES = const(2048)  # the size of a machine.I2S object's buffers
 ESP32_BLOCK_COST = const(2096)  # with ESP-IDF's descriptor, its records and the allocator's headers
-PER_BLOCK = const(170)  # descriptors
-PARK_TICKS = const(32)  # the park is a dark loop, where the player waits for the CPU
+PER_BLOCK = const(170)  # the descriptors that fit in one block
+PARK_TICKS = const(32)  # the length of the *park*: a dark loop in which the player waits for the CPU
 
 
 class TapeLayout:
@@ -34,7 +37,7 @@ class TapeLayout:
         return BLOCK_BYTES >> 1 + self.wide
 
     def number_after(self, place: int) -> int:
-        """Return the first descriptor that leaves all ticks before `place` alone."""
+        """Return the number of the first descriptor that overlaps no tick before `place`."""
         block, at = divmod(place << 1 + self.wide, BLOCK_BYTES)
         return PER_BLOCK * block + (at + 11) // 12
 

@@ -16,14 +16,14 @@ if TYPE_CHECKING:
     Slot = tuple[int, int, int]  # plane, which piece of it, of how many
 
 _DEFAULT_HZ = const(300)
-_CAMERA_HZ = const(1000)  # passes a second at which a camera shows no bands
-_SLOWEST_CYCLE_HZ = const(71)  # at which dim light does not flicker
+_CAMERA_HZ = const(1000)  # at this many passes a second, a camera shows no bands
+_SLOWEST_CYCLE_HZ = const(71)  # a dither cycle that repeats at least this often does not flicker
 _FINE = const(4)  # fraction bits of the unit, the on-time of plane 0
 OUTPUT_OFF_NS = const(250)  # from OE's rise until the slowest chip's outputs are off
 
 
 class Costs(Record):
-    """What a port's steps take."""
+    """The time that each step takes on a port, in its ticks."""
 
     tick_hz: int
     shift: int  # from one latch to the next, at best
@@ -32,7 +32,7 @@ class Costs(Record):
     latch: int  # the latch itself
     row: int  # a change of row, beyond `trail`
     restart: int  # lost once a refresh
-    shortest: int  # pulses of light
+    shortest: int  # the shortest and the longest pulse of light
     longest: int
 
 

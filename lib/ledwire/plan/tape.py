@@ -21,15 +21,15 @@ _NO_PLANE = const(16)
 class TapeSetup(Setup):
     format: "Format"
     wiring: "Wiring"
-    park: int  # its place
+    park: int  # the place of the park on the tape
     blanks: bool  # whether OE at its dark level darkens the panel, as it does without S-PWM
-    grey_clock: bool  # whether OE carries one
+    grey_clock: bool  # whether OE carries the chips' grey clock, GCLK
 
 
 class Lanes(Record):
     """How pixels become colour lines. A row is first gathered as a byte for each clock and lane."""
 
-    planes: bytes  # that each lane carries
+    planes: bytes  # the bit plane that each lane carries
     step: int  # bytes from clock to clock
     apart: int  # bytes from lane 0 to lane 8
     runs: array  # as `gather_row` takes them

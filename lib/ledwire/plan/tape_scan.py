@@ -27,18 +27,20 @@ if TYPE_CHECKING:
     from ledwire.plan.tape_format import Format
 
 _SHORTEST_IDLE = const(24)  # fewer ticks take less memory than their descriptors would
-_QUICK_BYTES = const(20_000)  # a frame that `show` writes in about a refresh
-_TIGHT_BYTES = const(36_000)  # the most with which an ESP32 can still have Wi-Fi
-_MOST_LINES = const(6)  # of commands in one go
+_QUICK_BYTES = const(20_000)  # `show` writes a frame of this size in about one refresh
+_TIGHT_BYTES = const(36_000)  # the largest size that leaves an ESP32 enough memory for Wi-Fi
+_MOST_LINES = const(6)  # the most lines of commands that are sent at once
 
 
 class OncePlan(Record):
-    """For what is played between two refreshes: commands and probes."""
+    """The layout of what is played once, between two refreshes: commands, and probes that look for open LEDs."""
 
-    lines: int  # the most that there is room for
-    pulses: int  # of a probe, or 0 if there is no room for one
-    gap: int  # the dark ticks before each
-    latched: int  # ticks of a probe's step until its latch, from then to its pulse, of the pulse, and in all
+    lines: int  # the most lines of commands that there is room for
+    pulses: int  # the pulses of a probe, or 0 if there is no room for one
+    gap: int  # the dark ticks before each pulse
+    # These four count ticks in one step of a probe: until its latch, from there to its pulse, the pulse, and the whole
+    # step.
+    latched: int
     guard: int
     pulse: int
     step: int
@@ -47,20 +49,21 @@ class OncePlan(Record):
 
 
 class TapeScanPlan(Plan):
-    """Places count from a frame's start."""
+    """The layout of a bit-plane panel's tape. Places count from the start of a frame."""
 
     setup: "TapeScanSetup"
     blocks: int
     period: int
-    frame_ticks: int  # of a frame's own
+    frame_ticks: int  # the ticks in a frame's own memory, which leaves out the idle ones
     frame_places: "list[int]"
     firsts: "list[int]"  # each frame's first descriptor
-    early_rows: int  # those that are over at a lone frame's second mark; 0 where it may tear
+    # With a single frame, this many rows have been played at its second mark. It is 0 if `show` may tear.
+    early_rows: int
     spare: int  # where a lone frame has room for commands
-    half: int  # of an idle buffer, in ticks
+    half: int  # the ticks in half an idle buffer
     kinds: bytes  # for each descriptor: 0, or 1 + the row whose idle buffer it plays
-    slots: bytes  # plane, piece and pieces of each
-    totals: "list[int]"  # in words, or with `coarse` in pairs of them
+    slots: bytes  # for each slot: its plane, which piece of it, and of how many
+    totals: "list[int]"  # each plane's on-time in words, or with `coarse` in pairs of words
     shortest: int
     true_white: bool  # whether dim planes make up for their rounding. A current limit forbids it
     coarse: int
@@ -68,16 +71,16 @@ class TapeScanPlan(Plan):
     light_slots: bytearray
     lines: array  # as `weave` takes them
     row_ends: array  # the place after each row visit's last latch
-    row_states: array  # levels and ticks by turns, as many for each row
+    row_states: array  # (address bits, ticks) pairs; every row has the same number
     lanes: "Lanes"
     once: OncePlan
 
 
 class TapeScanSetup(TapeSetup):
-    idle_places: array  # of each row's buffer
-    piece_ticks: array  # for each descriptor
+    idle_places: array  # the place of each row's idle buffer
+    piece_ticks: array  # the ticks that each descriptor plays
     changes: array  # the place of each change of row
-    rests: "list[int]"  # those at which the player may pause
+    rests: "list[int]"  # the changes of row at which the player may pause
     reset_states: array
 
 
@@ -86,7 +89,7 @@ class _Timeline(Record):
 
     changes: array  # for each visit to a row: when its address may move
     latches: array  # for each slot: when its latch is over
-    lights: array  # and when its light begins
+    lights: array  # for each slot: when its light begins
     period: int
 
 
@@ -113,7 +116,7 @@ def _frame_bytes(spec: "Spec", tape: "Format") -> int:
 
 
 def _frames(spec: "Spec", tape: "Format") -> int:
-    """Return how many frames to keep. Where memory is short, one does if it is quick to write or is gated."""
+    """Return how many frames to keep. If memory is short, one is enough when it is quick to write or is gated."""
     size = _frame_bytes(spec, tape)
     lone = 2 * size > tape.spare_bytes and (tape.gated or size <= _QUICK_BYTES)
     return 2 if spec.options.double_buffer and not lone else 1
@@ -152,7 +155,8 @@ def _plan(spec: "Spec", marks: "Marks", probe: "Probe", tape: "Format") -> TapeS
     for count, kind in _pieces(tape, spans, timeline.changes, scan, half):
         piece_ticks.append(count)
         kinds.append(kind)
-    lanes = plan_lanes(spec, list(range(spec.options.depth)), lambda clock: clock, 8 << tape.wide)  # quickest to weave
+    # `weave` reads this order fastest.
+    lanes = plan_lanes(spec, list(range(spec.options.depth)), lambda clock: clock, 8 << tape.wide)
     lines, light_slots, row_ends = _lines(schedule, _places(spans, timeline.latches), scan, costs.shift, lanes.apart)
     fine = tape.wide * (not spec.options.double_edge)  # whose clock repeats only after four words
     follows = frames == 1 and spec.options.double_buffer and len(schedule.passes) == 1
@@ -286,7 +290,7 @@ def _timeline(schedule: "Schedule", costs: Costs, scan: int, second_latch: bool,
 
 
 def _own_spans(timeline: _Timeline, shift: int, steps: int) -> array:
-    """Start and end of each stretch in which something happens. Both are even, as DMA moves two ticks at once."""
+    """Give the start and end of each stretch that is not idle. Both are even, as DMA moves two ticks at once."""
     events = [4 * (time - shift) for time in timeline.latches]
     events += [4 * (time - 1) + 1 for time in timeline.lights]
     events += [4 * time + 2 for time in timeline.changes]
@@ -322,7 +326,7 @@ def _pieces(tape: "Format", spans: array, changes: array, scan: int, half: int) 
                 visit += 1
             ticks = spans[at] - spans[at - 1]
             for left in range(-(-ticks // half), 0, -1):
-                share = -(-ticks // left) + 1 & ~1  # alike, since very short descriptors can drain the FIFO
+                share = -(-ticks // left) + 1 & ~1  # the pieces are equally long, as very short ones can drain the FIFO
                 yield share, 1 + visit % scan
                 ticks -= share
         for _, ticks in tape.pieces(place, spans[at + 1] - spans[at]):

@@ -1,4 +1,4 @@
-"""Ports put a plan on the pins, and know no chip. This is what all of them need of the board."""
+"""Ports put a plan on the pins, and know no chip. This module holds the facts about the board that all ports need."""
 
 import sys
 

@@ -1,4 +1,4 @@
-"""Which pins of a plain ESP32 are spoken for. On the others, the firmware offers none that flash or PSRAM needs."""
+"""Finds the pins that a plain ESP32's flash and PSRAM use. On other microcontrollers, the firmware refuses those."""
 
 from micropython import const
 
@@ -6,7 +6,7 @@ from ledwire.check import refuse
 
 _LAST_OUTPUT = const(33)
 _FLASH_CLOCK = const(6)  # in every package, and the only line that may bypass the GPIO matrix
-_SELECTORS = const(0x3FF44530)  # of each pin's output signal
+_SELECTORS = const(0x3FF44530)  # the registers that select each pin's output signal
 _IN_PSRAM = const(0x400)
 
 

@@ -20,15 +20,15 @@ if TYPE_CHECKING:
 
 _DMA_CAPABLE = const(8)
 _DEFAULT_CAPABLE = const(0x1000)
-_LEAST_BLOCKS = const(2)  # that an I2S object has
+_LEAST_BLOCKS = const(2)  # an I2S object has at least this many buffers
 _DRIVER_BLOCKS = const(1)  # for the I2S driver itself
 _FIRST_AREA_BYTES = const(65_536)  # the most that Python's heap starts with
 _START_BYTES = const(16_000)  # the least that the heap gets back when the start-up code is unloaded
-_WORKING_BYTES = const(2000)  # that the rest of the start needs
+_WORKING_BYTES = const(2000)  # the memory that the rest of the start needs
 
 
 def firmware_blocks() -> int:
-    """Return how many blocks an I2S object is sure to get. Firmware 1.23 restarts the chip if it finds too few."""
+    """Return how many blocks an I2S object is sure to get. Firmware 1.23 restarts the board if it finds too few."""
     return max(0, sum(area[2] // ESP32_BLOCK_COST for area in idf_heap_info(_DMA_CAPABLE)) - _DRIVER_BLOCKS)
 
 
@@ -38,7 +38,7 @@ def heap_room() -> int:
 
 
 def share_out(count: int, reachable: "Callable[[int], bool]") -> "list[bytearray]":
-    """Return those of `count` blocks that Python's heap gives. ESP-IDF has the rest, or this raises MemoryError."""
+    """Allocate as many of `count` blocks as Python's heap can spare. Raise MemoryError if ESP-IDF lacks the rest."""
     blocks: list[bytearray] = []
     for reserve in (max(_WORKING_BYTES, reserved[0] - _START_BYTES), 0):
         gc.collect()
@@ -54,7 +54,7 @@ def share_out(count: int, reachable: "Callable[[int], bool]") -> "list[bytearray
 def _take(blocks: "list[bytearray]", count: int, reserve: int, reachable: "Callable[[int], bool]") -> None:
     """Free bytes may lie in small pieces, so the only way to count the heap's blocks is to take them."""
     while len(blocks) < count:
-        gc.collect()  # or garbage leaves gaps between the blocks
+        gc.collect()  # otherwise garbage would leave gaps between the blocks
         room = heap_room()
         may_grow = gc.mem_alloc() + room <= _FIRST_AREA_BYTES
         if not may_grow and room < reserve + ESP32_BLOCK_COST:

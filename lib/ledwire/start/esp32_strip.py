@@ -29,7 +29,7 @@ _FIFO_SAMPLES = const(128)
 _MARKED_FOR_DMA = 0xC0000000
 _TRIAL_US = const(3000)
 _INTERNAL_RAM = const(8)  # ESP-IDF's MALLOC_CAP_DMA
-# What a guest leaves of that.
+# A guest is a strip that can fall back to RMT. It leaves this much internal RAM free.
 _RADIO_BYTES = 53_000 if sys.implementation.version[:2] >= (1, 29) else 43_000  # for Wi-Fi to start
 _TRAFFIC_BYTES = const(24_000)  # for its connections
 _TRAFFIC_BYTES_PARALLEL = const(12_000)  # where RMT would be several times as slow
@@ -129,7 +129,7 @@ class Esp32StripStarter:
         )
 
     def _try_clock(self) -> None:
-        """Time a frame of zeros, as LEDs cannot tell of a wrong rate. A CPU that is held up never fails it."""
+        """Check the clock by timing a frame of zeros, as the LEDs report nothing. A delayed CPU cannot fail it."""
         self._describe(_cut(self._zeros_for(_TRIAL_US), BLOCK_SAMPLES), [])
         before = ticks_us()
         self.port.play()
@@ -141,10 +141,10 @@ class Esp32StripStarter:
 
 
 def _plan_words(windows: "Windows") -> "tuple[int, list[int]]":
-    """Return the ns of a sample, and the four times in samples.
+    """Return the length of a sample in ns, and T0H, T0L, T1H and T1L in samples.
 
-    As few as will do, since each takes two bytes; then a 0 as long as a 1, which is quicker to write.
-    A user's own windows are 100 ns wide at the least, so there is always a plan.
+    The fewest samples are preferred, since each takes two bytes. Next, a 0 should be as long as a 1, which is quicker
+    to write. A user's own timing windows are at least 100 ns wide, so there is always a plan.
     """
     plans = []
     for ns in range(100, min(1500, min(high for _, high in windows)) + 1, 25):

@@ -51,7 +51,8 @@ class Esp32Output:
         tape.park()
         for pin in wiring.enable:
             Pin(pin, Pin.OUT, value=1)
-        leasing.take((wiring.rgb + [wiring.clk, wiring.lat])[:3])  # what they carry meanwhile is not seen
+        # the LEDs stay dark while these pins carry the I2S clocks
+        leasing.take((wiring.rgb + [wiring.clk, wiring.lat])[:3])
         tape.blocks, tape.addresses = leasing.lease.blocks, leasing.lease.addresses  # type: ignore[assignment]
 
     def play(self, first: int, rests: int, ticks: int) -> None:

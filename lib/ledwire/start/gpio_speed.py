@@ -31,7 +31,7 @@ def cpu_tick_ns(pins: "Any") -> "list[float]":
         for _ in range(8):
             read(), read(), read(), read(), read(), read(), read(), read()
         calls_ns = ticks_diff(ticks_us(), began) * _PIN_CALLS * 1000 / 64
-    # The kernel serves the second bank only for a mask, whose bit 31 is a pin on no chip.
+    # The kernel writes the second bank only if it has a mask. Bit 31 is a pin on no microcontroller.
     settings = (PLAY_DELAY, 0), (PLAY_DOUBLE, 1), (PLAY_MASKS + 1, (len(BANKS) > 1) << 31), (PLAY_DELAY, _TURNS)
     quickest, longer, both_banks, delayed = (_tick_ns(pump, *setting) + calls_ns for setting in settings)
     return [quickest, longer, both_banks, max(1, delayed - longer) / _TURNS]
@@ -54,7 +54,7 @@ def _tick_ns(pump: Pump, word: int, value: int) -> float:
 
 
 def slow_to_plan(plan: "Any") -> None:
-    """Fit a plan that was made for another CPU to this one. No tick gets shorter, and the plan's rates come true."""
+    """Slow this CPU to a plan that was made for another, so that no tick is too short and the planned rates hold."""
     format, wiring = plan.setup.format, plan.setup.wiring
     _, longer_ns, both_banks_ns, turn_ns = cpu_tick_ns({"clk": wiring.clk})
     tick_ns = both_banks_ns if max(wiring.all) > 31 else longer_ns

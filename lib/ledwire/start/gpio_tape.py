@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
-_QUICK_PUMP_HZ = const(1000)  # shorter refreshes go several to a pump
+_QUICK_PUMP_HZ = const(1000)  # if refreshes are faster than this, one pump plays several
 
 # For each bank of 32 pins, the registers that set and that clear them.
 BANKS: "Sequence[tuple[int, int]]" = {

@@ -34,7 +34,7 @@ class TapeSpwmStarter(TapeStarter):
         self._output.play(opening, -(-plan.scan // setup.rest_rows), plan.scan * setup.row_ticks)
         port.running = True
         began, lasts = tape.now(), tape.span(sum(piece & 0x7FF for piece in setup.opening))
-        # The park's mark alone might be the last panel's, whose park lay in the same place.
+        # Waiting for the park's mark is not enough: an earlier panel's park may have had the same address.
         tape.expect(lambda _: tape.finished() == port.park and tape.since(began) >= lasts, None)
         paint_upload(tape, plan)
         port.leave_park(first, not setup.loads_by_pulses)
@@ -86,7 +86,7 @@ def _paint_rows(
                 for tick in range(since + (since - at & 1), until, 2):
                     tape.paint(place + tick - time, 1, ACTIVE)
             at += rows[n]
-        if rests:  # the line before has had all its time
+        if rests:  # the previous row has been lit for its full time
             tape.paint(begins, 1, REST)
         line += 1
 

@@ -10,12 +10,12 @@ if TYPE_CHECKING:
     from typing import Protocol
 
     class Bus(Protocol):
-        """A chip's parallel output. It takes over the DMA channel and the buffers of a `machine.I2S` object."""
+        """A microcontroller's parallel output. It takes over the DMA channel and buffers of a `machine.I2S` object."""
 
         SWAP: int  # as a tape's
         RAM: tuple[int, int]  # the addresses that DMA reaches
         INPUTS: int  # the registers GPIO_IN and GPIO_IN1
-        SELECTORS: int  # of each pin's output signal
+        SELECTORS: int  # the address of the registers that select each pin's output signal
         PINS: int
         unit: int
 

@@ -59,7 +59,8 @@ class I2sBus:
 
     def take_over(self) -> int:
         """Stop the audio, set LCD mode, and return the address of ESP-IDF's first descriptor."""
-        self._set((_INT_ENA, 0))  # first, for the audio driver's handler wipes each buffer that was sent
+        # This comes first, because the audio driver's interrupt handler wipes each buffer that was sent.
+        self._set((_INT_ENA, 0))
         first = 0x3FF00000 | mem32[self._base + _OUT_LINK] & 0xFFFFF
         self.stop(True)
         self._set(

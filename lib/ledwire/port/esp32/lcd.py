@@ -79,7 +79,8 @@ class LcdBus:
         # These addresses are long integers, so those that `show` needs are made once.
         self._selector, self._eof = channel + _OUT_PERI_SEL, channel + _GDMA_EOF_DES_ADDR
         self._link, self._setup = channel + _GDMA_LINK, channel + _OUT_CONF0
-        mem32[channel + _OUT_INT_ENA] = 0  # first, for the audio driver's handler wipes each buffer that was sent
+        # This comes first, because the audio driver's interrupt handler wipes each buffer that was sent.
+        mem32[channel + _OUT_INT_ENA] = 0
         first = 0x3FC00000 | mem32[channel + _GDMA_LINK] & 0xFFFFF
         mem32[channel + _GDMA_LINK] = _GDMA_STOP
         _reset_lcd()

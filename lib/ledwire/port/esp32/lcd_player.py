@@ -27,7 +27,7 @@ class LcdPlayer(Esp32Player):
 
     bus: "LcdBus"
     _timer: "Timer | None" = None
-    _alarm_register = 0  # of a hardware timer
+    _alarm_register = 0  # its address, if the timer is a hardware one
     _checking = False
 
     def play(self, first: int) -> None:

@@ -19,7 +19,7 @@ guests: "list[Esp32Strip]" = []  # strips that can fall back to RMT, and give th
 
 
 class Lease:
-    """start/esp32_lease.py gets it. `stop` and `release` give it back, after any part of that."""
+    """start/esp32_lease.py fills this in. `stop` and `release` give it back, even if that failed midway."""
 
     def __init__(self, bus: "Bus") -> None:
         self.bus = bus

@@ -19,7 +19,7 @@ _SLEEP_PULLED_UP = const(0xA)
 
 
 class Esp32Player(Tape):
-    """`bus` is the chip's parallel peripheral."""
+    """Plays a tape on `bus`, which is the microcontroller's parallel peripheral."""
 
     oe_pad = 0  # the address of OE's IO_MUX register, if that pin blanks the panel
 
@@ -43,7 +43,7 @@ class Esp32Player(Tape):
         """Do nothing, as DMA refreshes the panel."""
 
     def blank_in_light_sleep(self, blank: bool) -> None:
-        """Have the pad let go of OE in light sleep and pull it dark. A dark panel is safer with OE driven."""
+        """Choose whether light sleep releases OE and pulls it to its dark level. If already dark, driving is safer."""
         if self.oe_pad and self.pins:
             pull, bits = (Pin.PULL_UP, _SLEEP_PULLED_UP) if self.dark else (Pin.PULL_DOWN, _SLEEP_PULLED_DOWN)
             Pin(self.pins[0], pull=pull * blank)  # the ESP32's RTC pads ignore the pulls in IO_MUX

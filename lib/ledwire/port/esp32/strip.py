@@ -31,8 +31,10 @@ class Esp32Strip:
     running = False
     _playing = False
     timing: "tuple[int, ...]"
-    job: "array"  # for the kernels
-    block_bytes: int  # of a strip, in each block. 0 where the strips drift apart, and no byte has a fixed place
+    job: "array"  # the kernels' parameters
+    # The bytes of one strip that each block holds. It is 0 if a 0 and a 1 differ in length, because no byte then has a
+    # fixed place.
+    block_bytes: int
     table: int  # the address of the descriptors
     first_block: int  # the descriptor of the first block of samples
     last_link: int  # the address of the link that leads to an end

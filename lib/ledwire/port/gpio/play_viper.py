@@ -12,7 +12,7 @@ from micropython import const
 
 # Words of the state.
 PLAY_AT = const(0)  # the next word
-PLAY_END = const(1)  # of this descriptor's words
+PLAY_END = const(1)  # the end of this descriptor's words
 PLAY_CELL = const(2)  # this descriptor, in 32-bit words
 PLAY_FINISHED = const(3)  # the last marked descriptor, in bytes
 PLAY_TIME = const(4)  # ticks of all descriptors played

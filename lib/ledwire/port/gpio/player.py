@@ -1,6 +1,7 @@
-"""Plays a tape with the CPU, on any pins of any board. A timer pumps it, unless the program does so itself.
+"""Plays a tape with the CPU, on any pins of any board.
 
-Between two pumps the panel is dark, so whatever holds them up costs light, but never leaves a row lit.
+A *pump* is one burst of playing. A timer pumps, unless the program calls `refresh` itself. Between two pumps the panel
+is dark, so a delay costs light but never leaves a row lit.
 """
 
 from micropython import const

@@ -32,7 +32,7 @@ class Bitstream:
 
     def send(self, times: "Sequence[int]", data: "Buffer") -> None:
         self.flush()
-        self._quiet_since = None  # stays so if a Ctrl-C comes before the end
+        self._quiet_since = None  # if Ctrl-C cuts the frame short, the time of its end stays unknown
         bitstream(self._pin, 0, times, data)
         self._quiet_since = ticks_us()
 

@@ -52,7 +52,7 @@ class GpioTwoWire:
     def send(self, packets: "Sequence[Buffer]", lengths: bytes) -> None:
         if not self._idle:
             self._end_transfer()
-        self._idle = False  # stays so if a Ctrl-C comes before the end
+        self._idle = False  # if Ctrl-C cuts the transfer short, the bus stays marked as busy
         at = 0
         for length in lengths:
             self._all(0)  # START

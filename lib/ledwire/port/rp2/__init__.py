@@ -24,9 +24,9 @@ class Hardware:
     running = False
     block = spanned = 0  # `spanned` is the mask of all pins in the programs' ranges, gaps included
     pins: "Sequence[int]" = ()
-    high = 0  # the mask of those that rest high
+    high = 0  # the mask of the pins that are high when idle
     patience_ms = 100
-    memory: "Any" = None  # what DMA reads
+    memory: "Any" = None  # the buffers that DMA reads
 
     def __init__(self) -> None:
         self.machines: list[int] = []
@@ -52,7 +52,7 @@ class Hardware:
         """Return when a panel's refresh has come to rest in the dark, so that no pulse and no command is cut short."""
 
     def close(self) -> None:
-        """Release everything. This works after any part of a start, and after any part of itself."""
+        """Release everything. This is safe after a start that failed midway, and after an interrupted `close`."""
         try:
             if self.running:
                 self.finish()

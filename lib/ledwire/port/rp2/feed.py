@@ -15,9 +15,9 @@ if TYPE_CHECKING:
 
 class Feed(Hardware):
     channel: "Any"
-    address: int  # of the frame, which is its `memory`
-    status: int  # the address of FSTAT. It is a long integer, and making one allocates
-    tail_us = 10  # from the last word leaving the FIFO until it is out
+    address: int  # the address of the frame, which is kept in `memory`
+    status: int  # The address of FSTAT is kept, because it is a long integer and making one allocates.
+    tail_us = 10  # the time from the last word leaving the FIFO until it has left the pin
 
     def ready(self) -> bool:
         """Tell whether the frame may be written again."""

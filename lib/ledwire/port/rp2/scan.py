@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from ledwire.plan.rp2_scan import Rp2ScanPlan
 
-# The words of `flip`, which holds what `show` needs where viper reads it quickly.
+# `flip` is an array of the values that `show` needs, as viper reads an array quickly. These are its indices.
 _FRONT = const(0)  # the address of the word from which DMA learns which list to show
 _FIRST_LIST = const(1)
 _LIST_BYTES = const(2)
@@ -23,11 +23,11 @@ _FRAMES = const(5)
 
 class Rp2Scan(Hardware):
     plan: "Rp2ScanPlan"
-    kernel: "Any"  # `slice_pixels`
-    jobs: "dict[int, int]"  # the address of the kernel's, for each form of frame
+    kernel: "Any"  # the function `slice_pixels`
+    jobs: "dict[int, int]"  # for each pixel format, the address of the kernel's parameters
     flip: "Any"
     tape = None
-    scale = 0  # of the brightness that the commands have
+    scale = 0  # the brightness, out of FULL, that the row machine's commands now have
 
     def controls(self) -> "Any":
         from ledwire.control.rp2_scan import Rp2ScanControl
@@ -58,11 +58,11 @@ class Rp2Scan(Hardware):
 
     def _parked(self) -> bool:
         mem32[self.plan.then] = mem32[self.plan.following] = self.plan.park
-        return 0 < self.channels[0].read - self.plan.park <= 32  # the park has two blocks
+        return 0 < self.channels[0].read - self.plan.park <= 32  # the park, a dark loop, is two blocks of 16 bytes
 
     def close(self) -> None:
         super().close()
-        self.flip = None  # the collector takes its addresses for references to the frames
+        self.flip = None  # the garbage collector would take its addresses for references, and keep the frames
 
     def finish(self) -> None:
         self.wait_for(Rp2Scan._parked)

@@ -20,9 +20,9 @@ if TYPE_CHECKING:
     from ledwire.hints import Buffer, SpwmCommand
     from ledwire.plan.rp2_spwm import Rp2SpwmPlan
 
-_BLOCK = const(16)  # bytes
+_BLOCK = const(16)  # the bytes of one DMA control block
 _UNMEASURED = const(0x3FFFFFFF)
-_SPARE_US = const(150)  # from reading the count to beginning to write
+_SPARE_US = const(150)  # the time allowed between reading DMA's count and beginning to write the frame
 _FDEBUG = const(8)  # a PIO block's register
 # DMA channels.
 _ROW_LOADER = const(0)
@@ -32,17 +32,18 @@ _DATA_WORKER = const(3)
 
 class Rp2Spwm(Hardware):
     plan: "Rp2SpwmPlan"
-    kernel: "Any"  # `slice_pixels`
-    jobs: "dict[int, int]"  # the address of the kernel's, for each form of frame
+    kernel: "Any"  # the function `slice_pixels`
+    jobs: "dict[int, int]"  # for each pixel format, the address of the kernel's parameters
     tape = None
-    healed: "list[int]"  # the registers that go out in turn
+    healed: "list[int]"  # the chip registers that are written again, one in each frame
 
     def __init__(self) -> None:
         super().__init__()
-        self._words_in_show = _UNMEASURED  # that go out while the kernel writes a frame
+        # DMA sends this many words in the time that the kernel needs to write a frame. Each `show` measures it.
+        self._words_in_show = _UNMEASURED
 
     def rescale(self, scale: int) -> None:
-        self._scale = -1  # stays so if this is interrupted
+        self._scale = -1  # if this is interrupted, the next `show` fills the tables again
         fill_tables(self.plan.jobs, self.plan.fills, self.plan.levels, scale)
         self._scale = scale
 
@@ -52,7 +53,11 @@ class Rp2Spwm(Hardware):
         return not plan.plain + _BLOCK < self.channels[_DATA_LOADER].read <= plan.idle + 2 * _BLOCK
 
     def ready(self) -> bool:
-        """Tell whether the frame is free: both memories have it, or one has and the next can be there in time."""
+        """Tell whether the frame buffer may be overwritten.
+
+        It may once both of the chips' memories hold the frame. It also may if only one does, and the next frame can be
+        written before the next upload begins.
+        """
         plan = self.plan
         state = mem32[plan.upload]
         if state == plan.plain:
@@ -68,7 +73,7 @@ class Rp2Spwm(Hardware):
         self.wait_for(Rp2Spwm.ready)
         try:
             mem32[plan.upload] = plan.idle
-            while self._uploading():  # one began just before the word changed
+            while self._uploading():  # an upload began just before `plan.upload` was changed
                 self.wait_for(Rp2Spwm.ready)
                 mem32[plan.upload] = plan.idle
             began = ticks_us()
@@ -90,7 +95,7 @@ class Rp2Spwm(Hardware):
         return self.channels[_ROW_LOADER].read == self.plan.halt + _BLOCK and mem32[fdebug] & stalled != 0
 
     def pause(self) -> None:
-        """End with the frame, when the last line has had its time."""
+        """Stop at the end of the frame, when the last row has been lit for its full time."""
         mem32[self.plan.rows] = self.plan.halt
         self.wait_for(Rp2Spwm._halted)
 

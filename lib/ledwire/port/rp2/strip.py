@@ -16,7 +16,9 @@ class Rp2Strip(Feed):
     timing: "tuple[int, ...]"
     hz: int  # the system clock that the timing is for
     pad: int  # the address of the first pin's GPIO_CTRL
-    execctrl = setting = 0  # the address of the machine's EXECCTRL, and our value of it, which has a mark
+    # The address of the machine's EXECCTRL, and the value that we wrote to it, which carries a mark to show that the
+    # machine is ours.
+    execctrl = setting = 0
 
     def intact(self) -> bool:
         """Tell whether the machine and the clock are as we left them. Other code may take any machine unasked."""
@@ -43,6 +45,6 @@ class Rp2Strip(Feed):
 
     def close(self) -> None:
         if self.setting and mem32[self.execctrl] != self.setting:
-            self.machines = []  # it runs on for its new owner
+            self.machines = []  # other code has taken the state machine, so it must be left running
         super().close()
         self.wire = None

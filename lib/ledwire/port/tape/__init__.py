@@ -20,7 +20,7 @@ _OWNED_BY_DMA = 0x80000000
 
 
 class Tape(TapeLayout):
-    """A player subclasses it, and supplies what is only declared here."""
+    """A tape in memory. A player subclasses it, and implements the methods declared under TYPE_CHECKING."""
 
     patience = 0  # how long a wait may take, on the player's clock
 
@@ -36,7 +36,7 @@ class Tape(TapeLayout):
             """Read the player's clock, which wraps at 30 bits."""
 
         def span(self, ticks: int) -> int:
-            """Return what that clock counts in so many ticks."""
+            """Convert the tape's ticks to the units of `now`."""
 
         def step(self) -> None:
             """Let a little of the tape pass."""
@@ -48,14 +48,14 @@ class Tape(TapeLayout):
         format = plan.setup.format  # plan/tape_format.py describes its fields
         self.tick_hz, self.duty, self.gated = format.tick_hz, format.duty, format.gated
         self.wide, self.swap, self.clock_pattern = format.wide, format.swap, format.clock_pattern
-        self.pins: Sequence[int] = ()  # those that it has taken, OE first
+        self.pins: Sequence[int] = ()  # the pins that the player has taken, OE first
         self.dark = plan.dark  # OE's level at rest
         self.blocks: list[bytearray | memoryview] = []
         self.addresses: list[int] = []
         self._marked: list[int] = []  # the blocks that hold marked descriptors
 
     def park(self, count: int = 99) -> None:
-        """Make so many of the pins plain outputs: OE dark, and the rest low."""
+        """Make the first `count` pins plain outputs, with OE at its dark level and the others low."""
         for pin in self.pins[:count]:
             Pin(pin, Pin.OUT, value=self.dark if pin == self.pins[0] else 0)
 
@@ -82,7 +82,7 @@ class Tape(TapeLayout):
         weave(0, colours, self.blocks, array("I", [place, 0]), 0, 1, 0, len(colours), 1, self.form())
 
     def select(self, place: int, states: "Sequence[int]") -> int:
-        """Paint a row driver's states, levels and ticks by turns. Returns the place after them."""
+        """Write a row driver's states, which are (address bits, ticks) pairs. Return the place after them."""
         for at in range(0, len(states), 2):
             self.paint(place, states[at + 1], states[at] << 8, ADDRESS_LINES)
             place += states[at + 1]

@@ -29,7 +29,8 @@ class TapePixels:
 
     def write(self, pixels: "Buffer", form: int, base: int, ticks: int, step: int, row: int = 0, end: int = -1) -> None:
         """Write the pixels of the row addresses from `row` up to `end`, or else to the last one."""
-        plan, blocks, words = self._plan, self._tape.blocks, self._tape.form()  # four at once would make a tuple
+        # assigning four values at once would allocate a tuple
+        plan, blocks, words = self._plan, self._tape.blocks, self._tape.form()
         runs, lines, levels = plan.lanes.runs, plan.lines, len(self._levels)
         parts, gathered = self._parts, self._row
         count, each, end = len(runs), len(lines) // (2 * plan.scan), plan.scan if end < 0 else end

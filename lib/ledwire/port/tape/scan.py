@@ -35,8 +35,8 @@ class TapeScan:
     pixels: "TapePixels"
     wanted_marks: "Marks"
     idle: array  # the address of each row's buffer
-    lengths: array  # each slot's light, as last painted
-    jobs: "list[array]"  # for `relight`, one for each frame
+    lengths: array  # the length of each slot's pulse, as last written
+    jobs: "list[array]"  # the parameters of `relight` for each frame
     lasts: "list[int]"  # each frame's last descriptor
     park: int
 
@@ -107,7 +107,8 @@ class TapeScan:
         back = self.back()
         if marks == self._marks[self._front]:
             return
-        if not self.other:  # half a mark would be another command, so the tape waits in the park
+        # A half-written row mark would be another command, so a single frame waits in the park while it is changed.
+        if not self.other:
             self.tape.link(self.park, self.park)
             self.tape.link(self.lasts[0], self.park)
             self.tape.expect(TapeScan._parked, self)
@@ -214,5 +215,5 @@ class TapeScan:
             tape.wait(TapeScan._parked, self)
         self.running = False
         tape.close()
-        self.idle = array("I")  # the collector takes its addresses for pointers to the blocks
+        self.idle = array("I")  # the garbage collector would take its addresses for pointers, and keep the blocks
         self.pixels = None  # type: ignore[assignment]

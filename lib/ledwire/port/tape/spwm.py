@@ -28,8 +28,8 @@ class TapeSpwm:
 
     # start/tape_spwm.py fills these in.
     pixels: "TapePixels"
-    rolling: "list[int]"  # the registers that go out in turn
-    bodies: "list[int]"  # the first descriptor of each, and their end
+    rolling: "list[int]"  # the chip registers that are written again, one in each frame
+    bodies: "list[int]"  # the first descriptor of each body, followed by the end of the last body
     heads: "list[int]"
     park: int
 
@@ -78,7 +78,8 @@ class TapeSpwm:
         """Tell whether uploads may pause: both chip memories have the picture, or the next one will come in time."""
         waited, frame, safe = self.tape.since(self._shown_at), self._ends[0][-1], self._safe()
         if self._idling():
-            return self.tape.linked(self.bodies[-1] - 1, self.heads[-2])  # left there by an interrupted `show`
+            # an interrupted `show` can leave the tape in the body without an upload
+            return self.tape.linked(self.bodies[-1] - 1, self.heads[-2])
         if waited >= self._once + frame:
             return True
         in_time = self._ends[0][self._safe_count[0]] - self._ends[0][self._index] > self._writing
@@ -185,7 +186,8 @@ class TapeSpwm:
         self._expect_upload()
 
     def close(self) -> None:
-        if self.running and self.tape.owned():  # end with the frame, when the last line has had its time
+        # Stop at the end of the frame, when the last row has been lit for its full time.
+        if self.running and self.tape.owned():
             self._lead_to_park()
             self.tape.wait(TapeSpwm._parked, self)
         self.running = False

@@ -1,4 +1,4 @@
-"""What differs between the chips and their stock firmware builds. Addresses are those of ESP-IDF's `soc` headers."""
+"""What differs between the microcontrollers and their firmware builds. Addresses come from ESP-IDF's `soc` headers."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -23,7 +23,7 @@ class Chip:
     i2s_signals: tuple[tuple[int, int, int], ...]  # per unit: bit clock, word select, data
     spi_signals: tuple[tuple[int, int], ...]  # per bus: clock, data
     rmt_signal: int
-    rmt_channels: int  # that can send
+    rmt_channels: int  # the channels that can send
     rmt_blocks: int
     rmt_symbols: int  # per block
     timers: int

@@ -25,7 +25,7 @@ class _Descriptor(NamedTuple):
 
 
 class _Chain(NamedTuple):
-    """Sound descriptors that follow each other and signal nothing. A tape has 200 000 a second, so they go in bulk."""
+    """A run of valid descriptors that raise no signal. They are read in bulk, as a tape plays 200 000 a second."""
 
     descriptors: list[_Descriptor]  # and the one that follows them
     buffers: list[memoryview]
@@ -46,7 +46,7 @@ class Link:
         self._system = system
         self._capacity = fifo_bytes
         self._swept_ps = -1
-        self._reads_heap = False  # Python's, whose buffers go without notice
+        self._reads_heap = False  # whether it reads Python's heap, whose buffers are freed without notice
         self._views: dict[tuple[int, int], memoryview] = system.memory.new_cache()  # by address and size
         self._chains: dict[_Descriptor, _Chain] = system.memory.new_cache()  # by the first descriptor
         self.on_eof: Callable[[], None] | None = None  # the interrupt handler that ESP-IDF has installed
@@ -57,7 +57,7 @@ class Link:
         self.flags = self.eof_address = self.started_ps = 0
         self.history = (0, 0, 0)  # the addresses of the current descriptor and the two before it
         self.eof_interrupt = self.check_owner = self.write_back = False
-        self.eof_on_leaving = True  # else when the data enters the FIFO
+        self.eof_on_leaving = True  # if False, EOF is signalled when the data enters the FIFO
         self.halt()
         self.clear_fifo()
 
@@ -215,7 +215,7 @@ class Link:
             self._system.memory.sweep()
 
     def _live_view(self, address: int, size: int) -> memoryview | None:
-        """None if anything is wrong with reading there."""
+        """Return a view of that memory, or None if DMA may not read it."""
         self._sweep()
         if view := self._views.get((address, size)):
             return view

@@ -23,7 +23,7 @@ class I2S:
         return type("I2S", (cls,), {"_hardware": hardware, "_objects": objects})
 
     def __new__(cls, id: int, /, **options: Any) -> "I2S":
-        """There is one object per unit, and the firmware keeps it from being collected."""
+        """Return the unit's one object, which the firmware never lets the garbage collector free."""
         if not 0 <= id < len(cls._hardware.i2s):
             raise ValueError("invalid id")
         if id not in cls._objects:
@@ -57,7 +57,7 @@ class I2S:
             hardware.gpio.connect(pin, signal)
 
     def deinit(self) -> None:
-        """Leaves the pins as they are."""
+        """Close the unit, and leave the pins as they are."""
         self._hardware.system.clock.call()
         self._release()
 

@@ -17,7 +17,7 @@ _UNSET = object()
 
 
 class Channels:
-    """Who has which channel, and the sending itself."""
+    """Keeps track of who owns each RMT channel, and simulates the sending."""
 
     def __init__(self, hardware: Hardware) -> None:
         self.hardware = hardware

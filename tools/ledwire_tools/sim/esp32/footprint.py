@@ -25,7 +25,7 @@ class Module(NamedTuple):
 
 @lru_cache(maxsize=512)
 def of_module(source: str, name: str) -> Module:
-    """As loaded from an .mpy file. Machine code lies in instruction RAM, and is left out."""
+    """Estimate a module loaded from an .mpy file. Machine code lies in instruction RAM, and is left out."""
     tree = ast.parse(source)
     definitions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef | ast.ClassDef)]
     for node in definitions:
@@ -37,7 +37,7 @@ def of_module(source: str, name: str) -> Module:
 
 
 def of_names(names: Collection[bytes]) -> int:
-    """Their text, and the pools that list them, of which each is twice as long as the last."""
+    """Estimate the names' text and the pools that list them. Each pool is twice as long as the one before."""
     places, pool = 0, _FIRST_POOL
     while places < _NEW_NAMES * len(names):
         places, pool = places + pool, 2 * pool

@@ -36,7 +36,7 @@ class Heap:
             self.python_ram = range(chip.first_area.start, chip.free_areas[0].stop)
 
     def allocate(self, size: int) -> Region | None:
-        """Zeroed and 4-aligned. Small areas fill first, and top down: code that expects blocks in a row fails."""
+        """Allocate zeroed, 4-aligned memory. Small areas fill first, from the top, so blocks do not lie in a row."""
         self.check_freed()
         self._system.memory.sweep()
         for area in sorted(self._areas, key=len):
@@ -60,7 +60,7 @@ class Heap:
         self._lent.append(block)
 
     def take_back(self, everything: bool = False) -> None:
-        """The newest area that was lent, or all."""
+        """Take back the area that was lent last, or all areas."""
         for _ in range(len(self._lent) if everything else 1):
             self.free(self._lent.pop())
 

@@ -20,7 +20,7 @@ _CODES = {"NO_MEM": 12, "INVALID_ARG": -258, "INVALID_STATE": -259, "NOT_FOUND":
 
 
 class Panic(BaseException):
-    """The firmware aborts and the chip restarts. No handler in a script can catch it."""
+    """The firmware aborts and the microcontroller restarts. No handler in a script can catch it."""
 
 
 def esp_error(name: str) -> OSError:
