@@ -39,5 +39,5 @@ def send(port: "Rp2Spwm", commands: "Sequence[SpwmCommand]") -> None:
 def _sent(port: "Rp2Spwm") -> bool:
     """Tell whether `once` has run, and the frame's head is over."""
     plan, loader = port.plan, port.channels[2]  # channel 2 loads the blocks of the data chain
-    # The idle program is two blocks of 16 bytes long.
+    # The loader may have read up to two blocks of `idle`, of 16 bytes each.
     return mem32[plan.register] == plan.usual and plan.first <= loader.read <= plan.idle + 32
