@@ -39,7 +39,7 @@ HIDDEN = [
 ]
 if SLOW:
     HIDDEN += [
-        {"chip": "dp3365s", "width": 32, "height": 32, "layout": "checkered"},
+        {"chip": "dp3365s", "width": 32, "height": 32, "layout": "checkered", "sdr": False},
         {"chip": "fm6373", "width": 128, "height": 64, "rows": "dp32020", "layout": "split"},
         {"chip": "icnd1065l", "width": 172, "height": 86, "rows": "dp32020", "layout": "172x86"},
         {"chip": "fm6363", "width": 32, "height": 16, "rows": "dp32020"},
@@ -86,6 +86,23 @@ def test_a_panel_that_stays_dark_gives_none(capsys):
         assert find("pico", "32x16") is None
         assert "Nothing fits" in capsys.readouterr().out
         assert not list(board.root.iterdir())
+
+
+def test_a_chip_that_needs_the_single_edge_command_gets_it_in_the_second_round():
+    hidden = {"chip": "dp3365s", "width": 32, "height": 16, "pins": "pico"}
+    with Board(hidden) as board:
+        board.model._bus.double_edge = True
+        User(board, ["n"])
+        find = board.module("ledwire.app.finder").find
+        assert find("pico", "32x16", chip="dp3365s", rows="binary") == hidden | {"sdr": True}
+
+
+def test_disputed_options_are_tried_both_ways_unless_they_are_given():
+    readings = library_module("ledwire.app.finder_candidates").readings
+    first = [("hub75", {}), ("fm6373", {}), ("dp3365s", {"sdr": False})]
+    chips, late = [chip for chip, _ in first], ("fm6373", {"w12": "before-words"})
+    assert readings(chips, {}) == [*first, late, ("dp3365s", {"sdr": True})]
+    assert readings(chips, {"sdr": False}) == [*first, late]
 
 
 def test_wrong_pins_are_an_error_not_a_dark_panel():

@@ -94,7 +94,8 @@ def test_a_second_register_in_one_write_is_lost():
 @pytest.mark.parametrize(("place", "written"), [("after-words", 0), ("before-words", 9)])
 def test_the_place_of_w12(place, written):
     wave = ready(w12=place).cycle(2).upload(IMAGE, 2).begin().cycle(1).keyed(0x00AA, 0x01AA, 0x0409, 0x0055, 0x0155)
-    assert wave.play().registers[4] == written and wave.rules() == (set() if written else {"scan-during-write"})
+    assert wave.play().registers[4] == written and wave.rules() == {"scan-during-write"}
+    assert bool(wave.model.violations) != bool(written)
 
 
 def test_vsync_leaves_the_line_count_alone():
@@ -124,8 +125,8 @@ def test_vsync_leaves_the_line_count_alone():
         ("fm6373", lambda wave: wave.line(0, 10, 128), "row-width"),
         ("sm16380sh", lambda wave: wave.line(0, 10, 128), None),
         ("sm16380sh", lambda wave: wave.line(0, 300, 400).cycle(1, first=1), None),
-        ("fm6373", lambda wave: wave.cycle(2, clocks=111), "row-period"),
-        ("fm6373", lambda wave: wave.cycle(2, clocks=112), None),
+        ("fm6373", lambda wave: wave.cycle(2, clocks=83, lead=6), "row-period"),
+        ("fm6373", lambda wave: wave.cycle(2, clocks=84, lead=6), None),
         ("icnd1065l", lambda wave: wave.cycle(2, clocks=52, lead=0), None),
         ("fm6373", lambda wave: wave.cycle(2, lead=104), "row-change-while-lit"),
         ("fm6373", lambda wave: wave.cycle(1).vsync(), "partial-pass"),
@@ -141,4 +142,4 @@ def test_rules(chip, act, rule):
 
 
 def test_a_shorter_row_can_be_assumed():
-    assert not ready(shortest_row=100).cycle(2, clocks=100, lead=16).rules()
+    assert not ready(shortest_row=82).cycle(2, clocks=82, lead=5).rules()

@@ -17,7 +17,7 @@ def ab(wave, row):
 
 def sm5266(wave, row):
     for bit in [B * (stage == row % 8) for stage in reversed(range(8))]:
-        wave.address(C | bit, 50).address(C | bit | A, 50)
+        wave.address(C | bit, 50).address(C | bit | A, 50).address(C | bit, 50)
     wave.address(row // 8 << 3)
 
 

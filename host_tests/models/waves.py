@@ -8,7 +8,8 @@ CLK, LAT, OE = 11, 12, 13
 
 
 def rules(model):
-    return {violation.rule for violation in model.violations}
+    """Broken ones, including those that are only advice."""
+    return {violation.rule for violation in model.violations + getattr(model, "advice", [])}
 
 
 class Wave:

@@ -81,7 +81,7 @@ def test_the_commands_of_a_frame(port, chip, options, widths):
 
 @both_players
 def test_the_scan_may_begin_before_the_words(port):
-    with desk(port, "fm6373", 16, 4, groups=8, w12="before-words") as d:
+    with desk(port, "fm6373", 16, 4, groups=8, w12="before-words", tolerated=["scan-during-write"]) as d:
         d.try_noise()
         d.model.assume(w12="after-words")
         d.run(2)
@@ -242,9 +242,11 @@ def test_white_balance_the_cie_curve_and_every_format(port, chip):
 @pytest.mark.parametrize(
     ("chip", "width", "height", "options", "frame_hz", "lit_share"),
     [
-        ("dp3365s", 128, 64, {"clock_hz": 12.5e6}, 100, 0.69),
+        ("dp3365s", 128, 64, {}, 71, 0.5),
+        ("dp3365s", 128, 64, {"refresh_hz": 6000}, 93, 0.65),
+        ("dp3365s", 128, 64, {"row_clocks": 61}, 100, 0.69),
         ("dp3365s", 192, 64, {"clock_hz": 12.5e6}, 68, 0.47),  # any faster, and no frame fits between two uploads
-        ("dp3365s", 64, 32, {}, 100, 0.56),
+        ("dp3365s", 64, 32, {}, 143, 0.5),
         ("fm6373", 384, 32, {}, 67, 0.77),
     ],
 )

@@ -132,7 +132,7 @@ class Desk:
 
 @contextmanager
 def desk(port, chip, width=32, height=16, *, start=True, board=None, tolerated=(), **options):
-    """Leaving the block closes the panel, and fails if any rule but the `tolerated` ones was broken."""
+    """Leaving the block closes the panel, and fails if any rule but the `tolerated` ones was broken, advice too."""
     config = {"chip": chip, "width": width, "height": height, "pins": port.pins, **port.options, **options}
     with Board(config, **{"mcu": port.mcu, "version": port.version, **(board or {})}) as simulated:
         simulated.mcu.access_ps = port.access_ps or simulated.mcu.access_ps
@@ -144,5 +144,5 @@ def desk(port, chip, width=32, height=16, *, start=True, board=None, tolerated=(
             made.panel.deinit()
         if port.options.get("backend") == "gpio":
             tolerated = [*tolerated, "uneven-clock"]  # an S-PWM chip's clock rests between pumps
-        broken = [violation for violation in simulated.violations if violation.rule not in tolerated]
+        broken = [each for each in simulated.violations + simulated.model.advice if each.rule not in tolerated]
         assert not broken, broken[:3]

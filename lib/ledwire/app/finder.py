@@ -108,7 +108,7 @@ class _Finder:
 
     def search(self, chip_known: bool) -> "Config | None":
         tried: list[str] = []
-        for lit in (self._given["chip"],) if chip_known else self._chips(tried):
+        for lit in self._chips(tried, chip_known):
             family = [lit] if chip_known else candidates.family(lit)
             tried += family
             for chip, rows, lines in self._row_drivers(family):
@@ -161,12 +161,18 @@ class _Finder:
                     return True
         return False
 
-    def _chips(self, tried: "list[str]") -> "Iterator[str]":
-        for chip in candidates.chips():
+    def _chips(self, tried: "list[str]", chip_known: bool) -> "Iterator[str]":
+        """The options with which a chip is tried hold for the later steps too."""
+        known = self._given
+        for chip, options in candidates.readings([known["chip"]] if chip_known else candidates.chips(), known):
+            self._given = dict(options, **known)
+            if chip_known:
+                yield chip
             # Counting to 8 on A, B and C gives some rows power, whatever the row driver.
-            if chip not in tried and self._open_unfolded(chip, "binary", (8, 4)):
+            elif chip not in tried and self._open_unfolded(chip, "binary", (8, 4)):
                 patterns.plain(self._panel, 0, 255, 0)
-                if yes("[chip %s] Are some rows, or all, lit from end to end in one colour?" % chip):
+                name = ", ".join([chip] + ["%s %s" % (key, self._given[key]) for key in options])
+                if yes("[chip %s] Are some rows, or all, lit from end to end in one colour?" % name):
                     yield chip
 
     def _row_drivers(self, family: "list[str]") -> "Iterator[tuple[str, str, str]]":

@@ -15,6 +15,27 @@ _USUAL_LAYOUTS = {
     (32, 16): ("zstripe", "stripe", "zstripe-uneven"),
 }
 
+# Where reports from real panels conflict: the options to try first, and then the others. The single-edge command comes
+# second because it cannot be taken back.
+_SINGLE_EDGE = ({"sdr": False}, {"sdr": True})
+_WIDE_PULSE: "tuple[Config, Config]" = ({}, {"w12": "before-words"})
+_READINGS: "dict[str, tuple[Config, Config]]" = {
+    "dp3365s": _SINGLE_EDGE,
+    "dp3364s": _SINGLE_EDGE,
+    "dp3265s": ({}, {"sdr": True}),
+    "fm6373": _WIDE_PULSE,
+    "icnd2055": _WIDE_PULSE,
+    "icnd1065l": _WIDE_PULSE,
+    "sm16380sh": ({}, {"le11": False, "f003": True}),
+}
+
+
+def readings(names: "list[str]", known: "Config") -> "list[tuple[str, Config]]":
+    """Chip and options: every chip once, and then the disputed ones again, unless the user has settled the point."""
+    first = [(chip, _READINGS.get(chip, ({},))[0]) for chip in names]
+    second = [(chip, _READINGS[chip][1]) for chip in names if chip in _READINGS]
+    return first + [(chip, options) for chip, options in second if not any(key in known for key in options)]
+
 
 def chips() -> "list[str]":
     """Family by family, each where its commonest chip ranks.

@@ -94,7 +94,7 @@ class DP3365S(SpwmChip):
         Option("open_removal", "bool", None, None, "Switches off the outputs of LEDs that are open."),
         Option("table", "str", None, ["vendor", "community"], "The register values to start from."),
     )
-    DEFAULTS: "dict[str, Any]" = {"depth": 13, "clock_hz": 8_000_000, "row_ns": 600, "table": "vendor"}
+    DEFAULTS: "dict[str, Any]" = {"depth": 13, "row_ns": 600, "table": "vendor"}
     max_clock_hz, rank = 25_000_000, 40
     chain_hz = 18_000_000  # a bit takes 50 ns from CLK to SDO, and the next chip needs 5
     vendor_table = _VENDOR_TABLE

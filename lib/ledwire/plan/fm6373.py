@@ -25,7 +25,7 @@ _PRE_ACT = const(14)
 # Pulses on OE, in clocks.
 _W12 = const(12)
 _W4 = const(4)
-_LINE = const(90)  # clocks from a pulse to the next move of the address, at the least
+_LINE = const(80)  # clocks from a pulse to the next move of the address, at the least; a NovaStar card leaves 79
 _W12_TO_WORDS = const(88)
 _PAUSE = (8, 0, None)
 
@@ -42,8 +42,10 @@ class FM6373(SpwmChip):
         Option("f003", "bool", False, None, "Whether the key word F003 follows each register."),
         Option("heal", "bool", None, None, "Writes the registers again and again, one in each frame."),
     )
-    DEFAULTS: "dict[str, Any]" = {"depth": 13, "row_ns": 600}
+    # An ESP32 has no clock between 10 and 13.33 MHz, and at 10 a frame cannot have all its passes.
+    DEFAULTS: "dict[str, Any]" = {"depth": 13, "clock_hz": 13_400_000, "row_ns": 600}
     max_clock_hz, rank = 20_000_000, 32
+    shortest_row = 84  # in clocks: the least that has been seen to work
     words = (
         "0200 033F 0402 0507 0603 0720 0820 0900 0A00 0B00 0C01 0D01 0E04 0F01 10C2 1121 1201 17F0 181F 1900 1A1F 1B10 "
         "1CC1 1D0A 1E42 1F04 2008 2101 221C"
@@ -81,6 +83,7 @@ class FM6373(SpwmChip):
             w12="cycle",
             cycle=self._cycle(),
             line_clocks=_LINE,
+            shortest_row=self.shortest_row,
             quiet_ticks=sum(ticks for ticks, _, _ in (commands if early else vsync + room + closing + [_PAUSE])),
         )
 
@@ -97,7 +100,7 @@ class FM6373(SpwmChip):
 
 
 class ICND2055(FM6373):
-    rank = 0
+    rank, shortest_row = 0, 128
     words = (
         "0200 033F 0400 0507 0603 0720 0820 0908 0A08 0B00 0C08 0D01 0E04 0F01 1082 1121 1201 17F0 181F 1950 1A1F 1B10 "
         "1CCF 1D0A 1E4C 1F20 2008 2101 221C"
@@ -106,14 +109,14 @@ class ICND2055(FM6373):
 
 class ICND1065L(FM6373):
     DEFAULTS = dict(FM6373.DEFAULTS, depth=12)
-    rank = 36
+    rank, shortest_row = 36, 52
     words = (
         "0000 0200 0335 0412 0500 0601 0720 0C18 0D01 0E86 0F01 1040 1127 1800 1906 1C60 1DCA 1E73 2000 2100 2300 74A0"
     )
 
 
 class SM16380SH(FM6373):
-    rank = 34
+    rank, shortest_row = 34, 112
     words = (
         "0200 0300 0400 0500 0600 072C 0800 0900 0A02 0B0C 0C08/18/30 0D00 0E05 0F00 1000 1100 1200 1308 1414/22/32 "
         "1500 1630 1700 1801 1904/03/03 1A03/01/01 1B14 1C12/8F/8F 1D00 1E00 1F0C 2000 2200"

@@ -34,7 +34,7 @@ class FM6126A(HUB75):
 
 
 class FM6127(FM6126A):
-    pass
+    data_latch = 0  # the only driver that is known to light it has no clock under LAT
 
 
 class DP3246B(HUB75):

@@ -74,17 +74,22 @@ class DP32020Rows(SM5368Rows):
 
 
 class ABRows(BinaryRows):
-    """A shift register that walks a single 0, with A as clock and B as data. Its outputs lag one clock."""
+    """A shift register that walks a single 0, with A as clock and B as data. Its outputs lag one clock.
+
+    A rests high, so the same row is on whether the outputs are stored on its rise or on its fall.
+    """
 
     def lines(self) -> int:
         return 2
 
     def reset(self) -> "States":
-        return self.select(-1) * self.scan + self.select(self.scan - 1)
+        return self._shift(_B, _B, _HOLD_NS) * self.scan + self._shift(_B, 0, _HOLD_NS)
 
     def select(self, row: int) -> "States":
-        data = 0 if row == self.scan - 1 else _B
-        return [(data, _HOLD_NS), (data | _A, _HOLD_NS), (data, 0)]
+        return self._shift(_B if row else 0, 0 if row == self.scan - 1 else _B, 0)
+
+    def _shift(self, before: int, data: int, high_ns: int) -> "States":
+        return [(before, _HOLD_NS), (data, _HOLD_NS), (data | _A, high_ns)]
 
 
 class SM5266Rows(BinaryRows):
@@ -96,12 +101,10 @@ class SM5266Rows(BinaryRows):
         return max(3, super().lines())
 
     def select(self, row: int) -> "States":
-        bank = row & 24
-        states = []
-        for position in range(7, -1, -1):
-            levels = bank | _C | (_B if position == row & 7 else 0)
-            states += [(levels, _HOLD_NS), (levels | _A, _HOLD_NS)]
-        return states + [(bank | _C, _HOLD_NS), (bank, 0)]
+        """B changes only while A rests low, as it is not known which edge of A takes it."""
+        bank, zero, one = row & 24, [0, _A], [0, _B, _B | _A, _B]
+        steps = zero * (7 - (row & 7)) + one + zero * (row & 7) + [0]
+        return [(bank | _C | levels, _HOLD_NS) for levels in steps] + [(bank, 0)]
 
 
 # In the order in which the finder tries them. A DP32020 goes before an SM5368, whose pulses on B would configure it.

@@ -31,9 +31,9 @@ class SpwmPrograms:
     chips' registers into `rooms`. After the room comes a jump through the word `upload`, to one of:
 
         first   uploads the frame, and goes to `second` next time
-        second  uploads it, and goes to `idle` next time, or to `plain` if the panel heals
+        second  uploads it, and goes to `plain` next time
         plain   uploads it
-        idle    leaves the frame alone
+        idle    leaves the frame alone, while the player writes it
 
     A frame's rows end with a jump through the word `rows`, to `first_row` or to `halt`.
     """
@@ -66,7 +66,7 @@ class SpwmPrograms:
         self._colours, self._per_word = colours, per_word
         self._upload_frame = data.feed(self.dma.frame(0), frame_words)
         # These words hold the addresses of the programs that their names tell.
-        self._top, self._to_plain, closing, to_second, to_settled, to_usual, zero = (tables.add([0]) for _ in range(7))
+        self._top, self._to_plain, closing, to_second, to_usual, zero = (tables.add([0]) for _ in range(6))
         upload, register = self._named("upload", [0]), self._named("register", [0])
 
         empty_room = segment_words(timing.room, colours, self._ranges.colours[1], per_word)
@@ -88,13 +88,12 @@ class SpwmPrograms:
         without_upload = self._idle_to_top(idle_ticks, zero)
         # The player relies on these four lying in a row. `second` runs on into `plain`.
         self._named("first", data.copy(to_second, upload) + data.jump(self._to_plain))
-        second = self._named("second", data.copy(to_settled, upload))
+        second = self._named("second", data.copy(self._to_plain, upload))
         plain = self._named("plain", self._upload_frame + after_upload)
-        idle = self._named("idle", without_upload)
+        self._named("idle", without_upload)
         self.addresses["usual"] = usual
         for word, value in (
             (upload, second), (register, usual), (to_usual, usual), (to_second, second), (self._to_plain, plain),
-            (to_settled, plain if heals else idle),
         ):  # fmt: skip
             tables.put(word, [value])
 

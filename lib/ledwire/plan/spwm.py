@@ -28,7 +28,7 @@ GREY_CLOCK = const(2)
 _USUAL_ROW = const(128)  # clocks per row, and the address's lead on ROW, of the drivers known to work
 _USUAL_LEAD = const(28)
 _VIDEO_HZ = const(60)
-_FAST_HZ = const(100)
+_MARGIN = const(10)  # clocks from the end of a line to the move of the address; working drivers leave 11 or more
 _LAST_FALL = const(4)  # clocks from a row's last grey clock to the move of the address
 
 
@@ -129,15 +129,20 @@ def schedule_spwm(
 
 
 def _fit_passes(spec: "Spec", timing: "SpwmTiming", needs: _Needs) -> RowTiming:
-    """The chip fixes its line, so all that is free is how many passes make a frame."""
+    """The chip fixes its line. A frame has all its passes if rows that are known to work allow that at 60 Hz."""
     train = (timing.pulses + timing.extra_pulses) * needs.pulse_ticks
     line, shortest = (train + _LAST_FALL,) * 2 if train else (timing.line_clocks, timing.long_pulse + 4)
     row, least = timing.row_clocks, _round_up(shortest + needs.least_lead, 4)
+    margin = 0 if train else _MARGIN  # a chip that counts pulses is dark once they end
     if row is None:
-        row = _round_up(max(line + needs.usual_lead, 0 if train else _USUAL_ROW), 4)
+        row = _round_up(max(line + margin + needs.usual_lead, 0 if train else _USUAL_ROW), 4)
+        rows = (timing.groups or timing.cycle) * spec.geometry.scan
+        video = (needs.clock_hz // _VIDEO_HZ - timing.quiet_ticks) // rows & ~3
+        if timing.shortest_row and video >= max(timing.shortest_row, line + needs.least_lead):
+            row = min(row, video)
     elif row < least or row % 4:
         raise refuse("row_clocks", row, "a multiple of 4 from %d" % least)
-    lead = max(needs.least_lead, min(needs.usual_lead, row - line))
+    lead = max(needs.least_lead, min(needs.usual_lead, row - line - margin))
     gap, one_pass = _round_up(max(0, timing.quiet_ticks - lead), 4), spec.geometry.scan * row
     fewest = -(-(needs.busy - gap) // one_pass)
     enough = max(timing.cycle, -(-(needs.renewing - gap) // one_pass))
@@ -159,22 +164,26 @@ def _fit_cycles(spec: "Spec", timing: "SpwmTiming", needs: _Needs) -> RowTiming:
         return max(timing.long_pulse + 4, -(-(timing.dead_time + line_length) // multiplier))
 
     multiplier = timing.multiplier or 3
+    video = (clock_hz // _VIDEO_HZ - 24) // (rows * repeats) // grain * grain  # the longest row for that rate
+    room = timing.row_clocks or video - _MARGIN
+    if timing.half_lines and line_clocks(multiplier) + least_lead > room:
+        return _fit_cycles(spec, timing.replace(half_lines=False), needs)
     repeating = timing.may_repeat and not timing.repeats
     for_upload = 0 if repeating else -(-busy // (rows * repeats))
-    while not timing.multiplier and multiplier > 1 and line_clocks(multiplier - 1) + least_lead <= for_upload:
+    change = _MARGIN + least_lead
+    while not timing.multiplier and multiplier > 1 and line_clocks(multiplier - 1) + change <= for_upload:
         multiplier -= 1  # the rows are long anyway, so fill them with light
     line = line_clocks(multiplier)
-    least = _round_up(max(line + least_lead, for_upload), grain)
 
-    row = timing.row_clocks
+    row = timing.row_clocks  # only a row that the user gives can be too short for the margin
+    least = _round_up(max(line + (least_lead if row else change), for_upload), grain)
     if row is None:
         renewing = max(least, 0 if repeating else _round_up(-(-needs.renewing // (rows * repeats)), grain))
-        usual = _round_up(max(least, _USUAL_ROW * timing.half_lines, line + needs.usual_lead), grain)
-        fast, video = ((clock_hz // hz - 24) // (rows * repeats) // grain * grain for hz in (_FAST_HZ, _VIDEO_HZ))
+        usual = _round_up(max(least, _USUAL_ROW * timing.half_lines, line + _MARGIN + needs.usual_lead), grain)
         if options.refresh_hz:
             row = least
         elif renewing <= video:  # every frame can be a new one
-            row = min(max(usual, renewing), fast if renewing <= fast else video)
+            row = min(max(usual, renewing), video)
         else:
             row = min(usual, video) if least <= video else usual
     elif row < least or row % grain:
@@ -184,7 +193,7 @@ def _fit_cycles(spec: "Spec", timing: "SpwmTiming", needs: _Needs) -> RowTiming:
         repeats = min(64, max(-(-busy // (rows * row)), clock_hz // (_VIDEO_HZ * rows * row)))
         if repeats * rows * row < busy:
             raise refuse("groups", groups, "more, or row_clocks longer: an upload outlasts the frame")
-    lead = min(row - line, needs.usual_lead)
+    lead = max(least_lead, min(row - line - _MARGIN, needs.usual_lead))
     return RowTiming(
         groups=groups,
         repeats=repeats,

@@ -22,7 +22,7 @@ class SpwmTiming(Record):
     # Given groups, line length and multiplier, it completes the register table and returns the number of writes.
     finish_table: "Callable[[int, int, int], int]"
     data_latch: int  # clocks under LE
-    heal: "bool | None"  # None: where the port can at little cost
+    heal: "bool | None"  # None: for ever where that costs little memory, and elsewhere once after the start
     left_aligned: bool = False  # whether a grey value ends at bit 15
     row_active_low: bool = False
     groups: "int | None"
@@ -39,6 +39,7 @@ class SpwmTiming(Record):
     # A frame is any number of passes over the rows,
     cycle: int = 0  # the passes that show a value whole
     line_clocks: int = 0  # that a pulse needs before the address moves
+    shortest_row: int = 0  # that is known to work, if that is less than the usual row
     quiet_ticks: int = 0  # before a frame's first pulse
     # or with `cycle` 0 is whole grey cycles, whose lines the scheduler fits with the chip's registers.
     vsync_restarts: bool = True  # the chip's counters
@@ -46,7 +47,7 @@ class SpwmTiming(Record):
     dead_time: int = 0  # grey clocks in a line that give no light
     longest_line: int = 0
     most_groups: int = 128
-    half_lines: bool = False  # whether white fills only half of a short line, as some chips end one at 128
+    half_lines: bool = False  # whether to double a short line if there is time, so that white fills half of it
     line_length: "int | None" = None
     multiplier: "int | None" = None
     repeats: "int | None" = None

@@ -82,6 +82,7 @@ class TapeSpwmSetup(TapeSetup):
     closing: "list[Segment]"
     data_latch: int
     heals: bool
+    repeats_table: bool  # once, a register in each frame
     loads_by_pulses: bool
     groups: int
     places: Places
@@ -152,6 +153,7 @@ def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming") -> TapeSpwmPlan:
         closing=list(timing.closing),
         data_latch=timing.data_latch,
         heals=bool(timing.heal),
+        repeats_table=timing.heal is None,
         loads_by_pulses=timing.loads_by_pulses,
         groups=schedule.rows.groups,
         places=places,

@@ -38,6 +38,8 @@ class TapeSpwmStarter(TapeStarter):
         tape.expect(lambda _: tape.finished() == port.park and tape.since(began) >= lasts, None)
         paint_upload(tape, plan)
         port.leave_park(first, not setup.loads_by_pulses)
+        if setup.repeats_table:
+            port.send(commands)
 
 
 def paint_frame(tape: "Tape", plan: "TapeSpwmPlan", rolling: "Sequence[SpwmCommand]") -> None:

@@ -5,6 +5,7 @@ from typing import Any
 from . import bus, spwm
 from .dp3365s_registers import MOST_MA, NEEDED, SHARED_BITS, Fields
 from .leds import Floats
+from .listener import US
 from .panel import Values
 from .row_pulses import W4, W12, RowPulsePanel
 from .spwm_panel import PRE_ACT, VSYNC
@@ -12,6 +13,8 @@ from .spwm_panel import PRE_ACT, VSYNC
 _DDR, _WR_CFG, _SDR = 2, 5, 15
 _CHAIN_NS = {"dp3365s": 50 + 5, "dp3364s": 15 + 5}  # from CLK to SDO, and the set-up time
 _RESTARTED_BY_VSYNC = (spwm.FRAME_SYNC, spwm.LOW_GREY)
+_LONGEST_PAUSE = 242 * US  # of the clock, that has been seen to work
+_WIDEST = 16  # clocks of a wide ROW pulse that has been seen to work
 
 
 class Dp3365s(RowPulsePanel):
@@ -43,6 +46,14 @@ class Dp3365s(RowPulsePanel):
             self._bus.double_edge = False
         elif width != PRE_ACT:
             self._report(time, "reserved-command", f"LE was {width} clocks wide")
+
+    def _works_for(self, rule: str, lasted_ps: int) -> str | None:
+        settings = self._settings
+        if rule == "row-uneven" or rule == "uneven-clock" and lasted_ps <= _LONGEST_PAUSE:
+            return "DMD_STM32 and tearne/hub75"
+        if rule == "w12-early" and settings and settings.mode not in _RESTARTED_BY_VSYNC:
+            return None if (self._pulse_position or 0) % settings.scan else "DMD_STM32 and tearne/hub75"
+        return "dp3364s-driver" if rule == "w12-long" else super()._works_for(rule, lasted_ps)
 
     def _read_registers(self) -> None:
         if not self._unwritten(NEEDED):
@@ -78,6 +89,9 @@ class Dp3365s(RowPulsePanel):
 
     def _row_ended(self, time: int, width: int) -> None:
         position = self._pulse_position
+        if W12 < width <= _WIDEST:
+            self._report(time, "w12-long", f"ROW was {width} clocks wide, not 12")
+            width = W12
         if width not in (W4, W12) and self._settings:
             self._report(time, "row-width", f"ROW was {width} clocks wide, not 4 or 12")
         if position is None or not self._line or not self._settings:

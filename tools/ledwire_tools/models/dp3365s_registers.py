@@ -59,8 +59,12 @@ class Fields:
         usable = min(length, 128) if self._chip == "dp3364s" else length
         before = 2 * ((self._bit_of_3365(0x17, 6) << 4 | self._bits(0x05, 7, 4)) + 1)
         after = 2 * ((self._bit_of_3365(0x17, 4) << 4 | self._bits(0x05, 3, 0)) + 1)
+        mode = int(self._bits(0x0C, 7, 6).flat[0])
+        if self._chip == "dp3364s" and mode == spwm.LOW_GREY and groups == 1:
+            # dp3364s-driver shows 13 bits so, and takes it that the chip then chooses its groups.
+            mode, groups = spwm.HIGH_GREY_ASYNC, -(-(1 << 13) // usable)
         return spwm.Settings(
-            mode=int(self._bits(0x0C, 7, 6).flat[0]),
+            mode=mode,
             scan=int(self._bits(0x02, 5, 0).flat[0]) + 1,
             groups=groups,
             multiplier=doubled * (int(self._bits(0x06, 2, 0).flat[0]) + 1),

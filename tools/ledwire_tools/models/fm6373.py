@@ -16,7 +16,7 @@ _SCAN, _GROUPS, _LINE = 0x02, 0x03, 0x07
 OPENING_KEYS, CLOSING_KEYS, OPTIONAL_KEY = (0x00AA, 0x01AA), (0x0055, 0x0155), 0xF003
 _WORDS = (*OPENING_KEYS, None, *CLOSING_KEYS)  # None is the register
 _IDLE_AFTER = {VSYNC: 8, _LE_11: 3, PRE_ACT: 8}  # the fewest clocks that any working driver leaves
-_PWM_START = 16  # clocks after OE rises; working drivers change the address as late as 12
+_PWM_START = 13  # clocks after OE rises; working drivers change the address as late as 12, and as early as 78
 _W12_PLACES = ("after-words", "before-words", "once")
 
 
@@ -46,7 +46,7 @@ class Chip(NamedTuple):
 _FM6373 = Chip(
     (*range(0x02, 0x13), *range(0x17, 0x23)),
     Gain(0x1C, 0xFF, (range(0x2A, 0x80), range(0xAA, 0x100)), _two_ranges),
-    112,
+    84,
 )
 CHIPS = {
     "fm6373": _FM6373,
@@ -75,7 +75,7 @@ class Fm6373(RowPulsePanel):
         self._assumptions |= {
             "grey_bits": None,
             "align": config.get("align", "right"),
-            "w12": config.get("w12", "after-words"),
+            "w12": "before-words",
         }
         self._assumptions["shortest_row"] = self._chip.shortest_row
         self._step: int | None = None  # the place in _WORDS, from PRE_ACT until the last key
@@ -86,6 +86,11 @@ class Fm6373(RowPulsePanel):
         if changes.get("w12", _W12_PLACES[0]) not in _W12_PLACES:
             raise ValueError(f"w12={changes['w12']!r}; allowed: {', '.join(_W12_PLACES)}")
         super().assume(**changes)
+
+    def _works_for(self, rule: str, lasted_ps: int) -> str | None:
+        if rule == "scan-during-write" and self._assumptions["w12"] == "before-words":
+            return "a NovaStar card"
+        return super()._works_for(rule, lasted_ps)
 
     def _read_registers(self) -> None:
         if self._unwritten(self._chip.needed):
@@ -172,8 +177,8 @@ class Fm6373(RowPulsePanel):
         self._swap(time)
 
     def _row_began(self, time: int, clocks: int, period: float) -> None:
-        if self._step is not None and self._assumptions["w12"] != "before-words":
-            self._unlocked[:] = False
+        if self._step is not None:
+            self._unlocked &= self._assumptions["w12"] == "before-words"
             self._report(time, "scan-during-write", "OE pulsed between LE 14 and the last key word")
         super()._row_began(time, clocks, period)
 

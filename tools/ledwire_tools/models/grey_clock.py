@@ -141,9 +141,8 @@ class GreyClockPanel(SpwmPanel):
         reasons = f"the chip needs {high:g}", f"the chip needs {low:g}", "it must rest low"
         for rule, why, found in zip(_PULSE_RULES, reasons, faults, strict=True):
             for edge in found[found > 0]:
-                self._report(
-                    int(edges[edge]), rule, f"GCLK stood for {(edges[edge] - edges[edge - 1]) / NS:g} ns; {why}"
-                )
+                lasted = int(edges[edge] - edges[edge - 1])
+                self._report(int(edges[edge]), rule, f"GCLK stood for {lasted / NS:g} ns; {why}", lasted)
 
     def _run_to(self, time: int) -> None:
         if self._counted < len(self._edges) and self._edges.item(self._counted) <= time:

@@ -7,6 +7,7 @@ import numpy as np
 from . import bus, spwm
 from .grey_clock import GreyClockPanel, Row
 from .leds import Floats
+from .listener import US
 from .panel import Values
 from .spwm_panel import PRE_ACT, VSYNC
 
@@ -30,6 +31,11 @@ class Icn2053(GreyClockPanel):
 
     def _timing(self, register_1: int) -> tuple[int, Row]:
         return (register_1 >> 8 & 0x1F) + 1, Row(138, 128)
+
+    def _works_for(self, rule: str, lasted_ps: int) -> str | None:
+        if rule == "gclk-stall" and self.chip == "icn2053" and lasted_ps <= 10 * US:
+            return "ICN2053_ESP32_LedWall"
+        return super()._works_for(rule, lasted_ps)
 
     def _command(self, time: int, width: int, edges: int, values: Values) -> None:
         if width == VSYNC:

@@ -27,6 +27,7 @@ class Listener(ABC):
         self._now = 0
         self._violations: list[Violation] = []
         self._kept: Counter[str] = Counter()
+        self._advice: list[Violation] = []
 
     @abstractmethod
     def _decode(self, times: Times, levels: Levels) -> None:
@@ -60,8 +61,15 @@ class Listener(ABC):
                 self._run_to(int(batch[-1]))
         self._run_to(self._now)
 
-    def _report(self, time: int, rule: str, detail: str) -> None:
-        if self._kept[rule] < KEPT_PER_RULE:
+    def _works_for(self, rule: str, lasted_ps: int) -> str | None:
+        """Who is known to light a real panel while breaking this rule, as it is being broken now and for so long."""
+        return None
+
+    def _report(self, time: int, rule: str, detail: str, lasted_ps: int = 0) -> None:
+        if source := self._works_for(rule, lasted_ps):
+            if all(each.rule != rule for each in self._advice):
+                self._advice.append(Violation(time / NS, rule, f"{detail}; but that works for {source}"))
+        elif self._kept[rule] < KEPT_PER_RULE:
             self._kept[rule] += 1
             self._violations.append(Violation(time / NS, rule, detail))
 
@@ -70,3 +78,9 @@ class Listener(ABC):
         self._catch_up()
         self._violations.sort(key=lambda violation: (violation.time_ns, violation.rule))
         return self._violations
+
+    @property
+    def advice(self) -> list[Violation]:
+        """The first breach of each rule that others break on real panels too. It names them."""
+        self._catch_up()
+        return self._advice

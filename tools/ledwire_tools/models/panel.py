@@ -108,9 +108,12 @@ class Panel(Listener):
         self._catch_up()
         self._row_lag = round(lag * NS)
 
-    def _report(self, time: int, rule: str, detail: str) -> None:
+    def _works_for(self, rule: str, lasted_ps: int) -> str | None:
+        return self._row_driver.WORKS_FOR.get(rule)
+
+    def _report(self, time: int, rule: str, detail: str, lasted_ps: int = 0) -> None:
         if self._judging:
-            super()._report(time, rule, detail)
+            super()._report(time, rule, detail, lasted_ps)
 
     def _current_ma(self) -> Floats | None:
         """Each chip's, if it has a formula; NaN where the resistor is needed and not known."""

@@ -27,6 +27,11 @@ class Hub75(LatchedPanel):
             self._report(time, "clock-under-latch", "a 74HC595 misses a clock under LAT, and it resets an MBI5124")
         super()._latch(time, width, word)
 
+    def _works_for(self, rule: str, lasted_ps: int) -> str | None:
+        if rule == "clock-under-latch" and self.chip == "hub75":
+            return "ESP32-HUB75-MatrixPanel-DMA"
+        return super()._works_for(rule, lasted_ps)
+
 
 class Mbi5124(Hub75):
     """A plain chip, but a rising clock edge resets its LAT."""

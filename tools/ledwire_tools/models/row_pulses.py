@@ -92,7 +92,7 @@ class RowPulsePanel(SpwmPanel):
     def _tempo(self, time: int, before: int, period: int) -> None:
         if self._scanning:
             self._scanning = False
-            self._report(time, "uneven-clock", f"the period went from {before / NS:g} to {period / NS:g} ns")
+            self._report(time, "uneven-clock", f"the period went from {before / NS:g} to {period / NS:g} ns", period)
 
     def _run_to(self, time: int) -> None:
         if self._line and time >= self._line.end and not self._in_row_pulse:

@@ -17,6 +17,8 @@ _PULSE_PS = 15 * NS
 class Binary:
     """A 74HC138-like decoder. It has only the inputs that its rows need."""
 
+    WORKS_FOR: dict[str, str] = {}  # rules that are only advice, and who breaks them on real panels
+
     def __init__(self, scan: int, rng: np.random.Generator, report: Report) -> None:
         self.scan = scan
         self.every_row = (1 << scan) - 1
@@ -38,6 +40,7 @@ class _Serial(Binary):
 
     data = C
     shortest_pulse = _PULSE_PS
+    takes_late_data = False  # that changes at the very instant of the rise
 
     def __init__(self, scan: int, rng: np.random.Generator, report: Report) -> None:
         super().__init__(scan, rng, report)
@@ -55,8 +58,8 @@ class _Serial(Binary):
             self._rose = time
             if time - self._data_changed < _SETUP_PS - ROUNDING_PS:
                 self.report(time, "row-setup", f"row data came {(time - self._data_changed) / NS:g} ns before A rose")
-            if self.accepts_clock(time, before):
-                self.stages = (self.stages << 1 | bool(before & self.data)) & (self.every_row << 8 | 0xFF)
+            if self.accepts_clock(time, seen := lines if self.takes_late_data else before):
+                self.stages = (self.stages << 1 | bool(seen & self.data)) & (self.every_row << 8 | 0xFF)
         elif changed & A and time - self._rose < self.shortest_pulse - ROUNDING_PS:
             detail = f"A was high for {(time - self._rose) / NS:g} ns; it needs {self.shortest_pulse / NS:g}"
             self.report(time, "row-clock-width", detail)
@@ -80,6 +83,7 @@ class Sm5368(_Serial):
 
 
 class Dp32020(_Serial):
+    WORKS_FOR = dict.fromkeys(("row-config-clock", "row-clock-width"), "DMD_STM32")
     shortest_pulse = 500 * NS
 
     def outputs(self, time: int, lines: int, changed: int) -> int:
@@ -100,7 +104,15 @@ class Ab(_Serial):
 class Sm5266(_Serial):
     """Eight rows a chip. All chips shift together while C is high; D and E give one of them power."""
 
+    WORKS_FOR = {"row-setup": "ESP32-HUB75-MatrixPanel-DMA"}
     data = B
+    takes_late_data = True
+
+    def select(self, time: int, lines: int) -> int:
+        changed = self._lines ^ lines
+        if changed & self._lines & A and changed & B and lines & C:
+            self.report(time, "row-hold", "B changed as A fell, which may be the edge that takes it")
+        return super().select(time, lines)
 
     def accepts_clock(self, time: int, lines: int) -> bool:
         return bool(lines & C)

@@ -1,7 +1,8 @@
 """Plays an S-PWM panel by PIO and DMA, with no CPU and no interrupt. plan/rp2_spwm_dma.py explains the programs.
 
-There is room for one frame only, so `show` writes it between two uploads. The chips have two memories, and VSYNC may
-swap them whether or not new data came, so a frame is uploaded twice unless a newer one follows at once.
+The frame is uploaded after every VSYNC. There is room for one only, so `show` writes it between two uploads, and holds
+the next one back if it is not done by then. The chips have two memories, which VSYNC may swap whether or not new data
+came. So before that can happen, the old frame must have gone out twice.
 """
 
 from time import ticks_diff, ticks_us
