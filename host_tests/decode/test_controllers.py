@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from decode.probing import controller, from_wave, scene, sent_registers, written
-from ledwire_tools.decode import results
-from models.waves import CLK, OE, GreyClockWave, PanelWave
+from ledwire_tools.decode import decode, results
+from models.waves import CLK, OE, Fm6373Wave, GreyClockWave, PanelWave
 
 IMAGE = scene(8, 32) // 255
 # A few registers of each chip's vendor table.
@@ -79,6 +79,53 @@ def test_a_frame_is_pieced_together_from_its_two_ends():
     finding = probed.with_changes(times[first:], levels[first:]).decode()
     assert (results.picture_of(finding, {}) == IMAGE).all() and "pieced together" in finding.report()
     assert finding.rivals == ["icnd2153", "fm6353"] and "none was written" in finding.report()
+
+
+def fm6373_showing(greys):
+    wave = Fm6373Wave(width=32).configure().vsync()
+    return wave.upload(greys).cycle(16).vsync()
+
+
+def test_data_that_strays_past_the_clocks_sample_is_read_a_sample_later():
+    greys = np.random.default_rng(0).integers(8192, size=(8, 32, 3))
+    capture = replace(from_wave(fm6373_showing(greys)), samples_per_clock=4).capture()
+    step, times = round(capture.step_ps), capture.times
+    samples = capture.levels_at(np.arange(0, capture.end_ps, step))
+    # The data was set up one sample before the edge. Now most of it comes with the edge, and a little after it.
+    delay = np.random.default_rng(1).choice([0, 1, 2], size=len(samples) // 4 + 1, p=[0.2, 0.78, 0.02]).repeat(4)
+    at = np.arange(len(samples))
+    moved = samples & ~np.uint32(63) | samples[np.maximum(at - delay[: len(at)], 0)] & np.uint32(63)
+    finding = decode(replace(capture, times=times[0] + step * at, levels=moved))
+    assert np.rint(results.picture_of(finding, {}) * 8191).tolist() == greys.tolist()
+
+
+def test_no_single_word_decides_the_depth():
+    greys = 8191 * IMAGE.astype(int)
+    greys[1, 1, 0] |= 0x8000
+    finding = from_wave(fm6373_showing(greys)).decode()
+    assert "depth" not in finding.config and "1 of the greys have higher bits" in finding.report()
+    assert (results.picture_of(finding, {}) == IMAGE).all()
+
+
+def test_more_addresses_than_uploaded_rows_raise_a_doubt():
+    wave = Fm6373Wave(width=32).configure({2: None}).vsync().upload(IMAGE, lines=2).cycle(16).vsync()
+    assert "taken as 1/2, but the addresses go through 4 rows" in from_wave(wave).decode().report()
+
+
+def test_timing_that_the_driver_cannot_repeat_stays_out_of_the_config():
+    wave = Fm6373Wave(width=32).configure().vsync().upload(IMAGE).cycle(16, clocks=132, lead=2).vsync()
+    finding = from_wave(wave).decode()
+    assert finding.timing["address_lead"] == 2 and "address_lead" not in written(finding)
+    assert written(finding)["row_clocks"] == 132
+
+
+def test_address_lines_that_glitch_at_a_rows_end():
+    wave = GreyClockWave().configure().upload(IMAGE).vsync()
+    for line in range(40):
+        wave.address(line % 4).gclk(126).address(3, 0).gclk(12)
+    finding = from_wave(wave).unnamed().decode()
+    assert finding.facts["OE"] == "a grey clock, 138 pulses a row"
+    assert (results.picture_of(finding, {}) == IMAGE).all()
 
 
 def scanning(wave, image=IMAGE, passes=4):

@@ -34,7 +34,8 @@ def assert_found(finding, config):
     """A chip that sends the very same as another need only be among the rivals."""
     found = written(finding)
     assert config["chip"] in [found["chip"], *finding.rivals]
-    found.pop("registers", None)
+    for key in ("registers", *finding.timing):  # other tests send these again
+        found.pop(key, None)
     assert found | {"chip": config["chip"]} == config
 
 
@@ -95,6 +96,20 @@ def test_options_come_back_from_unnamed_channels(changes):
         assert "Which row is the first" in finding.report()
     else:
         assert np.abs(results.picture_of(finding, {}) - scene(config["height"], config["width"]) / 255).max() < 0.01
+
+
+@pytest.mark.parametrize(
+    ("chip", "others", "timing"),
+    [
+        ("fm6373", {}, {"row_clocks": 84, "address_lead": 6, "groups": 12, "w12": "before-words"}),
+        ("fm6373", {"rows": "dp32020"}, {"row_clocks": 140, "address_lead": 38, "groups": 7, "w12": "after-words"}),
+        ("dp3365s", {"mode": "sync", "depth": 10}, {"row_clocks": 132, "address_lead": 30, "w12": "pass"}),
+    ],
+)
+def test_the_config_repeats_the_controllers_row_timing(chip, others, timing):
+    config = written(drive(PANEL | {"chip": chip, "width": 16, "height": 4} | others | timing)[0].decode())
+    assert config.items() >= timing.items()
+    assert drive(config)[0].decode().timing == timing
 
 
 def test_a_free_running_clock_leaves_idle_clocks_of_any_number():
@@ -169,7 +184,10 @@ def test_greys_come_back_as_light():
 
 def test_parallel_strips_and_odd_timing():
     config = {"chip": "ws2812b", "pin": [2, 3], "length": 7, "timing": [500, 2000, 1200, 1300, 300]}
-    found = written(drive(config)[0].decode())
+    probed = drive(config)[0].unnamed()
+    finding = probed.decode()
+    found = written(finding)
+    assert written(probed.decode(finding.facts["channels"])) == found
     assert found.pop("timing") == pytest.approx(config.pop("timing"), rel=0.05) and found == config
 
 
@@ -177,4 +195,5 @@ def test_the_settings_of_two_c8620s():
     config = {"chip": "c8620", "clk": 2, "din": [3, 4], "rows": 5, "current_ma": 15, "row_gap": 8, "deghost": "weak"}
     probed, model = drive(config)
     finding = probed.unnamed().decode()
+    assert written(probed.unnamed().decode(finding.facts["channels"])) == config
     assert written(finding) == config and (np.rint(255 * finding.picture[..., 0]) == model.pixels).all()

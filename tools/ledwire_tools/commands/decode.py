@@ -78,6 +78,8 @@ def run(args: argparse.Namespace) -> int:
         write_output(path, results.config_text(config).encode(), args.force)
         pins = ", ".join(f"{key}={config[key]}" for key in ("pins", "pin", "clk", "din") if key in config)
         print(f"Wrote {path}, with {pins}", flush=True)
+        if left_out := [key for key in finding.timing if key not in config]:
+            print(f"It leaves out {', '.join(left_out)}: the driver cannot repeat the controller's timing there.")
 
     def write_picture(path: Path) -> None:
         write_output(path, results.png_of(results.picture_of(finding, settings)), args.force)

@@ -23,7 +23,7 @@ def decode(capture: Capture, channels: str = "") -> Finding:
     if "lat" not in named and len(capture.active) == 2:  # a slow panel's clock, too, comes in bursts
         finding = finding or clocked.read(capture, named)
     finding = finding or panel.read(capture, named)
-    finding = finding or (strips.read(capture, named.get("din")) if "clk" not in named else None)
+    finding = finding or (strips.read(capture, names.data_inputs(named)) if "clk" not in named else None)
     finding = finding or unknown.read(capture, named)
     finding.facts = {"capture": summary} | finding.facts
     finding.doubts += capture.left_out

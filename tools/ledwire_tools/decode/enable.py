@@ -42,6 +42,7 @@ class Scan(NamedTuple):
     grey_clock: Times | None = None  # its rises
     active_low: bool = False
     description: str = ""
+    row_pulses: Pulses | None = None
 
 
 def spwm_scan(capture: Capture, oe: int, clocks: Times) -> Scan | None:
@@ -59,7 +60,7 @@ def spwm_scan(capture: Capture, oe: int, clocks: Times) -> Scan | None:
     description = f"a {'low' if active_low else 'high'} pulse of {commonest(widths)} clocks for each row, {apart} apart"
     if len(wide := widths[widths > 8]):
         description += f"; {len(wide)} of {len(widths)} are {commonest(wide)} wide"
-    return Scan(starts[:-1] + np.diff(starts) * 3 // 8, None, active_low, description)
+    return Scan(starts[:-1] + np.diff(starts) * 3 // 8, None, active_low, description, pulses[active_low])
 
 
 def pulses_per_row(capture: Capture, grey_clock: Times, first_address_line: int | None) -> int:
@@ -67,7 +68,9 @@ def pulses_per_row(capture: Capture, grey_clock: Times, first_address_line: int 
     if first_address_line is None:
         period = usual_period(grey_clock, capture.step_ps)
         marks = np.flatnonzero(np.diff(grey_clock) > 2 * period + capture.step_ps)
-    else:
-        marks = np.searchsorted(grey_clock, capture.edges(first_address_line))
-    counts = np.diff(marks)
-    return commonest(counts[counts > CHANNELS])
+        counts = np.diff(marks)
+        return commonest(counts[counts > CHANNELS])
+    # A glitch at a row's end moves every other edge of the line, so rows are counted from one edge to the next but one.
+    counts = np.diff(np.searchsorted(grey_clock, capture.edges(first_address_line)))
+    pulses, rows = counts[:-1] + counts[1:], (counts[:-1] > CHANNELS).astype(int) + (counts[1:] > CHANNELS)
+    return commonest(pulses[rows > 0] // rows[rows > 0])

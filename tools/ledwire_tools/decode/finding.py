@@ -14,6 +14,7 @@ _WIDTH = 110
 class Finding:
     facts: dict[str, str] = field(default_factory=dict)
     config: dict[str, Any] = field(default_factory=dict)  # it lacks the keys that could not be told
+    timing: dict[str, Any] = field(default_factory=dict)  # more keys, which count only if the driver takes them
     rivals: list[str] = field(default_factory=list)  # chips that would look the same, the likeliest first
     likeness: int = 0  # of the registers to the chip's known values
     latch_clocks: int = 0  # under LE, where a chip without a frame store takes its data

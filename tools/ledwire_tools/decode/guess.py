@@ -83,6 +83,21 @@ def output_enable(capture: Capture, roles: Roles, shifts: Shifts) -> Roles:
     return found
 
 
+def moving_with_rows(capture: Capture, roles: Roles) -> list[int]:
+    """Channels that change only when line A does. An S-PWM chip's data has nothing to do with its rows."""
+    steps = capture.edges(roles["a"])
+    if len(steps) < 3:
+        return []
+    found, near = [], np.diff(steps).mean() / 10
+    for channel in free_channels(capture, roles):
+        if 4 <= capture.edge_counts[channel] <= 2 * len(steps):
+            edges = capture.edges(channel)
+            following = np.searchsorted(steps, edges).clip(1, len(steps) - 1)
+            if share(np.minimum(abs(steps[following] - edges), abs(edges - steps[following - 1])) < near) > 0.95:
+                found.append(channel)
+    return found
+
+
 def data_lines(capture: Capture, roles: Roles) -> Roles:
     """What is left, in the connector's order. A colour that the picture lacks leaves its line silent."""
     free, counts = free_channels(capture, roles), capture.edge_counts

@@ -64,13 +64,26 @@ def assign(names: list[str], given: str) -> Roles:
         if not (role and equals):
             raise UserError(f"--channels: write {item!r} as SIGNAL=CHANNEL; the signals are {', '.join(ROLES)}")
         number = _channel(channel, names)
+        if role == "din" and "din" in roles:  # one for each strip or chip
+            role = f"din{len(data_inputs(roles)) + 1}"
         if role in roles or number in roles.values():
             raise UserError(f"--channels: {item!r} names a signal or a channel for the second time")
         roles[role] = number
     return {role: channel for role, channel in roles_by_name(names).items() if channel not in roles.values()} | roles
 
 
+def data_inputs(roles: Roles) -> list[int]:
+    """The channels that were given as `din`, in that order."""
+    return [channel for role, channel in roles.items() if role.startswith("din")]
+
+
+def channel_text(channel: int, names: list[str]) -> str:
+    """Its name, or its number if `assign` would not find it by that."""
+    name = names[channel]
+    usable = [each.lower() for each in names].count(name.lower()) == 1 and "," not in name and name == name.strip()
+    return name if usable else str(channel)
+
+
 def describe(roles: Roles, names: list[str]) -> str:
     """In the form that `assign` takes."""
-    unique = [name if names.count(name) == 1 else str(channel) for channel, name in enumerate(names)]
-    return ",".join(f"{role}={unique[roles[role]]}" for role in ROLES if role in roles)
+    return ",".join(f"{role}={channel_text(roles[role], names)}" for role in ROLES if role in roles)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ledwire_tools.decode import enable, guess, latched, spwm
+from ledwire_tools.decode import enable, guess, latched, row_timing, spwm
 from ledwire_tools.decode.capture import Capture, Pulses, share
 from ledwire_tools.decode.finding import Finding, hertz
 from ledwire_tools.decode.names import ADDRESS, DATA, Roles, describe
@@ -14,7 +14,7 @@ from ledwire_tools.decode.shifts import Shifts
 from ledwire_tools.models.base import Times
 from ledwire_tools.models.spwm_panel import DATA_LATCH, PRE_ACT, VSYNC
 
-_ORDER = "channels family chip size scan rows clock OE frames refresh grey".split() + ["LE widths", "registers"]
+_ORDER = "channels family chip size scan rows clock OE timing frames refresh grey".split() + ["LE widths", "registers"]
 _P10_CLOCKS = 128  # for each HUB12 panel of 32x16
 
 
@@ -32,11 +32,15 @@ class _Panel:
     def _find_rows(self, slots: Times) -> Rows | None:
         return find_rows(self.capture, slots, self.roles, guess.free_channels(self.capture, self.roles))
 
-    def _shifts(self) -> Shifts:
-        """Once the address lines are known, the rest are data."""
+    def _shifts(self, stores: bool = False) -> Shifts:
+        """Once the address lines are known, the rest are data. `stores` is whether the chips store a frame."""
         self.roles |= self.rows.lines if self.rows else {}
         if not self.roles.keys() & set(DATA):
-            self.roles |= guess.data_lines(self.capture, self.roles)
+            strays = guess.moving_with_rows(self.capture, self.roles) if stores and "a" in self.roles else []
+            self.roles |= guess.data_lines(self.capture, self.roles | {f"stray {each}": each for each in strays})
+            if strays:
+                listed = ", ".join(self.capture.names[channel] for channel in strays)
+                self.finding.doubts.append(f"What changes only with the rows is taken for no colour: {listed}.")
         return Shifts(self.capture, self.roles, self.other_way)
 
     def read(self) -> "_Panel":
@@ -77,7 +81,7 @@ class _Panel:
         elif "a" in self.roles:  # without OE, look at the address in the middle of each of its steps
             edges = self.capture.edges(self.roles["a"])
             self.rows = self._find_rows((edges[:-1] + edges[1:]) // 2)
-        shifts, row_pulses = self._shifts(), None
+        shifts, row_pulses = self._shifts(stores=True), None
         if scan and scan.grey_clock is not None:
             row_pulses = enable.pulses_per_row(self.capture, scan.grey_clock, self.roles.get("a")) or None
             self.finding.facts["OE"] = "a grey clock" + (f", {row_pulses} pulses a row" if row_pulses else "")
@@ -87,6 +91,9 @@ class _Panel:
         if self.finding.config.get("chip") in spwm.DP3365S.chips:
             options = {"row_active_low": scan and scan.active_low, "double_edge": shifts.double_edge}
             self.finding.config |= {key: True for key, used in options.items() if used}
+        if scan and scan.row_pulses is not None and rows:
+            address = self.capture.edges(*self.rows.lines.values()) if self.rows else shifts.times[:0]
+            row_timing.read(self.finding, shifts, scan.row_pulses, address, rows)
         if self.rows and rows > self.rows.scan:
             self.rows = replace(self.rows, scan=rows, whole_pass=True)
         return shifts, rows

@@ -2,6 +2,7 @@
 
 import io
 import json
+from itertools import combinations
 from typing import Any
 
 from ledwire_tools import models
@@ -10,7 +11,7 @@ from ledwire_tools.errors import UserError
 from ledwire_tools.models import strip
 from ledwire_tools.models.base import Light
 from ledwire_tools.models.wiring import Wiring
-from ledwire_tools.sim.wiring import library_module, load_config
+from ledwire_tools.sim.wiring import board_file, library_module, load_config
 from ledwire_tools.view.render import dots
 
 Config = dict[str, Any]
@@ -24,6 +25,29 @@ def _cleaned(found: Config, settings: Config) -> Config:
         return dict(load_config({key: value for key, value in found.items() if key not in replaced} | settings))
     except ValueError as error:
         raise UserError(str(error)) from None
+
+
+def _can_be_planned(config: Config) -> bool:
+    """By the driver of the config's board, if that is one with DMA for panels."""
+    module, name = library_module("ledwire.catalog").CHIPS[config["chip"]][:2]
+    planner = library_module("ledwire.plan.planner")
+    chip, board = f"{module}.{name}", board_file(config["pins"] if isinstance(config["pins"], str) else "pico")
+    known = {option.name for option in planner.chip_class(chip).OPTIONS}
+    options = {key: value for key, value in config.items() if key in known} | {"pins": board.PINS}
+    try:
+        planner.make_plan(
+            chip, options, {"mcu": board.MCU, "hz": 150_000_000 if board.MCU == "rp2350" else 125_000_000}
+        )
+    except ValueError:
+        return False
+    return True
+
+
+def _with_timing(config: Config, timing: Config) -> Config:
+    """With as much of the controller's row timing as the driver can repeat."""
+    items = [item for item in timing.items() if item[0] not in config]
+    choices = (dict(chosen) for count in range(len(items), 0, -1) for chosen in combinations(items, count))
+    return config | next((chosen for chosen in choices if _can_be_planned(config | chosen)), {})
 
 
 def config_of(finding: Finding, board: str, settings: Config) -> Config:
@@ -41,7 +65,10 @@ def config_of(finding: Finding, board: str, settings: Config) -> Config:
         if "width" not in found and not settings.keys() & {"size", "width"}:
             raise UserError("the config needs the panel's size: add --set size=WxH")
         found["pins"] = board
-    config = {"version": 1} | _cleaned(found, settings)
+    config = _cleaned(found, settings)
+    if chip in (finding.config.get("chip"), *finding.rivals):
+        config = _with_timing(config, finding.timing)
+    config = {"version": 1} | config
     if "registers" in config and "registers" not in settings:
         config["registers"] = found["registers"]  # as they are written, in hexadecimal
     return {key: config[key] for key in _FIRST_KEYS if key in config} | config

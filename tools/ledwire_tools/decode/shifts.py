@@ -28,20 +28,34 @@ def _coincide(changes: Times, clocks: Times) -> NDArray[np.bool_]:
     return clocks[np.searchsorted(clocks[:-1], changes)] == changes
 
 
+def _around_edges(changes: Times, clocks: Times, step_ps: float) -> tuple[int, int, int]:
+    """How many changes lie a sample before a clock edge, in its very sample, and a sample after it."""
+    changes = changes[(changes > clocks[0]) & (changes < clocks[-1])][:_ENOUGH]
+    following = np.searchsorted(clocks, changes)
+    early, late = clocks[following] - changes, changes - clocks[following - 1]
+    near, apart = 1.5 * step_ps, step_ps / 2
+    before = np.count_nonzero((early > 0) & (early < near) & (early < late - apart))
+    after = np.count_nonzero((early > 0) & (late < near) & (late < early - apart))
+    return int(before), int(np.count_nonzero(early == 0)), int(after)
+
+
 def _comes_first(changes: Times, clocks: Times, step_ps: float) -> bool | None:
     """Whether a change that shares its sample with a clock edge really came before it.
 
     The others tell: they lie a sample before an edge, or a sample after one. None if they do not.
     """
-    changes = changes[(changes > clocks[0]) & (changes < clocks[-1])][:_ENOUGH]
-    following = np.searchsorted(clocks, changes)
-    early, late = clocks[following] - changes, changes - clocks[following - 1]
-    if not (early == 0).any():  # it keeps clear of the edges, so it is no witness for a line that does not
-        return None
-    near, apart = 1.5 * step_ps, step_ps / 2
-    before = np.count_nonzero((early > 0) & (early < near) & (early < late - apart))
-    after = np.count_nonzero((early > 0) & (late < near) & (late < early - apart))
-    return None if abs(before - after) <= 0.02 * np.count_nonzero(early == 0) else bool(before > after)
+    before, on, after = _around_edges(changes, clocks, step_ps)
+    # A line that keeps clear of the edges is no witness for one that does not.
+    return None if not on or abs(before - after) <= 0.02 * on else before > after
+
+
+def _reading_times(changes: Times, clocks: Times, step_ps: float, first: bool) -> Times:
+    """When to read the bits. Where a few changes stray to the far side of the edge, that is one sample further on."""
+    before, on, after = _around_edges(changes, clocks, step_ps)
+    strays = after if first else before
+    if 0 < strays < 0.05 * on and usual_period(clocks, step_ps) > 3.5 * step_ps:
+        return clocks + round(1.25 * step_ps) * (1 if first else -1)
+    return clocks
 
 
 def _changes_follow_the_clock(data: Times, latches: Pulses, clocks: Times) -> bool:
@@ -121,7 +135,8 @@ class Shifts:
         self.widths, self._ends = places(usual)
         self.since = np.diff(self._ends, prepend=0)
 
-        levels = capture.levels_at(clocks, before=(usual if told[0] is None else told[0]) == other_way)
+        first = (usual if told[0] is None else told[0]) != other_way
+        levels = capture.levels_at(_reading_times(data, clocks, capture.step_ps, first), before=not first)
         self._bits = np.zeros(len(clocks), np.uint8)
         for line, channel in zip(self.lines, channels, strict=True):
             self._bits |= (levels & 1 << channel != 0).view(np.uint8) << line

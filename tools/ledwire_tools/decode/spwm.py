@@ -150,6 +150,21 @@ def _tell_depth(finding: Finding, top: int, bottom: int) -> None:
         )
 
 
+def _trusted_bits(finding: Finding, words: Counts) -> int:
+    """The bits that the greys use. One that would change a setting must be in many words, or else it was misread."""
+    counts = [int(np.count_nonzero(words & 1 << bit)) for bit in range(16)]
+    few = max(1, int(np.count_nonzero(words)) // 50)
+    used, common = (sum(1 << bit for bit in range(16) if counts[bit] > least) for least in (0, few))
+    usual = _DEPTHS.get(finding.config["chip"], _USUAL_DEPTH) if "chip" in finding.config else 16
+    trusted = common if common >> usual else used & (1 << usual) - 1
+    if strays := np.count_nonzero(words >> max(usual, trusted.bit_length())):
+        finding.doubts.append(
+            f"The depth: {strays} of the greys have higher bits than the rest, and are taken as misread. Sample faster;"
+            f" or if they are highlights, --set depth={used.bit_length()}."
+        )
+    return trusted
+
+
 def _picture(finding: Finding, shifts: Shifts, scan: int) -> None:
     """From the last whole frame that is not black; without one, from the frames' parts that were caught."""
     size, frames = CHANNELS * scan, _frames(shifts)
@@ -165,7 +180,9 @@ def _picture(finding: Finding, shifts: Shifts, scan: int) -> None:
             return
         if not whole:
             finding.doubts.append("The picture is pieced together, as no frame was caught whole. Capture for longer.")
-    if used := int(np.bitwise_or.reduce(words, axis=None)):
+    used = _trusted_bits(finding, words)
+    words = words & (1 << used.bit_length()) - 1
+    if used:
         top, bottom = used.bit_length(), (used & -used).bit_length() - 1
         finding.facts["grey"] = f"values up to {words.max()}, in bits {top - 1}:{bottom}"
         _tell_depth(finding, top, bottom)
@@ -252,6 +269,8 @@ def read(finding: Finding, shifts: Shifts, row_pulses: int | None, rows_seen: in
     scan = min(by_register or by_upload or _least_scan(finding, frames, rows_seen), MOST_LINES)
     if by_upload not in (0, scan):
         finding.doubts.append(f"The scan: it is taken as 1/{scan}, but a frame's data is for {by_upload} rows.")
+    elif rows_seen > scan:
+        finding.doubts.append(f"The scan: it is taken as 1/{scan}, but the addresses go through {rows_seen} rows.")
     periods = np.diff(vsyncs)
     if len(periods) and (periods := periods[periods > periods.max() / 4]).min() > 256 * shifts.period_ps * scan:
         finding.facts["frames"] = hertz(1e12 / np.median(periods))

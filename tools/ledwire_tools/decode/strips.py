@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ledwire_tools.decode.capture import Capture, Counts, Pulses, commonest, share
 from ledwire_tools.decode.finding import Finding, hertz
+from ledwire_tools.decode.names import channel_text
 from ledwire_tools.models.listener import NS, US
 from ledwire_tools.models.strip import CHIPS
 
@@ -112,9 +113,9 @@ def _name(finding: Finding, wire: _Wire, size: int, step_ps: float) -> None:
         finding.config["timing"] = [*(round(time / 5) * 5 for time in wire.timing), 300]
 
 
-def read(capture: Capture, only: int | None) -> Finding | None:
+def read(capture: Capture, only: list[int]) -> Finding | None:
     """None if no channel carries a strip's pulses."""
-    channels = sorted(capture.active) if only is None else [only]
+    channels = only or sorted(capture.active)
     wires = [wire for channel in channels if (wire := _wire(capture, channel))]
     if not wires:
         return None
@@ -123,7 +124,7 @@ def read(capture: Capture, only: int | None) -> Finding | None:
     size = _bytes_per_pixel(frames[wires.index(longest)], longest.timing)
     length = len(longest.frames[0]) // size
 
-    finding = Finding({"channels": ",".join(f"din={capture.names[wire.channel]}" for wire in wires)})
+    finding = Finding({"channels": ",".join(f"din={channel_text(wire.channel, capture.names)}" for wire in wires)})
     _name(finding, longest, size, capture.step_ps)
     pins = list(range(_FIRST_PIN, _FIRST_PIN + len(wires)))
     finding.config |= {"pin": pins if len(pins) > 1 else pins[0], "length": length}

@@ -4,7 +4,7 @@ import numpy as np
 
 from ledwire_tools.decode.capture import Capture
 from ledwire_tools.decode.finding import Finding, hertz
-from ledwire_tools.decode.names import Roles
+from ledwire_tools.decode.names import Roles, data_inputs
 from ledwire_tools.decode.shifts import usual_period
 
 _CURRENT, _DATA, _DISPLAY, _ADDRESS = range(4)
@@ -35,7 +35,7 @@ def read(capture: Capture, named: Roles) -> Finding | None:
     """None if no line carries a C8620's frame."""
     clk = named.get("clk", capture.active[0])
     capture = capture.first(_MOST_CHANGES)
-    lines = [named["din"]] if "din" in named else sorted(set(capture.active) - {clk})
+    lines = data_inputs(named) or sorted(set(capture.active) - {clk})
     # Any data that changes while the clock is high makes a frame by chance now and then, but not of most clocks.
     enough = len(capture.rises(clk)) / 8 / 3
     found = {din: _transfers(capture, clk, din) for din in lines}
