@@ -290,3 +290,11 @@ def test_ports_that_do_not_work(tmp_path, monkeypatch, capsys):
         for port, says in ((tmp_path / "tty", "cannot open"), ("nonsense://", "cannot open"), (url, "no MicroPython")):
             assert main(["install", "--device", str(port)]) == 1
             assert says in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("chip", "mcu"),
+    [("ESP32-H2", "esp32h2"), ("ESP32S3", "esp32s3"), ("ESP32-D2WD", "esp32"), ("RP2350-RISCV", "rp2350")],
+)
+def test_a_board_is_known_by_its_microcontroller(chip, mcu):
+    assert device.Identity("micropython", (1, 28, 0), "", f"A board with {chip}", 0).mcu == mcu

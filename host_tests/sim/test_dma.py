@@ -161,3 +161,8 @@ def test_a_dropped_channel_is_released_by_the_collector(board):
     assert board.resources()["dma_channels"] == [0, 1]
     board.exec("gc.collect()")
     assert board.resources()["dma_channels"] == [1]
+
+
+def test_an_empty_transfer_chains_only_on_the_rp2040(board):
+    board.exec("b.config(read=source, write=target, count=1, ctrl=b.pack_ctrl(size=0))")
+    assert copied(board, 0, "chain_to=b.channel")[0] == (board.mcu.name == "rp2040")

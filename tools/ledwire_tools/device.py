@@ -4,6 +4,7 @@ import argparse
 import ast
 import contextlib
 import io
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +14,7 @@ from ledwire_tools.errors import UserError
 OLDEST = (1, 23)
 _PATIENCE_S = 30  # erasing flash and hashing files are slow, but not this slow
 _ARCHES = dict(enumerate("x86 x64 armv6 armv6m armv7m armv7em armv7emsp armv7emdp xtensa xtensawin rv32imc".split(), 1))
-_MCUS = ("rp2040", "rp2350", "esp32s2", "esp32s3", "esp32c2", "esp32c3", "esp32c5", "esp32c6", "esp32p4", "esp32")
+_MCU = re.compile(r"rp2040|rp2350|esp32([schp]\d)?")  # variants such as the ESP32-D2WD are plain ESP32s
 _ASK = """import sys
 print((sys.implementation.name, sys.implementation.version[:3], sys.platform,
  getattr(sys.implementation, "_machine", ""), getattr(sys.implementation, "_mpy", 0)))"""
@@ -48,7 +49,7 @@ class Identity:
     def mcu(self) -> str:
         """As in a board file."""
         chip = self.machine.rpartition(" with ")[2].lower().replace("-", "")
-        return next((mcu for mcu in _MCUS if chip.startswith(mcu)), chip or self.platform)
+        return found[0] if (found := _MCU.match(chip)) else chip or self.platform
 
     @property
     def arch(self) -> str | None:

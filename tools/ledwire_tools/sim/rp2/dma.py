@@ -157,7 +157,8 @@ def _finish(chip: Record, number: int) -> None:
     if registers.count_mode(chip, channel) == 1:
         registers.trigger(chip, number)
     chained = channel.ctrl >> registers.CHAIN_TO[chip.rp2350] & 15
-    if chained != number:
+    empty = chip.rp2350 and channel.reload & 0x0FFFFFFF == 0  # by erratum E8, such a transfer may start no other
+    if chained != number and not empty:
         registers.trigger(chip, chained)
 
 
