@@ -125,7 +125,7 @@ def test_a_panel_keeps_to_max_ma_through_random_calls(port_name, chip, seed):
 
 @pytest.mark.parametrize("chip", ["dp3365s", "fm6373"])
 def test_rounding_at_a_low_depth_stays_within_max_ma(chip):
-    config = panel_config(PORTS["rp2040"], chip, depth=5, **{"row_clocks": 40} if chip == "dp3365s" else {})
+    config = panel_config(PORTS["rp2040"], chip, depth=5, clock_hz=8e6)
     with Board(config, quick=True) as board:
         lights, limit = [], {}
         for _ in range(2):
