@@ -25,6 +25,9 @@ test-host: $(READY)
 
 test-firmware: $(READY)
 	$(BIN)/pytest -q -n auto -m firmware --download-firmware
+	for uf2 in $(wildcard $(HOME)/.cache/ledwire-firmware/RPI_PICO-*.uf2); do \
+		MICROPYTHON_UF2=$$uf2 $(BIN)/pytest -q -n auto -m firmware || exit 1; \
+	done
 
 bench: $(READY)
 	$(BIN)/ledwire bench $(ONLY)

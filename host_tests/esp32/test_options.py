@@ -123,7 +123,7 @@ def test_spwm_options(port, options):
 
 @both_chips
 def test_the_clock_never_pauses_and_every_frame_can_be_new(port):
-    with desk(port, "dp3365s", 16, 4, gamma=1) as d:
+    with desk(port, "dp3365s", 16, 4, gamma=1, clock_hz=8e6) as d:
         d.panel.show()
         with d.board.recording() as recording:
             for grey in range(1, 7):
@@ -215,7 +215,8 @@ def test_chip_names(machine, model):
 
 
 @pytest.mark.parametrize(
-    ("port", "chip", "options"), [(ESP32, "dp3246b", {"refresh_hz": 1900}), (S3, "dp3365s", {"depth": 12})]
+    ("port", "chip", "options"),
+    [(ESP32, "dp3246b", {"refresh_hz": 1900}), (S3, "dp3365s", {"depth": 12, "clock_hz": 8e6})],
 )
 def test_the_self_test_reports_what_the_pins_do(port, chip, options, capsys):
     with desk(port, chip, 16, 4, tolerated=["uneven-clock"], **options) as d:

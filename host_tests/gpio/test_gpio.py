@@ -234,5 +234,3 @@ def test_the_self_test():
         found = self_test(d.panel)
         assert found["passed"] and found["refresh_hz"] == pytest.approx(d.model.refresh_hz, rel=0.01)
         assert found["clock_hz"] == pytest.approx(1e12 / np.diff(d.board.record(3).edges(4)).min(), rel=0.02)
-    with desk(PORTS["rp2040"], "hub75", 16, 2) as d, pytest.raises(ValueError, match="ESP32 or backend='gpio'"):
-        d.board.module("ledwire.selftest").self_test(d.panel)

@@ -27,6 +27,7 @@ brightness(0.3)      set the brightness, from 0 to 1
 play()               play the picture that 'ledwire send --save' stored
 ddp()                show what xLights, LedFx or WLED send; connect to Wi-Fi first
 status()             chip, refresh, registers and RAM
+self_test()          measure what the pins do, and print a report to pass on
 change(rows="ab")    restart the display with other settings; None takes one away
 find()               find the settings of an unlabelled panel
 save()               write the settings and the brightness to /ledwire.json
@@ -128,6 +129,12 @@ def status() -> None:
     from ledwire.app.status import print_status
 
     print_status(_display(), _settings["chip"] if _display() is _opened else None)
+
+
+def self_test() -> None:
+    from ledwire import selftest
+
+    selftest.self_test(_display(), _current() if _display() is _opened else None)
 
 
 def fill(colour: "Colour | None" = None, *, color: "Colour | None" = None) -> None:
