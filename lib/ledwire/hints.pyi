@@ -12,7 +12,7 @@ Config = dict[str, Any]
 Balance = Sequence[float]  # the shares of red, green and blue in white
 Gpio = int | Pin
 Pins = str | Mapping[str, object]  # a board's name, or lists for rgb and addr and a pin each for clk, lat and oe
-Layout = str | int | Callable[[int, int], tuple[int, int, int]]
+Layout = str | int | Mapping[str, object] | Sequence[Sequence[int]] | Callable[[int, int], tuple[int, int, int]]
 Tiles = Sequence[int | str] | Sequence[Sequence[int]]  # across, down and keywords; or a place for each panel
 Registers = Mapping[int, int | Sequence[int]]
 RegisterMap = dict[str, tuple[int, int]]  # for each field: the clocks under LATCH that write it, and its lowest bit
@@ -39,5 +39,3 @@ Run = tuple[int, int, int, int, int, int]  # see Geometry.runs
 # The LEDs of one clock of one panel: clock, first address, count, upper (x, y), lower (x, y), step for each address.
 Column = tuple[int, int, int, Point, Point, Point]
 Wired = tuple[int, int, Callable[[], Iterable[Column]]]  # a layout's scan and clocks, and a source of its columns
-# A layout's scan, its clocks, the rule from a row to (line, lane), and the rule from (x, lane) to a clock.
-Rules = tuple[int, int, Callable[[int], tuple[int, int]], Callable[[int, int], int]]

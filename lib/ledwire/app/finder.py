@@ -1,7 +1,8 @@
 """Finds the settings of an unlabelled HUB75 panel, by showing patterns and asking what is seen.
 
 Each pattern depends only on what is known by then: a plain colour needs only the chip, whole lines also need the row
-driver, and a slanted line needs the layout too. If a later step finds nothing, the step before goes on.
+driver, and a slanted line needs the layout too. If a later step finds nothing, the step before goes on. A layout that
+is not among the likeliest is worked out by finder_tracing.py.
 """
 
 import gc
@@ -44,6 +45,7 @@ _FOLDING = ("layout", "scan", "tiles", "rotation", "mirror")
 _DEFAULTS = {"rows": "binary", "order": "RGB", "rotation": 0, "mirror": False}
 _TRIAL_BRIGHTNESS = 0.25  # an unknown panel may light several rows at once
 _TRIAL_CLOCK_HZ = 4_000_000  # so that poor wiring does not hide the right answer
+_NAMES_BEFORE_TRACING = 5  # a yes or no is less work than counting LEDs
 _TRIAL_DEPTH = 5  # small buffers, which still fit when many trials have cut the heap up
 
 
@@ -64,7 +66,9 @@ def find(pins: "Any" = None, size: "Any" = None, path: str = config.PATH, **know
     finally:
         finder.close()
     if found is None:
-        print("Nothing fits. Check the supply, the cable and the size, and see docs/troubleshooting.md.")
+        print(
+            "Nothing fits.", finder.learned or "Check the supply, the cable and the size: see docs/troubleshooting.md."
+        )
         return None
     found = {key: value for key, value in _suiting_the_chip(found).items() if _DEFAULTS.get(key) != value}
     print("Found:", ", ".join("%s=%r" % (key, found[key]) for key in sorted(found)))
@@ -93,6 +97,7 @@ class _Finder:
     def __init__(self, given: "Config") -> None:
         if "data_active_low" in keys_of(given["chip"]):
             raise refuse("chip", given["chip"], "one on a HUB75 connector: this one needs no finder, see docs/hub12.md")
+        self.learned = ""  # what to tell the user if nothing fits
         self._given = given
         self._width, self._height = given["width"], given["height"]
         self._panel: Any = None
@@ -111,6 +116,8 @@ class _Finder:
         for lit in (self._given["chip"],) if chip_known else self._chips(tried):
             family = [lit] if chip_known else candidates.family(lit)
             tried += family
+            if not chip_known and not self.learned:
+                self.learned = "It lights with chip=%r, but no row driver gave thin lines. Check the size." % lit
             for chip, rows, lines in self._row_drivers(family):
                 for found in self._layouts(dict(self._given, chip=chip, rows=rows), lines):
                     if CHIPS[chip][2] == "spwm" and not chip_known:
@@ -154,10 +161,11 @@ class _Finder:
     def _open_unfolded(self, chip: str, rows: str, scans: "Iterable[int]") -> bool:
         """Open with a chain as long as any layout makes it, so that a full row of the canvas fills whole rows."""
         plain = {key: value for key, value in self._given.items() if key not in _FOLDING}
+        small = self._height <= (32 if CHIPS[chip][2] == "scan" else 16)
+        outputs = self._width + 15 & -16  # whole chips
         for scan in scans:
-            for folds in (4, 2, 1) if self._height <= 16 else (2, 1) if self._height <= 64 else (1,):
-                width = folds * self._width + 15 & -16  # whole chips
-                if self._open(dict(plain, chip=chip, rows=rows, width=width, height=2 * scan)):
+            for folds in (4, 2, 1) if small else (2, 1) if self._height <= 64 else (1,):
+                if self._open(dict(plain, chip=chip, rows=rows, width=folds * outputs, height=2 * scan)):
                     return True
         return False
 
@@ -170,7 +178,9 @@ class _Finder:
                     yield chip
 
     def _row_drivers(self, family: "list[str]") -> "Iterator[tuple[str, str, str]]":
-        counts = ("1", "2", "4") + (("8",) if self._height <= 16 else ("pairs",) * (self._height % 8 == 0))
+        counts = (
+            ("1", "2", "4") + ("8",) * (self._height <= 32) + ("pairs",) * (self._height > 16 and self._height % 8 == 0)
+        )
         question = "How many thin lines, evenly spread, the first one LED in from an edge?"
         if "pairs" in counts:
             question += " Or two close pairs?"
@@ -183,13 +193,50 @@ class _Finder:
 
     def _layouts(self, settings: "Config", lines: str) -> "Iterator[Config]":
         known = "layout" in settings or "scan" in settings
-        for trial in [{}] if known else candidates.layouts(lines, self._width, self._height):
+        for trial in [{}] if known else self._layout_trials(settings, lines):
             trial = dict(settings, **trial)
             if self._open(trial):
                 patterns.diagonal(self._panel)
                 name = str(trial.get("layout", "standard")) + (", scan %d" % trial["scan"] if "scan" in trial else "")
                 if yes("[layout %s] Is there just one unbroken line, from a corner to the opposite one?" % name):
                     yield trial
+
+    def _layout_trials(self, settings: "Config", lines: str) -> "Iterator[Config]":
+        names = candidates.layouts(lines, self._width, self._height)
+        yield from names[:_NAMES_BEFORE_TRACING]
+        yield from self._traced(settings, lines)
+        yield from names[_NAMES_BEFORE_TRACING:]
+
+    def _traced(self, settings: "Config", lines: str) -> "Iterator[Config]":
+        from ledwire.app.finder_tracing import Lost, Tracer
+
+        lit = 4 if lines == "pairs" else int(lines)
+        scan, plain = self._height // lit, {key: settings[key] for key in settings if key not in _FOLDING}
+
+        def light(group: int, address: int, output: int) -> None:
+            # The line is longer than the panel's, whose length is not known yet. The surplus falls out at the far end.
+            lengths = (lit * self._width + 79 & -16, lit * self._width * 5 // 8 + 15 & -16)
+            if not self._panel and not any(self._open(dict(plain, width=each, height=2 * scan)) for each in lengths):
+                raise Lost("a line of that length cannot be driven")
+            patterns.one_led(self._panel, self._panel.width - 1 - output, group * scan + address)
+
+        print("Now single LEDs will light. Keep the panel as it is, and count columns and rows from 1 at its top left.")
+        tracer, reason = Tracer(light, self._width, self._height, lit), "the LEDs follow no pattern that is known"
+        self.close()
+        try:
+            for layout in tracer.layouts():
+                if named := candidates.named(layout, lines, self._width, self._height):
+                    yield named
+                elif self._open(dict(settings, layout=layout)):
+                    patterns.stripes(self._panel)
+                    if yes("[layout] Are there straight stripes, each of one colour from edge to edge?"):
+                        yield {"layout": layout}
+                self.close()
+        except Lost as error:
+            reason = error.args[0]
+        self.learned = "It works with chip=%r and rows=%r at 1/%d scan, but the layout is unknown: %s.\n%s" % (
+            settings["chip"], settings["rows"], scan, reason, tracer.report(),
+        )  # fmt: skip
 
     def _pick_sibling(self, found: "Config") -> None:
         """The S-PWM chips take the same commands, but not the same range of greys."""

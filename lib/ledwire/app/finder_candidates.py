@@ -80,9 +80,25 @@ def _four_rows(width: int, height: int) -> "list[str]":
 
     by_wiring: dict[object, str] = {}
     for name in sorted(LAYOUTS, key=lambda name: (LAYOUTS[name][0] or 99, name)):
-        _, block, upper_second, backwards = LAYOUTS[name]
-        by_wiring.setdefault((block if block > 0 else width // -block, upper_second, backwards), name)
+        _, block, rows, backwards, lit = LAYOUTS[name]
+        if lit == 4:
+            by_wiring.setdefault((block if block > 0 else width // -block, rows, backwards), name)
     usual = _USUAL_LAYOUTS.get((width, height), ())
     first = [name for name in usual if name in by_wiring.values()]
     rest = sorted((name for name in by_wiring.values() if name not in first), key=lambda name: LAYOUTS[name][0] or 99)
-    return first + rest + ["p10-single"]
+    return first + rest
+
+
+def named(layout: "Config", lines: str, width: int, height: int) -> "Config | None":
+    """Return the trial among `layouts` that is this very wiring, if there is one."""
+    from ledwire.plan.layout_blocks import complete_layout
+    from ledwire.plan.layouts import layout_data
+
+    wiring = complete_layout(layout, width, height)
+    for trial in layouts(lines, width, height):
+        try:
+            if complete_layout(layout_data(trial.get("layout"), width, height), width, height) == wiring:
+                return trial
+        except ValueError:
+            pass  # it does not suit the size, or has no blocks
+    return None

@@ -39,3 +39,16 @@ def corner(panel: "Panel") -> None:
     panel.fill_rect(0, 0, 3, 3, _WHITE)
     panel.hline(0, 0, panel.width // 2, _WHITE)
     panel.show()
+
+
+def one_led(panel: "Panel", x: int, y: int) -> None:
+    panel.fill(0)
+    panel.pixel(x, y, _WHITE)
+    panel.show()
+
+
+def stripes(panel: "Panel") -> None:
+    """Seven colours by turns, so that an LED in the wrong column stands out."""
+    for x in range(panel.width):
+        panel.vline(x, 0, panel.height, panel.rgb(*(255 * (x % 7 + 1 >> bit & 1) for bit in range(3))))
+    panel.show()

@@ -16,6 +16,8 @@ _SAYINGS = {
     "8": "eight",
     "pairs": "pair",
     "other": "zero three five six seven nine ten many several all none nothing no dark",
+    "none": "no nothing nowhere dark",
+    "several": "many two more",
     "top": "upper",
     "bottom": "lower",
     "across": "horizontal horizontally sideways left right",
@@ -54,6 +56,20 @@ def ask_size() -> "list[int]":
         if len(numbers) == 2 and 4 <= min(numbers) <= max(numbers) <= 512:
             return sorted(numbers, reverse=True)
         print("Please type two numbers from 4 to 512, with an x between them.")
+
+
+def ask_place(question: str, most: int) -> "tuple[int, int] | str":
+    """A column and a row, typed from 1 and returned from 0; or "none", "several" or "stop"."""
+    while True:
+        typed = input("%s (column row/none/several/stop) " % question).lower()
+        numbers = [int(each) for each in _pieces(typed, str.isdigit)]
+        if len(numbers) == 2 and 1 <= min(numbers) <= max(numbers) <= most:
+            x, y = reversed(numbers) if 0 <= typed.find("row") < typed.find("col") else numbers
+            return x - 1, y - 1
+        fitting = _fitting(_pieces(typed, str.isalpha), ("none", "several", "stop"))
+        if len(fitting) == 1 and not numbers:
+            return fitting[0]
+        print("Please type two numbers from 1 to %d, as in 12 3, or one of: none, several, stop." % most)
 
 
 def _pieces(text: str, *kinds: "Callable[[str], bool]") -> "list[str]":

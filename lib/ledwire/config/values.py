@@ -17,9 +17,7 @@ _PIN_KEYS = ["rgb", "addr", "clk", "lat", "oe", "enable"]
 def clean_value(kind: str, key: str, value: object) -> object:
     """`kind` is what the catalog says that the key takes."""
     if key == "layout":
-        if callable(value):
-            return value
-        return word(key, value) if isinstance(value, str) and not value.strip().isdigit() else whole(key, value)
+        return value if callable(value) else _layout(value)
     if key == "gamma":
         return _gamma(value)
     if key == "white_balance":
@@ -134,6 +132,19 @@ def _list(name: str, value: object) -> "list[object]":
 
 def _each(clean: "Callable[[str, object], object]", name: str, value: object) -> object:
     return [clean(name, each) for each in value] if isinstance(value, (tuple, list)) else clean(name, value)
+
+
+def _layout(value: object) -> object:
+    if isinstance(value, dict):
+        given = keyed("layout", value)
+        cleaners = {"swapped": _flag, "turned": _flag}
+        return {key: cleaners.get(key, _wholes)("layout[%r]" % key, given[key]) for key in given}
+    return word("layout", value) if isinstance(value, str) and not value.strip().isdigit() else _wholes("layout", value)
+
+
+def _wholes(name: str, value: object) -> object:
+    """A whole number, or lists of them to any depth."""
+    return _each(_wholes, name, value) if isinstance(value, (tuple, list)) else whole(name, value)
 
 
 def _tiles(value: object) -> "list[Any]":

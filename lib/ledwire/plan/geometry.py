@@ -35,14 +35,14 @@ class Geometry:
 
     def _wired(self, options: "Options") -> "Wired":
         (width, height), layout, given = self._panel, options.layout, options.scan
-        if callable(layout):
-            from ledwire.plan.layout_function import function_layout
+        if callable(layout) or isinstance(layout, (tuple, list)):
+            from ledwire.plan.layout_table import table_layout
 
-            return function_layout(layout, width, height, given)
+            return table_layout(layout, width, height, given)
         if not self.standard:
-            from ledwire.plan.layouts import named_layout
+            from ledwire.plan.layouts import wire_layout
 
-            return named_layout(layout, width, height, given)
+            return wire_layout(layout, width, height, given)
         scan = given or height + 1 >> 1
         if height not in (scan, 2 * scan):
             raise refuse("scan", scan, "height=%d or half of it, unless layout= names another wiring" % height)

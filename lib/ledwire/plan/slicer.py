@@ -117,7 +117,7 @@ def slice_runs(runs: "Iterable[Run]", word_at: "Callable[[int, int], int]", line
     for clock, address, count, upper, lower, step in runs:
         word = word_at(clock, address)
         if word > 0xFFFF:
-            raise refuse("layout", "function", "a named layout on a panel of this size")
+            raise refuse("layout", "function", "a name or a dict on a panel of this size")
         if line_step and (upper, lower, step, word) == following:
             flat[-1] += count
         else:

@@ -28,8 +28,9 @@ class Onlooker:
         return self.answers[-1]
 
     def _look(self) -> Light:
-        """The brightest LED is 1. An S-PWM chip takes longer to show a frame."""
-        ms = 20 if hasattr(self._rig.model, "frames") else 6
+        """The brightest LED is 1. An S-PWM chip takes longer to show a frame, and so does a large panel."""
+        model: Any = self._rig.model
+        ms = max(20 if hasattr(model, "frames") else 6, model.wiring.scan * model.wiring.length // 120)
         self._rig.run_ms(ms)
         light = self._rig.expose(ms)
         return light / light.max() if light.any() else light
@@ -70,6 +71,16 @@ def _diagonal(light: Light) -> bool:
     return bool(min(abs(heights - straight).max(), abs(heights[::-1] - straight).max()) < 1)
 
 
+def _lit_led(light: Light) -> str:
+    lit = np.argwhere(light.max(axis=2) > 0.2) + 1
+    return f"{lit[0, 1]}, {lit[0, 0]}" if len(lit) == 1 else "several" if len(lit) else "none"
+
+
+def _stripes(light: Light) -> bool:
+    on = light > 0.2
+    return bool(on.any(axis=2).all() and ((on == on[:1]).all() or (on == on[:, :1]).all()))
+
+
 def _ramp(light: Light) -> bool:
     levels = _lying(light).sum(axis=(0, 2))
     steps = np.diff(levels if levels[0] < levels[-1] else levels[::-1])
@@ -101,6 +112,8 @@ _JUDGES: dict[str, Callable[[Light], Any]] = {
     "end to end": _even_rows,
     "thin lines": _thin_lines,
     "unbroken line": _diagonal,
+    "the lit LED": _lit_led,
+    "straight stripes": _stripes,
     "grow brighter": _ramp,
     "Which colour": lambda light: _COLOURS[light.sum(axis=(0, 1)).argmax()],
     "which corner": _corner,

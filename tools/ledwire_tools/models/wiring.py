@@ -1,6 +1,6 @@
 """Which LED hangs on which row line and chip output, found by following the copper."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -83,10 +83,49 @@ def _path(layout: object, width: int, height: int, scan: int | None) -> tuple[li
     raise ValueError(f"layout={layout!r} is not known")
 
 
+def _described(layout: dict[str, Any], width: int, height: int, scan: int | None) -> _Places:
+    """A panel whose data line is described block by block."""
+    rows, block = layout.get("rows", [0]), layout.get("block", width)
+    path: list[tuple[int, int]] = []  # the column and the line's row of each LED, from the far end
+    for visits in rows if np.ndim(rows[0]) else [rows]:
+        for turn in range(width // block * len(visits)):
+            lap, at = divmod(turn, len(visits))
+            row = visits[at]
+            left = block * (lap * visits.count(row) + visits[:at].count(row))
+            columns = range(left, left + block)[:: -1 if row in layout.get("backwards", ()) else 1]
+            path += [(x, row) for x in columns if left < width]
+    served, bare = len(path) // width, sorted(set(layout.get("bare", ())))
+    places = np.empty((served, width), np.int64)
+    places[tuple(np.transpose(path))[::-1]] = np.delete(np.arange(len(path) + len(bare)), bare)
+    scan = layout.get("scan", scan or -(-height // (2 * served)))
+    band = layout.get("band", scan)
+    panel = np.empty((height, width, 3), np.int64)
+    for y in range(height):
+        group, panel[y, :, 1] = divmod(y // (band * served) * band + y % band, scan)
+        panel[y, :, 0], panel[y, :, 2] = group ^ layout.get("swapped", False), places[y // band % served]
+    return np.rot90(panel, 2 * layout.get("turned", False))
+
+
+def _tabled(table: Sequence[Sequence[int]], width: int, height: int) -> _Places:
+    panel = np.full((height, width, 3), -1)
+    for x, y, group, row, place, *rest in table:
+        across, down, step = (*rest, 1, 1, 1)[:3]
+        downs, acrosses = np.indices((down, across))
+        panel[y + downs, x + acrosses] = np.stack([0 * downs + group, row + downs, place + step * acrosses], axis=2)
+    return panel
+
+
 def _one_panel(layout: Any, width: int, height: int, scan: int | None) -> _Places:
     """(height, width, 3): each pixel's data group, row line, and place counted from the chain's far end."""
     if callable(layout):
         return np.array([[layout(x, y) for x in range(width)] for y in range(height)], np.int64)
+    if isinstance(layout, dict | list | tuple):
+        try:
+            if isinstance(layout, dict):
+                return _described(layout, width, height, scan)
+            return _tabled(layout, width, height)
+        except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+            raise ValueError(f"layout={layout!r:.200} does not fit a {width}x{height} panel") from None
     if layout in ("p8-outdoor", 16):
         return np.rot90(_one_panel("p10-outdoor-2", width, height, scan), 2)
     if layout in ("split", "split-swapped"):
@@ -109,9 +148,8 @@ def _one_panel(layout: Any, width: int, height: int, scan: int | None) -> _Place
     return panel[:height]
 
 
-def _hang(panel: _Places, tiles: Any) -> _Places:
-    """The wall of a chain of such panels. Where none hangs, it holds -1."""
-    places = int(panel[..., 2].max()) + 1
+def _hang(panel: _Places, places: int, tiles: Any) -> _Places:
+    """The wall of a chain of such panels, each with so many places on a line. Where none hangs, it holds -1."""
     if isinstance(tiles[0], int):
         across, down, *words = tiles
         if min(across, down) < 1:
@@ -146,8 +184,12 @@ class Wiring:
     """A wall of chained panels. Its outputs form an array of `shape`: (row lines, places, data lines)."""
 
     def __init__(self, config: dict[str, Any]) -> None:
-        panel = _one_panel(config.get("layout", "standard"), config["width"], config["height"], config.get("scan"))
-        wall = as_seen(_hang(panel, config.get("tiles", (1, 1))), config)
+        layout = config.get("layout", "standard")
+        panel = _one_panel(layout, config["width"], config["height"], config.get("scan"))
+        used = int(panel[..., 2].max()) + 1
+        last_bare = max(layout.get("bare") or [0]) if isinstance(layout, dict) else 0
+        bare_at_input = max(0, last_bare + 1 - used)
+        wall = as_seen(_hang(panel, used + bare_at_input, config.get("tiles", (1, 1))), config)
         groups, rows, places = (int(most) + 1 for most in wall.max(axis=(0, 1)))
         self._bare = wall[..., 0] < 0
         group, row, place = np.moveaxis(wall.clip(0), 2, 0)[..., None]
@@ -155,7 +197,7 @@ class Wiring:
         line = 3 * group + [order.index(colour) for colour in "RGB"]
 
         self.scan: int = max(rows, config.get("scan", 0))
-        self.length: int = places
+        self.length: int = places + bare_at_input
         self.lines = 3 * groups
         self.shape = (self.scan, self.length, self.lines)
         self._outputs = (row * self.length + place) * self.lines + line
