@@ -52,7 +52,8 @@ _ICN2053 = (
 )
 _STRIP = (
     "pin!:own length:int order:str timing:own gamma:own white_balance:own brightness:float dither:bool max_ma:float"
-    " led_ma:float width:int height:int serpentine:bool rotation:int mirror:bool backend:str"
+    " led_ma:float width:int height:int serpentine:bool tiles:own pixel_map:own rotation:int mirror:bool "
+    "backend:str"
 )
 
 # chip: (module, class, kind, the finder's rank or 0, arguments)
@@ -83,8 +84,16 @@ CHIPS = {
     "rz18-fast": ("strip", "Strip", "strip", 0, _STRIP),
     "ws2811": ("strip", "Strip", "strip", 0, _STRIP),
     "ws2812b": ("strip", "Strip", "strip", 0, _STRIP),
+    "ws2812": ("strip", "Strip", "strip", 0, _STRIP),
+    "ws2813": ("strip", "Strip", "strip", 0, _STRIP),
+    "ws2814": ("strip", "Strip", "strip", 0, _STRIP),
     "ws2815": ("strip", "Strip", "strip", 0, _STRIP),
     "sk6812-rgbw": ("strip", "Strip", "strip", 0, _STRIP),
+    "sk6812": ("strip", "Strip", "strip", 0, _STRIP),
+    "sm16703": ("strip", "Strip", "strip", 0, _STRIP),
+    "ucs1903": ("strip", "Strip", "strip", 0, _STRIP),
+    "ucs1903b": ("strip", "Strip", "strip", 0, _STRIP),
+    "ucs2904": ("strip", "Strip", "strip", 0, _STRIP),
 }
 BOARDS = (
     "apollo_m1 electrodragon esp32_devkit feather_esp32_s3 feather_rp2040 feather_rp2350 huidu_wf2 huidu_wf2_x2 "

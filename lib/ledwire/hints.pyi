@@ -14,6 +14,7 @@ Gpio = int | Pin
 Pins = str | Mapping[str, object]  # a board's name, or lists for rgb and addr and a pin each for clk, lat and oe
 Layout = str | int | Mapping[str, object] | Sequence[Sequence[int]] | Callable[[int, int], tuple[int, int, int]]
 Tiles = Sequence[int | str] | Sequence[Sequence[int]]  # across, down and keywords; or a place for each panel
+PixelMap = str | Sequence[Sequence[int | None]]  # a file, or rows of LED numbers
 Registers = Mapping[int, int | Sequence[int]]
 RegisterMap = dict[str, tuple[int, int]]  # for each field: the clocks under LATCH that write it, and its lowest bit
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TypedDict
 
-from ledwire.hints import Balance, Layout, RegisterMap, Registers, Tiles
+from ledwire.hints import Balance, Layout, PixelMap, RegisterMap, Registers, Tiles
 
 class C8135QPOptions(TypedDict, total=False):
     scan: int | None
@@ -436,6 +436,8 @@ class StripOptions(TypedDict, total=False):
     width: int | None
     height: int | None
     serpentine: bool
+    tiles: Tiles | None
+    pixel_map: PixelMap | None
     rotation: int
     mirror: bool
     backend: str

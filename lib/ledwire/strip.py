@@ -1,4 +1,4 @@
-"""Single-wire strips: the 18 mA chip that is called rz18 here, WS2811, WS2812B, WS2815 and SK6812 RGBW."""
+"""Single-wire strips: the 18 mA chip that is called rz18 here, WS2812B, SK6812 and their like."""
 
 import micropython
 from micropython import const
@@ -187,7 +187,7 @@ class Strip(Display):
             from ledwire.display.frames import check_frame
 
             self._check_frame = check_frame
-        self._check_frame(data, 3 * self._count)
+        self._check_frame(data, 3 * self.width * self.height)
         call_locked(Strip._send, self, self._picture.from_rgb888(data) if self._gathers else data, None)
 
     def show_frame(self, data: "Buffer", format: str) -> None:

@@ -107,8 +107,10 @@ def _clean(raw: "Config", lines: "dict[str, int]") -> "Config":
     for name in required_keys(chip):
         if name not in config:
             raise ValueError("the key %r is missing; %s needs it" % (name, chip))
-    if "pin" in config and "length" not in config and not ("width" in config and "height" in config):
-        raise ValueError("the key 'length' is missing; %s needs it, or width and height" % chip)
+    if "pin" in config and not (
+        "length" in config or "pixel_map" in config or "width" in config and "height" in config
+    ):
+        raise ValueError("the key 'length' is missing; %s needs it, or width and height, or pixel_map" % chip)
     return config
 
 

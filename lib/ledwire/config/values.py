@@ -30,6 +30,10 @@ def clean_value(kind: str, key: str, value: object) -> object:
         return _panel_pins(value)
     if key == "tiles":
         return _tiles(value)
+    if key == "pixel_map":
+        if isinstance(value, str):
+            return value
+        return [[-1 if led is None else whole(key, led) for led in _list(key, row)] for row in _list(key, value)]
     if key == "timing":
         return _each(whole, key, _list(key, value))
     if key in ("registers", "register_map", "flag_bits"):

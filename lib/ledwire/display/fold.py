@@ -15,6 +15,7 @@ class Fold:
         self._rotation = choice("rotation", rotation, (0, 90, 180, 270))
         self._mirror = flag("mirror", mirror)
         self.width, self.height = (self._rows, self._columns) if rotation % 180 else (self._columns, self._rows)
+        self.count = self.width * self.height  # of LEDs
         self.straight = not (serpentine or rotation or mirror)
 
     def led(self, x: int, y: int) -> int:
@@ -56,7 +57,7 @@ def strip_fold(
     if width is None and height is None:
         return Fold(integer("length", length, 1, 8192), strips, serpentine, rotation, mirror)
     fold = Fold(width, height, serpentine, rotation, mirror)
-    count = fold.width * fold.height
+    count = fold.count
     length = integer("length", count // strips if length is None else length, 1, 8192)
     if count != length * strips:
         raise refuse("(width, height)", (width, height), "%d pixels in all: %d x length" % (length * strips, strips))

@@ -18,11 +18,11 @@ _STRIP_FORMS = dict(FORMS, rgbw8888=4)
 
 
 @micropython.native  # as bytecode, its frame is so large that the firmware would put it on the heap
-def gather_frame(pixels: bytearray, data: "Buffer", format: str, places: "array") -> None:
-    """Put a frame into `pixels`, in the order of the wire."""
+def gather_frame(pixels: bytearray, data: "Buffer", format: str, places: "array", size: int) -> None:
+    """Put a frame of `size` pixels into `pixels`, in the order of the wire."""
     count = len(places)
     each = (_STRIP_FORMS.get(format) or _STRIP_FORMS[choice("format", format, _STRIP_FORMS)]) & 7
-    check_frame(data, each * count, each)
+    check_frame(data, each * size, each)
     if each == 2:
         gather_rgb565(pixels, data, places, count, len(pixels) // count, format == "rgb565")
     elif format == "xrgb8888":

@@ -19,7 +19,7 @@ class StripPicture:
 
     def __init__(self, pixels: bytearray, fold: "Fold") -> None:
         self._pixels, self._fold = pixels, fold
-        self._count = fold.width * fold.height
+        self._count = fold.count
         self._step = len(pixels) // self._count
         self._canvas: Any = None
         self._places: Any = None  # each LED's place in the picture
@@ -31,6 +31,8 @@ class StripPicture:
         if isinstance(index, slice):
             return [self.get(led) for led in range(self._count)[index]]
         led, step = self._led(index), self._step
+        if led < 0:  # a gap
+            return (0,) * step
         if self._canvas:
             self.sync(led, led + 1, False)
         return tuple(self._pixels[led * step : (led + 1) * step])
@@ -50,6 +52,8 @@ class StripPicture:
         return pixel_index(index, self._count)
 
     def _store(self, led: int, colour: bytes) -> None:
+        if led < 0:  # a gap
+            return
         self._pixels[led * self._step : (led + 1) * self._step] = colour
         if self._canvas:
             self.sync(led, led + 1, True)
@@ -91,5 +95,5 @@ class StripPicture:
 
             self.prepare_frames()
             self._gather_frame = gather_frame
-        self._gather_frame(self._frame, data, format, self._places)
+        self._gather_frame(self._frame, data, format, self._places, self._fold.width * self._fold.height)
         return self._frame

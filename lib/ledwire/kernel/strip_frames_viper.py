@@ -1,4 +1,4 @@
-"""Turns other libraries' frames into a strip's pixels. `places` holds each LED's place in the picture."""
+"""Turns other libraries' frames into a strip's pixels. `places` holds each LED's place in the picture, or 0xFFFF."""
 
 import micropython
 
@@ -6,31 +6,37 @@ import micropython
 @micropython.viper
 def gather_rgb565(pixels: ptr8, picture: ptr8, places: ptr16, count: int, step: int, high: int):
     """`high` is which of a pixel's two bytes holds red. Bytes are read singly, so any address will do."""
-    at = 0
     for led in range(count):
-        source = 2 * places[led]
+        source = places[led]
+        if source == 0xFFFF:
+            continue
+        source *= 2
+        at = step * led
         drawn = picture[source + high] << 8 | picture[source + 1 - high]
         pixels[at + step - 1] = 0  # white, if there is one
         pixels[at] = (drawn >> 11) * 33 >> 2
         pixels[at + 1] = (drawn >> 5 & 63) * 65 >> 4
         pixels[at + 2] = (drawn & 31) * 33 >> 2
-        at += step
 
 
 @micropython.viper
 def gather_xrgb8888(pixels: ptr8, picture: ptr8, places: ptr16, count: int, step: int):
     """Words of 0xXXRRGGBB, the low byte first."""
-    at = 0
     for led in range(count):
-        source = 4 * places[led]
+        source = places[led]
+        if source == 0xFFFF:
+            continue
+        source *= 4
+        at = step * led
         pixels[at + step - 1] = 0  # white, if there is one
         pixels[at] = picture[source + 2]
         pixels[at + 1] = picture[source + 1]
         pixels[at + 2] = picture[source]
-        at += step
 
 
 @micropython.viper
 def gather_rgbw8888(pixels: ptr8, picture: ptr8, places: ptr16, count: int):
     for at in range(4 * count):
-        pixels[at] = picture[4 * places[at >> 2] + (at & 3)]
+        place = places[at >> 2]
+        if place != 0xFFFF:
+            pixels[at] = picture[4 * place + (at & 3)]

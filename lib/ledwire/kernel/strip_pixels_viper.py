@@ -1,4 +1,4 @@
-"""Strip kernels that only some options need. `places` holds each LED's place in the picture."""
+"""Strip kernels that only some options need. `places` holds each LED's place in the picture, or 0xFFFF."""
 
 import micropython
 
@@ -17,7 +17,10 @@ def dim_wire(wire: ptr8, size: int, budget: int, total: int):
 @micropython.viper
 def gather_rgb888(pixels: ptr8, picture: ptr8, places: ptr16, count: int, step: int):
     for led in range(count):
-        source = 3 * places[led]
+        source = places[led]
+        if source == 0xFFFF:
+            continue
+        source *= 3
         at = step * led
         pixels[at + step - 1] = 0  # white, if there is one
         pixels[at] = picture[source]
@@ -29,6 +32,10 @@ def gather_rgb888(pixels: ptr8, picture: ptr8, places: ptr16, count: int, step: 
 def sync_rgb565(pixels: ptr8, canvas: ptr16, places: ptr16, led: int, end: int, step: int, to_canvas: bool):
     """Make the canvas agree with the pixels, or the pixels with the canvas. A pixel that agrees keeps its 8 bits."""
     while led < end:
+        place = places[led]
+        if place == 0xFFFF:
+            led += 1
+            continue
         at = step * led
         red = pixels[at]
         green = pixels[at + 1]
@@ -36,9 +43,9 @@ def sync_rgb565(pixels: ptr8, canvas: ptr16, places: ptr16, led: int, end: int, 
         packed = red >> 3 << 11 | green >> 2 << 5 | blue >> 3
         if packed == 0 and (red | green | blue | pixels[at + step - 1]) != 0:
             packed = 0x20  # only black is 0, so that drawing black always clears a pixel
-        drawn = canvas[places[led]]
+        drawn = canvas[place]
         if to_canvas:
-            canvas[places[led]] = packed
+            canvas[place] = packed
         elif drawn != packed:
             pixels[at + step - 1] = 0  # white, if there is one
             pixels[at] = (drawn >> 11) * 33 >> 2

@@ -15,19 +15,19 @@ _CORNERS = ("top-left", "top-right", "bottom-left", "bottom-right")
 _FORMS = "(across, down), with 'serpentine' or a corner or both after them; or a list of (x, y, turn) for each panel"
 
 
-def chain_places(tiles: "Any", width: int, height: int) -> "list[Place]":
-    """From the far end of the chain to the cable."""
+def chain_places(tiles: "Any", width: int, height: int, input_left: bool = False) -> "list[Place]":
+    """From the far end of the chain to the cable. `input_left` is for a strip's matrices, which begin top left."""
     if not isinstance(tiles, (tuple, list)) or not tiles:
         raise refuse("tiles", tiles, _FORMS)
     if isinstance(tiles[0], (tuple, list)):
         places = _listed(tiles, width, height)
     else:
-        places = _grid(tiles, width, height)
+        places = _grid(tiles, width, height, input_left)
     places.reverse()
     return places
 
 
-def _grid(tiles: "Sequence[Any]", width: int, height: int) -> "list[Place]":
+def _grid(tiles: "Sequence[Any]", width: int, height: int, input_left: bool) -> "list[Place]":
     """A panel takes its input on the right, so a row that is fed from the left hangs upside down."""
     snake, corners = "serpentine" in tiles[2:], [word for word in tiles[2:] if word in _CORNERS]
     if len(tiles) != 2 + snake + len(corners[:1]):
@@ -35,13 +35,14 @@ def _grid(tiles: "Sequence[Any]", width: int, height: int) -> "list[Place]":
     across, down = (integer("tiles", count, 1, 64) for count in tiles[:2])
     integer("panels in tiles", across * down, 1, 512)
     # Without a corner, a snake has its top row upright.
-    corner = corners[0] if corners else "bottom-right" if down & 1 else "bottom-left"
+    corner = corners[0] if corners else "top-left" if input_left else "bottom-right" if down & 1 else "bottom-left"
     places = []
     for number in range(down):
         row = number if corner.startswith("top") else down - 1 - number
         from_left = corner.endswith("left") ^ (snake & number & 1)
+        turn = 180 * (from_left != input_left)
         for at in range(across):
-            places.append(((at if from_left else across - 1 - at) * width, row * height, 180 * from_left))
+            places.append(((at if from_left else across - 1 - at) * width, row * height, turn))
     return places
 
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
-    from ledwire.hints import Gpio
+    from ledwire.hints import Gpio, PixelMap, Tiles
     from ledwire.start.contract import StripStarter
     from ledwire.start.pulses import Windows
     from ledwire.strip import Strip
@@ -29,12 +29,20 @@ STRIP_CHIPS: "dict[str, tuple[Windows, int, str, int]]" = {
     "ws2811": (((220, 380), (850, 1050), (800, 1000), (280, 420)), 300, "RGB", 20),
     # Inside the V5's windows, and as near as can be to those of the first WS2812B, whose T1L ends at 600.
     "ws2812b": (((290, 380), (860, 1000), (650, 720), (580, 650)), 300, "GRB", 20),
+    "ws2812": (((290, 380), (850, 950), (600, 720), (520, 650)), 300, "GRB", 20),
+    "ws2813": (((300, 380), (850, 1050), (800, 1000), (300, 420)), 300, "GRB", 20),
+    "ws2814": (((290, 380), (860, 1000), (650, 720), (580, 650)), 300, "RGBW", 20),
     "ws2815": (((220, 380), (850, 1050), (800, 1000), (280, 420)), 300, "GRB", 20),
     "sk6812-rgbw": (((200, 400), (800, 1050), (520, 720), (520, 720)), 100, "GRBW", 20),
+    "sk6812": (((200, 400), (800, 1050), (520, 720), (520, 720)), 100, "GRB", 20),
+    "sm16703": (((220, 380), (800, 1000), (820, 980), (220, 380)), 300, "RGB", 20),
+    "ucs1903": (((420, 580), (1880, 2120), (1880, 2120), (420, 580)), 300, "RGB", 20),
+    "ucs1903b": (((360, 440), (770, 930), (740, 860), (370, 530)), 300, "RGB", 20),
+    "ucs2904": (((360, 440), (770, 930), (740, 860), (370, 530)), 300, "RGBW", 20),
 }
 _STRIP_OPTIONS = (
     "chip, order, timing, gamma, white_balance, brightness, dither, max_ma, led_ma, width, height, serpentine, "
-    "rotation, mirror, backend"
+    "tiles, pixel_map, rotation, mirror, backend"
 )
 
 
@@ -56,6 +64,8 @@ def start_strip(
     width: "int | None" = None,
     height: "int | None" = None,
     serpentine: bool = False,
+    tiles: "Tiles | None" = None,
+    pixel_map: "PixelMap | None" = None,
     rotation: int = 0,
     mirror: bool = False,
     backend: str = "auto",
@@ -73,15 +83,18 @@ def start_strip(
     order = chip_order if order is None else order
     if type(order) is not str or "".join(sorted(order)) not in ("BGR", "BGRW"):
         raise refuse("order", order, "the letters RGB or RGBW, as the chip takes them")
-    strip._fold = None
-    if (width, height, serpentine, rotation, mirror) == (None, None, False, 0, False):
-        strip.width, strip.height = integer("length", length, 1, 8192), len(pins)
-    else:
+    fold: Any = None
+    if tiles is not None or pixel_map is not None:
+        from ledwire.start.strip_map import mapped_fold
+
+        fold = mapped_fold(len(pins), length, (width, height, serpentine), tiles, pixel_map, rotation, mirror)
+    elif (width, height, serpentine, rotation, mirror) != (None, None, False, 0, False):
         from ledwire.display.fold import strip_fold
 
-        strip._fold = strip_fold(len(pins), length, width, height, serpentine, rotation, mirror)
-        strip.width, strip.height = strip._fold.width, strip._fold.height
-    strip._count = count = strip.width * strip.height
+        fold = strip_fold(len(pins), length, width, height, serpentine, rotation, mirror)
+    strip._fold = fold
+    strip.width, strip.height = (fold.width, fold.height) if fold else (integer("length", length, 1, 8192), len(pins))
+    strip._count = count = fold.count if fold else strip.width * strip.height
     strip._step = step = len(order)
     places = ["RGBW".index(letter) for letter in order]
     shares = white_shares(white_balance) + [1]  # a white LED is left as it is

@@ -24,7 +24,7 @@ _KEYWORDS_HEADER = '''"""Each constructor's keywords, for editors. `make package
 from collections.abc import Sequence
 from typing import TypedDict
 
-from ledwire.hints import Balance, Layout, RegisterMap, Registers, Tiles
+from ledwire.hints import Balance, Layout, PixelMap, RegisterMap, Registers, Tiles
 '''
 _NO_DRIVER = ("neopixel",)  # it has the stock class's arguments, and no config
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from ledwire_tools import paths
 from ledwire_tools.errors import UserError
 from ledwire_tools.settings import parse_settings
-from ledwire_tools.sim.wiring import Config, board_file, library_module, load_config
+from ledwire_tools.sim.wiring import Config, board_file, library_module, load_config, with_map_read
 
 MAIN, CONFIG = "/main.py", "/ledwire.json"
 HOME = "/lib/ledwire"
@@ -77,9 +77,8 @@ def read_config(args: argparse.Namespace, board: str | None, guesses: Config | N
     if args.config:
         if not args.config.is_file():
             raise UserError(f"no such config file: {args.config}")
-        return load_config(
-            load_config(args.config) | ({"width": None, "height": None} if "size" in given else {}) | given
-        )
+        config = load_config(args.config) | ({"width": None, "height": None} if "size" in given else {}) | given
+        return with_map_read(load_config(config), Path() if "pixel_map" in given else args.config.parent)
     if not args.chip:
         if given:
             raise UserError("--size, --pin, --clk, --din and --set need --chip or --config")
@@ -89,14 +88,14 @@ def read_config(args: argparse.Namespace, board: str | None, guesses: Config | N
     if "pins" in required and board:
         given.setdefault("pins", board)
     for key, value in (guesses or {}).items():
-        if key not in ("width", "height") or not {"size", "length"} & given.keys():
+        if key not in ("width", "height") or not {"size", "length", "pixel_map"} & given.keys():
             given.setdefault(key, value)
     # On a real board no pin is guessed: something else may hang on it.
     for key in required + ["length"] * ("pin" in required):
-        sized = _OPTION_OF_KEY.get(key) == "size" and {"size", "width"} & given.keys()
+        sized = _OPTION_OF_KEY.get(key) == "size" and {"size", "width", "pixel_map"} & given.keys()
         if key in _OPTION_OF_KEY and key not in given and not sized:
             raise UserError(f"{chip} needs --{_OPTION_OF_KEY[key]}" + " WIDTHxHEIGHT" * (key == "width"))
-    return load_config({"chip": chip} | given)
+    return with_map_read(load_config({"chip": chip} | given), Path())
 
 
 def config_file(config: Config) -> bytes:

@@ -19,7 +19,10 @@ _FAMILIES = {
     ("icn2053", "Icn2053"): ("icn2053", "icnd2153", "fm6353"),
     ("icn2053", "Fm6363"): ("fm6363",),
     ("sm16380sc", "Sm16380sc"): ("sm16380sc",),
-    ("strip", "Strip"): ("rz18", "rz18-fast", "ws2811", "ws2812b", "ws2815", "sk6812-rgbw"),
+    ("strip", "Strip"): (
+        *("rz18", "rz18-fast", "ws2811", "ws2812", "ws2812b", "ws2813", "ws2814", "ws2815"),
+        *("sk6812", "sk6812-rgbw", "sm16703", "ucs1903", "ucs1903b", "ucs2904"),
+    ),
     ("c8620", "C8620"): ("c8620",),
 }
 _WITHOUT_A_DRIVER = {

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .base import Levels, Light, Times
 from .listener import KEPT_PER_RULE, LONG_AGO, NS, ROUNDING_PS, US, Listener
+from .strip_wiring import led_grid
 from .wiring import as_seen
 
 Window = tuple[float, float]
@@ -35,6 +36,15 @@ CHIPS = {
     ),
     "ws2815": Chip("GRB", 280, [_WS2813]),
     "sk6812-rgbw": Chip("GRBW", 80, [((150, 450), (750, 1050), (450, 750), (450, 750))]),
+    "sk6812": Chip("GRB", 80, [((150, 450), (750, 1050), (450, 750), (450, 750))]),
+    "ws2812": Chip("GRB", 50, [((200, 500), (650, 950), (550, 850), (450, 750))]),
+    "ws2813": Chip("GRB", 280, [_WS2813]),
+    "ws2814": Chip("RGBW", 280, [((220, 380), (580, 1000), (580, 1000), (580, 1000))]),
+    # Where a source gives a time without a tolerance, these take the usual 150 ns.
+    "sm16703": Chip("RGB", 80, [((200, 400), (750, 1050), (800, 1000), (150, 450))]),
+    "ucs1903": Chip("RGB", 24, [((350, 650), (1850, 2150), (1850, 2150), (350, 650))]),
+    "ucs1903b": Chip("RGB", 24, [((360, 440), (700, 1000), (720, 880), (300, 600))]),
+    "ucs2904": Chip("RGBW", 80, [((250, 550), (700, 1000), (650, 950), (300, 600))]),
 }
 
 
@@ -161,7 +171,8 @@ class Strip(Listener):
             chip = Chip(chip.order, reset_us, [(t0h, t0l, t1h, t1l)])
         self._config = config
         self._pins = [config["pin"]] if isinstance(config["pin"], int) else list(config["pin"])
-        folded = config.get("width", 0) * config.get("height", 0)
+        self._leds = led_grid(config)
+        folded = 0 if self._leds is None else int(self._leds.max()) + 1
         length = config.get("length") or -(-folded // len(self._pins))
         if not length or folded > length * len(self._pins):
             raise ValueError(f"length={length} on {len(self._pins)} strips is too few LEDs")
@@ -207,13 +218,9 @@ class Strip(Listener):
         return self._fold(light[..., :3] + light[..., 3:].sum(axis=2, keepdims=True))
 
     def _fold(self, light: Light) -> Light:
-        width, height = self._config.get("width"), self._config.get("height")
-        if not (width and height):
+        if self._leds is None:
             return light
-        wall = light.reshape(-1, 3)[: width * height].reshape(height, width, 3).copy()
-        if self._config.get("serpentine"):
-            wall[1::2] = wall[1::2, ::-1]
-        return as_seen(wall, self._config)
+        return as_seen(light.reshape(-1, 3)[self._leds] * (self._leds >= 0)[..., None], self._config)
 
     def _decode(self, times: Times, levels: Levels) -> None:
         for wire, pin in zip(self._wires, self._pins, strict=True):

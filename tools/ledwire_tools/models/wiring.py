@@ -148,7 +148,7 @@ def _one_panel(layout: Any, width: int, height: int, scan: int | None) -> _Place
     return panel[:height]
 
 
-def _hang(panel: _Places, places: int, tiles: Any) -> _Places:
+def hang(panel: _Places, places: int, tiles: Any) -> _Places:
     """The wall of a chain of such panels, each with so many places on a line. Where none hangs, it holds -1."""
     if isinstance(tiles[0], int):
         across, down, *words = tiles
@@ -189,7 +189,7 @@ class Wiring:
         used = int(panel[..., 2].max()) + 1
         last_bare = max(layout.get("bare") or [0]) if isinstance(layout, dict) else 0
         bare_at_input = max(0, last_bare + 1 - used)
-        wall = as_seen(_hang(panel, used + bare_at_input, config.get("tiles", (1, 1))), config)
+        wall = as_seen(hang(panel, used + bare_at_input, config.get("tiles", (1, 1))), config)
         groups, rows, places = (int(most) + 1 for most in wall.max(axis=(0, 1)))
         self._bare = wall[..., 0] < 0
         group, row, place = np.moveaxis(wall.clip(0), 2, 0)[..., None]

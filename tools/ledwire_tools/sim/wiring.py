@@ -42,6 +42,18 @@ def load_config(source: Config | str | Path) -> Config:
     return library_module("ledwire.config").load(str(source) if isinstance(source, Path) else source, _decode)
 
 
+def with_map_read(config: Config, folder: Path) -> Config:
+    """Put the rows of a `pixel_map` file in the place of its name. `folder` stands for the board's file system."""
+    if not isinstance(name := config.get("pixel_map"), str):
+        return config
+    path = Path(name) if Path(name).is_absolute() and Path(name).is_file() else folder / name.lstrip("/")
+    try:
+        lines = path.read_bytes().splitlines()
+    except OSError as error:
+        raise ValueError(f"pixel_map={name!r}: cannot read {path}: {error.strerror}") from None
+    return config | {"pixel_map": library_module("ledwire.config.pixel_map").map_rows(lines, name)}
+
+
 def connect(wiring: Wiring, seed: int) -> tuple[list[Model], str | None]:
     """The models, and the microcontroller of the board that a config names."""
     parts = [] if wiring is None else wiring if isinstance(wiring, list | tuple) else [wiring]
@@ -49,7 +61,7 @@ def connect(wiring: Wiring, seed: int) -> tuple[list[Model], str | None]:
     mcu = None
     for number, part in enumerate(parts):
         if isinstance(part, dict | str | Path):
-            config = dict(load_config(part))
+            config = with_map_read(load_config(part), Path() if isinstance(part, dict) else Path(part).parent)
             if isinstance(config.get("pins"), str):
                 board = board_file(config["pins"])
                 config["pins"], mcu = board.PINS, board.MCU

@@ -12,7 +12,7 @@ from ledwire_tools.sim import Board
 from ledwire_tools.sim.fakes.framebuf import RGB565
 from ledwire_tools.sim.fakes.machine import Pin, pin_number
 from ledwire_tools.sim.memory import byte_view
-from ledwire_tools.sim.wiring import Config, library_module, load_config
+from ledwire_tools.sim.wiring import Config, library_module, load_config, with_map_read
 
 _SHOWING = ("show", "show_rgb888", "show_frame", "write")
 _NEOPIXEL_RESET_US = 80
@@ -89,7 +89,7 @@ class Displays:
             if name == "NeoPixel":
                 return load_config(_neopixel_config(**given))
             chip = parameters["chip"].default if "chip" in parameters else self._chips[name]
-            return load_config({"chip": chip} | given)
+            return with_map_read(load_config({"chip": chip} | given), self._board.root)
         except (TypeError, ValueError):
             return None
 

@@ -1,0 +1,38 @@
+"""Where the LEDs of a strip hang."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .wiring import hang
+
+Grid = NDArray[np.int64]
+
+
+def led_grid(config: dict[str, Any]) -> Grid | None:
+    """The number along the wire of the LED at each place, or -1. None if the strip is not folded."""
+    if rows := config.get("pixel_map"):
+        width = max(map(len, rows))
+        tile = np.array([[*row, *[-1] * (width - len(row))] for row in rows], np.int64)
+    elif config.get("width") and config.get("height"):
+        tile = np.arange(config["width"] * config["height"]).reshape(config["height"], -1)
+        if config.get("serpentine"):
+            tile[1::2] = tile[1::2, ::-1].copy()
+    else:
+        return None
+    return _tiled(tile, config["tiles"]) if "tiles" in config else tile
+
+
+def _tiled(tile: Grid, tiles: Any) -> Grid:
+    """Matrices hang as panels do, but take their input on the left: they are panels seen in a mirror."""
+    each, grid = int(tile.max()) + 1, isinstance(tiles[0], int)
+    panel = np.dstack([tile >= 0, tile, 0 * tile])  # whether there is an LED, its number, and the tile's
+    if grid:
+        corner = next((word for word in tiles[2:] if word != "serpentine"), "top-left")
+        other = corner.replace("left", "right") if "left" in corner else corner.replace("right", "left")
+        wall = hang(panel[:, ::-1], 1, [*tiles[:2], other, *{"serpentine"} & {*tiles[2:]}])[:, ::-1]
+    else:
+        wall = hang(panel, 1, tiles)
+    from_far_end = wall[..., 2]
+    return np.where(wall[..., 0] > 0, (from_far_end.max() - from_far_end) * each + wall[..., 1], -1)
