@@ -198,5 +198,5 @@ def _panel_pins(value: object) -> object:
         elif key in ("clk", "lat", "oe"):
             pins[key] = _pin(name, given)
         else:  # a lone pin is a list of one
-            pins[key] = [_pin(name, pin) for pin in (given if isinstance(given, (tuple, list)) else [given])]
+            pins[key] = [_pin(name, pin) for pin in (given if isinstance(given, (tuple, list, range)) else [given])]
     return pins

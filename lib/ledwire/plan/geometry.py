@@ -13,15 +13,19 @@ if TYPE_CHECKING:
 
 
 class Geometry:
-    """`width` and `height` are the canvas's. The whole chain takes `clocks` clocks at each of `scan` addresses."""
+    """`width` and `height` are the canvas's. The whole chain takes `clocks` clocks at each of `scan` addresses.
 
-    def __init__(self, options: "Options") -> None:
+    Each of the `chains` hangs as `tiles` says, below the one before.
+    """
+
+    def __init__(self, options: "Options", chains: int = 1) -> None:
+        self.chains = chains
         self._panel = width, height = options.width, options.height
         self._places = places = _places(options.tiles, width, height)
         self._rotation, self._mirror = options.rotation, options.mirror
         self._wall = wall = (
             max(x + (height if turn % 180 else width) for x, _, turn in places),
-            max(y + (width if turn % 180 else height) for _, y, turn in places),
+            chains * max(y + (width if turn % 180 else height) for _, y, turn in places),
         )
         self.width, self.height = (wall[1], wall[0]) if self._rotation % 180 else wall
         if wall[0] * wall[1] > 65536:
@@ -48,7 +52,7 @@ class Geometry:
             raise refuse("scan", scan, "height=%d or half of it, unless layout= names another wiring" % height)
         return scan, width, lambda: [(x, 0, scan, (x, 0), (x, height - scan), (0, 1)) for x in range(width)]
 
-    def runs(self, along_clocks: bool = False) -> "Iterator[Run]":
+    def runs(self, along_clocks: bool = False, chain: int = 0) -> "Iterator[Run]":
         """(clock, first address, count, upper pixel, lower pixel, step): at one clock and `count` successive
         addresses, the indices of the two pixels start as given and both grow by `step`.
 
@@ -57,7 +61,8 @@ class Geometry:
         """
         width, lower = self._panel[0], self._panel[1] - self.scan
         rows = [(0, y, width, (0, y), (0, y + lower), (1, 0)) for y in range(self.scan * along_clocks)]
-        for tile, place in enumerate(self._places):
+        for tile, (x, y, turn) in enumerate(self._places):
+            place = x, y + chain * self._wall[1] // self.chains, turn
             origin = self._index(place, 0, 0)
             right, down = self._index(place, 1, 0) - origin, self._index(place, 0, 1) - origin
             first = tile * self._panel_clocks

@@ -19,13 +19,14 @@ if TYPE_CHECKING:
 class HUB75(Chip):
     OPTIONS: "tuple[Option, ...]" = BIT_PLANE_OPTIONS
     channels, max_depth, max_clock_hz, pulse_ns, rank = 1, 12, 25_000_000, 50, 10
+    parallel = True
     data_latch = 0  # the clocks under LAT that latch a line of data
     probe: "Probe" = None
 
     def plan(self, spec: "Spec") -> "Plan":
         plan = plan_scan(spec, (self.data_latch,) * 3, self.probe)
         plan.chip = {"data_latch": self.data_latch, "double_edge": spec.options.double_edge}
-        plan.chip.update(scan=plan.scan, clocks=plan.clocks)
+        plan.chip.update(scan=plan.scan, clocks=spec.geometry.clocks)
         return plan
 
 

@@ -15,6 +15,7 @@ Y_DEC = const(4)
 # Whole instructions.
 NOP = const(0xA042)
 EXEC_ISR = const(0xA086)  # runs the instruction that the ISR holds
+EXEC_Y = const(0xA082)  # and the one that Y holds
 EXEC_OUT = const(0x60F0)  # runs the next 16 bits from the FIFO as an instruction
 # Whether a program drives a side-set pin.
 NO_SIDE = const(0)
@@ -49,14 +50,18 @@ def await_flag(flag: int) -> int:
 class Program:
     """A program that pulls from its FIFO by itself, after `pull_bits` bits, and takes the lowest bits first.
 
+    Without `autopull` it has to pull. `jump_pin` is the GPIO that a jump may test.
     It runs from the label "wrap_target", or else its start, to just before the label "wrap", or else its end.
     """
 
-    def __init__(self, side_bits: int, pull_bits: int = 32, long_fifo: bool = False) -> None:
+    def __init__(
+        self, side_bits: int, pull_bits: int = 32, long_fifo: bool = False, jump_pin: int = 0, autopull: bool = True
+    ) -> None:
         self.side_bits = side_bits
         self.longest_delay = 31 >> side_bits
         self.labels: dict[str, int] = {}
-        self._shiftctrl = long_fifo << 30 | pull_bits % 32 << 25 | 1 << 19 | 1 << 17
+        self._shiftctrl = long_fifo << 30 | pull_bits % 32 << 25 | 1 << 19 | autopull << 17
+        self._execctrl = (side_bits == SIDE_OPTIONAL) << 30 | jump_pin << 24
         self._code: list[int] = []
         self._targets: dict[int, str] = {}
 
@@ -80,10 +85,12 @@ class Program:
     def cycles(self, first: str, end: str) -> int:
         """Return the cycles from one label to another, if no jump is taken and nothing has to wait."""
         code = self._code[self.labels[first] : self.labels[end]]
-        return sum(1 + (each >> 8 & self.longest_delay) + (each & 0xE0FF in (EXEC_ISR, EXEC_OUT)) for each in code)
+        return sum(
+            1 + (each >> 8 & self.longest_delay) + (each & 0xE0FF in (EXEC_ISR, EXEC_Y, EXEC_OUT)) for each in code
+        )
 
     def assembled(self) -> "list[object]":
         """Return the instructions, and the values of EXECCTRL and SHIFTCTRL for a program at address 0."""
         code = [each | self.labels.get(self._targets.get(at, ""), 0) for at, each in enumerate(self._code)]
         top, bottom = self.labels.get("wrap", len(code)) - 1, self.labels.get("wrap_target", 0)
-        return [code, (self.side_bits == SIDE_OPTIONAL) << 30 | top << 12 | bottom << 7, self._shiftctrl]
+        return [code, self._execctrl | top << 12 | bottom << 7, self._shiftctrl]

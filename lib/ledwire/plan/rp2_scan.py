@@ -33,6 +33,7 @@ class Rp2ScanSetup(Rp2Setup):
 
 
 class Rp2ScanPlan(Plan, Rp2Fields):
+    chains: int  # only set if there are several. `clocks` is then one more than a line has: see rp2_chains.py
     header_marks: bytes  # for each header: which of the three marks it takes
     colours: int  # a field with all six lines high
     list_bytes: int
@@ -71,20 +72,29 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> Rp2ScanPlan:
     clocks, scan, edges = geometry.clocks, geometry.scan, 1 + options.double_edge
     if options.double_edge and clocks > 1024:
         raise refuse("double_edge", True, "False with more than 1024 clocks per line")
-    divider, cycles = divide_clock(spec, 4 + edges)  # the data program needs five cycles a clock, or six an edge
-    data = scan_data_program(cycles, options.double_edge)
+    chains, field = geometry.chains, ranges.colours[1]
+    if chains > 1:
+        from ledwire.plan.rp2_chains import chain_runs, chains_data_program, check_chains
+
+        check_chains(spec, field)
+        divider, cycles = divide_clock(spec, 4 * chains + 2)
+        data, runs = chains_data_program(cycles, chains, field, spec.wiring.lat), chain_runs(spec)
+    else:
+        divider, cycles = divide_clock(spec, 4 + edges)  # the data program needs five cycles a clock, or six an edge
+        data, runs = scan_data_program(cycles, options.double_edge), geometry.runs(geometry.standard)
+    line, surplus = clocks * chains, chains * (chains > 1)  # in words
     rows = RowCommands(spec, ranges, scan_row_program(options.second_latch), spec.board.hz // divider)
     costs = _costs(spec, marks, rows, data, divider)
     schedule = schedule_scan(options, scan, costs)
 
-    planes, per_word = list(range(options.depth)), 32 // ranges.colours[1]
+    planes, per_word = list(range(options.depth)), 32 // field
     words = [planes[first : first + per_word] for first in range(0, options.depth, per_word)]
-    line_step = 1 if geometry.standard else clocks
-    jobs, first_jobs, fills = slice_jobs(ranges.places, words, scan * clocks, line_step, spec.levels)
-    frames, frame_bytes = 1 + options.double_buffer, 4 * len(words) * scan * clocks
+    line_step = chains if geometry.standard else line
+    jobs, first_jobs, fills = slice_jobs(ranges.places, words, scan * line, line_step, spec.levels)
+    frames, frame_bytes = 1 + options.double_buffer, 4 * (len(words) * scan * line + surplus)
     turns = dither_turns(options, schedule.refresh_hz)
 
-    programs = ScanPrograms(spec, rows, ranges.colours[1])
+    programs = ScanPrograms(spec, rows, field, line + surplus)
     programs.write_refresh(schedule, costs.shortest, frames, len(turns))
     programs.write_command()
     probe_cycles = max(costs.shortest, ticks_for(_PROBE_NS, rows.tick_hz))
@@ -92,22 +102,22 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> Rp2ScanPlan:
         programs.write_probe(probe_cycles)
     programs.write_opening()
     setup = Rp2ScanSetup(
-        starters=["rp2_scan.Rp2ScanStarter"],
+        starters=["rp2_chains.Rp2ChainsStarter" if chains > 1 else "rp2_scan.Rp2ScanStarter"],
         heap_bytes=frames * frame_bytes + 4 * len(programs.dma.tables.words),
         frames=frames, frame_bytes=frame_bytes, divider=divider, survivor=True,
         first_jobs=first_jobs, fills=fills, levels=spec.levels,
         addresses=open_addresses(**programs.addresses),
         **dict(machine_setup(spec, ranges, rows.program, data, 1), **dma_setup(programs.dma)),
     )  # fmt: skip
-    return Rp2ScanPlan(
+    plan = Rp2ScanPlan(
         clock_hz=rows.tick_hz // (cycles * edges),
         refresh_hz=schedule.refresh_hz,
         lit_share=schedule.lit_share,
         scan=scan,
-        clocks=clocks,
+        clocks=clocks + (chains > 1),
         dark=spec.wiring.dark,
         setup=setup,
-        runs=slice_runs(geometry.runs(geometry.standard), lambda clock, row: row * clocks + clock, line_step),
+        runs=slice_runs(runs, lambda word, row: row * line + word, line_step),
         jobs=jobs,
         header_marks=bytes(programs.header_marks),
         colours=sum(1 << place for place in ranges.places),
@@ -121,13 +131,21 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> Rp2ScanPlan:
         probing=probe and probe + (probe_cycles - 1,),
         row_bytes=programs.row_bytes,
     )
+    if chains > 1:
+        plan.chains = chains
+    return plan
 
 
 def _costs(spec: "Spec", marks: "Marks", rows: RowCommands, data: "Program", divider: int) -> Costs:
     """Count the cycles of each step in the two programs."""
-    options, latched_clock = spec.options, data.cycles("more", "done") + data.cycles("tail", "end")
-    latch = data.cycles("latch", "release") + marks[0] * latched_clock
-    shift = data.cycles("header", "body") + (spec.geometry.clocks - marks[0]) * data.cycles("body", "latch")
+    options, clock = spec.options, data.cycles("body", "latch")
+    shift = data.cycles("header", "body") + (spec.geometry.clocks - marks[0]) * clock
+    if spec.geometry.chains > 1:
+        latched_clock, latch = clock, data.cycles("go", "release") + (marks[0] > 0)
+        shift += clock + data.cycles("latch", "go")
+    else:
+        latched_clock, latch = data.cycles("more", "done") + data.cycles("tail", "end"), data.cycles("latch", "release")
+    latch += marks[0] * latched_clock
     shift += latch + data.cycles("release", "wrap")
     # To rotate the turns, DMA copies four turns of four words for each slot. The first line is shifted meanwhile.
     rotation = options.dither * (_ROTATION_CYCLES + 16 * (options.depth + 3 * (options.split or 1)))

@@ -101,13 +101,13 @@ class ScanPrograms:
     probe    selects a row, lights `command_line` on it briefly, and makes `command` repeat
     """
 
-    def __init__(self, spec: "Spec", rows: RowCommands, field: int) -> None:
-        """`field` is the number of bits that one plane takes in a frame's word."""
-        self._spec, self._rows, self._field = spec, rows, field
+    def __init__(self, spec: "Spec", rows: RowCommands, field: int, line_words: int) -> None:
+        """`field` is the number of bits that one plane takes in a frame's word, and DMA sends `line_words` a line."""
+        self._spec, self._rows, self._field, self._line_words = spec, rows, field, line_words
         self.dma = dma = Dma(spec.board.mcu, 5)
         self._chain, self._tables, rows.origin = Chain(dma, 0, 0), dma.tables, dma.origin
         # The counter wraps round each pair, which must so lie at a multiple of 8. The second is for commands.
-        self._counts = dma.tables.add([1, spec.geometry.clocks] * 2)
+        self._counts = dma.tables.add([1, line_words] * 2)
         self.addresses = {"command_count": self._counts + 12, "list_pointer": dma.register(_LISTER, READ)}
         self._following, self._then = self._named("following", [0]), self._named("then", [0])
         self._drain = self._run(rows.command(NOP) * _DRAIN_COMMANDS)
@@ -169,7 +169,9 @@ class ScanPrograms:
             for slots in schedule.passes:
                 for row in range(geometry.scan):
                     for number, slot in enumerate(slots):
-                        line = pixels + 4 * geometry.clocks * (slot[0] // per_word * geometry.scan + row)
+                        line = pixels + 4 * geometry.clocks * geometry.chains * (
+                            slot[0] // per_word * geometry.scan + row
+                        )
                         at = tables.put(at, (header + 4 * number, line)) + 8
                 tables.put(at - 8, [header + 4 * len(slots)])
                 header += 4 * len(slots) + 4
@@ -206,7 +208,7 @@ class ScanPrograms:
     def write_command(self) -> None:
         """On a double-edge port a single-edge command takes two words for each bit, so its line has room for those."""
         header = self._named("command_header", [NOP])
-        line = self._named("command_line", [0] * (self._spec.geometry.clocks << self._spec.options.double_edge))
+        line = self._named("command_line", [0] * (self._line_words << self._spec.options.double_edge))
         ring = self._start_ring(self._tables.add([self._tables.add([header, line, 0])]), self._counts + 8)
         self._named("command", ring + self._run(self._rows.slot()) + self._drain + self._run_once)
 

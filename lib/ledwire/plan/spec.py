@@ -10,7 +10,7 @@ from ledwire.plan.geometry import Geometry
 from ledwire.plan.options import check_options
 from ledwire.plan.records import Record
 from ledwire.plan.rows import row_driver
-from ledwire.plan.wiring import check_wiring
+from ledwire.plan.wiring import chain_count, check_wiring
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -32,6 +32,7 @@ class Chip:
     channels = 16  # its outputs, so a line's clocks are a multiple of this
     colours = 3  # data lines for each half of the panel
     oe_active_high = False
+    parallel = False  # whether PIO can drive several chains of it
     max_depth: int
     max_clock_hz: int
     phase_ns = 20  # the shortest clock high, clock low and LAT pulse
@@ -56,7 +57,7 @@ class Spec(Record):
 
 def check_panel(chip: Chip, given: "dict[str, Any]", board: "Board") -> Spec:
     options = check_options(chip.OPTIONS, chip.DEFAULTS, given, type(chip).__name__)
-    geometry = Geometry(options)
+    geometry = Geometry(options, chain_count(options.pins, board.mcu))
     wiring = check_wiring(options, chip.colours, geometry.halves, 1 - chip.oe_active_high, board)
     rows = row_driver(options.rows, geometry.scan, wiring.addr)
     if geometry.clocks % chip.channels:
@@ -64,6 +65,9 @@ def check_panel(chip: Chip, given: "dict[str, Any]", board: "Board") -> Spec:
         raise refuse("width", options.width, "a multiple of %d, the outputs of one chip%s" % (chip.channels, hint))
     number("clock_hz", options.clock_hz, 100_000, chip.max_clock_hz)
     by_pio = board.mcu.startswith("rp2") and not board.cpu_tick_ns
+    if geometry.chains > 1 and not (by_pio and chip.parallel):
+        allowed = "6 pins: only bit-plane panels on an RP2040 or RP2350, with backend='dma', can have several chains"
+        raise refuse("pins['rgb']", wiring.rgb, allowed)
     if options.depth is None:
         deep = by_pio and _ten_planes_are_cheap(options, geometry, wiring)
         options = options.replace(depth=10 if deep else 8, split=options.split or 1)
@@ -78,7 +82,7 @@ def check_panel(chip: Chip, given: "dict[str, Any]", board: "Board") -> Spec:
 def _ten_planes_are_cheap(options: "Options", geometry: Geometry, wiring: "Wiring") -> bool:
     """They are if they fit two PIO words, and shifting the two extra planes takes at most 1/8 of a 300 Hz refresh."""
     quick = 2 * geometry.scan * geometry.clocks * 300 * 8 <= options.clock_hz
-    return quick and options.refresh_hz is None and max(wiring.rgb) - min(wiring.rgb) == 5
+    return quick and options.refresh_hz is None and max(wiring.rgb[:6]) - min(wiring.rgb[:6]) == 5
 
 
 def gamma_levels(options: "Options", shares: "list[float]") -> array:

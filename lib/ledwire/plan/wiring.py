@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 class Wiring(Record):
     """Checked GPIO numbers."""
 
-    rgb: "list[int]"  # in the order red, green, blue of the LEDs, upper half then lower
+    rgb: "list[int]"  # in the order red, green, blue of the LEDs, upper half then lower, chain after chain
     lines: "Sequence[int]"  # which of those six each is, as a panel of fewer colours has fewer
     addr: "list[int]"
     clk: int
@@ -28,6 +28,13 @@ class Wiring(Record):
     enable: "list[int]"  # of a board's buffers. They go high once OE is dark, and stay so, which keeps it dark
     dark: int  # OE's level on a bit-plane panel
     data_active_low: bool
+
+
+def chain_count(pins: object, mcu: str) -> int:
+    """Each chain has six colour pins. What is wrong with `pins` is for `check_wiring` to say."""
+    given = board_pins(pins, mcu) if isinstance(pins, str) else pins
+    rgb = given.get("rgb") if isinstance(given, dict) else None
+    return len(rgb) // 6 if isinstance(rgb, (tuple, list)) and len(rgb) in (12, 18) else 1
 
 
 def check_wiring(options: "Options", colours: int, halves: int, dark: int, board: "Board") -> Wiring:
@@ -48,11 +55,11 @@ def check_wiring(options: "Options", colours: int, halves: int, dark: int, board
 
     # A panel of fewer colours takes its own lines alone, or picks them from the six of a HUB75 connector.
     halves = 2 if colours == 3 else halves
-    data = pin_list("rgb", [6] if colours == 3 else [halves * (1 + more) for more in range(colours)] + [6])
-    each_half = 3 if len(data) == 6 else len(data) // halves
+    data = pin_list("rgb", [6, 12, 18] if colours == 3 else [halves * (1 + more) for more in range(colours)] + [6])
+    each_half = 3 if len(data) >= 6 else len(data) // halves
     by_line = {
         3 * half + "RGB".index(order[at].upper()): data[each_half * half + at]
-        for half in range(halves)
+        for half in range(max(halves, len(data) // 3 * (colours == 3)))
         for at in range(min(colours, each_half))
     }
     lines = sorted(by_line)
@@ -61,7 +68,7 @@ def check_wiring(options: "Options", colours: int, halves: int, dark: int, board
     every = [oe, clk, lat] + rgb + addr
     distinct("pins", every + enable)
     return Wiring(
-        rgb=rgb, lines=lines, addr=addr, clk=clk, lat=lat, oe=oe, all=every, enable=enable,
+        rgb=rgb, lines=lines[:6], addr=addr, clk=clk, lat=lat, oe=oe, all=every, enable=enable,
         dark=dark, data_active_low=options.data_active_low,
     )  # fmt: skip
 

@@ -43,6 +43,7 @@ class PanelRig:
         options = {key: value for key, value in config.items() if key not in ("chip", "width", "height")}
         chip, (across, down) = config["chip"], config.get("tiles", (1, 1))[:2]
         pixels = config["width"] * across * config["height"] * down
+        pixels *= 1 if isinstance(config["pins"], str) else len(config["pins"]["rgb"]) // 6
         source = _START.format(module=chip, name=chip.upper(), options=options, pixels=pixels, **config)
         self.pico.exec(source)
         self.heap_kb = self.value("gc.collect() and 0 or free - gc.mem_free()") / 1000

@@ -40,4 +40,7 @@ def from_config(config: dict[str, Any], seed: int = 0) -> Model:
         raise ValueError(f"chip={chip!r} has no model; allowed: {', '.join(_MODELS)}")
     module, name = _MODELS[chip]
     given = {key: value for key, value in config.items() if value is not None}
-    return getattr(import_module(f"{__name__}.{module}"), name)(given, seed)
+    model = getattr(import_module(f"{__name__}.{module}"), name)
+    if module in ("plain", "dp3246b") and len(given["pins"]["rgb"]) in (12, 18):
+        return import_module(f"{__name__}.chains").Chains(model, given, seed)
+    return model(given, seed)

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ledwire_tools.models.base import Levels, Light, Times, Violation
+from ledwire_tools.models.chains import Chains
 from ledwire_tools.models.latched import LatchedPanel
 from ledwire_tools.models.listener import MS, NS, SECOND
 from ledwire_tools.models.row_pulses import RowPulsePanel
@@ -50,7 +51,7 @@ class _Likeness(NamedTuple):
     differs_until: int | None = None  # if only their ends are
 
 
-def _turns(model: LatchedPanel) -> int:
+def _turns(model: LatchedPanel | Chains) -> int:
     """Into how many refreshes the model's repeat falls, if only the pulses that carry most of the light count."""
     pulses = np.array([(each.row, each.length_ps) for each in model.pulses[-model.pulses_per_refresh :]])
     bright = pulses[_BRIGHT * pulses[:, 1] >= pulses[:, 1].max()]
@@ -215,7 +216,7 @@ class Camera:
         refresh_hz, self._lit_share = getattr(model, "refresh_hz", None), getattr(model, "lit_share", None)
         self._survey_due = self._cursor + _BETWEEN_SURVEYS * bool(refresh_hz)
         if refresh_hz or not repeats:  # with the repeats left out, the model may have seen too few to tell
-            self._turns = _turns(model) if refresh_hz and isinstance(model, LatchedPanel) else 1
+            self._turns = _turns(model) if refresh_hz and isinstance(model, LatchedPanel | Chains) else 1
             self._refresh_hz = refresh_hz and refresh_hz * self._turns
         if repeats:
             return
@@ -230,7 +231,7 @@ class Camera:
                 self._lead_in = round(last_frame + NS - self._cursor) % round(period)
             elif not model.frame_hz:
                 self._survey_due = self._cursor  # its frames may have only begun
-        elif refresh_hz and isinstance(model, LatchedPanel) and period <= _LONGEST:
+        elif refresh_hz and isinstance(model, LatchedPanel | Chains) and period <= _LONGEST:
             self._latency, self._run_up = 0, round(2 * period / model.wiring.scan) + NS
         self._exposure = min(round(math.ceil(_SHORTEST / period) * period), _LONGEST)
 
