@@ -57,11 +57,11 @@ def machine_setup(
     """Return the fields of an Rp2Setup that give the machines their programs and pins. OE is taken first, dark."""
     wiring, double_edge = ranges.wiring, spec.options.double_edge
     programs = [
-        _machine(rows, ranges.wide, ranges.narrow, wiring.oe),
-        _machine(data, ranges.data, (wiring.lat, 1), wiring.clk),
+        _machine(rows, ranges.wide, ranges.narrow, wiring.oe, ranges.base),
+        _machine(data, ranges.data, (wiring.lat, 1), wiring.clk, ranges.base),
     ]
     if double_edge:
-        programs.append(_machine(edge_program(), (0, 0), (0, 0), wiring.clk))
+        programs.append(_machine(edge_program(), (0, 0), (0, 0), wiring.clk, ranges.base))
     inverted = not wiring.dark
     outputs = [
         (
@@ -79,9 +79,15 @@ def machine_setup(
     return {"programs": programs, "spanned": ranges.spanned, "outputs": outputs, "fixed": fixed}
 
 
-def _machine(program: "Program", out_pins: "Span", set_pins: "Span", side_pin: int) -> "list[object]":
+def starters(ranges: "PinRanges", usual: str) -> "list[str]":
+    """Return `Setup.starters` for a panel that `usual` would start on low pins."""
+    return ["rp2_high_panel.high_starter", usual] if ranges.base else [usual]
+
+
+def _machine(program: "Program", out_pins: "Span", set_pins: "Span", side_pin: int, base: int) -> "list[object]":
     pinctrl = program.side_bits << 29 | set_pins[1] << 26 | out_pins[1] << 20
-    pinctrl |= (side_pin if program.side_bits else 0) << 10 | set_pins[0] << 5 | out_pins[0]
+    pinctrl |= (side_pin - base if program.side_bits else 0) << 10
+    pinctrl |= max(0, set_pins[0] - base) << 5 | max(0, out_pins[0] - base)
     return program.assembled() + [pinctrl, program.labels.get("wrap_target", 0)]
 
 

@@ -2,7 +2,7 @@
 
 A frame has a word for each chain at each clock, the last chain first. The machine takes one field from each, and writes
 them to the pins together. As it sends a clock edge while it gathers the next fields, a line has one more set of words
-than it has clocks: the first edge shifts a surplus bit, which falls out of the far end, and the last set is not shifted.
+than it has clocks: the first edge shifts a surplus bit, which falls out of the far end, and the last set is unused.
 """
 
 from micropython import const

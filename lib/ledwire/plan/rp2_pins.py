@@ -28,6 +28,7 @@ class PinRanges(Record):
     places: "list[int]"  # of the six lines in that field
     wide: "Span"  # address lines that `out` writes
     narrow: "Span"  # and those that `set` writes
+    base: int  # the GPIO from which the block counts its pins
     spanned: int  # the mask of all three ranges
 
 
@@ -36,8 +37,10 @@ def pin_ranges(spec: "Spec") -> PinRanges:
     addr = wiring.addr[: spec.rows.lines()]
     if spec.options.invert_clock:
         raise refuse("invert_clock", True, "False except on an ESP32")
-    if max(wiring.all) > 31:
-        raise refuse("pins", max(wiring.all), "below 32, which is as far as a PIO block reaches" + _REMEDY)
+    base = 16 * (max(wiring.all) > 31)
+    if min(wiring.all) < base:
+        ends = [min(wiring.all), max(wiring.all)]
+        raise refuse("pins", ends, "all below 32 or all from 16 up, as a PIO block reaches 32 GPIOs" + _REMEDY)
     data = first, count = _span(wiring.rgb)
     # A machine's own side-set pin may lie in its range; in double-edge mode CLK has a machine of its own.
     others = addr + [wiring.lat, wiring.oe] + [wiring.clk] * spec.options.double_edge
@@ -56,7 +59,7 @@ def pin_ranges(spec: "Spec") -> PinRanges:
             if wide[1] <= 16 and narrow[1] <= 5 and not any(covered >> pin & 1 for pin in foreign):
                 return PinRanges(
                     wiring=wiring, addr=addr, data=data, colours=(first, max(places) + 1), places=places, wide=wide,
-                    narrow=narrow, spanned=covered | _mask(data),
+                    narrow=narrow, spanned=covered | _mask(data), base=base,
                 )  # fmt: skip
     reason = "in two groups at most, one within 16 GPIOs and one within 5, with no colour, CLK or LAT pin inside"
     raise refuse("pins['addr']", addr, reason + _REMEDY)

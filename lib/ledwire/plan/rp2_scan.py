@@ -6,7 +6,7 @@ from micropython import const
 
 from ledwire.check import refuse
 from ledwire.plan.records import Plan
-from ledwire.plan.rp2 import Rp2Fields, Rp2Setup, dma_setup, machine_setup, open_addresses
+from ledwire.plan.rp2 import Rp2Fields, Rp2Setup, dma_setup, machine_setup, open_addresses, starters
 from ledwire.plan.rp2_pins import divide_clock, pin_ranges
 from ledwire.plan.rp2_pio import scan_data_program, scan_row_program
 from ledwire.plan.rp2_scan_dma import RowCommands, ScanPrograms
@@ -33,7 +33,6 @@ class Rp2ScanSetup(Rp2Setup):
 
 
 class Rp2ScanPlan(Plan, Rp2Fields):
-    chains: int  # only set if there are several. `clocks` is then one more than a line has: see rp2_chains.py
     header_marks: bytes  # for each header: which of the three marks it takes
     colours: int  # a field with all six lines high
     list_bytes: int
@@ -45,6 +44,9 @@ class Rp2ScanPlan(Plan, Rp2Fields):
     turn_bytes: int
     probing: "tuple[int, int, int] | None"  # the chip's Probe, and the halfword that makes its pulse
     row_bytes: int  # of the commands that select one row
+
+    if TYPE_CHECKING:  # set only if there are several. `clocks` is then one more than a line has: see rp2_chains.py
+        chains: int = 1
 
     if TYPE_CHECKING:  # addresses, which ScanPrograms describes
         following: int = 0
@@ -78,7 +80,7 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> Rp2ScanPlan:
 
         check_chains(spec, field)
         divider, cycles = divide_clock(spec, 4 * chains + 2)
-        data, runs = chains_data_program(cycles, chains, field, spec.wiring.lat), chain_runs(spec)
+        data, runs = chains_data_program(cycles, chains, field, spec.wiring.lat - ranges.base), chain_runs(spec)
     else:
         divider, cycles = divide_clock(spec, 4 + edges)  # the data program needs five cycles a clock, or six an edge
         data, runs = scan_data_program(cycles, options.double_edge), geometry.runs(geometry.standard)
@@ -102,7 +104,7 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> Rp2ScanPlan:
         programs.write_probe(probe_cycles)
     programs.write_opening()
     setup = Rp2ScanSetup(
-        starters=["rp2_chains.Rp2ChainsStarter" if chains > 1 else "rp2_scan.Rp2ScanStarter"],
+        starters=starters(ranges, "rp2_chains.Rp2ChainsStarter" if chains > 1 else "rp2_scan.Rp2ScanStarter"),
         heap_bytes=frames * frame_bytes + 4 * len(programs.dma.tables.words),
         frames=frames, frame_bytes=frame_bytes, divider=divider, survivor=True,
         first_jobs=first_jobs, fills=fills, levels=spec.levels,

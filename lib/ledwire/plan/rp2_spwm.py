@@ -3,7 +3,7 @@
 from micropython import const
 
 from ledwire.kernel.segments import segment_header
-from ledwire.plan.rp2 import Rp2Fields, Rp2Setup, dma_setup, machine_setup, open_addresses
+from ledwire.plan.rp2 import Rp2Fields, Rp2Setup, dma_setup, machine_setup, open_addresses, starters
 from ledwire.plan.rp2_pins import divide_clock, pin_ranges
 from ledwire.plan.rp2_pio import spwm_data_program, spwm_row_program
 from ledwire.plan.rp2_spwm_dma import SpwmPrograms
@@ -80,7 +80,7 @@ def plan_rp2_spwm(spec: "Spec", timing: "SpwmTiming") -> Rp2SpwmPlan:
     programs.write_rows()
     programs.write_opening()
     setup = Rp2Setup(
-        starters=["rp2_spwm.Rp2SpwmStarter"],
+        starters=starters(ranges, "rp2_spwm.Rp2SpwmStarter"),
         heap_bytes=frame_bytes + 4 * len(programs.dma.tables.words),
         frames=1, frame_bytes=frame_bytes, divider=divider, survivor=grey_clock,
         first_jobs=first_jobs, addresses=open_addresses(**programs.addresses),

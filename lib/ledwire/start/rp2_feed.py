@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from ledwire.start.rp2 import claim, configure, dma_address, run
+from ledwire.start.rp2 import claim, configure, connect, dma_address, run
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -19,13 +19,20 @@ def start_feed(
     clock: "list[int]",
     take_pins: "Any",
 ) -> None:
-    """Run a program that writes the pins `data`. `take_pins` must connect them.
+    """Run a program that writes the pins `data`. `take_pins(connect)` must connect them.
 
     With a `clock`, which is its side-set pin, it takes halfwords. Without, it takes the frame's bytes four at a time.
     """
     size = 2 if clock else 4
     feed.address, first, count = dma_address(feed.memory), min(data), max(data) - min(data) + 1
-    claim(feed, [code], data + clock, (1 << count) - 1 << first, 1, False)
+    wanted, base, connect_pin = (feed, [code], data + clock, (1 << count) - 1 << first, 1, False), 0, connect
+    if max(data + clock) < 32:
+        claim(*wanted)
+    else:
+        from ledwire.start.rp2_high_pins import HIGH_BASE, claim_high, connect_high
+
+        base, connect_pin = HIGH_BASE, connect_high
+        claim_high(feed, lambda: claim(*wanted))
     feed.status, channel, machine = feed.register(4), feed.channels[0], feed.machines[0]
     # Before firmware 1.26, the defaults of `chain_to` and the ring are wrong on an RP2350.
     ctrl = channel.pack_ctrl(
@@ -34,8 +41,8 @@ def start_feed(
     )  # fmt: skip
     channel.config(write=feed.register(0x10 + 4 * machine), count=len(feed.memory) // size, ctrl=ctrl)  # to its FIFO
     feed.pins = data + clock
-    take_pins()
-    pinctrl = count << 20 | first | (1 << 29 | clock[0] << 10 if clock else 0)
+    take_pins(connect_pin)
+    pinctrl = count << 20 | first - base | (1 << 29 | clock[0] - base << 10 if clock else 0)
     shiftctrl = 0x40020000 | 8 * size % 32 << 25  # a long FIFO and autopull. The highest bit of a word goes first
     configure(feed, 0, divider, (code, len(code) - 1 << 12, shiftctrl, pinctrl, 0))
     run(feed)

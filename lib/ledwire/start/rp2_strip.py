@@ -10,7 +10,7 @@ from micropython import const
 from ledwire.check import refuse
 from ledwire.port.rp2.strip import Rp2Strip
 from ledwire.start.pulses import fit_ticks
-from ledwire.start.rp2 import GPIO_CTRL, connect
+from ledwire.start.rp2 import GPIO_CTRL
 from ledwire.start.rp2_feed import start_feed
 
 TYPE_CHECKING = const(False)
@@ -40,8 +40,8 @@ class Rp2StripStarter:
     _PORT = Rp2Strip
 
     def __init__(self, pins: "list[int]", windows: "Windows", reset_us: int, size: int) -> None:
-        if max(pins) - min(pins) > 7 or max(pins) > 31:
-            raise refuse("pin", pins, "up to 8, below 32 and within 8 consecutive GPIOs")
+        if max(pins) - min(pins) > 7:
+            raise refuse("pin", pins, "up to 8, within 8 consecutive GPIOs")
         self.port = port = self._PORT()
         self._data, self._size, port.hz = pins, size, freq()
         tick_ns = self._fit(windows, 1e9 / port.hz)
@@ -90,6 +90,6 @@ class Rp2StripStarter:
         port.setting = mem32[port.execctrl]
         return memoryview(frame)[8 : 8 + size]
 
-    def _take_pins(self) -> None:
+    def _take_pins(self, connect: "Any") -> None:
         for pin in self._data:
             connect(self.port, pin)

@@ -6,8 +6,11 @@ from machine import freq
 from micropython import const
 
 from ledwire.port.rp2.two_wire import Rp2TwoWire
-from ledwire.start.rp2 import connect
 from ledwire.start.rp2_feed import start_feed
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
 
 _TWO_WIRE_TICK_HZ = const(3_950_000)  # four ticks are a little over 1 us
 # It takes what `two_wire_words` makes. CLK is the side-set pin: low for 4 ticks, with DIN changing after the first.
@@ -31,7 +34,7 @@ class Rp2TwoWireStarter:
         start_feed(self.port, _TWO_WIRE_CODE, -(-freq() // _TWO_WIRE_TICK_HZ), self._din, self._clk, self._take_pins)
         self.port.running = True
 
-    def _take_pins(self) -> None:
+    def _take_pins(self, connect: "Any") -> None:
         """This sends a STOP, which makes a chip drop what a reset left unfinished."""
         for pins, level in ((self._clk, 1), (self._din, 0), (self._din, 1)):
             sleep_us(2)

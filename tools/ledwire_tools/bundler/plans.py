@@ -11,7 +11,7 @@ from typing import Any
 from ledwire_tools import paths
 from ledwire_tools.errors import UserError
 from ledwire_tools.sim import Board
-from ledwire_tools.sim.wiring import Config, board_file
+from ledwire_tools.sim.wiring import Config, board_file, package_for
 
 # The figures of `Board.cpu_tick_ns`, about as an RP2040 has them. The bundle times the real CPU, and slows it to these.
 _CPU_TICK_NS = [900, 1100, 1400, 70]
@@ -30,7 +30,7 @@ def plan_panel(config: Config, clocks: dict[str, int | None], by_cpu: bool) -> P
     name = config["pins"] if isinstance(config["pins"], str) else None
     entries, functions = [], []
     for mcu, hz in clocks.items():
-        with Board(mcu=mcu, sys_hz=hz) as board:
+        with Board(mcu=package_for(config, mcu), sys_hz=hz) as board:
             module, class_name = board.module("ledwire.catalog").CHIPS[config["chip"]][:2]
             driver = getattr(board.module(f"ledwire.{module}"), class_name)
             settings = ("brightness", *driver._control_class(None).SETTINGS)

@@ -14,6 +14,7 @@ _GROUPS = (
     "panels",
     "dim",
     "mappings",
+    "walls",
     "spwm",
     "strips",
     "c8620",

@@ -47,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time", type=_moment, help="the board's clock at the start, in UTC (default: now)")
     parser.add_argument("--exhaustive", action="store_true", help="play every refresh, even one that is a repeat")
     wiring = add_setup_arguments(parser)
-    wiring.add_argument("--mcu", help="rp2040, rp2350, esp32, esp32s3 or esp32c3 (default: the board's)")
+    wiring.add_argument("--mcu", help="rp2040, rp2350, rp2350b, esp32, esp32s3 or esp32c3 (default: the board's)")
     live = parser.add_argument_group("in a browser")
     live.add_argument(
         "--live", action="store_true", help="show the LEDs until Ctrl-C; a saved file restarts the script"

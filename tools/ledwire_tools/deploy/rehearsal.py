@@ -9,7 +9,7 @@ from ledwire_tools.deploy.setup import CONFIG, config_file
 from ledwire_tools.errors import UserError
 from ledwire_tools.sim import Board
 from ledwire_tools.sim.board import FAMILIES
-from ledwire_tools.sim.wiring import Config
+from ledwire_tools.sim.wiring import Config, package_for
 
 CACHE = "/.ledwire"
 # What the standard main.py needs to show the test card.
@@ -31,7 +31,7 @@ def rehearse(config: Config, mcu: str, hz: int | None = None) -> Rehearsal | Non
     """
     if mcu not in FAMILIES:
         return None
-    with Board(mcu=mcu, sys_hz=hz, files={CONFIG: config_file(config)}, quick=True) as board:
+    with Board(mcu=package_for(config, mcu), sys_hz=hz, files={CONFIG: config_file(config)}, quick=True) as board:
         board.module("ledwire").BUILD = build.build_digest(build.sources())
         loaded = {"ledwire"}
         board.on_import.append(lambda name, _: loaded.add(name))

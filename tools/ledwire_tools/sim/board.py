@@ -47,7 +47,7 @@ from ledwire_tools.sim.wiring import Wiring, connect
 
 # The module that has each family's `create`. It is imported on demand, as rp2's loads a compiler.
 FAMILIES = {
-    **dict.fromkeys(["rp2040", "rp2350"], "rp2.port"),
+    **dict.fromkeys(["rp2040", "rp2350", "rp2350b"], "rp2.port"),
     **dict.fromkeys(["esp32", "esp32s2", "esp32s3", "esp32c3", "esp32c6"], "esp32"),
     **dict.fromkeys(["esp32-psram", "esp32-pico", "esp32s3-psram", "esp32s3-octal"], "esp32"),
 }

@@ -42,6 +42,14 @@ def load_config(source: Config | str | Path) -> Config:
     return library_module("ledwire.config").load(str(source) if isinstance(source, Path) else source, _decode)
 
 
+def package_for(config: Config, mcu: str) -> str:
+    """Return the simulated microcontroller to start a config on. Both packages of the RP2350 call themselves so."""
+    pins = config.get("pins")
+    given = [*pins.values()] if isinstance(pins, dict) else [config.get(key, 0) for key in ("pin", "clk", "din")]
+    numbers = [pin for each in given for pin in (each if isinstance(each, list) else [each])]
+    return "rp2350b" if mcu == "rp2350" and max(numbers) >= 30 else mcu
+
+
 def with_map_read(config: Config, folder: Path) -> Config:
     """Put the rows of a `pixel_map` file in the place of its name. `folder` stands for the board's file system."""
     if not isinstance(name := config.get("pixel_map"), str):

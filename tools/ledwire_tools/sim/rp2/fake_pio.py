@@ -4,6 +4,7 @@ import errno
 from typing import Any
 
 from ledwire_tools.sim.fakes import Irq, os_error
+from ledwire_tools.sim.rp2 import pio_registers
 from ledwire_tools.sim.rp2.fake_state_machine import StateMachine
 from ledwire_tools.sim.rp2.pio_firmware import PioFirmware
 
@@ -12,7 +13,8 @@ _WIFI_PROGRAM = (0x80A0, 0xA042, 0xA042, 0xA042, 0xA042, 0x0000)
 
 
 def classes(firmware: PioFirmware) -> dict[str, Any]:
-    return {each.__name__: type(each.__name__, (each,), {"_firmware": firmware}) for each in (PIO, StateMachine)}
+    bases = {"PIO": _WidePIO if len(firmware.mcu.gpios) > 32 else PIO, "StateMachine": StateMachine}
+    return {name: type(name, (base,), {"_firmware": firmware}) for name, base in bases.items()}
 
 
 def start_wifi(firmware: PioFirmware) -> None:
@@ -69,3 +71,15 @@ class PIO:
 
     def irq(self, handler: Any = None, trigger: int = 0xF00, hard: bool = False) -> Irq:
         return self._firmware.irq(self, self._block, None, handler, trigger)
+
+
+class _WidePIO(PIO):
+    """In firmware for 48 GPIOs."""
+
+    def gpio_base(self, base: int, /) -> None:
+        if base not in (0, 16):
+            raise ValueError("invalid GPIO base")
+        if self._firmware.used[self._block]:
+            raise os_error(errno.EINVAL)
+        address = pio_registers.BASE + self._block * pio_registers.STRIDE + pio_registers.GPIOBASE
+        self._firmware.mcu.store(address, base)

@@ -1,13 +1,12 @@
 """From the outputs of SIO and PIO to the pads: function select, overrides, pulls."""
 
-from ledwire_tools.sim.rp2.state import GPIOS, NO_REGISTER, Record, compiled, inlined, merge
+from ledwire_tools.sim.rp2.state import NO_REGISTER, WORD, Record, compiled, inlined, merge
 
 SIO = 0xD0000000
 IO_BANK = (0x40014000, 0x40028000)  # RP2040, RP2350
 PADS_BANK = (0x4001C000, 0x40038000)
 FUNCTION_SIO, FUNCTION_PIO0 = 5, 6
 PULL_DOWN, PULL_UP, INPUT_ENABLE, OUTPUT_DISABLE, ISOLATED = 1 << 2, 1 << 3, 1 << 6, 1 << 7, 1 << 8
-_ALL = (1 << GPIOS) - 1
 
 
 @inlined
@@ -15,8 +14,8 @@ def update_levels(chip: Record) -> None:
     out, oe = chip.sio_out & chip.sio_selected, chip.sio_oe & chip.sio_selected
     for index in range(3):
         block = chip.blocks[index]
-        out |= block.out & block.selected
-        oe |= block.oe & block.selected
+        out |= block.out << block.gpio_base & block.selected
+        oe |= block.oe << block.gpio_base & block.selected
     out = out & ~chip.out_force ^ chip.out_invert
     oe = (oe & ~chip.oe_force ^ chip.oe_invert) & ~chip.pad_off
     levels = out & oe | chip.pull_up & ~oe
@@ -32,7 +31,7 @@ def update_levels(chip: Record) -> None:
 def access_io_bank(chip: Record, offset: int, value: int, alias: int) -> int:
     """Reads if `value` is negative, like the others here."""
     pin = offset >> 3
-    if pin >= GPIOS:
+    if pin >= chip.gpio_count:
         return NO_REGISTER
     if not offset & 4:
         return (chip.levels >> pin & 1) << 17
@@ -45,7 +44,7 @@ def access_io_bank(chip: Record, offset: int, value: int, alias: int) -> int:
 @compiled
 def access_pads(chip: Record, offset: int, value: int, alias: int) -> int:
     pin = (offset >> 2) - 1
-    if not 0 <= pin < GPIOS:
+    if not 0 <= pin < chip.gpio_count:
         return NO_REGISTER
     if value >= 0:
         chip.pads[pin] = merge(chip.pads[pin], value, alias) & (0x1FF if chip.rp2350 else 0xFF)
@@ -56,21 +55,21 @@ def access_pads(chip: Record, offset: int, value: int, alias: int) -> int:
 @compiled
 def access_sio(chip: Record, offset: int, value: int) -> int:
     if offset < 0x10:
-        return chip.levels if offset == 4 else 0
-    if chip.rp2350 and offset & 4 and offset < 0x50:
-        return 0  # the twin of each register for pins 32 and up
+        return chip.levels & WORD if offset == 4 else chip.levels >> 32 if offset == 8 else 0
+    shift = 32 if chip.rp2350 and offset & 4 else 0  # each register has a twin for pins 32 and up
     index = (offset - 0x10) >> (3 if chip.rp2350 else 2)
     if index >= 8:
         return NO_REGISTER
     old = chip.sio_oe if index & 4 else chip.sio_out
     if value >= 0:
-        new = merge(old, value, (0, 2, 3, 1)[index & 3]) & _ALL
+        pins = (1 << chip.gpio_count) - 1 & WORD << shift
+        new = old & ~pins | merge(old, value << shift, (0, 2, 3, 1)[index & 3]) & pins
         if index & 4:
             chip.sio_oe = new
         else:
             chip.sio_out = new
         chip.pins_stale = 1
-    return 0 if index & 3 else old
+    return 0 if index & 3 else old >> shift & WORD
 
 
 @compiled

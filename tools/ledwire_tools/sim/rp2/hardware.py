@@ -17,7 +17,6 @@ _IN, _OUT, _OPEN_DRAIN, _ALT = range(4)
 _PS_PER_SECOND = 10**12
 _TIMER = (0x40054000, 0x400B0000)  # RP2040, RP2350
 _BUS_PRIORITY = (0x40030000, 0x40068000)
-_GPIO_BASES = (0x50200168, 0x50300168, 0x50400168)  # always 0 on a chip with 30 pins
 _FAULTS = {
     state.FREED: ("dma-freed", "the freed buffer at"),
     state.UNMAPPED: ("dma-unmapped", "unmapped memory at"),
@@ -28,13 +27,13 @@ _FAULTS = {
 
 class Hardware(Mcu):
     platform = "rp2"
-    gpios = range(state.GPIOS)
     ram = range(0x20008000, 0x21000000)
-    pin_names = {"LED": 25} | {f"{prefix}{pin}": pin for prefix in ("GP", "GPIO") for pin in range(state.GPIOS)}
 
     def __init__(self, name: str, system: System, sys_hz: int | None) -> None:
         super().__init__(name, system)
-        self.rp2350 = name == "rp2350"
+        self.rp2350 = name.startswith("rp2350")
+        self.gpios = range(state.GPIOS if name == "rp2350b" else 30)
+        self.pin_names = {"LED": 25} | {f"{prefix}{pin}": pin for prefix in ("GP", "GPIO") for pin in self.gpios}
         if self.rp2350 and system.version < (1, 24):
             raise ValueError("MicroPython runs on the RP2350 from version 1.24")
         self.description = "Raspberry Pi Pico2 with RP2350" if self.rp2350 else "Raspberry Pi Pico with RP2040"
@@ -46,7 +45,7 @@ class Hardware(Mcu):
         self.pin_constants = {"IN": _IN, "OUT": _OUT, "OPEN_DRAIN": _OPEN_DRAIN, "ALT": _ALT, "PULL_UP": 1}
         self.pin_constants |= {"PULL_DOWN": 2} | {f"ALT_{name}": number for name, number in functions.items()}
 
-        self._state = state.power_up(self.rp2350).view(np.ndarray).view(state.CHIP)
+        self._state = state.power_up(self.rp2350, len(self.gpios)).view(np.ndarray).view(state.CHIP)
         self.chip = self._state[0]
         self._replay = Replay(self._state) if system.quick else None
         self._cycle = self._epoch_cycle = 0
@@ -81,16 +80,12 @@ class Hardware(Mcu):
             return self.system.clock.now_ps // US >> (0 if address & 0xFF in (0x0C, 0x28) else 32) & state.WORD
         if address == _BUS_PRIORITY[self.rp2350]:
             return self._bus_priority
-        if self.rp2350 and address in _GPIO_BASES:
-            return 0
         raise BusError(f"the simulated {self.name} has nothing to read at {address:#010x}")
 
     def write(self, address: int, size: int, value: int) -> None:
         self._touch()
         if address & ~0x3000 == _BUS_PRIORITY[self.rp2350]:  # kept, but nothing here contends for the bus
             self._bus_priority = state.merge.py_func(self._bus_priority, value, address >> 12 & 3)
-        elif self.rp2350 and address in _GPIO_BASES and value == 0:
-            pass
         elif core.step(self._state, 0, address, size, value & state.WORD) == state.NO_REGISTER:
             raise BusError(f"the simulated {self.name} has nothing to write at {address:#010x}")
         if self.chip["change_count"] >= state.MAX_CHANGES // 2:
@@ -222,7 +217,8 @@ class Hardware(Mcu):
 
     def _set_sio(self, bank: int, pin: int, on: bool) -> None:
         """Bank 0 is the output levels, bank 1 the output enables."""
-        self.write(gpio.SIO + 0x10 + (4 * bank + (1 if on else 2)) * (8 if self.rp2350 else 4), 4, 1 << pin)
+        register = gpio.SIO + 0x10 + (4 * bank + (1 if on else 2)) * (8 if self.rp2350 else 4)
+        self.write(register + 4 * (pin >> 5), 4, 1 << (pin & 31))
 
     def _change_pad(self, pin: int, clear: int, bits: int) -> None:
         address = gpio.PADS_BANK[self.rp2350] + 4 + 4 * pin

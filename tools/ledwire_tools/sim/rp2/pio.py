@@ -323,7 +323,8 @@ def _autopull(chip: Record, sm: Record) -> None:
 
 @compiled
 def _inputs(chip: Record, block: Record) -> int:
-    return chip.levels & block.sync_bypass | chip.levels_synced & ~block.sync_bypass
+    now, synced = chip.levels >> block.gpio_base, chip.levels_synced >> block.gpio_base
+    return (now & block.sync_bypass | synced & ~block.sync_bypass) & 0xFFFFFFFF
 
 
 @inlined

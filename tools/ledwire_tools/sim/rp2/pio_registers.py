@@ -8,6 +8,7 @@ CTRL, FSTAT, FDEBUG, FLEVEL, TXF, RXF = 0x00, 0x04, 0x08, 0x0C, 0x10, 0x20
 IRQ, IRQ_FORCE, SYNC_BYPASS, PAD_OUT, PAD_OE, CFG_INFO, INSTR_MEM = range(0x30, 0x4C, 4)
 MACHINES, MACHINE_STRIDE = 0xC8, 0x18
 CLKDIV, EXECCTRL, SHIFTCTRL, ADDR, INSTR, PINCTRL = range(0, MACHINE_STRIDE, 4)
+GPIOBASE = 0x168  # on an RP2350
 _MACHINES_END = MACHINES + 4 * MACHINE_STRIDE
 _RXUNDER, _TXOVER = 1 << 8, 1 << 16
 
@@ -37,6 +38,8 @@ def read(chip: Record, block: Record, offset: int) -> int:
         return block.sync_bypass
     if offset == PAD_OUT or offset == PAD_OE:
         return block.out if offset == PAD_OUT else block.oe
+    if offset == GPIOBASE and chip.rp2350:
+        return block.gpio_base
     if offset == CFG_INFO:
         return chip.rp2350 << 28 | 0x200404
     if offset < MACHINES:
@@ -75,6 +78,9 @@ def write(chip: Record, block: Record, offset: int, value: int, alias: int) -> i
         block.irq_next &= ~value
     elif offset == IRQ_FORCE:
         block.irq_next |= ones & 255
+    elif offset == GPIOBASE and chip.rp2350:
+        block.gpio_base = merge(block.gpio_base, value, alias) & 16
+        chip.pins_stale = 1
     elif offset == SYNC_BYPASS:
         block.sync_bypass = merge(block.sync_bypass, value, alias)
     elif INSTR_MEM <= offset < MACHINES:

@@ -13,7 +13,7 @@ compiled = numba.njit(**_OPTIONS)
 inlined = numba.njit(forceinline=True, **_OPTIONS)  # for what runs in every cycle
 
 WORD = 0xFFFFFFFF
-GPIOS = 30
+GPIOS = 48  # of the largest package
 MAX_REGIONS = 2048
 MAX_CHANGES = 1 << 14
 MAX_ACCESSES = 1 << 15
@@ -46,7 +46,7 @@ TX, RX = 0, 1
 ON_DELAY, ON_X, ON_Y = range(3)
 
 _BLOCK = _record(
-    "enabled fdebug irq irq_next sync_bypass out oe selected",  # the pins whose function is this block
+    "gpio_base enabled fdebug irq irq_next sync_bypass out oe selected",  # the pins whose function is this block
     code=(np.int64, 32),
     interrupts=(np.int64, 6),  # INTE, INTF and INTS of both lines
     machines=(_MACHINE, 4),
@@ -62,7 +62,7 @@ _ACCESS = np.dtype([(name, np.uint32) for name in ("address", "value", "before")
 
 CHIP = _record(
     "region_count change_count access_count marking at_mark "
-    "cycle rp2350 block_count channel_count "
+    "cycle rp2350 gpio_count block_count channel_count "
     "pio_ticked "  # the state machines have had this cycle, and it is DMA's turn
     "active "  # something changed in this cycle
     "awake_count awake_stale "
@@ -89,9 +89,9 @@ _FIELDS: Any = CHIP.fields
 HARDWARE_BYTES = slice(_FIELDS["cycle"][1], _FIELDS["regions"][1])
 
 
-def power_up(rp2350: bool) -> np.recarray:
+def power_up(rp2350: bool, gpio_count: int = 30) -> np.recarray:
     state = np.zeros(1, CHIP).view(np.recarray)
-    state.rp2350 = rp2350
+    state.rp2350, state.gpio_count = rp2350, gpio_count
     state.block_count, state.channel_count = (3, 16) if rp2350 else (2, 12)
     state.gpio_ctrl = 0x1F
     state.pads = 0x116 if rp2350 else 0x56
