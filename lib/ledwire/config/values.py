@@ -17,9 +17,7 @@ _PIN_KEYS = ["rgb", "addr", "clk", "lat", "oe", "enable"]
 def clean_value(kind: str, key: str, value: object) -> object:
     """`kind` is what the catalog says that the key takes."""
     if key == "layout":
-        if callable(value):
-            return value
-        return word(key, value) if isinstance(value, str) and not value.strip().isdigit() else whole(key, value)
+        return value if callable(value) else _layout(value)
     if key == "gamma":
         return _gamma(value)
     if key == "white_balance":
@@ -32,6 +30,10 @@ def clean_value(kind: str, key: str, value: object) -> object:
         return _panel_pins(value)
     if key == "tiles":
         return _tiles(value)
+    if key == "pixel_map":
+        if isinstance(value, str):
+            return value
+        return [[-1 if led is None else whole(key, led) for led in _list(key, row)] for row in _list(key, value)]
     if key == "timing":
         return _each(whole, key, _list(key, value))
     if key in ("registers", "register_map", "flag_bits"):
@@ -136,6 +138,19 @@ def _each(clean: "Callable[[str, object], object]", name: str, value: object) ->
     return [clean(name, each) for each in value] if isinstance(value, (tuple, list)) else clean(name, value)
 
 
+def _layout(value: object) -> object:
+    if isinstance(value, dict):
+        given = keyed("layout", value)
+        cleaners = {"swapped": _flag, "turned": _flag}
+        return {key: cleaners.get(key, _wholes)("layout[%r]" % key, given[key]) for key in given}
+    return word("layout", value) if isinstance(value, str) and not value.strip().isdigit() else _wholes("layout", value)
+
+
+def _wholes(name: str, value: object) -> object:
+    """A whole number, or lists of them to any depth."""
+    return _each(_wholes, name, value) if isinstance(value, (tuple, list)) else whole(name, value)
+
+
 def _tiles(value: object) -> "list[Any]":
     if isinstance(value, str):  # "2x3, serpentine, top left"
         text = value.lower().replace(",", " ")
@@ -183,5 +198,5 @@ def _panel_pins(value: object) -> object:
         elif key in ("clk", "lat", "oe"):
             pins[key] = _pin(name, given)
         else:  # a lone pin is a list of one
-            pins[key] = [_pin(name, pin) for pin in (given if isinstance(given, (tuple, list)) else [given])]
+            pins[key] = [_pin(name, pin) for pin in (given if isinstance(given, (tuple, list, range)) else [given])]
     return pins

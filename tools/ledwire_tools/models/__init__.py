@@ -19,7 +19,10 @@ _FAMILIES = {
     ("icn2053", "Icn2053"): ("icn2053", "icnd2153", "fm6353"),
     ("icn2053", "Fm6363"): ("fm6363",),
     ("sm16380sc", "Sm16380sc"): ("sm16380sc",),
-    ("strip", "Strip"): ("rz18", "rz18-fast", "ws2811", "ws2812b", "ws2815", "sk6812-rgbw"),
+    ("strip", "Strip"): (
+        *("rz18", "rz18-fast", "ws2811", "ws2812", "ws2812b", "ws2813", "ws2814", "ws2815"),
+        *("sk6812", "sk6812-rgbw", "sm16703", "ucs1903", "ucs1903b", "ucs2904"),
+    ),
     ("c8620", "C8620"): ("c8620",),
 }
 _WITHOUT_A_DRIVER = {
@@ -37,4 +40,7 @@ def from_config(config: dict[str, Any], seed: int = 0) -> Model:
         raise ValueError(f"chip={chip!r} has no model; allowed: {', '.join(_MODELS)}")
     module, name = _MODELS[chip]
     given = {key: value for key, value in config.items() if value is not None}
-    return getattr(import_module(f"{__name__}.{module}"), name)(given, seed)
+    model = getattr(import_module(f"{__name__}.{module}"), name)
+    if module in ("plain", "dp3246b") and len(given["pins"]["rgb"]) in (12, 18):
+        return import_module(f"{__name__}.chains").Chains(model, given, seed)
+    return model(given, seed)
