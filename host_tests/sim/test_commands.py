@@ -259,8 +259,11 @@ def test_a_missing_module_takes_one_line(sim):
 @pytest.mark.parametrize(
     ("source", "ending"),
     [
-        ("from machine import I2C", "line 1: cannot import name 'I2C' from 'machine': the simulator has none"),
-        ("import machine; machine.UART(0)", "line 1: module 'machine' has no attribute 'UART': the simulator has none"),
+        ("from machine import I2S", "line 1: cannot import name 'I2S' from 'machine': the simulator has none"),
+        (
+            "import machine; machine.SDCard",
+            "line 1: module 'machine' has no attribute 'SDCard': the simulator has none",
+        ),
         ("import esp32", "line 1: no module named 'esp32': this board has an rp2040 (--mcu, --board)"),
         ("import machine; machine.Pin(48)", "ValueError: invalid pin\nthis board has an rp2040 (--mcu, --board)"),
         ("import ledwire; ledwire.close", "ledwire.close\nAttributeError: module 'ledwire' has no attribute 'close'"),

@@ -14,6 +14,7 @@ The status is 1 if the script fails or a chip's rule is broken.
 
 import argparse
 import datetime
+from ipaddress import IPv4Address
 from pathlib import Path
 
 from ledwire_tools.deploy.options import add_setup_arguments
@@ -48,6 +49,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--exhaustive", action="store_true", help="play every refresh, even one that is a repeat")
     wiring = add_setup_arguments(parser)
     wiring.add_argument("--mcu", help="rp2040, rp2350, esp32, esp32s3 or esp32c3 (default: the board's)")
+    wiring.add_argument(
+        "--device", action="append", default=[], help="on I2C or a UART: the light sensor bh1750, or a Python file"
+    )
+    parser.add_argument(
+        "--listen",
+        type=IPv4Address,
+        default="127.0.0.1",
+        metavar="ADDRESS",
+        help="of the script's servers; 0.0.0.0 opens them to your network (default: %(default)s, this PC alone)",
+    )
     live = parser.add_argument_group("in a browser")
     live.add_argument(
         "--live", action="store_true", help="show the LEDs until Ctrl-C; a saved file restarts the script"

@@ -7,6 +7,7 @@ import importlib
 import io
 import linecache
 import tempfile
+import traceback
 from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime
 from pathlib import Path
@@ -19,6 +20,7 @@ from ledwire_tools import paths
 from ledwire_tools.sim import viper
 from ledwire_tools.sim.clock import MS, US
 from ledwire_tools.sim.compiler import LOOP, compile_source
+from ledwire_tools.sim.devices import Devices
 from ledwire_tools.sim.esp32.soc import Esp32
 from ledwire_tools.sim.fakes import (
     adc,
@@ -26,6 +28,7 @@ from ledwire_tools.sim.fakes import (
     basics,
     deflate,
     framebuf,
+    i2c,
     machine,
     neopixel,
     network,
@@ -34,6 +37,8 @@ from ledwire_tools.sim.fakes import (
     requests,
     sockets,
     timekeeping,
+    tls,
+    uart,
 )
 from ledwire_tools.sim.fakes.files import Files
 from ledwire_tools.sim.fakes.heap import Heap
@@ -41,7 +46,7 @@ from ledwire_tools.sim.fakes.inputs import Inputs
 from ledwire_tools.sim.fakes.threads import Threads
 from ledwire_tools.sim.importer import Importer, Window
 from ledwire_tools.sim.mcu import Mcu, System
-from ledwire_tools.sim.memory import Memory
+from ledwire_tools.sim.memory import BusError, Memory
 from ledwire_tools.sim.rig import Rig
 from ledwire_tools.sim.wiring import Wiring, connect
 
@@ -62,6 +67,7 @@ class Board(Rig):
     is the number of free bytes. Board code that runs for more than `limit_ms` in one go is stopped with `TimeUp`.
     `start_time` is the date and time at power-up, for the board's clock and for `ntptime`. With `quick`, what PIO and
     DMA have done before is replayed, so DMA may see a write to RAM a little early; and a loop that polls turns slower.
+    A socket that board code binds gets the PC's address `listen`.
     """
 
     def __init__(
@@ -81,6 +87,7 @@ class Board(Rig):
         limit_ms: float = 10_000,
         start_time: datetime | None = None,
         quick: bool = False,
+        listen: str = sockets.LOOPBACK,
     ) -> None:
         models, wired_mcu = connect(wiring, seed)
         name = mcu or wired_mcu or "rp2040"
@@ -93,7 +100,9 @@ class Board(Rig):
         self._socket_version = version or (1, 28, 0)  # by default, sockets are those that `flash` installs
         system = System(version or (1, 25, 0), self._wires, violations=self._faults, quick=quick)
         self._clock, self._sys_hz, self._last_reset = system.clock, sys_hz, "PWRON_RESET"
-        self._clock.slows_polling = quick
+        self._clock.slows_polling, self._clock.on_callback_error = quick, self._callback_failed
+        self.callback_error: Exception | None = None  # the latest that was printed
+        self.devices, self._listen = Devices(), listen
         self.mcu = self._power_up(name, system)
         self._scratch = tempfile.TemporaryDirectory(prefix="ledwire-")
         self.root = Path(root or self._scratch.name).resolve()
@@ -221,6 +230,16 @@ class Board(Rig):
         with self._allowing(self._limit_ms if limit_ms is None else limit_ms):
             exec(compile_source(source, filename), self.globals)
 
+    def _callback_failed(self, error: Exception) -> None:
+        """The firmware prints it and goes on. In one of the library's own callbacks, it is a fault of the driver."""
+        if isinstance(error, BusError):
+            raise error
+        self.callback_error = error
+        print(basics.format_exception(error), end="")
+        files = [frame.filename for frame in traceback.extract_tb(error.__traceback__)]
+        if next(filter(basics.is_board_code, files), "").startswith(str(paths.LIB)):
+            self.mcu.system.report("callback-raised", repr(error))
+
     def _power_up(self, name: str, system: System) -> Mcu:
         mcu = importlib.import_module(f"ledwire_tools.sim.{FAMILIES[name]}").create(name, system, self._sys_hz)
         system.memory.ram = mcu.ram
@@ -268,10 +287,15 @@ class Board(Rig):
         self.threads = Threads(mcu)
         main = importer.new_module("__main__")
         self.globals = vars(main)
+        socket = sockets.socket_module(
+            clock, sockets.udp_queue_length(mcu.platform, self._socket_version), self._listen
+        )
+        # An ESP32's TLS has its buffers outside Python's heap.
+        ssl = tls.create(files.open, importer.builtins["bytearray"] if mcu.platform == "rp2" else bytearray)
         importer.fakes = {
             "__main__": main,
             "array": self.heap.array_module(),
-            "asyncio": aio.create(clock),
+            "asyncio": aio.create(clock, socket, ssl),
             "builtins": _Builtins(importer.builtins),
             "deflate": deflate.create(importer.builtins["bytearray"]),
             "framebuf": framebuf.create(mcu.system.version),
@@ -281,7 +305,7 @@ class Board(Rig):
             "os": files.os_module(mcu),
             "random": basics.random_module(self._seed),
             "select": sockets.select_module(clock, mcu.platform),
-            "socket": sockets.socket_module(clock, sockets.udp_queue_length(mcu.platform, self._socket_version)),
+            "socket": socket,
             "sys": basics.sys_module(mcu, importer.modules, importer.path),
             "time": timekeeping.time_module(clock, self._calendar),
             "uctypes": basics.uctypes_module(mcu),
@@ -292,6 +316,7 @@ class Board(Rig):
             "network": network.create(mcu),
             "ntptime": timekeeping.ntptime_module(self._calendar),
             "requests": requests.create(clock),
+            "ssl": ssl,
         }
         importer.fakes |= mcu.modules(importer.fakes["machine"])
         if rp2 := importer.fakes.get("rp2"):
@@ -302,6 +327,7 @@ class Board(Rig):
         fake = machine.create(self.mcu, self._timers, self.inputs)
         vars(fake).update(ADC=adc.create(self.mcu, self.inputs), RTC=timekeeping.rtc_class(self._calendar))
         vars(fake).update(outputs.classes(self.mcu, fake.Pin) | power.names(self.mcu, self._last_reset))
+        vars(fake).update(i2c.classes(self.mcu, self.devices), UART=uart.create(self.mcu, self.devices))
         return fake
 
 

@@ -23,6 +23,10 @@ class TimeUp(BaseException):
     """The board's time has run out. Not an Exception, so that a script's own handlers let it pass."""
 
 
+def _reraise(error: Exception) -> None:
+    raise error
+
+
 class Clock:
     def __init__(self) -> None:
         self.now_ps = 0
@@ -30,6 +34,7 @@ class Clock:
         self.irq_enabled = True
         self.step_ps = MS  # the longest stretch without a look at interrupts
         self.run_hardware: Callable[[int], None] = lambda until_ps: None
+        self.on_callback_error: Callable[[Exception], None] = _reraise
         self.slows_polling = False
         self._polls = 0  # since the last other call
         self._sync_at_ps = 0
@@ -135,6 +140,9 @@ class Clock:
         try:
             # Only those that are due now: a handler slower than its timer must not lock out the main program.
             for _ in range(len(self._callbacks)):
-                self._callbacks.popleft()()
+                try:
+                    self._callbacks.popleft()()
+                except Exception as error:
+                    self.on_callback_error(error)
         finally:
             self._in_callback = False

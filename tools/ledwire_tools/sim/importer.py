@@ -100,6 +100,7 @@ class Importer:
 
     def _import(self, name: str, scope: Any = None, _locals: Any = None, names: Any = (), level: int = 0) -> Any:
         if level:
+            scope = scope or sys._getframe(1).f_globals  # MicroPython always starts from the caller
             package = scope["__name__"] if "__path__" in scope else scope["__name__"].rpartition(".")[0]
             name = importlib.util.resolve_name("." * level + name, package)
         module = self.load(name)

@@ -81,6 +81,9 @@ class Memory:
             self._add(region)
         return region.start + _host_address(view) - region.host
 
+    def has_address(self, owner: Any) -> bool:
+        return id(owner) in self._live
+
     def map(self, address: int, buffer: Any) -> Region:
         """Put memory that is not on Python's heap at a set address. It stays until `free`."""
         region = Region(address, buffer, fixed=True)

@@ -92,7 +92,7 @@ def _record(session: Session, args: argparse.Namespace, progress: Progress) -> O
             film.write(args.gif, board.now_ps, shot)
             report.append(f"wrote {args.gif}")
     report += [f"wrote {args.vcd}, from {each.start_ps / 1e9:g} to {each.end_ps / 1e9:.3f} ms" for each in waveforms]
-    return Outcome(errors, report, shot, not (errors or violations or board.threads.failed))
+    return Outcome(errors, report, shot, not (errors or violations or board.threads.failed or board.callback_error))
 
 
 def _run(session: Session, end_ms: float) -> str:

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import json
+import runpy
 import traceback
 from collections.abc import Callable
 from datetime import UTC, datetime
@@ -13,8 +14,10 @@ from typing import Any, TypeVar
 from ledwire_tools.errors import UserError
 from ledwire_tools.models.base import Violation
 from ledwire_tools.sim import Board
+from ledwire_tools.sim.devices import Bh1750
 from ledwire_tools.sim.fakes.basics import format_exception
 from ledwire_tools.sim.fakes.power import Reset
+from ledwire_tools.sim.fakes.sockets import LOOPBACK
 from ledwire_tools.sim.wiring import Config, connect
 from ledwire_tools.view import reasons
 from ledwire_tools.view.backlog import load_compiled_code
@@ -24,6 +27,7 @@ from ledwire_tools.view.render import UNLIT
 
 CONFIG_NAME = "ledwire.json"
 SAY_WHAT_IS_WIRED = f"say what is wired: give --chip or --config, or put {CONFIG_NAME} beside the script"
+BUILT_IN_DEVICES = {"bh1750": Bh1750}
 _BOOT_MS = 100
 _NO_FILE = " (unknown location)"  # how CPython speaks of a module that has none
 _Result = TypeVar("_Result")
@@ -38,6 +42,8 @@ class Stage:
     mcu: str | None
     time: datetime | None = None
     exhaustive: bool = False
+    devices: tuple[str, ...] = ()  # built-in ones by name, and files
+    listen: str = LOOPBACK
 
 
 class _OtherMcu(BaseException):
@@ -64,11 +70,14 @@ class Session:
                 files={CONFIG_NAME: json.dumps(stage.config)} if stage.config else {},
                 start_time=stage.time or datetime.now(UTC),
                 quick=not stage.exhaustive,
+                listen=stage.listen,
             )
         except ValueError as error:
             raise UserError(str(error)) from None
         load_compiled_code()
         stack.enter_context(self.board)
+        for device in stage.devices:
+            self._attach(device)
         self._displays = Displays(self.board, self._display_is_made)
 
     @property
@@ -114,6 +123,17 @@ class Session:
         if isinstance(error, OSError) and not self.config and CONFIG_NAME in str(error):
             return f"{text}{SAY_WHAT_IS_WIRED}\n"
         return text
+
+    def _attach(self, device: str) -> None:
+        try:
+            if device in BUILT_IN_DEVICES:
+                BUILT_IN_DEVICES[device](self.board.devices)
+            elif attach := runpy.run_path(device).get("attach"):
+                attach(self.board)
+            else:
+                raise ValueError("it has no function attach(board)")
+        except Exception as error:
+            raise UserError(f"--device {device}: {type(error).__name__}: {error}") from None
 
     def _run_script(self, end_ms: float) -> None:
         self.at_work = True

@@ -2,11 +2,12 @@
 
 import argparse
 import contextlib
+from pathlib import Path
 
 from ledwire_tools.deploy.setup import read_board, read_config
 from ledwire_tools.errors import UserError
 from ledwire_tools.sim.wiring import Config, board_file, connect, library_module
-from ledwire_tools.view.session import CONFIG_NAME, Stage
+from ledwire_tools.view.session import BUILT_IN_DEVICES, CONFIG_NAME, Stage
 
 _GUESSES = {"pin": 2, "clk": 2, "din": 3}
 _STRIP_SIZE = {"width": 16, "height": 16}
@@ -36,6 +37,9 @@ def guesses(chip: str, board: str) -> Config:
 def read_stage(args: argparse.Namespace) -> Stage:
     if not args.script.is_file():
         raise UserError(f"no such script: {args.script}")
+    for device in args.device:
+        if device not in BUILT_IN_DEVICES and not Path(device).is_file():
+            raise UserError(f"--device {device}: give {', '.join(BUILT_IN_DEVICES)}, or a Python file that exists")
     beside = args.script.with_name(CONFIG_NAME)
     if not (args.chip or args.config) and beside.is_file():
         args = argparse.Namespace(**vars(args) | {"config": beside})
@@ -48,4 +52,4 @@ def read_stage(args: argparse.Namespace) -> Stage:
     except ValueError as error:
         raise UserError(str(error)) from None
     mcu = args.mcu or (board_file(board).MCU if board else None)
-    return Stage(args.script, config, mcu, args.time, args.exhaustive)
+    return Stage(args.script, config, mcu, args.time, args.exhaustive, tuple(args.device), str(args.listen))

@@ -6,7 +6,7 @@ from types import ModuleType
 from typing import Any
 
 from ledwire_tools.sim.clock import MS, US, Clock, TimeUp
-from ledwire_tools.sim.fakes import module
+from ledwire_tools.sim.fakes import aio_streams, module, sockets
 from ledwire_tools.sim.fakes.basics import format_exception
 
 _TURN_PS = 20 * US
@@ -18,14 +18,37 @@ class _Loop(asyncio.BaseEventLoop):
         super().__init__()
         self._clock = clock
         self._selector = self
+        self._pace = sockets.Pace(clock)
+        self._waiting: dict[asyncio.Future[None], tuple[Any, bool]] = {}  # for a stream, and whether to write to it
+
+    async def wait_for_stream(self, stream: Any, to_write: bool) -> None:
+        future = self.create_future()
+        self._waiting[future] = stream, to_write
+        try:
+            await future
+        finally:
+            del self._waiting[future]
 
     def time(self) -> float:
         return self._clock.now_ps / 1e12
 
     def select(self, timeout: float | None) -> list[Any]:
+        if self._waiting and self._wake_streams():
+            timeout = 0
         # Wake every millisecond, as a timer's callback may have readied a task.
         self._clock.sleep(MS if timeout is None else min(max(round(timeout * 1e12), _TURN_PS), MS))
         return []
+
+    def _wake_streams(self) -> bool:
+        """Return whether any was ready."""
+        waits = self._waiting.values()
+        if any(hasattr(stream, "fileno") for stream, _ in waits):
+            self._pace.keep()
+        ready = sockets.ready(*([stream for stream, to_write in waits if to_write == kind] for kind in (False, True)))
+        for future, (stream, to_write) in self._waiting.items():
+            if stream in ready[to_write] and not future.done():
+                future.set_result(None)
+        return any(ready)
 
     def default_exception_handler(self, context: dict[str, Any]) -> None:
         error = context.get("exception")
@@ -51,7 +74,7 @@ class _ThreadSafeFlag(asyncio.Event):
         self.clear()
 
 
-def create(clock: Clock) -> ModuleType:
+def create(clock: Clock, socket: ModuleType, ssl: ModuleType) -> ModuleType:
     loop = _Loop(clock)
     tasks: set[asyncio.Task[Any]] = set()  # CPython's loop would let a task that nobody holds be collected
 
@@ -70,5 +93,6 @@ def create(clock: Clock) -> ModuleType:
         get_event_loop=lambda: loop,
         new_event_loop=lambda: loop,
         ThreadSafeFlag=_ThreadSafeFlag,
+        **aio_streams.names(loop.wait_for_stream, create_task, socket, ssl),
         **{name: getattr(asyncio, name) for name in _SHARED},
     )

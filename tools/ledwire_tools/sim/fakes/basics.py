@@ -17,14 +17,14 @@ _SIMULATOR = tuple(str(Path(__file__).parents[2] / package) for package in ("sim
 _HOST_LIBRARY = sysconfig.get_path("stdlib")
 
 
-def _is_board_code(file: str) -> bool:
+def is_board_code(file: str) -> bool:
     return not file.startswith(_SIMULATOR) and (not file.startswith(_HOST_LIBRARY) or "site-packages" in file)
 
 
 def format_exception(error: BaseException) -> str:
     """The traceback as the board would print it: without the frames of the simulator and of CPython's library."""
     report = traceback.TracebackException.from_exception(error)
-    report.stack[:] = [frame for frame in report.stack if _is_board_code(frame.filename)]
+    report.stack[:] = [frame for frame in report.stack if is_board_code(frame.filename)]
     for frame in report.stack:
         frame.colno = None  # no row of carets
     return "".join(report.format(chain=False))

@@ -2,12 +2,14 @@
 
 import array as host_array
 import gc
+from collections.abc import Callable
 from operator import index
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from ledwire_tools.sim.fakes import module
+from ledwire_tools.sim.fakes.resizing import swap_storage
 from ledwire_tools.sim.mcu import Mcu
 
 _BLOCK = 16
@@ -96,7 +98,34 @@ class _Bytearray(_Counted, bytearray):
         self._taken = self._heap.take(len(self))
 
     def __setitem__(self, position: Any, value: Any) -> None:
-        bytearray.__setitem__(self, position, value & 0xFF if isinstance(value, int) else value)
+        try:
+            bytearray.__setitem__(self, position, value & 0xFF if isinstance(value, int) else value)
+        except BufferError:
+            self._resize(bytearray.__setitem__, position, value)
+
+    def __iadd__(self, more: Any) -> "_Bytearray":  # type: ignore[misc]
+        self.extend(more)
+        return self
+
+    def extend(self, more: Any, /) -> None:
+        self._resize(bytearray.extend, more.encode() if isinstance(more, str) else more)
+
+    def append(self, value: Any, /) -> None:
+        self._resize(bytearray.append, index(value) & 0xFF)
+
+    def _resize(self, change: Callable[..., None], *arguments: Any) -> None:
+        """A memoryview from before goes on showing the old bytes, as when the firmware has moved the buffer."""
+        try:
+            change(self, *arguments)
+        except BufferError:
+            if self._heap._mcu.system.memory.has_address(self):  # DMA or a pointer may still lead to it
+                raise
+            other = bytearray(self)
+            change(other, *arguments)
+            swap_storage(self, other)
+            vars(self).setdefault("_outgrown", []).append(other)
+        if len(self) > self._taken:
+            self._taken += self._heap.take(len(self) - self._taken)
 
 
 class _Array(_Counted, host_array.array):

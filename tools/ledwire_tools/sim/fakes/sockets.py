@@ -4,21 +4,24 @@ A UDP socket queues as few packets as the firmware's does, and an ESP32's `selec
 """
 
 import errno
+import ipaddress
 import select
 import socket
 import time
 from collections import deque
-from collections.abc import Callable
 from types import ModuleType
 from typing import Any, Self
 
 from ledwire_tools.sim.clock import MS, Clock
 from ledwire_tools.sim.fakes import module, os_error, public
+from ledwire_tools.sim.fakes.streams import Stream
 from ledwire_tools.sim.memory import byte_view
 
 POLLIN, POLLOUT, POLLERR, POLLHUP = 1, 4, 8, 16
 _Streams = list[Any]
 _ESP32_TICK_MS = 10
+LOOPBACK = "127.0.0.1"
+_MOST_LAG_S = 0.2
 
 
 def udp_queue_length(platform: str, version: tuple[int, int, int]) -> int:
@@ -31,22 +34,46 @@ def udp_queue_length(platform: str, version: tuple[int, int, int]) -> int:
 def _is_open(stream: Any) -> bool:
     try:
         return stream.fileno() >= 0
-    except ValueError:
+    except (ValueError, AttributeError):
         return False
+
+
+def ready(readers: _Streams, writers: _Streams) -> tuple[_Streams, _Streams]:
+    """Return the streams that can be read and written now. A closed one never can."""
+    watched = [list(filter(_is_open, streams)) for streams in (readers, writers)]
+    readable, writable, _ = select.select(watched[0], watched[1], [], 0) if any(watched) else ([], [], [])
+    readable += [each for each in readers if isinstance(each, Stream) and each._has_buffered() and each not in readable]
+    return readable, writable + [each for each in writers if isinstance(each, Stream) and not hasattr(each, "fileno")]
+
+
+class Pace:
+    """Holds a board that polls the network back to the PC's clock, so that a peer has time to answer."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._zero_s = self._ahead_s(0)
+
+    def keep(self) -> None:
+        ahead_s = self._ahead_s(self._zero_s)
+        bounded_s = min(max(ahead_s, -_MOST_LAG_S), _MOST_LAG_S)
+        self._zero_s += ahead_s - bounded_s
+        if bounded_s > 0.001:
+            time.sleep(bounded_s)
+
+    def _ahead_s(self, zero_s: float) -> float:
+        return self._clock.now_ps / 1e12 - time.monotonic() - zero_s
 
 
 def _select(
     clock: Clock, readers: _Streams, writers: _Streams, timeout_ms: float | None, tick_ms: int = 1
 ) -> tuple[_Streams, _Streams]:
-    """Return the streams that are ready, looking every `tick_ms`. A closed one, or one without a file, never is."""
+    """Return the streams that are ready, looking every `tick_ms`."""
     start_s, start_ps = time.monotonic(), clock.now_ps
     while True:
         waited_ms = (clock.now_ps - start_ps) / MS
         if (ahead_s := start_s + waited_ms / 1000 - time.monotonic()) > 0:
             time.sleep(ahead_s)
-        watched = [list(filter(_is_open, streams)) for streams in (readers, writers)]
-        readable, writable, _ = select.select(watched[0], watched[1], [], 0) if any(watched) else ([], [], [])
-        readable += [each for each in watched[0] if isinstance(each, _Socket) and each._queue and each not in readable]
+        readable, writable = ready(readers, writers)
         if readable or writable or timeout_ms is not None and waited_ms >= timeout_ms:
             break
         clock.sleep(MS if tick_ms == 1 else tick_ms * MS - clock.now_ps % (tick_ms * MS))
@@ -86,15 +113,26 @@ class _Poll:
         return iter(events)
 
 
-class _Socket(socket.socket):
+class _Socket(Stream, socket.socket):
     """As on the board, it is also a stream and sends text."""
 
     _clock: Clock
     _queue_length: int
+    _listen_address: str
+    _pace: Pace
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self._queue: deque[tuple[bytes, Any]] = deque()  # of UDP packets, each with its sender
+
+    def bind(self, address: Any, /) -> None:
+        """Any address of the board's, other than loopback, stands for the one that the user has chosen."""
+        host, port = address[:2]
+        host = host if _is_loopback(host) else self._listen_address
+        try:
+            super().bind((host, port))
+        except PermissionError:
+            raise OSError(errno.EACCES, f"this PC lets no ordinary user serve port {port}; try 8080") from None
 
     def accept(self) -> tuple[Self, Any]:
         self._wait()
@@ -129,54 +167,48 @@ class _Socket(socket.socket):
     def sendto(self, data: Any, *address: Any) -> int:
         return super().sendto(byte_view(data), *address)
 
-    def read(self, size: int = -1, /) -> bytes | None:
-        return self._read(lambda data: size - len(data) if size >= 0 else 4096)
-
-    def readline(self, size: int = -1, /) -> bytes | None:
-        return self._read(lambda data: int(len(data) != size and not data.endswith(b"\n")))
-
-    def readinto(self, buffer: Any, size: int | None = None, /) -> int | None:
-        view = byte_view(buffer)[:size]
-        if (data := self.read(len(view))) is None:
-            return None
-        view[: len(data)] = data
-        return len(data)
-
-    def write(self, data: Any, size: int | None = None, /) -> int | None:
-        view = byte_view(data)[:size]
-        if self.gettimeout() != 0:
-            self.sendall(view)
-            return len(view)
-        try:
-            return self.send(view)
-        except BlockingIOError:
-            return None
-
     def makefile(self, *arguments: Any, **options: Any) -> Any:
         return self
 
-    def _read(self, wanted: Callable[[bytes], int]) -> bytes | None:
-        """Until no more is wanted or the peer has closed. None if it must not wait and nothing has come."""
-        data = b""
-        try:
-            while (count := wanted(data)) and (more := self.recv(count)):
-                data += more
-        except BlockingIOError:
-            return data or None
-        return data
+    def _has_buffered(self) -> bool:
+        return bool(self._queue) and _is_open(self)
+
+    def _receive(self, size: int) -> bytes:
+        return self.recv(size)
+
+    def _transmit(self, data: memoryview) -> int:
+        if self.gettimeout() == 0:
+            return self.send(data)
+        self.sendall(data)
+        return len(data)
 
     def _wait(self) -> None:
         seconds = self.gettimeout()
         if seconds == 0 or not _is_open(self):
             self._clock.poll()
+            if self.type == socket.SOCK_STREAM:
+                self._pace.keep()
         elif not _select(self._clock, [self], [], seconds and 1000 * seconds)[0]:
             raise os_error(errno.ETIMEDOUT)
 
 
-def socket_module(clock: Clock, queue_length: int) -> ModuleType:
-    """Return `socket`, whose UDP sockets hold `queue_length` packets."""
-    socket_class = type("socket", (_Socket,), {"_clock": clock, "_queue_length": queue_length})
-    return module("socket", **public(socket) | {"socket": socket_class})
+def _is_loopback(host: Any) -> bool:
+    try:
+        return isinstance(host, str) and ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False
+
+
+def _getaddrinfo(host: Any, port: int, family: int = 0, kind: int = 0, protocol: int = 0, flags: int = 0, /) -> Any:
+    """The firmware gives IPv4 addresses, and takes "" for any."""
+    return socket.getaddrinfo(host or "0.0.0.0", port, family or socket.AF_INET, kind or socket.SOCK_STREAM, protocol)
+
+
+def socket_module(clock: Clock, queue_length: int, listen_address: str = LOOPBACK) -> ModuleType:
+    """Return `socket`, whose UDP sockets hold `queue_length` packets and whose servers bind to `listen_address`."""
+    bound = {"_clock": clock, "_queue_length": queue_length, "_listen_address": listen_address, "_pace": Pace(clock)}
+    own = {"socket": type("socket", (_Socket,), bound), "getaddrinfo": _getaddrinfo}
+    return module("socket", **public(socket) | own)
 
 
 def select_module(clock: Clock, platform: str) -> ModuleType:
