@@ -24,6 +24,7 @@ _GROUPS = (
     "gpio",
     "draw",
     "simulator",
+    "script_time",
     "decode",
     "finder",
 )

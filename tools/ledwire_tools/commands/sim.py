@@ -63,7 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     live.add_argument(
         "--live", action="store_true", help="show the LEDs until Ctrl-C; a saved file restarts the script"
     )
-    live.add_argument("--port", type=_port, default=0, help="of the page, on 127.0.0.1 (default: any free one)")
+    live.add_argument("--port", type=_port, help="of the page, on 127.0.0.1 (default: 8620, or the next free one)")
     live.add_argument("--no-browser", action="store_true", help="only print the page's address")
     output = parser.add_argument_group("output")
     output.add_argument("--seconds", type=_positive, help="stop after this much board time (default: 1)")
@@ -80,7 +80,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if not args.live:
-        if args.port or args.no_browser:
+        if args.port is not None or args.no_browser:
             raise UserError("--port and --no-browser go with --live")
         from ledwire_tools.view.progress import Progress
 

@@ -17,7 +17,7 @@ from typing import Any, Self
 import numpy as np
 
 from ledwire_tools import paths
-from ledwire_tools.sim import viper
+from ledwire_tools.sim import costs, viper
 from ledwire_tools.sim.clock import MS, US
 from ledwire_tools.sim.compiler import LOOP, compile_source
 from ledwire_tools.sim.devices import Devices
@@ -40,6 +40,7 @@ from ledwire_tools.sim.fakes import (
     tls,
     uart,
 )
+from ledwire_tools.sim.fakes.code_heap import CodeHeap
 from ledwire_tools.sim.fakes.files import Files
 from ledwire_tools.sim.fakes.heap import Heap
 from ledwire_tools.sim.fakes.inputs import Inputs
@@ -67,7 +68,8 @@ class Board(Rig):
     is the number of free bytes. Board code that runs for more than `limit_ms` in one go is stopped with `TimeUp`.
     `start_time` is the date and time at power-up, for the board's clock and for `ntptime`. With `quick`, what PIO and
     DMA have done before is replayed, so DMA may see a write to RAM a little early; and a loop that polls turns slower.
-    A socket that board code binds gets the PC's address `listen`.
+    A socket that board code binds gets the PC's address `listen`. With `realistic`, code takes about a real board's
+    time and heap; `radio` says that an rp2 has firmware with Wi-Fi, which otherwise shows when `network` is imported.
     """
 
     def __init__(
@@ -88,6 +90,8 @@ class Board(Rig):
         start_time: datetime | None = None,
         quick: bool = False,
         listen: str = sockets.LOOPBACK,
+        realistic: bool = False,
+        radio: bool = False,
     ) -> None:
         models, wired_mcu = connect(wiring, seed)
         name = mcu or wired_mcu or "rp2040"
@@ -96,7 +100,7 @@ class Board(Rig):
         if count_code and (name != "esp32" or heap is not None):
             raise ValueError('count_code=True models the whole heap of mcu="esp32": give no other mcu, and no heap')
         super().__init__(models, trace)
-        self._count_code = count_code
+        self._count_code, self._realistic, self._radio, self._heap_bytes = count_code, realistic, radio, heap
         self._socket_version = version or (1, 28, 0)  # by default, sockets are those that `flash` installs
         system = System(version or (1, 25, 0), self._wires, violations=self._faults, quick=quick)
         self._clock, self._sys_hz, self._last_reset = system.clock, sys_hz, "PWRON_RESET"
@@ -113,10 +117,12 @@ class Board(Rig):
         self._lib, self._seed, self._limit_ms = lib, seed, limit_ms
         self.inputs = Inputs(self.mcu)
         self.on_import: list[Callable[[str, Any], object]] = []  # each gets the name and the module, once it has loaded
+        self.on_import.append(lambda name, _: self._reserve_for_radio() if name == "network" else None)
+        self.on_missing: list[Callable[[list[Path]], object]] = []  # each gets the places where a module was not found
         self._calendar = timekeeping.Calendar(self.mcu, start_time)
         self._timers: dict[object, object] = {}
         self._window: Window | None = None
-        self._boot(self.mcu.heap_bytes if heap is None else heap)
+        self._boot()
 
     def __enter__(self) -> Self:
         self._window = Window(self._importer)
@@ -134,6 +140,11 @@ class Board(Rig):
     @property
     def now_ps(self) -> int:
         return self._clock.now_ps
+
+    @property
+    def busy_ps(self) -> int:
+        """How much of the time has gone to code, on a `realistic` board."""
+        return self._clock.busy_ps
 
     @property
     def timers_running(self) -> bool:
@@ -163,6 +174,8 @@ class Board(Rig):
     def run_file(self, script: Path, *, limit_ms: float | None = None) -> None:
         """Like `exec`, but what the script prints goes to standard output."""
         self.globals["__file__"] = script.name
+        if isinstance(self.heap, CodeHeap):
+            self.heap.load("__main__", script, self.globals)
         self._execute(script.read_bytes(), str(script), limit_ms)
 
     def run_ms(self, ms: float) -> None:
@@ -228,7 +241,7 @@ class Board(Rig):
 
     def _execute(self, source: str | bytes, filename: str, limit_ms: float | None) -> None:
         with self._allowing(self._limit_ms if limit_ms is None else limit_ms):
-            exec(compile_source(source, filename), self.globals)
+            exec(compile_source(source, filename, self._realistic), self.globals)
 
     def _callback_failed(self, error: Exception) -> None:
         """The firmware prints it and goes on. In one of the library's own callbacks, it is a fault of the driver."""
@@ -254,7 +267,7 @@ class Board(Rig):
 
     def _boot_again(self, cause: str) -> None:
         self._last_reset = cause
-        self._boot(self.heap.size)
+        self._boot()
         if self._window:
             self._window.close()
             self._window = Window(self._importer)
@@ -274,11 +287,24 @@ class Board(Rig):
             self._clock.deadline_ps = self.now_ps + round(self._limit_ms * MS)
             self._flush()
 
-    def _boot(self, heap_bytes: int) -> None:
+    def _new_heap(self) -> Heap:
+        if self._count_code and isinstance(self.mcu, Esp32):
+            return self.mcu.growing_heap()
+        if self._realistic:
+            return CodeHeap(self.mcu, self._heap_bytes)
+        return Heap(self.mcu, self.mcu.heap_bytes if self._heap_bytes is None else self._heap_bytes)
+
+    def _reserve_for_radio(self) -> None:
+        if isinstance(self.heap, CodeHeap) and self._heap_bytes is None:
+            self.heap.reserve_for_radio()
+
+    def _boot(self) -> None:
         mcu, clock, files = self.mcu, self._clock, Files(self.root, Path(self._scratch.name), self._lib)
-        importer = Importer(files.layers)
-        self._importer = importer
-        self.heap = mcu.growing_heap() if self._count_code and isinstance(mcu, Esp32) else Heap(mcu, heap_bytes)
+        importer = Importer(files.layers, self._realistic)
+        importer.on_missing = self.on_missing
+        self._importer, self.files, self.heap = importer, files, self._new_heap()
+        if self._radio:
+            self._reserve_for_radio()
         self.heap.modules = importer.modules
         importer.before_run, importer.on_import = self.heap.load, self.on_import
         importer.builtins |= viper.runtime(mcu)
@@ -318,6 +344,11 @@ class Board(Rig):
             "requests": requests.create(clock),
             "ssl": ssl,
         }
+        if self._realistic:
+            clock.cost_scale = costs.CALIBRATED_HZ / mcu.sys_hz
+            importer.builtins |= {costs.SPEND: clock.spend, costs.SPEND_IN_VIPER: clock.spend_in_viper}
+            costs.charge_methods(importer.fakes["framebuf"].FrameBuffer, clock)
+            costs.charge_methods(importer.frozen["neopixel"].NeoPixel, clock)
         importer.fakes |= mcu.modules(importer.fakes["machine"])
         if rp2 := importer.fakes.get("rp2"):
             rp2.country = importer.frozen["network"].country  # its old place

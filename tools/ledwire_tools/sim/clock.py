@@ -14,6 +14,7 @@ _CALL_PS = US
 _LOOP_PS = US
 _VIPER_LOOP_PS = 32_000
 _MAX_LEAD_PS = 50 * US
+_SPENDING_LEAD_PS = 450 * US  # more for code that is charged its cost, as it would catch up at every statement
 _SLOWEST_POLL_PS = 20 * US  # about what a turn of such a loop takes on a Pico
 
 Action = Callable[[], object]
@@ -36,6 +37,8 @@ class Clock:
         self.run_hardware: Callable[[int], None] = lambda until_ps: None
         self.on_callback_error: Callable[[Exception], None] = _reraise
         self.slows_polling = False
+        self.cost_scale = 1.0  # of this processor's time to that of the calibrated one
+        self.busy_ps = 0  # all that was spent
         self._polls = 0  # since the last other call
         self._sync_at_ps = 0
         self._alarms: list[tuple[int, int, Action]] = []
@@ -96,6 +99,21 @@ class Clock:
     def viper_loop(self) -> None:
         self.now_ps += _VIPER_LOOP_PS
         if self.now_ps >= self._sync_at_ps:
+            self.busy(0)
+
+    def spend(self, ps: int) -> None:
+        """Charge board code its cost."""
+        ps = int(ps * self.cost_scale)
+        self.busy_ps += ps
+        self.now_ps += ps
+        if self.now_ps >= self._sync_at_ps + _SPENDING_LEAD_PS:
+            self.sleep(0)
+
+    def spend_in_viper(self, ps: int) -> None:
+        ps = int(ps * self.cost_scale)
+        self.busy_ps += ps
+        self.now_ps += ps
+        if self.now_ps >= self._sync_at_ps + _SPENDING_LEAD_PS:
             self.busy(0)
 
     def wait(self, condition: Callable[[], object], step_ps: int = US) -> None:

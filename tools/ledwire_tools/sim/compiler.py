@@ -5,13 +5,17 @@ import __future__
 import ast
 from collections.abc import Iterator
 from functools import lru_cache
+from pathlib import Path
 from types import CodeType
 
 from ledwire_tools import paths
-from ledwire_tools.sim import viper
+from ledwire_tools.sim import costs, viper
 
 CONSTANTS = "__constants__"  # a module's const() names
 LOOP = "__loop__"  # called on each turn of a loop, so that time passes and endless loops can be stopped
+# The library's start-up and players keep the cheap clock: most of their time goes to waiting for hardware.
+_UNCHARGED = tuple(str(paths.LIB / "ledwire" / name) for name in ("config", "control", "plan", "port", "start"))
+_THUMB_SHARE = 0.5  # of its viper twin's time, for a kernel in assembler
 
 
 def _is_const(node: ast.expr | None) -> bool:
@@ -47,7 +51,8 @@ class _Rewriter(ast.NodeTransformer):
 
     def visit_While(self, node: ast.While | ast.For) -> ast.AST:
         self.generic_visit(node)
-        node.body.insert(0, ast.copy_location(ast.Expr(viper.call(LOOP)), node))
+        if not costs.is_charge(node.body[0]):
+            node.body.insert(0, ast.copy_location(ast.Expr(viper.call(LOOP)), node))
         return node
 
     visit_For = visit_While
@@ -56,7 +61,7 @@ class _Rewriter(ast.NodeTransformer):
 @lru_cache
 def _viper_twins() -> dict[str, str]:
     """Return, for the syntax of each of the library's Thumb kernels, the source of viper functions that do the same."""
-    twins = {}
+    twins: dict[str, str] = {}
     for path in (paths.LIB / "ledwire/kernel").glob("*_thumb.py"):
         thumb, plain = (
             {node.name: node for node in ast.parse(file.read_bytes()).body if isinstance(node, ast.FunctionDef)}
@@ -80,10 +85,14 @@ def _with_viper_for_thumb(statements: list[ast.stmt]) -> Iterator[ast.stmt]:
 
 
 @lru_cache(maxsize=512)
-def compile_source(source: str | bytes, filename: str) -> CodeType:
+def compile_source(source: str | bytes, filename: str, charged: bool = False) -> CodeType:
+    """With `charged`, the code takes about the time that it would on a board."""
     tree = ast.parse(source, filename)
     tree.body = list(_with_viper_for_thumb(tree.body))
     constants = _constants(tree)
+    if charged and not filename.startswith(_UNCHARGED):
+        has_thumb_twin = filename.endswith("_viper.py") and Path(filename.replace("_viper.py", "_thumb.py")).exists()
+        costs.add_charges(tree, set(constants), _THUMB_SHARE if has_thumb_twin else 1)
     tree = _Rewriter(filename, constants).visit(tree)
     if constants:
         start = 0 if ast.get_docstring(tree) is None else 1

@@ -29,8 +29,8 @@ def with_boards(folder: Path) -> list[Path]:
 
 
 class Importer:
-    def __init__(self, folder_of: Callable[[str], Sequence[Path]]) -> None:
-        """`folder_of` gives the PC's folders for an entry of `path`."""
+    def __init__(self, folder_of: Callable[[str], Sequence[Path]], charged: bool = False) -> None:
+        """`folder_of` gives the PC's folders for an entry of `path`. `charged` code takes a board's time."""
         self.path = ["", "/lib"]
         self.modules: dict[str, Any] = {}  # the board's sys.modules
         self.fakes: dict[str, Any] = {}
@@ -39,7 +39,8 @@ class Importer:
         self.builtins |= {"const": lambda value: value, LOOP: lambda: None}
         self.before_run: Callable[[str, Path], None] = lambda name, file: None
         self.on_import: list[Callable[[str, Any], object]] = []
-        self._folder_of = folder_of
+        self.on_missing: list[Callable[[list[Path]], object]] = []  # each gets the places that were tried
+        self._folder_of, self._charged = folder_of, charged
         self._built_in: set[str] = set()  # those imported so far
 
     def new_module(self, name: str) -> ModuleType:
@@ -69,6 +70,8 @@ class Importer:
             return self._provide(name, self.frozen[name])
         if name.startswith("u") and name[1:] in {*self.fakes, *self.frozen, *_FROM_HOST}:
             return self.load(name[1:])
+        for callback in self.on_missing:
+            callback([Path(folder, last + ending) for folder in folders for ending in ("", ".py")])
         raise ModuleNotFoundError(f"no module named '{name}'", name=name)
 
     def _provide(self, name: str, module: Any) -> Any:
@@ -85,7 +88,7 @@ class Importer:
         try:
             if file.is_file():
                 self.before_run(name, file)
-                exec(compile_source(file.read_bytes(), str(file)), vars(module))
+                exec(compile_source(file.read_bytes(), str(file), self._charged), vars(module))
         except BaseException:
             self.modules.pop(name, None)
             raise

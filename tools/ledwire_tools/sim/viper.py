@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
+from ledwire_tools.sim.costs import is_charge
 from ledwire_tools.sim.fakes.machine import load, store
 from ledwire_tools.sim.mcu import Mcu
 from ledwire_tools.sim.memory import BusError, byte_view
@@ -249,7 +250,8 @@ else: {name}[{place}] = __v
             case ast.For(ast.Name(name), ast.Call(ast.Name("range"))):
                 self._kinds.setdefault(name, "int")
         self.generic_visit(node)
-        node.body.insert(0, ast.copy_location(ast.Expr(call(_LOOP)), node))
+        if not is_charge(node.body[0]):
+            node.body.insert(0, ast.copy_location(ast.Expr(call(_LOOP)), node))
         return node
 
     visit_For = visit_While

@@ -32,9 +32,13 @@ class Displays:
 
     def __init__(self, board: Board, on_new: Callable[[Config], object]) -> None:
         self.latest: Display | None = None
+        self.frames = 0  # how often the first display has been shown
+        self.on_first_frame: Callable[[], object] = lambda: None
         self.looking = True  # at the colours, which takes time
         self._board, self._on_new = board, on_new
-        self._constructing = False
+        self._constructing = self._showing = False
+        self._counted: Config | None = None  # the config of that display
+        self._counted_id = 0
         self._chips = {entry[1]: chip for chip, entry in library_module("ledwire.catalog").CHIPS.items()}  # by class
         board.on_import.append(self._imported)
 
@@ -62,6 +66,8 @@ class Displays:
             if config := self._config(cls.__name__, constructor, arguments, options):
                 self._on_new(config)
                 self.latest = Display(config, display, 1 if cls.__name__ == "NeoPixel" else 2.2)
+                if self._counted is None or _outputs(self._counted) == _outputs(config):
+                    self._counted, self._counted_id = config, id(display)
             self._constructing = True
             try:
                 constructor(display, *arguments, **options)
@@ -73,7 +79,15 @@ class Displays:
     def _watch_showing(self, method: Callable[..., Any]) -> Callable[..., Any]:
         @functools.wraps(method)
         def show(display: Any, *arguments: Any, **options: Any) -> Any:
-            result = method(display, *arguments, **options)
+            nested, self._showing = self._showing, True
+            try:
+                result = method(display, *arguments, **options)
+            finally:
+                self._showing = nested
+            if id(display) == self._counted_id and not (nested or self._constructing):
+                self.frames += 1
+                if self.frames == 1:
+                    self.on_first_frame()
             if self.looking and self.latest and self.latest.instance is display:
                 self.latest.shown = True
                 self.latest.brightest = max(self.latest.brightest, _brightest(display, *arguments, *options.values()))
@@ -99,6 +113,10 @@ class Displays:
         if isinstance(value, list | tuple):
             return [self._plain(each) for each in value]
         return pin_number(self._board.mcu, value) if isinstance(value, Pin) else value
+
+
+def _outputs(config: Config) -> list[Any]:
+    return [config.get(key) for key in ("pin", "pins", "din")]
 
 
 def _neopixel_config(pin: int, n: int, bpp: int = 3, timing: Any = 1, **others: Any) -> Config:

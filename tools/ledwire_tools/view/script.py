@@ -16,7 +16,8 @@ from ledwire_tools.view.film import Film
 from ledwire_tools.view.progress import Progress
 from ledwire_tools.view.session import SAY_WHAT_IS_WIRED, Session, with_session
 from ledwire_tools.view.stage import read_stage
-from ledwire_tools.view.summary import summary
+from ledwire_tools.view.summary import summary, usage_lines
+from ledwire_tools.view.usage import Usage
 from ledwire_tools.view.waveform import Waveform
 
 _DRAIN_MS = 50  # for the last frame to reach the LEDs: 1600 pixels of a strip, or an S-PWM upload
@@ -74,16 +75,21 @@ def _record(session: Session, args: argparse.Namespace, progress: Progress) -> O
                 stack.enter_context(board.listening(waveforms[0]))
 
         session.on_camera.append(start_recording)
-        errors = _run(session, seconds * 1000)
+        errors, usage = _run(session, seconds * 1000)
         if not (camera := session.camera):
             if errors:
                 return Outcome(errors, [])
             raise UserError(f"{session.notes()[0]}, so {SAY_WHAT_IS_WIRED}")
-        camera.finish()
+        for _, each in session.filmed:
+            each.finish()
         shot = camera.best or camera.blank()
         violations = session.violations
         notes = session.disagreements if errors else session.notes()
-        report = [f"board time: {board.now_ns / 1e6:.0f} ms on the {board.mcu.name}", summary(shot, violations, notes)]
+        report = [f"board time: {board.now_ns / 1e6:.0f} ms on the {board.mcu.name}", *usage_lines(usage)]
+        for config, other in session.filmed[1:]:
+            lit = "lit" if other.best and other.best.light.any() else "dark"
+            report.append(f"also:       a {config['chip']} from GPIO {min(other.model.pins.values())}, {lit}")
+        report.append(summary(shot, violations, notes))
         if args.png:
             render.write_png(shot.picture, args.png)
             report.append(f"wrote {args.png}")
@@ -95,14 +101,16 @@ def _record(session: Session, args: argparse.Namespace, progress: Progress) -> O
     return Outcome(errors, report, shot, not (errors or violations or board.threads.failed or board.callback_error))
 
 
-def _run(session: Session, end_ms: float) -> str:
-    """Returns the script's traceback, if it failed."""
-    board = session.board
+def _run(session: Session, end_ms: float) -> tuple[str, Usage]:
+    """Return the script's traceback, if it failed, and its usage from the first frame to its end."""
+    board, usage, errors = session.board, None, ""
 
     def go_on() -> None:
         """As at the prompt, DMA, timers and threads go on after the script."""
+        nonlocal usage
         if board.timers_running or board.threads.running:
             board.run_ms(max(end_ms - board.now_ns / 1e6, 0))
+        usage = session.meter.read()
         if session.camera:
             board.run_ms(_DRAIN_MS)
             session.camera.settle(board)
@@ -112,5 +120,5 @@ def _run(session: Session, end_ms: float) -> str:
     except TimeUp:
         pass
     except Exception as error:
-        return session.describe(error)
-    return ""
+        errors = session.describe(error)
+    return errors, usage or session.meter.read()

@@ -24,6 +24,7 @@ from ledwire_tools.view.backlog import load_compiled_code
 from ledwire_tools.view.camera import Camera, Shot
 from ledwire_tools.view.displays import Displays
 from ledwire_tools.view.render import UNLIT
+from ledwire_tools.view.usage import Meter
 
 CONFIG_NAME = "ledwire.json"
 SAY_WHAT_IS_WIRED = f"say what is wired: give --chip or --config, or put {CONFIG_NAME} beside the script"
@@ -44,6 +45,7 @@ class Stage:
     exhaustive: bool = False
     devices: tuple[str, ...] = ()  # built-in ones by name, and files
     listen: str = LOOPBACK
+    radio: bool = False  # whether the board is known to have Wi-Fi
 
 
 class _OtherMcu(BaseException):
@@ -59,7 +61,11 @@ class Session:
         self.stage, self.config = stage, stage.config
         self.camera: Camera | None = None
         self.on_camera: list[Callable[[Camera], object]] = []
-        self.disagreements: list[str] = []
+        self.filmed: list[tuple[Config, Camera]] = []  # every display; `camera` is the first one's
+        self.on_filmed: list[Callable[[Config, Camera], object]] = []
+        self._mismatches: list[str] = []
+        self._strays: list[str] = []  # about displays on other pins, until the script has made the wired one
+        self._wired_is_made = False
         self.at_work = False  # whether the script itself runs
         self._stack = stack
         try:
@@ -71,6 +77,8 @@ class Session:
                 start_time=stage.time or datetime.now(UTC),
                 quick=not stage.exhaustive,
                 listen=stage.listen,
+                realistic=True,
+                radio=stage.radio,
             )
         except ValueError as error:
             raise UserError(str(error)) from None
@@ -79,19 +87,35 @@ class Session:
         for device in stage.devices:
             self._attach(device)
         self._displays = Displays(self.board, self._display_is_made)
+        self.meter = Meter(self.board, lambda: self._displays.frames)
+        self._displays.on_first_frame = self.meter.restart
+
+    @property
+    def disagreements(self) -> list[str]:
+        return list(dict.fromkeys(self._mismatches + ([] if self._wired_is_made else self._strays)))
 
     @property
     def violations(self) -> list[Violation]:
-        found = self.board.violations + (self.camera.violations if self.camera else [])
+        found = self.board.violations + [each for _, camera in self.filmed for each in camera.violations]
         return sorted(found, key=lambda violation: violation.time_ns)
 
-    def run(self, end_ms: float, afterwards: Callable[[], object]) -> None:
-        """Run the script until this board time at most, and then `afterwards`. A reset starts both again."""
-        if self._models and not self.camera:
-            self._aim(self._models[0])
+    def run(
+        self, end_ms: float, afterwards: Callable[[], object], on_error: Callable[[BaseException], object] | None = None
+    ) -> None:
+        """Run the script until this board time at most, and then `afterwards`. A reset starts both again.
+
+        The script's exception passes through, unless `on_error` takes it.
+        """
+        if self._models and self.config and not self.camera:
+            self._aim(self.config, self._models[0])
         while True:
             try:
-                self._run_script(end_ms)
+                try:
+                    self._run_script(end_ms)
+                except (Exception, KeyboardInterrupt) as error:
+                    if not on_error:
+                        raise
+                    on_error(error)
                 afterwards()
                 return
             except Reset as reset:
@@ -149,27 +173,38 @@ class Session:
         self.at_work = False
 
     def _display_is_made(self, config: Config) -> None:
-        if self.config:
-            found = reasons.disagreements(self.config, config)
-            self.disagreements += [each for each in found if each not in self.disagreements]
-            return
         try:
             (model,), mcu = connect(config, 0)
         except ValueError:  # the constructor refuses it too
             return
-        if mcu and mcu != self.board.mcu.name and not self.stage.mcu:
-            raise _OtherMcu(mcu)
-        self.config = config
-        self._aim(model)
+        if not self.config:
+            if mcu and mcu != self.board.mcu.name and not self.stage.mcu:
+                raise _OtherMcu(mcu)
+            self.config, self._wired_is_made = config, True
+            self._aim(config, model)
+            return
+        pins = set(model.pins.values())
+        sharing = [wired for wired, camera in self.filmed if pins & set(camera.model.pins.values())]
+        if sharing:
+            self._mismatches += reasons.disagreements(sharing[0], config)
+            self._wired_is_made |= sharing[0] is self.config
+        else:
+            self._strays += reasons.disagreements(self.config, config)
+            self._film(config, model)
 
-    def _aim(self, model: Any) -> None:
-        camera = self.camera = Camera(
-            model, self.board.now_ps, self.board.levels, self.stage.exhaustive, self._displays.depth
-        )
+    def _aim(self, config: Config, model: Any) -> None:
+        camera = self.camera = self._film(config, model)
         camera.on_shot.append(self._stop_looking_once_lit)
-        self._stack.enter_context(self.board.listening(camera))
         for callback in self.on_camera:
             callback(camera)
+
+    def _film(self, config: Config, model: Any) -> Camera:
+        camera = Camera(model, self.board.now_ps, self.board.levels, self.stage.exhaustive, self._displays.depth)
+        self._stack.enter_context(self.board.listening(camera))
+        self.filmed.append((config, camera))
+        for callback in self.on_filmed:
+            callback(config, camera)
+        return camera
 
     def _stop_looking_once_lit(self, shot: Shot) -> None:
         self._displays.looking = self._displays.looking and shot.picture.max() <= UNLIT

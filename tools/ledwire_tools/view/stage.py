@@ -52,4 +52,5 @@ def read_stage(args: argparse.Namespace) -> Stage:
     except ValueError as error:
         raise UserError(str(error)) from None
     mcu = args.mcu or (board_file(board).MCU if board else None)
-    return Stage(args.script, config, mcu, args.time, args.exhaustive, tuple(args.device), str(args.listen))
+    radio = str(board or (config or {}).get("pins")).endswith("_w")
+    return Stage(args.script, config, mcu, args.time, args.exhaustive, tuple(args.device), str(args.listen), radio)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ledwire_tools.models.base import Violation
 from ledwire_tools.view.camera import Shot
+from ledwire_tools.view.usage import Usage
 
 
 def summary(shot: Shot, violations: Sequence[Violation], notes: Sequence[str] = ()) -> str:
@@ -23,6 +24,14 @@ def summary(shot: Shot, violations: Sequence[Violation], notes: Sequence[str] = 
     first_of_each = broken_rules(violations)
     lines.append(f"violations: {len(first_of_each)} kind(s), first of each:" if violations else "violations: none")
     return "\n".join(lines + [f"  {line}" for line in first_of_each])
+
+
+def usage_lines(usage: Usage) -> list[str]:
+    return [
+        f"frames:     {usage.fps:.1f} a second",
+        f"processor:  about {usage.load:.0%} busy",
+        f"free heap:  about {usage.free_bytes / 1000:.0f} kB",
+    ]
 
 
 def broken_rules(violations: Sequence[Violation]) -> list[str]:

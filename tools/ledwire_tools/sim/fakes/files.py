@@ -5,6 +5,7 @@ import io
 import os
 import posixpath
 import shutil
+import weakref
 from collections import namedtuple
 from collections.abc import Iterator
 from pathlib import Path
@@ -38,6 +39,7 @@ class Files:
         """A file in `overlay` stands in for that of the same name in `root`. `library` lies behind /lib, read-only."""
         self._root, self._overlay, self._library = root, overlay, library
         self._folder = "/"
+        self._opened: weakref.WeakSet[Any] = weakref.WeakSet()
 
     def layers(self, name: Any) -> list[Path]:
         """Where on the PC the board's path may lie, front first. A path that the PC's `Path` made stays on the PC."""
@@ -62,7 +64,13 @@ class Files:
 
     def open(self, name: Any, mode: str = "r", **options: Any) -> IO[Any]:
         path = self.host_path(name) if set(mode) & set("wax+") else self._found(name)
-        return _BinaryFile(path, mode) if "b" in mode else open(path, mode, encoding="utf-8", newline="\n")
+        file = _BinaryFile(path, mode) if "b" in mode else open(path, mode, encoding="utf-8", newline="\n")
+        self._opened.add(file)
+        return file
+
+    def being_written(self) -> set[str]:
+        """Return the PC's paths of the files that are open for writing."""
+        return {str(file.name) for file in self._opened if not file.closed and file.writable()}
 
     def os_module(self, mcu: Mcu) -> ModuleType:
         release = "{}.{}.{}".format(*mcu.system.version)

@@ -207,7 +207,9 @@ def create(mcu: Mcu, timers: dict[object, object], inputs: Inputs | None = None)
         if hz is None:
             return mcu.sys_hz
         clock.call()
+        before_hz = mcu.sys_hz
         mcu.set_freq(index(hz))
+        clock.cost_scale *= before_hz / mcu.sys_hz
         return None
 
     def disable_irq() -> int:

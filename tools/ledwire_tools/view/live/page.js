@@ -3,11 +3,15 @@
 const TARGET_PIXELS = 1024;
 const DOT_RADIUS = 0.44;
 const MOST_OUTPUTS = 500;
-const FULL_SCALE = 65535;
+const ARROW_STEPS = 100;
+const ARROWS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1 };
+const ECHO_MS = 500; // so long after a move, a slider ignores the levels that come back
+const RETRY_MS = 250;
 
 const byId = (id) => document.getElementById(id);
 const make = (tag, properties = {}) => Object.assign(document.createElement(tag), properties);
-const state = { levels: {} };
+const state = { levels: {}, frames: [] };
+const isStopped = () => Boolean(state.waiting?.endsWith("stopped"));
 let socket;
 
 function send(message) {
@@ -23,15 +27,22 @@ function stencil(pitch) {
   return pen.canvas;
 }
 
-function drawLeds() {
-  const canvas = byId("leds");
-  canvas.hidden = byId("save").disabled = !state.frame;
-  if (!state.frame) return;
-  const { width, height } = state.frame;
-  const rgb = atob(state.frame.rgb);
+function drawDisplays() {
+  const stage = byId("leds");
+  while (stage.childElementCount > state.frames.length) stage.lastChild.remove();
+  byId("save").disabled = !state.frames.length || isStopped();
+  state.frames.forEach((frame, index) => {
+    const ariaLabel = `The LEDs of display ${index + 1}`;
+    drawLeds(stage.children[index] ?? stage.appendChild(make("canvas", { role: "img", ariaLabel })), frame);
+  });
+}
+
+function drawLeds(canvas, frame) {
+  const { width, height } = frame;
+  const rgb = isStopped() ? "" : atob(frame.rgb);
   const image = new ImageData(width, height);
   for (let at = 0; at < image.data.length; at++) {
-    image.data[at] = at % 4 === 3 ? 255 : rgb.charCodeAt(at - (at >> 2));
+    image.data[at] = at % 4 === 3 ? 255 : rgb.charCodeAt(at - (at >> 2)) || 0;
   }
   const leds = make("canvas", { width, height });
   leds.getContext("2d").putImageData(image, 0, 0);
@@ -59,16 +70,39 @@ function button(pin) {
   return element;
 }
 
-function slider(pin) {
-  const input = make("input", { type: "range", max: FULL_SCALE, value: state.levels[pin] ?? 0 });
-  const reading = make("output", { textContent: input.value });
+function slider({ key, label: text, max }) {
+  const input = make("input", { type: "range", name: key, max, movedAt: -Infinity });
+  const reading = make("output", { ariaHidden: "true" });
   input.oninput = () => {
     reading.textContent = input.value;
-    send({ pin, level: input.valueAsNumber });
+    input.movedAt = performance.now();
+    state.levels[key] = input.valueAsNumber;
+    send({ pin: key, level: input.valueAsNumber });
   };
-  const label = make("label", { textContent: `ADC, GPIO ${pin}` });
+  input.onkeydown = (event) => {
+    if (!ARROWS[event.key]) return;
+    event.preventDefault();
+    input.valueAsNumber += ARROWS[event.key] * Math.max(Math.round(max / ARROW_STEPS), 1);
+    input.oninput();
+  };
+  const label = make("label", { textContent: text });
   label.append(input, reading);
   return label;
+}
+
+function showLevels() {
+  for (const input of byId("sliders").querySelectorAll("input")) {
+    if (performance.now() - input.movedAt < ECHO_MS) continue;
+    input.value = state.levels[input.name] ?? state.status?.readings[input.name] ?? 0;
+    input.nextSibling.textContent = input.value;
+  }
+}
+
+// A new server knows nothing of the sliders that this page has moved.
+function restoreLevels(known) {
+  for (const [key, level] of Object.entries(state.levels)) {
+    if (!(key in known)) send({ pin: /^\d+$/.test(key) ? Number(key) : key, level });
+  }
 }
 
 // Only when the items change, so that a button stays under the finger.
@@ -80,12 +114,16 @@ function fill(id, items, build) {
 }
 
 function showStatus() {
+  if (isStopped()) state.status = state.status && { ...state.status, usage: null, current_ma: null };
   const status = state.status ?? {};
-  const { notes = [], rules = [], buttons = [], sliders = [], refresh_hz: hz, current_ma: ma } = status;
+  const { notes = [], rules = [], buttons = [], sliders = [], usage, refresh_hz: hz, current_ma: ma } = status;
   const slow = status.speed < 0.85 ? `, at ${Math.round(100 * status.speed)} % of real time` : "";
   const texts = {
     wired: status.wired,
     time: state.status && `${status.seconds.toFixed(1)} s${slow}`,
+    fps: usage && `${usage.fps.toFixed(0)} a second`,
+    load: usage && `about ${Math.round(100 * usage.load)} % busy`,
+    heap: usage && `about ${Math.round(usage.free_bytes / 1000)} kB`,
     refresh: ma != null && (hz === null ? "none needed" : hz ? `${Math.round(hz)} Hz` : "not steady"),
     current: ma != null && `about ${ma < 1000 ? `${Math.round(ma)} mA` : `${(ma / 1000).toFixed(2)} A`}`,
     broken: state.status && (rules.length || "none"),
@@ -96,6 +134,9 @@ function showStatus() {
   fill("rules", rules, (text) => make("li", { textContent: text }));
   fill("buttons", buttons, button);
   fill("sliders", sliders, slider);
+  showLevels();
+  byId("controls").disabled = isStopped();
+  byId("restart").disabled = socket.readyState !== WebSocket.OPEN;
 }
 
 function showOutputs(outputs) {
@@ -111,24 +152,32 @@ function showOutputs(outputs) {
 
 function connect() {
   socket = new WebSocket(`ws://${location.host}/board`);
+  let isFirst = true;
   socket.onopen = () => byId("output").replaceChildren();
   socket.onmessage = (event) => {
     const news = JSON.parse(event.data);
-    Object.assign(state, news);
+    if (isFirst) restoreLevels(news.levels);
+    isFirst = false;
+    const wasStopped = isStopped();
+    Object.assign(state, news, { levels: { ...state.levels, ...news.levels } });
     if (news.script) document.title = byId("script").textContent = news.script;
-    if ("frame" in news) drawLeds();
+    if ("frames" in news || isStopped() !== wasStopped) drawDisplays();
     if ("status" in news || "waiting" in news) showStatus();
     if (news.outputs) showOutputs(news.outputs);
   };
   socket.onclose = () => {
     state.waiting = "the simulator has stopped";
     showStatus();
-    setTimeout(connect, 1000);
+    drawDisplays();
+    setTimeout(connect, RETRY_MS);
   };
 }
 
 byId("restart").onclick = () => send({ restart: true });
 byId("save").onclick = () => {
-  make("a", { href: byId("leds").toDataURL("image/png"), download: state.script.replace(/(\.py)?$/, ".png") }).click();
+  [...byId("leds").children].forEach((canvas, index) => {
+    const download = state.script.replace(/(\.py)?$/, index ? `-${index + 1}.png` : ".png");
+    make("a", { href: canvas.toDataURL("image/png"), download }).click();
+  });
 };
 connect();

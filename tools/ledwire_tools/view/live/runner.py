@@ -1,7 +1,7 @@
 """Runs the script once, paced to the clock. It is a process of its own, so that it can be ended wherever it is.
 
-It reads a pickled `Stage` and then the page's inputs, and writes what there is to show. All but the stage are lines
-of JSON. It ends when its input does.
+It reads a pickled `Stage` with the sliders' levels, and then the page's inputs, and writes what there is to show. All
+but the first are lines of JSON. It ends when its input does.
 """
 
 import base64
@@ -24,15 +24,21 @@ from ledwire_tools import paths
 from ledwire_tools.errors import UserError
 from ledwire_tools.sim import Board, TimeUp
 from ledwire_tools.sim.compiler import compile_source
+from ledwire_tools.sim.fakes.inputs import FULL_SCALE
+from ledwire_tools.sim.fakes.power import Reset
+from ledwire_tools.sim.wiring import Config
 from ledwire_tools.view import render
 from ledwire_tools.view.camera import Camera, Shot, Viewfinder
 from ledwire_tools.view.current import estimate_ma
+from ledwire_tools.view.live.files import FileWatch
 from ledwire_tools.view.progress import compiler_watch
-from ledwire_tools.view.session import Session, Stage, with_session
+from ledwire_tools.view.session import Session, with_session
 from ledwire_tools.view.summary import broken_rules
+from ledwire_tools.view.usage import Usage
 
 _TICK_MS = 20
 _REPORT_EVERY_S = 0.25
+_USAGE_EVERY_MS = 1000
 _MOST_DEBT_S = 0.2  # a board that has fallen further behind the clock does not hurry to catch up
 _SHORTEST_PRESS_MS = 120  # as a finger's, so that a script that polls or debounces sees every click
 _PATIENCE_MS = 1000  # before a dark display is explained
@@ -60,18 +66,56 @@ class _Outbox(io.TextIOBase):
                 print(json.dumps(message), file=self._pipe, flush=True)
 
 
-class _Run:
-    def __init__(self, session: Session, outbox: _Outbox, inputs: queue.SimpleQueue) -> None:
-        self._session, self._board, self._outbox, self._inputs = session, session.board, outbox, inputs
-        self._viewfinder = Viewfinder()
-        self._shot: Shot | None = None
+class _View:
+    """What the page shows of one display."""
+
+    def __init__(self, config: Config, camera: Camera) -> None:
+        self.config, self.model = config, camera.model
+        self.shot: Shot | None = None
+        self.frame: dict[str, Any] | None = None
+        self._whole: Shot | None = None  # the latest that covers whole refreshes
+        self._before: Shot | None = None
         self._white = _DIMMEST_WHITE
-        self._frame = b""
-        self._phase = "running"
-        self._next_input_ms = 0.0
+        self._viewfinder = Viewfinder()
+        camera.on_shot.append(self._add)
+
+    def update(self) -> bool:
+        """Return whether the frame has changed."""
+        if not (shot := self._viewfinder.take()) or shot is self.shot:
+            return False
+        self.shot, self._white = shot, max(self._white, shot.white)
+        colours = render.led_colours(shot.light / self._white)
+        before, (height, width, _) = self.frame, colours.shape
+        self.frame = {"width": width, "height": height, "rgb": base64.b64encode(colours.tobytes()).decode()}
+        return self.frame != before
+
+    def current_ma(self, settled: bool) -> float | None:
+        """Until the camera has found the refresh, an exposure holds some rows only, and would give a wrong figure."""
+        shot = self._whole or (self.shot if settled else None)
+        return estimate_ma(shot, self.model, self.config) if shot else None
+
+    def _add(self, shot: Shot) -> None:
+        self._viewfinder.add(shot)
+        if shot.refresh_hz is None or not shot.light.any():
+            self._whole = shot
+        elif not shot.refresh_hz:
+            self._whole = None
+        elif self._before and self._before.refresh_hz and shot.lit_share is not None:
+            self._whole = shot
+        self._before = shot
+
+
+class _Run:
+    def __init__(self, session: Session, outbox: _Outbox, inputs: queue.SimpleQueue, files: FileWatch) -> None:
+        self._session, self._board, self._outbox, self._inputs = session, session.board, outbox, inputs
+        self._files = files
+        self._views: list[_View] = []
+        self._failed = self._ended = False
+        self._usage: Usage | None = None
+        self._next_input_ms = self._reported_ms = self._measured_ms = 0.0
         self._start_s = self._reported_s = time.monotonic()
-        self._reported_ms = 0.0
-        session.on_camera.append(lambda camera: camera.on_shot.append(self._viewfinder.add))
+        session.on_filmed.append(lambda config, camera: self._views.append(_View(config, camera)))
+        self._board.on_missing.append(files.missing)
 
     @property
     def _now_ms(self) -> float:
@@ -80,38 +124,42 @@ class _Run:
     def go(self) -> None:
         """For ever: as at the prompt, DMA, timers and threads go on after the script."""
         self._board.after(0, self._tick)
-        self._report(None)
-        try:
-            self._session.run(_FOR_EVER_MS, self._idle)
-        except (Exception, KeyboardInterrupt) as error:
-            self._fail(error)
-        while True:
-            try:
-                self._board.run_ms(_FOR_EVER_MS)
-            except Exception as error:
-                self._fail(error)
-            except (SystemExit, TimeUp):
-                pass
+        self._take_inputs()
+        self._report()
+        self._session.run(_FOR_EVER_MS, self._idle, self._fail)
 
     def _idle(self) -> None:
-        self._phase = "ended"
+        """Until a reset."""
+        self._ended = True
         try:
-            self._board.run_ms(_FOR_EVER_MS)
+            while True:
+                try:
+                    self._board.run_ms(_FOR_EVER_MS)
+                except Exception as error:
+                    self._fail(error)
+                except Reset:
+                    raise
+                except (SystemExit, TimeUp):
+                    pass
         finally:
-            self._phase = "running"
+            self._failed = self._ended = False
 
     def _fail(self, error: BaseException) -> None:
-        self._phase = "failed"
+        self._failed = True
         self._outbox.send(error=self._session.describe(error)[-_MOST_TEXT:])
 
     def _tick(self) -> None:
         self._board.after(_TICK_MS, self._tick)
         self._take_inputs()
         self._board.flush()
-        if (shot := self._viewfinder.take()) and shot is not self._shot:
-            self._show(shot)
+        self._files.look(self._board.files.being_written())
+        if any([view.update() for view in self._views]):
+            self._outbox.send(frames=[view.frame for view in self._views if view.frame])
+        if self._now_ms >= self._measured_ms + _USAGE_EVERY_MS:
+            self._usage, self._measured_ms = self._session.meter.read(), self._now_ms
+            self._session.meter.restart()
         if time.monotonic() >= self._reported_s + _REPORT_EVERY_S:
-            self._report(self._session.camera)
+            self._report()
         ahead_s = self._start_s + self._now_ms / 1000 - time.monotonic()
         self._start_s += max(-ahead_s - _MOST_DEBT_S, 0)
         time.sleep(max(ahead_s, 0))
@@ -121,65 +169,49 @@ class _Run:
             if _apply(self._board, **self._inputs.get()):
                 self._next_input_ms = self._now_ms + _SHORTEST_PRESS_MS
 
-    def _show(self, shot: Shot) -> None:
-        self._shot, self._white = shot, max(self._white, shot.white)
-        colours = render.led_colours(shot.light / self._white)
-        if colours.tobytes() != self._frame:
-            self._frame, (height, width, _) = colours.tobytes(), colours.shape
-            self._outbox.send(frame={"width": width, "height": height, "rgb": base64.b64encode(self._frame).decode()})
-
-    def _report(self, camera: Camera | None) -> None:
-        session, shot, inputs = self._session, self._shot, self._board.inputs
-        settled = self._now_ms > _PATIENCE_MS and self._phase != "failed"
-        wired = camera.model.pins.values() if camera else ()
+    def _report(self) -> None:
+        session, inputs, views = self._session, self._board.inputs, self._views
+        settled = self._now_ms > _PATIENCE_MS
+        wired = {pin for view in views for pin in view.model.pins.values()}
+        currents = [view.current_ma(settled) for view in views]
+        chips = " and ".join(view.config["chip"] for view in views) or (session.config or {}).get("chip", "nothing")
+        sliders = [{"key": pin, "label": f"ADC, GPIO {pin}", "max": FULL_SCALE} for pin in sorted(inputs.adcs)]
+        sensors = self._board.devices.sliders
+        sliders += [{"key": label, "label": label, "max": each.maximum} for label, each in sensors.items()]
         passed_ms = self._now_ms - self._reported_ms
         speed = passed_ms / 1000 / (time.monotonic() - self._reported_s) if passed_ms else 1
         self._reported_s, self._reported_ms = time.monotonic(), self._now_ms
         self._outbox.send(
             status={
-                "phase": self._phase,
-                "wired": f"{session.config['chip'] if session.config else 'nothing'} on the {self._board.mcu.name}",
+                "phase": "failed" if self._failed else "ended" if self._ended else "running",
+                "wired": f"{chips} on the {self._board.mcu.name}",
                 "seconds": self._now_ms / 1000,
                 "speed": speed,
-                "refresh_hz": shot and shot.refresh_hz,
-                "current_ma": camera and shot and session.config and estimate_ma(shot, camera.model, session.config),
-                "notes": session.notes() if settled else session.disagreements,
+                "refresh_hz": views[0].shot.refresh_hz if views and views[0].shot else None,
+                "current_ma": sum(filter(None, currents)) if views and None not in currents else None,
+                "usage": self._usage and self._usage._asdict(),
+                "notes": session.notes() if settled and not self._failed else session.disagreements,
                 "rules": broken_rules(session.violations),
                 "buttons": sorted(pin for pin in inputs.pins if pin not in wired),
-                "sliders": sorted(inputs.adcs),
+                "sliders": sliders,
+                "readings": {label: each.value for label, each in sensors.items()},
             }
         )
 
 
-def _apply(board: Board, pin: int, pressed: bool | None = None, level: int = 0) -> bool:
-    """A button pulls its pin against the pin's own pull. Returns whether it was one."""
+def _apply(board: Board, pin: int | str, pressed: bool | None = None, level: int = 0) -> bool:
+    """A button pulls its pin against the pin's own pull. Returns whether it was one. Text names a sensor's slider."""
+    if isinstance(pin, str):
+        if slider := board.devices.sliders.get(pin):
+            slider.value = min(level, slider.maximum)
+        return False
     if pin not in board.mcu.gpios:
         return False
     if pressed is None:
-        board.inputs.set_adc(pin, level)
+        board.inputs.set_adc(pin, min(level, FULL_SCALE))
     else:
         board.inputs.drive(pin, int(board.inputs.pins.get(pin) != "up") if pressed else None)
     return pressed is not None
-
-
-def _tell_of_files(stage: Stage, outbox: _Outbox) -> None:
-    """The server watches the files that the script reads, unless the script also writes them."""
-    folder = os.path.join(stage.script.parent.resolve(), "")
-    told = set()
-
-    def audit(event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "open":
-            kind, paths = "writes" if arguments[2] & (os.O_WRONLY | os.O_RDWR) else "reads", arguments[:1]
-        elif event in ("os.rename", "os.remove"):
-            kind, paths = "writes", arguments[:2]
-        else:
-            return
-        for path in map(str, paths):
-            if path.startswith(folder) and (kind, path) not in told:
-                told.add((kind, path))
-                outbox.send(**{kind: path})
-
-    sys.addaudithook(audit)
 
 
 def _warm_up(orders: io.BufferedReader) -> None:
@@ -189,7 +221,7 @@ def _warm_up(orders: io.BufferedReader) -> None:
     numba.njit(lambda: None)()
     for file in itertools.takewhile(lambda _: waiting.is_alive(), paths.LIB.rglob("*.py")):
         with contextlib.suppress(SyntaxError):  # assembler
-            compile_source(file.read_bytes(), str(file))
+            compile_source(file.read_bytes(), str(file), True)
 
 
 def main() -> None:
@@ -213,14 +245,16 @@ def main() -> None:
         _warm_up(orders)
     with compiler_watch() as compiling:
         try:
-            stage = pickle.load(orders)
+            stage, levels = pickle.load(orders)
         except EOFError:
             return
+        for pin, level in levels.items():
+            inputs.put({"pin": pin, "level": level})
         for job in (listen, pass_on_prints):
             threading.Thread(target=job, daemon=True).start()
-        _tell_of_files(stage, outbox)
+        files = FileWatch(stage.script.parent, outbox.send)
         try:
-            with_session(stage, lambda session: _Run(session, outbox, inputs).go())
+            with_session(stage, lambda session: _Run(session, outbox, inputs, files).go())
         except UserError as error:
             outbox.send(error=f"{error}\n")
             os._exit(1)

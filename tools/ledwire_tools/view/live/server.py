@@ -18,6 +18,8 @@ from ledwire_tools.view.live.supervisor import Supervisor
 from ledwire_tools.view.stage import read_stage
 
 _ADDRESS = "127.0.0.1"
+_USUAL_PORTS = range(8620, 8640)  # the first free one, so that an open page finds the next run
+_MOST_LEVEL = 1 << 31
 _FILES = {"/": "page.html", "/page.css": "page.css", "/page.js": "page.js"}
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _HEADERS = {
@@ -60,8 +62,8 @@ async def _send_updates(socket: web.WebSocketResponse, supervisor: Supervisor) -
             await asyncio.sleep(_UPDATE_EVERY_S)
 
 
-def _obey(text: str, supervisor: Supervisor) -> bool:
-    """Whether it was understood."""
+def _obey(text: str, supervisor: Supervisor, held: set[int]) -> bool:
+    """Return whether it was understood. `held` has the buttons that this page holds down."""
     try:
         message = json.loads(text)
     except (ValueError, RecursionError):
@@ -71,8 +73,11 @@ def _obey(text: str, supervisor: Supervisor) -> bool:
             supervisor.restart.set()
         case {"pin": int(pin), "pressed": bool(pressed)} if 0 <= pin < 64:
             supervisor.send_input({"pin": pin, "pressed": pressed})
+            held.add(pin) if pressed else held.discard(pin)
         case {"pin": int(pin), "level": int(level)} if 0 <= pin < 64 and 0 <= level <= FULL_SCALE:
             supervisor.send_input({"pin": pin, "level": level})
+        case {"pin": str(label), "level": int(level)} if 0 <= level < _MOST_LEVEL:
+            supervisor.send_input({"pin": label, "level": level})
         case _:
             return False
     return True
@@ -83,12 +88,15 @@ def _application(supervisor: Supervisor) -> web.Application:
         socket = web.WebSocketResponse(compress=False, max_msg_size=1024)
         await socket.prepare(request)
         updates = asyncio.create_task(_send_updates(socket, supervisor))
+        held: set[int] = set()
         try:
             async for message in socket:
-                if message.type != WSMsgType.TEXT or not _obey(message.data, supervisor):
+                if message.type != WSMsgType.TEXT or not _obey(message.data, supervisor, held):
                     await socket.close(message=b"not a button, a slider or a restart")
         finally:
             updates.cancel()
+            for pin in held:
+                supervisor.send_input({"pin": pin, "pressed": False})
         return socket
 
     application = web.Application(middlewares=[_only_our_page])
@@ -96,15 +104,23 @@ def _application(supervisor: Supervisor) -> web.Application:
     return application
 
 
+async def _bind(server: web.AppRunner, wanted: int | None) -> None:
+    for port in [*_USUAL_PORTS, 0] if wanted is None else [wanted]:
+        site = web.TCPSite(server, _ADDRESS, port)
+        try:
+            return await site.start()
+        except OSError as error:
+            await site.stop()
+            reason = error.strerror
+    raise UserError(f"--port {port}: {reason}; leave it out to get a free one")
+
+
 async def _serve(args: argparse.Namespace) -> None:
     supervisor = Supervisor(args)
     server = web.AppRunner(_application(supervisor), access_log=None, shutdown_timeout=0.1)
     await server.setup()
     try:
-        try:
-            await web.TCPSite(server, _ADDRESS, args.port).start()
-        except OSError as error:
-            raise UserError(f"--port {args.port}: {error.strerror}; leave it out to get a free one") from None
+        await _bind(server, args.port)
         url = f"http://{_ADDRESS}:{server.addresses[0][1]}/"
         print(f"{args.script.name} is live at {url} until Ctrl-C", flush=True)
         if not args.no_browser:

@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from ledwire_tools.errors import UserError
-from ledwire_tools.view.session import CONFIG_NAME
+from ledwire_tools.view.live.files import stamp
+from ledwire_tools.view.session import BUILT_IN_DEVICES, CONFIG_NAME
 from ledwire_tools.view.stage import read_stage
 
 _LOOK_EVERY_S = 0.2
@@ -22,13 +23,13 @@ _KEPT_OUTPUTS = 200
 
 class Supervisor:
     def __init__(self, args: argparse.Namespace) -> None:
-        self.shown: dict[str, Any] = {}  # the latest of each kind of message
+        self.shown: dict[str, Any] = {"levels": {}}  # the latest of each kind of message
         self.outputs: deque[tuple[int, str, str]] = deque(maxlen=_KEPT_OUTPUTS)  # number, kind, text
         self.restart = asyncio.Event()
         self._args = args
         self._runner: Process | None = None
-        self._levels: dict[int, int] = {}  # of the sliders, which stay where they are
-        self._files: dict[str, set[Path]] = {"reads": set(), "writes": set()}
+        self._levels: dict[int | str, int] = {}  # of the sliders, which stay where they are
+        self._files: dict[str, set[Path]] = {"reads": set(), "writes": set(), "missing": set(), "saved": set()}
 
     async def run(self) -> None:
         """Until cancelled. The next runner is always loaded and waiting, which makes a restart quick."""
@@ -54,9 +55,11 @@ class Supervisor:
 
     def _begin(self, runner: Process) -> dict[Path, object]:
         """Returns the files' stamps from before the script could read them."""
-        self._runner, self._files["reads"] = None, set()
+        self._runner = None
+        for paths in self._files.values():
+            paths.clear()
         stamps = self._stamps()
-        self.shown |= {"script": self._args.script.name, "waiting": "starting", "status": None, "frame": None}
+        self.shown |= {"script": self._args.script.name, "waiting": "starting", "status": None, "frames": []}
         self._output("start", "")
         try:
             stage = read_stage(self._args)
@@ -65,10 +68,8 @@ class Supervisor:
             self.shown["waiting"] = "stopped"
         else:
             assert runner.stdin
-            runner.stdin.write(pickle.dumps(stage))
+            runner.stdin.write(pickle.dumps((stage, self._levels)))
             self._runner = runner
-            for pin, level in self._levels.items():
-                self.send_input({"pin": pin, "level": level})
         return stamps
 
     async def _listen(self, runner: Process) -> None:
@@ -82,6 +83,7 @@ class Supervisor:
                 else:
                     self.shown |= {"waiting": None, kind: value}
         self.shown["waiting"] = "stopped"
+        self._files["writes"].clear()  # the runner no longer watches them
 
     def _output(self, kind: str, text: str) -> None:
         self.outputs.append((self.outputs[-1][0] + 1 if self.outputs else 1, kind, text))
@@ -92,24 +94,22 @@ class Supervisor:
         self.restart.clear()
         while not self.restart.is_set():
             await asyncio.sleep(_LOOK_EVERY_S)
-            for path, stamp in self._stamps().items():
-                new_module = path not in stamps and path.suffix == ".py" and path not in self._files["reads"]
-                if stamp and (new_module or stamps.get(path, stamp) != stamp):
-                    print(f"ledwire: {path.name} was saved, so the script starts again", flush=True)
-                    await asyncio.sleep(_LOOK_EVERY_S / 2)  # for the editor to finish
-                    return
-                stamps[path] = stamp
+            changed = set(self._files["saved"])
+            for path, now in self._stamps().items():
+                is_new = path in self._files["missing"] or path.suffix == ".py" and path not in self._files["reads"]
+                if stamps.setdefault(path, None if is_new else now) != now:
+                    changed.add(path)
+            if changed:
+                print(f"ledwire: {min(changed).name} has changed, so the script starts again", flush=True)
+                await asyncio.sleep(_LOOK_EVERY_S / 2)  # for the editor to finish
+                return
 
     def _stamps(self) -> dict[Path, object]:
-        """None for a file that is missing, as it may be while it is saved."""
-        folder = self._args.script.parent.resolve()
-        own = {self._args.script.resolve(), (self._args.config or folder / CONFIG_NAME).resolve()}
-        paths = {*own, *folder.glob("*.py"), *folder.glob("lib/*.py"), *self._files["reads"]} - self._files["writes"]
-        stamps: dict[Path, object] = dict.fromkeys(paths)
-        for path in paths:
-            with contextlib.suppress(OSError):
-                stamps[path] = path.stat().st_mtime_ns, path.stat().st_size
-        return stamps
+        folder, files = self._args.script.parent.resolve(), self._files
+        own = [self._args.script, self._args.config or folder / CONFIG_NAME]
+        own += [Path(device) for device in self._args.device if device not in BUILT_IN_DEVICES]
+        paths = {*map(Path.resolve, own), *folder.glob("*.py"), *folder.glob("lib/*.py"), *files["reads"]}
+        return {path: stamp(path) for path in (paths | files["missing"]) - files["writes"]}
 
 
 async def _start_runner(*arguments: str) -> Process:

@@ -1,0 +1,32 @@
+"""How hard a script works its board: frames a second, the processor's load and the free heap."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ledwire_tools.sim import Board
+
+
+class Usage(NamedTuple):
+    fps: float
+    load: float  # the share of the time that went to code, and not to waiting
+    free_bytes: int
+
+
+class Meter:
+    """`frames` counts the pictures that have been shown."""
+
+    def __init__(self, board: Board, frames: Callable[[], int]) -> None:
+        self._board, self._frames = board, frames
+        self.restart()
+
+    def restart(self) -> None:
+        self._start = self._counts()
+
+    def read(self) -> Usage:
+        """Return the means since `restart`."""
+        passed_ps, busy_ps, frames = (now - start for now, start in zip(self._counts(), self._start, strict=True))
+        passed_ps = max(passed_ps, 1)
+        return Usage(frames * 1e12 / passed_ps, min(busy_ps / passed_ps, 1), self._board.heap.free())
+
+    def _counts(self) -> tuple[int, int, int]:
+        return self._board.now_ps, self._board.busy_ps, self._frames()
