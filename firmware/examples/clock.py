@@ -5,30 +5,18 @@ import time
 import ledwire
 import ntptime
 from ledwire import draw
+from ledwire.app import settings
+from ledwire.app.timezone import local_time
 from ledwire.app.wifi import Wifi
 
-NETWORK, PASSWORD = "name", "password"
-HOURS_FROM_UTC = 1  # in winter: New York is -5, and Delhi 5.5
-SUMMER_TIME = "EU"  # or "US", or None
 DAYS = "Mon Tue Wed Thu Fri Sat Sun".split()
 MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
 
-wifi = Wifi(NETWORK, PASSWORD)
+config = settings.read("wifi_name", "wifi_password")
+wifi = Wifi(config["wifi_name"], config["wifi_password"])
+zone = config.get("hours_from_utc", 0), config.get("summer_time")
 display = ledwire.open()
 canvas = getattr(display, "canvas", display)
-
-
-def sunday(year: int, month: int, day: int, hour: int) -> int:
-    """That hour of the first Sunday from that day on."""
-    moment = time.mktime((year, month, day, hour, 0, 0, 0, 0))
-    return moment + (6 - time.gmtime(moment)[6]) * 86400
-
-
-def local_time(utc: int) -> int:
-    year, winter = time.gmtime(utc)[0], utc + int(3600 * HOURS_FROM_UTC)
-    european = SUMMER_TIME == "EU" and sunday(year, 3, 25, 1) <= utc < sunday(year, 10, 25, 1)
-    american = SUMMER_TIME == "US" and sunday(year, 3, 8, 2) <= winter < sunday(year, 11, 1, 1)
-    return winter + 3600 if european or american else winter
 
 
 def show(digits: str, date: str, doubtful: bool) -> None:
@@ -62,7 +50,7 @@ while True:
             print("No time from the server:", error)
             failed = True
         ask_at = time.time() + (20 if failed else 3600)
-    _, month, day, hour, minute, _, weekday, _ = time.gmtime(local_time(time.time()))
+    _, month, day, hour, minute, _, weekday, _ = time.gmtime(local_time(time.time(), *zone))
     date = "%s %d %s" % (DAYS[weekday], day, MONTHS[month - 1])
     face = ("%02d:%02d" % (hour, minute), date, failed or not online) if known else ("--:--", "", True)
     if face != shown:

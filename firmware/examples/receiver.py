@@ -4,16 +4,17 @@ import time
 
 import ledwire
 from ledwire import draw
+from ledwire.app import settings
 from ledwire.app.ddp import Receiver  # or from ledwire.app.sacn or ledwire.app.artnet
 from ledwire.app.wifi import Wifi
 
-NETWORK, PASSWORD = "name", "password"
 HOST, PORT = "0.0.0.0", 4048  # all of the board's addresses; 5568 for E1.31, 6454 for Art-Net
 RGBW = False  # whether the sender gives four bytes a pixel
 SYNC = False  # True makes the boards of a wall flip together, at the sender's sync
 DARK_AFTER_S = 60  # without a frame; None keeps the last one lit
 
-wifi = Wifi(NETWORK, PASSWORD)
+config = settings.read("wifi_name", "wifi_password")
+wifi = Wifi(config["wifi_name"], config["wifi_password"])
 display = ledwire.open()
 canvas = getattr(display, "canvas", display)
 room = bytearray(3 * display.width * display.height)  # reserves one free block for the receiver's frame
@@ -25,7 +26,7 @@ def notice(text: str, colour: str) -> "draw.Scroller":
     return draw.Scroller(canvas, text, None, colour, "small" if canvas.height < 8 else "medium", speed=20)
 
 
-ticker = notice("Joining " + NETWORK, "yellow")
+ticker = notice("Joining " + config["wifi_name"], "yellow")
 while not wifi.connected():
     if ticker.update():
         display.show()

@@ -5,9 +5,9 @@ import time
 import ledwire
 import requests
 from ledwire import draw
+from ledwire.app import settings
 from ledwire.app.wifi import Wifi
 
-NETWORK, PASSWORD = "name", "password"
 SERVER = "http://api.open-meteo.com"
 LATITUDE, LONGITUDE = 50.94, 6.96
 EVERY_S, RETRY_S = 600, 30
@@ -16,7 +16,8 @@ URL = "%s/v1/forecast?latitude=%s&longitude=%s&current=temperature_2m,weather_co
 # The words for each WMO weather code up to the number.
 SKIES = ((1, "Clear"), (3, "Cloudy"), (48, "Fog"), (67, "Rain"), (77, "Snow"), (86, "Showers"), (99, "Thunder"))
 
-wifi = Wifi(NETWORK, PASSWORD)
+config = settings.read("wifi_name", "wifi_password")
+wifi = Wifi(config["wifi_name"], config["wifi_password"])
 display = ledwire.open()
 canvas = getattr(display, "canvas", display)
 roomy = canvas.width >= 32 and canvas.height >= 24  # for a headline above the ticker

@@ -6,8 +6,7 @@ from datetime import datetime
 import numpy as np
 import pytest
 from ledwire_tools.sim import Board
-from numpy.lib.stride_tricks import sliding_window_view
-from support.examples import EXAMPLES, press, run_example, serving, weather, wired
+from support.examples import EXAMPLES, press, reads, run_example, serving, weather, wired
 from support.seeing import bright_parts, lit, look, shows
 from support.udp import LOOPBACK, free_port, send
 
@@ -57,17 +56,6 @@ def watch(board, *times_ms):
     for ms in times_ms:
         board.after(ms, lambda: seen.append(board.model.pixels.reshape(height, width, 3).copy()))
     return seen
-
-
-def reads(board, pixels, text, font=None):
-    """Whether the text stands somewhere among the pixels."""
-    draw, framebuf = board.module("ledwire.draw"), board.module("framebuf")
-    width, height = draw.measure(text, font)
-    canvas = framebuf.FrameBuffer(letters := bytearray(width * height), width, height, framebuf.GS8)
-    canvas.rgb = max
-    draw.text(canvas, text, font=font)
-    wanted = np.reshape(letters, (height, width))[:, :-1] > 0
-    return (sliding_window_view(pixels.any(axis=2), wanted.shape) == wanted).all(axis=(2, 3)).any()
 
 
 def colours(pixels):
@@ -130,10 +118,11 @@ def test_the_clock_goes_on_without_wifi_or_server_and_sets_itself_when_they_are_
     ],
 )
 def test_the_clock_changes_to_summer_time_and_back_on_the_second(rule, hours, changes):
-    with wired(folded(17, 5)) as board:
-        run_example(board, "clock", 30, SUMMER_TIME=rule, HOURS_FROM_UTC=hours)
+    with wired(folded(17, 5), {"summer_time": rule, "hours_from_utc": hours}) as board:
+        run_example(board, "clock", 30)
+        local_time, zone = board.globals["local_time"], board.globals["zone"]
         moments = [int(datetime.fromisoformat(f"{each}Z").timestamp()) + late for each in changes for late in (-1, 0)]
-        assert [(board.globals["local_time"](utc) - utc) / 3600 - hours for utc in moments] == [0, 1, 1, 0] * 2
+        assert [(local_time(utc, *zone) - utc) / 3600 - hours for utc in moments] == [0, 1, 1, 0] * 2
 
 
 def test_the_weather_on_a_panel():

@@ -6,16 +6,31 @@ import threading
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
+import numpy as np
 from ledwire_tools import paths
 from ledwire_tools.sim import Board, TimeUp
+from numpy.lib.stride_tricks import sliding_window_view
 from support.udp import LOOPBACK
 
 EXAMPLES = paths.FIRMWARE / "examples"
 _OUTWARD = ("SERVER", "HOST")  # settings that, as they stand, lead beyond loopback
 
 
-def wired(config, **options):
-    return Board(config, files={"ledwire.json": json.dumps(config)}, quick=True, **options)
+def wired(config, settings=None, files=None, **options):
+    settings = json.loads((EXAMPLES / "settings.json").read_text()) | {"mqtt_broker": LOOPBACK} | (settings or {})
+    files = {"ledwire.json": json.dumps(config), "settings.json": json.dumps(settings)} | (files or {})
+    return Board(config, files=files, quick=True, **options)
+
+
+def reads(board, pixels, text, font=None):
+    """Whether the text stands somewhere among the pixels."""
+    draw, framebuf = board.module("ledwire.draw"), board.module("framebuf")
+    width, height = draw.measure(text, font)
+    canvas = framebuf.FrameBuffer(letters := bytearray(width * height), width, height, framebuf.GS8)
+    canvas.rgb = max
+    draw.text(canvas, text, font=font)
+    wanted = np.reshape(letters, (height, width))[:, :-1] > 0
+    return (sliding_window_view(pixels.any(axis=2), wanted.shape) == wanted).all(axis=(2, 3)).any()
 
 
 def run_example(board, name, ms, **settings):
