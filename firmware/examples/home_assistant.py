@@ -17,9 +17,7 @@ EFFECTS, STARTED = ["Clock", "Rainbow", "Lamp"], time.ticks_ms()
 RAINBOW = ("red", "orange", "yellow", "green", "cyan", "blue", "magenta")
 
 config = settings.read("wifi_name", "wifi_password", "mqtt_broker", "mqtt_user", "mqtt_password")
-wifi, display = Wifi(config["wifi_name"], config["wifi_password"]), ledwire.open()
-canvas, full = getattr(display, "canvas", display), display.brightness
-font = "large" if canvas.width >= 32 and canvas.height >= 14 else "medium" if canvas.height >= 8 else "small"
+wifi = Wifi(config["wifi_name"], config["wifi_password"])
 name = "ledwire_" + binascii.hexlify(machine.unique_id()).decode()
 power, brightness, effect, notice, shown, ask_at, known = "ON", 255, "Clock", None, None, 0, False
 
@@ -41,7 +39,9 @@ def obey(topic: bytes, message: bytes) -> None:
         print("Ignored a message:", error)
 
 
-link = Link(name, config, obey)
+link, display = Link(name, config, obey), ledwire.open()
+canvas, full = getattr(display, "canvas", display), display.brightness
+font = "large" if canvas.width >= 32 and canvas.height >= 14 else "medium" if canvas.height >= 8 else "small"
 common = {"~": name, "availability_topic": "~/status", "device": {"identifiers": [name], "name": "LED display"}}
 light = {"name": None, "schema": "json", "state_topic": "~/state", "supported_color_modes": ["brightness"]}
 for kind, own in ("light", dict(light, effect=True, effect_list=EFFECTS)), ("notify", {"name": "Notice"}):

@@ -1,6 +1,7 @@
 """Keeps a connection to an MQTT broker, and makes it again when it is lost. Needs `mip install umqtt.simple`."""
 
 import select
+import sys
 import time
 
 from umqtt.simple import MQTTClient, MQTTException  # type: ignore[import-not-found]
@@ -40,9 +41,11 @@ class Link:
         self.client.set_callback(on_message)
         self.name, self.connected, self.heard, self.due = name, False, False, time.ticks_ms()
         self.retained = {name + "/status": "online"}
+        self.room = bytes(36_000 if sys.platform == "rp2" else 0)  # keeps a block for TLS while the display starts
 
     def keep(self, online: bool) -> None:
         """Call it often, with whether Wi-Fi is up. It publishes what has changed in `retained`."""
+        self.room = b""
         is_due = not 0 < time.ticks_diff(self.due, time.ticks_ms()) <= PING_MS
         if not self.connected and not (online and is_due):
             return

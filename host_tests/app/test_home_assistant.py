@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 from greenlet import greenlet
+from ledwire_tools.deploy.rehearsal import rehearse
+from ledwire_tools.deploy.setup import config_file
 from ledwire_tools.emulator import FirmwareMissing
 from ledwire_tools.emulator.firmware import find_pico_w_firmware
 from ledwire_tools.sim import Board
@@ -157,12 +159,13 @@ except KeyboardInterrupt:
 """
 
 
-@pytest.mark.skipif(not SLOW, reason="it plans a panel in the emulator; set LEDWIRE_SLOW=1")
+@pytest.mark.skipif(not SLOW, reason="it compiles the program in the emulator; set LEDWIRE_SLOW=1")
 def test_with_a_64x64_panel_it_leaves_a_pico_w_a_block_for_tls(make_pico, files):
     try:
         firmware = find_pico_w_firmware("1.25.0")
     except FirmwareMissing as error:
         pytest.skip(str(error))
     files |= {name: (EXAMPLES / name).read_text() for name in ("home_assistant.py", "settings.json")}
-    files["ledwire.json"] = json.dumps({"chip": "dp3246b", "width": 64, "height": 64, "pins": "pico_w"})
+    config = {"chip": "dp3246b", "width": 64, "height": 64, "pins": "pico_w"}
+    files |= {"ledwire.json": config_file(config)} | rehearse(config, "rp2040").cache  # as `ledwire install` leaves it
     assert make_pico(files=files, uf2=firmware, fast=True).exec(WITHOUT_RADIO) == "32768\n"

@@ -11,6 +11,8 @@ import warnings
 
 import numpy as np
 import pytest
+from ledwire_tools.view.live.runner import _View
+from ledwire_tools.view.session import Stage, with_session
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
@@ -212,3 +214,22 @@ def test_what_restarts_a_script_and_its_error_on_a_phone(page, tmp_path):
         expect(output).to_contain_text(re.compile("ValueError.*edited True 3", re.DOTALL))
         (tmp_path / "ledwire.json").unlink()
         expect(output).to_contain_text("edited False 1")
+
+
+def test_the_first_reading_of_the_current_is_as_good_as_the_last(tmp_path):
+    (script := tmp_path / "script.py").write_text(
+        "import ledwire\nd = ledwire.open(); d.rect(0, 0, 64, 12, 0xFFFF, 1); d.show()"
+    )
+    readings = []
+
+    def watch(config, camera):
+        view = _View(config, camera)
+        camera.on_shot.append(lambda _: readings.append(view.current_ma(settled=False)))
+
+    def run(session):
+        session.on_filmed.append(watch)
+        session.run(1000, lambda: session.board.run_ms(60))
+
+    with_session(Stage(script, {"chip": "hub75", "width": 64, "height": 64, "pins": "pico"}, None), run)
+    lit = [reading for reading in readings if reading]
+    assert len(lit) > 3 and lit == pytest.approx([lit[-1]] * len(lit), rel=0.02)

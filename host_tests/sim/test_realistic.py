@@ -88,7 +88,8 @@ for frame in range(1, 100):
     assert main(["sim", str(script), "--seconds", "3"]) == 0
     out = capsys.readouterr().out
     fps, load, heap = map(float, re.search(r"frames: +(\S+) a.*\n.* (\d+)% busy\n.* (\d+) kB", out).groups())
-    assert 24 < fps < 26 and 25 < load < 35 and 190 < heap < 225
+    assert 24 < fps < 26 and 190 < heap < 225
+    assert 35 < load < 45  # a turn of that loop takes a Pico about 14.5 us
     assert "also:       a ws2812b from GPIO 3, lit" in out and "note:" not in out
 
 
@@ -99,3 +100,12 @@ def test_a_device_file_is_attached_or_refused(tmp_path, capsys):
     assert main(command) == 0 and "[35]" in capsys.readouterr().out
     assert main([*command, "--device", "bh1750"]) == 1 and "another device has it" in capsys.readouterr().err
     assert main([*command, "--device", "none.py"]) == 1 and "give bh1750" in capsys.readouterr().err
+
+
+def test_an_esp32_has_no_room_for_wifi_beside_64x64(tmp_path, capsys):
+    """As docs/esp32.md says of the firmware."""
+    (script := tmp_path / "script.py").write_text(
+        "import ledwire, network\nnetwork.WLAN().active(True)\nledwire.open()"
+    )
+    assert main(["sim", str(script), "--chip", "dp3246b", "--size", "64x64", "--board", "trinity"]) == 1
+    assert "MemoryError: the panel needs" in capsys.readouterr().err

@@ -100,6 +100,7 @@ class Board(Rig):
         if count_code and (name != "esp32" or heap is not None):
             raise ValueError('count_code=True models the whole heap of mcu="esp32": give no other mcu, and no heap')
         super().__init__(models, trace)
+        count_code = count_code or realistic and name == "esp32" and heap is None
         self._count_code, self._realistic, self._radio, self._heap_bytes = count_code, realistic, radio, heap
         self._socket_version = version or (1, 28, 0)  # by default, sockets are those that `flash` installs
         system = System(version or (1, 25, 0), self._wires, violations=self._faults, quick=quick)
@@ -174,7 +175,7 @@ class Board(Rig):
     def run_file(self, script: Path, *, limit_ms: float | None = None) -> None:
         """Like `exec`, but what the script prints goes to standard output."""
         self.globals["__file__"] = script.name
-        if isinstance(self.heap, CodeHeap):
+        if self._realistic:
             self.heap.load("__main__", script, self.globals)
         self._execute(script.read_bytes(), str(script), limit_ms)
 

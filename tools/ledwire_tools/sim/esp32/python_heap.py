@@ -3,10 +3,12 @@
 import gc
 import weakref
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from ledwire_tools.build import CompileError
 from ledwire_tools.sim.esp32 import footprint
 from ledwire_tools.sim.esp32.heap import Heap as IdfHeap
+from ledwire_tools.sim.fakes import code_heap
 from ledwire_tools.sim.fakes.heap import Heap
 from ledwire_tools.sim.mcu import Mcu
 
@@ -50,14 +52,17 @@ class GrowingHeap(Heap):
         code_bytes = sum(code.size for code in self._code)
         return _USED_AT_BOOT + self.used + code_bytes + self._name_bytes + self._object_bytes
 
-    def load(self, name: str, file: Path) -> None:
-        size, names = footprint.of_module(file.read_text(encoding="utf-8"), name)
+    def load(self, name: str, file: Path, namespace: dict[str, Any] | None = None) -> None:
+        try:
+            size, names = footprint.of_module(file.read_text(encoding="utf-8"), name)
+        except (SyntaxError, CompileError):  # this names the file in a syntax error, and takes all that CPython does
+            size, _, names = code_heap.estimate(file.read_bytes(), str(file))
         name_bytes = footprint.of_names(self._names | names)
         self._make_room(size + name_bytes - self._name_bytes, _LARGE)
         self._names |= names
         self._name_bytes = name_bytes
         self._ever_loaded.add(name)
-        code = vars(self.modules[name])["__code__"] = _Code(size)
+        code = (vars(self.modules[name]) if namespace is None else namespace)["__code__"] = _Code(size)
         self._code.add(code)
 
     def take(self, size: int) -> int:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ledwire_tools import paths
-from ledwire_tools.sim.esp32.footprint import of_names
+from ledwire_tools.sim.esp32 import footprint
 from ledwire_tools.sim.fakes.heap import Heap
 from ledwire_tools.sim.mcu import Mcu
 
@@ -28,7 +28,7 @@ class _Footprint(NamedTuple):
 
 
 @lru_cache(maxsize=512)
-def _footprint(source: bytes, filename: str) -> _Footprint:
+def estimate(source: bytes, filename: str) -> _Footprint:
     size, lengths, names, docstrings = float(_PER_MODULE), [0], set(), set()
     for node in ast.walk(ast.parse(source, filename)):
         size += _PER_NODE * isinstance(node, ast.expr | ast.stmt)
@@ -57,12 +57,11 @@ class CodeHeap(Heap):
 
     def reserve_for_radio(self) -> None:
         """The board turns out to have firmware with Wi-Fi."""
-        self.used += self._radio_bytes
+        self.size -= self._radio_bytes
         self._radio_bytes = 0
 
     def load(self, name: str, file: Path, namespace: dict[str, Any] | None = None) -> None:
-        """`namespace` is for a script, which is not among the modules."""
-        size, longest_constant, names = _footprint(file.read_bytes(), str(file))
+        size, longest_constant, names = estimate(file.read_bytes(), str(file))
         if not file.is_relative_to(paths.LIB):  # which is installed compiled
             self._give_back(self.take(round(_WHILE_COMPILING * longest_constant)))
         if file.is_relative_to(paths.LIB / "ledwire/plan"):  # the PC plans for an installed library
@@ -70,7 +69,7 @@ class CodeHeap(Heap):
         code = _Code()
         weakref.finalize(code, self._give_back, self.take(size))
         (vars(self.modules[name]) if namespace is None else namespace)["__code__"] = code
-        self.take(of_names(self._names | names) - of_names(self._names))  # a name is never freed
+        self.take(footprint.of_names(self._names | names) - footprint.of_names(self._names))  # a name is never freed
         self._names |= names
 
     def _give_back(self, size: int) -> None:

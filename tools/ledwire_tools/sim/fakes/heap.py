@@ -23,8 +23,8 @@ class Heap:
         self.modules: dict[str, Any] = {}  # the board's sys.modules
         self._mcu = mcu
 
-    def load(self, name: str, file: Path) -> None:
-        """The source file of this module is about to run."""
+    def load(self, name: str, file: Path, namespace: dict[str, Any] | None = None) -> None:
+        """The source file of this module is about to run. A script, which is not among the modules, has `namespace`."""
 
     def collect(self) -> None:
         gc.collect()

@@ -78,6 +78,9 @@ def _select(
             break
         clock.sleep(MS if tick_ms == 1 else tick_ms * MS - clock.now_ps % (tick_ms * MS))
     clock.poll()
+    for stream in readers:
+        if timeout_ms == 0 and not readable and isinstance(stream, Stream):
+            stream._polled()
     return readable, writable
 
 
@@ -170,6 +173,10 @@ class _Socket(Stream, socket.socket):
     def makefile(self, *arguments: Any, **options: Any) -> Any:
         return self
 
+    def _polled(self) -> None:
+        if self.type == socket.SOCK_STREAM:
+            self._pace.keep()
+
     def _has_buffered(self) -> bool:
         return bool(self._queue) and _is_open(self)
 
@@ -186,8 +193,7 @@ class _Socket(Stream, socket.socket):
         seconds = self.gettimeout()
         if seconds == 0 or not _is_open(self):
             self._clock.poll()
-            if self.type == socket.SOCK_STREAM:
-                self._pace.keep()
+            self._polled()
         elif not _select(self._clock, [self], [], seconds and 1000 * seconds)[0]:
             raise os_error(errno.ETIMEDOUT)
 

@@ -21,6 +21,9 @@ class Stream:
         """Return whether there is something to read of which the PC's `select` knows nothing."""
         return False
 
+    def _polled(self) -> None:
+        """The board has looked for data without waiting."""
+
     def read(self, size: int = -1, /) -> bytes | None:
         return self._read(lambda data: size - len(data) if size >= 0 else 4096)
 

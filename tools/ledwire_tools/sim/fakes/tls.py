@@ -45,6 +45,9 @@ class _TlsSocket(Stream):
         with contextlib.suppress(BlockingIOError):
             self._exchange(self._tls.do_handshake)
 
+    def _polled(self) -> None:
+        self._plain._polled()
+
     def _has_buffered(self) -> bool:
         return self._may_have_more
 

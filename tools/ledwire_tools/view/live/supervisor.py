@@ -83,7 +83,6 @@ class Supervisor:
                 else:
                     self.shown |= {"waiting": None, kind: value}
         self.shown["waiting"] = "stopped"
-        self._files["writes"].clear()  # the runner no longer watches them
 
     def _output(self, kind: str, text: str) -> None:
         self.outputs.append((self.outputs[-1][0] + 1 if self.outputs else 1, kind, text))
