@@ -27,6 +27,7 @@ _GROUPS = (
     "draw",
     "text",
     "simulator",
+    "script_time",
     "decode",
     "finder",
 )

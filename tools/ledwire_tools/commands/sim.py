@@ -14,6 +14,7 @@ The status is 1 if the script fails or a chip's rule is broken.
 
 import argparse
 import datetime
+from ipaddress import IPv4Address
 from pathlib import Path
 
 from ledwire_tools.deploy.options import add_setup_arguments
@@ -48,11 +49,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--exhaustive", action="store_true", help="play every refresh, even one that is a repeat")
     wiring = add_setup_arguments(parser)
     wiring.add_argument("--mcu", help="rp2040, rp2350, rp2350b, esp32, esp32s3 or esp32c3 (default: the board's)")
+    wiring.add_argument(
+        "--device", action="append", default=[], help="on I2C or a UART: the light sensor bh1750, or a Python file"
+    )
+    parser.add_argument(
+        "--listen",
+        type=IPv4Address,
+        default="127.0.0.1",
+        metavar="ADDRESS",
+        help="of the script's servers; 0.0.0.0 opens them to your network (default: %(default)s, this PC alone)",
+    )
     live = parser.add_argument_group("in a browser")
     live.add_argument(
         "--live", action="store_true", help="show the LEDs until Ctrl-C; a saved file restarts the script"
     )
-    live.add_argument("--port", type=_port, default=0, help="of the page, on 127.0.0.1 (default: any free one)")
+    live.add_argument("--port", type=_port, help="of the page, on 127.0.0.1 (default: 8620, or the next free one)")
     live.add_argument("--no-browser", action="store_true", help="only print the page's address")
     output = parser.add_argument_group("output")
     output.add_argument("--seconds", type=_positive, help="stop after this much board time (default: 1)")
@@ -69,7 +80,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if not args.live:
-        if args.port or args.no_browser:
+        if args.port is not None or args.no_browser:
             raise UserError("--port and --no-browser go with --live")
         from ledwire_tools.view.progress import Progress
 

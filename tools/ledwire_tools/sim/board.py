@@ -7,6 +7,7 @@ import importlib
 import io
 import linecache
 import tempfile
+import traceback
 from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime
 from pathlib import Path
@@ -16,9 +17,10 @@ from typing import Any, Self
 import numpy as np
 
 from ledwire_tools import paths
-from ledwire_tools.sim import viper
+from ledwire_tools.sim import costs, viper
 from ledwire_tools.sim.clock import MS, US
 from ledwire_tools.sim.compiler import LOOP, compile_source
+from ledwire_tools.sim.devices import Devices
 from ledwire_tools.sim.esp32.soc import Esp32
 from ledwire_tools.sim.fakes import (
     adc,
@@ -26,6 +28,7 @@ from ledwire_tools.sim.fakes import (
     basics,
     deflate,
     framebuf,
+    i2c,
     machine,
     neopixel,
     network,
@@ -34,14 +37,17 @@ from ledwire_tools.sim.fakes import (
     requests,
     sockets,
     timekeeping,
+    tls,
+    uart,
 )
+from ledwire_tools.sim.fakes.code_heap import CodeHeap
 from ledwire_tools.sim.fakes.files import Files
 from ledwire_tools.sim.fakes.heap import Heap
 from ledwire_tools.sim.fakes.inputs import Inputs
 from ledwire_tools.sim.fakes.threads import Threads
 from ledwire_tools.sim.importer import Importer, Window
 from ledwire_tools.sim.mcu import Mcu, System
-from ledwire_tools.sim.memory import Memory
+from ledwire_tools.sim.memory import BusError, Memory
 from ledwire_tools.sim.rig import Rig
 from ledwire_tools.sim.wiring import Wiring, connect
 
@@ -62,6 +68,8 @@ class Board(Rig):
     is the number of free bytes. Board code that runs for more than `limit_ms` in one go is stopped with `TimeUp`.
     `start_time` is the date and time at power-up, for the board's clock and for `ntptime`. With `quick`, what PIO and
     DMA have done before is replayed, so DMA may see a write to RAM a little early; and a loop that polls turns slower.
+    A socket that board code binds gets the PC's address `listen`. With `realistic`, code takes about a real board's
+    time and heap; `radio` says that an rp2 has firmware with Wi-Fi, which otherwise shows when `network` is imported.
     """
 
     def __init__(
@@ -81,6 +89,9 @@ class Board(Rig):
         limit_ms: float = 10_000,
         start_time: datetime | None = None,
         quick: bool = False,
+        listen: str = sockets.LOOPBACK,
+        realistic: bool = False,
+        radio: bool = False,
     ) -> None:
         models, wired_mcu = connect(wiring, seed)
         name = mcu or wired_mcu or "rp2040"
@@ -89,11 +100,14 @@ class Board(Rig):
         if count_code and (name != "esp32" or heap is not None):
             raise ValueError('count_code=True models the whole heap of mcu="esp32": give no other mcu, and no heap')
         super().__init__(models, trace)
-        self._count_code = count_code
+        count_code = count_code or realistic and name == "esp32" and heap is None
+        self._count_code, self._realistic, self._radio, self._heap_bytes = count_code, realistic, radio, heap
         self._socket_version = version or (1, 28, 0)  # by default, sockets are those that `flash` installs
         system = System(version or (1, 25, 0), self._wires, violations=self._faults, quick=quick)
         self._clock, self._sys_hz, self._last_reset = system.clock, sys_hz, "PWRON_RESET"
-        self._clock.slows_polling = quick
+        self._clock.slows_polling, self._clock.on_callback_error = quick, self._callback_failed
+        self.callback_error: Exception | None = None  # the latest that was printed
+        self.devices, self._listen = Devices(), listen
         self.mcu = self._power_up(name, system)
         self._scratch = tempfile.TemporaryDirectory(prefix="ledwire-")
         self.root = Path(root or self._scratch.name).resolve()
@@ -104,10 +118,12 @@ class Board(Rig):
         self._lib, self._seed, self._limit_ms = lib, seed, limit_ms
         self.inputs = Inputs(self.mcu)
         self.on_import: list[Callable[[str, Any], object]] = []  # each gets the name and the module, once it has loaded
+        self.on_import.append(lambda name, _: self._reserve_for_radio() if name == "network" else None)
+        self.on_missing: list[Callable[[list[Path]], object]] = []  # each gets the places where a module was not found
         self._calendar = timekeeping.Calendar(self.mcu, start_time)
         self._timers: dict[object, object] = {}
         self._window: Window | None = None
-        self._boot(self.mcu.heap_bytes if heap is None else heap)
+        self._boot()
 
     def __enter__(self) -> Self:
         self._window = Window(self._importer)
@@ -125,6 +141,11 @@ class Board(Rig):
     @property
     def now_ps(self) -> int:
         return self._clock.now_ps
+
+    @property
+    def busy_ps(self) -> int:
+        """How much of the time has gone to code, on a `realistic` board."""
+        return self._clock.busy_ps
 
     @property
     def timers_running(self) -> bool:
@@ -154,6 +175,8 @@ class Board(Rig):
     def run_file(self, script: Path, *, limit_ms: float | None = None) -> None:
         """Like `exec`, but what the script prints goes to standard output."""
         self.globals["__file__"] = script.name
+        if self._realistic:
+            self.heap.load("__main__", script, self.globals)
         self._execute(script.read_bytes(), str(script), limit_ms)
 
     def run_ms(self, ms: float) -> None:
@@ -219,7 +242,17 @@ class Board(Rig):
 
     def _execute(self, source: str | bytes, filename: str, limit_ms: float | None) -> None:
         with self._allowing(self._limit_ms if limit_ms is None else limit_ms):
-            exec(compile_source(source, filename), self.globals)
+            exec(compile_source(source, filename, self._realistic), self.globals)
+
+    def _callback_failed(self, error: Exception) -> None:
+        """The firmware prints it and goes on. In one of the library's own callbacks, it is a fault of the driver."""
+        if isinstance(error, BusError):
+            raise error
+        self.callback_error = error
+        print(basics.format_exception(error), end="")
+        files = [frame.filename for frame in traceback.extract_tb(error.__traceback__)]
+        if next(filter(basics.is_board_code, files), "").startswith(str(paths.LIB)):
+            self.mcu.system.report("callback-raised", repr(error))
 
     def _power_up(self, name: str, system: System) -> Mcu:
         mcu = importlib.import_module(f"ledwire_tools.sim.{FAMILIES[name]}").create(name, system, self._sys_hz)
@@ -235,7 +268,7 @@ class Board(Rig):
 
     def _boot_again(self, cause: str) -> None:
         self._last_reset = cause
-        self._boot(self.heap.size)
+        self._boot()
         if self._window:
             self._window.close()
             self._window = Window(self._importer)
@@ -255,11 +288,24 @@ class Board(Rig):
             self._clock.deadline_ps = self.now_ps + round(self._limit_ms * MS)
             self._flush()
 
-    def _boot(self, heap_bytes: int) -> None:
+    def _new_heap(self) -> Heap:
+        if self._count_code and isinstance(self.mcu, Esp32):
+            return self.mcu.growing_heap()
+        if self._realistic:
+            return CodeHeap(self.mcu, self._heap_bytes)
+        return Heap(self.mcu, self.mcu.heap_bytes if self._heap_bytes is None else self._heap_bytes)
+
+    def _reserve_for_radio(self) -> None:
+        if isinstance(self.heap, CodeHeap) and self._heap_bytes is None:
+            self.heap.reserve_for_radio()
+
+    def _boot(self) -> None:
         mcu, clock, files = self.mcu, self._clock, Files(self.root, Path(self._scratch.name), self._lib)
-        importer = Importer(files.layers)
-        self._importer = importer
-        self.heap = mcu.growing_heap() if self._count_code and isinstance(mcu, Esp32) else Heap(mcu, heap_bytes)
+        importer = Importer(files.layers, self._realistic)
+        importer.on_missing = self.on_missing
+        self._importer, self.files, self.heap = importer, files, self._new_heap()
+        if self._radio:
+            self._reserve_for_radio()
         self.heap.modules = importer.modules
         importer.before_run, importer.on_import = self.heap.load, self.on_import
         importer.builtins |= viper.runtime(mcu)
@@ -268,10 +314,15 @@ class Board(Rig):
         self.threads = Threads(mcu)
         main = importer.new_module("__main__")
         self.globals = vars(main)
+        socket = sockets.socket_module(
+            clock, sockets.udp_queue_length(mcu.platform, self._socket_version), self._listen
+        )
+        # An ESP32's TLS has its buffers outside Python's heap.
+        ssl = tls.create(files.open, importer.builtins["bytearray"] if mcu.platform == "rp2" else bytearray)
         importer.fakes = {
             "__main__": main,
             "array": self.heap.array_module(),
-            "asyncio": aio.create(clock),
+            "asyncio": aio.create(clock, socket, ssl),
             "builtins": _Builtins(importer.builtins),
             "deflate": deflate.create(importer.builtins["bytearray"]),
             "framebuf": framebuf.create(mcu.system.version),
@@ -281,7 +332,7 @@ class Board(Rig):
             "os": files.os_module(mcu),
             "random": basics.random_module(self._seed),
             "select": sockets.select_module(clock, mcu.platform),
-            "socket": sockets.socket_module(clock, sockets.udp_queue_length(mcu.platform, self._socket_version)),
+            "socket": socket,
             "sys": basics.sys_module(mcu, importer.modules, importer.path),
             "time": timekeeping.time_module(clock, self._calendar),
             "uctypes": basics.uctypes_module(mcu),
@@ -292,7 +343,13 @@ class Board(Rig):
             "network": network.create(mcu),
             "ntptime": timekeeping.ntptime_module(self._calendar),
             "requests": requests.create(clock),
+            "ssl": ssl,
         }
+        if self._realistic:
+            clock.cost_scale = costs.CALIBRATED_HZ / mcu.sys_hz
+            importer.builtins |= {costs.SPEND: clock.spend, costs.SPEND_IN_VIPER: clock.spend_in_viper}
+            costs.charge_methods(importer.fakes["framebuf"].FrameBuffer, clock)
+            costs.charge_methods(importer.frozen["neopixel"].NeoPixel, clock)
         importer.fakes |= mcu.modules(importer.fakes["machine"])
         if rp2 := importer.fakes.get("rp2"):
             rp2.country = importer.frozen["network"].country  # its old place
@@ -302,6 +359,7 @@ class Board(Rig):
         fake = machine.create(self.mcu, self._timers, self.inputs)
         vars(fake).update(ADC=adc.create(self.mcu, self.inputs), RTC=timekeeping.rtc_class(self._calendar))
         vars(fake).update(outputs.classes(self.mcu, fake.Pin) | power.names(self.mcu, self._last_reset))
+        vars(fake).update(i2c.classes(self.mcu, self.devices), UART=uart.create(self.mcu, self.devices))
         return fake
 
 
