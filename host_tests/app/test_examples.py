@@ -182,7 +182,7 @@ def test_the_fire_burns_upright_on_a_serpentine_and_flickers():
     with wired(config) as board:
         run_example(board, "fire", 600)
         first = look(board, ms=2)
-        board.exec("burn(); display.show_rgb888(frame)")
+        board.exec("time.sleep_ms(200); fire.draw(); display.show()")
         assert abs(look(board, ms=2) - first).max() > 0.1 and not board.violations
         rows = first.sum(axis=(1, 2))
         assert rows[-1] > rows[4] > rows[0] and (np.diff(first, axis=2) <= 0).all()  # never more green than red

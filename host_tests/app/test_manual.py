@@ -70,7 +70,7 @@ def test_every_example_runs(page):
     with Board(mcu=mcu, files={"ledwire.json": json.dumps({"chip": "hub75", **SMALL})}, quick=True) as board:
         board.exec("import asyncio")
         for snippet in snippets(page):
-            if not NOT_FOR_A_BARE_BOARD.search(snippet) and ".png" not in snippet:
+            if not NOT_FOR_A_BARE_BOARD.search(snippet) and not re.search(r"\.png|\.gif", snippet):
                 with contextlib.suppress(TimeUp):
                     board.exec(snippet, limit_ms=60)
         assert board.violations == []

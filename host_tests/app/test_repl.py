@@ -128,7 +128,7 @@ def test_a_version_1_picture_still_plays():
     "data, reason",
     [
         (b"", "not a ledwire picture"),
-        (b"LWPIC\2" + bytes(8), "format version 2"),
+        (b"LWPIC\3" + bytes(8), "format version 3"),
         (pack_picture(FRAMES, 12, 1, times=0)[:-1], "damaged"),
         (pack_picture(FRAMES, 6, 2, times=0), "is 6x2, but the display is 12x1"),
     ],

@@ -149,10 +149,10 @@ def with_pixels(start, raw):
 
 REFUSED = {
     "is a JPEG": b"\xff\xd8\xff\xe0" + bytes(20),
-    "is a GIF": b"GIF89a" + bytes(20),
+    "is a WebP": b"RIFF" + bytes(20),
     "is not a PNG": b"<html>Not found</html>",
     "ends too soon": GOOD[:-20],
-    "is interlaced": header(interlace=1),
+    "interlace method": header(interlace=2),
     "iPhone": GOOD[:8] + chunk(b"CgBI", bytes(4)) + GOOD[8:],
     "colour type 2 with 4 bits": header(depth=4),
     "method": header(method=1),

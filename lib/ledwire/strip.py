@@ -166,6 +166,7 @@ class Strip(Display):
         """Return the (red, green, blue) for three values of 0 to 1. Hue starts at red and wraps around."""
         from ledwire.display.colour import hsv_colour
 
+        Strip.hsv = staticmethod(hsv_colour)  # type: ignore[method-assign]  # the import takes longer than the sum
         return hsv_colour(hue, saturation, value)
 
     @property

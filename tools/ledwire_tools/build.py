@@ -16,9 +16,9 @@ from ledwire_tools.errors import UserError
 MPY_FORMAT = (6, 3)
 INIT = "ledwire/__init__.py"
 _BUILD_LINE = re.compile(r'^BUILD = "\w*"', re.MULTILINE)
-_USES_NO_PLAN = ("ledwire/app/", "ledwire/draw/", "ledwire/fx/", "ledwire/boards/")
+_USES_NO_PLAN = ("ledwire/app/", "ledwire/draw/", "ledwire/fx/", "ledwire/picture_file.py", "ledwire/boards/")
 _MPY_HEADER_BYTES = 4
-_LOADED_FOR_A_WHILE = tuple(f"ledwire.{name}" for name in "app check config control draw light plan start".split())
+_LOADED_FOR_A_WHILE = tuple(f"ledwire.{name}" for name in "app check config control draw fx light plan start".split())
 _REPLACEABLE = "array|binascii|io|json|machine|os|struct|time"
 # The ports that run on each CPU.
 PORTS = {"armv6m": ("rp2",), "armv7emsp": ("rp2",), "xtensawin": ("esp32",), "rv32imc": ("rp2", "esp32")}

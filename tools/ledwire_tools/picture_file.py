@@ -1,14 +1,24 @@
-"""Writes the picture file that `ledwire.app.player` reads. docs/pictures.md has the format."""
+"""Writes the picture file that `ledwire.picture_file` reads. docs/pictures.md has the format."""
 
 import struct
+import zlib
 from collections.abc import Sequence
 
 from ledwire_tools.images import Frame
 
 PATH = "/ledwire.pic"
+_HEADER = struct.Struct("<5sBHHHHI")
+_WINDOW_BITS = 10
+_WORTH_UNPACKING = 0.75  # a frame that shrinks less is stored as it is, since the board unpacks such frames slowest
 
 
 def pack_picture(frames: Sequence[Frame], width: int, height: int, *, times: int) -> bytes:
     """`times` is how often the frames play; 0 is for ever."""
-    header = struct.pack("<5sBHHHH", b"LWPIC", 1, width, height, len(frames), times)
-    return header + b"".join(struct.pack("<I", frame.duration_ms) + frame.rgb888 for frame in frames)
+    body = b"".join(map(_pack_frame, frames))
+    return _HEADER.pack(b"LWPIC", 2, width, height, len(frames), times, _HEADER.size + len(body)) + body
+
+
+def _pack_frame(frame: Frame) -> bytes:
+    packed = zlib.compress(frame.rgb888, 9, -_WINDOW_BITS)
+    stored = packed if len(packed) <= _WORTH_UNPACKING * len(frame.rgb888) else frame.rgb888
+    return struct.pack("<3I", frame.duration_ms, len(stored), zlib.crc32(stored)) + stored

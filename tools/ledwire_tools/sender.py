@@ -16,6 +16,7 @@ from ledwire_tools.deploy.board_files import is_out_of_space
 from ledwire_tools.device import BoardError, Device, connect
 from ledwire_tools.errors import UserError
 from ledwire_tools.images import Frame, load_frames
+from ledwire_tools.output import write_output
 from ledwire_tools.picture_file import PATH, pack_picture
 
 _REQUEST, _END = b"\x06", b"\x04"
@@ -30,10 +31,12 @@ def send(args: argparse.Namespace) -> None:
         raise UserError(f"--times {args.times}: must be from 1 to 65535")
     if not args.picture.is_file():
         raise UserError(f"no such picture: {args.picture}")
-    if args.to is not None:
+    if args.output is not None:
+        _write_file(args)
+    elif args.to is not None:
         _send_by_ddp(args)
     elif args.size:
-        raise UserError("--size goes with --to: over USB the board tells its size")
+        raise UserError("--size goes with --to or -o: over USB the board tells its size")
     else:
         _send_by_usb(args)
 
@@ -48,6 +51,22 @@ def _describe(args: argparse.Namespace, width: int, height: int, frames: list[Fr
 
 def _announce(what: str, frames: list[Frame]) -> None:
     print(f"Showing {what}" + ("; Ctrl-C stops." if len(frames) > 1 else "."), flush=True)
+
+
+def _write_file(args: argparse.Namespace) -> None:
+    if args.save or args.device or args.to is not None:
+        raise UserError("-o writes a file and needs no board, so it does not go with --save, --device or --to")
+    if not args.size:
+        raise UserError("-o needs --size WxH, the size that the picture is to have")
+    if args.output.is_dir() or args.output.exists() and args.output.samefile(args.picture):
+        raise UserError(f"-o {args.output}: must name a file other than the picture itself")
+    width, height = ddp_sender.parse_size(args.size)
+    if max(width, height) > 65535:
+        raise UserError(f"--size {args.size}: a picture file's sides are at most 65535")
+    frames = _load(args, width, height)
+    data = pack_picture(frames, width, height, times=args.times or 0)
+    write_output(args.output, data, args.force)
+    print(f"Wrote {_describe(args, width, height, frames)} to {args.output}: {-(-len(data) // 1024)} KB.")
 
 
 def _send_by_ddp(args: argparse.Namespace) -> None:

@@ -1,22 +1,18 @@
-"""Text and a few effects. Without `times` or `seconds`, what moves runs until Ctrl-C."""
+"""Text and effects. Without `times` or `seconds`, what moves runs until Ctrl-C."""
 
-import random
 import time
 
 from micropython import const
 
-from ledwire.app.canvas import Pacer, canvas_of
+from ledwire.app.canvas import canvas_of
 from ledwire.check import integer, number, refuse
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
     from ledwire.app.canvas import Display
     from ledwire.draw.colours import Canvas, Colour
     from ledwire.draw.lettering import Font
-
-_FRAME_MS = 30
+    from ledwire.fx.palettes import Colours
 
 
 def fill(display: "Display", colour: "Colour | None" = None, *, color: "Colour | None" = None) -> None:
@@ -68,45 +64,53 @@ def scroll(
         time.sleep_ms(1)
 
 
+def effect(
+    display: "Display", name: "str | None" = None, seconds: "float | None" = None, speed: float = 1,
+    palette: "Colours | None" = None,
+) -> None:  # fmt: skip
+    """Run one of `fx.NAMES`. Without a name, list them."""
+    from ledwire import fx
+
+    if name is None:
+        print("Effects: %s\nPalettes: %s" % (", ".join(fx.NAMES), ", ".join(fx.PALETTES)))
+        return
+    limit_ms = None if seconds is None else int(1000 * number("seconds", seconds, 0, 86_400))
+    running, began = fx.Effect(display, name, speed, palette), time.ticks_ms()
+    while True:
+        if running.update():
+            display.show()
+        if limit_ms is not None and time.ticks_diff(time.ticks_ms(), began) >= limit_ms:
+            return
+        time.sleep_ms(1)
+
+
 def rainbow(display: "Display", seconds: "float | None" = None) -> None:
     """All hues from left to right, drifting."""
-    canvas = canvas_of(display)
-    width = canvas.width
-    hues = [_hue(canvas, 768 * x // width) for x in range(width)]
-    for frame in _frames(display, seconds):
-        shift = frame * width // 100
-        for x in range(width):
-            canvas.vline(x, 0, canvas.height, hues[(x + shift) % width])
+    effect(display, "rainbow", seconds)
 
 
 def sparkle(
     display: "Display", seconds: "float | None" = None, colour: "Colour | None" = None, *, color: "Colour | None" = None
 ) -> None:
     """Dots that come and go, of any hue unless a colour is given."""
-    canvas, ink = canvas_of(display), _ink(display, colour, color)
-    canvas.fill(0)
-    pixels = canvas.width * canvas.height
-    dots = [0] * min(pixels // 8 + 1, 256)
-    oldest = 0
-    for _ in _frames(display, seconds):
-        for _ in range(len(dots) // 24 + 1):
-            canvas.pixel(dots[oldest] % canvas.width, dots[oldest] // canvas.width, 0)
-            dot = dots[oldest] = random.randrange(pixels)
-            hue = _hue(canvas, random.randrange(768)) if ink is None else ink
-            canvas.pixel(dot % canvas.width, dot // canvas.width, hue)
-            oldest = (oldest + 1) % len(dots)
+    effect(display, "sparkle", seconds, 1, _one_colour(display, colour, color))
 
 
 def bounce(
     display: "Display", seconds: "float | None" = None, colour: "Colour | None" = None, *, color: "Colour | None" = None
 ) -> None:
     """A square that bounces off the edges, through all hues unless a colour is given."""
-    canvas, ink = canvas_of(display), _ink(display, colour, color)
-    size = max(1, min(canvas.width, canvas.height) // 4)
-    for frame in _frames(display, seconds):
-        canvas.fill(0)
-        x, y = _to_and_fro(frame, canvas.width - size), _to_and_fro(2 * frame // 3, canvas.height - size)
-        canvas.fill_rect(x, y, size, size, _hue(canvas, 3 * frame % 768) if ink is None else ink)
+    effect(display, "bounce", seconds, 1, _one_colour(display, colour, color))
+
+
+def _one_colour(display: "Display", colour: "Colour | None", color: "Colour | None") -> "Colours | None":
+    """A palette of that colour alone. It may be a number of the canvas, which a palette does not take."""
+    ink = _ink(display, colour, color)
+    if ink is None:
+        return None
+    if canvas_of(display).rgb(255, 255, 255) == 255:
+        return [(ink & 255,) * 3]
+    return [((ink >> 11) * 33 >> 2, (ink >> 5 & 63) * 65 >> 4, (ink & 31) * 33 >> 2)]
 
 
 def _font(canvas: "Canvas", font: "Font | str | None") -> "Font | str | None":
@@ -121,25 +125,3 @@ def _ink(display: "Display", colour: "Colour | None", color: "Colour | None") ->
     from ledwire.draw.lettering import ink_for
 
     return ink_for(display, colour, color)
-
-
-def _frames(display: "Display", seconds: "float | None") -> "Iterator[int]":
-    """Counts frames, and shows each when the caller has drawn it."""
-    limit_ms = None if seconds is None else 1000 * number("seconds", seconds, 0, 86_400)
-    began, pacer, frame = time.ticks_ms(), Pacer(), 0
-    while limit_ms is None or time.ticks_diff(time.ticks_ms(), began) < limit_ms:
-        yield frame
-        pacer.wait(_FRAME_MS)
-        display.show()
-        frame += 1
-
-
-def _hue(canvas: "Canvas", angle: int) -> int:
-    """Red at 0, green at 256, blue at 512."""
-    third, along = divmod(angle, 256)
-    parts = (min(255, 510 - 2 * along), min(255, 2 * along), 0)
-    return canvas.rgb(parts[-third], parts[1 - third], parts[2 - third])
-
-
-def _to_and_fro(step: int, span: int) -> int:
-    return span and span - abs(step % (2 * span) - span)

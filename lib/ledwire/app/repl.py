@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ledwire.config import Config
     from ledwire.draw.colours import Colour
     from ledwire.draw.lettering import Font
+    from ledwire.fx.palettes import Colours
     from ledwire.hints import Pins
 
 _HELP = """display              the display: draw on it, then display.show()
@@ -22,6 +23,7 @@ card()               show the test card
 fill("orange")       one colour all over; also "#ff8000" or (255, 128, 0)
 text("Hi")           show text; also colour="red", font="large"
 scroll("Hello")      scroll text; also colour, font, speed=30, times=1
+effect("plasma")     run an effect; also seconds, speed, palette. effect() lists them
 rainbow(), sparkle(), bounce()   effects; also seconds=5, and colour for the last two
 brightness(0.3)      set the brightness, from 0 to 1
 play()               play the picture that 'ledwire send --save' stored
@@ -145,6 +147,12 @@ def scroll(
     font: "Font | str | None" = None, color: "Colour | None" = None,
 ) -> None:  # fmt: skip
     _effects().scroll(_display(), text, colour, speed, times, font=font, color=color)
+
+
+def effect(
+    name: "str | None" = None, seconds: "float | None" = None, speed: float = 1, palette: "Colours | None" = None
+) -> None:
+    _effects().effect(_display(), name, seconds, speed, palette)
 
 
 def rainbow(seconds: "float | None" = None) -> None:

@@ -41,7 +41,7 @@ class _RemoteFile:
         self._at += count
         return data
 
-    def readinto(self, buffer: bytearray) -> None:
+    def readinto(self, buffer: "bytearray | memoryview") -> None:
         for at in range(0, len(buffer), _CHUNK):
             data = self.read(min(_CHUNK, len(buffer) - at))
             buffer[at : at + len(data)] = data

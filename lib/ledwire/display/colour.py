@@ -1,5 +1,6 @@
 """Colours of strips: tuples of 0 to 255."""
 
+import micropython
 from micropython import const
 
 from ledwire.check import number, refuse
@@ -7,6 +8,9 @@ from ledwire.check import number, refuse
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
+
+_CIRCLE = const(6 * 4096)
+_FULL = const(255 * 256)
 
 
 def colour_bytes(colour: "Any", size: int) -> bytes:
@@ -25,19 +29,6 @@ def colour_bytes(colour: "Any", size: int) -> bytes:
     raise refuse("colour", colour, "%d whole numbers from 0 to 255" % size)
 
 
-def slice_colours(given: "Any", count: int, size: int) -> "list[bytes]":
-    """`count` checked colours, from one colour or from that many."""
-    try:
-        items = list(given)
-    except TypeError:
-        raise refuse("colour", given, "a colour, or a colour for each pixel of the slice")
-    if items and isinstance(items[0], (int, float, str)):
-        return [colour_bytes(given, size)] * count
-    if len(items) != count:
-        raise refuse("len(colours)", len(items), "%d, the length of the slice" % count)
-    return [colour_bytes(each, size) for each in items]
-
-
 def pixel_index(index: object, count: int) -> int:
     if not isinstance(index, int):
         raise TypeError("index=%r: must be a whole number" % (index,))
@@ -46,10 +37,28 @@ def pixel_index(index: object, count: int) -> int:
     return index % count
 
 
+@micropython.native
 def hsv_colour(hue: float, saturation: float = 1, value: float = 1) -> "tuple[int, ...]":
     """The (red, green, blue) for three values of 0 to 1. Hue starts at red and wraps around."""
-    sixths = number("hue", hue, -1e6, 1e6) % 1 * 6
-    top = 255 * number("value", value, 0, 1)
-    dip = top * number("saturation", saturation, 0, 1)
-    # Each channel is the same trapezoid, a third of the circle apart.
-    return tuple(int(top - dip * max(0, min(1, 2 - abs((sixths + shift) % 6 - 2))) + 0.5) for shift in (5, 3, 1))
+    try:  # the usual case, at speed
+        if saturation == value == 1 and -1000 < hue < 1000:
+            return hsv_bytes(int(hue * _CIRCLE), _FULL, _FULL)
+    except TypeError:
+        pass
+    angle = int(number("hue", hue, -1e6, 1e6) % 1 * _CIRCLE)
+    top = _FULL * number("value", value, 0, 1)
+    return hsv_bytes(angle, int(top), int(top * number("saturation", saturation, 0, 1)))
+
+
+@micropython.native
+def hsv_bytes(angle: int, top: int, dip: int) -> "tuple[int, int, int]":
+    """`angle` has 4096 steps to a sixth of the circle. The highest channel is `top` 256ths, the lowest `dip` less."""
+    sixth = (angle >> 12) % 6
+    # Within each sixth one channel is high, one is low, and the third falls or rises between them.
+    moving = top - (dip * (angle & 4095 if sixth & 1 else 4096 - (angle & 4095)) >> 12) + 128 >> 8
+    high, low = top + 128 >> 8, top - dip + 128 >> 8
+    if sixth < 2:
+        return (moving, high, low) if sixth else (high, moving, low)
+    if sixth < 4:
+        return (low, moving, high) if sixth & 1 else (low, high, moving)
+    return (high, low, moving) if sixth & 1 else (moving, low, high)

@@ -3,7 +3,7 @@
 import micropython
 from micropython import const
 
-from ledwire.display.colour import colour_bytes, pixel_index, slice_colours
+from ledwire.display.colour import colour_bytes, pixel_index
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -29,7 +29,11 @@ class StripPicture:
     def get(self, index: "Any") -> "Any":
         """Return the colour at an index, or a list of those in a slice."""
         if isinstance(index, slice):
-            return [self.get(led) for led in range(self._count)[index]]
+            from ledwire.display.strip_slices import read_slice
+
+            if self._canvas:
+                self.sync(0, self._count, False)
+            return read_slice(self._pixels, range(self._count)[index], self._step)
         led, step = self._led(index), self._step
         if self._canvas:
             self.sync(led, led + 1, False)
@@ -38,9 +42,13 @@ class StripPicture:
     def put(self, index: "Any", colour: "Any") -> None:
         """Set the pixel at an index, or those in a slice. Bad input changes nothing."""
         if isinstance(index, slice):
-            leds = range(self._count)[index]
-            for led, each in zip(leds, slice_colours(colour, len(leds), self._step)):
-                self._store(led, each)
+            from ledwire.display.strip_slices import write_slice
+
+            if self._canvas:
+                self.sync(0, self._count, False)
+            write_slice(self._pixels, range(self._count)[index], self._step, colour)
+            if self._canvas:
+                self.sync(0, self._count, True)
         else:
             self._store(self._led(index), colour_bytes(colour, self._step))
 

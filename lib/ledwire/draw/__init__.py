@@ -7,17 +7,22 @@ from ledwire.draw.lettering import measure, text, wrap
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from ledwire.draw.pictures import Sprite
-    from ledwire.draw.png import Source
+    from ledwire.draw.animation import Animation
     from ledwire.draw.scroller import Scroller
+    from ledwire.draw.source import Source
+    from ledwire.draw.sprites import Sprite
 
-__all__ = ("Scroller", "color", "colour", "image", "measure", "sprite", "text", "wrap")
+__all__ = ("Animation", "Scroller", "color", "colour", "image", "measure", "sprite", "text", "wrap")
 
 color = colour
 
 
-def __getattr__(name: str) -> "type[Scroller]":
-    """Like the pictures, `Scroller` takes RAM only once it is used."""
+def __getattr__(name: str) -> "type[Animation | Scroller]":
+    """Like the pictures, each class takes RAM only once it is used."""
+    if name == "Animation":
+        from ledwire.draw.animation import Animation
+
+        return Animation
     if name != "Scroller":
         raise AttributeError("ledwire.draw has no %r" % name)
     from ledwire.draw.scroller import Scroller
@@ -25,15 +30,15 @@ def __getattr__(name: str) -> "type[Scroller]":
     return Scroller
 
 
-def image(display: object, picture: "Source | Sprite", x: int = 0, y: int = 0) -> int:
-    """Draw a sprite, or a PNG from a path, a stream or bytes, with its top left at (x, y). Returns its width."""
+def image(display: object, picture: "Source | Sprite", x: int = 0, y: int = 0, scale: int = 1) -> int:
+    """Draw a sprite, or a PNG, GIF or BMP from a path, a stream or bytes, from (x, y). Returns the width drawn."""
     from ledwire.draw.pictures import draw_picture
 
-    return draw_picture(display, picture, x, y)
+    return draw_picture(display, picture, x, y, scale)
 
 
 def sprite(display: object, picture: "Source") -> "Sprite":
-    """Decode a PNG once, for `image` to draw on this kind of display again and again."""
+    """Decode a picture once, for `image` to draw on this kind of display again and again."""
     from ledwire.draw.pictures import load_sprite
 
     return load_sprite(display, picture)

@@ -1,108 +1,67 @@
-"""Puts decoded pictures on a canvas. It reads and writes the canvas only by `blit`, so any format will do."""
+"""Puts still pictures on a canvas. Each format's decoder loads when it is first needed."""
 
-import io
-
-from framebuf import RGB565, FrameBuffer
 from micropython import const
 
-from ledwire.check import refuse
+from ledwire.check import integer
 from ledwire.draw.colours import canvas_for
 from ledwire.draw.lettering import place
-from ledwire.draw.pictures_viper import COLOURS_565, GREYS, UNKNOWN, blend, pack_rgb565, take_alpha
-from ledwire.draw.png import Png
+from ledwire.draw.source import Reader
+from ledwire.draw.sprites import Sprite
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import TypeVar
-
+    from ledwire.draw.bmp import Bmp
     from ledwire.draw.colours import Canvas
-    from ledwire.draw.png import Source
-
-    Result = TypeVar("Result")
-
-
-class Sprite:
-    """`width` x `height` of a canvas's numbers, with an alpha for each if the picture is `transparent`."""
-
-    def __init__(self, canvas: "Canvas", width: int, height: int, transparent: bool) -> None:
-        self.width, self.height = width, height
-        self._kind = _kind_of(canvas)
-        self._colours = bytearray(2 * width * height)
-        self._picture = FrameBuffer(self._colours, width, height, RGB565)
-        self._alphas = bytearray(width * height if transparent else 0)
-        self._row = bytearray(2 * width)
-        self._under = FrameBuffer(self._row, width, 1, RGB565)
-
-    def set_row(self, canvas: "Canvas", y: int, rgba: bytearray) -> None:
-        if self._kind == COLOURS_565:
-            pack_rgb565(self._colours, y * self.width, rgba, self.width)
-        else:
-            for x in range(self.width):
-                self._picture.pixel(x, y, canvas.rgb(rgba[4 * x], rgba[4 * x + 1], rgba[4 * x + 2]))
-        if self._alphas:
-            take_alpha(self._alphas, y * self.width, rgba, self.width)
-
-    def draw(self, canvas: "Canvas", x: int, y: int) -> None:
-        if not self._alphas:
-            canvas.blit(self._picture, x, y)
-            return
-        under, width = self._under, self.width
-        for row in range(self.height):
-            under.blit(canvas, -x, -y - row)
-            blend(self._row, self._colours, self._alphas, row * width, width, self._kind)
-            canvas.blit(under, x, y + row)
+    from ledwire.draw.png import Png
+    from ledwire.draw.source import Source
 
 
-def draw_picture(display: object, picture: "Source | Sprite", x: int, y: int) -> int:
-    canvas, x, y = canvas_for(display), place("x", x), place("y", y)
-    if isinstance(picture, Sprite):
-        picture.draw(canvas, x, y)
-        return picture.width
-    return _draw_png(canvas, picture, x, y)
+def draw_picture(display: object, picture: "Source | Sprite", x: int, y: int, scale: int) -> int:
+    canvas, x, y, scale = canvas_for(display), place("x", x), place("y", y), integer("scale", scale, 1, 64)
+    if not isinstance(picture, Sprite):
+        with Reader(picture) as reader:
+            decoder = _row_decoder(reader)
+            if decoder and not decoder.interlaced:  # then a row at a time will do
+                line = Sprite(canvas, decoder.width, 1, decoder.transparent)
+                for row, _, _, rgba in decoder.rows():
+                    line.set_pixels(canvas, 0, 1, rgba, 4, line.width)
+                    line.draw(canvas, x, y + row * scale, scale)
+                return line.width * scale
+            picture = _whole(canvas, reader, decoder)
+    picture.draw(canvas, x, y, scale)
+    return picture.width * scale
 
 
 def load_sprite(display: object, source: "Source") -> Sprite:
     canvas = canvas_for(display)
-
-    def keep(png: Png) -> Sprite:
-        sprite = Sprite(canvas, png.width, png.height, png.transparent)
-        for y, rgba in enumerate(png.rows()):
-            sprite.set_row(canvas, y, rgba)
-        return sprite
-
-    return _with_png(source, keep)
+    with Reader(source) as reader:
+        return _whole(canvas, reader, _row_decoder(reader))
 
 
-def _draw_png(canvas: "Canvas", source: "Source", x: int, y: int) -> int:
-    def draw(png: Png) -> int:
-        line = Sprite(canvas, png.width, 1, png.transparent)
-        for row, rgba in enumerate(png.rows()):
-            line.set_row(canvas, 0, rgba)
-            line.draw(canvas, x, y + row)
-        return png.width
+def _row_decoder(reader: Reader) -> "Png | Bmp | None":
+    """None stands for a GIF, which is decoded whole."""
+    if reader.kind == "PNG":
+        from ledwire.draw.png import Png
 
-    return _with_png(source, draw)
+        return Png(reader)
+    if reader.kind == "BMP":
+        from ledwire.draw.bmp import Bmp
 
-
-def _with_png(source: "Source", use: "Callable[[Png], Result]") -> "Result":
-    """A stream is left open, just after the picture."""
-    if isinstance(source, str):
-        try:
-            file = open(source, "rb")
-        except OSError as error:
-            raise OSError(error.errno, "cannot read the picture %s" % source)
-        with file:
-            return use(Png(file, source))
-    if isinstance(source, (bytes, bytearray, memoryview)):
-        return use(Png(io.BytesIO(source), "the picture"))
-    if not hasattr(source, "read"):
-        raise refuse("picture", source, "a path, a stream, bytes or a sprite")
-    return use(Png(source, "the picture"))
+        return Bmp(reader)
+    if reader.kind != "GIF":
+        raise reader.wrong_kind("a PNG, GIF or BMP")
+    return None
 
 
-def _kind_of(canvas: "Canvas") -> int:
-    rgb = canvas.rgb
-    if (rgb(255, 0, 0), rgb(0, 255, 0), rgb(0, 0, 255)) == (0xF800, 0x07E0, 0x001F):
-        return COLOURS_565
-    return GREYS if all(rgb(grey, grey, grey) == grey for grey in (1, 100, 255)) else UNKNOWN
+def _whole(canvas: "Canvas", reader: Reader, decoder: "Png | Bmp | None") -> Sprite:
+    if not decoder:
+        from ledwire.draw.gif import Gif
+
+        gif = Gif(reader, canvas, None)
+        gif.next_frame()
+        return gif.picture
+    width = decoder.width
+    sprite = Sprite(canvas, width, decoder.height, decoder.transparent)
+    for y, x, step, rgba in decoder.rows():
+        sprite.set_pixels(canvas, y * width + x, step, rgba, 4, (width - x + step - 1) // step)
+    return sprite

@@ -10,15 +10,33 @@ UNKNOWN = const(2)
 
 
 @micropython.viper
-def pack_rgb565(colours: ptr16, first: int, rgba: ptr8, width: int):
-    for x in range(width):
-        colours[first + x] = rgba[4 * x] >> 3 << 11 | rgba[4 * x + 1] >> 2 << 5 | rgba[4 * x + 2] >> 3
+def pack_rgb565(colours: ptr16, data: ptr8, first: int, step: int, size: int, count: int):
+    """From RGB or RGBA, of `size` bytes a pixel, to every `step`th pixel."""
+    to = first
+    at = 0
+    end = size * count
+    while at < end:
+        colours[to] = data[at] >> 3 << 11 | data[at + 1] >> 2 << 5 | data[at + 2] >> 3
+        to += step
+        at += size
 
 
 @micropython.viper
-def take_alpha(alphas: ptr8, first: int, rgba: ptr8, width: int):
-    for x in range(width):
-        alphas[first + x] = rgba[4 * x + 3]
+def take_alpha(alphas: ptr8, rgba: ptr8, first: int, step: int, count: int):
+    for x in range(count):
+        alphas[first + x * step] = rgba[4 * x + 3]
+
+
+@micropython.viper
+def enlarge(wide: ptr8, data: ptr8, first: int, width: int, size: int, scale: int):
+    """Repeat each pixel of one or two bytes. Here `first` counts bytes."""
+    at = 0
+    for _ in range(width):
+        end = at + size * scale
+        while at < end:
+            wide[at] = data[first + (at & size - 1)]
+            at += 1
+        first += size
 
 
 @micropython.viper

@@ -1,7 +1,6 @@
 """Decodes a PNG row by row, from a stream that need not seek."""
 
 import binascii
-import errno
 import io
 import struct
 
@@ -13,15 +12,8 @@ from ledwire.draw.png_viper import look_up, spread, unfilter
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator
-    from typing import Protocol
 
-    class Stream(Protocol):
-        def read(self, __count: int) -> "bytes | None": ...
-
-    Source = str | bytes | bytearray | memoryview | Stream
-
-_SIGNATURE = b"\x89PNG\r\n\x1a\n"
-_OTHER_FORMATS = ((b"\xff\xd8", "JPEG"), (b"GIF8", "GIF"), (b"BM", "BMP"), (b"RIFF", "WebP"))
+    from ledwire.draw.source import Reader
 
 _GREY = const(0)
 _RGB = const(2)
@@ -36,18 +28,21 @@ _TYPES = {
     _RGB + _ALPHA: (4, (8, 16)),
 }
 _OPTIONAL = const(0x20)  # in the first letter of a chunk's name
-_MOST_SIDE = const(4096)
-_BLOCK = const(256)
+_BLOCK = const(512)
+_SLACK = const(1024)  # packed bytes that a row may need beyond twice its size, for the tables of new blocks
+# The first column and row of each pass of an interlaced picture, and its steps across and down.
+_PASSES = ((0, 0, 8, 8), (4, 0, 8, 8), (0, 4, 4, 8), (2, 0, 4, 4), (0, 2, 2, 4), (1, 0, 2, 2), (0, 1, 1, 2))
 
 
 class Png:
     """Reads up to the pixels at once, and so knows `width`, `height` and whether any may be `transparent`."""
 
-    def __init__(self, stream: "Stream", name: str) -> None:
-        self._chunks = chunks = _Chunks(stream, name)
+    def __init__(self, reader: "Reader") -> None:
+        self._chunks = chunks = _Chunks(reader)
         if chunks.kind != b"IHDR":
             raise chunks.refusal("is an iPhone's kind of PNG" if chunks.kind == b"CgBI" else "is damaged: no header")
         self._read_header(chunks.whole(13, 13))
+        reader.check_size(self.width, self.height)
         palette = transparency = b""
         while chunks.next() != b"IDAT":
             if chunks.kind == b"PLTE":
@@ -74,68 +69,79 @@ class Png:
         )
 
     def _read_header(self, header: bytes) -> None:
-        self.width, self.height, self._depth, self._type, methods, interlace = struct.unpack(">IIBBHB", header)
+        self.width, self.height, self._depth, self._type, methods, self.interlaced = struct.unpack(">IIBBHB", header)
         self._channels, depths = _TYPES.get(self._type, (0, ()))
         refusal = self._chunks.refusal
         if self._depth not in depths:
             raise refusal("has colour type %d with %d bits, which no PNG has" % (self._type, self._depth))
-        if methods:
-            raise refusal("has a compression or filter method that is not known")
-        if interlace:
-            raise refusal("is interlaced: save it without")
-        if not (0 < self.width <= _MOST_SIDE and 0 < self.height <= _MOST_SIDE):
-            raise refusal("is %dx%d: each side must be from 1 to %d" % (self.width, self.height, _MOST_SIDE))
+        if methods or self.interlaced > 1:
+            raise refusal("has a compression, filter or interlace method that is not known")
 
-    def rows(self) -> "Iterator[bytearray]":
-        """Each row as red, green, blue and alpha, in the same buffer."""
-        bits = self._channels * self._depth
-        size = 1 + (self.width * bits + 7) // 8
-        row, above, rgba = bytearray(size), bytearray(size), bytearray(4 * self.width)
-        # Most files ask for a window of 32 kB, but none can refer further back than it is long.
-        window_bits = 8
-        while 1 << window_bits < size * self.height and window_bits < 15:
-            window_bits += 1
-        pixels = deflate.DeflateIO(self._chunks, deflate.ZLIB, window_bits)
-        for _ in range(self.height):
-            self._inflate(pixels, row)
-            if row[0]:
-                unfilter(row, above, size, max(bits // 8, 1))
-            if self._table:
-                look_up(rgba, row, self.width, self._depth, self._table)
-            else:
-                spread(rgba, row, self.width, self._channels, self._depth // 8, self._key, len(self._key))
-            yield rgba
-            row, above = above, row
+    def rows(self) -> "Iterator[tuple[int, int, int, bytearray]]":
+        """For each row, its y, its first x, the step between its pixels, and these as RGBA, in the same buffer."""
+        bits, rgba = self._channels * self._depth, bytearray(4 * self.width)
+        passes = [
+            (x, range(y, self.height, down), across, (self.width - x + across - 1) // across)
+            for x, y, across, down in (_PASSES if self.interlaced else ((0, 0, 1, 1),))
+            if x < self.width
+        ]
+        total = sum(len(rows) * (1 + (count * bits + 7) // 8) for _, rows, _, count in passes)
+        pixels = _Inflater(self._chunks, total)
+        for x, rows, across, count in passes:
+            size = 1 + (count * bits + 7) // 8
+            row, above = bytearray(size), bytearray(size)
+            for y in rows:
+                pixels.read_row(row)
+                if row[0]:
+                    unfilter(row, above, size, max(bits // 8, 1))
+                if self._table:
+                    look_up(rgba, row, count, self._depth, self._table)
+                else:
+                    spread(rgba, row, count, self._channels, self._depth // 8, self._key, len(self._key))
+                yield y, x, across, rgba
+                row, above = above, row
         while self._chunks.kind != b"IEND":
             self._chunks.next()
         self._chunks.finish()
 
-    def _inflate(self, pixels: deflate.DeflateIO, row: bytearray) -> None:
+
+class _Inflater:
+    """`deflate` asks for each byte on its own. So it reads a stream in RAM, which is topped up between rows."""
+
+    def __init__(self, chunks: "_Chunks", total: int) -> None:
+        self._chunks, self._packed, self._end = chunks, io.BytesIO(), 0
+        # Most files ask for a window of 32 kB, but none can refer further back than it is long.
+        window_bits = 8
+        while 1 << window_bits < total and window_bits < 15:
+            window_bits += 1
+        self._pixels = deflate.DeflateIO(self._packed, deflate.ZLIB, window_bits)
+
+    def read_row(self, row: bytearray) -> None:
+        packed, enough = self._packed, 2 * len(row) + _SLACK
+        left = self._end - packed.tell()
+        if left < enough and self._chunks.kind == b"IDAT":
+            rest = packed.read(left)
+            packed.seek(0)
+            self._end = packed.write(rest)
+            while self._end < enough + _BLOCK and (more := self._chunks.pixel_data()):
+                self._end += packed.write(more)
+            packed.seek(0)
         try:
-            if pixels.readinto(row) == len(row) and row[0] <= 4:
+            if self._pixels.readinto(row) == len(row) and row[0] <= 4 and packed.tell() <= self._end:
                 return
-        except EOFError:
+        except (EOFError, OSError):
             pass
-        except OSError as error:
-            if error.errno != errno.EINVAL:  # the stream's own
-                raise
         raise self._chunks.refusal("is damaged: its pixels do not unpack")
 
 
-class _Chunks(io.IOBase):
-    """Walks through the chunks and checks each one's CRC. As a stream, it is the data of the IDAT chunks."""
+class _Chunks:
+    """Walks through the chunks and checks each one's CRC."""
 
-    def __init__(self, stream: "Stream", name: str) -> None:
-        self._stream, self._name = stream, name
-        self._block, self._at = b"", 0
-        signature = self._exactly(len(_SIGNATURE))
-        if signature != _SIGNATURE:
-            others = [kind for start, kind in _OTHER_FORMATS if signature.startswith(start)]
-            raise self.refusal("is a %s: save it as a PNG" % others[0] if others else "is not a PNG")
+    def __init__(self, reader: "Reader") -> None:
+        self._exactly, self.refusal = reader.exactly, reader.refusal
+        if self._exactly(6) != b"NG\r\n\x1a\n":
+            raise self.refusal("is not a PNG")
         self._begin()
-
-    def refusal(self, reason: str) -> ValueError:
-        return ValueError("%s %s" % (self._name, reason))
 
     def whole(self, least: int, most: int) -> bytes:
         if not least <= self._left <= most:
@@ -153,18 +159,13 @@ class _Chunks(io.IOBase):
         if struct.unpack(">I", self._exactly(4))[0] != self._crc:
             raise self.refusal("is damaged: the checksum of its chunk %r is wrong" % self.kind)
 
-    def readinto(self, buffer: bytearray) -> int:
-        """One byte, which is all that `deflate` ever asks for."""
-        while self._at == len(self._block):
-            if self.kind != b"IDAT":
-                return 0
+    def pixel_data(self) -> bytes:
+        """The next piece of the IDAT chunks, or nothing after the last."""
+        while self.kind == b"IDAT":
             if self._left:
-                self._block, self._at = self._take(min(self._left, _BLOCK)), 0
-            else:
-                self.next()
-        buffer[0] = self._block[self._at]
-        self._at += 1
-        return 1
+                return self._take(min(self._left, _BLOCK))
+            self.next()
+        return b""
 
     def _begin(self) -> None:
         self._left, self.kind = struct.unpack(">I4s", self._exactly(8))
@@ -174,17 +175,6 @@ class _Chunks(io.IOBase):
         data = self._exactly(count)
         self._left -= count
         self._crc = binascii.crc32(data, self._crc)
-        return data
-
-    def _exactly(self, count: int) -> bytes:
-        data = b""
-        while len(data) < count:
-            more = self._stream.read(count - len(data))
-            if not more:
-                raise self.refusal("ends too soon")
-            if isinstance(more, str):
-                raise self.refusal("must be opened with 'rb'")
-            data += more
         return data
 
 

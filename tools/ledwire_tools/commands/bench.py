@@ -23,6 +23,8 @@ _GROUPS = (
     "esp32_strips",
     "gpio",
     "draw",
+    "pictures",
+    "fx",
     "simulator",
     "decode",
     "finder",

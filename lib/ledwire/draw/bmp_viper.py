@@ -1,0 +1,14 @@
+"""The pixel loop for BMP."""
+
+import micropython
+
+
+@micropython.viper
+def take_channel(rgba: ptr8, channel: int, row: ptr8, width: int, size: int, shift: int, most: int):
+    """Scale one bit field of pixels of `size` bytes to 0 to 255. The row's first byte is not a pixel's."""
+    gain = (255 << 16) // most + 1
+    for x in range(width):
+        pixel = 0
+        for byte in range(size):
+            pixel |= row[1 + x * size + byte] << 8 * byte
+        rgba[4 * x + channel] = (pixel >> shift & most) * gain >> 16

@@ -1,0 +1,122 @@
+"""The loops over a field of one byte a pixel. `share` is how much of the new level a pixel takes, in 256ths.
+
+Viper keeps only the first two arguments in registers, so each loop's busiest variables come first, and start at 0.
+"""
+
+import micropython
+
+
+@micropython.viper
+def wave(at: int, phase: int, field: ptr8, shape: ptr8, width: int, height: int, across: int, down: int, share: int):
+    """Repeat `shape`. The phase at the top left, and its steps, are in 65536ths of a period."""
+    for _ in range(height):
+        end = at + width
+        while at != end:
+            old = field[at]
+            field[at] = ((shape[phase >> 8 & 255] - old) * share >> 8) + old
+            phase += across
+            at += 1
+        phase += down - across * width
+
+
+@micropython.viper
+def noise(
+    at: int, x: int, y: int, z: int, field: ptr8, ease: ptr8,
+    width: int, height: int, across: int, down: int, share: int,
+):  # fmt: skip
+    """Gradient noise on a lattice that repeats after 256 cells. Places and steps are in 65536ths of a cell.
+
+    Along a row, the four corners on each side of a cell add up to one level and one slope. So the corners are visited
+    once for a cell, and a pixel only blends two straight lines.
+    """
+    left = x
+    level = 0
+    slope = 0
+    in_z = z >> 8 & 255
+    keep = 256 - share
+    for _ in range(height):
+        in_y = y >> 8 & 255
+        column = (left >> 16) - 1
+        x = (left & 0xFFFF) + 0x20000  # two cells ahead, so that both sides of the first are worked out
+        row_end = at + width
+        while at < row_end:
+            x -= 0x10000
+            column += 1
+            left_level = level
+            left_slope = slope
+            level = 0
+            slope = 0
+            corner = 4
+            while corner:
+                corner -= 1
+                bits = ((z >> 16) + (corner >> 1) & 255) << 8 | (y >> 16) + (corner & 1) & 255
+                bits = ((bits << 8 | column & 255) + 0x1234567) * 0x2C1B3C6D
+                bits = (bits >> 15 ^ bits) * 0x297A2D39
+                weight = ease[in_y] if corner & 1 else 256 - ease[in_y]
+                weight = weight * (ease[in_z] if corner & 2 else 256 - ease[in_z]) >> 8
+                rise = (bits << 8 >> 24) * (in_y - (corner << 8 & 256))
+                level += ((bits << 16 >> 24) * (in_z - (corner << 7 & 256)) + rise) * weight >> 8
+                slope += (bits >> 24) * weight >> 8
+            if x >> 16:
+                continue
+            end = (0xFFFF - x) // across + 1 + at
+            if end > row_end:
+                end = row_end
+            gap = level - (slope << 8) - left_level  # the right line less the left one, and below that its slope
+            gap_slope = slope - left_slope
+            base = left_level + (128 << 7) << 8
+            while at != end:
+                new = ((gap_slope * x >> 8) + gap) * ease[x >> 8] + left_slope * x + base >> 15
+                if new >> 8:
+                    new = 0 if new < 0 else 255
+                if keep:
+                    new += (field[at] - new) * keep >> 8
+                field[at] = new
+                x += across
+                at += 1
+        y += down
+
+
+@micropython.viper
+def rescale(count: int, level: int, field: ptr8, low: int, gain: int):
+    """Take `low` from each level and multiply it by `gain` 256ths, within 0 to 255."""
+    while count:
+        count -= 1
+        level = (field[count] - low) * gain >> 8
+        if level >> 8:
+            level = level >> 31 ^ 255  # its low byte is 0 for a negative level, and otherwise 255
+        field[count] = level
+
+
+@micropython.viper
+def life(field: ptr8, before: ptr8, width: int, height: int) -> int:
+    """One generation of Conway's game, with joined edges. A live cell is 255. Returns how many were born."""
+    count = width * height
+    for at in range(count):
+        before[at] = field[at] + 1 >> 8
+    born = 0
+    for y in range(height):
+        row = y * width
+        above = (row if y else count) - width
+        below = row + width if y + 1 < height else 0
+        x = width - 1
+        right = before[above] + before[row] + before[below]
+        middle = before[above + x] + before[row + x] + before[below + x]
+        first = right
+        x = 0
+        while x < width:
+            at = row + x
+            x += 1
+            block = middle + right
+            middle = right
+            right = before[above + x] + before[at + 1] + before[below + x] if x < width else first
+            block += right  # the live cells of the 3x3 block
+            if before[at]:
+                if block - 3 >> 1:  # neither 3 nor 4
+                    field[at] = 160
+            elif block == 3:
+                field[at] = 255
+                born += 1
+            else:
+                field[at] = field[at] * 5 >> 3
+    return born

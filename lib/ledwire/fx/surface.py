@@ -1,0 +1,96 @@
+"""Reads and writes the pixels of any display a line at a time, so that each operation is written once."""
+
+from array import array
+
+import micropython
+from framebuf import GS8, RGB565
+from micropython import const
+
+from ledwire.check import refuse
+from ledwire.fx.lines_viper import invert, load, rotate, store
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+
+_SPAN = const(512)  # the least pixels in a line, so that short rows do not cost a call each
+_HALF_STEPS = const(0x040204)  # of RGB565. With them, a mixed colour is rounded and not cut off
+
+
+class Surface:
+    """A pixel's `place` is y * width + x, and its `size` 1 for grey, 2 for RGB565, or 3 or 4 on a strip."""
+
+    def __init__(self, owner: "Any") -> None:
+        self.owner, self._leds, self._picture = owner, array("H"), None
+        if hasattr(owner, "_load_picture"):
+            self._picture = picture = owner._load_picture()
+            self.size, fold = owner._step, picture._fold
+            if not fold.straight:
+                places = fold.places()
+                self._leds = array("H", places)
+                invert(self._leds, places, len(places))
+        elif isinstance(owner, Snapshot):
+            self.size = owner.size
+        elif getattr(owner, "mode", None) in (GS8, RGB565) and all(
+            hasattr(owner, name) for name in ("buffer", "width", "height")
+        ):
+            self.size = 1 if owner.mode == GS8 else 2
+        else:
+            raise refuse("display", owner, "a display, a Field, or have buffer, width, height and mode (GS8 or RGB565)")
+        self.width: int = owner.width
+        self.height: int = owner.height
+        self.count = self.width * self.height
+        self.span = max(self.width, self.height, min(self.count, _SPAN))
+        self.line, self.other = bytearray(4 * self.span), bytearray(4 * self.span)
+
+    def begin(self, reads: bool = True) -> None:
+        """Call this before an operation, and `end` after it, to keep a strip's canvas in step with its pixels."""
+        if not self._picture:
+            if len(self.owner.buffer or b"") < self.size * self.count:
+                raise OSError("this display is closed, or its buffer is too small for its width and height")
+        elif reads and self._picture._canvas:
+            self._picture.sync(0, self.count, False)
+
+    def end(self) -> None:
+        if self._picture and self._picture._canvas:
+            self._picture.sync(0, self.count, True)
+
+    @micropython.native
+    def load(self, line: bytearray, place: int, step: int, count: int, rounded: bool = True) -> None:
+        data, leds = self.owner._pixels if self._picture else self.owner.buffer, self._leds
+        load(count, 0, line, data, self.size, leds, len(leds), place, step, _HALF_STEPS if rounded else 0)
+
+    @micropython.native
+    def store(self, place: int, step: int, first: int, end: int) -> None:
+        """Write the pixels of `line` from `first` up to `end`."""
+        data, leds = self.owner._pixels if self._picture else self.owner.buffer, self._leds
+        store(first, 0, self.line, data, self.size, leds, len(leds), place, step, end)
+
+    def shift(self, by: int, wrap: bool, length: int, step: int, apart: int) -> None:
+        """Move the pixels along every row or column. It has `length` pixels at `step`, and the next is `apart`."""
+        data, leds = self.owner._pixels if self._picture else self.owner.buffer, self._leds
+        first, end = (0, length) if wrap else (max(-by, 0), length - max(by, 0))  # the pixels that stay
+        lines = self.count // length
+        rotate(0, 0, self.line, data, self.size, leds, len(leds), lines, apart, length, step, by % length, first, end)
+
+
+class Snapshot:
+    """A copy of what is drawn on a display, for `blend`."""
+
+    def __init__(self, display: object) -> None:
+        source = surface_of(display)
+        self.width, self.height, self.size = source.width, source.height, source.size
+        self.buffer = bytearray(source.size * source.count)
+        copy = surface_of(self)
+        source.begin()
+        for place in range(0, source.count, source.width):
+            source.load(copy.line, place, 1, source.width)
+            copy.store(place, 1, 0, source.width)
+
+
+def surface_of(display: "Any") -> Surface:
+    """The display keeps its surface, so that only the first operation allocates."""
+    surface = getattr(display, "_fx_surface", None)
+    if surface is None:
+        surface = display._fx_surface = Surface(display)
+    return surface
