@@ -26,6 +26,8 @@ _GROUPS = (
     "gpio",
     "draw",
     "text",
+    "pictures",
+    "fx",
     "simulator",
     "script_time",
     "decode",
