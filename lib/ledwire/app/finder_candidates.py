@@ -15,6 +15,27 @@ _USUAL_LAYOUTS = {
     (32, 16): ("zstripe", "stripe", "zstripe-uneven"),
 }
 
+# Where reports from real panels conflict: the options to try first, and then the others. The single-edge command comes
+# second because it cannot be taken back.
+_SINGLE_EDGE = ({"sdr": False}, {"sdr": True})
+_WIDE_PULSE: "tuple[Config, Config]" = ({}, {"w12": "before-words"})
+_READINGS: "dict[str, tuple[Config, Config]]" = {
+    "dp3365s": _SINGLE_EDGE,
+    "dp3364s": _SINGLE_EDGE,
+    "dp3265s": ({}, {"sdr": True}),
+    "fm6373": _WIDE_PULSE,
+    "icnd2055": _WIDE_PULSE,
+    "icnd1065l": _WIDE_PULSE,
+    "sm16380sh": ({}, {"le11": False, "f003": True}),
+}
+
+
+def readings(names: "list[str]", known: "Config") -> "list[tuple[str, Config]]":
+    """Chip and options: every chip once, and then the disputed ones again, unless the user has settled the point."""
+    first = [(chip, _READINGS.get(chip, ({},))[0]) for chip in names]
+    second = [(chip, _READINGS[chip][1]) for chip in names if chip in _READINGS]
+    return first + [(chip, options) for chip, options in second if not any(key in known for key in options)]
+
 
 def chips() -> "list[str]":
     """Family by family, each where its commonest chip ranks.
@@ -80,9 +101,25 @@ def _four_rows(width: int, height: int) -> "list[str]":
 
     by_wiring: dict[object, str] = {}
     for name in sorted(LAYOUTS, key=lambda name: (LAYOUTS[name][0] or 99, name)):
-        _, block, upper_second, backwards = LAYOUTS[name]
-        by_wiring.setdefault((block if block > 0 else width // -block, upper_second, backwards), name)
+        _, block, rows, backwards, lit = LAYOUTS[name]
+        if lit == 4:
+            by_wiring.setdefault((block if block > 0 else width // -block, rows, backwards), name)
     usual = _USUAL_LAYOUTS.get((width, height), ())
     first = [name for name in usual if name in by_wiring.values()]
     rest = sorted((name for name in by_wiring.values() if name not in first), key=lambda name: LAYOUTS[name][0] or 99)
-    return first + rest + ["p10-single"]
+    return first + rest
+
+
+def named(layout: "Config", lines: str, width: int, height: int) -> "Config | None":
+    """Return the trial among `layouts` that is this very wiring, if there is one."""
+    from ledwire.plan.layout_blocks import complete_layout
+    from ledwire.plan.layouts import layout_data
+
+    wiring = complete_layout(layout, width, height)
+    for trial in layouts(lines, width, height):
+        try:
+            if complete_layout(layout_data(trial.get("layout"), width, height), width, height) == wiring:
+                return trial
+        except ValueError:
+            pass  # it does not suit the size, or has no blocks
+    return None

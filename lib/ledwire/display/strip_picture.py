@@ -3,7 +3,7 @@
 import micropython
 from micropython import const
 
-from ledwire.display.colour import colour_bytes, pixel_index, slice_colours
+from ledwire.display.colour import colour_bytes, pixel_index
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ class StripPicture:
 
     def __init__(self, pixels: bytearray, fold: "Fold") -> None:
         self._pixels, self._fold = pixels, fold
-        self._count = fold.width * fold.height
+        self._count = fold.count
         self._step = len(pixels) // self._count
         self._canvas: Any = None
         self._places: Any = None  # each LED's place in the picture
@@ -29,8 +29,14 @@ class StripPicture:
     def get(self, index: "Any") -> "Any":
         """Return the colour at an index, or a list of those in a slice."""
         if isinstance(index, slice):
-            return [self.get(led) for led in range(self._count)[index]]
+            from ledwire.display.strip_slices import read_slice
+
+            if self._canvas:
+                self.sync(0, self._count, False)
+            return read_slice(self._pixels, range(self._count)[index], self._step)
         led, step = self._led(index), self._step
+        if led < 0:  # a gap
+            return (0,) * step
         if self._canvas:
             self.sync(led, led + 1, False)
         return tuple(self._pixels[led * step : (led + 1) * step])
@@ -38,9 +44,13 @@ class StripPicture:
     def put(self, index: "Any", colour: "Any") -> None:
         """Set the pixel at an index, or those in a slice. Bad input changes nothing."""
         if isinstance(index, slice):
-            leds = range(self._count)[index]
-            for led, each in zip(leds, slice_colours(colour, len(leds), self._step)):
-                self._store(led, each)
+            from ledwire.display.strip_slices import write_slice
+
+            if self._canvas:
+                self.sync(0, self._count, False)
+            write_slice(self._pixels, range(self._count)[index], self._step, colour)
+            if self._canvas:
+                self.sync(0, self._count, True)
         else:
             self._store(self._led(index), colour_bytes(colour, self._step))
 
@@ -50,6 +60,8 @@ class StripPicture:
         return pixel_index(index, self._count)
 
     def _store(self, led: int, colour: bytes) -> None:
+        if led < 0:  # a gap
+            return
         self._pixels[led * self._step : (led + 1) * self._step] = colour
         if self._canvas:
             self.sync(led, led + 1, True)
@@ -91,5 +103,5 @@ class StripPicture:
 
             self.prepare_frames()
             self._gather_frame = gather_frame
-        self._gather_frame(self._frame, data, format, self._places)
+        self._gather_frame(self._frame, data, format, self._places, self._fold.width * self._fold.height)
         return self._frame

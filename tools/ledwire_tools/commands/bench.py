@@ -14,6 +14,7 @@ _GROUPS = (
     "panels",
     "dim",
     "mappings",
+    "walls",
     "spwm",
     "strips",
     "c8620",
@@ -25,7 +26,10 @@ _GROUPS = (
     "gpio",
     "draw",
     "text",
+    "pictures",
+    "fx",
     "simulator",
+    "script_time",
     "decode",
     "finder",
 )

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import json
+import runpy
 import traceback
 from collections.abc import Callable
 from datetime import UTC, datetime
@@ -13,17 +14,21 @@ from typing import Any, TypeVar
 from ledwire_tools.errors import UserError
 from ledwire_tools.models.base import Violation
 from ledwire_tools.sim import Board
+from ledwire_tools.sim.devices import Bh1750
 from ledwire_tools.sim.fakes.basics import format_exception
 from ledwire_tools.sim.fakes.power import Reset
+from ledwire_tools.sim.fakes.sockets import LOOPBACK
 from ledwire_tools.sim.wiring import Config, connect
 from ledwire_tools.view import reasons
 from ledwire_tools.view.backlog import load_compiled_code
 from ledwire_tools.view.camera import Camera, Shot
 from ledwire_tools.view.displays import Displays
 from ledwire_tools.view.render import UNLIT
+from ledwire_tools.view.usage import Meter
 
 CONFIG_NAME = "ledwire.json"
 SAY_WHAT_IS_WIRED = f"say what is wired: give --chip or --config, or put {CONFIG_NAME} beside the script"
+BUILT_IN_DEVICES = {"bh1750": Bh1750}
 _BOOT_MS = 100
 _NO_FILE = " (unknown location)"  # how CPython speaks of a module that has none
 _Result = TypeVar("_Result")
@@ -38,6 +43,9 @@ class Stage:
     mcu: str | None
     time: datetime | None = None
     exhaustive: bool = False
+    devices: tuple[str, ...] = ()  # built-in ones by name, and files
+    listen: str = LOOPBACK
+    radio: bool = False  # whether the board is known to have Wi-Fi
 
 
 class _OtherMcu(BaseException):
@@ -53,7 +61,11 @@ class Session:
         self.stage, self.config = stage, stage.config
         self.camera: Camera | None = None
         self.on_camera: list[Callable[[Camera], object]] = []
-        self.disagreements: list[str] = []
+        self.filmed: list[tuple[Config, Camera]] = []  # every display; `camera` is the first one's
+        self.on_filmed: list[Callable[[Config, Camera], object]] = []
+        self._mismatches: list[str] = []
+        self._strays: list[str] = []  # about displays on other pins, until the script has made the wired one
+        self._wired_is_made = False
         self.at_work = False  # whether the script itself runs
         self._stack = stack
         try:
@@ -64,25 +76,46 @@ class Session:
                 files={CONFIG_NAME: json.dumps(stage.config)} if stage.config else {},
                 start_time=stage.time or datetime.now(UTC),
                 quick=not stage.exhaustive,
+                listen=stage.listen,
+                realistic=True,
+                radio=stage.radio,
             )
         except ValueError as error:
             raise UserError(str(error)) from None
         load_compiled_code()
         stack.enter_context(self.board)
+        for device in stage.devices:
+            self._attach(device)
         self._displays = Displays(self.board, self._display_is_made)
+        self.meter = Meter(self.board, lambda: self._displays.frames)
+        self._displays.on_first_frame = self.meter.restart
+
+    @property
+    def disagreements(self) -> list[str]:
+        return list(dict.fromkeys(self._mismatches + ([] if self._wired_is_made else self._strays)))
 
     @property
     def violations(self) -> list[Violation]:
-        found = self.board.violations + (self.camera.violations if self.camera else [])
+        found = self.board.violations + [each for _, camera in self.filmed for each in camera.violations]
         return sorted(found, key=lambda violation: violation.time_ns)
 
-    def run(self, end_ms: float, afterwards: Callable[[], object]) -> None:
-        """Run the script until this board time at most, and then `afterwards`. A reset starts both again."""
-        if self._models and not self.camera:
-            self._aim(self._models[0])
+    def run(
+        self, end_ms: float, afterwards: Callable[[], object], on_error: Callable[[BaseException], object] | None = None
+    ) -> None:
+        """Run the script until this board time at most, and then `afterwards`. A reset starts both again.
+
+        The script's exception passes through, unless `on_error` takes it.
+        """
+        if self._models and self.config and not self.camera:
+            self._aim(self.config, self._models[0])
         while True:
             try:
-                self._run_script(end_ms)
+                try:
+                    self._run_script(end_ms)
+                except (Exception, KeyboardInterrupt) as error:
+                    if not on_error:
+                        raise
+                    on_error(error)
                 afterwards()
                 return
             except Reset as reset:
@@ -115,6 +148,17 @@ class Session:
             return f"{text}{SAY_WHAT_IS_WIRED}\n"
         return text
 
+    def _attach(self, device: str) -> None:
+        try:
+            if device in BUILT_IN_DEVICES:
+                BUILT_IN_DEVICES[device](self.board.devices)
+            elif attach := runpy.run_path(device).get("attach"):
+                attach(self.board)
+            else:
+                raise ValueError("it has no function attach(board)")
+        except Exception as error:
+            raise UserError(f"--device {device}: {type(error).__name__}: {error}") from None
+
     def _run_script(self, end_ms: float) -> None:
         self.at_work = True
         try:
@@ -129,27 +173,38 @@ class Session:
         self.at_work = False
 
     def _display_is_made(self, config: Config) -> None:
-        if self.config:
-            found = reasons.disagreements(self.config, config)
-            self.disagreements += [each for each in found if each not in self.disagreements]
-            return
         try:
             (model,), mcu = connect(config, 0)
         except ValueError:  # the constructor refuses it too
             return
-        if mcu and mcu != self.board.mcu.name and not self.stage.mcu:
-            raise _OtherMcu(mcu)
-        self.config = config
-        self._aim(model)
+        if not self.config:
+            if mcu and mcu != self.board.mcu.name and not self.stage.mcu:
+                raise _OtherMcu(mcu)
+            self.config, self._wired_is_made = config, True
+            self._aim(config, model)
+            return
+        pins = set(model.pins.values())
+        sharing = [wired for wired, camera in self.filmed if pins & set(camera.model.pins.values())]
+        if sharing:
+            self._mismatches += reasons.disagreements(sharing[0], config)
+            self._wired_is_made |= sharing[0] is self.config
+        else:
+            self._strays += reasons.disagreements(self.config, config)
+            self._film(config, model)
 
-    def _aim(self, model: Any) -> None:
-        camera = self.camera = Camera(
-            model, self.board.now_ps, self.board.levels, self.stage.exhaustive, self._displays.depth
-        )
+    def _aim(self, config: Config, model: Any) -> None:
+        camera = self.camera = self._film(config, model)
         camera.on_shot.append(self._stop_looking_once_lit)
-        self._stack.enter_context(self.board.listening(camera))
         for callback in self.on_camera:
             callback(camera)
+
+    def _film(self, config: Config, model: Any) -> Camera:
+        camera = Camera(model, self.board.now_ps, self.board.levels, self.stage.exhaustive, self._displays.depth)
+        self._stack.enter_context(self.board.listening(camera))
+        self.filmed.append((config, camera))
+        for callback in self.on_filmed:
+            callback(config, camera)
+        return camera
 
     def _stop_looking_once_lit(self, shot: Shot) -> None:
         self._displays.looking = self._displays.looking and shot.picture.max() <= UNLIT
