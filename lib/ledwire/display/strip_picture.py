@@ -31,9 +31,9 @@ class StripPicture:
         if isinstance(index, slice):
             from ledwire.display.strip_slices import read_slice
 
-            if self._canvas:
-                self.sync(0, self._count, False)
-            return read_slice(self._pixels, range(self._count)[index], self._step)
+            leds = range(self._count)[index]
+            self._sync_slice(leds, False)
+            return read_slice(self._pixels, leds, self._step)
         led, step = self._led(index), self._step
         if self._canvas:
             self.sync(led, led + 1, False)
@@ -44,13 +44,16 @@ class StripPicture:
         if isinstance(index, slice):
             from ledwire.display.strip_slices import write_slice
 
-            if self._canvas:
-                self.sync(0, self._count, False)
-            write_slice(self._pixels, range(self._count)[index], self._step, colour)
-            if self._canvas:
-                self.sync(0, self._count, True)
+            leds = range(self._count)[index]
+            self._sync_slice(leds, False)  # for the LEDs that a step passes over
+            write_slice(self._pixels, leds, self._step, colour)
+            self._sync_slice(leds, True)
         else:
             self._store(self._led(index), colour_bytes(colour, self._step))
+
+    def _sync_slice(self, leds: range, to_canvas: bool) -> None:
+        if self._canvas and len(leds):
+            self.sync(min(leds[0], leds[-1]), max(leds[0], leds[-1]) + 1, to_canvas)
 
     def _led(self, index: "int | tuple[int, int]") -> int:
         if isinstance(index, tuple) and len(index) == 2:
