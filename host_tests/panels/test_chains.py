@@ -94,7 +94,7 @@ def test_the_sim_command_draws_all_chains(tmp_path):
         ("esp32s3", "hub75", {"pins": pins(2, rgb=range(1, 13), addr=[13, 14], clk=15, lat=16, oe=17)}, "RP2040 or"),
         ("rp2040", "hub75", {"backend": "gpio"}, "backend='dma'"),
         ("rp2040", "dp3365s", {}, "only bit-plane"),
-        ("rp2040", "hub75", {"pins": pins(2, rgb=range(9))}, "6 or 12 or 18"),
+        ("rp2040", "hub75", {"pins": pins(2, rgb=range(9))}, "6 pins for each chain"),
         ("rp2040", "hub75", {"pins": pins(2, rgb=[*range(10), 11, 10])}, r"\[11, 10\].*6 above"),
         ("rp2040", "dp3246b", {"double_edge": True}, "more than one chain"),
         ("rp2040", "dp3246b", {"second_latch": True, "pins": pins(3)}, "three chains"),

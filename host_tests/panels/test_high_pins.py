@@ -71,7 +71,7 @@ def test_a_panel_starts_again_after_a_soft_reset():
 
 def test_refusals():
     with Board(mcu="rp2350b", version=(1, 27, 0)) as board:
-        with pytest.raises(ValueError, match=r"\[15, 47\].*all from 16 up"):
+        with pytest.raises(ValueError, match=r"\[15, .*47\].*all from 16 up"):
             driver("hub75")(32, 8, HIGH | {"clk": 15})
         strip = board.module("ledwire.strip").Strip
         for pin in (40, 41, 42):

@@ -31,9 +31,7 @@ def clean_value(kind: str, key: str, value: object) -> object:
     if key == "tiles":
         return _tiles(value)
     if key == "pixel_map":
-        if isinstance(value, str):
-            return value
-        return [[-1 if led is None else whole(key, led) for led in _list(key, row)] for row in _list(key, value)]
+        return value if isinstance(value, str) else [_each(_led, key, row) for row in _list(key, value)]
     if key == "timing":
         return _each(whole, key, _list(key, value))
     if key in ("registers", "register_map", "flag_bits"):
@@ -138,17 +136,19 @@ def _each(clean: "Callable[[str, object], object]", name: str, value: object) ->
     return [clean(name, each) for each in value] if isinstance(value, (tuple, list)) else clean(name, value)
 
 
-def _layout(value: object) -> object:
+def _layout(value: "Any") -> object:
     if isinstance(value, dict):
         given = keyed("layout", value)
-        cleaners = {"swapped": _flag, "turned": _flag}
-        return {key: cleaners.get(key, _wholes)("layout[%r]" % key, given[key]) for key in given}
-    return word("layout", value) if isinstance(value, str) and not value.strip().isdigit() else _wholes("layout", value)
+        return {key: (_flag if key in ("swapped", "turned") else _wholes)(key, given[key]) for key in given}
+    return word("layout", value) if type(value) is str and not value.strip().isdigit() else _wholes("layout", value)
 
 
-def _wholes(name: str, value: object) -> object:
-    """A whole number, or lists of them to any depth."""
-    return _each(_wholes, name, value) if isinstance(value, (tuple, list)) else whole(name, value)
+def _led(key: str, led: object) -> int:
+    return -1 if led is None else whole(key, led)
+
+
+def _wholes(key: str, value: object) -> object:
+    return _each(_wholes, key, value) if isinstance(value, (tuple, list)) else whole(key, value)
 
 
 def _tiles(value: object) -> "list[Any]":

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 class HUB75(Chip):
     OPTIONS: "tuple[Option, ...]" = BIT_PLANE_OPTIONS
     channels, max_depth, max_clock_hz, pulse_ns, rank = 1, 12, 25_000_000, 50, 10
-    parallel = True
     data_latch = 0  # the clocks under LAT that latch a line of data
     probe: "Probe" = None
 

@@ -15,7 +15,6 @@ if TYPE_CHECKING:
 
 
 def table_layout(layout: "Any", width: int, height: int, scan: "int | None") -> "Wired":
-    """Take a table or a function."""
     if callable(layout):
         spots: Iterator[Any] = ((x, y, layout(x, y)) for y in range(height) for x in range(width))
     else:
@@ -43,13 +42,13 @@ def table_layout(layout: "Any", width: int, height: int, scan: "int | None") -> 
     return scan or addresses, max(lines) + 1, lambda: columns
 
 
-def _table_spots(table: "Any", width: int, height: int) -> "Iterator[tuple[int, int, tuple[int, int, int]]]":
-    """Each entry is a rectangle of LEDs, whose address rises down it and whose clock moves by `step` across it."""
+def _table_spots(table: "Any", width: int, height: int) -> "Iterator[Any]":
+    """Each entry is a rectangle of LEDs: see docs/layouts.md."""
     listed = bytearray(width * height)
     for number, entry in enumerate(table):
         name = "layout[%d]" % number
         if not isinstance(entry, (tuple, list)) or len(entry) not in (5, 7, 8) or set(map(type, entry)) != {int}:
-            raise refuse(name, entry, "x, y, data group, address and clock; then perhaps across and down; then step")
+            raise refuse(name, entry, "(x, y, group, address, clock[, across, down[, step]])")
         left, top, group, address, clock, across, down, step = list(entry) + [1] * (8 - len(entry))
         if not (0 <= left < left + across <= width and 0 <= top < top + down <= height):
             raise refuse(name, entry, "inside the panel's %dx%d LEDs" % (width, height))
@@ -59,9 +58,8 @@ def _table_spots(table: "Any", width: int, height: int) -> "Iterator[tuple[int, 
                     raise refuse(name, entry, "clear of (%d, %d), which an earlier entry has" % (x, y))
                 listed[y * width + x] = 1
                 yield x, y, (group, address + y - top, clock + (x - left) * step)
-    for pixel, found in enumerate(listed):
-        if not found:
-            raise ValueError("layout: the table lacks the LED at (%d, %d)" % _xy(pixel + 1, width))
+    if not all(listed):
+        raise ValueError("layout lacks the LED at (%d, %d)" % _xy(bytes(listed).find(b"\0") + 1, width))
 
 
 def _within(value: object, limit: int) -> bool:

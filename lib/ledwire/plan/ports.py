@@ -2,6 +2,8 @@
 
 from micropython import const
 
+from ledwire.check import refuse
+
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.hints import Marks, Probe
@@ -22,6 +24,12 @@ def _load(*names: str) -> None:
         __import__("ledwire." + name)
 
 
+def _check_one_chain(spec: "Spec") -> None:
+    if spec.geometry.chains > 1:
+        allowed = "6 pins: only bit-plane panels on an RP2040 or RP2350, with backend='dma', can have several chains"
+        raise refuse("pins['rgb']", spec.wiring.rgb, allowed)
+
+
 def plan_scan(spec: "Spec", marks: "Marks", probe: "Probe" = None) -> "Plan":
     """Plan a bit-plane panel."""
     if spec.by_pio:
@@ -29,6 +37,7 @@ def plan_scan(spec: "Spec", marks: "Marks", probe: "Probe" = None) -> "Plan":
         from ledwire.plan.rp2_scan import plan_rp2_scan
 
         return plan_rp2_scan(spec, marks, probe)
+    _check_one_chain(spec)
     from ledwire.plan.tape_scan import plan_tape_scan
 
     return plan_tape_scan(spec, marks, probe)
@@ -36,6 +45,7 @@ def plan_scan(spec: "Spec", marks: "Marks", probe: "Probe" = None) -> "Plan":
 
 def plan_spwm(spec: "Spec", timing: "SpwmTiming") -> "SpwmPlan":
     """Plan an S-PWM panel."""
+    _check_one_chain(spec)
     if spec.by_pio:
         _load(*_FOR_PIO + ("kernel.segments", "plan.spwm", "plan.rp2_spwm_dma"))
         from ledwire.plan.rp2_spwm import plan_rp2_spwm

@@ -39,8 +39,7 @@ def pin_ranges(spec: "Spec") -> PinRanges:
         raise refuse("invert_clock", True, "False except on an ESP32")
     base = 16 * (max(wiring.all) > 31)
     if min(wiring.all) < base:
-        ends = [min(wiring.all), max(wiring.all)]
-        raise refuse("pins", ends, "all below 32 or all from 16 up, as a PIO block reaches 32 GPIOs" + _REMEDY)
+        raise refuse("pins", sorted(wiring.all), "all below 32 or all from 16 up" + _REMEDY)
     data = first, count = _span(wiring.rgb)
     # A machine's own side-set pin may lie in its range; in double-edge mode CLK has a machine of its own.
     others = addr + [wiring.lat, wiring.oe] + [wiring.clk] * spec.options.double_edge

@@ -32,7 +32,6 @@ class Chip:
     channels = 16  # its outputs, so a line's clocks are a multiple of this
     colours = 3  # data lines for each half of the panel
     oe_active_high = False
-    parallel = False  # whether PIO can drive several chains of it
     max_depth: int
     max_clock_hz: int
     phase_ns = 20  # the shortest clock high, clock low and LAT pulse
@@ -65,9 +64,6 @@ def check_panel(chip: Chip, given: "dict[str, Any]", board: "Board") -> Spec:
         raise refuse("width", options.width, "a multiple of %d, the outputs of one chip%s" % (chip.channels, hint))
     number("clock_hz", options.clock_hz, 100_000, chip.max_clock_hz)
     by_pio = board.mcu.startswith("rp2") and not board.cpu_tick_ns
-    if geometry.chains > 1 and not (by_pio and chip.parallel):
-        allowed = "6 pins: only bit-plane panels on an RP2040 or RP2350, with backend='dma', can have several chains"
-        raise refuse("pins['rgb']", wiring.rgb, allowed)
     if options.depth is None:
         deep = by_pio and _ten_planes_are_cheap(options, geometry, wiring)
         options = options.replace(depth=10 if deep else 8, split=options.split or 1)

@@ -50,12 +50,17 @@ def check_wiring(options: "Options", colours: int, halves: int, dark: int, board
         name, value = "pins[%r]" % key, given.get(key, ())
         if not isinstance(value, (tuple, list)) or len(value) not in counts:
             allowed = " or ".join(map(str, counts)) if counts[0] else "up to %d" % counts[-1]
-            raise refuse(name, value, "a list of %s pins" % allowed)
+            raise refuse(
+                name, value, "a list of %s pins" % allowed + " for each chain" * (key == "rgb" and colours == 3)
+            )
         return [_gpio(name, pin) for pin in value]
 
     # A panel of fewer colours takes its own lines alone, or picks them from the six of a HUB75 connector.
     halves = 2 if colours == 3 else halves
-    data = pin_list("rgb", [6, 12, 18] if colours == 3 else [halves * (1 + more) for more in range(colours)] + [6])
+    data = pin_list(
+        "rgb",
+        [6 * chain_count(given, board.mcu)] if colours == 3 else [halves * (1 + more) for more in range(colours)] + [6],
+    )
     each_half = 3 if len(data) >= 6 else len(data) // halves
     by_line = {
         3 * half + "RGB".index(order[at].upper()): data[each_half * half + at]
