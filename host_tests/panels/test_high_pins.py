@@ -59,6 +59,12 @@ def test_c8620(clk, by_pio):
         assert (16 in bases(board)) == by_pio and not board.violations
 
 
+def test_replayed_refreshes_keep_the_high_pins():
+    with desk(RP2350B, "hub75", 32, 8, depth=6, refresh_hz=2000, board={"quick": True}) as d:
+        d.run(10)
+        d.try_noise()
+
+
 def test_a_panel_starts_again_after_a_soft_reset():
     with desk(RP2350B, "hub75", 32, 8, depth=6, refresh_hz=2000) as d:
         d.try_noise()

@@ -17,7 +17,7 @@ _PIN_KEYS = ["rgb", "addr", "clk", "lat", "oe", "enable"]
 def clean_value(kind: str, key: str, value: object) -> object:
     """`kind` is what the catalog says that the key takes."""
     if key == "layout":
-        return value if callable(value) else _layout(value)
+        return _layout(value)
     if key == "gamma":
         return _gamma(value)
     if key == "white_balance":
@@ -31,7 +31,9 @@ def clean_value(kind: str, key: str, value: object) -> object:
     if key == "tiles":
         return _tiles(value)
     if key == "pixel_map":
-        return value if isinstance(value, str) else [_each(_led, key, row) for row in _list(key, value)]
+        if isinstance(value, str):
+            return value
+        return [[-1 if led is None else whole(key, led) for led in _list(key, row)] for row in _list(key, value)]
     if key == "timing":
         return _each(whole, key, _list(key, value))
     if key in ("registers", "register_map", "flag_bits"):
@@ -136,19 +138,17 @@ def _each(clean: "Callable[[str, object], object]", name: str, value: object) ->
     return [clean(name, each) for each in value] if isinstance(value, (tuple, list)) else clean(name, value)
 
 
-def _layout(value: "Any") -> object:
+def _layout(value: object) -> object:
     if isinstance(value, dict):
         given = keyed("layout", value)
         return {key: (_flag if key in ("swapped", "turned") else _wholes)(key, given[key]) for key in given}
-    return word("layout", value) if type(value) is str and not value.strip().isdigit() else _wholes("layout", value)
-
-
-def _led(key: str, led: object) -> int:
-    return -1 if led is None else whole(key, led)
+    if isinstance(value, str) and not value.strip().isdigit():
+        return word("layout", value)
+    return value if callable(value) else _wholes("layout", value)
 
 
 def _wholes(key: str, value: object) -> object:
-    return _each(_wholes, key, value) if isinstance(value, (tuple, list)) else whole(key, value)
+    return _each(_wholes if type(value) in (tuple, list) else whole, key, value)
 
 
 def _tiles(value: object) -> "list[Any]":

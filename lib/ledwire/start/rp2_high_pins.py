@@ -49,15 +49,16 @@ def claim_high(held: "Any", claim: "Callable[[], object]") -> None:
 
 def _reset_base(block: int) -> bool:
     """Set GPIOBASE to 0 if the block holds no program, and tell whether that is so."""
+    pio: Any = PIO(block)  # only firmware for 48 GPIOs has `gpio_base`
     try:
-        PIO(block).gpio_base(mem32[0x50200000 + (block << 20) + _GPIOBASE_REGISTER])  # refused if it holds one
+        pio.gpio_base(mem32[0x50200000 + (block << 20) + _GPIOBASE_REGISTER])  # refused if it holds one
     except OSError:
         return False
     # Pins that a soft reset left on the block would jump with its base. As plain outputs they keep their levels.
     for pin in range(48):
         if mem32[GPIO_CTRL + 8 * pin] & 31 == _FIRST_PIO_FUNCTION + block:
             Pin(pin, Pin.OUT, value=mem32[GPIO_CTRL + 8 * pin - 4] >> 17 & 1)  # GPIO_STATUS has the pad's level
-    PIO(block).gpio_base(0)
+    pio.gpio_base(0)
     return True
 
 

@@ -15,7 +15,7 @@ from ledwire_tools.sim.rp2.state import HARDWARE_BYTES, MAX_ACCESSES
 _MOST_BYTES = 32 << 20
 _MOST_ALIKE = 12  # stretches from one state: a dimmed panel has four refreshes to each picture
 _MOST_CHANGES, _MOST_CYCLES = 1 << 18, 1 << 32  # in one stretch
-Changes = NDArray[np.uint32]  # two rows: the cycles since the mark, and the levels
+Changes = NDArray[np.uint32 | np.int64]  # two rows: the cycles since the mark, and the levels
 
 
 class Stretch(NamedTuple):
@@ -35,6 +35,7 @@ class Replay:
         self._hardware = state.view(np.uint8)[HARDWARE_BYTES].data
         self._known: dict[bytes, list[Stretch]] = {}  # by first state; the least lately used come first
         self._size = 0
+        self._word = np.int64 if self._chip["gpio_count"] > 32 else np.uint32
         self._first_state: bytes | None = None  # of the stretch under way, while it is worth keeping
         self._changes: list[Changes] = []
         self._chip["marking"] = 1
@@ -59,7 +60,7 @@ class Replay:
     def note(self, cycles: NDArray[np.int64], levels: NDArray[np.int64]) -> None:
         """Pin changes of the stretch under way."""
         if self._first_state:
-            self._changes.append(np.stack([cycles, levels], dtype=np.uint32, casting="unsafe"))
+            self._changes.append(np.stack([cycles, levels], dtype=self._word, casting="unsafe"))
             if sum(part.shape[1] for part in self._changes) > _MOST_CHANGES:
                 self.disturb()
 
@@ -73,7 +74,7 @@ class Replay:
         core.forget_the_past(self._state)
         state = self._hardware.tobytes()
         if self._first_state and count <= MAX_ACCESSES and cycles < _MOST_CYCLES:
-            changes = np.concatenate([np.empty((2, 0), np.uint32), *self._changes], axis=1)
+            changes = np.concatenate([np.empty((2, 0), self._word), *self._changes], axis=1)
             self._keep(self._first_state, Stretch(cycles, changes, self._chip["accesses"][:count].copy(), state))
         self._first_state, self._changes = state, []
 
