@@ -17,7 +17,7 @@ _PIN_KEYS = ["rgb", "addr", "clk", "lat", "oe", "enable"]
 def clean_value(kind: str, key: str, value: object) -> object:
     """`kind` is what the catalog says that the key takes."""
     if key == "layout":
-        return value if callable(value) else _layout(value)
+        return _layout(value)
     if key == "gamma":
         return _gamma(value)
     if key == "white_balance":
@@ -141,14 +141,14 @@ def _each(clean: "Callable[[str, object], object]", name: str, value: object) ->
 def _layout(value: object) -> object:
     if isinstance(value, dict):
         given = keyed("layout", value)
-        cleaners = {"swapped": _flag, "turned": _flag}
-        return {key: cleaners.get(key, _wholes)("layout[%r]" % key, given[key]) for key in given}
-    return word("layout", value) if isinstance(value, str) and not value.strip().isdigit() else _wholes("layout", value)
+        return {key: (_flag if key in ("swapped", "turned") else _wholes)(key, given[key]) for key in given}
+    if isinstance(value, str) and not value.strip().isdigit():
+        return word("layout", value)
+    return value if callable(value) else _wholes("layout", value)
 
 
-def _wholes(name: str, value: object) -> object:
-    """A whole number, or lists of them to any depth."""
-    return _each(_wholes, name, value) if isinstance(value, (tuple, list)) else whole(name, value)
+def _wholes(key: str, value: object) -> object:
+    return _each(_wholes if type(value) in (tuple, list) else whole, key, value)
 
 
 def _tiles(value: object) -> "list[Any]":
