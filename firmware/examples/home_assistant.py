@@ -19,7 +19,7 @@ RAINBOW = ("red", "orange", "yellow", "green", "cyan", "blue", "magenta")
 config = settings.read("wifi_name", "wifi_password", "mqtt_broker", "mqtt_user", "mqtt_password")
 wifi = Wifi(config["wifi_name"], config["wifi_password"])
 name = "ledwire_" + binascii.hexlify(machine.unique_id()).decode()
-power, brightness, effect, notice, shown, ask_at, known = "ON", 255, "Clock", None, None, 0, False
+power, brightness, effect, notice, shown, ask_at, known = "ON", 255, "Clock", None, (), 0, False
 
 
 def obey(topic: bytes, message: bytes) -> None:
@@ -27,14 +27,14 @@ def obey(topic: bytes, message: bytes) -> None:
     try:
         if topic.endswith(b"/notify"):
             canvas.fill(0)
-            notice, shown = draw.Scroller(canvas, message.decode()[:255], None, "white", font), None
+            notice, shown = draw.Scroller(canvas, message.decode()[:255], None, "white", font), ()
             return
         wish = json.loads(message)
         new = wish.get("state", power), wish.get("brightness", brightness), wish.get("effect", effect)
         if new[0] not in ("ON", "OFF") or new[1] not in range(256) or new[2] not in EFFECTS:
             raise ValueError("no such state, brightness or effect")
         power, brightness, effect = new
-        display.brightness, shown = full * brightness / 255, None
+        display.brightness, shown = full * brightness / 255, ()
     except (ValueError, TypeError, AttributeError) as error:
         print("Ignored a message:", error)
 
@@ -62,7 +62,7 @@ while True:
     notice = notice if notice and notice.laps < 2 and power == "ON" else None
     now = time.gmtime(local_time(time.time(), config.get("hours_from_utc", 0), config.get("summer_time")))
     step = time.ticks_diff(time.ticks_ms(), STARTED) // 100 if effect == "Rainbow" else 0
-    face = "%02d:%02d" % now[3:5] if known else "--:--", link.connected, step
+    face: tuple = "%02d:%02d" % now[3:5] if known else "--:--", link.connected, step
     if notice and notice.update():
         display.show()
     elif not notice and face != shown:
