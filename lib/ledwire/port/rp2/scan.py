@@ -42,8 +42,8 @@ class Rp2Scan(Hardware):
         ptr8(pixels)  # raises TypeError if it is no buffer, which the kernel would not
         reading = ptr32(flip[_LIST_POINTER] << 2)[0] - front[0]
         if (reading | flip[_LIST_BYTES] - 1 - reading) >> 31:  # DMA is not yet in the list last shown
-            wait = self.wait_for
-            wait(Rp2Scan.ready)
+            wait = Rp2Scan.wait_for  # a bound method would allocate
+            wait(self, Rp2Scan.ready)
         back = 0 if front[0] - flip[_FIRST_LIST] else 1
         kernel = self.kernel
         kernel(pixels, flip[_FRAMES + back], self.plan.runs, self.jobs[form])
