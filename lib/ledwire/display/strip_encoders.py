@@ -1,4 +1,7 @@
-"""A strip's `dither` and `max_ma`. Each gives a function that stands in for the kernel `encode_pixels`."""
+"""A strip's `dither` and `max_ma`. Each gives a function that stands in for the kernel `encode_pixels`.
+
+Those functions get their data as default arguments, since to call a closure with so many values takes heap.
+"""
 
 import micropython
 from micropython import const
@@ -24,8 +27,10 @@ def dithering_encoder(count: int, step: int) -> "Encoder":
     carries = bytearray(at // step * 157 & 255 for at in range(count * step))
 
     @micropython.native  # as bytecode, its frame is so large that the firmware would put it on the heap
-    def encode(wire: "Any", pixels: "Any", levels: "Any", job: "Any") -> int:
-        return dither_pixels(wire, pixels, levels, job, carries)
+    def encode(
+        wire: "Any", pixels: "Any", levels: "Any", job: "Any", dither: "Any" = dither_pixels, carries: "Any" = carries
+    ) -> int:
+        return dither(wire, pixels, levels, job, carries)
 
     return encode
 
@@ -40,10 +45,18 @@ def limiting_encoder(inner: "Encoder", count: int, max_ma: float, led_ma: float)
     budget = int(min((max_ma - idle_ma) / led_ma * 255, _NO_BUDGET))  # the most that a frame's bytes may add up to
 
     @micropython.native
-    def encode(wire: "Any", pixels: "Any", levels: "Any", job: "Any") -> int:
+    def encode(
+        wire: "Any",
+        pixels: "Any",
+        levels: "Any",
+        job: "Any",
+        inner: "Any" = inner,
+        dim: "Any" = dim_wire,
+        budget: int = budget,
+    ) -> int:
         total = inner(wire, pixels, levels, job)
         if total > budget:
-            dim_wire(wire, len(wire), budget, total)
+            dim(wire, len(wire), budget, total)
         return total
 
     return encode
