@@ -97,7 +97,8 @@ def test_mip_installs_a_library_that_runs(tmp_path, package):
         def eval(self, expression):
             return ast.literal_eval(self.exec(f"print(repr({expression}))"))
 
-    with Board(PANEL, lib=None, root=tmp_path) as board:
+    twin = "ledwire/kernel/slice_viper.py"  # the simulator runs this where a Pico W runs the Thumb kernel
+    with Board(PANEL, lib=None, root=tmp_path, files={f"/lib/{twin}": build.sources()[twin]}) as board:
         options = {"index": None, "target": None, "mpy": None}
         state = SimpleNamespace(transport=Simulated(), did_action=bool, ensure_raw_repl=bool)
         do_mip(state, SimpleNamespace(command=["install"], packages=[str(ROOT / package)], **options))

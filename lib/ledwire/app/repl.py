@@ -44,6 +44,7 @@ _settings: "Config" = {}
 
 
 def helpers() -> None:
+    """List these commands."""
     print(_HELP)
 
 
@@ -68,10 +69,12 @@ def boot() -> None:
 
 
 def start() -> None:
+    """Open /ledwire.json as `display`, in place of the present one."""
     _switch(_CONFIG)
 
 
 def change(**options: object) -> None:
+    """Restart the display with these options changed. None takes an option away."""
     settings = _current() if _opened else {}
     if "size" in options:
         settings.update(width=None, height=None)
@@ -85,6 +88,7 @@ def change(**options: object) -> None:
 
 
 def save() -> None:
+    """Write the display's options and its brightness to /ledwire.json."""
     from ledwire import config
 
     if _display() is not _opened:
@@ -94,6 +98,7 @@ def save() -> None:
 
 
 def find(pins: "Pins | None" = None, size: object = None, **known: "Any") -> None:
+    """Find the options of an unlabelled panel by asking what it shows. Give any that you know."""
     from ledwire.app import finder
 
     before = _current() if _opened else {}
@@ -110,12 +115,14 @@ def find(pins: "Pins | None" = None, size: object = None, **known: "Any") -> Non
 
 
 def card() -> None:
+    """Show the test card."""
     from ledwire.app.card import show_card
 
     show_card(_display())
 
 
 def brightness(value: "float | None" = None) -> "float | None":
+    """Set the brightness, from 0 to 1. Without a value, return it."""
     display = _display()
     if value is None:
         return display.brightness
@@ -126,24 +133,28 @@ def brightness(value: "float | None" = None) -> "float | None":
 
 
 def status() -> None:
+    """Print the chip, the refresh rate, the registers and the free RAM."""
     from ledwire.app.status import print_status
 
     print_status(_display(), _settings["chip"] if _display() is _opened else None)
 
 
 def self_test() -> None:
+    """Measure what the pins do, and print a report to pass on."""
     from ledwire import selftest
 
     selftest.self_test(_display(), _current() if _display() is _opened else None)
 
 
 def fill(colour: "Colour | None" = None, *, color: "Colour | None" = None) -> None:
+    """Fill the display with one colour."""
     _effects().fill(_display(), colour, color=color)
 
 
 def text(
     text: object, colour: "Colour | None" = None, font: "Font | str | None" = None, *, color: "Colour | None" = None
 ) -> None:
+    """Show a text."""
     _effects().text(_display(), text, colour, font, color=color)
 
 
@@ -151,34 +162,41 @@ def scroll(
     text: object, colour: "Colour | None" = None, speed: float = 30, times: "int | None" = None, *,
     font: "Font | str | None" = None, color: "Colour | None" = None,
 ) -> None:  # fmt: skip
+    """Scroll a text at `speed` pixels a second, so many `times` or until Ctrl-C."""
     _effects().scroll(_display(), text, colour, speed, times, font=font, color=color)
 
 
 def effect(
     name: "str | None" = None, seconds: "float | None" = None, speed: float = 1, palette: "Colours | None" = None
 ) -> None:
+    """Run an effect for so many `seconds`, or until Ctrl-C. Without a name, list the effects."""
     _effects().effect(_display(), name, seconds, speed, palette)
 
 
 def rainbow(seconds: "float | None" = None) -> None:
+    """Show a rainbow for so many `seconds`, or until Ctrl-C."""
     _effects().rainbow(_display(), seconds)
 
 
 def sparkle(seconds: "float | None" = None, colour: "Colour | None" = None, *, color: "Colour | None" = None) -> None:
+    """Show sparkles for so many `seconds`, or until Ctrl-C."""
     _effects().sparkle(_display(), seconds, colour, color=color)
 
 
 def bounce(seconds: "float | None" = None, colour: "Colour | None" = None, *, color: "Colour | None" = None) -> None:
+    """Show a bouncing ball for so many `seconds`, or until Ctrl-C."""
     _effects().bounce(_display(), seconds, colour, color=color)
 
 
 def play(path: str = "/ledwire.pic") -> None:
+    """Play the picture that `ledwire send --save` has stored."""
     from ledwire.app import player
 
     player.play(_display(), path)
 
 
 def ddp(**options: "Any") -> None:
+    """Show what arrives by DDP, until Ctrl-C. The options are those of `ledwire.app.ddp.Receiver`."""
     try:
         from ledwire.app.ddp import Receiver
     except ImportError:
