@@ -43,6 +43,7 @@ class _Modules:
     name: "Any" = None
     piece: "Any" = None
     entry = b""
+    lines = 0  # of the index
     file: "Any" = None  # the archive. To open it takes as long as a small import, so it stays open until `close`
     postponed: "BaseException | None" = None
 
@@ -102,12 +103,12 @@ class _Modules:
         name = path.split(".")[0].replace("/__init__", "")
         if name != self.name:
             key = name.encode()
-            if not self.file:
-                self.piece, self.file = bytearray(_PIECE), open(_ARCHIVE, "rb")
-            file = self.file
-            file.seek(_INDEX_SIZE_AT)
-            lines = int.from_bytes(file.read(2), "little") // _LINE_BYTES
-            file.seek(_INDEX_AT + sum(key) % lines * _LINE_BYTES)
+            if not (file := self.file):
+                file = open(_ARCHIVE, "rb")
+                file.seek(_INDEX_SIZE_AT)
+                self.lines = int.from_bytes(file.read(2), "little") // _LINE_BYTES
+                self.piece, self.file = bytearray(_PIECE), file
+            file.seek(_INDEX_AT + sum(key) % self.lines * _LINE_BYTES)
             self.entry, self.name = file.read(_LINE_BYTES).partition(b" " + key + b"=")[2][:_ENTRY], name
         if self.entry:
             return int(self.entry[:_DIGITS], 10)

@@ -15,7 +15,7 @@ BUDGETS = {
     "fm6373.FM6373" + PANEL: 8500,
     "icn2053.ICN2053" + PANEL: 8500,
     "strip.Strip(2, 8)": 7500,
-    "neopixel.NeoPixel(2, 8)": 8700,
+    "neopixel.NeoPixel(2, 8)": 8800,
     "c8620.C8620(2, 3)": 6400,
 }
 

@@ -115,7 +115,8 @@ def start_strip(
     strip._port, strip._saved, strip._picture = starter.port, None, None
 
     def start() -> None:
-        gc.collect()  # beside PSRAM, the firmware lets garbage fill the RAM that DMA needs
+        if MCU != "rp2040":
+            gc.collect()  # beside PSRAM, the firmware lets garbage fill the RAM that DMA needs
         strip._pixels, strip._plain = bytearray(count * step), step
         strip._gathers = step == 4 or strip._fold and not strip._fold.straight
         if strip._gathers:
