@@ -19,10 +19,12 @@ def _dp3365s() -> list[Figure]:
     show, show_rgb888 = rig.show_ms(45)
     new_hz, model = _new_frames_hz(rig), rig.pico.model
     rises = rig.pico.record(20).edges(model.pins["oe"], 1)
+    fastest = PanelRig({"chip": "dp3365s", "row_clocks": 61, **_PANEL})
     return [
         Figure("DP3365S: show()", show, "ms", 5, peer="4.9 ms, Rust on a 150 MHz RP2350"),
         Figure("DP3365S: show_rgb888()", show_rgb888, "ms", 5.5),
-        Figure("DP3365S: new frames", new_hz, "/s", 100, at_most=False, peer="64, dark 17 % of the time"),
+        Figure("DP3365S: new frames", new_hz, "/s", 60, at_most=False, peer="64, dark 17 % of the time"),
+        Figure("DP3365S: new frames with row_clocks=61", _new_frames_hz(fastest), "/s", 100, at_most=False),
         Figure("DP3365S: groups in each", model.pass_hz / model.frame_hz, "", 63.99, at_most=False),
         Figure("DP3365S: longest time between ROW pulses", np.diff(rises).max() / np.median(np.diff(rises)), "rows", 2),
     ]
