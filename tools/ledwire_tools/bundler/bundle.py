@@ -43,6 +43,7 @@ class Bundle:
         omitted = []
         if self.port == "rp2":
             omitted += [(start, "give --port gpio") for start in ("ledwire.port.gpio.", "ledwire.start.strip_ports")]
+            omitted += [("ledwire.start.rp2_high_pins", "give --mcu rp2350")] * ("rp2350" not in mcus)
         if self.is_panel:
             mcus = mcus or (_DEFAULT_MCU[self.port],)
             clocks: dict[str, int | None] = dict.fromkeys(mcus[:1] if self.port == "gpio" else mcus, hz)
