@@ -128,6 +128,27 @@ def test_a_minimal_library_has_all_that_its_display_can_call_for(config, mcu, us
         assert board.expose(40).any()
 
 
+def test_no_row_is_lit_while_an_update_is_copied(plug, tmp_path):
+    wire = plug({"chip": "hub75", "width": 32, "height": 16, "pins": "trinity"}, "esp32", quick=True)
+    assert main(["install", "--board", "trinity", "--chip", "hub75", "--size", "32x16"]) == 0
+    wire.board.run_ms(10.3)
+    wire.board.soft_reset()  # as connecting does
+    shutil.copy(paths.FIRMWARE / "ledwire_guard.py", tmp_path)  # the simulator cannot load the .mpy
+    wire.board.run_file(tmp_path / "boot.py")
+    (tmp_path / "lib/ledwire/modules.zip").write_bytes(b"an older release")
+    brightest = []
+
+    def watch(source):
+        if "_F.write(" in source and not brightest:
+            wire.board.run_ms(25)
+            brightest.append(wire.board.expose(5).max())
+        return source
+
+    wire.garble = watch
+    assert main(["install"]) == 0
+    assert brightest == [0] and "row-lit-too-long" not in {each.rule for each in wire.board.violations}
+
+
 def test_a_failed_install_leaves_the_display_before_it_lit(plug, tmp_path, capsys):
     wire = plug(PANEL)
     assert main(["install", *PANEL_ARGS]) == 0
