@@ -1,5 +1,6 @@
 """`Board(realistic=True)`, as `ledwire sim` uses it: code takes a board's time and heap."""
 
+import gc
 import re
 
 import pytest
@@ -85,7 +86,11 @@ for frame in range(1, 100):
         pass
     time.sleep_ms(40 - time.ticks_ms() % 40)
 """)
-    assert main(["sim", str(script), "--seconds", "3"]) == 0
+    gc.disable()  # the figure must not depend on when CPython happens to collect
+    try:
+        assert main(["sim", str(script), "--seconds", "3"]) == 0
+    finally:
+        gc.enable()
     out = capsys.readouterr().out
     fps, load, heap = map(float, re.search(r"frames: +(\S+) a.*\n.* (\d+)% busy\n.* (\d+) kB", out).groups())
     assert 24 < fps < 26 and 190 < heap < 225
