@@ -102,9 +102,13 @@ class StripPicture:
     def from_frame(self, data: "Buffer", format: str) -> bytearray:
         """Return a frame in any other format as the strip's pixels."""
         if not self._gather_frame:
-            from ledwire.display.strip_frames import gather_frame
-
-            self.prepare_frames()
-            self._gather_frame = gather_frame
+            self._load_gather_frame()
         self._gather_frame(self._frame, data, format, self._places, self._fold.width * self._fold.height)
         return self._frame
+
+    def _load_gather_frame(self) -> None:
+        """With one more local variable, each call of `from_frame` would search the heap for room for its state."""
+        from ledwire.display.strip_frames import gather_frame
+
+        self.prepare_frames()
+        self._gather_frame = gather_frame
