@@ -5,6 +5,7 @@ import json
 
 from PIL import Image
 
+from ledwire_tools.bench.board_code import HEAP_IN_USE, TIME_OF_CALL
 from ledwire_tools.bench.figure import Figure
 from ledwire_tools.emulator import Pico
 
@@ -12,13 +13,8 @@ PANEL = {"chip": "hub75", "width": 64, "height": 32, "pins": "pico"}
 _START = f"""
 import gc, time, ledwire
 panel = ledwire.open({PANEL})
-def used():
-    gc.collect()
-    return gc.mem_alloc()
-def ms(call, *arguments):
-    began = time.ticks_us()
-    call(*arguments)
-    return time.ticks_diff(time.ticks_us(), began) / 1000
+{HEAP_IN_USE}
+{TIME_OF_CALL}
 def run(ticker, frames):
     asleep, before = 0, gc.mem_alloc()
     for _ in range(2):  # so that the time runs from one frame to another

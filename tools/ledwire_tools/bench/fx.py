@@ -2,22 +2,18 @@
 
 import json
 
+from ledwire_tools.bench.board_code import HEAP_IN_USE, TIME_OF_CALL
 from ledwire_tools.bench.figure import Figure
 from ledwire_tools.emulator import Pico
 
 PANEL = {"chip": "hub75", "width": 64, "height": 64, "pins": "pico"}
 STRIP = {"chip": "ws2812b", "pin": 2, "length": 1000}
 # Each effect's clock is moved on by a frame before each draw, so that no board time goes on waiting.
-_START = """
+_START = f"""
 import gc, json, time, ledwire
-display = ledwire.open({config})
-def used():
-    gc.collect()
-    return gc.mem_alloc()
-def ms(call, *arguments):
-    began = time.ticks_us()
-    call(*arguments)
-    return time.ticks_diff(time.ticks_us(), began) / 1000
+display = ledwire.open({{config}})
+{HEAP_IN_USE}
+{TIME_OF_CALL}
 def slowest_frame(effect):
     worst, before = 0, gc.mem_alloc()
     for _ in range(7):

@@ -5,6 +5,7 @@ import io
 import numpy as np
 from PIL import Image, ImageDraw
 
+from ledwire_tools.bench.board_code import HEAP_IN_USE
 from ledwire_tools.bench.figure import Figure
 from ledwire_tools.emulator import Pico
 from ledwire_tools.images import Frame
@@ -15,9 +16,7 @@ _START = f"""
 import gc, time, ledwire
 from ledwire import draw
 panel = ledwire.open({PANEL})
-def used():
-    gc.collect()
-    return gc.mem_alloc()
+{HEAP_IN_USE}
 def ms(call, *arguments):
     gc.collect()
     began = time.ticks_us()
