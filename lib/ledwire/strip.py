@@ -166,7 +166,7 @@ class Strip(Display):
         """Return the (red, green, blue) for three values of 0 to 1. Hue starts at red and wraps around."""
         from ledwire.display.colour import hsv_colour
 
-        Strip.hsv = staticmethod(hsv_colour)  # type: ignore[method-assign]  # the import takes longer than the sum
+        Strip.hsv = staticmethod(hsv_colour)  # type: ignore[method-assign]  # later calls skip the slow import
         return hsv_colour(hue, saturation, value)
 
     @property

@@ -8,7 +8,7 @@ from ledwire_tools import build, paths
 
 # The sources of the whole library would overfill a Pico W, as each takes whole blocks of 4 kB. So its package has no
 # kernels for RISC-V, plain-pin panels, self-test, search for open LEDs, high pins, parallel chains, strip maps, drawing
-# or effects, and of the REPL's helpers only those that need none.
+# or effects. It keeps only those of the REPL's helpers that work without these.
 _NOT_FOR_PICO_W = re.compile(
     r"tape|start/gpio_|gpio/play|esp32_clock|selftest|rp2_probe|fall_back|(slice|strip|lanes|words)_viper|/draw/|/fx/|picture_file"
     r"|rp2_high|rp2[_/]chains|strip_map|mapped_fold|pixel_map"
