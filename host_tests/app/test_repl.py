@@ -5,8 +5,8 @@ import struct
 
 import numpy as np
 import pytest
-from ledwire_tools.images import Frame
-from ledwire_tools.picture_file import pack_picture
+from ledwire_tools.pictures.images import Frame
+from ledwire_tools.pictures.picture_file import pack_picture
 from ledwire_tools.sim import Board
 from support.booting import MAIN, MATRIX, PANEL, STRIP, booted, every_kind
 from support.seeing import lit, look, shows

@@ -6,10 +6,11 @@ import sys
 
 import numpy as np
 import pytest
-from ledwire_tools import paths, sender
+from ledwire_tools import paths
 from ledwire_tools.cli import main
 from ledwire_tools.emulator.serial_bridge import SerialBridge
 from ledwire_tools.errors import UserError
+from ledwire_tools.send import sender
 from PIL import Image
 
 # A strip, since the emulator is far quicker while no panel refreshes.

@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from ledwire_tools import ddp_sender
 from ledwire_tools.cli import main
+from ledwire_tools.send import ddp
 from PIL import Image
 from support.udp import LOOPBACK, free_port, receiving
 
@@ -48,7 +48,7 @@ def test_an_animation_keeps_its_order_and_its_times(tmp_path, silent):
 
 
 def test_refusals(still, silent, capsys, monkeypatch):
-    monkeypatch.setattr(ddp_sender, "_ANSWER_S", 0.02)
+    monkeypatch.setattr(ddp, "_ANSWER_S", 0.02)
     for arguments, reason in [
         (["--to", silent[1]], "give --size"),
         (["--to", f"{LOOPBACK}:{free_port()}"], "call ddp() on the board"),

@@ -7,8 +7,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from ledwire_tools.images import Frame
-from ledwire_tools.picture_file import pack_picture
+from ledwire_tools.pictures.images import Frame
+from ledwire_tools.pictures.picture_file import pack_picture
 from ledwire_tools.sim import Board
 
 STRIP = {"chip": "ws2812b", "pin": [2, 3, 4, 5], "width": 40, "height": 31, "length": 310, "gamma": 1}

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from ledwire_tools.bench.pictures import cartoon
 from ledwire_tools.cli import main
-from ledwire_tools.images import Frame
-from ledwire_tools.picture_file import pack_picture
+from ledwire_tools.pictures.images import Frame
+from ledwire_tools.pictures.picture_file import pack_picture
 from ledwire_tools.sim import Board
 from PIL import Image, ImageSequence
 from support.micropython import MICROPYTHON, run_micropython

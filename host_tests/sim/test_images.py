@@ -3,9 +3,9 @@ import sys
 
 import numpy as np
 import pytest
-from ledwire_tools import images
 from ledwire_tools.cli import main
 from ledwire_tools.errors import UserError
+from ledwire_tools.pictures import images
 from PIL import Image, ImageOps
 
 
@@ -132,7 +132,7 @@ def test_a_large_picture_is_in_memory_once(tmp_path):
     Image.new("RGBA", (4000, 4000), (200, 90, 0, 200)).save(tmp_path / "large.png", compress_level=1)
     script = """
 import re, sys
-from ledwire_tools.images import load_frames
+from ledwire_tools.pictures.images import load_frames
 peak = lambda: int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 before = peak()
 load_frames(sys.argv[1], 64, 64)

@@ -8,8 +8,8 @@ from PIL import Image, ImageDraw
 from ledwire_tools.bench.board_code import HEAP_IN_USE
 from ledwire_tools.bench.figure import Figure
 from ledwire_tools.emulator import Pico
-from ledwire_tools.images import Frame
-from ledwire_tools.picture_file import pack_picture
+from ledwire_tools.pictures.images import Frame
+from ledwire_tools.pictures.picture_file import pack_picture
 
 PANEL = {"chip": "hub75", "width": 64, "height": 64, "pins": "pico"}
 _START = f"""

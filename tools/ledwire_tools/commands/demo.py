@@ -7,7 +7,7 @@ Writes demo.png and demo.gif, and prints the refresh rate, the lit share and any
 import argparse
 from pathlib import Path
 
-from ledwire_tools.picture_options import add_picture_arguments
+from ledwire_tools.pictures.options import add_picture_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -10,7 +10,7 @@ import argparse
 from pathlib import Path
 
 from ledwire_tools.device import add_device_argument
-from ledwire_tools.picture_options import add_picture_arguments
+from ledwire_tools.pictures.options import add_picture_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ledwire_tools.sender import send
+    from ledwire_tools.send.sender import send
 
     send(args)
     return 0

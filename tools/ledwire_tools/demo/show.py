@@ -9,7 +9,7 @@ from PIL import ImageOps
 
 from ledwire_tools.demo.scene import sunset
 from ledwire_tools.errors import UserError
-from ledwire_tools.images import load_frames
+from ledwire_tools.pictures.images import load_frames
 from ledwire_tools.sim import Board
 from ledwire_tools.sim.wiring import board_file, connect, load_config
 from ledwire_tools.view import render

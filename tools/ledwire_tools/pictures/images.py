@@ -9,7 +9,7 @@ from typing import NamedTuple
 from PIL import Image, ImageColor, UnidentifiedImageError
 
 from ledwire_tools.errors import UserError
-from ledwire_tools.fitting import Colour, Fitting
+from ledwire_tools.pictures.fitting import Colour, Fitting
 
 MOST_PIXELS = 64_000_000  # in one frame
 MOST_FRAMES = 2000

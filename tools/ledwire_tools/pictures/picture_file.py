@@ -4,7 +4,7 @@ import struct
 import zlib
 from collections.abc import Sequence
 
-from ledwire_tools.images import Frame
+from ledwire_tools.pictures.images import Frame
 
 PATH = "/ledwire.pic"
 _HEADER = struct.Struct("<5sBHHHHI")

@@ -11,13 +11,13 @@ from typing import Any
 from rich.console import Console
 from rich.progress import Progress
 
-from ledwire_tools import ddp_sender
 from ledwire_tools.deploy.board_files import is_out_of_space
 from ledwire_tools.device import BoardError, Device, connect
 from ledwire_tools.errors import UserError
-from ledwire_tools.images import Frame, load_frames
 from ledwire_tools.output import write_output
-from ledwire_tools.picture_file import PATH, pack_picture
+from ledwire_tools.pictures.images import Frame, load_frames
+from ledwire_tools.pictures.picture_file import PATH, pack_picture
+from ledwire_tools.send import ddp
 
 _REQUEST, _END = b"\x06", b"\x04"
 _CTRL_C = b"\x03"
@@ -60,7 +60,7 @@ def _write_file(args: argparse.Namespace) -> None:
         raise UserError("-o needs --size WxH, the size that the picture is to have")
     if args.output.is_dir() or args.output.exists() and args.output.samefile(args.picture):
         raise UserError(f"-o {args.output}: must name a file other than the picture itself")
-    width, height = ddp_sender.parse_size(args.size)
+    width, height = ddp.parse_size(args.size)
     if max(width, height) > 65535:
         raise UserError(f"--size {args.size}: a picture file's sides are at most 65535")
     frames = _load(args, width, height)
@@ -72,13 +72,13 @@ def _write_file(args: argparse.Namespace) -> None:
 def _send_by_ddp(args: argparse.Namespace) -> None:
     if args.save or args.device:
         raise UserError(f"--{'save' if args.save else 'device'} is for a board on USB, and does not go with --to")
-    with ddp_sender.connect(args.to) as link:
-        size = ddp_sender.parse_size(args.size) if args.size else ddp_sender.ask_size(link)
+    with ddp.connect(args.to) as link:
+        size = ddp.parse_size(args.size) if args.size else ddp.ask_size(link)
         if not size:
             raise UserError(f"{args.to} does not tell its size: call ddp() on the board, or give --size WxH")
         frames = _load(args, *size)
         _announce(_describe(args, *size, frames), frames)
-        ddp_sender.play(link, frames, args.times)
+        ddp.play(link, frames, args.times)
 
 
 def _send_by_usb(args: argparse.Namespace) -> None:

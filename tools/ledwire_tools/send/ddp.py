@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from ledwire_tools.errors import UserError
-from ledwire_tools.images import Frame
+from ledwire_tools.pictures.images import Frame
 
 PORT = 4048
 _MAX_PIXELS = 512 * 512

@@ -1,0 +1,1 @@
+"""Sends pictures to a display, over USB or the network."""
