@@ -15,10 +15,14 @@ from support.seeing import look, shows
 from support.wire import plugged_in
 
 ROOT = paths.LIB.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SMALL = {"width": 64, "height": 32, "pins": "pico"}
 SQUARE = {"chip": "dp3246b", "width": 64, "height": 64, "pins": "interstate75"}
 SIDE_BY_SIDE = {"width": 32, "height": 16, "scan": 16, "layout": lambda x, y: (x // 16, y, x % 16)}
+
+
+def path_in_project(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def snippets(page):
@@ -65,7 +69,7 @@ def test_the_snippet_that_closes_its_panel():
 NOT_FOR_A_BARE_BOARD = re.compile(r"Receiver|input\(|color_setup|include\(|ledwire_tools")
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if snippets(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if snippets(page)], ids=path_in_project)
 def test_every_example_runs(page):
     """A page's examples run one after another, as a reader would type them. One may loop for ever."""
     mcu = "esp32" if page.name == "esp32.md" else "rp2040"
@@ -84,7 +88,7 @@ def test_the_readme_has_no_untested_snippet():
     assert len(snippets("README.md")) == 1
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=path_in_project)
 def test_links(page):
     for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / name if name else page
@@ -95,7 +99,7 @@ def test_links(page):
 
 
 def test_the_readme_leads_to_every_page():
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in PAGES[0].read_text()] == []
+    assert [page for page in map(path_in_project, PAGES[1:]) if f"({page})" not in PAGES[0].read_text()] == []
 
 
 def test_the_first_hour(monkeypatch, tmp_path):

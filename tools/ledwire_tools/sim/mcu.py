@@ -25,7 +25,7 @@ class System:
     clock: Clock = field(default_factory=Clock)
     memory: Memory = field(default_factory=Memory)
     violations: list[Violation] = field(default_factory=list)
-    quick: bool = False  # whether the shortcuts of docs/simulator.md may be taken
+    quick: bool = False  # whether the shortcuts of docs/contributing/simulator.md may be taken
 
     def report(self, rule: str, detail: str) -> None:
         """Note something that silicon would not forgive. Each distinct fault is kept once."""
