@@ -23,6 +23,15 @@ def write_room(plan: "Any", first_room: int, number: int, segments: "Sequence[Se
     bytearray_at(first_room + 4 * len(words) * number, 4 * len(words))[:] = bytes(words)
 
 
+def write_record(plan: "Any", number: int, segments: "Sequence[Segment]") -> None:
+    """Store one chip's share of a register write, for a panel that sends its registers in turn."""
+    data = b""
+    for _, _, values in segments:
+        if values:
+            data += bytes(segment_words([(16, 0, values)], plan.colours, plan.field, plan.per_word))[4:]  # no header
+    bytearray_at(plan.records + (len(data) + 4) * number, len(data))[:] = data
+
+
 def send(port: "Rp2Spwm", commands: "Sequence[SpwmCommand]") -> None:
     """Send the commands, one after each VSYNC."""
     plan = port.plan
@@ -32,8 +41,8 @@ def send(port: "Rp2Spwm", commands: "Sequence[SpwmCommand]") -> None:
         write_room(plan, plan.once_room, 0, segments)
         mem32[plan.register] = plan.once
         port.wait_for(_sent)
-        if register in port.healed:  # DMA will not read this register's room for at least a frame
-            write_room(plan, plan.rooms, port.healed.index(register), segments)
+        if register in port.healed:  # DMA will not read this register's record for at least a frame
+            write_record(plan, port.healed.index(register), segments)
 
 
 def _sent(port: "Rp2Spwm") -> bool:

@@ -44,6 +44,7 @@ class Rp2SpwmPlan(SpwmPlan, Rp2Fields):
         once: int = 0
         once_room: int = 0
         rooms: int = 0
+        records: int = 0
         rows: int = 0
         first_row: int = 0
         halt: int = 0

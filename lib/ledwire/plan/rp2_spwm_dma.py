@@ -28,7 +28,8 @@ class SpwmPrograms:
 
     A frame's data begins with VSYNC and a jump through the word `register`. That leads to `usual`, which fills the
     room for a register write, or to `once`, which sends `once_room` and resets the word. The player writes the
-    chips' registers into `rooms`. After the room comes a jump through the word `upload`, to one of:
+    chips' registers into `rooms` for the opening, and into `records` if `usual` sends them in turn. After the room
+    comes a jump through the word `upload`, to one of:
 
         first   uploads the frame, and goes to `second` next time
         second  uploads it, and goes to `plain` next time
@@ -72,7 +73,7 @@ class SpwmPrograms:
         empty_room = segment_words(timing.room, colours, self._ranges.colours[1], per_word)
         self._room_words = size = len(empty_room)
         # The opening writes every register. A panel that heals goes on doing so, one in each frame.
-        self.addresses["rooms"] = (tables if heals else self.dma.opening).reserve(size * schedule.writes)
+        self.addresses["rooms"] = self.dma.opening.reserve(size * schedule.writes)
         if heals:
             usual = self._write_healing(closing)
         else:
@@ -98,16 +99,30 @@ class SpwmPrograms:
             tables.put(word, [value])
 
     def _write_healing(self, closing: int) -> int:
-        """Write a program for each room, which leaves the next one's address in a word. Return a jump through that."""
-        data, tables, size, count = self._data, self.dma.tables, self._room_words, self._schedule.writes
-        turn, nexts = tables.reserve(1), tables.reserve(count)
-        for number in range(count):
-            room = data.feed(self.addresses["rooms"] + 4 * size * number, size)
-            program = tables.add(room + data.copy(nexts + 4 * number, turn) + data.jump(closing))
-            tables.put(nexts + 4 * ((number - 1) % count), [program])
-            if not number:
-                tables.put(turn, [program])
-        return tables.add(data.jump(turn))
+        """Write a program that sends another register each time it runs, and return its address.
+
+        Every chip gets the same value, so a register's record holds the words of one chip only, which the player fills
+        in. The address of the next record follows. The program's first block copies a record to the place just before
+        itself, so that this address becomes the block's own source for the next frame.
+        """
+        data, tables, count = self._data, self.dma.tables, self._schedule.writes
+        chip_words = 16 // self._per_word
+        size = 1 + chip_words * sum(1 for _, _, source in self._timing.write if source)
+        records = self.addresses["records"] = tables.reserve(size * count)
+        for number in range(1, count + 1):
+            tables.put(records + 4 * size * number - 4, [records + 4 * size * (number % count)])
+        to_write, value = tables.reserve(1), tables.reserve(size - 1)
+        program = tables.add(data.copy(records, value, size) + data.jump(to_write))
+        blocks: list[int] = []
+        for ticks, latch, source in self._timing.write:
+            if source:
+                blocks += data.feed(tables.add([segment_header(ticks, latch)]), 1)
+                blocks += data.feed(value, chip_words) * (ticks // 16)
+                value += 4 * chip_words
+            else:
+                blocks += self._send([(ticks, latch, None)], tables)
+        tables.put(to_write, [tables.add(blocks + data.jump(closing))])
+        return program
 
     def _halfwords(self, segments: "Sequence[RowSegment]") -> "list[int]":
         program, dark, made = self._program, int(self._timing.row_active_low), []

@@ -45,7 +45,9 @@ class SpwmChip(Chip):
         return {"write": self.write, "writes": self.writes(), "given": sorted(self.given)}
 
     def plan(self, spec: "Spec") -> "Plan":
-        plan = plan_spwm(spec, self.timing(spec))
+        timing = self.timing(spec)
+        timing.write = self.write
+        plan = plan_spwm(spec, timing)
         registers = [value for register in sorted(self.table) for value in (register,) + self.table[register]]
         plan.chip = dict(self.facts(), registers=registers, limited=spec.options.max_ma is not None)
         return plan

@@ -18,6 +18,7 @@ class SpwmTiming(Record):
     # A frame's head: what comes before a register write, what takes its place if there is none, and what follows it.
     vsync: "list[Segment]"
     room: "list[Segment]"
+    write: "Sequence[tuple[int, int, int | None]]" = ()  # the chip's `write`, which SpwmChip.plan fills in
     closing: "Sequence[Segment]" = ()
     # Given groups, line length and multiplier, it completes the register table and returns the number of writes.
     finish_table: "Callable[[int, int, int], int]"

@@ -4,7 +4,7 @@ from machine import mem32
 from micropython import const
 from uctypes import addressof
 
-from ledwire.control.rp2_spwm import write_room
+from ledwire.control.rp2_spwm import write_record, write_room
 from ledwire.port.rp2.spwm import Rp2Spwm
 from ledwire.start.rp2_panel import Rp2PanelStarter
 
@@ -26,6 +26,8 @@ class Rp2SpwmStarter(Rp2PanelStarter):
             mem32[header] = plan.burst_header
         for number, (_, segments) in enumerate(commands):
             write_room(plan, plan.rooms, number, segments)
+            if plan.heals:
+                write_record(plan, number, segments)
         port.healed = [register for register, _ in commands] if plan.heals else []
         self._run()
         port.wait_for(lambda _: mem32[plan.upload] != plan.second)
