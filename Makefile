@@ -33,6 +33,7 @@ bench: $(READY)
 	$(BIN)/ledwire bench $(ONLY)
 
 pictures: $(READY)
+	$(BIN)/python docs/img/make_readme.py
 	$(BIN)/python docs/img/make_symptoms.py
 	$(BIN)/python docs/img/make_dim.py
 	$(BIN)/python docs/img/make_specimens.py

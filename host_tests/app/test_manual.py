@@ -1,17 +1,24 @@
-"""The manual: its panel snippets light the panel that they name, and its links and tables are true."""
+"""The manual: its examples run and light the display that they name, and its links and tables are true."""
 
 import contextlib
+import io
 import json
 import re
+import shlex
 
 import numpy as np
 import pytest
+from decode.probing import drive
 from ledwire_tools import paths
-from ledwire_tools.cli import main
+from ledwire_tools.cli import _parser, main
+from ledwire_tools.decode.analyser import write_sr
 from ledwire_tools.fonts.binary import file_bytes
 from ledwire_tools.sim import Board, TimeUp
 from ledwire_tools.sim.wiring import board_file, board_names
-from support.seeing import look, shows
+from PIL import Image
+from support.booting import booted
+from support.seeing import lit, shows
+from support.udp import LOOPBACK, free_port, send
 from support.wire import plugged_in
 
 ROOT = paths.LIB.parent
@@ -25,27 +32,46 @@ def path_in_project(page):
     return page.relative_to(ROOT).as_posix()
 
 
-def snippets(page):
-    return re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+def snippets(page, language="python"):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+def commands(page):
+    """Return the arguments of each `ledwire` command on the page."""
+    lines = re.findall(r"^ledwire (.*)", "".join(snippets(page, "sh")), re.MULTILINE)
+    return [shlex.split(line, comments=True) for line in lines]
 
 
 @pytest.mark.parametrize(
     ("page", "index", "wired"),
     [
-        ("README.md", 0, SQUARE),
+        ("docs/panels.md", 0, {"chip": "hub75", **SMALL}),
+        ("docs/boards.md", 0, {"chip": "hub75", **SMALL}),
+        ("docs/walls.md", 0, {"chip": "hub75", **SMALL, "tiles": (2, 1)}),
         ("docs/dp3246b.md", 0, {**SQUARE, "rows": "sm5368"}),
         ("docs/c8135qp.md", 0, {"chip": "c8135qp", **SMALL}),
         ("docs/hub75.md", 0, {"chip": "fm6126a", **SMALL}),
         ("docs/dp3365s.md", 0, {**SQUARE, "chip": "dp3365s", "width": 128}),
         ("docs/hub12.md", 0, {"chip": "hub12", "size": "32x16", "pins": "pico", "tiles": (2, 1)}),
-        ("docs/panels.md", 1, {"chip": "hub75", **SMALL, **SIDE_BY_SIDE}),
+        ("docs/layouts.md", 0, {"chip": "hub75", **SMALL, "layout": "stripe"}),
+        ("docs/layouts.md", -1, {"chip": "hub75", **SMALL, **SIDE_BY_SIDE}),
     ],
 )
 def test_snippet(page, index, wired):
     with Board(wired) as board:
         board.exec(snippets(page)[index])
         times = {"settle_ms": 35, "ms": 17} if wired["chip"] == "dp3365s" else {}
-        assert shows(board, board.globals["panel"], **times) and board.violations == []
+        display = board.globals["wall" if "walls" in page else "panel"]
+        assert shows(board, display, **times) and board.violations == []
+
+
+def test_the_readmes_program():
+    (program,) = snippets("README.md")
+    with Board({**SQUARE, "height": 32}, quick=True) as board:
+        with pytest.raises(TimeUp):
+            board.exec(program, limit_ms=100)
+        board.exec("panel.show()")  # The time may have run out between drawing and showing.
+        assert shows(board, board.globals["panel"]) and board.violations == []
 
 
 def test_a_board_file_of_the_users_own():
@@ -58,11 +84,9 @@ def test_a_board_file_of_the_users_own():
         assert board.expose(10)[..., 2].all()
 
 
-def test_the_snippet_that_closes_its_panel():
-    with Board({"chip": "hub75", **SMALL, "tiles": (2, 1)}) as board:
-        board.exec(snippets("docs/panels.md")[0] + "    import time; time.sleep_ms(10)")
-        assert (board.model.take_light()[0, :, 2] > 0).all()
-        assert look(board).max() == 0 and board.violations == []
+def picture_in(file_format):
+    Image.new("RGB", (4, 4), "yellow").save(file := io.BytesIO(), file_format)
+    return file.getvalue()
 
 
 # These need a network, a keyboard, other software or a PC, and have tests of their own.
@@ -75,17 +99,58 @@ def test_every_example_runs(page):
     mcu = "esp32" if page.name == "esp32.md" else "rp2040"
     font = file_bytes({"欢": np.eye(16, dtype=bool)}, np.ones((16, 8), bool), 14)
     files = {"ledwire.json": json.dumps({"chip": "hub75", **SMALL}), "song16.font": font}
+    files |= {"sun.png": picture_in("PNG"), "ship.png": picture_in("PNG"), "cat.gif": picture_in("GIF")}
     with Board(mcu=mcu, files=files, quick=True) as board:
-        board.exec("import asyncio")
         for snippet in snippets(page):
-            if not NOT_FOR_A_BARE_BOARD.search(snippet) and not re.search(r"\.png|\.gif", snippet):
+            if not NOT_FOR_A_BARE_BOARD.search(snippet):
                 with contextlib.suppress(TimeUp):
                     board.exec(snippet, limit_ms=60)
         assert board.violations == []
 
 
-def test_the_readme_has_no_untested_snippet():
-    assert len(snippets("README.md")) == 1
+@pytest.mark.parametrize("page", ["docs/repl.md", "docs/troubleshooting.md"])
+def test_the_opening_lines_at_the_prompt(page):
+    with booted({"chip": "ws2812b", "pin": 2, "width": 8, "height": 8}) as board:
+        for line in re.findall(r"^>>> (.*)", snippets(page, "pycon")[0], re.MULTILINE):
+            board.exec(line)
+        saved = json.loads((board.root / "ledwire.json").read_text())
+        assert saved.get("brightness") == 0.3 or saved.get("order") == "BGR"
+        assert lit(board).any() and board.violations == []
+
+
+def test_the_opening_receiver():
+    port, red_frame = free_port(), bytes([0x41, 0, 0x0B, 1, 0, 0, 0, 0, 0, 6]) + b"\xff\0\0" * 2
+    program = snippets("docs/network.md")[0].replace("open())", f"open(), {port}, {LOOPBACK!r})")
+    config = {"chip": "ws2812b", "pin": 2, "length": 2}
+    with Board(config, files={"ledwire.json": json.dumps(config)}) as board:
+        board.after(200, lambda: send(port, [red_frame]))
+        with pytest.raises(TimeUp):
+            board.exec(program, limit_ms=300)
+        assert (board.model.pixels == (255, 0, 0)).all()
+
+
+def test_every_command_takes_its_options():
+    parser, every = _parser(), [command for page in PAGES for command in commands(page)]
+    assert len([parser.parse_args(command) for command in every]) > 20
+
+
+@pytest.mark.parametrize("page", ["docs/simulator.md", "docs/examples.md"])
+def test_the_opening_simulation(page, tmp_path):
+    name, script, *options = commands(page)[0]
+    options.remove("--live")
+    assert main([name, str(ROOT / script), *options, "--seconds", "0.3", "--png", str(tmp_path / "seen.png")]) == 0
+    assert np.array(Image.open(tmp_path / "seen.png")).max() > 200
+
+
+def test_the_opening_capture_gives_a_config_that_installs(monkeypatch, tmp_path):
+    config = {"chip": "dp3246b", "width": 32, "height": 8, "pins": "interstate75"}
+    probed = drive(config | {"pins": "pico"})[0]
+    monkeypatch.chdir(tmp_path)
+    write_sr(tmp_path / "capture.sr", probed.samples(), probed.channel_names, probed.rate_hz)
+    (tmp_path / "board").mkdir()
+    with plugged_in(monkeypatch, tmp_path / "board", config, quick=True):
+        assert [main(command) for command in commands("docs/decode.md")] == [0, 0]
+    assert json.loads((tmp_path / "board/ledwire.json").read_text()).items() >= config.items()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=path_in_project)

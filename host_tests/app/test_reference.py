@@ -18,13 +18,15 @@ def page_of(module):
     return (DOCS / f"{'strips' if module == 'strip' else module}.md").read_text()
 
 
-def planned_defaults(chip):
+def planner_class(chip):
     with Board() as board:
         module, name = CHIPS[chip][:2]
-        planned = board.module("ledwire.plan.planner").chip_class(
-            getattr(board.module(f"ledwire.{module}"), name)._CHIP
-        )
-        return {option.name: option.default for option in planned.OPTIONS} | planned.DEFAULTS
+        return board.module("ledwire.plan.planner").chip_class(getattr(board.module(f"ledwire.{module}"), name)._CHIP)
+
+
+def planned_defaults(chip):
+    planned = planner_class(chip)
+    return {option.name: option.default for option in planned.OPTIONS} | planned.DEFAULTS
 
 
 def tabled_defaults(text):
@@ -48,6 +50,17 @@ def test_a_panels_tabled_defaults_are_true(module):
     text = page_of(module) + (DOCS / "panels.md").read_text() * (module == "hub75")
     wrong = [(name, value) for name, value in tabled_defaults(text) if defaults.get(name) not in (value, None)]
     assert wrong == [] and (module != "hub75" or len(list(tabled_defaults(text))) > 5)
+
+
+@pytest.mark.parametrize("chip", [chip for chip in CHIPS if CHIPS[chip][2] in ("scan", "spwm")])
+def test_the_table_of_what_depends_on_the_chip(chip):
+    planned, defaults = planner_class(chip), planned_defaults(chip)
+    cells = [defaults["depth"] or "Automatic", f"{defaults['clock_hz'] / 1e6:g}", f"{planned.max_clock_hz / 1e6:g}"]
+    cells += [defaults["row_ns"], planned.channels]
+    rows = re.findall(
+        rf"^\|[\w, ]*\b{chip.upper()}\b[\w, ]*\| (.*) \|$", (DOCS / "panels.md").read_text(), re.MULTILINE
+    )
+    assert rows == [" | ".join(map(str, cells))]
 
 
 @pytest.mark.parametrize("module", ["strip", "c8620"])

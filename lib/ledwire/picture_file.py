@@ -1,4 +1,4 @@
-"""Reads a picture file, as `ledwire send` makes it. docs/pictures.md has the format."""
+"""Reads a picture file, as `ledwire send` makes it. docs/contributing/details.md has the format."""
 
 import binascii
 import io

@@ -1,4 +1,4 @@
-"""Writes the picture file that `ledwire.picture_file` reads. docs/pictures.md has the format."""
+"""Writes the picture file that `ledwire.picture_file` reads. docs/contributing/details.md has the format."""
 
 import struct
 import zlib
