@@ -19,15 +19,29 @@ if TYPE_CHECKING:
 
 
 class DP3365S(SpwmPanel):
-    """A panel of DP3365S chips. The settings below are both options and attributes."""
+    """A panel of DP3365S chips, of `width` x `height` pixels.
+
+    `pins` is a board's name, or a dict of rgb, addr, clk, lat and oe. The settings below are both options and
+    attributes, and can change while the panel runs:
+
+    gain            the current gain, from 0.125 to 2
+    current_ma      the current of a lit LED in mA, in place of `gain`; it needs `rext_ohm` or `no_resistor`
+    knee            the outputs' knee voltage, from 0 to 4; a higher one allows more current
+    deghost         whether the chips remove ghost images
+    blanking_level  the voltage to which idle outputs are pulled, from 0 to 31
+    power_save      how much power the chips save while they are dark, from 0 to 3
+    open_removal    whether the chips hide the cross that an open LED causes
+    """
 
     _CHIP = "dp3365s.DP3365S"
-    _GAIN = 0x08  # the gain is (bits 5:0 + 1) x (bits 7:6 + 1) / 128, or without a resistor bits 7:0 / 128
+    # In this register, the gain is (bits 5:0 + 1) x (bits 7:6 + 1) / 128, or without a resistor bits 7:0 / 128.
+    _GAIN = 0x08
     _GAIN_MASK = 0xFF
-    _GAIN_CODES = (range(0x19, 0x40), range(0x60, 0x80), range(0xAB, 0xC0), range(0xF0, 0x100))  # the vendor's
-    _KNEE_MA: "tuple[int, ...]" = (18, 21, 25, 25, 25)  # the most that each knee regulates
+    # The vendor's software uses these values of that register. They are in order of rising gain.
+    _GAIN_CODES = (range(0x19, 0x40), range(0x60, 0x80), range(0xAB, 0xC0), range(0xF0, 0x100))
+    _KNEE_MA: "tuple[int, ...]" = (18, 21, 25, 25, 25)  # the datasheet's highest current for each knee level
     _KNEE_MASK = 7
-    _NEUTRAL_REFERENCE = 32
+    _NEUTRAL_REFERENCE = 32  # the value of register 0x0F at which a gain step is 70 uA without a resistor
 
     current_ma = Setting("current_ma")
     deghost = Setting("deghost")
@@ -50,7 +64,7 @@ class DP3365S(SpwmPanel):
 
 
 class DP3364S(DP3365S):
-    """A panel of DP3364S chips."""
+    """A panel of DP3364S chips. It differs from a DP3365S in having up to 14 bits, and a `knee` of 0 or 1."""
 
     _CHIP = "dp3365s.DP3364S"
     _KNEE_MA = (18, 25)
@@ -66,6 +80,6 @@ class DP3265S(DP3365S):
 
 
 class DP3264S(DP3265S):
-    """A panel of DP3264S chips."""
+    """A panel of DP3264S chips. It differs from a DP3265S in having no `double_edge`."""
 
     _CHIP = "dp3365s.DP3264S"

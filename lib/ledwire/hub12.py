@@ -1,4 +1,4 @@
-"""HUB12 and HUB08 panels: 74HC595s that light one or two colours."""
+"""HUB12 and HUB08 panels, whose 74HC595 shift registers light one or two colours."""
 
 from micropython import const
 
@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 
 class HUB08(Panel):
-    """A red, or red and green, sign panel. A second pair of data lines serves the rows from `scan` on."""
+    """A red, or red and green, sign panel of `width` x `height` pixels. A second pair of data lines serves the rows
+    from `scan` on.
+    """
 
     _CHIP = "latched.HUB08"
 
@@ -23,6 +25,6 @@ class HUB08(Panel):
 
 
 class HUB12(HUB08):
-    """The single-colour P10 panel. A low data bit and a high OE light it."""
+    """The single-colour P10 panel. An LED is lit when its data bit is low and OE is high."""
 
     _CHIP = "latched.HUB12"

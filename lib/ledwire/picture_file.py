@@ -15,13 +15,16 @@ if TYPE_CHECKING:
         def readinto(self, __buffer: "bytearray | memoryview") -> object: ...
 
 
-_HEADER = "<5sBHHHH"  # magic, version, width, height, frames, times to play (0: for ever)
+_HEADER = "<5sBHHHH"  # magic, version, width, height, frames, times to play (0 means for ever)
 _HEADER_BYTES = const(14)
-_LONGEST_MS = const(86_400_000)  # ticks cannot span a week
+_LONGEST_MS = const(86_400_000)  # A frame lasts at most a day, as ticks_diff cannot span a week.
 
 
 class PictureFile:
-    """`read_frame` gives one frame after another, and `rewind` goes back to the first."""
+    """An open picture file of `size` bytes. `name` is used in error messages.
+
+    `width` and `height` are in pixels, `frames` is the number of frames, and `times` is how often to play them.
+    """
 
     def __init__(self, file: "File", size: int, name: str) -> None:
         self._file, self._size, self._name = file, size, name
@@ -43,11 +46,12 @@ class PictureFile:
         self._at = self._first
 
     def rewind(self) -> None:
+        """Go back to the first frame."""
         self._at = self._first
         self._file.seek(self._first)
 
     def read_frame(self, pixels: bytearray) -> int:
-        """Fill `pixels` with the next frame as RGB888, and return its time in ms."""
+        """Fill `pixels` with the next frame as RGB888, and return its duration in milliseconds."""
         header = self._frame_header
         self._read(header)
         duration_ms = min(struct.unpack_from("<I", header)[0], _LONGEST_MS)
@@ -69,7 +73,7 @@ class PictureFile:
         self._file.readinto(buffer)
 
     def _unpack(self, stored: memoryview, pixels: bytearray) -> None:
-        """`deflate` asks for each byte on its own, which only a stream in RAM answers quickly."""
+        """Inflate a frame. `deflate` reads a byte at a time, which is fast enough only from a stream in RAM."""
         import deflate
 
         packed = self._packed

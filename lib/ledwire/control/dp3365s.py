@@ -12,10 +12,12 @@ if TYPE_CHECKING:
 
 _KNEE = const(0x0B)
 _MODES = const(0x0C)
-_REFERENCE = const(0x0F)  # 6:0 sets the current without a resistor
+_REFERENCE = const(0x0F)  # Bits 6:0 set the current when there is no resistor.
 
 
 class DP3365SControl(SpwmControl):
+    """Turns the settings into register values, and keeps the current within what the knee voltage can regulate."""
+
     SETTINGS = ("knee", "deghost", "blanking_level", "power_save", "open_removal", "gain", "current_ma", "rext_ohm")
 
     def _settle(self, settings: "dict[str, Any]") -> None:
@@ -34,7 +36,7 @@ class DP3365SControl(SpwmControl):
         if "current_ma" in settings and "gain" in settings:
             raise refuse("gain", settings["gain"], "left out when current_ma is given")
         name, asked = "registers[0x08]", self._table[self._GAIN] if self._GAIN in given else None
-        for each in self.SETTINGS:  # the current comes last, as it can depend on the knee
+        for each in self.SETTINGS:  # The current comes last, as it can depend on the knee.
             if each in settings:
                 self._put_setting(each, settings[each])
                 if each not in self._FIELDS:
@@ -58,12 +60,15 @@ class DP3365SControl(SpwmControl):
         return [value >> 5 & self._FIELDS["knee"][2] for value in self._table[_KNEE]]
 
     def _knee_ma(self) -> int:
+        """Return the highest current that every colour's knee voltage can regulate."""
         return self.panel._KNEE_MA[min(self._knees() + [len(self.panel._KNEE_MA) - 1])]
 
     def _ma(self, codes: "Sequence[int]") -> "Any":
         """Return the current of the strongest colour at these gains, or None if it depends on an unknown resistor."""
         if not self.facts["no_resistor"]:
+            # The datasheet gives I = 18 V x gain / REXT.
             return self._rext_ohm and 18_000 * max(map(self._gain_of, codes)) / self._rext_ohm
+        # The vendor gives I = (70 + 0.4 x (reference - neutral)) uA x code x (1 + knee / 2).
         return max(
             (700 + 4 * ((reference & 127) - self.panel._NEUTRAL_REFERENCE)) * code * (2 + knee) / 20_000
             for code, reference, knee in zip(codes, self._table[_REFERENCE], self._knees())
@@ -75,12 +80,15 @@ class DP3365SControl(SpwmControl):
             raise refuse(name, value, allowed % (self.current_ma(), self._knee_ma(), min(self._knees())))
 
     def current_ma(self) -> "Any":
+        """Return the current of the strongest colour in mA, or None if the resistor is not known."""
         return self._ma(self._table[self._GAIN])
 
     def read(self, name: str) -> "Any":
+        """Return the present value of a setting."""
         return self.current_ma() if name == "current_ma" else super().read(name)
 
     def _put_setting(self, name: str, value: "Any") -> int:
+        """Put a setting into the table without checking the current against the knee, and return its register."""
         if name == "knee":
             integer(name, value, 0, len(self.panel._KNEE_MA) - 1)
         if name != "current_ma":

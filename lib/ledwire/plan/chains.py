@@ -1,4 +1,4 @@
-"""Where each panel of a chain hangs, for every form of `tiles` but the plain (across, down)."""
+"""Works out where each panel of a chain is mounted, for every form of `tiles` but the plain (across, down)."""
 
 from micropython import const
 
@@ -16,7 +16,10 @@ _FORMS = "(across, down), with 'serpentine' or a corner or both after them; or a
 
 
 def chain_places(tiles: "Any", width: int, height: int, input_left: bool = False) -> "list[Place]":
-    """From the far end of the chain to the cable. `input_left` is for a strip's matrices, which begin top left."""
+    """Return the (x, y, clockwise degrees) of each panel, from the far end of the chain to the cable.
+
+    `width` and `height` are one panel's. `input_left` is for a strip's matrices, whose input is at the top left.
+    """
     if not isinstance(tiles, (tuple, list)) or not tiles:
         raise refuse("tiles", tiles, _FORMS)
     if isinstance(tiles[0], (tuple, list)):
@@ -28,13 +31,13 @@ def chain_places(tiles: "Any", width: int, height: int, input_left: bool = False
 
 
 def _grid(tiles: "Sequence[Any]", width: int, height: int, input_left: bool) -> "list[Place]":
-    """A panel takes its input on the right, so a row that is fed from the left hangs upside down."""
+    """Place panels row by row. A panel has its input on the right, so a row fed from the left is upside down."""
     snake, corners = "serpentine" in tiles[2:], [word for word in tiles[2:] if word in _CORNERS]
     if len(tiles) != 2 + snake + len(corners[:1]):
         raise refuse("tiles", tiles, "%s. The corners are %s" % (_FORMS, ", ".join(_CORNERS)))
     across, down = (integer("tiles", count, 1, 64) for count in tiles[:2])
     integer("panels in tiles", across * down, 1, 512)
-    # Without a corner, a snake has its top row upright.
+    # The default corner leaves the top row of a serpentine chain upright.
     corner = corners[0] if corners else "top-left" if input_left else "bottom-right" if down & 1 else "bottom-left"
     places = []
     for number in range(down):
@@ -47,6 +50,7 @@ def _grid(tiles: "Sequence[Any]", width: int, height: int, input_left: bool) -> 
 
 
 def _listed(tiles: "Sequence[Any]", width: int, height: int) -> "list[Place]":
+    """Check a list that gives each panel's place, and refuse panels that overlap."""
     places = []
     boxes: list[tuple[int, int, int, int]] = []
     for number, given in enumerate(tiles):

@@ -1,6 +1,6 @@
 """The DP3365S and its siblings, for the planner: their commands, register tables and limits.
 
-Registers that the user gives steer the schedule, which then fills in the others.
+Registers that the user gives constrain the schedule, and the schedule then fills in the other timing registers.
 """
 
 from micropython import const
@@ -20,34 +20,34 @@ if TYPE_CHECKING:
     from ledwire.plan.records import Plan
     from ledwire.plan.spec import Spec
 
-# Commands, as clocks under LE.
+# The chip tells its commands apart by the number of clocks for which LE is high.
 _DATA_LATCH = const(1)
-_DDR = const(2)
+_DDR = const(2)  # selects double-edge transfer
 _VSYNC = const(3)
-_WR_CFG = const(5)
-_PRE_ACT = const(14)
-_SDR = const(15)
-_PAUSE = (4, 0, None)
-# Pulses on ROW, in clocks.
+_WR_CFG = const(5)  # writes a register
+_PRE_ACT = const(14)  # must come before each WR_CFG
+_SDR = const(15)  # selects single-edge transfer
+_PAUSE = (4, 0, None)  # Idle clocks keep two LE pulses from merging into one command.
+# A ROW pulse of 12 clocks begins a grey cycle, and one of 4 clocks begins any other line.
 _W12 = const(12)
 _W4 = const(4)
-# The registers that are set once. ledwire/dp3365s.py has those that can change.
-_SCAN = const(0x02)  # 5:0 rows - 1
-_GROUPS = const(0x03)  # 6:0 groups - 1
-_LINE = const(0x04)  # 6:0 grey clocks in a line / 4 - 1
-_DEAD_TIME = const(0x05)  # two times, 7:4 and 3:0, each 2 x (value + 1) grey clocks
-_PLL = const(0x06)  # 2:0 grey clocks for a data clock - 1
-_SOURCE = const(0x09)  # 7 there is no resistor
-_MODES = const(0x0C)  # 7:6 the PWM mode
-_REFERENCE = const(0x0F)  # 6:0 sets the current without a resistor
-_FEW_GROUPS = const(0x13)  # 6 there are under 64
-_LONG_LINE = const(0x14)  # 3 adds 512 to the line
-_LONG_DEAD_TIME = const(0x17)  # 6 and 4 add 16 to the two values
+# These registers are set once. control/dp3365s.py has those that can change. "5:0" means bits 5 to 0.
+_SCAN = const(0x02)  # 5:0 = rows - 1
+_GROUPS = const(0x03)  # 6:0 = groups - 1
+_LINE = const(0x04)  # 6:0 = grey clocks in a line / 4 - 1
+_DEAD_TIME = const(0x05)  # 7:4 and 3:0 each set a dead time of 2 x (value + 1) grey clocks.
+_PLL = const(0x06)  # 2:0 = grey clocks per data clock - 1
+_SOURCE = const(0x09)  # Bit 7 makes the chip use its own reference in place of a resistor.
+_MODES = const(0x0C)  # 7:6 = the PWM mode
+_REFERENCE = const(0x0F)  # 6:0 set the current when there is no resistor.
+_FEW_GROUPS = const(0x13)  # Bit 6 is set when there are fewer than 64 groups.
+_LONG_LINE = const(0x14)  # Bit 3 adds 512 grey clocks to the line.
+_LONG_DEAD_TIME = const(0x17)  # Bits 6 and 4 add 16 to the two values in _DEAD_TIME.
 _PWM_MODES = ["frame", "low-grey", "sync", "async"]
 
-# The community's table, which lights DP3264, DP3265S and DP3364S panels.
+# Open-source drivers light DP3264, DP3265S and DP3364S panels with this table.
 _COMMUNITY = {2: 0, 3: 0x3F, 4: 0x3F, 5: 4, 6: 0x42, 7: 0, 8: 0xBF, 9: 0x60, 10: 0xBE, 11: 0x8B, 12: 8, 13: 0x12, 17: 0}
-_WRITTEN_FIRST = const(0x11)  # with that table
+_WRITTEN_FIRST = const(0x11)  # Those drivers write this register before the others.
 # A table has four bytes for each register: its number, red, green and blue. A later entry replaces an earlier one.
 # These are a controller maker's defaults for the DP3365S, in frame mode.
 _VENDOR_TABLE = (
@@ -65,8 +65,8 @@ _VENDOR_TABLE = (
     b"\x0d\x08\x12\x18"  # coupling level
     b"\x0e\x28\x2b\x31"  # a second coupling trim
     b"\x0f\x20\x20\x20"
-    b"\x11\x80\x80\x80"  # coupling trim on
-    b"\x12\x00\x00\x00"  # 7 doubles the grey clock
+    b"\x11\x80\x80\x80"  # enables the coupling trim
+    b"\x12\x00\x00\x00"  # Bit 7 doubles the grey clock.
     b"\x13\x00\x00\x00"
     b"\x14\x00\x00\x00"
     b"\x15\x00\x00\x00"  # low-grey smoothing
@@ -76,6 +76,8 @@ _VENDOR_TABLE = (
 
 
 class DP3365S(SpwmChip):
+    """The DP3365S's options and limits, and the timing and registers that follow from them."""
+
     OPTIONS = SPWM_OPTIONS + (
         Option("mode", "str", None, _PWM_MODES, "The PWM mode; by default frame."),
         Option("repeats", "int", None, (1, 64), "How often a frame is shown between two VSYNCs."),
@@ -96,20 +98,23 @@ class DP3365S(SpwmChip):
     )
     DEFAULTS: "dict[str, Any]" = {"depth": 13, "row_ns": 600, "table": "vendor"}
     max_clock_hz, rank = 25_000_000, 40
-    chain_hz = 18_000_000  # a bit takes 50 ns from CLK to SDO, and the next chip needs 5
+    chain_hz = 18_000_000  # A bit takes 50 ns from CLK to SDO, and the next chip needs 5 ns of set-up time.
     vendor_table = _VENDOR_TABLE
     most_groups, longest_line = 128, 1024
-    has_own_reference = True  # and with it, the low-grey mode and the need for the single-edge command
+    # A chip that can do without a resistor also has the low-grey mode, and needs the single-edge command at the start.
+    has_own_reference = True
     has_edge_commands = True
 
     def plan(self, spec: "Spec") -> "Plan":
+        """Plan the panel, at a lower clock if each chip must pass its bits on to the next."""
         options = spec.options
-        if spec.geometry.clocks > self.channels:  # each chip must hand its bits on to the next
+        if spec.geometry.clocks > self.channels:
             most_hz = self.chain_hz // (1 + options.double_edge)
             spec = spec.replace(options=options.replace(clock_hz=min(options.clock_hz, most_hz)))
         return super().plan(spec)
 
     def timing(self, spec: "Spec") -> SpwmTiming:
+        """Fill in the register table, and return what the scheduler must know."""
         options, clocks = spec.options, spec.geometry.clocks
         self._check_modes(options)
         self._fill_table(options, spec.geometry.scan)
@@ -156,6 +161,7 @@ class DP3365S(SpwmChip):
                 raise refuse(name, getattr(options, name), "left out: %s has no such mode" % type(self).__name__)
 
     def _fill_table(self, options: "Options", scan: int) -> None:
+        """Start from the chosen table, apply the user's registers, and check that they agree with the options."""
         self._vendor, self._scan, vendor = options.table == "vendor", scan, self.vendor_table
         self.given = given = checked_table(options.registers)
         self.table = table = checked_table(_COMMUNITY)
@@ -173,7 +179,7 @@ class DP3365S(SpwmChip):
         given_field(given, "scan", _SCAN, 0, 63, 1, scan)
 
     def _wake(self, options: "Options") -> "list[Segment]":
-        """Return the commands that set the chips to single-edge transfer from any state, and then to double-edge."""
+        """Return the commands that select single-edge transfer from any state, and then double-edge if it is wanted."""
         wake: list[Segment] = [_PAUSE]
         if self.has_own_reference or options.double_edge if options.sdr is None else options.sdr:
             wake += [(36, 32, None) if options.double_edge else (20, _SDR, None), _PAUSE]
@@ -182,7 +188,7 @@ class DP3365S(SpwmChip):
         return wake
 
     def finish_table(self, groups: int, line_length: int, multiplier: int) -> int:
-        """Put all that the schedule decides into the registers, so that the two cannot disagree."""
+        """Write the schedule into the registers, so that the two cannot disagree. Return the number of writes."""
         line = line_length // 4 - 1
         self.put(_SCAN, 0x3F, self._scan - 1)
         self.put(_GROUPS, 0x7F, groups - 1)
@@ -192,20 +198,24 @@ class DP3365S(SpwmChip):
         if line >> 7 or _LONG_LINE in self.table:
             self.put(_LONG_LINE, 0x08, line >> 7 << 3)
         if _FEW_GROUPS in self.table and _FEW_GROUPS not in self.given and self._mode != "async":
-            self.put(_FEW_GROUPS, 0x40, (groups < 64) << 6)  # as the vendor's software has it
+            self.put(_FEW_GROUPS, 0x40, (groups < 64) << 6)  # The vendor's software does the same.
         return len(self.table)
 
     def writes(self) -> "list[int]":
+        """Return the registers in the order in which they are written."""
         return sorted(self.table, key=lambda register: register if self._vendor or register != _WRITTEN_FIRST else -1)
 
     def facts(self) -> "dict[str, Any]":
+        """Return what control/dp3365s.py must know."""
         return dict(super().facts(), no_resistor=bool(self._no_resistor))
 
 
 class DP3364S(DP3365S):
+    """A sibling of 14 bits. Its vendor table is the DP3365S's first 19 registers, with changes."""
+
     DEFAULTS = dict(DP3365S.DEFAULTS, table="community")
     max_depth, rank = 14, 0
-    chain_hz = 50_000_000  # its SDO takes 15 ns
+    chain_hz = 50_000_000  # A bit takes only 15 ns from CLK to SDO.
     vendor_table = (
         _VENDOR_TABLE[:76] + b"\x09\x68\x6b\x61\x0c\x18\x18\x18\x0e\x08\x0b\x01\x10\x00\x00\x00\x11\x00\x00\x00"
     )
@@ -213,7 +223,7 @@ class DP3364S(DP3365S):
 
 
 class DP3265S(DP3364S):
-    """No datasheet was found, so its limits are those of the vendor's software."""
+    """A sibling that needs a resistor. No datasheet was found, so its limits are those of the vendor's software."""
 
     rank = 50
     vendor_table = _VENDOR_TABLE[:48] + (
@@ -224,6 +234,8 @@ class DP3265S(DP3364S):
 
 
 class DP3264S(DP3265S):
+    """A DP3265S without the commands that choose between single-edge and double-edge transfer."""
+
     rank = 0
     vendor_table = (
         _VENDOR_TABLE[:48] + b"\x07\x08\x09\x09\x09\x60\x60\x60\x0a\xbe\xbe\xbe\x0c\x18\x18\x18\x11\x00\x00\x00"
@@ -232,6 +244,7 @@ class DP3264S(DP3265S):
 
 
 def _given_line(given: "Table") -> "int | None":
+    """Return the line length in grey clocks that the user's registers set, or None."""
     long = given_field(given, "line length", _LONG_LINE, 3, 1, 0)
     quarter = given_field(given, "line length", _LINE, 0, 127, 1)
     if long and not quarter:

@@ -1,4 +1,8 @@
-"""Which canvas pixel goes out on which clock of which row address."""
+"""Works out which canvas pixel goes out on which clock of which row address.
+
+The *wall* is all panels as they are mounted. The *canvas* is the wall after `rotation` and `mirror`. A panel's
+connector has two *data groups*, R1 G1 B1 and R2 G2 B2, so each clock carries an upper and a lower pixel.
+"""
 
 from micropython import const
 
@@ -13,9 +17,10 @@ if TYPE_CHECKING:
 
 
 class Geometry:
-    """`width` and `height` are the canvas's. The whole chain takes `clocks` clocks at each of `scan` addresses.
+    """The mapping from the canvas, of `width` x `height` pixels, to the panels.
 
-    Each of the `chains` hangs as `tiles` says, below the one before.
+    A chain takes `clocks` clocks at each of `scan` row addresses. Each of the `chains` is arranged as the option
+    `tiles` says, below the chain before it.
     """
 
     def __init__(self, options: "Options", chains: int = 1) -> None:
@@ -35,9 +40,10 @@ class Geometry:
         scan, self._panel_clocks, self._columns = self._wired(options)
         self.scan = integer("scan", scan, 1, 64)
         self.clocks = integer("clocks per line", self._panel_clocks * len(places), 4, 2048)
-        self.halves = 1 + (width * height > scan * self._panel_clocks)  # how many data groups it cannot do without
+        self.halves = 1 + (width * height > scan * self._panel_clocks)  # the number of data groups in use
 
     def _wired(self, options: "Options") -> "Wired":
+        """Return one panel's scan, its clocks per line, and a function that gives its LEDs clock by clock."""
         (width, height), layout, given = self._panel, options.layout, options.scan
         if callable(layout) or isinstance(layout, (tuple, list)):
             from ledwire.plan.layout_table import table_layout
@@ -53,11 +59,13 @@ class Geometry:
         return scan, width, lambda: [(x, 0, scan, (x, 0), (x, height - scan), (0, 1)) for x in range(width)]
 
     def runs(self, along_clocks: bool = False, chain: int = 0) -> "Iterator[Run]":
-        """(clock, first address, count, upper pixel, lower pixel, step): at one clock and `count` successive
-        addresses, the indices of the two pixels start as given and both grow by `step`.
+        """Yield the mapping as runs of (clock, first address, count, upper pixel, lower pixel, step).
 
-        Mappings are linear along the address, so a kernel that follows runs costs the same for all of them.
-        A `standard` layout can also give runs along the clocks of one address, which are fewer.
+        A *run* covers one clock at `count` successive addresses. The canvas indices of its two pixels start as given,
+        and both grow by `step` with each address. A kernel that follows runs takes the same time for any layout.
+
+        With `along_clocks`, which needs the standard layout, a run covers successive clocks at one address instead.
+        That gives fewer runs.
         """
         width, lower = self._panel[0], self._panel[1] - self.scan
         rows = [(0, y, width, (0, y), (0, y + lower), (1, 0)) for y in range(self.scan * along_clocks)]
@@ -77,14 +85,14 @@ class Geometry:
                 )
 
     def _index(self, place: "Place", x: int, y: int) -> int:
-        """The canvas index of a pixel of one panel."""
-        x, y = _turned_back(x, y, self._panel, -place[2])
-        x, y = _turned_back(x + place[0], y + place[1], self._wall, self._rotation)
+        """Return the canvas index of the pixel (x, y) of the panel at `place`."""
+        x, y = _turn_left(x, y, self._panel, -place[2])
+        x, y = _turn_left(x + place[0], y + place[1], self._wall, self._rotation)
         return y * self.width + (self.width - 1 - x if self._mirror else x)
 
 
-def _turned_back(x: int, y: int, size: "Point", degrees: int) -> "Point":
-    """Where a pixel goes when its rectangle is turned anticlockwise."""
+def _turn_left(x: int, y: int, size: "Point", degrees: int) -> "Point":
+    """Return where a pixel goes when its rectangle is turned anticlockwise."""
     width, height = size
     for _ in range(int(degrees) // 90 & 3):
         x, y, width, height = y, width - 1 - x, height, width
@@ -92,7 +100,7 @@ def _turned_back(x: int, y: int, size: "Point", degrees: int) -> "Point":
 
 
 def _places(tiles: object, width: int, height: int) -> "list[Place]":
-    """From the far end of the chain to the cable."""
+    """Return the (x, y, clockwise degrees) of each panel, from the far end of the chain to the cable."""
     if not isinstance(tiles, (tuple, list)) or len(tiles) != 2 or isinstance(tiles[0], (tuple, list)):
         from ledwire.plan.chains import chain_places
 

@@ -1,7 +1,8 @@
-"""A layout as data: the blocks of LEDs that a data line takes from its rows by turns. docs/layouts.md has the keys.
+"""Reads a layout that is given as a dict. docs/layouts.md describes the keys.
 
-The LEDs that one data line serves at one address lie in several rows, which are called its lanes here. A row's line is
-its address, plus `scan` in the second data group.
+On many panels, the LEDs that one data line serves at one address lie in several rows, which are called *lanes* here.
+The data line takes a block of LEDs from each lane in turn. A *crossing* is one such trip across the panel's width.
+In `block_layout`, a row's `line` is its address, plus `scan` if it belongs to the second data group.
 """
 
 from array import array
@@ -21,7 +22,7 @@ _KEYS = "block rows backwards bare scan band swapped turned"
 
 
 def complete_layout(layout: "Config", width: int, height: int, scan: "int | None" = None) -> "Config":
-    """Return the layout, checked and with every key. Its `rows` is a list of crossings of the panel."""
+    """Return the layout, checked and with every key filled in. Its `rows` lists the lanes of each crossing."""
     for key in layout:
         if key not in _KEYS.split():
             raise refuse("layout[%r]" % key, layout[key], "left out: the keys are " + _KEYS.replace(" ", ", "))
@@ -58,7 +59,7 @@ def _numbers(key: str, given: "Any", most: int) -> "list[int]":
 
 
 def lane_clocks(layout: "Config", width: int) -> "list[array]":
-    """Return for each lane of a complete layout the clock of each column."""
+    """Return an array for each lane of a complete layout, which gives the clock of each column."""
     block, bare, clock = layout["block"], set(layout["bare"]), 0
     lanes = [array("H", range(width)) for crossing in layout["rows"] for _ in set(crossing)]
     for crossing in layout["rows"]:
@@ -76,6 +77,7 @@ def lane_clocks(layout: "Config", width: int) -> "list[array]":
 
 
 def block_layout(layout: "Config", width: int, height: int, scan: "int | None") -> "Wired":
+    """Return a panel's scan, its clocks per line, and a function that gives its LEDs clock by clock."""
     full = complete_layout(layout, width, height, scan)
     clocks, addresses, band = lane_clocks(full, width), full["scan"], full["band"]
     rows = {}
@@ -85,13 +87,13 @@ def block_layout(layout: "Config", width: int, height: int, scan: "int | None") 
         if line >= 2 * addresses:
             raise refuse("layout", layout, "one that reaches row %d, which %d addresses do not" % (y, addresses))
         rows[(line + addresses * full["swapped"]) % (2 * addresses), bands % len(clocks)] = y
-    runs: list[list[int]] = []  # lane, first address, count, upper row, lower row, step
+    runs: list[list[int]] = []  # Each is [lane, first address, count, upper row, lower row, step].
     for lane in range(len(clocks)):
         for address in range(addresses):
-            # A place without an LED repeats its partner.
+            # If only one data group has an LED here, the other is sent the same pixel.
             pair = [rows[line, lane] for line in (address, address + addresses) if (line, lane) in rows]
             if pair:
-                _add(runs, [lane, address, 1, pair[0], pair[-1], 0])
+                _add_run(runs, [lane, address, 1, pair[0], pair[-1], 0])
 
     def columns() -> "Iterator[Column]":
         for x in range(width):
@@ -101,8 +103,8 @@ def block_layout(layout: "Config", width: int, height: int, scan: "int | None") 
     return addresses, len(clocks) * width + len(full["bare"]), columns
 
 
-def _add(runs: "list[list[int]]", run: "list[int]") -> None:
-    """Lengthen the last run if this one continues it."""
+def _add_run(runs: "list[list[int]]", run: "list[int]") -> None:
+    """Append `run`, or lengthen the last run if this one continues it."""
     if runs:
         lane, first, count, upper, lower, step = runs[-1]
         step = step or run[3] - upper

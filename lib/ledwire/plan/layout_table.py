@@ -1,4 +1,4 @@
-"""Any wiring at all: a table or a function gives each pixel's data group, address and clock."""
+"""Reads a layout that is a table or a function. It gives each pixel's data group, address and clock."""
 
 from array import array
 
@@ -15,11 +15,13 @@ if TYPE_CHECKING:
 
 
 def table_layout(layout: "Any", width: int, height: int, scan: "int | None") -> "Wired":
+    """Return a panel's scan, its clocks per line, and a function that gives its LEDs clock by clock."""
     if callable(layout):
         spots: Iterator[Any] = ((x, y, layout(x, y)) for y in range(height) for x in range(width))
     else:
         spots = _table_spots(layout, width, height)
-    lines: dict[int, array] = {}  # for each clock: 1 + the pixel's index, by address and data group
+    # Each clock has an array. Item 2 x address + data group holds 1 + the pixel's index, or 0 if there is no LED.
+    lines: dict[int, array] = {}
     addresses, limits = 0, (2, scan or 64, 2048)
     for x, y, spot in spots:
         if not isinstance(spot, (tuple, list)) or len(spot) != 3 or not all(map(_within, spot, limits)):
@@ -37,13 +39,13 @@ def table_layout(layout: "Any", width: int, height: int, scan: "int | None") -> 
     for clock, line in lines.items():
         for address in range(len(line) // 2):
             upper, lower = line[2 * address], line[2 * address + 1]
-            if upper or lower:  # a place without an LED repeats its partner
-                _add(columns, clock, address, _xy(upper or lower, width), _xy(lower or upper, width))
+            if upper or lower:  # If only one data group has an LED here, the other is sent the same pixel.
+                _add_column(columns, clock, address, _xy(upper or lower, width), _xy(lower or upper, width))
     return scan or addresses, max(lines) + 1, lambda: columns
 
 
 def _table_spots(table: "Any", width: int, height: int) -> "Iterator[Any]":
-    """Each entry is a rectangle of LEDs: see docs/layouts.md."""
+    """Yield (x, y, (data group, address, clock)) for each LED. An entry is a rectangle, as docs/layouts.md says."""
     listed = bytearray(width * height)
     for number, entry in enumerate(table):
         name = "layout[%d]" % number
@@ -67,10 +69,11 @@ def _within(value: object, limit: int) -> bool:
 
 
 def _xy(entry: int, width: int) -> "Point":
+    """Return the position of a pixel that is stored as 1 + its index."""
     return (entry - 1) % width, (entry - 1) // width
 
 
-def _add(columns: "list[Column]", clock: int, address: int, upper: "Point", lower: "Point") -> None:
+def _add_column(columns: "list[Column]", clock: int, address: int, upper: "Point", lower: "Point") -> None:
     """Lengthen the last column if these pixels continue it; otherwise begin another."""
     if columns:
         last_clock, first, count, top, bottom, step = columns[-1]

@@ -1,4 +1,4 @@
-"""Layouts by name or number, as the data that layout_blocks.py reads."""
+"""The layouts that have a name or a number, as data for layout_blocks.py."""
 
 from micropython import const
 
@@ -10,7 +10,8 @@ if TYPE_CHECKING:
 
     from ledwire.hints import Config, Wired
 
-# name: (hzeller's multiplexing number, block or -n for width / n, rows, backwards, height / scan)
+# Each name has: its multiplexing number in hzeller's rpi-rgb-led-matrix; `block`, where -n stands for width / n;
+# `rows`; `backwards`; and height / scan, which is the number of rows that are lit at once.
 LAYOUTS: "dict[str, tuple[int | None, int, Any, tuple[int, ...], int]]" = {
     "stripe": (1, -1, (1, 0), (), 4),
     "checkered": (2, -2, (1, 0), (), 4),
@@ -44,14 +45,15 @@ _MORE_KEYS: "dict[str, Config]" = {
     "p10-single": {"band": 4},
     "172x86": {"bare": (20, 52, 100, 148)},
 }
-_SAME_BLOCKS = {23: 5, 24: 13}
-# A name pairs rows a quarter of the height apart. These numbers pair them so far apart, on any panel where that fits.
+_SAME_BLOCKS = {23: 5, 24: 13}  # These numbers have no name, and differ from the other number only in `band`.
+# A layout that is given by name pairs rows that lie a quarter of the height apart. One that is given by one of these
+# numbers pairs rows at this fixed distance instead, if the panel's height allows it.
 _BANDS = {4: 4, 5: 4, 8: 4, 11: 4, 12: 4, 13: 4, 14: 4, 22: 10, 23: 5, 24: 5}
 _SPLIT = ("split", "split-swapped")
 
 
 def wire_layout(layout: object, width: int, height: int, scan: "int | None") -> "Wired":
-    """Take a name, a number or a dict."""
+    """Return the scan, clocks per line and LEDs of a layout that is given as a name, a number or a dict."""
     if layout in _SPLIT:
         wired = _split(layout, width, height)
     else:
@@ -89,7 +91,7 @@ def layout_data(layout: object, width: int, height: int) -> "Config":
 
 
 def _split(name: object, width: int, height: int) -> "Wired":
-    """The two data groups lie side by side, which blocks cannot describe."""
+    """Wire a panel whose two data groups serve its left and right halves, which blocks cannot describe."""
     if width & 1:
         raise refuse("layout", name, "used with an even width")
     half = width // 2

@@ -1,7 +1,7 @@
 """The options that panels share, each with its type, default, range and meaning.
 
 To add one, add a line here and run `make package`. The planner then reads it as `spec.options.name`, a config may
-hold it, and editors complete it. A chip's own options stand with its class in this folder.
+hold it, and editors complete it. A chip's own options are listed in its class in this folder.
 """
 
 from micropython import const
@@ -14,11 +14,11 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
-REQUIRED = ...  # stands for the default of an option that has none
+REQUIRED = ...  # This stands in for the default of an option that must be given.
 
 
 class Option:
-    """`kind` is the type as an annotation. An option whose default is None may also be given as None.
+    """One option of a panel. `kind` is its type, written as an annotation. If its default is None, it accepts None.
 
     `allowed` is a (lowest, highest) pair or a list of choices. It is None where the code that uses the value checks it.
     """
@@ -27,6 +27,7 @@ class Option:
         self.name, self.kind, self.default, self.allowed, self.meaning = name, kind, default, allowed, meaning
 
     def checked(self, value: object) -> object:
+        """Return the value, or raise a ValueError that says what is allowed."""
         if value is None and self.default is None:
             return None
         if self.kind == "bool":
@@ -72,7 +73,7 @@ SPWM_OPTIONS = PANEL_OPTIONS + (
     Option("gain", "float", None, None, "The current gain, with 1 for 100 %."),
     Option("registers", "Registers", None, None, "Register values that replace those of the chip's table."),
 )
-# Options that several chips have, but not all of a kind.
+# Only some chips have the options below, and each of those lists them in its own OPTIONS.
 ALIGN = Option("align", "str", "right", ["right", "left"], "The end of the 16-bit word at which a grey value lies.")
 DOUBLE_EDGE = Option("double_edge", "bool", False, None, "Sends a bit on each clock edge.")
 REXT_OHM = Option("rext_ohm", "float", None, None, "The resistor that sets the chips' current.")
@@ -80,7 +81,7 @@ SECOND_LATCH = Option("second_latch", "bool", False, None, "Latches the next lin
 
 
 class Options(Record):
-    """Checked options, as attributes. A chip that lacks one of these four runs as if it were off."""
+    """The checked options, as attributes. A chip that lacks one of the four below runs as if it were off."""
 
     double_edge = second_latch = data_active_low = invert_clock = False
 
@@ -90,7 +91,7 @@ class Options(Record):
 
 
 def check_options(table: "Sequence[Option]", defaults: "dict[str, Any]", given: "dict[str, Any]", chip: str) -> Options:
-    """`defaults` holds those in which this chip differs from the table."""
+    """Check the `given` options against `table`, and fill in the rest. The chip's `defaults` replace the table's."""
     options, names = Options(), [option.name for option in table]
     for name in given:
         if name not in names:

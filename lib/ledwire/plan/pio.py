@@ -1,57 +1,65 @@
-"""A small assembler for PIO programs. The firmware's own is not at hand on a PC, and cannot count cycles."""
+"""A small assembler for PIO programs. MicroPython's own does not run on a PC, and cannot count cycles."""
 
 from micropython import const
 
-# Operands of `out`, `mov` and `set_`.
+# These are the operands of `out`, `mov` and `set_`.
 PINS = const(0)
 X = const(1)
 Y = const(2)
 NULL = const(3)
 ISR = const(6)
-# Conditions of a jump.
+# These are the conditions of a jump: `x--`, `!y` and `y--`.
 X_DEC = const(2)
 NOT_Y = const(3)
 Y_DEC = const(4)
-# Whole instructions.
-NOP = const(0xA042)
-EXEC_ISR = const(0xA086)  # runs the instruction that the ISR holds
-EXEC_Y = const(0xA082)  # and the one that Y holds
-EXEC_OUT = const(0x60F0)  # runs the next 16 bits from the FIFO as an instruction
-# Whether a program drives a side-set pin.
+# These are whole instructions.
+NOP = const(0xA042)  # mov y, y
+EXEC_ISR = const(0xA086)  # mov exec, isr
+EXEC_Y = const(0xA082)  # mov exec, y
+EXEC_OUT = const(0x60F0)  # out exec, 16
+# These say whether a program drives a side-set pin. Each is also the number of bits that side-set takes from the delay.
 NO_SIDE = const(0)
 SIDE_ALWAYS = const(1)
 SIDE_OPTIONAL = const(2)
 
 
 def out(destination: int, bits: int) -> int:
+    """Encode `out destination, bits`, for 1 to 32 bits."""
     return 0x6000 | destination << 5 | bits % 32
 
 
 def mov(destination: int, source: int) -> int:
+    """Encode `mov destination, source`."""
     return 0xA000 | destination << 5 | source
 
 
 def set_(destination: int, value: int) -> int:
+    """Encode `set destination, value`, for a value from 0 to 31."""
     return 0xE000 | destination << 5 | value
 
 
 def raise_flag(flag: int) -> int:
+    """Encode `irq set flag`."""
     return 0xC000 | flag
 
 
 def clear_flag(flag: int) -> int:
+    """Encode `irq clear flag`."""
     return 0xC040 | flag
 
 
 def await_flag(flag: int) -> int:
+    """Encode `wait 1 irq flag`, which also clears the flag."""
     return 0x20C0 | flag
 
 
 class Program:
-    """A program that pulls from its FIFO by itself, after `pull_bits` bits, and takes the lowest bits first.
+    """A PIO program, with the settings of the state machine that runs it.
 
-    Without `autopull` it has to pull. `jump_pin` is the GPIO that a jump may test.
-    It runs from the label "wrap_target", or else its start, to just before the label "wrap", or else its end.
+    The machine shifts out the lowest bits first. With `autopull` it refills from its FIFO after `pull_bits` bits.
+    `long_fifo` joins the two FIFOs into a TX FIFO of eight words. `jump_pin` is the GPIO that a jump may test.
+
+    The program loops from the label "wrap_target", or else its start, to just before the label "wrap", or else its end.
     """
 
     def __init__(
@@ -66,6 +74,7 @@ class Program:
         self._targets: dict[int, str] = {}
 
     def label(self, name: str) -> None:
+        """Give a name to the place of the next instruction."""
         self.labels[name] = len(self._code)
 
     def encode(self, instruction: int, side: "int | None" = None, delay: int = 0) -> int:
@@ -76,9 +85,11 @@ class Program:
         return instruction | delay << 8
 
     def add(self, instruction: int, side: "int | None" = None, delay: int = 0) -> None:
+        """Append an instruction, with a side-set level and `delay` extra cycles."""
         self._code.append(self.encode(instruction, side, delay))
 
     def jump(self, target: str, condition: int = 0, side: "int | None" = None, delay: int = 0) -> None:
+        """Append a jump to the label `target`, which may be defined later."""
         self._targets[len(self._code)] = target
         self.add(condition << 5, side, delay)
 

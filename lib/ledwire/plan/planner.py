@@ -1,4 +1,4 @@
-"""The way into the planner."""
+"""The planner's entry point, `make_plan`."""
 
 from array import array
 
@@ -41,7 +41,10 @@ def make_plan(chip_name: str, options: "dict[str, Any]", board: "dict[str, Any]"
 
 
 def _limit_levels(spec: "Spec") -> array:
-    """Return the gamma levels in 12 bits, rounded up. A colour for which the panel has no LEDs draws nothing."""
+    """Return the gamma levels from which the current limit estimates a frame's draw, in 12 bits and rounded up.
+
+    A colour for which the panel has no LEDs draws no current, so its levels are 0.
+    """
     shares = [
         share * (line in spec.wiring.lines) for line, share in enumerate(white_shares(spec.options.white_balance))
     ]

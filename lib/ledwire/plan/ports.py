@@ -18,7 +18,8 @@ _FOR_PIO = ("plan.pio", "plan.rp2_pio", "plan.rp2_pins", "plan.rp2", "plan.dma",
 def _load(*names: str) -> None:
     """Import these modules, which are listed from the lowest layer up.
 
-    Each import inside another takes a tenth of a Pico's stack, and a program may already be some calls deep.
+    A nested import takes a tenth of a Pico's stack, which may be too much for a program that is already deep in calls.
+    Loading the modules in this order keeps the imports from nesting.
     """
     for name in names:
         __import__("ledwire." + name)
@@ -31,7 +32,7 @@ def _check_one_chain(spec: "Spec") -> None:
 
 
 def plan_scan(spec: "Spec", marks: "Marks", probe: "Probe" = None) -> "Plan":
-    """Plan a bit-plane panel."""
+    """Plan a bit-plane panel. hints.pyi describes `marks` and `probe`."""
     if spec.by_pio:
         _load(*_FOR_PIO + ("kernel.dimming", "plan.scan", "plan.rp2_scan_dma"))
         from ledwire.plan.rp2_scan import plan_rp2_scan

@@ -1,4 +1,4 @@
-"""Plain data with named fields: what the planner is told about the board, and what it answers."""
+"""The planner's records, which are plain data with named fields: the description of the board, and the plan."""
 
 from micropython import const
 
@@ -16,36 +16,37 @@ if TYPE_CHECKING:
 else:
 
     class Record:
-        """A subclass lists its fields as annotations, like a dataclass."""
+        """A light stand-in for a dataclass. A subclass lists its fields as annotations."""
 
         def __init__(self, **fields: object) -> None:
             for name in fields:
                 setattr(self, name, fields[name])
 
         def replace(self, **changes: object) -> "Self":
+            """Return a copy in which the given fields have new values."""
             return type(self)(**dict(self.__dict__, **changes))
 
 
 class Board(Record):
-    """All that a plan may depend on besides the chip and its options. start/planning.py finds it out."""
+    """Everything that a plan may depend on besides the chip and its options. The code in start/ fills it in."""
 
-    mcu: str  # "rp2040", "rp2350", "esp32", "esp32s3" and so on, or "" if it is none of ours
-    hz: int = 0  # the system clock, where the plan depends on it
+    mcu: str  # "rp2040", "rp2350", "esp32", "esp32s3" and so on, or "" for one that ledwire does not know
+    hz: int = 0  # the system clock, if the plan depends on it
     psram: bool = False  # whether an ESP32's heap lies in PSRAM
-    # Only where the CPU is to move the pins: what its kernel takes for a tick at best, with double edges or a delay,
-    # and with pins above 31; and what each turn of the delay adds.
+    # This is measured only if the CPU drives the pins. It holds the nanoseconds that the kernel takes for one tick: at
+    # best; with double edges or a delay; and with pins above 31. The fourth figure is what one delay loop adds.
     cpu_tick_ns: "Any" = None
 
 
 class Setup(Record):
     """The part of a plan that a panel drops once it has started."""
 
-    starters: "Any"  # the class that starts it and any that this is given to work with, by their names in start/
-    heap_bytes: int  # of the frames, and of what DMA reads beside them
-    # The fields from here on are filled in for every port, by planner.py and the chip.
-    marks: "Any" = None  # these come from the chip's control, as the panel starts
+    starters: "Any"  # the names, within start/, of what starts the panel and of the classes that it is given
+    heap_bytes: int  # the size of the frame buffers and of the tables that DMA reads
+    # The fields below are the same for every port, and are filled in after the port's planner has run.
+    marks: "Any" = None  # the lengths of the LAT pulses, which the chip's control supplies as the panel starts
     limit: "Any" = None  # [max_ma, led_ma or None], if the plan is `limited`
-    limit_levels: "array" = None  # type: ignore[assignment]  # the gamma levels on a scale of 4095
+    limit_levels: "array" = None  # type: ignore[assignment]  # the gamma levels, from 0 to 4095
 
 
 class Plan(Record):
@@ -58,13 +59,13 @@ class Plan(Record):
     refresh_hz: float
     lit_share: float  # the share of the time for which white is lit
     scan: int
-    clocks: int  # in a line
-    dark: int  # the level at which OE rests
+    clocks: int  # the clocks in one line
+    dark: int  # the level of OE that keeps the panel dark
     setup: "Any"  # a Setup
-    # The fields from here on are filled in for every port, by planner.py and the chip.
-    width: int = 0  # of the canvas
+    # The fields below are the same for every port, and are filled in by planner.py and the chip's class.
+    width: int = 0  # the size of the canvas, in pixels
     height: int = 0
     depth: int = 0
     limited: bool = False  # whether max_ma was given
-    pins: "Any" = None  # all that the panel drives, OE first
+    pins: "Any" = None  # every GPIO that the panel drives, with OE first
     chip: "Any" = None  # a dict of what the chip's control must know about the options

@@ -10,7 +10,10 @@ if TYPE_CHECKING:
 
 
 def checked_table(registers: "Registers | None", first: int = 0, last: int = 255, most: int = 255) -> "Table":
-    """Registers from `first` to `last`, each with one value or three, as a table."""
+    """Return the user's registers as a table with three values each, for red, green and blue.
+
+    A register's number must lie from `first` to `last`, and a value from 0 to `most`.
+    """
     if registers is None:
         return {}
     if not isinstance(registers, dict):
@@ -27,13 +30,18 @@ def checked_table(registers: "Registers | None", first: int = 0, last: int = 255
 
 
 def given_field(
-    given: "Table", name: str, register: int, shift: int, mask: int, more: int, value: "int | None" = None,
+    given: "Table", name: str, register: int, shift: int, mask: int, offset: int, value: "int | None" = None,
     shown: object = None,
 ) -> "int | None":  # fmt: skip
-    """The field + `more`, if the user gave its register; else `value`, with which it must agree."""
+    """Return a setting that the user can give both as a field of a register and as an option.
+
+    If `register` is in `given`, the result is its field (`shift`, `mask`) plus `offset`. All colours must agree on
+    it, and so must the option's `value` unless that is None. Otherwise the result is `value`. An error message has
+    `shown` in place of `value`.
+    """
     if register not in given:
         return value
-    found = [(bits >> shift & mask) + more for bits in given[register]]
+    found = [(bits >> shift & mask) + offset for bits in given[register]]
     if found != [found[0] if value is None else value] * 3:
         allowed = "the same %s for all colours%s" % (
             name,

@@ -1,6 +1,6 @@
-"""Row drivers: how the address lines A, B, C.. move to select a row. Rows are always selected in order.
+"""The row drivers, which say how the address lines A, B, C and so on select a row. Rows are always selected in order.
 
-A driver gives states: (levels, nanoseconds to hold them), with line A as bit 0 of the levels.
+A driver returns a list of *states*. A state is (levels, nanoseconds to hold them), with line A as bit 0 of the levels.
 """
 
 from micropython import const
@@ -20,25 +20,26 @@ _HOLD_NS = const(100)
 class BinaryRows:
     """A decoder such as the 74HC138: the lines carry the row's number."""
 
-    most = 64
+    most = 64  # the most rows that the driver can select
 
     def __init__(self, scan: int) -> None:
         self.scan = scan
 
     def lines(self) -> int:
+        """Return the number of address lines that the driver needs."""
         return len(bin(self.scan - 1)) - 2 if self.scan > 1 else 0
 
     def reset(self) -> "States":
-        """From any state, prepare to select row 0."""
+        """Return the states that prepare the driver, whatever it holds, to select row 0."""
         return []
 
     def select(self, row: int) -> "States":
-        """From the row before, go to `row`."""
+        """Return the states that select `row` when the row before it is selected."""
         return [(row, 0)]
 
 
 class DirectRows(BinaryRows):
-    """One line per row, low when selected."""
+    """No decoder: each row has a line of its own, which is low when the row is selected."""
 
     most = 4
 
@@ -50,7 +51,7 @@ class DirectRows(BinaryRows):
 
 
 class SM5368Rows(BinaryRows):
-    """A shift register that walks a single 1. A is its clock, C its data, and B blanks it meanwhile."""
+    """A shift register through which a single 1 moves. A is its clock and C its data, and B blanks it during a step."""
 
     _blank = _B
     _clock_ns = _HOLD_NS
@@ -67,14 +68,14 @@ class SM5368Rows(BinaryRows):
 
 
 class DP32020Rows(SM5368Rows):
-    """As SM5368, but a long clock pulse blanks it, and pulses on B would configure it."""
+    """A shift register like the SM5368, but a long clock pulse blanks it. B stays low, as pulses on B configure it."""
 
     _blank = 0
     _clock_ns = 520
 
 
 class ABRows(BinaryRows):
-    """A shift register that walks a single 0, with A as clock and B as data. Its outputs lag one clock.
+    """A shift register through which a single 0 moves, with A as clock and B as data. Its outputs lag by one clock.
 
     A rests high, so the same row is on whether the outputs are stored on its rise or on its fall.
     """
@@ -93,7 +94,10 @@ class ABRows(BinaryRows):
 
 
 class SM5266Rows(BinaryRows):
-    """Eight-bit shift registers, loaded whole with A as clock and B as data while C is high. D and E pick one."""
+    """Eight-bit shift registers, of which D and E pick one. All eight bits are loaded again for each row.
+
+    A is the clock and B the data, and C is high during the loading.
+    """
 
     most = 32
 
@@ -101,13 +105,13 @@ class SM5266Rows(BinaryRows):
         return max(3, super().lines())
 
     def select(self, row: int) -> "States":
-        """B changes only while A rests low, as it is not known which edge of A takes it."""
+        """Return the states that load `row`. It is not known which edge of A samples B, so B moves while A is low."""
         bank, zero, one = row & 24, [0, _A], [0, _B, _B | _A, _B]
         steps = zero * (7 - (row & 7)) + one + zero * (row & 7) + [0]
         return [(bank | _C | levels, _HOLD_NS) for levels in steps] + [(bank, 0)]
 
 
-# In the order in which the finder tries them. A DP32020 goes before an SM5368, whose pulses on B would configure it.
+# The finder tries them in this order. The DP32020 comes before the SM5368, whose pulses on B would configure a DP32020.
 ROW_DRIVERS = (
     ("binary", BinaryRows),
     ("dp32020", DP32020Rows),
@@ -120,6 +124,7 @@ ROW_DRIVERS = (
 
 
 def row_driver(name: str, scan: int, address_pins: "list[int]") -> BinaryRows:
+    """Return the row driver of this name, after checking that it can select `scan` rows with these pins."""
     drivers = dict(ROW_DRIVERS)
     rows = drivers[choice("rows", name, drivers)](scan)
     if scan > rows.most:

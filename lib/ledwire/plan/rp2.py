@@ -1,4 +1,7 @@
-"""What the plans of all panels on an RP2040 or RP2350 share. start/rp2_panel.py loads this part."""
+"""The part of a plan that all panels on an RP2040 or RP2350 share. start/rp2_panel.py loads it.
+
+In these files, a *machine* is a PIO state machine. rp2_pio.py describes the ones that a panel uses.
+"""
 
 from micropython import const
 
@@ -15,8 +18,8 @@ if TYPE_CHECKING:
     from ledwire.plan.rp2_pins import PinRanges, Span
     from ledwire.plan.spec import Spec
 
-_IRQ = const(0x30)  # a PIO block's register, in which a 1 clears a flag
-# A mark in a pin's control register tells ledwire_guard.py, after a soft reset, what the pin is.
+_IRQ = const(0x30)  # Writing a 1 to this register of a PIO block clears that flag.
+# A mark in a pin's control register survives a soft reset, and tells ledwire_guard.py which signal the pin carries.
 _GUARD_MARK = const(2 << 28)
 _GUARD_OE_DARK_HIGH = const(0 << 16)
 _GUARD_OE_DARK_LOW = const(1 << 16)
@@ -25,36 +28,41 @@ _GUARD_CLK = const(3 << 16)
 
 
 class Rp2Setup(Setup):
-    frames: int
+    """What the player needs to claim and start the state machines and the DMA channels."""
+
+    frames: int  # the number of frame buffers
     frame_bytes: int
-    channels: int
+    channels: int  # the number of DMA channels
     programs: "list[Any]"  # for each machine: instructions, EXECCTRL, SHIFTCTRL, PINCTRL and its first instruction
-    divider: int
+    divider: int  # the state machines' clock divider
     spanned: int  # the mask of the pins whose output latches the machines write
-    survivor: bool  # whether the row machine must run on through a soft reset, to end its pulse
+    survivor: bool  # whether the row machine must keep running through a soft reset, to end its pulse of light
     outputs: "list[Any]"  # for each pin that PIO drives: pin, first level, whether the pad inverts it, guard mark
-    fixed: "list[Any]"  # (pin, level) for those that never move
-    tables: "array"  # what DMA reads besides the frames
-    opening: "array"  # the DMA programs and data of the start
-    write_count: int  # the register writes that end `opening`, as address and value by turns
-    link_terms: "array"  # see dma.py
+    fixed: "list[Any]"  # (pin, level) for each pin that never changes
+    tables: "array"  # everything that DMA reads besides the frame buffers
+    opening: "array"  # the DMA programs and data that run once, as the panel starts
+    write_count: int  # the number of (address, value) register writes at the end of `opening`
+    link_terms: "array"  # These three fields are the relocation tables, which dma.py describes.
     table_links: bytearray
     opening_links: bytearray
     addresses: "list[Any]"  # (field of the plan, link, offset) for each field that is an address
-    first_jobs: "list[tuple[int, int]]"  # see slicer.py
+    first_jobs: "list[tuple[int, int]]"  # See slicer.py.
 
 
 class Rp2Fields(Record):
-    """The fields that the plans of both kinds of panel have."""
+    """The fields that the plans of bit-plane and S-PWM panels share."""
 
-    runs: "array"  # see slicer.py
+    runs: "array"  # slicer.py describes both fields.
     jobs: bytearray
 
 
 def machine_setup(
     spec: "Spec", ranges: "PinRanges", rows: "Program", data: "Program", oe_level: int, grey_clock: bool = False
 ) -> "dict[str, Any]":
-    """Return the fields of an Rp2Setup that give the machines their programs and pins. OE is taken first, dark."""
+    """Return the fields of an Rp2Setup that give the machines their programs and pins.
+
+    OE comes first among the outputs and starts at `oe_level`, so the panel is dark before any other pin moves.
+    """
     wiring, double_edge = ranges.wiring, spec.options.double_edge
     programs = [
         _machine(rows, ranges.wide, ranges.narrow, wiring.oe, ranges.base),
@@ -80,11 +88,12 @@ def machine_setup(
 
 
 def starters(ranges: "PinRanges", usual: str) -> "list[str]":
-    """Return `Setup.starters` for a panel that `usual` would start on low pins."""
+    """Return `Setup.starters`. `usual` names the panel's starter, which needs help if PIO counts pins from GPIO 16."""
     return ["rp2_high_panel.high_starter", usual] if ranges.base else [usual]
 
 
 def _machine(program: "Program", out_pins: "Span", set_pins: "Span", side_pin: int, base: int) -> "list[object]":
+    """Return one entry of `Rp2Setup.programs`."""
     pinctrl = program.side_bits << 29 | set_pins[1] << 26 | out_pins[1] << 20
     pinctrl |= (side_pin - base if program.side_bits else 0) << 10
     pinctrl |= max(0, set_pins[0] - base) << 5 | max(0, out_pins[0] - base)
@@ -92,8 +101,9 @@ def _machine(program: "Program", out_pins: "Span", set_pins: "Span", side_pin: i
 
 
 def dma_setup(dma: "Dma") -> "dict[str, Any]":
-    """Return the fields of an Rp2Setup that hold the DMA programs' links and the opening. Call it last."""
-    writes = [dma.pio_register(_IRQ), 7 << EDGE] + dma.first_writes  # the last user may have left flags raised
+    """Return the fields of an Rp2Setup that hold the DMA programs. Call it after they have all been written."""
+    # The block's last user may have left the flags EDGE, DONE and GO raised.
+    writes = [dma.pio_register(_IRQ), 7 << EDGE] + dma.first_writes
     dma.opening.add(writes)
     return {
         "channels": dma.channels,

@@ -21,18 +21,21 @@ _REMEDY = "; move them, or use backend='gpio'"
 
 
 class PinRanges(Record):
+    """The ranges of GPIOs that the two machines write. A range is (first pin, count)."""
+
     wiring: "Wiring"
     addr: "list[int]"  # the address lines in use
     data: "Span"  # the colour pins
-    colours: "Span"  # their field in a word, with one place more if the panel lacks a line
-    places: "list[int]"  # of the six lines in that field
-    wide: "Span"  # address lines that `out` writes
-    narrow: "Span"  # and those that `set` writes
-    base: int  # the GPIO from which the block counts its pins
-    spanned: int  # the mask of all three ranges
+    colours: "Span"  # the colour pins, with one spare place if the panel lacks one of the six lines
+    places: "list[int]"  # the bit that each of the six colour lines has within that range
+    wide: "Span"  # the address lines that `out` writes, within 16 GPIOs
+    narrow: "Span"  # the address lines that `set` writes, within 5 GPIOs
+    base: int  # the GPIO from which the PIO block counts its pins: 0, or 16 on an RP2350B
+    spanned: int  # the mask of the pins in `data`, `wide` and `narrow`
 
 
 def pin_ranges(spec: "Spec") -> PinRanges:
+    """Divide the panel's pins into ranges that PIO can write, or raise a ValueError that says which to move."""
     wiring = spec.wiring
     addr = wiring.addr[: spec.rows.lines()]
     if spec.options.invert_clock:
@@ -65,7 +68,10 @@ def pin_ranges(spec: "Spec") -> PinRanges:
 
 
 def address_bits(ranges: PinRanges, levels: int, oe: int) -> "tuple[int, int]":
-    """A row driver's levels as values for the wide and the narrow range, in which OE may lie too."""
+    """Return the values for the wide and the narrow range that put a row driver's `levels` on the address lines.
+
+    OE may lie inside either range, so its level `oe` is included.
+    """
     pins = oe << ranges.wiring.oe
     for pin in ranges.addr:
         pins |= (levels & 1) << pin
@@ -75,7 +81,10 @@ def address_bits(ranges: PinRanges, levels: int, oe: int) -> "tuple[int, int]":
 
 
 def divide_clock(spec: "Spec", fewest: int) -> "tuple[int, int]":
-    """The machines' divider, and their cycles to a bit: from `fewest` to 16, as far as a program can stretch it."""
+    """Return the machines' clock divider, and their cycles for each bit.
+
+    The cycles lie from `fewest` to 16, which is as far as the delays in a program can stretch a bit.
+    """
     system_hz = spec.board.hz
     bit_hz = int(spec.options.clock_hz) * (1 + spec.options.double_edge)
     cycles = max(system_hz // (bit_hz + 1) + 1, 2 * ticks_for(spec.chip.phase_ns, system_hz))

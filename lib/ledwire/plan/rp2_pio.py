@@ -1,4 +1,4 @@
-"""The PIO programs of panels. Each panel has a row machine for OE and the address, and a data machine for the rest."""
+"""The PIO programs of panels. A *row machine* drives OE and the address, and a *data machine* the other pins."""
 
 from micropython import const
 
@@ -24,14 +24,14 @@ from ledwire.plan.pio import (
     set_,
 )
 
-# The flags by which the machines keep in step.
-GO = const(7)  # from the row machine: latch the line, or on an S-PWM panel send one tick
-DONE = const(6)  # the data machine's answer
-EDGE = const(5)  # from the data machine: turn CLK over
+# The machines keep in step through these IRQ flags.
+GO = const(7)  # The row machine asks for the line to be latched, or on an S-PWM panel for one tick.
+DONE = const(6)  # The data machine answers that it has done so.
+EDGE = const(5)  # The data machine asks for CLK to be toggled.
 
 
 def edge_program() -> Program:
-    """For double-edge transfer, a third machine turns CLK over each time that EDGE is raised."""
+    """Return the program of a third machine for double-edge transfer, which toggles CLK whenever EDGE is raised."""
     program = Program(SIDE_ALWAYS)
     program.add(await_flag(EDGE), side=0)
     program.add(await_flag(EDGE), side=1)
@@ -39,15 +39,16 @@ def edge_program() -> Program:
 
 
 def scan_data_program(cycles: int, double_edge: bool) -> Program:
-    """Shift a line at `cycles` cycles a clock, wait for GO, latch it and raise DONE. CLK is the side-set pin.
+    """Return a bit-plane panel's data program. It shifts a line, waits for GO, latches the line and raises DONE.
 
-    A line is a header and then a word for each clock, of which one field is sent. The header has 16 bits of an
-    instruction that skips to that field, 11 bits of (clocks before LAT - 1) and 5 bits of clocks under LAT.
+    A clock takes `cycles` cycles, and CLK is the side-set pin. A line is a header word and then a word for each clock,
+    of which one field (one bit plane) is sent. The header holds a 16-bit instruction that skips to that field, 11 bits
+    of (clocks before LAT - 1), and 5 bits of the clocks during which LAT is high.
     """
     program, low = Program(NO_SIDE if double_edge else SIDE_OPTIONAL, long_fifo=True), cycles // 2
 
     def send_field(target: str, condition: int = 0) -> None:
-        program.add(EXEC_ISR)  # two cycles
+        program.add(EXEC_ISR)  # This takes two cycles, as it runs the header's instruction.
         if double_edge:
             program.add(out(PINS, 32), delay=low - 3)
             program.add(raise_flag(EDGE))
@@ -79,9 +80,10 @@ def scan_data_program(cycles: int, double_edge: bool) -> Program:
 
 
 def scan_row_program(second_latch: bool) -> Program:
-    """Run commands of two halfwords: a value for X, and an instruction. OE is the side-set pin.
+    """Return a bit-plane panel's row program, whose side-set pin is OE.
 
-    A jump to "light" waits X cycles and takes two more halfwords: the cycles to shine, and those to stay dark after.
+    It runs commands of two halfwords: a value for X, and an instruction to execute. A jump to "light" waits X cycles
+    and reads two more halfwords: the cycles for which OE is low, and the cycles of blanking that follow.
     The machine never waits for its FIFO while OE is low, so a starved DMA leaves the panel dark.
     """
     program = Program(SIDE_ALWAYS)
@@ -90,7 +92,7 @@ def scan_row_program(second_latch: bool) -> Program:
     program.add(out(Y, 16), side=1)
     program.add(out(X, 16), side=1)
     if second_latch:
-        program.add(raise_flag(GO), side=1)  # OE's fall is about to empty the first latch
+        program.add(raise_flag(GO), side=1)  # The fall of OE is about to free the first latch.
     program.jump("idle", NOT_Y, side=1)
     program.label("shine")
     program.jump("shine", Y_DEC, side=0)
@@ -104,9 +106,11 @@ def scan_row_program(second_latch: bool) -> Program:
 
 
 def spwm_data_program(cycles: int, field: int, per_word: int, double_edge: bool) -> Program:
-    """Answer each GO with a clock edge and DONE. A tick takes `cycles` cycles, from 10 to 16.
+    """Return an S-PWM panel's data program, which answers each GO with a clock edge and DONE.
 
-    A segment is a header, with 8 bits of ticks under LE and 24 bits of (ticks before LE - 1), then a field for each.
+    A tick takes `cycles` cycles, from 10 to 16. The program reads segments. Each begins with a header, which holds
+    8 bits of the ticks during which LE is high and 24 bits of (ticks before those - 1). A field of `field` bits follows
+    for each tick, packed `per_word` to a word.
     """
     program, high = Program(NO_SIDE if double_edge else SIDE_OPTIONAL, field * per_word, long_fifo=True), cycles // 2
 
@@ -138,13 +142,16 @@ def spwm_data_program(cycles: int, field: int, per_word: int, double_edge: bool)
 
 
 def spwm_row_program(cycles: int, pin_delay: int, grey_clock: bool) -> Program:
-    """Set the pace: raise GO in each tick and wait for DONE, so that a starved DMA pauses both machines.
+    """Return an S-PWM panel's row program, which sets the pace.
+
+    In each tick it raises GO and waits for DONE, so that a starved DMA pauses both machines.
 
     A segment is three halfwords: ticks - 1, the wide address range, and an instruction that sets the other pins and
     has a delay of `pin_delay`. With `grey_clock` that may instead be a jump to "pulse", for a pulse in every tick.
     Those ticks do not wait for the data machine, which a soft reset stops: a grey clock cut short leaves a row lit.
     """
-    program, spare = Program(SIDE_OPTIONAL, 16, long_fifo=True), cycles - 9 - pin_delay  # the instructions take 9
+    # Undelayed, a tick takes 9 cycles.
+    program, spare = Program(SIDE_OPTIONAL, 16, long_fifo=True), cycles - 9 - pin_delay
     if grey_clock:
         program.label("rise")
         program.add(NOP, delay=2)
@@ -163,6 +170,6 @@ def spwm_row_program(cycles: int, pin_delay: int, grey_clock: bool) -> Program:
     program.jump("again", X_DEC)
     program.label("wrap")
     program.label("again")
-    program.jump("tick", delay=3 + pin_delay)  # as long as taking a segment
+    program.jump("tick", delay=3 + pin_delay)  # This takes as long as reading a new segment.
     program.label("end")
     return program

@@ -20,35 +20,44 @@ if TYPE_CHECKING:
     from ledwire.plan.pio import Program
     from ledwire.plan.spec import Spec
 
-_FLAG_CYCLES = const(2)  # the most that a flag takes from one machine to the other
-_RESTART_CYCLES = const(138)  # between two refreshes: the row machine's drain, and DMA's time with room to spare
-_ROTATION_CYCLES = const(120)  # DMA's time to rotate the turns, apart from copying the slots
-_PROBE_NS = const(2000)  # of an open-LED probe's pulse
-_LONGEST_PULSE = const(60_000)  # a command holds 16 bits, and dimming adds to the dark time
+_FLAG_CYCLES = const(2)  # the longest that an IRQ flag takes from one machine to the other
+_RESTART_CYCLES = const(138)  # Between two refreshes the row machine drains its FIFO and DMA restarts. This has margin.
+_ROTATION_CYCLES = const(120)  # DMA's time to step the dither cycle, apart from copying the slots
+_PROBE_NS = const(2000)  # the length of a pulse of open-LED detection
+_LONGEST_PULSE = const(
+    60_000
+)  # A command holds 16 bits of cycles, and dimming adds the unused on-time to the blanking.
 
 
 class Rp2ScanSetup(Rp2Setup):
-    fills: array  # see slicer.py
-    levels: array
+    """Adds what the player needs to fill the kernel's lookup tables."""
+
+    fills: array  # See slicer.py.
+    levels: array  # See `gamma_levels` in spec.py.
 
 
 class Rp2ScanPlan(Plan, Rp2Fields):
-    header_marks: bytes  # for each header: which of the three marks it takes
-    colours: int  # a field with all six lines high
-    list_bytes: int
-    totals: "list[int]"  # each plane's cycles of light in a refresh, at full brightness
-    shortest: int  # pulse, in cycles
-    trail: int  # the cycles of dark after a pulse at full brightness
-    slots: array  # five numbers each: its times' byte offset in a turn, plane, piece, pieces, full on-time
-    turns: bytes  # see dither_turns
-    turn_bytes: int
-    probing: "tuple[int, int, int] | None"  # the chip's Probe, and the halfword that makes its pulse
-    row_bytes: int  # of the commands that select one row
+    """The plan of a bit-plane panel on PIO. scan.py explains slots, pieces and turns."""
 
-    if TYPE_CHECKING:  # set only if there are several. `clocks` is then one more than a line has: see rp2_chains.py
+    header_marks: bytes  # for each line header, the index of its LAT length among the three `Marks`
+    colours: int  # a field in which all six colour lines are high
+    list_bytes: int  # the size of one frame buffer's list of line addresses
+    totals: "list[int]"  # each plane's cycles of light in a refresh, at full brightness
+    shortest: int  # the shortest pulse of light, in cycles
+    trail: int  # the cycles of blanking after a pulse at full brightness
+    # Each slot has five numbers: the byte offset of its on-time within a turn's commands, its plane, its piece, the
+    # plane's number of pieces, and its on-time at full brightness.
+    slots: array
+    turns: bytes  # See `dither_turns` in scan.py.
+    turn_bytes: int  # the size of one turn's row commands
+    probing: "tuple[int, int, int] | None"  # the chip's Probe, and the halfword that makes its pulse
+    row_bytes: int  # the size of the commands that select one row
+
+    # This is set only if there are several chains. `clocks` is then one more than a line has, as rp2_chains.py says.
+    if TYPE_CHECKING:
         chains: int = 1
 
-    if TYPE_CHECKING:  # addresses, which ScanPrograms describes
+    if TYPE_CHECKING:  # The player sets these addresses as it starts. ScanPrograms describes them.
         following: int = 0
         then: int = 0
         refresh: int = 0
@@ -70,6 +79,7 @@ class Rp2ScanPlan(Plan, Rp2Fields):
 
 
 def plan_rp2_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> Rp2ScanPlan:
+    """Plan a bit-plane panel on an RP2040 or RP2350. hints.pyi describes `marks` and `probe`."""
     options, geometry, ranges = spec.options, spec.geometry, pin_ranges(spec)
     clocks, scan, edges = geometry.clocks, geometry.scan, 1 + options.double_edge
     if options.double_edge and clocks > 1024:
@@ -82,9 +92,9 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> Rp2ScanPlan:
         divider, cycles = divide_clock(spec, 4 * chains + 2)
         data, runs = chains_data_program(cycles, chains, field, spec.wiring.lat - ranges.base), chain_runs(spec)
     else:
-        divider, cycles = divide_clock(spec, 4 + edges)  # the data program needs five cycles a clock, or six an edge
+        divider, cycles = divide_clock(spec, 4 + edges)  # The data program needs five cycles a clock, or six an edge.
         data, runs = scan_data_program(cycles, options.double_edge), geometry.runs(geometry.standard)
-    line, surplus = clocks * chains, chains * (chains > 1)  # in words
+    line, surplus = clocks * chains, chains * (chains > 1)  # Both are counted in words.
     rows = RowCommands(spec, ranges, scan_row_program(options.second_latch), spec.board.hz // divider)
     costs = _costs(spec, marks, rows, data, divider)
     schedule = schedule_scan(options, scan, costs)
@@ -139,7 +149,7 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> Rp2ScanPlan:
 
 
 def _costs(spec: "Spec", marks: "Marks", rows: RowCommands, data: "Program", divider: int) -> Costs:
-    """Count the cycles of each step in the two programs."""
+    """Return what each step of a scan takes, by counting the cycles in the two PIO programs."""
     options, clock = spec.options, data.cycles("body", "latch")
     shift = data.cycles("header", "body") + (spec.geometry.clocks - marks[0]) * clock
     if spec.geometry.chains > 1:
@@ -149,15 +159,15 @@ def _costs(spec: "Spec", marks: "Marks", rows: RowCommands, data: "Program", div
         latched_clock, latch = data.cycles("more", "done") + data.cycles("tail", "end"), data.cycles("latch", "release")
     latch += marks[0] * latched_clock
     shift += latch + data.cycles("release", "wrap")
-    # To rotate the turns, DMA copies four turns of four words for each slot. The first line is shifted meanwhile.
+    # To step the dither cycle, DMA copies four turns of four words for each slot. The first line is shifted meanwhile.
     rotation = options.dither * (_ROTATION_CYCLES + 16 * (options.depth + 3 * (options.split or 1)))
     return Costs(
         tick_hz=rows.tick_hz,
         shift=shift,
         lead=rows.lead + rows.before_light + _FLAG_CYCLES,
-        trail=rows.trail + rows.after_light - 1,  # `latch` has the cycle in which GO is raised
+        trail=rows.trail + rows.after_light - 1,  # `latch` already counts the cycle in which GO is raised.
         latch=latch,
-        row=rows.change_cycles() + (marks[1] - marks[0]) * latched_clock,  # a row's last line may have a longer latch
+        row=rows.change_cycles() + (marks[1] - marks[0]) * latched_clock,  # A row's last line may have a longer latch.
         restart=max(shift, rotation // divider) + _RESTART_CYCLES,
         shortest=max(2, ticks_for(spec.chip.pulse_ns, rows.tick_hz)),
         longest=_LONGEST_PULSE,

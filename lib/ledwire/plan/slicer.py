@@ -1,10 +1,10 @@
 """Plans how the slice kernel turns pixels into words of bit planes, for a state machine to pick from.
 
-A word holds several fields. A field is one plane of the six colour lines at one clock, each at its pin's place.
-Cutting words into single planes is left to the state machine, which halves the kernel's work.
+A word holds several fields. A *field* is one bit plane of the six colour lines at one clock, with each bit at its pin's
+place. Picking a single plane out of a word is left to the state machine, which halves the kernel's work.
 
-A job tells the kernel about one sweep over the pixels. The jobs of every form of pixel lie in one bytearray, before the
-tables that they share:
+A *job* holds the kernel's parameters for one sweep over the pixels. The jobs for every pixel format lie in one
+bytearray, followed by the lookup tables that they share. These are the byte offsets within a job:
 
     0..5   for each colour byte of the upper pixel, then of the lower: the place of its line in a field
     6      bytes per pixel
@@ -19,9 +19,10 @@ tables that they share:
 A run is five halfwords: upper pixel, lower pixel, step (signed), index of the first word, count.
 A count of 0 ends the runs.
 
-The player fills the tables, since on an S-PWM panel they change with the brightness. A fill is twelve halfwords: the
-number of entries, the table's word among the jobs, its first level, its place in a field, and then a byte for each of
-16 planes with that plane's bit in an entry, or 255 to drop it. A count of 0 ends the fills.
+The player fills the tables, since on an S-PWM panel they change with the brightness. A *fill* tells it how to fill one.
+It has twelve halfwords: the number of entries, the table's word offset in the bytearray, the index of its first gamma
+level, its place in a field, and then a byte for each of 16 planes. That byte is the plane's bit in an entry, or 255 to
+drop the plane. A count of 0 ends the fills.
 """
 
 from array import array
@@ -37,16 +38,17 @@ if TYPE_CHECKING:
 
     from ledwire.hints import Run
 
-_JOB = const(8)  # in words
+_JOB = const(8)  # the size of a job, in words
 _FORMS = sorted(FORMS.values())
 
 
 def slice_jobs(
     places: "list[int]", words: "list[list[int]]", word_step: int, line_step: int, levels: array
 ) -> "tuple[bytearray, list[tuple[int, int]], array]":
-    """Return the jobs, the (form, byte offset) of each form's first job, and the fills.
+    """Return the jobs, the (form, byte offset) of the first job for each form of pixel, and the fills.
 
-    `words` lists for each word its fields' planes, lowest field first. Steps are in words.
+    `places` has each colour line's bit in a field. `words` lists the planes in each word, lowest field first.
+    `word_step` is the distance between a pixel pair's words, and `line_step` that between the pairs of a run, in words.
     """
     field, balanced = max(places) + 1, len(levels) > LEVELS_IN_SET
     paired = _paired(places)
@@ -70,10 +72,11 @@ def slice_jobs(
         ]
         for number, (order, table, variant) in enumerate(
             (
-                (places, packed, 0),
-                (places, plain, 256 * balanced),
+                (places, packed, 0),  # RGB565
+                (places, plain, 256 * balanced),  # RGB888
+                # XRGB8888, which has blue first in memory
                 (places[2::-1] + places[:2:-1], plain + 512 * balanced, -256 * balanced),
-                (places, packed, 1),
+                (places, packed, 1),  # RGB565 with the high byte first
             )
         ):
             at = _JOB * (number * len(firsts) + sweep)
@@ -87,30 +90,34 @@ def slice_jobs(
 
 
 def sweep_count(places: "list[int]", words: int) -> int:
-    """Return how often the kernel passes over the pixels to make so many words for each pair."""
+    """Return how many sweeps over the pixels the kernel needs to make `words` words for each pixel pair."""
     return -(-words // (1 + _paired(places)))
 
 
 def _paired(places: "list[int]") -> bool:
-    """With both halves alike and side by side, one 30-bit lookup serves two words."""
+    """Tell whether one 30-bit lookup can serve two words. It can if both data groups are alike and side by side."""
     return max(places) == 5 and [place + 3 for place in places[:3]] == places[3:]
 
 
 def _tables(places: "list[int]", stride: int) -> "list[tuple[int, int, int]]":
-    """Each as its first level, its entries and its place: those for RGB565, then those for a byte to each colour."""
+    """Return (first level, entries, place) for each lookup table: first those for RGB565, then those for 8-bit colours.
+
+    `stride` is the distance between the colours' sets of gamma levels, or 0 if they share one set.
+    """
     tables = []
     for at in range(0, len(places), 3):
         red, green, blue = places[at : at + 3]
         tables += [(2 * stride + FIVE_BITS, 32, blue), (FIVE_BITS, 32, red), (stride + SIX_BITS, 64, green)]
     if stride:
         return tables + [(line % 3 * stride, 256, place) for line, place in enumerate(places)]
-    return tables + [(0, 256, places[-2])]  # placed for the last green; the kernel rotates the others
+    # This table is placed for the last green line, and the kernel rotates its entries for the others.
+    return tables + [(0, 256, places[-2])]
 
 
 def slice_runs(runs: "Iterable[Run]", word_at: "Callable[[int, int], int]", line_step: int = 0) -> array:
-    """From a geometry's runs. `word_at(clock, address)` is the index of that pixel pair's first word.
+    """Pack a geometry's runs for the kernel. `word_at(clock, address)` is the index of that pixel pair's first word.
 
-    Given the jobs' `line_step`, a run that goes on where the one before ends is joined to it.
+    If the jobs' `line_step` is given, a run that continues the one before it is merged with that one.
     """
     flat: list[int] = []
     following = None

@@ -1,4 +1,4 @@
-"""A panel whose options have been checked: the input of every port's planner."""
+"""Checks a panel's options and gathers them in a Spec, which is the input of every port's planner."""
 
 from array import array
 
@@ -27,16 +27,16 @@ class Chip:
     """What the planner knows about a column driver. A subclass has the name of the chip's public class."""
 
     OPTIONS: "Sequence[Option]"
-    DEFAULTS: "dict[str, Any]" = {}  # where they differ from those in OPTIONS
+    DEFAULTS: "dict[str, Any]" = {}  # the defaults that differ from those in OPTIONS
 
-    channels = 16  # its outputs, so a line's clocks are a multiple of this
-    colours = 3  # data lines for each half of the panel
+    channels = 16  # the outputs of one chip; the clocks in a line must be a multiple of this
+    colours = 3  # the data lines for each half of the panel
     oe_active_high = False
     max_depth: int
     max_clock_hz: int
     phase_ns = 20  # the shortest clock high, clock low and LAT pulse
     pulse_ns = 0  # the shortest OE pulse
-    rank = 0  # the finder tries chips by rising rank, and leaves out those of 0
+    rank = 0  # The finder tries chips by rising rank, and leaves out those of rank 0.
 
     if TYPE_CHECKING:
 
@@ -44,17 +44,22 @@ class Chip:
 
 
 class Spec(Record):
+    """A panel whose options have been checked, and the board that it is planned for."""
+
     board: "Board"
     chip: Chip
     options: "Options"
     geometry: Geometry
     wiring: "Wiring"
     rows: "BinaryRows"
-    levels: array  # see gamma_levels
-    by_pio: bool  # whether PIO plays it. Otherwise it becomes a tape, for an ESP32's DMA or for the CPU
+    levels: array  # See `gamma_levels`.
+    # This is true if PIO drives the pins. Otherwise the waveform is written to memory as a *tape*, with one word for
+    # each clock, and an ESP32's DMA or the CPU copies that to the pins.
+    by_pio: bool
 
 
 def check_panel(chip: Chip, given: "dict[str, Any]", board: "Board") -> Spec:
+    """Check the `given` options for this chip and board, or raise a ValueError that names the option at fault."""
     options = check_options(chip.OPTIONS, chip.DEFAULTS, given, type(chip).__name__)
     geometry = Geometry(options, chain_count(options.pins, board.mcu))
     wiring = check_wiring(options, chip.colours, geometry.halves, 1 - chip.oe_active_high, board)
@@ -76,13 +81,16 @@ def check_panel(chip: Chip, given: "dict[str, Any]", board: "Board") -> Spec:
 
 
 def _ten_planes_are_cheap(options: "Options", geometry: Geometry, wiring: "Wiring") -> bool:
-    """They are if they fit two PIO words, and shifting the two extra planes takes at most 1/8 of a 300 Hz refresh."""
+    """Tell whether the default depth can be 10 bits in place of 8.
+
+    It can if ten planes fit two PIO words, and shifting the two extra planes takes at most 1/8 of a 300 Hz refresh.
+    """
     quick = 2 * geometry.scan * geometry.clocks * 300 * 8 <= options.clock_hz
     return quick and options.refresh_hz is None and max(wiring.rgb[:6]) - min(wiring.rgb[:6]) == 5
 
 
 def gamma_levels(options: "Options", shares: "list[float]") -> array:
-    """Return the output level of each colour value, in sets as kernel/__init__.py describes them.
+    """Return the output level of each colour value, in sets as kernel/formats.py describes them.
 
     There is one set if the three `shares` are equal, and otherwise one each for red, green and blue.
     """

@@ -1,4 +1,4 @@
-"""How an S-PWM chip describes itself to the scheduler."""
+"""The record in which an S-PWM chip describes itself to the scheduler. spwm.py explains the terms."""
 
 from micropython import const
 
@@ -12,43 +12,50 @@ if TYPE_CHECKING:
 
 
 class SpwmTiming(Record):
-    """What an S-PWM chip wants on its pins, and what its options have fixed. None leaves it to the scheduler."""
+    """The signals that an S-PWM chip needs, and the timing that its options fix. The scheduler chooses what is None."""
 
-    wake: "list[Segment]"  # once, before the registers
-    # A frame's head: what comes before a register write, what takes its place if there is none, and what follows it.
+    wake: "list[Segment]"  # These are sent once, before the registers.
+    # A frame's head is `vsync`, then a register write or the idle `room` that stands in for one, and then `closing`.
     vsync: "list[Segment]"
     room: "list[Segment]"
     write: "Sequence[tuple[int, int, int | None]]" = ()  # the chip's `write`, which SpwmChip.plan fills in
     closing: "Sequence[Segment]" = ()
-    # Given groups, line length and multiplier, it completes the register table and returns the number of writes.
+    # Given groups, line length and multiplier, this completes the register table and returns the number of writes.
     finish_table: "Callable[[int, int, int], int]"
-    data_latch: int  # clocks under LE
-    heal: "bool | None"  # None: for ever where that costs little memory, and elsewhere once after the start
-    left_aligned: bool = False  # whether a grey value ends at bit 15
+    data_latch: int  # the number of clocks during which LE is high to latch data
+    # If `heal` is true, the registers are rewritten for ever, one with each frame. None does that on a port where it
+    # costs little memory, and elsewhere rewrites them once after the start.
+    heal: "bool | None"
+    left_aligned: bool = False  # whether a grey value's highest bit is bit 15
     row_active_low: bool = False
     groups: "int | None"
     row_clocks: "int | None"
     address_lead: "int | None"
-    # A row begins with a pulse on OE,
-    long_pulse: int = 0  # in clocks
+
+    # These are for a chip whose row begins with one pulse on OE.
+    long_pulse: int = 0  # in clocks, as is `short_pulse`
     short_pulse: int = 0
-    w12: str = "never"  # when the long one comes: "cycle", "pass" or "never"
-    # or is a count of grey clocks on OE.
-    pulses: int = 0
-    extra_pulses: int = 0  # in a frame's first row
-    loads_by_pulses: bool = False  # data is lost without them, so the first upload is a frame with an idle head
-    # A frame is any number of passes over the rows,
-    cycle: int = 0  # the passes that show a value whole
-    line_clocks: int = 0  # that a pulse needs before the address moves
-    shortest_row: int = 0  # that is known to work, if that is less than the usual row
-    quiet_ticks: int = 0  # before a frame's first pulse
-    # or with `cycle` 0 is whole grey cycles, whose lines the scheduler fits with the chip's registers.
-    vsync_restarts: bool = True  # the chip's counters
+    w12: str = "never"  # Row 0 gets the long pulse once a "cycle", once a "pass", or "never".
+
+    # These are for a chip that counts grey clocks on OE instead.
+    pulses: int = 0  # the grey clocks in a row
+    extra_pulses: int = 0  # the further grey clocks in a frame's first row
+    # If the chip takes in data only while it gets grey clocks, the first upload is a whole frame with an idle head.
+    loads_by_pulses: bool = False
+
+    # These are for a chip whose frame can be any number of passes over the rows.
+    cycle: int = 0  # the number of passes that show a value whole
+    line_clocks: int = 0  # the clocks that must follow the start of a pulse before the address changes
+    shortest_row: int = 0  # the fewest clocks per row that are known to work, if that is less than usual
+    quiet_ticks: int = 0  # the ticks that must pass before a frame's first pulse
+
+    # These are for a chip whose frame is whole grey cycles, and whose registers set its line length. Its `cycle` is 0.
+    vsync_restarts: bool = True  # whether VSYNC restarts the chip's row and group counters
     may_repeat: bool = False  # whether a frame can be shown several times between two VSYNCs
-    dead_time: int = 0  # grey clocks in a line that give no light
-    longest_line: int = 0
+    dead_time: int = 0  # the grey clocks in a line that give no light
+    longest_line: int = 0  # in grey clocks, as is `line_length`
     most_groups: int = 128
     half_lines: bool = False  # whether to double a short line if there is time, so that white fills half of it
     line_length: "int | None" = None
-    multiplier: "int | None" = None
+    multiplier: "int | None" = None  # grey clocks per data clock
     repeats: "int | None" = None

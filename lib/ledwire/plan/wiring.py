@@ -1,4 +1,4 @@
-"""The pins of a panel's connector."""
+"""Checks the option `pins`, which gives the GPIOs of a panel's connector."""
 
 import os
 
@@ -16,29 +16,33 @@ if TYPE_CHECKING:
 
 
 class Wiring(Record):
-    """Checked GPIO numbers."""
+    """The checked GPIO numbers of a panel."""
 
-    rgb: "list[int]"  # in the order red, green, blue of the LEDs, upper half then lower, chain after chain
-    lines: "Sequence[int]"  # which of those six each is, as a panel of fewer colours has fewer
+    rgb: "list[int]"  # the pins of the red, green and blue LEDs: upper half, then lower half, chain after chain
+    lines: "Sequence[int]"  # each pin's index among those six, as a panel with fewer colours lacks some
     addr: "list[int]"
     clk: int
     lat: int
     oe: int
-    all: "list[int]"  # OE first
-    enable: "list[int]"  # of a board's buffers. They go high once OE is dark, and stay so, which keeps it dark
-    dark: int  # OE's level on a bit-plane panel
+    all: "list[int]"  # all the pins above, with OE first
+    # These pins enable a board's buffers. They go high once OE is dark, and stay high so that the panel stays dark.
+    enable: "list[int]"
+    dark: int  # the level of OE that keeps a bit-plane panel dark
     data_active_low: bool
 
 
 def chain_count(pins: object, mcu: str) -> int:
-    """Each chain has six colour pins. What is wrong with `pins` is for `check_wiring` to say."""
+    """Return the number of chains, each of which has six colour pins. Errors in `pins` are left to `check_wiring`."""
     given = board_pins(pins, mcu) if isinstance(pins, str) else pins
     rgb = given.get("rgb") if isinstance(given, dict) else None
     return len(rgb) // 6 if isinstance(rgb, (tuple, list)) and len(rgb) in (12, 18) else 1
 
 
 def check_wiring(options: "Options", colours: int, halves: int, dark: int, board: "Board") -> Wiring:
-    """`colours` is the number of data lines in each of the panel's `halves`, and `dark` is OE's level at rest."""
+    """Return the checked pins of a panel.
+
+    `colours` is the number of data lines in each of its `halves`, and `dark` is the level of OE that keeps it dark.
+    """
     pins, order = options.pins, options.order
     given = board_pins(pins, board.mcu) if isinstance(pins, str) else pins
     if not isinstance(given, dict) or sorted(dict(given, enable=())) != ["addr", "clk", "enable", "lat", "oe", "rgb"]:
@@ -55,7 +59,7 @@ def check_wiring(options: "Options", colours: int, halves: int, dark: int, board
             )
         return [_gpio(name, pin) for pin in value]
 
-    # A panel of fewer colours takes its own lines alone, or picks them from the six of a HUB75 connector.
+    # A panel with fewer colours may be given only its own lines, or all six of a HUB75 connector to pick from.
     halves = 2 if colours == 3 else halves
     data = pin_list(
         "rgb",
@@ -79,7 +83,7 @@ def check_wiring(options: "Options", colours: int, halves: int, dark: int, board
 
 
 def _gpio(name: str, pin: object) -> int:
-    """Whether the board has this pin, and leaves it free, is for the running board to say."""
+    """Check that `pin` is a GPIO number. Whether the board has that pin free is checked as the panel starts."""
     if type(pin) is not int or not 0 <= pin < 64:
         raise refuse(name, pin, "a GPIO of this board, as a number or a Pin")
     return pin
@@ -104,6 +108,6 @@ def _board_names() -> str:
 
     try:
         files = os.listdir(__file__.replace("\\", "/").rsplit("/", 2)[0] + "/boards")
-    except OSError:  # the user has added none
+    except OSError:  # The folder is absent if the user has added no boards.
         files = []
     return ", ".join(sorted({file.split(".")[0] for file in files + BOARDS.split() if file[0] != "_"}))
