@@ -1,4 +1,4 @@
-"""Pimoroni Interstate 75 W, which has a radio with either chip."""
+"""Pimoroni Interstate 75 W, which has Wi-Fi and either an RP2040 or an RP2350."""
 
 MCU = "rp2040"
 ALSO_MCU = "rp2350"

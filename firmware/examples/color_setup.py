@@ -1,7 +1,7 @@
-"""The set-up file that nano-gui imports: it makes the config's panel or folded strip its display."""
+"""The set-up file that nano-gui imports. It gives nano-gui the panel or strip matrix that the config describes."""
 
 import ledwire
 
-display = ledwire.open()  # for what nano-gui does not know, such as display.brightness
+display = ledwire.open()  # Use this for what nano-gui does not offer, such as display.brightness.
 ssd = getattr(display, "canvas", display)
 SSD = type(ssd)

@@ -1,4 +1,4 @@
-"""Flames, on a folded strip or any other display. Give a strip "max_ma" in its config."""
+"""Flames, on a strip matrix or any other display. For a strip, set "max_ma" in the config to protect the supply."""
 
 import time
 
@@ -6,7 +6,7 @@ import ledwire
 from ledwire import fx
 
 SPEED = 1.0
-COLOURS = "fire"  # or your own, from cold to hot: ["black", "navy", "cyan", "white"]
+COLOURS = "fire"  # You can also list your own, from cold to hot: ["black", "navy", "cyan", "white"]
 
 display = ledwire.open()
 fire = fx.Effect(display, "fire", speed=SPEED, palette=COLOURS)

@@ -1,4 +1,4 @@
-"""Keeps a connection to an MQTT broker, and makes it again when it is lost. Needs `mip install umqtt.simple`."""
+"""Keeps a connection to an MQTT broker, and reconnects when it is lost. It needs `mip install umqtt.simple`."""
 
 import select
 import sys
@@ -14,7 +14,7 @@ TIMEOUT_S, RETRY_MS, PING_MS = 3, 5000, 15_000
 
 
 class TimedSocket:
-    """The client switches its socket to waiting for ever. This keeps the timeout."""
+    """Wraps a socket to keep its timeout, which the MQTT client would remove by calling `setblocking`."""
 
     def __init__(self, socket: "Any") -> None:
         self.read, self.write, self.close = socket.read, socket.write, socket.close
@@ -24,7 +24,7 @@ class TimedSocket:
 
 
 class Link:
-    """`name`/status says "online" or "offline". Messages to `name`/set/... go to `on_message`."""
+    """Publishes "online" or "offline" at `name`/status, and passes messages for `name`/set/... to `on_message`."""
 
     def __init__(self, name: str, config: "dict[str, Any]", on_message: "Callable[[bytes, bytes], None]") -> None:
         tls = None
@@ -41,11 +41,13 @@ class Link:
         self.client.set_callback(on_message)
         self.name, self.connected, self.heard, self.due = name, False, False, time.ticks_ms()
         self.retained = {name + "/status": "online"}
-        self.room = bytes(36_000 if sys.platform == "rp2" else 0)  # keeps a block for TLS while the display starts
+        self.reserve = bytes(
+            36_000 if sys.platform == "rp2" else 0
+        )  # This reserves RAM for TLS while the display starts.
 
     def keep(self, online: bool) -> None:
-        """Call it often, with whether Wi-Fi is up. It publishes what has changed in `retained`."""
-        self.room = b""
+        """Reconnect, take messages and publish changes to `retained`. Call it often; `online` says if Wi-Fi is up."""
+        self.reserve = b""
         is_due = not 0 < time.ticks_diff(self.due, time.ticks_ms()) <= PING_MS
         if not self.connected and not (online and is_due):
             return

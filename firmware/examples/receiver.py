@@ -5,23 +5,23 @@ import time
 import ledwire
 from ledwire import draw
 from ledwire.app import settings
-from ledwire.app.ddp import Receiver  # or from ledwire.app.sacn or ledwire.app.artnet
+from ledwire.app.ddp import Receiver  # For E1.31 or Art-Net, import it from ledwire.app.sacn or ledwire.app.artnet.
 from ledwire.app.wifi import Wifi
 
-HOST, PORT = "0.0.0.0", 4048  # all of the board's addresses; 5568 for E1.31, 6454 for Art-Net
+HOST, PORT = "0.0.0.0", 4048  # This listens on all of the board's addresses. E1.31 uses port 5568, and Art-Net 6454.
 RGBW = False  # whether the sender gives four bytes a pixel
-SYNC = False  # True makes the boards of a wall flip together, at the sender's sync
-DARK_AFTER_S = 60  # without a frame; None keeps the last one lit
+SYNC = False  # True makes the boards of a wall change frames together, at the sender's sync.
+DARK_AFTER_S = 60  # The display goes dark after this long without a frame. None keeps the last frame lit.
 
 config = settings.read("wifi_name", "wifi_password")
 wifi = Wifi(config["wifi_name"], config["wifi_password"])
 display = ledwire.open()
 canvas = getattr(display, "canvas", display)
-room = bytearray(3 * display.width * display.height)  # reserves one free block for the receiver's frame
+reserve = bytearray(3 * display.width * display.height)  # This reserves RAM for the receiver's frame.
 
 
 def notice(text: str, colour: str) -> "draw.Scroller":
-    """Clear the display and return a scrolling text. A strip too low for it still shows its colour."""
+    """Clear the display and return a scrolling text. A strip that is too low for letters still shows their colour."""
     canvas.fill(0)
     return draw.Scroller(canvas, text, None, colour, "small" if canvas.height < 8 else "medium", speed=20)
 
@@ -32,11 +32,11 @@ while not wifi.connected():
         display.show()
     time.sleep_ms(10)
 
-del room
+del reserve
 with Receiver(display, host=HOST, port=PORT, rgbw=RGBW, sync=SYNC) as receiver:
     ticker = notice(wifi.address, "green")
     while not receiver.poll(2):
-        wifi.connected()  # which joins again if need be
+        wifi.connected()  # This rejoins the network if need be.
         if ticker.update():
             display.show()
 

@@ -1,4 +1,4 @@
-"""A game for one button: stop the sliding bar on the tower. What overhangs falls off. Needs 8x8 pixels."""
+"""A game for one button: stop the sliding bar on the tower, and what overhangs falls off. It needs 8x8 pixels."""
 
 import time
 
@@ -6,7 +6,7 @@ import ledwire
 from ledwire import draw
 from machine import Pin
 
-BUTTON = 14  # from this GPIO to ground: an Interstate 75's A. On an ESP32 take 0, its BOOT button
+BUTTON = 14  # The button joins this GPIO to ground. 14 is an Interstate 75's button A, and 0 is an ESP32's BOOT.
 FLOORS = ("red", "orange", "yellow", "green", "cyan", "skyblue", "violet", "magenta")
 FIRST_STEP_MS, LAST_STEP_MS = 200, 60
 
@@ -19,7 +19,7 @@ was_down = True
 
 
 def pressed_within(ms: int) -> bool:
-    """Looks every 20 ms, which is slower than a contact bounces."""
+    """Wait up to `ms` for a new press. The button is read every 20 ms, which is longer than a contact bounces."""
     global was_down
     for _ in range(ms // 20):
         time.sleep_ms(20)
@@ -38,17 +38,17 @@ def show_bar(floor: int, left: int, right: int) -> None:
 
 
 def play() -> int:
-    """Returns the number of floors that stand."""
+    """Play one game, and return the number of floors that stand."""
     canvas.fill(0)
     low, high, length = 0, columns, columns * 3 // 8
     for floor in range(len(FLOORS)):
         step_ms = FIRST_STEP_MS - (FIRST_STEP_MS - LAST_STEP_MS) * floor // (len(FLOORS) - 1)
-        left, way = 0, 1
+        left, direction = 0, 1
         show_bar(floor, left, length)
         while not pressed_within(step_ms):
-            if not 0 <= left + way <= columns - length:
-                way = -way
-            left += way
+            if not 0 <= left + direction <= columns - length:
+                direction = -direction
+            left += direction
             show_bar(floor, left, left + length)
         low, high = max(low, left), min(high, left + length)
         length = high - low

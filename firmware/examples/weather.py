@@ -1,4 +1,4 @@
-"""The weather as a ticker, from open-meteo.com. For a price, change URL and `fetch`. Needs 8x5 pixels."""
+"""The weather as a ticker, from open-meteo.com. For other data, change URL and `fetch`. It needs 8x5 pixels."""
 
 import time
 
@@ -13,31 +13,31 @@ LATITUDE, LONGITUDE = 50.94, 6.96
 EVERY_S, RETRY_S = 600, 30
 
 URL = "%s/v1/forecast?latitude=%s&longitude=%s&current=temperature_2m,weather_code,wind_speed_10m"
-# The words for each WMO weather code up to the number.
+# Each word covers the WMO weather codes up to its number.
 SKIES = ((1, "Clear"), (3, "Cloudy"), (48, "Fog"), (67, "Rain"), (77, "Snow"), (86, "Showers"), (99, "Thunder"))
 
 config = settings.read("wifi_name", "wifi_password")
 wifi = Wifi(config["wifi_name"], config["wifi_password"])
 display = ledwire.open()
 canvas = getattr(display, "canvas", display)
-roomy = canvas.width >= 32 and canvas.height >= 24  # for a headline above the ticker
+roomy = canvas.width >= 32 and canvas.height >= 24  # whether a headline fits above the ticker
 
 
 def fetch() -> "tuple[str, str]":
-    """The headline, and the line that moves."""
+    """Return the headline and the line that scrolls."""
     response = requests.get(URL % (SERVER, LATITUDE, LONGITUDE), timeout=5)
     try:
         if response.status_code != 200:
             raise OSError("the server says %d" % response.status_code)
         now = response.json()["current"]
     finally:
-        response.close()  # or the board runs out of sockets
+        response.close()  # The board would otherwise run out of sockets.
     sky = [word for last, word in SKIES if now["weather_code"] <= last][0]
     return "%d°C" % round(now["temperature_2m"]), "%s, wind %d km/h" % (sky, round(now["wind_speed_10m"]))
 
 
 def make_ticker(headline: str, line: str, fresh: bool) -> "draw.Scroller":
-    """What is not fresh is grey."""
+    """Draw the headline and return the ticker. Weather that is not `fresh` is shown in grey."""
     canvas.fill(0)
     if not roomy:
         font = "small" if canvas.height < 8 else "medium"
@@ -48,13 +48,13 @@ def make_ticker(headline: str, line: str, fresh: bool) -> "draw.Scroller":
 
 
 def run_lap(ticker: "draw.Scroller") -> None:
-    """A request holds everything up, so it has to wait until the text has gone by."""
+    """Scroll the text past once. A request would freeze the ticker, so requests are made only between laps."""
     laps = ticker.laps
     while ticker.laps == laps:
         if ticker.update():
             display.show()
         time.sleep_ms(5)
-    wifi.connected()  # which joins again if need be
+    wifi.connected()  # This rejoins the network if need be.
 
 
 while not wifi.connected():
@@ -64,7 +64,7 @@ while True:
     try:
         headline, line = fetch()
         fresh = True
-    except Exception as error:  # no network, or an answer of any other shape
+    except Exception as error:  # There is no network, or the answer has an unexpected shape.
         print("No weather:", repr(error))
         fresh = False
     ticker, fetch_at = make_ticker(headline, line, fresh), time.time() + (EVERY_S if fresh else RETRY_S)

@@ -1,1 +1,4 @@
-"""Things to do with any display: test card, effects, finder, pictures, network. Each costs RAM once imported."""
+"""Things to do with any display: the test card, effects, the finder, pictures and network receivers.
+
+A module here costs RAM only once it is imported.
+"""

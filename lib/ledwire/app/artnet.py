@@ -16,29 +16,29 @@ if TYPE_CHECKING:
     from ledwire.app.listener import Address
 
 _ID = b"Art-Net\x00"
-_MIN_BYTES = const(12)  # the ID, the opcode with its low byte first, and the version
+_MIN_BYTES = const(12)  # Every packet has the ID, the opcode with its low byte first, and the version.
 
 _POLL = const(0x2000)
 _POLL_REPLY = const(0x2100)
 _DMX = const(0x5000)
 _SYNC = const(0x5200)
 
-# The offsets of ArtDmx's fields.
-_SEQUENCE = const(12)  # 0 if the sender does not count
-_UNIVERSE = const(14)  # low byte first
-_LENGTH = const(16)  # high byte first
+# These are the offsets of ArtDmx's fields.
+_SEQUENCE = const(12)  # This is 0 if the sender does not number its packets.
+_UNIVERSE = const(14)  # The low byte comes first.
+_LENGTH = const(16)  # The high byte comes first.
 _LEVELS = const(18)
 
 _UNIVERSES = range(32768)
-_RESTART_MS = const(250)  # after a pause this long, a universe accepts any sequence number
+_RESTART_MS = const(250)  # After a pause this long, a universe accepts any sequence number.
 
 
 class Receiver(Listener):
-    """Shows Art-Net frames on `display`.
+    """Shows the Art-Net frames that reach UDP `port` of `host` on `display`. Call `poll` or `run` to receive them.
 
-    The picture fills `universe` (256 x net + 16 x sub-net + universe) and those after it, with `channels` (up to
-    512) in each. With `rgbw`, a pixel has four channels. With `sync`, each frame waits for ArtSync, so that several
-    boards flip together.
+    The picture fills `universe` (256 x net + 16 x sub-net + universe, from 0 to 32767) and those after it, with
+    `channels` (up to 512) in each. With `rgbw`, a pixel has four channels. With `sync`, each frame waits for ArtSync,
+    so that several boards change frames together.
     """
 
     def __init__(
@@ -55,7 +55,7 @@ class Receiver(Listener):
         self.universes, self._channels = plan_universes(display, universe, _UNIVERSES, channels, rgbw)
         self._rgbw = bool(rgbw)
         self._name = ("ledwire %dx%d" % (display.width, display.height)).encode()
-        # The sequence number, the time and the sender of each universe's latest packet.
+        # These hold the sequence number, the time and the sender of each universe's latest packet.
         count = len(self.universes)
         self._sequences = bytearray(count)
         self._heard_at = [time.ticks_ms()] * count
@@ -87,7 +87,7 @@ class Receiver(Listener):
             return "out_of_range"
         now, sequence, before = time.ticks_ms(), packet[_SEQUENCE], self._sequences[index]
         same_stream = sender[0] == self._hosts[index] and 0 <= time.ticks_diff(now, self._heard_at[index]) < _RESTART_MS
-        # An equal number is not late, as some senders never change theirs. The frame recognises true repeats.
+        # An equal number is not late, as some senders never change theirs. `Incoming` drops true duplicates.
         if same_stream and sequence and before and 0 < (before - sequence) & 0xFF < LATE_WINDOW:
             return "late"
         self._sequences[index], self._heard_at[index], self._hosts[index] = sequence, now, sender[0]
@@ -98,19 +98,19 @@ class Receiver(Listener):
         """Send one reply for each universe. A reply could list four, but xLights reads only the first."""
         own_address = _own_address(self.host)
         address = bytes(int(part) for part in own_address.split("."))
-        reply = bytearray(239)
+        reply = bytearray(239)  # This is the size of an ArtPollReply.
         struct.pack_into("<8sH4sH", reply, 0, _ID, _POLL_REPLY, address, self.port)
-        reply[21] = 0xFF  # the product code for "unknown"
-        reply[23] = 0xD0  # running normally; universes set on the device
-        struct.pack_into("18s64s", reply, 26, self._name[:17], self._name)
-        reply[173], reply[174] = 1, 0x80  # one port, which is an output
-        reply[182] = 0x80 if self.frames else 0  # whether it has data
-        struct.pack_into("4sBB", reply, 207, address, 0, 0x08)  # universes have 15 bits
+        reply[21] = 0xFF  # Oem: an unknown product
+        reply[23] = 0xD0  # Status1: running normally, with universes that are set on the device
+        struct.pack_into("18s64s", reply, 26, self._name[:17], self._name)  # ShortName and LongName
+        reply[173], reply[174] = 1, 0x80  # NumPorts and PortTypes: one output
+        reply[182] = 0x80 if self.frames else 0  # GoodOutput: whether data is being shown
+        struct.pack_into("4sBB", reply, 207, address, 0, 0x08)  # BindIp, BindIndex and Status2: 15-bit universes
         for number, universe in enumerate(self.universes, 1):
-            reply[18], reply[19], reply[190] = universe >> 8, universe >> 4 & 15, universe & 15
-            reply[211] = number & 0xFF
+            reply[18], reply[19], reply[190] = universe >> 8, universe >> 4 & 15, universe & 15  # Net, SubNet and SwOut
+            reply[211] = number & 0xFF  # BindIndex
             self.answer(reply, sender)
-            # Art-Net uses the same port at both ends, so a controller may poll from one port and listen on that one.
+            # A controller may poll from any port but listen on the Art-Net port, so the reply goes there too.
             if isinstance(sender, tuple) and sender[1] != self.port and sender[0] != own_address:
                 self.answer(reply, (sender[0], self.port))
 

@@ -1,4 +1,4 @@
-"""What drawing on any kind of display needs."""
+"""Helpers that work on any kind of display."""
 
 import time
 
@@ -27,13 +27,13 @@ def canvas_of(display: "Display") -> "Canvas":
 
 
 class Pacer:
-    """Keeps frames to their times, however long each takes to make."""
+    """Shows frames at their proper times, however long each takes to prepare."""
 
     def __init__(self) -> None:
         self._due = time.ticks_ms()
 
     def wait(self, then_ms: int) -> None:
-        """Return when the frame before has had its time. The next one gets `then_ms`."""
+        """Wait until the previous frame has had its time, and allow the next one `then_ms` milliseconds."""
         early = time.ticks_diff(self._due, time.ticks_ms())
         if early > 0:
             time.sleep_ms(early)

@@ -1,4 +1,4 @@
-"""The test card: a wrong colour order, row driver, layout or rotation each spoils it in a way of its own."""
+"""The test card. A wrong colour order, row driver, layout or rotation each spoils it in a different way."""
 
 from micropython import const
 
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from ledwire.draw.colours import Canvas
 
 _PRIMARIES = ((255, 0, 0), (0, 255, 0), (0, 0, 255))
-# R, G and B in 3x5 pixels, a digit to a row. The built-in font would not fit on 16x16.
+# These are R, G and B in 3x5 pixels, with an octal digit for each row. The built-in font would not fit on 16x16.
 _LETTERS = ("65655", "34553", "65656")
 
 
@@ -37,7 +37,7 @@ def _full_card(canvas: "Canvas", width: int, height: int) -> None:
                     canvas.fill_rect(left + x * dot, top + y * dot, dot, dot, canvas.rgb(*colour))
         left += 4 * dot
 
-    # A roof that crosses every column and, as both halves of a panel share them, every row address.
+    # The yellow roof crosses every column. It also crosses every row address, as a panel's two halves share them.
     yellow = canvas.rgb(255, 255, 0)
     canvas.line(1, height - 2, (width - 1) // 2, height // 2, yellow)
     canvas.line(width - 2, height - 2, width // 2, height // 2, yellow)

@@ -13,12 +13,12 @@ if TYPE_CHECKING:
     from ledwire.app.canvas import Display
     from ledwire.app.listener import Address
 
-# Flags, sequence number, data type, destination, offset (4 bytes) and length (2), high byte first.
+# The header has flags, sequence number, data type, destination, offset (4 bytes) and length (2), high byte first.
 _HEADER_BYTES = const(10)
 
-_PUSH = const(0x01)
-_TIMECODE = const(0x10)  # four more bytes of header
-_KIND = const(0xCE)  # the version, and the flags for storage, reply and query
+_PUSH = const(0x01)  # The frame is complete, and should be shown.
+_TIMECODE = const(0x10)  # The header has four more bytes.
+_KIND = const(0xCE)  # the mask of the version and of the flags for storage, reply and query
 _WRITE = const(0x40)
 _QUERY = const(0x42)
 _REPLY = const(0x44)
@@ -38,10 +38,10 @@ _CONFIG_TEXT = '{"config":{"width":%d,"height":%d,"ports":[{"port":"0","ts":"0",
 
 
 class Receiver(Listener):
-    """Shows DDP frames on `display`.
+    """Shows the DDP frames that reach UDP `port` of `host` on `display`. Call `poll` or `run` to receive them.
 
     With `rgbw`, data whose header names no type has four bytes a pixel. With `sync`, each frame waits for the push
-    flag, so that several boards flip together.
+    flag, so that several boards change frames together.
     """
 
     def __init__(
@@ -68,7 +68,7 @@ class Receiver(Listener):
 
     def _write(self, packet: bytes) -> "str | None":
         flags, data_type, length = packet[0], packet[2], packet[8] << 8 | packet[9]
-        # A packet without data may be of any type: the sync of xLights says 0x80.
+        # A packet without data may have any type. The sync packet of xLights has 0x80.
         if length and data_type not in _UNTYPED and data_type not in _RGB and data_type not in _RGBW:
             return "foreign"
         start = _HEADER_BYTES + (4 if flags & _TIMECODE else 0)
@@ -82,9 +82,9 @@ class Receiver(Listener):
                 self.frame.sync()
             return None
 
-        # No display is near 16 MB, and a number of 32 bits would be put on the heap.
+        # The top byte is clamped, because a 32-bit number would be allocated on the heap. No display is near 16 MB.
         offset = min(packet[4], 1) << 24 | packet[5] << 16 | packet[6] << 8 | packet[7]
-        # Some senders set the push flag on every packet. It shows when one pushed packet continues another.
+        # Some senders set the push flag on every packet. They are recognised when one pushed packet continues another.
         if not push or offset == self._pushed_end:
             self._pushes_every_packet = bool(push)
         self._pushed_end = offset + length if push else -1

@@ -1,4 +1,4 @@
-"""What E1.31 and Art-Net share: a picture that is spread over consecutive DMX universes."""
+"""Spreads a picture over consecutive DMX universes, for the E1.31 and Art-Net receivers."""
 
 from micropython import const
 
@@ -9,7 +9,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.app.canvas import Display
 
-LATE_WINDOW = const(20)  # a sequence number that is further behind than this comes from a sender that restarted
+LATE_WINDOW = const(20)  # A sequence number that is this far behind, or more, comes from a sender that restarted.
 
 
 def plan_universes(

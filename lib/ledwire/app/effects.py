@@ -1,4 +1,4 @@
-"""Text and effects. Without `times` or `seconds`, what moves runs until Ctrl-C."""
+"""Shows text and effects on a display in one call. Without `times` or `seconds`, an animation runs until Ctrl-C."""
 
 import time
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def fill(display: "Display", colour: "Colour | None" = None, *, color: "Colour | None" = None) -> None:
-    """One colour all over. Without one, dark."""
+    """Fill the display with `colour`, or clear it if none is given."""
     canvas_of(display).fill(_ink(display, colour, color) or 0)
     display.show()
 
@@ -29,12 +29,13 @@ def text(
     *,
     color: "Colour | None" = None,
 ) -> None:
-    """Show `text` alone, wrapped and in the middle. Of too much text, its beginning."""
+    """Clear the display and show `text`, wrapped and centred. If the text is too long, its beginning is shown."""
     from ledwire import draw
 
     canvas, ink = canvas_of(display), _ink(display, colour, color)
     font = _font(canvas, font)
-    spare = canvas.height - draw.measure(text, font, width=canvas.width + 1)[1]  # the last gap needs no column
+    # The gap after a line's last letter may fall outside the canvas.
+    spare = canvas.height - draw.measure(text, font, width=canvas.width + 1)[1]
     canvas.fill(0)
     draw.text(canvas, text, 0, max(spare // 2, 0), ink, font, align="centre", width=canvas.width + 1)
     display.show()
@@ -50,7 +51,7 @@ def scroll(
     font: "Font | str | None" = None,
     color: "Colour | None" = None,
 ) -> None:
-    """Move `text` across from the right, at `speed` pixels a second."""
+    """Scroll `text` from right to left at `speed` pixels a second, `times` times or until Ctrl-C."""
     from ledwire import draw
 
     canvas = canvas_of(display)
@@ -68,7 +69,10 @@ def effect(
     display: "Display", name: "str | None" = None, seconds: "float | None" = None, speed: float = 1,
     palette: "Colours | None" = None,
 ) -> None:  # fmt: skip
-    """Run one of `fx.NAMES`. Without a name, list them."""
+    """Run the effect `name`, one of `fx.NAMES`, for up to 86400 `seconds`. Without a name, list the effects.
+
+    `speed` and `palette` are as for `fx.Effect`.
+    """
     from ledwire import fx
 
     if name is None:
@@ -85,41 +89,43 @@ def effect(
 
 
 def rainbow(display: "Display", seconds: "float | None" = None) -> None:
-    """All hues from left to right, drifting."""
+    """Show a drifting rainbow for `seconds`, or until Ctrl-C."""
     effect(display, "rainbow", seconds)
 
 
 def sparkle(
     display: "Display", seconds: "float | None" = None, colour: "Colour | None" = None, *, color: "Colour | None" = None
 ) -> None:
-    """Dots that come and go, of any hue unless a colour is given."""
+    """Show twinkling dots for `seconds`, or until Ctrl-C. They have random hues unless `colour` is given."""
     effect(display, "sparkle", seconds, 1, _one_colour(display, colour, color))
 
 
 def bounce(
     display: "Display", seconds: "float | None" = None, colour: "Colour | None" = None, *, color: "Colour | None" = None
 ) -> None:
-    """A square that bounces off the edges, through all hues unless a colour is given."""
+    """Bounce a square off the edges for `seconds`, or until Ctrl-C. Its hue changes unless `colour` is given."""
     effect(display, "bounce", seconds, 1, _one_colour(display, colour, color))
 
 
 def _one_colour(display: "Display", colour: "Colour | None", color: "Colour | None") -> "Colours | None":
-    """A palette of that colour alone. It may be a number of the canvas, which a palette does not take."""
+    """Return a palette of one colour, or None. A palette does not take pixel values, so this converts to RGB."""
     ink = _ink(display, colour, color)
     if ink is None:
         return None
-    if canvas_of(display).rgb(255, 255, 255) == 255:
+    if canvas_of(display).rgb(255, 255, 255) == 255:  # The canvas is greyscale, and not RGB565.
         return [(ink & 255,) * 3]
     return [((ink >> 11) * 33 >> 2, (ink >> 5 & 63) * 65 >> 4, (ink & 31) * 33 >> 2)]
 
 
 def _font(canvas: "Canvas", font: "Font | str | None") -> "Font | str | None":
+    """Return the font to use, which by default is the small one on a canvas under 7 pixels high."""
     if canvas.height < 5:
         raise refuse("height", canvas.height, "5 or more for text; fold a strip with width= and height=")
     return "small" if font is None and canvas.height < 7 else font
 
 
 def _ink(display: "Display", colour: "Colour | None", color: "Colour | None") -> "int | None":
+    """Return the canvas's pixel value for the colour under either spelling, or None if neither is given."""
     if colour is None and color is None:
         return None
     from ledwire.draw.lettering import ink_for

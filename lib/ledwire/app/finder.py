@@ -1,8 +1,8 @@
 """Finds the settings of an unlabelled HUB75 panel, by showing patterns and asking what is seen.
 
-Each pattern depends only on what is known by then: a plain colour needs only the chip, whole lines also need the row
-driver, and a slanted line needs the layout too. If a later step finds nothing, the step before goes on. A layout that
-is not among the likeliest is worked out by finder_tracing.py.
+Each pattern depends only on the settings found so far: a plain colour needs only the chip, whole lines also need the
+row driver, and a diagonal needs the layout too. If a step finds nothing, the step before it tries its next candidate.
+A *trial* opens the panel with one set of candidates. finder_tracing.py works out a layout that is not a usual one.
 """
 
 import gc
@@ -29,8 +29,8 @@ if TYPE_CHECKING:
     from ledwire.config import Config
     from ledwire.display.panel import Panel
 
-# Where the first pixel is seen, and whether the first row runs across or down: (rotation, mirror).
-_TURNS = {
+# This gives (rotation, mirror) for the corner of the first pixel, and whether the first row runs (a)cross or (d)own.
+_ORIENTATIONS = {
     ("top left", "a"): (0, False),
     ("bottom left", "d"): (90, False),
     ("bottom right", "a"): (180, False),
@@ -41,18 +41,22 @@ _TURNS = {
     ("top left", "d"): (270, True),
 }
 _CORNERS = ("top left", "top right", "bottom left", "bottom right")
-_FOLDING = ("layout", "scan", "tiles", "rotation", "mirror")
+# These options rearrange the pixels, so the early trials leave them out.
+_MAPPING_OPTIONS = ("layout", "scan", "tiles", "rotation", "mirror")
 _DEFAULTS = {"rows": "binary", "order": "RGB", "rotation": 0, "mirror": False}
-_TRIAL_BRIGHTNESS = 0.25  # an unknown panel may light several rows at once
-_TRIAL_CLOCK_HZ = 4_000_000  # so that poor wiring does not hide the right answer
-_NAMES_BEFORE_TRACING = 5  # a yes or no is less work than counting LEDs
-_TRIAL_DEPTH = 5  # small buffers, which still fit when many trials have cut the heap up
+_TRIAL_BRIGHTNESS = 0.25  # With wrong settings, a panel may light several rows at once.
+_TRIAL_CLOCK_HZ = 4_000_000  # A slow clock keeps poor wiring from hiding the right answer.
+_NAMES_BEFORE_TRACING = 5  # This many named layouts are tried first, as a yes or no is less work than counting LEDs.
+_TRIAL_DEPTH = 5  # Small frame buffers still fit after many trials have fragmented the heap.
 
 
 def find(pins: "Any" = None, size: "Any" = None, path: str = config.PATH, **known: "Any") -> "Config | None":
-    """Ask, offer to save, and return the config; None if nothing fits. The panel is dark afterwards.
+    """Find a panel's settings by asking at the REPL, and offer to save them at `path`.
 
-    `size` is as in "64x32". A `chip` or `rows` that is known is not asked for; other options are passed on.
+    Return the config, or None if nothing fits. The panel is dark afterwards.
+
+    `pins` is a board's name or a dict of pins, and `size` is as in "64x32". The finder asks for them if they are not
+    given. It does not search for a `chip` or `rows` that is given, and it passes any other option on to the panel.
     """
     print("Connect one panel, and switch its supply off and on. Ctrl-C stops.")
     if not pins:
@@ -70,7 +74,7 @@ def find(pins: "Any" = None, size: "Any" = None, path: str = config.PATH, **know
             "Nothing fits.", finder.learned or "Check the supply, the cable and the size: see docs/troubleshooting.md."
         )
         return None
-    found = {key: value for key, value in _suiting_the_chip(found).items() if _DEFAULTS.get(key) != value}
+    found = {key: value for key, value in _only_chip_options(found).items() if _DEFAULTS.get(key) != value}
     print("Found:", ", ".join("%s=%r" % (key, found[key]) for key in sorted(found)))
     if yes("Save it as %s?" % path) and _may_write(path):
         config.save(found, path)
@@ -78,7 +82,7 @@ def find(pins: "Any" = None, size: "Any" = None, path: str = config.PATH, **know
     return found
 
 
-def _suiting_the_chip(settings: "Config") -> "Config":
+def _only_chip_options(settings: "Config") -> "Config":
     allowed = keys_of(settings["chip"]) + ["chip"]
     return {key: settings[key] for key in settings if key in allowed}
 
@@ -92,7 +96,7 @@ def _may_write(path: str) -> bool:
 
 
 class _Finder:
-    """Only `_panel` may hold the panel from one trial to the next: two may not fit in RAM."""
+    """One search. Only `_panel` may refer to the panel between trials, because two panels may not fit in RAM."""
 
     def __init__(self, given: "Config") -> None:
         if "data_active_low" in keys_of(given["chip"]):
@@ -101,17 +105,19 @@ class _Finder:
         self._given = given
         self._width, self._height = given["width"], given["height"]
         self._panel: Any = None
-        self._refusal: Exception | None = None
+        self._refusal: Exception | None = None  # the first error, which is raised if no trial ever starts
         self._started = False
-        self._too_large: list[tuple[object, ...]] = []
+        self._too_large: list[tuple[object, ...]] = []  # the trials that ran out of memory, which are not repeated
 
     def close(self) -> None:
+        """Close the present trial's panel, and free its memory."""
         if self._panel:
             self._panel.deinit()
         self._panel = None
         gc.collect()
 
     def search(self, chip_known: bool) -> "Config | None":
+        """Return the settings that the user has confirmed, or None once every candidate has been tried."""
         tried: list[str] = []
         for lit in self._chips(tried, chip_known):
             family = [lit] if chip_known else candidates.family(lit)
@@ -122,7 +128,7 @@ class _Finder:
                 for found in self._layouts(dict(self._given, chip=chip, rows=rows), lines):
                     if CHIPS[chip][2] == "spwm" and not chip_known:
                         self._pick_sibling(found)
-                    self._colours_and_turn(found)
+                    self._ask_order_and_rotation(found)
                     show_card(self._reopen(found))
                     if yes("Do the letters RGB stand upright, each in its colour, above a yellow roof?"):
                         return found
@@ -131,7 +137,7 @@ class _Finder:
         return None
 
     def _open(self, settings: "Config") -> bool:
-        """False if the driver refuses this mix, as it does a layout that does not suit the size."""
+        """Open a trial. Return False if the driver refuses it, as it does a layout that does not suit the size."""
         self.close()
         kind = CHIPS[settings["chip"]][2]
         settings = dict(settings, brightness=min(settings.get("brightness", 1), _TRIAL_BRIGHTNESS))
@@ -143,7 +149,7 @@ class _Finder:
         try:
             from ledwire.start.launch import open_display, read_config
 
-            self._panel = open_display(*read_config(_suiting_the_chip(settings)), store=False)
+            self._panel = open_display(*read_config(_only_chip_options(settings)), store=False)
         except (ValueError, MemoryError) as error:
             self._refusal = self._refusal or error
             if isinstance(error, MemoryError):
@@ -158,11 +164,11 @@ class _Finder:
             raise MemoryError("the finder ran out of memory: reset, and pass it what it has found so far")
         return self._panel
 
-    def _open_unfolded(self, chip: str, rows: str, scans: "Iterable[int]") -> bool:
-        """Open with a chain as long as any layout makes it, so that a full row of the canvas fills whole rows."""
-        plain = {key: value for key, value in self._given.items() if key not in _FOLDING}
+    def _open_unmapped(self, chip: str, rows: str, scans: "Iterable[int]") -> bool:
+        """Open a trial whose line is as long as any layout could make it, so that a canvas row lights whole rows."""
+        plain = {key: value for key, value in self._given.items() if key not in _MAPPING_OPTIONS}
         small = self._height <= (32 if CHIPS[chip][2] == "scan" else 16)
-        outputs = self._width + 15 & -16  # whole chips
+        outputs = self._width + 15 & -16  # The width is rounded up to whole chips.
         for scan in scans:
             for folds in (4, 2, 1) if small else (2, 1) if self._height <= 64 else (1,):
                 if self._open(dict(plain, chip=chip, rows=rows, width=folds * outputs, height=2 * scan)):
@@ -170,20 +176,21 @@ class _Finder:
         return False
 
     def _chips(self, tried: "list[str]", chip_known: bool) -> "Iterator[str]":
-        """The options with which a chip is tried hold for the later steps too."""
+        """Yield each chip that lights the panel. The options that it was tried with are kept for the later steps."""
         known = self._given
         for chip, options in candidates.readings([known["chip"]] if chip_known else candidates.chips(), known):
             self._given = dict(options, **known)
             if chip_known:
                 yield chip
             # Counting to 8 on A, B and C gives some rows power, whatever the row driver.
-            elif chip not in tried and self._open_unfolded(chip, "binary", (8, 4)):
+            elif chip not in tried and self._open_unmapped(chip, "binary", (8, 4)):
                 patterns.plain(self._panel, 0, 255, 0)
                 name = ", ".join([chip] + ["%s %s" % (key, self._given[key]) for key in options])
                 if yes("[chip %s] Are some rows, or all, lit from end to end in one colour?" % name):
                     yield chip
 
     def _row_drivers(self, family: "list[str]") -> "Iterator[tuple[str, str, str]]":
+        """Yield (chip, row driver, the user's count of lines) for each pair that lights thin, even lines."""
         counts = (
             ("1", "2", "4") + ("8",) * (self._height <= 32) + ("pairs",) * (self._height > 16 and self._height % 8 == 0)
         )
@@ -191,13 +198,14 @@ class _Finder:
         if "pairs" in counts:
             question += " Or two close pairs?"
         for chip, rows in candidates.row_drivers(family, self._height, self._given.get("rows")):
-            if self._open_unfolded(chip, rows, (self._height // 2, self._height // 4)):
+            if self._open_unmapped(chip, rows, (self._height // 2, self._height // 4)):
                 patterns.second_address(self._panel)
                 lines = ask("[%s, rows %s] %s" % (chip, rows, question), counts + ("other",), "other")
                 if lines != "other":
                     yield chip, rows, lines
 
     def _layouts(self, settings: "Config", lines: str) -> "Iterator[Config]":
+        """Yield the settings of each layout with which the user sees an unbroken diagonal."""
         known = "layout" in settings or "scan" in settings
         for trial in [{}] if known else self._layout_trials(settings, lines):
             trial = dict(settings, **trial)
@@ -210,17 +218,18 @@ class _Finder:
     def _layout_trials(self, settings: "Config", lines: str) -> "Iterator[Config]":
         names = candidates.layouts(lines, self._width, self._height)
         yield from names[:_NAMES_BEFORE_TRACING]
-        yield from self._traced(settings, lines)
+        yield from self._traced_layouts(settings, lines)
         yield from names[_NAMES_BEFORE_TRACING:]
 
-    def _traced(self, settings: "Config", lines: str) -> "Iterator[Config]":
+    def _traced_layouts(self, settings: "Config", lines: str) -> "Iterator[Config]":
+        """Yield the layouts that tracing single LEDs suggests. If none is accepted, note what was learned."""
         from ledwire.app.finder_tracing import Lost, Tracer
 
         lit = 4 if lines == "pairs" else int(lines)
-        scan, plain = self._height // lit, {key: settings[key] for key in settings if key not in _FOLDING}
+        scan, plain = self._height // lit, {key: settings[key] for key in settings if key not in _MAPPING_OPTIONS}
 
         def light(group: int, address: int, output: int) -> None:
-            # The line is longer than the panel's, whose length is not known yet. The surplus falls out at the far end.
+            # The panel's line length is not known yet, so a longer line is sent. The surplus falls out at the far end.
             lengths = (lit * self._width + 79 & -16, lit * self._width * 5 // 8 + 15 & -16)
             if not self._panel and not any(self._open(dict(plain, width=each, height=2 * scan)) for each in lengths):
                 raise Lost("a line of that length cannot be driven")
@@ -245,16 +254,17 @@ class _Finder:
         )  # fmt: skip
 
     def _pick_sibling(self, found: "Config") -> None:
-        """The S-PWM chips take the same commands, but not the same range of greys."""
+        """Find which chip of an S-PWM family this is. They take the same commands, but differ in their grey range."""
         for chip in candidates.siblings(found["chip"]):
             if self._open(dict(found, chip=chip)):
-                self._panel.brightness = found.get("brightness", 1)  # the greys that go wrong are the brightest
+                self._panel.brightness = found.get("brightness", 1)  # Only the brightest greys go wrong.
                 patterns.ramp(self._panel)
                 if yes("[chip %s] Does the bar grow brighter all the way from one end to the other?" % chip):
                     found["chip"] = chip
                     return
 
-    def _colours_and_turn(self, found: "Config") -> None:
+    def _ask_order_and_rotation(self, found: "Config") -> None:
+        """Ask what is seen, and set `order`, `rotation` and `mirror` in `found`."""
         found.update(order="RGB", rotation=0, mirror=False)
         panel, left, order = self._reopen(found), ["red", "green", "blue"], ""
         for colour in ((255, 0, 0), (0, 255, 0)):
@@ -268,7 +278,7 @@ class _Finder:
         print("Hold the panel as it will hang.")
         corner = ask("[rotation] In which corner is the square: top or bottom, left or right?", _CORNERS)
         way = ask("[rotation] Does its tail run across, or up or down?", ("across", "up", "down"))
-        found["rotation"], found["mirror"] = _TURNS[corner, "a" if way == "across" else "d"]
+        found["rotation"], found["mirror"] = _ORIENTATIONS[corner, "a" if way == "across" else "d"]
 
 
 def _ask_board() -> str:

@@ -1,4 +1,4 @@
-"""What the finder tries at each step, the likeliest first."""
+"""The candidates that the finder tries at each step, the likeliest first."""
 
 from micropython import const
 
@@ -15,11 +15,11 @@ _USUAL_LAYOUTS = {
     (32, 16): ("zstripe", "stripe", "zstripe-uneven"),
 }
 
-# Where reports from real panels conflict: the options to try first, and then the others. The single-edge command comes
-# second because it cannot be taken back.
+# Reports from real panels disagree about these chips, so each has two sets of options, which are tried in order.
+# The single-edge command comes second because it cannot be undone.
 _SINGLE_EDGE = ({"sdr": False}, {"sdr": True})
 _WIDE_PULSE: "tuple[Config, Config]" = ({}, {"w12": "before-words"})
-_READINGS: "dict[str, tuple[Config, Config]]" = {
+_DISPUTED_OPTIONS: "dict[str, tuple[Config, Config]]" = {
     "dp3365s": _SINGLE_EDGE,
     "dp3364s": _SINGLE_EDGE,
     "dp3265s": ({}, {"sdr": True}),
@@ -31,17 +31,21 @@ _READINGS: "dict[str, tuple[Config, Config]]" = {
 
 
 def readings(names: "list[str]", known: "Config") -> "list[tuple[str, Config]]":
-    """Chip and options: every chip once, and then the disputed ones again, unless the user has settled the point."""
-    first = [(chip, _READINGS.get(chip, ({},))[0]) for chip in names]
-    second = [(chip, _READINGS[chip][1]) for chip in names if chip in _READINGS]
+    """Return the (chip, options) to try: every chip once, and then the disputed chips with their other options.
+
+    The second try is left out if the user has given one of those options in `known`.
+    """
+    first = [(chip, _DISPUTED_OPTIONS.get(chip, ({},))[0]) for chip in names]
+    second = [(chip, _DISPUTED_OPTIONS[chip][1]) for chip in names if chip in _DISPUTED_OPTIONS]
     return first + [(chip, options) for chip, options in second if not any(key in known for key in options)]
 
 
 def chips() -> "list[str]":
-    """Family by family, each where its commonest chip ranks.
+    """Return the chips to try, family by family. A family is placed by the rank of its commonest chip.
 
-    A family is finished before the next begins: its commands can set a chip up without lighting it, and another
-    family's signals would then light it. A chip with the rank of the one before lights with that one, so it waits.
+    A family is finished before the next begins, because its commands can set a chip up without lighting it, and another
+    family's signals would then light it. A chip with the same rank as the one before it usually lights with that one's
+    signals, so it goes to the end.
     """
     ranked = sorted((entry[3], chip) for chip, entry in CHIPS.items() if entry[3])
     families: dict[str, int] = {}
@@ -54,19 +58,19 @@ def chips() -> "list[str]":
 
 
 def siblings(chip: str) -> "list[str]":
-    """This chip, and the other classes of its module that the finder has not ruled out."""
+    """Return this chip, and the other chips of its module that the finder has not ruled out."""
     module, _, _, rank, _ = CHIPS[chip]
     others = [(entry[3], name) for name, entry in CHIPS.items() if entry[0] == module and entry[1].lower() == name]
     return [chip] + [name for other, name in sorted(others) if name != chip and not 0 < other <= rank]
 
 
 def family(chip: str) -> "list[str]":
-    """This chip, and the rarer ones that its signals may light although they count rows in another way."""
+    """Return this chip, and the rarer ones that its signals may light although they count rows in another way."""
     return [each for each in siblings(chip) if each == chip or CHIPS[each][3] and CHIPS[each][2] == "spwm"]
 
 
 def row_drivers(members: "list[str]", height: int, known: "str | None") -> "list[tuple[str, str]]":
-    """Chip and row driver: the usual row drivers with each member of a family, and only then the rare ones."""
+    """Return the (chip, row driver) to try: the usual drivers with each member of a family, and then the rare ones."""
     from ledwire.plan.rows import ROW_DRIVERS
 
     names = [
@@ -74,15 +78,15 @@ def row_drivers(members: "list[str]", height: int, known: "str | None") -> "list
     ]
     if known:
         names = [known]
-    elif members[0] == "dp3246b":  # an SM5368 is usual beside it
+    elif members[0] == "dp3246b":  # Panels with this chip usually have an SM5368.
         names.insert(1, names.pop(names.index("sm5368")))
-    elif height <= 16 and CHIPS[members[0]][2] == "scan":  # it may have so few rows that each has a line
+    elif height <= 16 and CHIPS[members[0]][2] == "scan":  # A small panel may have an address line for each row.
         names.insert(1, names.pop(names.index("direct")))
     return [(chip, rows) for part in (names[:3], names[3:]) for chip in members for rows in part]
 
 
 def layouts(lines: str, width: int, height: int) -> "list[Config]":
-    """`lines` is how many one address lights."""
+    """Return the layout options to try, given the number of `lines` that the user saw at one row address."""
     if lines in ("1", "2"):
         # At 1/64 scan a shift register lights two rows, since the trial counts only to 32.
         names = ["172x86"] if (width, height) == (172, 86) else ["split", "split-swapped"] * (height > 32)
@@ -92,11 +96,14 @@ def layouts(lines: str, width: int, height: int) -> "list[Config]":
         return [{"layout": name} for name in ("p10-half-scan", "kaler", "p10-coreman", "p10-z")]
     if lines == "pairs":
         return [{"layout": number} for number in (4, 8, 5, 11, 12, 13, 14)]
-    return [{"layout": name} for name in _four_rows(width, height)]
+    return [{"layout": name} for name in _four_row_layouts(width, height)]
 
 
-def _four_rows(width: int, height: int) -> "list[str]":
-    """Those usual at this size, then by their multiplexing numbers; without any that are the same at this width."""
+def _four_row_layouts(width: int, height: int) -> "list[str]":
+    """Return the layouts that light four rows at once, without those that are duplicates at this width.
+
+    The ones that are usual at this size come first, and the rest follow by multiplexing number.
+    """
     from ledwire.plan.layouts import LAYOUTS
 
     by_wiring: dict[object, str] = {}
@@ -111,7 +118,7 @@ def _four_rows(width: int, height: int) -> "list[str]":
 
 
 def named(layout: "Config", lines: str, width: int, height: int) -> "Config | None":
-    """Return the trial among `layouts` that is this very wiring, if there is one."""
+    """Return the candidate from `layouts` that is the same wiring as the traced `layout`, or None."""
     from ledwire.plan.layout_blocks import complete_layout
     from ledwire.plan.layouts import layout_data
 
@@ -121,5 +128,5 @@ def named(layout: "Config", lines: str, width: int, height: int) -> "Config | No
             if complete_layout(layout_data(trial.get("layout"), width, height), width, height) == wiring:
                 return trial
         except ValueError:
-            pass  # it does not suit the size, or has no blocks
+            pass  # This candidate does not suit the size, or is not made of blocks.
     return None

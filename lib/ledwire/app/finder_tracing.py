@@ -1,8 +1,11 @@
-"""Works a layout out by lighting single LEDs and asking where they are.
+"""Works out a panel's layout by lighting single LEDs and asking the user where they are.
 
-It follows the first data line from the panel's input, as the line's length is not known. So an *output* is counted from
-the input here, and so is an LED's *rank*, which leaves out the outputs that have no LED. Places are flipped so that the
-input is on the right and the addresses count downwards; the finder's `rotation` and `mirror` undo that.
+The tracer follows the first data line from the panel's input, because the line's length is not known. An *output* is a
+chip's output, counted from the input. An LED's *rank* is counted in the same way, but skips the *bare* outputs, which
+have no LED. plan/layout_blocks.py explains blocks, lanes and crossings.
+
+Positions are flipped so that the input is on the right and the addresses count downwards. The options `rotation` and
+`mirror`, which the finder sets later, undo that.
 """
 
 from micropython import const
@@ -16,7 +19,7 @@ if TYPE_CHECKING:
 
     from ledwire.hints import Config, Point
 
-_CHIP = const(16)  # outputs
+_CHIP_OUTPUTS = const(16)  # the outputs of one chip
 _NO_BLOCKS = "the LEDs do not lie in blocks of one length"
 
 
@@ -25,7 +28,10 @@ class Lost(Exception):
 
 
 class Tracer:
-    """`light(group, address, output)` shows one LED, and `lit` is the number of rows that one address lights."""
+    """Traces one panel.
+
+    `light(group, address, output)` must show one LED. `lit` is the number of rows that one address lights.
+    """
 
     def __init__(self, light: "Callable[[int, int, int], None]", width: int, height: int, lit: int) -> None:
         self._light, self._width, self._height, self._lit = light, width, height, lit
@@ -33,6 +39,7 @@ class Tracer:
         self._upright = self._mirrored = self._upside_down = False
 
     def report(self) -> str:
+        """Return the user's answers as text, from which a layout table can be written by hand."""
         lines = ["With these, write a table as docs/layouts.md shows. Outputs count from 0 at the panel's input."]
         for key, place in sorted(self._answers.items()):
             seen = "column %d, row %d" % (place[0] + 1, place[1] + 1) if place else "no LED"
@@ -40,7 +47,7 @@ class Tracer:
         return "\n".join(lines) if self._answers else ""
 
     def layouts(self) -> "Iterator[Config]":
-        """Give those that suit the answers. Each later one assumes less, and so takes more questions."""
+        """Yield the layouts that fit the answers. Each later one assumes less, and so takes more questions."""
         first = self._next_led(0)
         self._orient(first)
         lower = self._led(first, 1)
@@ -67,18 +74,19 @@ class Tracer:
         last = max(output for output, place in self._seen() if place)
         while short := leds - 1 - rank(self._lit_led(last)):
             last = self._next_led(last + short)
-        chips = last // _CHIP + 1
-        outputs = leds if last + 1 == leds else chips * _CHIP
+        chips = last // _CHIP_OUTPUTS + 1
+        outputs = leds if last + 1 == leds else chips * _CHIP_OUTPUTS
         if outputs == leds:
             yield layout
             return
-        for parts in range(chips, 0, -1):  # the bare outputs usually repeat along the line
+        for parts in range(chips, 0, -1):  # The bare outputs usually repeat along the line.
             if chips % parts == 0 and leds % parts == 0:
                 period = outputs // parts
-                if bare := self._bare(rank, period, period - leds // parts):
+                if bare := self._find_bare(rank, period, period - leds // parts):
                     yield dict(layout, bare=[at for at in range(outputs) if (outputs - 1 - at) % period in bare])
 
     def _led(self, output: int, group: int = 0, address: int = 0) -> "Point | None":
+        """Return the flipped position of an output's LED, or None if it is bare. The user is asked only once."""
         key = group, address, output
         if key not in self._answers:
             self._light(*key)
@@ -92,22 +100,25 @@ class Tracer:
         return self._width - 1 - x if self._mirrored else x, self._height - 1 - y if self._upside_down else y
 
     def _lit_led(self, output: int, address: int = 0) -> "Point":
+        """Return the position of an LED that must exist."""
         place = self._led(output, 0, address)
         if not place:
             raise Lost("an output has an LED at one address and none at the next")
         return place
 
     def _seen(self) -> "list[tuple[int, Point | None]]":
+        """Return (output, position) for each answer so far at data group 0 and address 0."""
         return [(key[2], self._led(key[2])) for key in sorted(self._answers) if key[:2] == (0, 0)]
 
     def _next_led(self, output: int) -> int:
         """Return the first output from this one on that has an LED."""
-        for at in range(output, output + _CHIP):
+        for at in range(output, output + _CHIP_OUTPUTS):
             if self._led(at):
                 return at
         raise Lost("a whole chip has no LED")
 
     def _orient(self, first: int) -> None:
+        """Find out how the user holds the panel, from where the `first` LED is at addresses 0 and 1."""
         self._upright = self._lit_led(first)[0] != self._lit_led(first, 1)[0]
         (x, y), (_, below) = self._lit_led(first), self._lit_led(first, 1)
         self._mirrored, self._upside_down = 2 * x < self._width - 1, below < y
@@ -126,12 +137,13 @@ class Tracer:
         return output
 
     def _block_length(self, first: int) -> int:
+        """Return the number of LEDs in the block that begins at the output `first`."""
         x, y = self._lit_led(first)
-        if x < self._width - 1:  # the block runs towards the edge
+        if x < self._width - 1:  # The block runs towards the input's edge, and ends there.
             return self._width - x
         lengths = [each for each in range(1, self._width + 1) if self._width % each == 0]
         low, high = 0, len(lengths) - 1
-        while low < high:  # this finds a length that the block has at least, as bare outputs make it look shorter
+        while low < high:  # Bisection gives only a lower bound, as bare outputs make a block look shorter.
             middle = (low + high) // 2
             if self._led(first + lengths[middle]) == (x - lengths[middle], y):
                 low = middle + 1
@@ -151,7 +163,7 @@ class Tracer:
         backwards: dict[int, bool] = {}
         while True:
             start, visits = output, []
-            while True:  # until a row comes again
+            while True:  # Follow the blocks until a row is visited again.
                 x, y = self._lit_led(output)
                 if y in visits:
                     break
@@ -161,7 +173,7 @@ class Tracer:
                     break
                 output = self._advance(output, block)
             served, blocks = len(visits), len(visits) * self._width // block
-            if block < self._width and y != visits[0]:  # every second round has another order
+            if block < self._width and y != visits[0]:  # Every second round visits the rows in another order.
                 visits.append(y)
                 while len(visits) < 2 * served:
                     output = self._advance(output, block)
@@ -181,10 +193,10 @@ class Tracer:
             layout["backwards"] = [lane for lane, y in enumerate(rows) if backwards[y]]
         return layout, rows
 
-    def _bare(self, rank: "Callable[[Point], int]", period: int, count: int) -> "list[int] | None":
-        """Return the `count` bare outputs in each `period`, or None if they do not repeat so."""
+    def _find_bare(self, rank: "Callable[[Point], int]", period: int, count: int) -> "list[int] | None":
+        """Return the `count` bare outputs in each `period` outputs, or None if they do not repeat with that period."""
         while True:
-            # For outputs with an LED, how many bare ones come before them in their period.
+            # Each mark pairs an output that has an LED with the number of bare outputs before it in its period.
             marks, bare = {(-1, 0), (period, count)}, set()
             for output, place in self._seen():
                 if place:
@@ -204,5 +216,6 @@ class Tracer:
             if not doubtful:
                 return sorted(bare)
             # Bare outputs tend to lie together, and at the ends of chips.
-            likely = [at for at in doubtful if at + 1 in bare] or [at for at in doubtful if at % _CHIP == 0] or doubtful
+            beside_bare = [at for at in doubtful if at + 1 in bare]
+            likely = beside_bare or [at for at in doubtful if at % _CHIP_OUTPUTS == 0] or doubtful
             self._led(likely[len(likely) // 2])

@@ -10,14 +10,16 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-MAX_PACKETS = const(256)  # in one frame
+MAX_PACKETS = const(256)  # the most packets in one frame
 
-# How long a frame waits after its latest packet before it is shown as it is.
-_SYNC_WAIT_MS = const(500)  # for its sync
-_DATA_WAIT_MS = const(100)  # for the rest of its data
-_STRAGGLER_WAIT_MS = const(10)  # for a packet that is probably lost
+# After its latest packet, an unfinished frame waits this long before it is shown as it is.
+_SYNC_WAIT_MS = const(500)  # if it waits for its sync
+_DATA_WAIT_MS = const(100)  # if it waits for the rest of its data
+_STRAGGLER_WAIT_MS = const(10)  # if it waits for a packet that is probably lost
 
-_REPEAT_MS = const(20)  # an identical packet that comes later than this is the next frame of a still picture
+_REPEAT_MS = const(
+    20
+)  # An identical packet that comes later than this is no duplicate, but a still picture's next frame.
 
 
 class Incoming:
@@ -37,11 +39,11 @@ class Incoming:
         self._data = bytearray((4 if self._has_white else 3) * self._pixels)
         self._rgb = memoryview(self._data)[: 3 * self._pixels]
         self._data_is_rgbw = False
-        # The checksum of each of this frame's packets, by first channel. Keys outlast the frame, to make no garbage.
+        # This maps each packet's first channel to its checksum. The keys are kept between frames, to make no garbage.
         self._checksums: dict[int, int | None] = {}
         self._latest_checksum = -1
         self._latest_at = time.ticks_ms()
-        self._size = 0  # in channels, which depends on whether the data is RGBW
+        self._size = 0  # the frame's number of channels, which depends on whether the data is RGBW
         self._sync_works = True  # whether the last frame was ended by the sender
         self._received = self._start = self._end = 0  # how many channels have come, and the range that they span
         self._wait_ms = self._data_wait_ms = 0
@@ -58,7 +60,7 @@ class Incoming:
         if repeated and 0 <= time.ticks_diff(time.ticks_ms(), self._latest_at) < _REPEAT_MS:
             return True
 
-        # Without a sync, channel 0 must begin a frame: or one lost packet would shift the start of all later frames.
+        # Without a sync, channel 0 must begin a frame. Otherwise one lost packet would shift all later frames.
         begins_frame = earlier is not None or (channel == 0 and not (self.wait_for_sync and self._sync_works))
         interrupts = begins_frame and self._received > 0
         if interrupts:
@@ -68,8 +70,8 @@ class Incoming:
             self._checksums.clear()
         if not self._received:
             self._start = self._end = channel
-            # If the last frame was shown just now, the socket may have overflowed meanwhile. Then show this one
-            # before the next burst begins, or that burst would lose its end in the same way.
+            # If the last frame was shown just now, the socket may have overflowed meanwhile. This frame must then be
+            # shown before the next burst of packets begins, or that burst would lose its end in the same way.
             self._data_wait_ms = _STRAGGLER_WAIT_MS if interrupts else _DATA_WAIT_MS
 
         self._copy(channel, packet, start, count, rgbw)
@@ -121,4 +123,4 @@ class Incoming:
         else:
             self._display.show_rgb888(self._rgb)
         self.shown += 1
-        self._latest_at = time.ticks_ms()  # a repeat of the last packet has been queued meanwhile
+        self._latest_at = time.ticks_ms()  # A duplicate of the last packet may have been queued during the show.

@@ -21,14 +21,17 @@ MAX_BYTES = const(1472)  # the UDP payload of one Ethernet frame
 ANY_ADDRESS = "0.0.0.0"
 
 # An ESP32's `ipoll` sleeps until the next 10 ms tick even if packets come, and a burst overflows the socket by then.
-# So there the loop never sleeps. Elsewhere a packet ends the sleep at once.
+# So on an ESP32 the loop never sleeps. On other boards, a packet ends the sleep at once.
 _SLEEP_MS = 0 if sys.platform == "esp32" else 1
 
-reserve(20_000)  # for the frame, which is allocated after the display
+reserve(20_000)  # This leaves room for the received frame, which is allocated after the display.
 
 
 class Listener:
-    """Listens from now until `close`. `frames` counts the frames shown, and `dropped` the bad packets by cause."""
+    """The base class of receivers. It listens from its creation until `close`.
+
+    `frames` counts the frames shown, and `dropped` counts the bad packets by cause.
+    """
 
     def __init__(self, frame: Incoming, port: int, host: str, causes: "tuple[str, ...]") -> None:
         self.frames = 0
@@ -51,13 +54,16 @@ class Listener:
             raise OSError(error.errno, "cannot listen on UDP port %d of %s" % (self.port, self.host))
         poller = select.poll()
         poller.register(self.socket, select.POLLIN)
-        self._events = getattr(poller, "ipoll", poller.poll)  # `ipoll` makes no garbage, but CPython lacks it
+        self._events = getattr(poller, "ipoll", poller.poll)  # `ipoll` makes no garbage, but CPython lacks it.
 
     def poll(self, timeout_ms: int = 0) -> bool:
-        """Take packets until a frame is shown (True), or `timeout_ms` has passed and none is queued (False)."""
+        """Take packets until a frame is shown, and return True.
+
+        Return False once `timeout_ms` milliseconds have passed and no packet is queued, or after 256 packets.
+        """
         frame, began = self.frame, time.ticks_ms()
         before, sleep_ms = frame.shown, 0
-        packets_left = MAX_PACKETS  # so that a flood cannot keep the caller waiting
+        packets_left = MAX_PACKETS  # This limit stops a flood from keeping the caller waiting.
         while frame.shown == before and packets_left:
             if self._receive(sleep_ms):
                 packets_left, sleep_ms = packets_left - 1, 0
@@ -94,10 +100,10 @@ class Listener:
     def _receive(self, timeout_ms: int) -> bool:
         """Take one packet, and return whether there was one."""
         for _ in self._events(timeout_ms):
-            # Not `readinto`: MicroPython's joins packets until the buffer is full, and does not tell their sender.
+            # MicroPython's `readinto` will not do: it joins packets until the buffer is full, and hides their sender.
             packet, sender = self.socket.recvfrom(MAX_BYTES + 1)
             if not packet and sys.platform == "esp32":
-                # That firmware takes an empty packet for the end of a connection, and would read no other.
+                # That firmware mistakes an empty packet for the end of a connection, and reads no more after it.
                 self.close()
                 self.open()
             cause = self.take(packet, sender)

@@ -14,7 +14,7 @@ PATH = "/ledwire.pic"
 
 
 def play(display: "Display", path: str = PATH) -> None:
-    """Play the file as often as it says. The last frame stays, so a still picture returns at once."""
+    """Play the picture file at `path` as often as it says. The last frame stays lit, so a still returns at once."""
     try:
         file = open(path, "rb")
     except OSError as error:
@@ -26,6 +26,7 @@ def play(display: "Display", path: str = PATH) -> None:
 
 
 def play_file(display: "Display", file: "File", size: int, name: str) -> None:
+    """Play an open picture file of `size` bytes. `name` is used in error messages."""
     picture = PictureFile(file, size, name)
     width, height = picture.width, picture.height
     if (width, height) != (display.width, display.height):

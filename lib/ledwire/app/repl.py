@@ -49,9 +49,9 @@ def helpers() -> None:
 
 
 def boot() -> None:
-    """Start the display and show the stored picture, or else the test card. Says what fails, and does not raise."""
+    """Start the display and show the stored picture, or else the test card. A failure is printed, and not raised."""
     _main.display = None
-    reserve(24_000)  # for the helpers that load their code later
+    reserve(24_000)  # This leaves room for the helpers that load their code later.
     try:
         start()
     except Exception as error:
@@ -69,7 +69,7 @@ def boot() -> None:
 
 
 def start() -> None:
-    """Open /ledwire.json as `display`, in place of the present one."""
+    """Open the display that /ledwire.json describes as the global `display`, in place of the present one."""
     _switch(_CONFIG)
 
 
@@ -79,7 +79,7 @@ def change(**options: object) -> None:
     if "size" in options:
         settings.update(width=None, height=None)
     if "chip" in options:
-        # What only the old chip has would make the new one fail.
+        # An option that only the old chip has would make the new one fail.
         known = _keys_for(options["chip"])
         settings = {key: settings[key] for key in settings if key in known}
     settings.update(options)
@@ -98,7 +98,10 @@ def save() -> None:
 
 
 def find(pins: "Pins | None" = None, size: object = None, **known: "Any") -> None:
-    """Find the options of an unlabelled panel by asking what it shows. Give any that you know."""
+    """Find the options of an unlabelled panel by asking what it shows.
+
+    Give whatever you know, such as `pins="pico"`, `size="64x32"` or `chip="dp3246b"`.
+    """
     from ledwire.app import finder
 
     before = _current() if _opened else {}
@@ -127,7 +130,7 @@ def brightness(value: "float | None" = None) -> "float | None":
     if value is None:
         return display.brightness
     display.brightness = value
-    if not hasattr(display, "depth"):  # strips and the C8620 dim only as they send
+    if not hasattr(display, "depth"):  # Strips and the C8620 apply the brightness only as they send a frame.
         display.show()
     return None
 
@@ -147,14 +150,14 @@ def self_test() -> None:
 
 
 def fill(colour: "Colour | None" = None, *, color: "Colour | None" = None) -> None:
-    """Fill the display with one colour."""
+    """Fill the display with a colour such as "orange", "#ff8000" or (255, 128, 0). Without one, clear it."""
     _effects().fill(_display(), colour, color=color)
 
 
 def text(
     text: object, colour: "Colour | None" = None, font: "Font | str | None" = None, *, color: "Colour | None" = None
 ) -> None:
-    """Show a text."""
+    """Clear the display and show `text`, wrapped and centred."""
     _effects().text(_display(), text, colour, font, color=color)
 
 
@@ -162,29 +165,29 @@ def scroll(
     text: object, colour: "Colour | None" = None, speed: float = 30, times: "int | None" = None, *,
     font: "Font | str | None" = None, color: "Colour | None" = None,
 ) -> None:  # fmt: skip
-    """Scroll a text at `speed` pixels a second, so many `times` or until Ctrl-C."""
+    """Scroll `text` at `speed` pixels a second, `times` times or until Ctrl-C."""
     _effects().scroll(_display(), text, colour, speed, times, font=font, color=color)
 
 
 def effect(
     name: "str | None" = None, seconds: "float | None" = None, speed: float = 1, palette: "Colours | None" = None
 ) -> None:
-    """Run an effect for so many `seconds`, or until Ctrl-C. Without a name, list the effects."""
+    """Run an effect for `seconds`, or until Ctrl-C. A `speed` of 1 is its usual pace. Without a name, list them."""
     _effects().effect(_display(), name, seconds, speed, palette)
 
 
 def rainbow(seconds: "float | None" = None) -> None:
-    """Show a rainbow for so many `seconds`, or until Ctrl-C."""
+    """Show a rainbow for `seconds`, or until Ctrl-C."""
     _effects().rainbow(_display(), seconds)
 
 
 def sparkle(seconds: "float | None" = None, colour: "Colour | None" = None, *, color: "Colour | None" = None) -> None:
-    """Show sparkles for so many `seconds`, or until Ctrl-C."""
+    """Show sparkles for `seconds`, or until Ctrl-C."""
     _effects().sparkle(_display(), seconds, colour, color=color)
 
 
 def bounce(seconds: "float | None" = None, colour: "Colour | None" = None, *, color: "Colour | None" = None) -> None:
-    """Show a bouncing ball for so many `seconds`, or until Ctrl-C."""
+    """Show a bouncing square for `seconds`, or until Ctrl-C."""
     _effects().bounce(_display(), seconds, colour, color=color)
 
 
@@ -232,6 +235,7 @@ def _display() -> "Display":
 
 
 def _current() -> "Config":
+    """Return the open display's config, with its present brightness."""
     settings = dict(_settings)
     if _opened.brightness != settings.get("brightness", 1):
         settings["brightness"] = _opened.brightness
@@ -239,7 +243,7 @@ def _current() -> "Config":
 
 
 def _close() -> None:
-    """Two displays may not fit in RAM, so the old one goes first."""
+    """Close the open display and free its memory, because two displays may not fit in RAM."""
     global _opened
     if _opened is not None:
         _opened.deinit()
@@ -248,18 +252,22 @@ def _close() -> None:
 
 
 def _switch(source: "str | Config") -> None:
-    """Open a display in place of the present one, which comes back if that fails. Only a file's plan is stored."""
+    """Open the display that a config or a config file describes. If that fails, reopen the present one and raise.
+
+    The plan is stored only for a file.
+    """
     global _opened, _settings
     from ledwire.start.launch import open_display, read_config
 
     settings, driver = read_config(source)
     before = _opened and _current()
-    users = None if _opened else getattr(_main, "display", None)  # made by its class, it runs until it loses its pins
+    # A display that the user made by calling its class is not closed here. It runs until the new one takes its pins.
+    own_display = None if _opened else getattr(_main, "display", None)
     _close()
     try:
         _opened = open_display(settings, driver, store=isinstance(source, str))
     except Exception:
-        _main.display = users
+        _main.display = own_display
         if before:
             _switch(before)
             card()

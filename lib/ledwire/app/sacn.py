@@ -17,22 +17,22 @@ if TYPE_CHECKING:
 
 _PREAMBLE = b"\x00\x10\x00\x00ASC-E1.17\x00\x00\x00"
 
-# The offsets of the fields. Numbers have their high byte first, and only a vector's last byte is in use.
+# These are the offsets of the fields. Numbers have their high byte first, and only a vector's last byte is in use.
 _ROOT_VECTOR = const(21)
 _SENDER_ID = const(22)  # the CID, of 16 bytes
 _FRAMING_VECTOR = const(43)
-_SYNC_UNIVERSE = const(45)  # in a sync packet; the rest are in a data packet
-_SYNC_BYTES = const(49)
-_PRIORITY = const(108)
+_SYNC_UNIVERSE = const(45)  # This field is in a sync packet.
+_SYNC_BYTES = const(49)  # the length of a sync packet
+_PRIORITY = const(108)  # This field and those below are in a data packet.
 _SYNC_ADDRESS = const(109)
 _SEQUENCE = const(111)
 _OPTIONS = const(112)
 _UNIVERSE = const(113)
-_COUNT = const(123)  # of the start code and the levels
+_COUNT = const(123)  # the number of bytes from the start code on
 _START_CODE = const(125)
 _LEVELS = const(126)
 
-# The root vector and the framing vector.
+# A packet's kind is its root vector followed by its framing vector.
 _DATA = const(0x0402)
 _SYNC = const(0x0801)
 
@@ -40,17 +40,19 @@ _PREVIEW = const(0x80)
 _TERMINATED = const(0x40)
 
 _UNIVERSES = range(1, 64000)
-_LOST_MS = const(2500)  # a source that is silent for this long has gone
+_LOST_MS = const(2500)  # E1.31 takes a source that is silent for this long to have gone.
 _IP_LEVEL = const(0)  # IPPROTO_IP, which not every port names
 _JOIN, _LEAVE = "IP_ADD_MEMBERSHIP", "IP_DROP_MEMBERSHIP"
 
 
 class Receiver(Listener):
-    """Shows E1.31 frames on `display`. `joined` lists the universes that can also come by multicast.
+    """Shows the E1.31 frames that reach UDP `port` of `host` on `display`. Call `poll` or `run` to receive them.
 
-    The picture fills `universe` and those after it, with `channels` (up to 512) in each. With `rgbw`, a pixel has
-    four channels. With `sync`, each frame waits for a sync packet, so that several boards flip together: True follows
-    the sync universe that the data names, and a number is the sync universe of a sender whose data names none.
+    The picture fills `universe` (from 1 to 63999) and those after it, with `channels` (up to 512) in each. With `rgbw`,
+    a pixel has four channels. `joined` lists the universes that can also come by multicast.
+
+    With `sync`, each frame waits for a sync packet, so that several boards change frames together. True follows the
+    sync universe that the data names. A number gives the sync universe of a sender whose data names none.
     """
 
     def __init__(
@@ -109,7 +111,7 @@ class Receiver(Listener):
         index = _word(packet, _UNIVERSE) - self.universes[0]
         if not 0 <= index < len(self._sources):
             return "out_of_range"
-        if packet[_START_CODE]:  # other start codes carry no levels
+        if packet[_START_CODE]:  # Packets with other start codes carry no levels.
             return "foreign"
         cause = self._sources[index].admit(packet)
         if cause or packet[_OPTIONS] & _TERMINATED:
@@ -132,7 +134,7 @@ class Receiver(Listener):
             return
         joined = self._set_membership(universe, _JOIN)
         if not joined and self.joined and self._set_membership(self.joined[-1], _LEAVE):
-            self.joined.pop()  # there was no room, so the last data universe gives up its group
+            self.joined.pop()  # There was no room, so the last data universe gives up its group.
             joined = self._set_membership(universe, _JOIN)
         self._sync_group = universe if joined else 0
 
@@ -143,12 +145,14 @@ class Receiver(Listener):
 
     def _set_membership(self, universe: int, option: str) -> bool:
         """Join or leave a universe's group, and return whether that worked. An ESP32 cannot leave."""
-        if self.host != ANY_ADDRESS or not hasattr(socket, option):  # a socket on one address gets no multicast
+        # A socket that is bound to one address gets no multicast.
+        if self.host != ANY_ADDRESS or not hasattr(socket, option):
             return False
         group_and_interface = bytes((239, 255, universe >> 8, universe & 0xFF, 0, 0, 0, 0))
         try:
             self.socket.setsockopt(_IP_LEVEL, getattr(socket, option), group_and_interface)
-        except (OSError, ValueError):  # no room; or MicroPython 1.24.0 on a Pico W, which refuses IPv4 groups
+        # There is no room, or this is MicroPython 1.24.0 on a Pico W, which refuses IPv4 groups.
+        except (OSError, ValueError):
             return False
         return True
 

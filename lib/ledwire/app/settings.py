@@ -1,4 +1,4 @@
-"""Reads names and passwords from `settings.json`, so that they stand in no program and in no traceback."""
+"""Reads names and passwords from `settings.json`, so that they appear in no program and in no traceback."""
 
 import json
 
@@ -12,7 +12,7 @@ _FILE = "settings.json"
 
 
 def read(*required: str) -> "dict[str, Any]":
-    """Return the settings. Each `required` one must be text. No error shows a value."""
+    """Return the settings as a dict. Each name in `required` must be there, as text. No error message shows a value."""
     try:
         with open(_FILE) as file:
             settings = json.load(file)

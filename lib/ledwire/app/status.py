@@ -1,4 +1,4 @@
-"""A display's state in a few lines."""
+"""Prints a display's state in a few lines."""
 
 import gc
 

@@ -1,8 +1,8 @@
 """The board's end of `ledwire send`: reads a picture file that lies on the PC, through the REPL's channel.
 
-The board prints "<ACK>offset count", and the PC answers with those bytes in base64. So no byte of a picture can pass
-for Ctrl-C, which stays in force, and data comes only while the board waits for it, as a UART without flow control
-needs.
+The board prints "<ACK>offset count", and the PC answers with those bytes in base64. In base64, no byte of a picture can
+be mistaken for Ctrl-C, which therefore still works. Data comes only while the board waits for it, which a UART without
+flow control needs.
 """
 
 import binascii
@@ -20,10 +20,12 @@ if TYPE_CHECKING:
 
     from ledwire.app.canvas import Display
 
-_CHUNK = 1536
+_CHUNK = 1536  # the bytes in one request, which are 2048 characters of base64
 
 
 class _RemoteFile:
+    """A file on the PC, with as many of a file's methods as PictureFile needs."""
+
     def __init__(self) -> None:
         self._at = 0
         self._text: Any = memoryview(bytearray(_CHUNK // 3 * 4))
@@ -48,7 +50,10 @@ class _RemoteFile:
 
 
 def prepare() -> "tuple[int, int, int, list[str]]":
-    """See that the global `display` runs. Return its size, the most flash that can be free, and the root's files."""
+    """Start the global `display` if it is not running, and tell the PC about the board.
+
+    Return the display's width and height, the most bytes of flash that can be free, and the files in the root folder.
+    """
     main = __import__("__main__")
     if getattr(main, "display", None) not in _running:
         from ledwire.app.repl import start
@@ -59,22 +64,26 @@ def prepare() -> "tuple[int, int, int, list[str]]":
 
 
 def _file_bytes(folder: str) -> int:
-    """Add the files up, because littlefs reports less free space than can be written. Another disk does not count."""
+    """Return the total size of the files under `folder`, without other disks that are mounted there.
+
+    The sizes are added up because littlefs reports less free space than can be written.
+    """
     total = 0
     for entry in os.ilistdir(folder):
-        if entry[1] != 0x4000:
+        if entry[1] != 0x4000:  # This type marks a folder.
             total += os.stat(folder + entry[0])[6]
-        elif len(entry) > 3:  # a mount point's entry has no size
+        elif len(entry) > 3:  # A mount point's entry has no size.
             total += _file_bytes(folder + entry[0] + "/")
     return total
 
 
 def show(display: "Display", size: int) -> None:
+    """Play the PC's picture file, which has `size` bytes."""
     play_file(display, _RemoteFile(), size, "the picture")
 
 
 def save(size: int, crc: int) -> None:
-    """Store the file. The one that was there stays until the new one is whole."""
+    """Copy the PC's picture file to flash. The old file stays until all `size` bytes have come and match `crc`."""
     remote, draft, found = _RemoteFile(), PATH + ".part", 0
     file = open(draft, "wb")
     try:

@@ -16,7 +16,10 @@ _CAUSES = {network.STAT_WRONG_PASSWORD: "wrong password", network.STAT_NO_AP_FOU
 
 
 class Wifi:
-    """Begins to join at once. Make it before the display, so that the radio gets the memory that it needs."""
+    """Begins to join the network `name`, and returns at once.
+
+    Create it before the display, so that the radio gets the memory that it needs.
+    """
 
     def __init__(self, name: str, password: str = "") -> None:
         if not isinstance(name, str) or not name:
@@ -26,9 +29,9 @@ class Wifi:
         self._name, self._password, self._joined = name, password, False
         self._wlan = wlan = network.WLAN(network.STA_IF)
         wlan.active(True)
-        wlan.config(pm=wlan.PM_NONE)  # a radio that dozes gets its packets late and in bursts
+        wlan.config(pm=wlan.PM_NONE)  # A radio that saves power gets its packets late and in bursts.
         self._since = time.ticks_ms()
-        if not wlan.isconnected():  # a soft reset leaves it joined
+        if not wlan.isconnected():  # The board is still on the network after a soft reset.
             self._join()
 
     @property
@@ -50,7 +53,7 @@ class Wifi:
 
     def _join(self) -> None:
         try:
-            self._wlan.disconnect()  # an ESP32 refuses to connect while it is still trying
+            self._wlan.disconnect()  # An ESP32 refuses to connect while it is still trying.
             self._wlan.connect(self._name, self._password)
         except OSError as error:
             print("Wi-Fi:", error)

@@ -23,14 +23,17 @@ _MOST_BYTES = 8192
 
 
 def load(source: "Any" = PATH, _decode: "Any" = decode) -> "Config":
-    """Return the chip and its constructor's arguments, from a dict or a file. A ValueError names the line or key."""
+    """Return the chip and its constructor's arguments as a dict, from a dict or the path of a JSON file.
+
+    A file may have up to 8192 bytes. A mistake raises a ValueError that names its line or key.
+    """
     if isinstance(source, dict):
         return _clean(source, {})
     if not isinstance(source, str) and not hasattr(source, "__fspath__"):
         raise refuse("config", source, "a dict, or the path of a JSON file")
     try:
         with open(source, "rb") as file:
-            data = file.read(1024)  # a read takes as much heap as it asks for
+            data = file.read(1024)  # A read allocates as much as it asks for, and most files are short.
             if len(data) == 1024:
                 data += file.read(_MOST_BYTES)
     except OSError as error:
@@ -45,14 +48,14 @@ def load(source: "Any" = PATH, _decode: "Any" = decode) -> "Config":
 
 
 def load_with_driver(source: "Any") -> "tuple[Config, tuple[str, str, bool]]":
-    """Return what `load` does, and the chip's module, its class, and whether that takes the chip's name."""
+    """Return the config as `load` does, and (the chip's module, its class, whether the class takes the chip's name)."""
     config = load(source)
     module, name, kind, _, _ = CHIPS[config["chip"]]
     return config, (module, name, kind == "strip")
 
 
 def save(config: "Config", path: "Any" = PATH) -> None:
-    """Write the config, cleaned. If that fails or power is lost, the file that was there stays whole."""
+    """Check the config and write it to `path`. If that fails or power is lost, the old file stays whole."""
     config = load(config)
     keys = ["chip"] + [key for key in keys_of(config["chip"]) if key in config]
     lines = ['"version": %d' % _VERSION] + ['"%s": %s' % (key, _dump(key, config[key])) for key in keys]
@@ -74,15 +77,16 @@ def save(config: "Config", path: "Any" = PATH) -> None:
 
 
 def _clean(raw: "Config", lines: "dict[str, int]") -> "Config":
-    spelled: dict[str, str] = {}
-    key = ""  # the one at work, whose line an error names
+    """Check the keys and normalise the values. `lines` gives each key's line in the file, for error messages."""
+    spelled: dict[str, str] = {}  # This maps each key's proper name to the user's spelling.
+    key = ""  # An error names the line of this key.
     try:
         for key in sorted(raw, key=lambda each: lines.get(each, 0)):
             if key_name(key) in spelled:
                 raise ValueError("the key %r is there twice" % key_name(key))
             if raw[key] is not None:
                 spelled[key_name(key)] = key
-        # The version comes first: what else a newer file holds cannot be judged.
+        # The version is checked first, because the other keys of a newer format cannot be judged.
         key = spelled.pop("version", "")
         if key and whole("version", raw[key]) != _VERSION:
             raise refuse("version", raw[key], "%d; a later format needs a later ledwire" % _VERSION)
@@ -115,6 +119,7 @@ def _clean(raw: "Config", lines: "dict[str, int]") -> "Config":
 
 
 def _dump(key: str, value: object) -> str:
+    """Return `value` as JSON with sorted keys, and with register numbers in hex."""
     if isinstance(value, dict):
         pairs = [('"0x%02X"' % k if type(k) is int else json.dumps(k), _dump(key, value[k])) for k in sorted(value)]
         return "{%s}" % ", ".join("%s: %s" % each for each in pairs)

@@ -14,6 +14,7 @@ def keys_of(chip: str) -> "list[str]":
 
 
 def required_keys(chip: str) -> "list[str]":
+    """Return the keys that a config must have for this chip. The catalog marks them with "!"."""
     return [key[:-1] for key, _ in _entries(chip) if key[-1] == "!"]
 
 

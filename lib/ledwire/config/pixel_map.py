@@ -8,10 +8,11 @@ if TYPE_CHECKING:
 
 
 def map_rows(lines: "Iterable[bytes]", path: str) -> "list[list[int]]":
-    """Return a row for each line, with -1 for a gap. Commas part the cells, or spaces in a line that has none."""
+    """Return a row of LED numbers for each line, with -1 for a gap. Commas, or else spaces, separate the cells."""
     rows = []
     for number, line in enumerate(lines, 1):
-        line = line.replace(b"\xef\xbb\xbf", b"").replace(b";", b",").strip()  # as spreadsheets write it
+        # Spreadsheets write byte order marks and semicolons.
+        line = line.replace(b"\xef\xbb\xbf", b"").replace(b";", b",").strip()
         row = []
         for cell in line.split(b"," if b"," in line else None):
             cell = cell.strip()

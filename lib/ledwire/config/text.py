@@ -1,4 +1,4 @@
-"""Reads a config file's JSON. MicroPython's own parser names no line, and takes `[1 2]` or `{"a", 1}` in silence."""
+"""Parses a config file's JSON. MicroPython's parser names no line, and silently accepts `[1 2]` or `{"a", 1}`."""
 
 import json
 
@@ -15,9 +15,9 @@ _DEEPEST = 4
 
 
 def decode(data: bytes) -> str:
-    """Return the text of UTF-8 or UTF-16. This is for boards, whose firmware has no codec but UTF-8."""
-    if 0 in tuple(data[:4]):
-        low = data[0] in (0, 0xFE)  # which byte of a pair is the less significant
+    """Decode UTF-8 or UTF-16. A board's firmware has no codec for UTF-16, so that is done by hand."""
+    if 0 in tuple(data[:4]):  # Only UTF-16 has a zero byte this early.
+        low = data[0] in (0, 0xFE)  # the index of the low byte in each pair
         units = (data[at + low] | data[at + 1 - low] << 8 for at in range(0, len(data) - 1, 2))
         text = "".join(chr(unit) for unit in units if unit)
     else:
@@ -32,16 +32,17 @@ def decode(data: bytes) -> str:
 
 
 class Parser:
-    """`lines` gives the line of each key of the outermost object."""
+    """A JSON parser whose errors name the line. After `parse`, `lines` has the line of each top-level key."""
 
     def __init__(self, text: str) -> None:
         self.lines: dict[str, int] = {}
         text = text.replace("\ufeff", "").replace("\u00a0", " ").replace("\r\n", "\n").replace("\r", "\n")
-        self._text = text.encode() + b"\0"  # MicroPython indexes a str by walking it
+        self._text = text.encode() + b"\0"  # Bytes are faster, as MicroPython indexes a str by walking it.
         self._at = self._start = 0
         self._line = 1
 
     def parse(self) -> "dict[str, Any]":
+        """Return the object that the text holds, or raise a ValueError."""
         if self._next() != "{":
             raise self._expected("'{' to begin the config")
         config = self._items("}", 1)
@@ -53,14 +54,14 @@ class Parser:
         """Return the next bracket, comma, colon, string or bare word, or "" at the end."""
         text, at = self._text, self._at
         end = len(text) - 1
-        while at < end and text[at] in (32, 10, 9):
+        while at < end and text[at] in (32, 10, 9):  # These are space, newline and tab.
             self._line += text[at] == 10
             at += 1
         self._start = at
-        if text[at] == 34:
+        if text[at] == 34:  # A double quote begins a string.
             at += 1
             while at < end and text[at] not in (34, 10):
-                at += 2 if text[at] == 92 else 1
+                at += 2 if text[at] == 92 else 1  # A backslash escapes the next byte.
             if at >= end or text[at] != 34:
                 raise ValueError("line %d: a closing '\"' is missing" % self._line)
             at += 1
@@ -100,6 +101,7 @@ class Parser:
         return number
 
     def _items(self, closing: str, depth: int) -> "Any":
+        """Parse the rest of an object or a list, up to its `closing` bracket."""
         items: Any = {} if closing == "}" else []
         token = self._next()
         while token != closing:

@@ -1,4 +1,4 @@
-"""Turns a config's values, as people type them, into what the constructors take. These check the ranges."""
+"""Turns a config's values, as people type them, into what the constructors take. The constructors check the ranges."""
 
 from micropython import const
 
@@ -15,7 +15,7 @@ _PIN_KEYS = ["rgb", "addr", "clk", "lat", "oe", "enable"]
 
 
 def clean_value(kind: str, key: str, value: object) -> object:
-    """`kind` is what the catalog says that the key takes."""
+    """Return `value` in the form that the constructor takes. `kind` is the key's type in the catalog."""
     if key == "layout":
         return _layout(value)
     if key == "gamma":
@@ -44,6 +44,7 @@ def clean_value(kind: str, key: str, value: object) -> object:
 
 
 def chip_name(value: object) -> str:
+    """Return a chip's name as the catalog spells it, or raise a ValueError that suggests the nearest."""
     chip, names = word("chip", value), sorted(CHIPS)
     if chip not in CHIPS:
         raise refuse("chip", value, "one of %s; did you mean %r?" % (", ".join(names), nearest(chip, names)))
@@ -59,10 +60,12 @@ def board_name(text: str) -> str:
 
 
 def key_name(key: object) -> str:
+    """Return a key in lower case, with underscores between its words."""
     return word("key", key).replace("-", "_")
 
 
 def keyed(name: str, table: object, clean_key: "Callable[[object], object]" = key_name) -> "dict[Any, Any]":
+    """Return the dict `table` with its keys passed through `clean_key`. Two keys that become the same are refused."""
     if not isinstance(table, dict):
         raise refuse(name, table, "keys and values in { }")
     cleaned = {}
@@ -74,12 +77,14 @@ def keyed(name: str, table: object, clean_key: "Callable[[object], object]" = ke
 
 
 def word(name: str, value: object) -> str:
+    """Return a string in lower case, with hyphens between its words."""
     if not isinstance(value, str):
         raise refuse(name, value, "a word in quotes")
     return "-".join(value.lower().replace("_", " ").split())
 
 
 def whole(name: str, value: object) -> int:
+    """Return a whole number, which may have been given as text."""
     found = _number(name, value)
     if type(found) is not int:
         raise refuse(name, found, "a whole number")
@@ -95,8 +100,9 @@ def pair(name: str, value: object) -> "list[int]":
 
 
 def parse_number(text: str) -> "int | float | None":
+    """Return the decimal or 0x number in `text`, or None if it is not one."""
     text = text.strip().lower()
-    # The built-ins also take "nan", "inf" and "1_0", and differ between the board and the PC.
+    # The built-ins alone would also take "nan", "inf" and "1_0", and they differ between the board and the PC.
     if text.strip("+-.") and len(text) < 25 and all(letter in "0123456789abcdefx.+-" for letter in text):
         try:
             return int(text, 16) if text[:2] == "0x" else int(text) if text.isdigit() else float(text)
@@ -135,6 +141,7 @@ def _list(name: str, value: object) -> "list[object]":
 
 
 def _each(clean: "Callable[[str, object], object]", name: str, value: object) -> object:
+    """Apply `clean` to each item of a list, or to a single value."""
     return [clean(name, each) for each in value] if isinstance(value, (tuple, list)) else clean(name, value)
 
 
@@ -148,12 +155,14 @@ def _layout(value: object) -> object:
 
 
 def _wholes(key: str, value: object) -> object:
+    """Check a whole number, or lists of them that may be nested."""
     return _each(_wholes if type(value) in (tuple, list) else whole, key, value)
 
 
 def _tiles(value: object) -> "list[Any]":
-    if isinstance(value, str):  # "2x3, serpentine, top left"
+    if isinstance(value, str):  # An example is "2x3, serpentine, top left".
         text = value.lower().replace(",", " ")
+        # The size ends where "serpentine", "top" or "bottom" begins.
         size = text.split("s")[0].split("t")[0].split("b")[0]
         corner = word("tiles", text[len(size) :].replace("serpentine", ""))
         across, down = pair("tiles", size)
@@ -176,7 +185,7 @@ def _pin(name: str, value: object) -> object:
                 return int(text[len(prefix) :].strip())
     elif type(value) in (int, float):
         return whole(name, value)
-    elif hasattr(value, "value"):  # a machine.Pin
+    elif hasattr(value, "value"):  # This is a machine.Pin.
         return value
     raise refuse(name, value, 'a GPIO, as in 2 or "GP2"')
 
@@ -197,6 +206,6 @@ def _panel_pins(value: object) -> object:
                 raise ValueError("pins lacks the key %r" % key)
         elif key in ("clk", "lat", "oe"):
             pins[key] = _pin(name, given)
-        else:  # a lone pin is a list of one
+        else:  # A single pin counts as a list of one.
             pins[key] = [_pin(name, pin) for pin in (given if isinstance(given, (tuple, list, range)) else [given])]
     return pins

@@ -1,4 +1,8 @@
-"""Text, colours and pictures on any display, or on any FrameBuffer with `rgb`. Nothing is lit until `show()`."""
+"""Draws text and pictures on any display, or on any FrameBuffer with an `rgb` method. Nothing is lit until `show()`.
+
+In this package, the *canvas* is the FrameBuffer that is drawn on, and a *pixel value* is the number that it stores for
+a colour. `ink` is the pixel value of the text, and `paper` is that of the background.
+"""
 
 from micropython import const
 
@@ -21,7 +25,7 @@ color = colour
 
 
 def __getattr__(name: str) -> "Any":
-    """Like the pictures, each class takes RAM only once it is used."""
+    """Import each class at its first use, so that it takes no RAM until then."""
     if name == "FontFile":
         from ledwire.draw.font_file import FontFile
 
@@ -38,14 +42,17 @@ def __getattr__(name: str) -> "Any":
 
 
 def image(display: object, picture: "Source | Sprite", x: int = 0, y: int = 0, scale: int = 1) -> int:
-    """Draw a sprite, or a PNG, GIF or BMP from a path, a stream or bytes, from (x, y). Returns the width drawn."""
+    """Draw a picture with its top left corner at (x, y), and return the width drawn, in pixels.
+
+    `picture` is a sprite, or a PNG, GIF or BMP as a path, a stream or bytes. `scale`, from 1 to 64, enlarges it.
+    """
     from ledwire.draw.pictures import draw_picture
 
     return draw_picture(display, picture, x, y, scale)
 
 
 def sprite(display: object, picture: "Source") -> "Sprite":
-    """Decode a picture once, for `image` to draw on this kind of display again and again."""
+    """Decode a PNG, GIF or BMP into RAM once, so that `image` can draw it quickly on this kind of display."""
     from ledwire.draw.pictures import load_sprite
 
     return load_sprite(display, picture)

@@ -1,4 +1,4 @@
-"""A GIF or a picture file that plays while the program does other things."""
+"""Plays a GIF or a ledwire picture file while the program does other things."""
 
 import gc
 import time
@@ -19,13 +19,20 @@ if TYPE_CHECKING:
 
 
 class Animation:
-    """`laps` counts how often it has played through. When it is `done`, its last frame stays."""
+    """An animation of `width` x `height` pixels. Call `update` often, and show the display when it returns True.
+
+    `laps` counts how often it has played through. Once `done` is true, its last frame stays.
+    """
 
     def __init__(
         self, display: object, picture: "str | bytes", x: int = 0, y: int = 0, *,
         scale: int = 1, times: "int | None" = None, background: "Colour | None" = "black",
     ) -> None:  # fmt: skip
-        """`background` is for the transparent parts. With None they are left as they are on the canvas."""
+        """Open `picture`, a path or bytes, to be drawn with its top left corner at (x, y).
+
+        `scale`, from 1 to 64, enlarges it. It plays `times` times; by default a GIF plays for ever, and a picture file
+        as often as it says. `background` fills the transparent parts, and None leaves them as they are on the canvas.
+        """
         self._canvas = canvas = colours.canvas_for(display)
         self.x, self.y, self._scale = place("x", x), place("y", y), integer("scale", scale, 1, 64)
         self._times = None if times is None else integer("times", times, 1, 1_000_000)
@@ -33,7 +40,7 @@ class Animation:
         self.laps = self._frame = 0
         self.done = self._drawn = False
         self._began = time.ticks_ms()
-        gc.collect()  # so that the decoder and its buffers do not leave the heap in pieces
+        gc.collect()  # Collecting first keeps the decoder and its buffers from fragmenting the heap.
         self._reader = reader = Reader(picture)
         try:
             self._open(paper)
@@ -58,25 +65,25 @@ class Animation:
         self._frame_ms = self._frames.next_frame() or 0
 
     def update(self) -> bool:
-        """Draw the next frame if it is due, and say whether it was. Never waits."""
+        """Draw the next frame if it is due, and return whether it was drawn. This never waits."""
         if self._drawn:
             now = time.ticks_ms()
             late_ms = time.ticks_diff(now, self._began) - self._frame_ms
             if self.done or -self._frame_ms <= late_ms < 0 or not self._advance():
                 return False
-            # A little lateness is made up for. More would rush the frames that follow.
+            # A delay of less than a frame is caught up. Catching up more would rush the frames that follow.
             self._began = time.ticks_add(now, -late_ms if 0 <= late_ms < self._frame_ms else 0)
         self.draw()
         return True
 
     def draw(self) -> None:
-        """Draw the present frame, as a program must that has cleared the canvas."""
+        """Draw the present frame again. Call this after clearing the canvas."""
         if not self._drawn:
             self._began, self._drawn = time.ticks_ms(), True
         self._frames.picture.draw(self._canvas, self.x, self.y, self._scale)
 
     def close(self) -> None:
-        """Stop, and close the file."""
+        """Stop the animation, and close its file."""
         self.done = True
         self._reader.close()
 
@@ -87,6 +94,7 @@ class Animation:
         self.close()
 
     def _advance(self) -> bool:
+        """Decode the next frame. Return False if the animation has ended."""
         try:
             frame_ms = self._frames.next_frame()
             self._frame += 1
@@ -98,14 +106,14 @@ class Animation:
                 self._frames.rewind()
                 self._frame, frame_ms = 0, self._frames.next_frame()
         except BaseException as error:
-            self.close()  # the file is somewhere inside a frame
+            self.close()  # The file's position is now inside a frame, so the animation cannot go on.
             raise self._reader.too_large() if isinstance(error, MemoryError) else error
         self._frame_ms = frame_ms or 0
         return True
 
 
 class _StoredFrames:
-    """A picture file with the members of `Gif`."""
+    """Gives a ledwire picture file the same interface as `Gif`."""
 
     def __init__(self, reader: Reader, canvas: "Canvas") -> None:
         from ledwire.picture_file import PictureFile
@@ -118,10 +126,12 @@ class _StoredFrames:
         self.picture = Sprite(canvas, file.width, file.height, False)
 
     def rewind(self) -> None:
+        """Go back to the first frame."""
         self.file.rewind()
         self._left = self.file.frames
 
     def next_frame(self) -> "int | None":
+        """Load the next frame into `picture` and return its duration in ms, or return None at the end."""
         if not self._left:
             return None
         self._left -= 1

@@ -13,19 +13,19 @@ if TYPE_CHECKING:
 
     from ledwire.draw.source import Reader
 
-_OS2_HEADER = const(12)
-_BIT_FIELDS = const(3)
+_OS2_HEADER = const(12)  # the size of the oldest kind of header
+_BIT_FIELDS = const(3)  # the compression code that says that masks give each channel's bits
 
 
 class Bmp:
-    """It has the members of `Png`."""
+    """A BMP decoder, with the same interface as `Png`."""
 
     interlaced = False
 
     def __init__(self, reader: "Reader") -> None:
         self._reader = reader
         offset, size = struct.unpack_from("<II", reader.exactly(16), 8)
-        if size not in (_OS2_HEADER, 40, 52, 56, 64, 108, 124):
+        if size not in (_OS2_HEADER, 40, 52, 56, 64, 108, 124):  # Each version of the header has a size of its own.
             raise reader.refusal("is not a BMP of a known kind")
         header, compression, colours = reader.exactly(size - 4), 0, 0
         if size == _OS2_HEADER:
@@ -42,9 +42,9 @@ class Bmp:
         if compression:
             header += reader.exactly(max(48 - len(header), 0))
             masks = struct.unpack_from("<4I" if size >= 56 else "<3I", header, 36)
-        self._fields = [(channel,) + _field(mask) for channel, mask in enumerate(masks) if mask]
+        self._fields = [(channel,) + _mask_field(mask) for channel, mask in enumerate(masks) if mask]
         self.transparent = len(masks) == 4 and masks[3] != 0
-        left = offset - 18 - len(header)
+        left = offset - 18 - len(header)  # the bytes between the header and the pixels
         self._table = bytearray(b"\0\0\0\xff" * (1 << depth if depth <= 8 else 0))
         entry = 3 if size == _OS2_HEADER else 4
         for index in range(min(colours or 256, len(self._table) // 4, left // entry)):
@@ -57,10 +57,12 @@ class Bmp:
             left -= len(reader.exactly(min(left, 256)))
 
     def rows(self) -> "Iterator[tuple[int, int, int, bytearray]]":
+        """Yield the rows as `Png.rows` does, in the order in which the file holds them."""
         width, depth = self.width, self._depth
         rgba = bytearray(b"\0\0\0\xff" * width)
         for y in range(self.height):
-            row = b"\0" + self._reader.exactly((width * depth + 31) // 32 * 4)  # as PNG's rows begin with a filter
+            # Rows are padded to four bytes. The pixel loops are shared with PNG, so they skip a first byte.
+            row = b"\0" + self._reader.exactly((width * depth + 31) // 32 * 4)
             if self._table:
                 look_up(rgba, row, width, depth, self._table)
             else:
@@ -69,8 +71,8 @@ class Bmp:
             yield self.height - 1 - y if self._upwards else y, 0, 1, rgba
 
 
-def _field(mask: int) -> "tuple[int, int]":
-    """The shift and the highest value of a mask's top eight bits."""
+def _mask_field(mask: int) -> "tuple[int, int]":
+    """Return the shift and the highest value of a mask's top eight bits."""
     shift = 0
     while not mask & 1 or mask > 255:
         mask >>= 1

@@ -5,7 +5,7 @@ import micropython
 
 @micropython.viper
 def take_channel(rgba: ptr8, channel: int, row: ptr8, width: int, size: int, shift: int, most: int):
-    """Scale one bit field of pixels of `size` bytes to 0 to 255. The row's first byte is not a pixel's."""
+    """Scale one bit field of each pixel to 0 to 255. A pixel has `size` bytes, and the row's first byte is skipped."""
     gain = (255 << 16) // most + 1
     for x in range(width):
         pixel = 0

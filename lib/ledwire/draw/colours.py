@@ -1,4 +1,4 @@
-"""Colours in any spelling, and the canvas that they are for."""
+"""Turns a colour in any spelling into a canvas's pixel value."""
 
 from framebuf import FrameBuffer
 from micropython import const
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
             raise NotImplementedError
 
 
-# As on the web, but green is the whole green LED.
+# These are the CSS colours, except that "green" is the green LED at full strength.
 _NAMES = {
     "black": 0x000000,
     "white": 0xFFFFFF,
@@ -46,7 +46,7 @@ _NAMES = {
 
 
 def canvas_for(display: "Any") -> "Canvas":
-    """A strip has a canvas; the other displays are one."""
+    """Return the FrameBuffer to draw on: a strip's `canvas`, or any other display itself."""
     canvas = getattr(display, "canvas", display)
     if not hasattr(canvas, "rgb"):
         raise refuse("display", display, "a display, or a FrameBuffer with a method rgb(red, green, blue)")
@@ -54,7 +54,10 @@ def canvas_for(display: "Any") -> "Canvas":
 
 
 def colour(display: object, value: "Colour") -> int:
-    """The number that this display's `pixel`, `line` and `fill` take for a colour."""
+    """Return the pixel value that this display's `pixel`, `line` and `fill` take for a colour.
+
+    `value` is a name such as "orange", "#ff8000", "#f80", (red, green, blue) from 0 to 255, or already a pixel value.
+    """
     canvas = canvas_for(display)
     if isinstance(value, int):
         if not 0 <= value <= 0xFFFF:
@@ -70,13 +73,14 @@ def colour(display: object, value: "Colour") -> int:
 
 
 def either(british: "Colour | None", american: "Colour | None") -> "Colour | None":
-    """The one of `colour=` and `color=` that was given, if any."""
+    """Return whichever of `colour=` and `color=` was given, or None."""
     if british is not None and american is not None:
         raise refuse("color", american, "left out when colour is given")
     return american if british is None else british
 
 
 def _packed(name: str) -> int:
+    """Return a colour's name or hex code as 0xRRGGBB."""
     if name in _NAMES:
         return _NAMES[name]
     digits = name[1:] if len(name) != 4 else "".join(2 * digit for digit in name[1:])

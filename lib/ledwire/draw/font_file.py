@@ -21,7 +21,10 @@ _VERSION = const(1)
 
 
 class FontFile:
-    """A file from `ledwire font`, which stays open until `close()`."""
+    """A font file that `ledwire font` made. It stays open until `close()`.
+
+    Its other methods are those of a font_to_py module, so it can be used wherever one of those can.
+    """
 
     def __init__(self, path: str) -> None:
         self._path, self._character = path, NO_CHARACTER
@@ -46,25 +49,31 @@ class FontFile:
         self._missing = self._glyph = missing
 
     def close(self) -> None:
+        """Close the file. The font cannot be used afterwards."""
         self._file.close()
 
     def height(self) -> int:
+        """Return the height of every glyph, in pixels."""
         return self._height
 
     def baseline(self) -> int:
+        """Return the distance from the top of a glyph to its baseline, in pixels."""
         return self._baseline
 
     def max_width(self) -> int:
+        """Return the width of the widest glyph, in pixels."""
         return self._widest
 
     def hmap(self) -> bool:
+        """Return True, as the glyphs are stored row by row."""
         return True
 
     def reverse(self) -> bool:
+        """Return False, as a byte's highest bit is its leftmost pixel."""
         return False
 
     def get_ch(self, character: str) -> "tuple[memoryview, int, int]":
-        """Return the rows, the height and the width. The latest glyph is kept, as callers often ask twice."""
+        """Return a glyph's bitmap, height and width. The latest glyph is cached, as callers often ask twice."""
         if character == NO_CHARACTER:
             return self._missing
         if character != self._character:

@@ -1,4 +1,4 @@
-"""Several fonts as one: each character comes from the first that has it."""
+"""Combines several fonts into one. Each character comes from the first font that has it."""
 
 from framebuf import MONO_HLSB, FrameBuffer
 from micropython import const
@@ -11,13 +11,14 @@ if TYPE_CHECKING:
 
 
 class FontList:
-    """The fonts stand on one baseline, in a line that is high enough for them all."""
+    """Fonts that share one baseline, in a line that is high enough for all. Its methods are those of `FontFile`."""
 
     def __init__(self, fonts: "list[Font]") -> None:
-        baselines = [getattr(font, "baseline", font.height)() for font in fonts]  # font_to_py once wrote none
+        # Older font_to_py modules have no `baseline`.
+        baselines = [getattr(font, "baseline", font.height)() for font in fonts]
         self._fonts = [(font, max(baselines) - baseline) for font, baseline in zip(fonts, baselines)]
         self._height = max(top + font.height() for font, top in self._fonts)
-        self._missing = self._in_line(NO_CHARACTER, *self._fonts[0])
+        self._missing = self._padded_glyph(NO_CHARACTER, *self._fonts[0])
 
     def height(self) -> int:
         return self._height
@@ -32,10 +33,11 @@ class FontList:
         if character != NO_CHARACTER:
             for font, top in self._fonts:
                 if not lacks(font, character):
-                    return self._in_line(character, font, top)
+                    return self._padded_glyph(character, font, top)
         return self._missing
 
-    def _in_line(self, character: str, font: "Font", top: int) -> "tuple[memoryview, int, int]":
+    def _padded_glyph(self, character: str, font: "Font", top: int) -> "tuple[memoryview, int, int]":
+        """Return a glyph as `get_ch` does, padded to the line's height with its first row at `top`."""
         width = font.get_ch(character)[2]
         bits = bytearray((width + 7) // 8 * self._height)
         if width:

@@ -10,15 +10,15 @@ DAMAGED = const(2)
 
 @micropython.viper
 def unpack(out: ptr8, starts: ptr16, total: int, data: ptr8, count: int, state: ptr32, least_bits: int) -> int:
-    """Go on decoding LZW with `count` more bytes. `state` is five words, which are 0 at the start of a frame.
+    """Decode `count` more bytes of LZW, and return MORE, DONE or DAMAGED. `state` is five words, all 0 at first.
 
-    Each new code stands for one string of the output and the first pixel of the next. So the table needs only where
-    each string `starts`.
+    Each new code stands for a string that is already in the output, plus the first pixel of the next string. So the
+    table needs to hold only where each string `starts`.
     """
     at = state[0]
     bits = state[1]
-    held = state[2]
-    strings = state[3]  # since the table was cleared
+    held = state[2]  # the number of unread bits in `bits`
+    strings = state[3]  # the number of strings since the table was cleared
     size = state[4] + least_bits + 1
     clear = 1 << least_bits
     first = clear + 2
@@ -42,7 +42,7 @@ def unpack(out: ptr8, starts: ptr16, total: int, data: ptr8, count: int, state: 
             strings = 0
             size = least_bits + 1
             continue
-        if first + strings <= 4096:
+        if first + strings <= 4096:  # A GIF's codes have at most 12 bits.
             starts[strings] = at
             strings += 1
             if first + strings > 1 << size and size < 12:
@@ -52,7 +52,7 @@ def unpack(out: ptr8, starts: ptr16, total: int, data: ptr8, count: int, state: 
             at += 1
             continue
         code -= first
-        if code < 0 or code + 1 >= strings:  # the end code, too soon, or a code that is not yet known
+        if code < 0 or code + 1 >= strings:  # This is a premature end code, or a code that is not defined yet.
             return DAMAGED
         source = starts[code]
         end = at + starts[code + 1] + 1 - source
@@ -69,7 +69,7 @@ def unpack(out: ptr8, starts: ptr16, total: int, data: ptr8, count: int, state: 
 def lay_row(
     colours: ptr16, indices: ptr8, alphas: ptr8, masked: int, at: int, i: int, end: int, table: ptr16, clear: int
 ):
-    """Put the indices from `i` up to `end` into a sprite, but for the one that is `clear`."""
+    """Put the colours of the indices from `i` up to `end` into a sprite, skipping the transparent index `clear`."""
     while i < end:
         index = indices[i]
         if index != clear:

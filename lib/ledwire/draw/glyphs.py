@@ -1,4 +1,4 @@
-"""The glyphs of one line: which of them a font has, how wide they are, and how they get on to a canvas."""
+"""Looks up, measures and draws the glyphs of one line of text."""
 
 from framebuf import MONO_HLSB, MONO_HMSB, RGB565, FrameBuffer
 from micropython import const
@@ -9,14 +9,15 @@ if TYPE_CHECKING:
 
     from ledwire.draw.lettering import Font
 
-NO_CHARACTER = "\uffff"  # Unicode never assigns it, so a font gives its glyph for missing characters
+NO_CHARACTER = "\uffff"  # Unicode never assigns this code, so every font answers with its glyph for missing characters.
 _LAST_LATIN = const(0xC5)  # the first byte in UTF-8 of U+017F, where Latin Extended-A ends
 
 
 def characters(line: str) -> "Iterable[str]":
-    """A plain loop over a string is quickest, but MicroPython keeps each different character of it in RAM for good.
+    """Return the characters of `line`, for a loop.
 
-    That does no harm for the few Latin letters, but would for thousands of Chinese characters.
+    Looping over a string is quickest, but MicroPython then interns each distinct character and never frees it. That
+    does no harm for the few Latin letters, but would for thousands of Chinese characters, so those are decoded here.
     """
     data = line.encode()
     return line if max(data or b" ") <= _LAST_LATIN else _decoded(data)
@@ -32,19 +33,22 @@ def _decoded(data: bytes) -> "Iterator[str]":
 
 
 def lacks(font: "Font", character: str) -> bool:
+    """Tell whether `font` has no glyph for `character`."""
     return font.get_ch(character) == font.get_ch(NO_CHARACTER)
 
 
 def line_width(line: str, font: "Font") -> int:
+    """Return the width of `line` in pixels."""
     return sum(font.get_ch(character)[2] for character in characters(line))
 
 
 def one_bit(width: int, height: int) -> FrameBuffer:
+    """Return a blank FrameBuffer of one bit a pixel."""
     return FrameBuffer(bytearray((width + 7) // 8 * height), width, height, MONO_HLSB)
 
 
 def two_colours(paper: int, ink: int) -> FrameBuffer:
-    """The palette through which `blit` draws a picture of one bit a pixel."""
+    """Return the palette through which `blit` draws a picture of one bit a pixel."""
     palette = FrameBuffer(bytearray(4), 2, 1, RGB565)
     palette.pixel(0, 0, paper)
     palette.pixel(1, 0, ink)
@@ -52,11 +56,13 @@ def two_colours(paper: int, ink: int) -> FrameBuffer:
 
 
 def draw_line(canvas: FrameBuffer, line: str, x: int, y: int, ink: int, font: "Font") -> None:
+    """Draw one line of text with its top left corner at (x, y), leaving the background as it is."""
+    # `clear` is any value but the ink, for `blit` to skip.
     clear, by_rows, reverse = ink ^ 1, font.hmap(), font.reverse()
     palette, layout = two_colours(clear, ink), MONO_HMSB if reverse else MONO_HLSB
     for character in characters(line):
         bits, height, width = font.get_ch(character)
-        if width and by_rows:  # a copy, as a FrameBuffer does not take constant bytes
+        if width and by_rows:  # The bits are copied, as a FrameBuffer needs a writable buffer.
             canvas.blit(FrameBuffer(bytearray(bits), width, height, layout), x, y, clear, palette)
         elif width:
             _draw_columns(canvas, bits, x, y, height, width, ink, reverse)
@@ -66,7 +72,7 @@ def draw_line(canvas: FrameBuffer, line: str, x: int, y: int, ink: int, font: "F
 def _draw_columns(
     canvas: FrameBuffer, bits: memoryview, x: int, y: int, height: int, width: int, ink: int, reverse: bool
 ) -> None:
-    """No format of `framebuf` has the bytes of each column side by side."""
+    """Draw a glyph that is stored column by column. No format of `framebuf` matches that, so `blit` cannot."""
     stride, flip = (height + 7) // 8, 7 if reverse else 0
     for column in range(width):
         for row in range(height):

@@ -1,4 +1,4 @@
-"""Text: measured, wrapped, aligned and drawn, in any font that has the functions of font_to_py's."""
+"""Measures, wraps, aligns and draws text, in any font that has the functions of a font_to_py module."""
 
 from micropython import const
 
@@ -23,9 +23,9 @@ if TYPE_CHECKING:
 
 
 _FONTS = ("small", "medium", "large")
-_HALVES = {"left": 0, "centre": 1, "center": 1, "right": 2}  # of the spare room, that go before a line
-_FAR = 1_000_000
-_NO_BREAK = (0xA0, 0x2007, 0x202F)
+_HALVES = {"left": 0, "centre": 1, "center": 1, "right": 2}  # how many halves of the spare room go before a line
+_FAR = 1_000_000  # the limit of any coordinate
+_NO_BREAK = (0xA0, 0x2007, 0x202F)  # the no-break spaces
 
 
 def text(
@@ -41,9 +41,13 @@ def text(
     spacing: int = 1,
     color: "Colour | None" = None,
 ) -> int:
-    """Draw `text` with its top at `y`, and return the width of its longest line.
+    """Draw `text` with its top at `y`, and return the width of its longest line. All distances are in pixels.
 
-    With `width`, it is wrapped and aligned in a box that begins at `x`. Without, `x` is its left, centre or right.
+    `colour`, or `color`, is white by default. `font` is "small", "medium" (the default), "large", a FontFile, a
+    font_to_py module, or a list of those. `align` is "left", "centre" or "right". `spacing` is the gap between lines.
+
+    With `width`, the text is wrapped and aligned in a box that begins at `x`. Without it, `x` is the text's left edge,
+    centre or right edge.
     """
     canvas, face, halves = colours.canvas_for(display), font_for(font), halves_for(align)
     ink = ink_for(canvas, colour, color)
@@ -58,7 +62,7 @@ def text(
 
 
 def measure(text: object, font: "Fonts" = None, *, width: "int | None" = None, spacing: int = 1) -> "tuple[int, int]":
-    """The width and the height that `text` takes."""
+    """Return the (width, height) in pixels that `draw.text` would take with these arguments."""
     face = font_for(font)
     lines = wrap(text, width, face)
     widest = max(line_width(legible(line, face), face) for line in lines)
@@ -66,7 +70,7 @@ def measure(text: object, font: "Fonts" = None, *, width: "int | None" = None, s
 
 
 def wrap(text: object, width: "int | None", font: "Fonts" = None) -> "list[str]":
-    """The lines of `text`, broken at spaces to fit `width`. A word that is too long is broken anywhere."""
+    """Return the lines of `text`, broken at spaces to fit `width` pixels. An overlong word is broken anywhere."""
     paragraphs = as_text(text).replace("\r\n", "\n").replace("\t", " ").split("\n")
     if width is None:
         return paragraphs
@@ -93,7 +97,7 @@ def wrap(text: object, width: "int | None", font: "Fonts" = None) -> "list[str]"
 
 
 def as_text(value: object) -> str:
-    """Bytes, as they come from a socket or a serial port, are taken for UTF-8."""
+    """Return any value as a string. Bytes, as they come from a socket or a serial port, are read as UTF-8."""
     try:
         return str(value, "utf-8") if isinstance(value, (bytes, bytearray)) else str(value)
     except UnicodeError:
@@ -101,19 +105,23 @@ def as_text(value: object) -> str:
 
 
 def place(name: str, value: int) -> int:
+    """Return the coordinate `value`, after checking it."""
     return integer(name, value, -_FAR, _FAR)
 
 
 def halves_for(align: str) -> int:
+    """Return how many halves of the spare room go before a line with this alignment."""
     return _HALVES[choice("align", align, _HALVES)]
 
 
 def ink_for(display: object, colour: "Colour | None", color: "Colour | None") -> int:
+    """Return the pixel value of the colour under either spelling, or of white if neither is given."""
     given = colours.either(colour, color)
     return colours.colour(display, "white" if given is None else given)
 
 
 def font_for(font: "Fonts") -> "Font":
+    """Return the font that a `font` argument stands for, importing a built-in one if need be."""
     if font is None or isinstance(font, str):
         name = choice("font", "medium" if font is None else font, _FONTS)
         return getattr(__import__("ledwire.draw.fonts." + name).draw.fonts, name)
@@ -127,7 +135,7 @@ def font_for(font: "Fonts") -> "Font":
 
 
 def legible(line: str, font: "Font") -> str:
-    """Return the characters that are drawn for `line`, which are its own if the font has them all."""
+    """Return `line`, with look-alikes in place of any characters that `font` lacks."""
     for character in characters(line):
         if character > "~" and lacks(font, character):
             from ledwire.draw.stand_ins import with_stand_ins

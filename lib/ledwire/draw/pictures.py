@@ -17,29 +17,31 @@ if TYPE_CHECKING:
 
 
 def draw_picture(display: object, picture: "Source | Sprite", x: int, y: int, scale: int) -> int:
+    """Do the work of `draw.image`."""
     canvas, x, y, scale = canvas_for(display), place("x", x), place("y", y), integer("scale", scale, 1, 64)
     if not isinstance(picture, Sprite):
         with Reader(picture) as reader:
             decoder = _row_decoder(reader)
-            if decoder and not decoder.interlaced:  # then a row at a time will do
+            if decoder and not decoder.interlaced:  # Drawing each row as it is decoded saves RAM.
                 line = Sprite(canvas, decoder.width, 1, decoder.transparent)
                 for row, _, _, rgba in decoder.rows():
                     line.set_pixels(canvas, 0, 1, rgba, 4, line.width)
                     line.draw(canvas, x, y + row * scale, scale)
                 return line.width * scale
-            picture = _whole(canvas, reader, decoder)
+            picture = _decode_whole(canvas, reader, decoder)
     picture.draw(canvas, x, y, scale)
     return picture.width * scale
 
 
 def load_sprite(display: object, source: "Source") -> Sprite:
+    """Do the work of `draw.sprite`."""
     canvas = canvas_for(display)
     with Reader(source) as reader:
-        return _whole(canvas, reader, _row_decoder(reader))
+        return _decode_whole(canvas, reader, _row_decoder(reader))
 
 
 def _row_decoder(reader: Reader) -> "Png | Bmp | None":
-    """None stands for a GIF, which is decoded whole."""
+    """Return a decoder that gives one row at a time, or None for a GIF, which must be decoded whole."""
     if reader.kind == "PNG":
         from ledwire.draw.png import Png
 
@@ -53,7 +55,8 @@ def _row_decoder(reader: Reader) -> "Png | Bmp | None":
     return None
 
 
-def _whole(canvas: "Canvas", reader: Reader, decoder: "Png | Bmp | None") -> Sprite:
+def _decode_whole(canvas: "Canvas", reader: Reader, decoder: "Png | Bmp | None") -> Sprite:
+    """Decode the whole picture, or a GIF's first frame, into a sprite."""
     if not decoder:
         from ledwire.draw.gif import Gif
 

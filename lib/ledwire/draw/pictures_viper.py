@@ -3,7 +3,7 @@
 import micropython
 from micropython import const
 
-# What the numbers of a canvas mean.
+# These say what a canvas's pixel values mean.
 COLOURS_565 = const(0)
 GREYS = const(1)
 UNKNOWN = const(2)
@@ -11,7 +11,7 @@ UNKNOWN = const(2)
 
 @micropython.viper
 def pack_rgb565(colours: ptr16, data: ptr8, first: int, step: int, size: int, count: int):
-    """From RGB or RGBA, of `size` bytes a pixel, to every `step`th pixel."""
+    """Convert `count` RGB or RGBA pixels of `size` bytes to RGB565, and store them at every `step`th pixel."""
     to = first
     at = 0
     end = size * count
@@ -23,13 +23,14 @@ def pack_rgb565(colours: ptr16, data: ptr8, first: int, step: int, size: int, co
 
 @micropython.viper
 def take_alpha(alphas: ptr8, rgba: ptr8, first: int, step: int, count: int):
+    """Copy the alphas of `count` RGBA pixels to every `step`th pixel."""
     for x in range(count):
         alphas[first + x * step] = rgba[4 * x + 3]
 
 
 @micropython.viper
 def enlarge(wide: ptr8, data: ptr8, first: int, width: int, size: int, scale: int):
-    """Repeat each pixel of one or two bytes. Here `first` counts bytes."""
+    """Repeat each pixel `scale` times. A pixel has one or two bytes, and here `first` counts bytes."""
     at = 0
     for _ in range(width):
         end = at + size * scale
@@ -41,7 +42,7 @@ def enlarge(wide: ptr8, data: ptr8, first: int, width: int, size: int, scale: in
 
 @micropython.viper
 def blend(under: ptr16, colours: ptr16, alphas: ptr8, first: int, width: int, kind: int):
-    """Lay the row over `under`. Numbers of unknown meaning cannot be mixed, so the stronger of the two wins."""
+    """Blend the row over `under`. Pixel values of unknown meaning cannot be mixed, so there the alpha picks one."""
     for x in range(width):
         alpha = alphas[first + x]
         over = colours[first + x]
@@ -49,7 +50,7 @@ def blend(under: ptr16, colours: ptr16, alphas: ptr8, first: int, width: int, ki
             under[x] = over
         elif alpha and kind != UNKNOWN:
             old = under[x]
-            alpha += alpha >> 7
+            alpha += alpha >> 7  # This stretches 0 to 255 into 0 to 256.
             rest = 256 - alpha
             if kind == GREYS:
                 under[x] = over * alpha + old * rest + 128 >> 8

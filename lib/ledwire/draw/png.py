@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 _GREY = const(0)
 _RGB = const(2)
 _PALETTE = const(3)
-_ALPHA = const(4)  # added to _GREY or _RGB
-# The channels and the depths of each colour type.
+_ALPHA = const(4)  # This is added to _GREY or _RGB.
+# These are the number of channels and the allowed bit depths of each colour type.
 _TYPES = {
     _GREY: (1, (1, 2, 4, 8, 16)),
     _RGB: (3, (8, 16)),
@@ -27,15 +27,15 @@ _TYPES = {
     _GREY + _ALPHA: (2, (8, 16)),
     _RGB + _ALPHA: (4, (8, 16)),
 }
-_OPTIONAL = const(0x20)  # in the first letter of a chunk's name
+_OPTIONAL = const(0x20)  # This bit of the first letter of a chunk's name is set if the chunk may be ignored.
 _BLOCK = const(512)
-_SLACK = const(1024)  # packed bytes that a row may need beyond twice its size, for the tables of new blocks
-# The first column and row of each pass of an interlaced picture, and its steps across and down.
+_SLACK = const(1024)  # Beyond twice its size, a compressed row may need this many bytes for new Huffman tables.
+# Each Adam7 pass of an interlaced picture has a first column, a first row, and steps across and down.
 _PASSES = ((0, 0, 8, 8), (4, 0, 8, 8), (0, 4, 4, 8), (2, 0, 4, 4), (0, 2, 2, 4), (1, 0, 2, 2), (0, 1, 1, 2))
 
 
 class Png:
-    """Reads up to the pixels at once, and so knows `width`, `height` and whether any may be `transparent`."""
+    """A PNG decoder. It reads the header at once, to learn `width`, `height` and whether it is `transparent`."""
 
     def __init__(self, reader: "Reader") -> None:
         self._chunks = chunks = _Chunks(reader)
@@ -78,7 +78,7 @@ class Png:
             raise refusal("has a compression, filter or interlace method that is not known")
 
     def rows(self) -> "Iterator[tuple[int, int, int, bytearray]]":
-        """For each row, its y, its first x, the step between its pixels, and these as RGBA, in the same buffer."""
+        """Yield (y, first x, step between pixels, RGBA pixels) for each row. The RGBA buffer is reused."""
         bits, rgba = self._channels * self._depth, bytearray(4 * self.width)
         passes = [
             (x, range(y, self.height, down), across, (self.width - x + across - 1) // across)
@@ -106,17 +106,18 @@ class Png:
 
 
 class _Inflater:
-    """`deflate` asks for each byte on its own. So it reads a stream in RAM, which is topped up between rows."""
+    """Decompresses the rows. `deflate` reads a byte at a time, so it gets a stream in RAM, refilled between rows."""
 
     def __init__(self, chunks: "_Chunks", total: int) -> None:
         self._chunks, self._packed, self._end = chunks, io.BytesIO(), 0
-        # Most files ask for a window of 32 kB, but none can refer further back than it is long.
+        # Most files ask for a window of 32 kB, but the window need not be longer than the decompressed data.
         window_bits = 8
         while 1 << window_bits < total and window_bits < 15:
             window_bits += 1
         self._pixels = deflate.DeflateIO(self._packed, deflate.ZLIB, window_bits)
 
     def read_row(self, row: bytearray) -> None:
+        """Fill `row` with the next row's filter number and bytes."""
         packed, enough = self._packed, 2 * len(row) + _SLACK
         left = self._end - packed.tell()
         if left < enough and self._chunks.kind == b"IDAT":
@@ -144,23 +145,26 @@ class _Chunks:
         self._begin()
 
     def whole(self, least: int, most: int) -> bytes:
+        """Return all of this chunk's data, which must have from `least` to `most` bytes."""
         if not least <= self._left <= most:
             raise self.refusal("is damaged: its chunk %r has %d bytes" % (self.kind, self._left))
         return self._take(self._left)
 
     def next(self) -> bytes:
+        """Move on to the next chunk, and return its name."""
         self.finish()
         self._begin()
         return self.kind
 
     def finish(self) -> None:
+        """Skip the rest of this chunk, and check its CRC."""
         while self._left:
             self._take(min(self._left, _BLOCK))
         if struct.unpack(">I", self._exactly(4))[0] != self._crc:
             raise self.refusal("is damaged: the checksum of its chunk %r is wrong" % self.kind)
 
     def pixel_data(self) -> bytes:
-        """The next piece of the IDAT chunks, or nothing after the last."""
+        """Return the next piece of the IDAT chunks, or no bytes after the last."""
         while self.kind == b"IDAT":
             if self._left:
                 return self._take(min(self._left, _BLOCK))
@@ -179,7 +183,7 @@ class _Chunks:
 
 
 def _palette_table(palette: bytes, alphas: bytes) -> bytearray:
-    """RGBA for any index. One that the palette lacks is black."""
+    """Return the RGBA of each index. An index that the palette lacks is black."""
     table = bytearray(b"\0\0\0\xff" * 256)
     for index in range(len(palette) // 3):
         table[4 * index : 4 * index + 3] = palette[3 * index : 3 * index + 3]
@@ -189,6 +193,7 @@ def _palette_table(palette: bytes, alphas: bytes) -> bytearray:
 
 
 def _grey_table(depth: int, key: bytes) -> bytearray:
+    """Return the RGBA of each grey level. `key` is the transparent level, or empty."""
     most, clear = (1 << depth) - 1, key[0] << 8 | key[1] if key else -1
     table = bytearray(4 << depth)
     for level in range(most + 1):

@@ -32,7 +32,7 @@ def unfilter(row: ptr8, above: ptr8, end: int, step: int):
 
 @micropython.viper
 def look_up(rgba: ptr32, row: ptr8, width: int, depth: int, table: ptr32):
-    """Pixels of up to 8 bits, through a table of RGBA."""
+    """Convert a row of pixels of up to 8 bits to RGBA, through `table`."""
     for x in range(width):
         bit = x * depth
         rgba[x] = table[row[1 + (bit >> 3)] >> 8 - depth - (bit & 7) & (1 << depth) - 1]
@@ -40,7 +40,10 @@ def look_up(rgba: ptr32, row: ptr8, width: int, depth: int, table: ptr32):
 
 @micropython.viper
 def spread(rgba: ptr8, row: ptr8, width: int, channels: int, size: int, key: ptr8, key_bytes: int):
-    """Grey or RGB, with or without alpha, of `size` bytes a sample. A pixel that equals `key` is transparent."""
+    """Convert a row of grey or RGB, with or without alpha, to RGBA.
+
+    A sample has `size` bytes. A pixel that equals `key` is transparent.
+    """
     step = channels * size
     apart = size if channels >= 3 else 0
     for x in range(width):

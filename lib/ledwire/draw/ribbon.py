@@ -1,4 +1,4 @@
-"""A scroller's text in one colour, rendered once at one bit a pixel."""
+"""A *ribbon* is a scroller's whole text, rendered once. This one has one colour, and takes one bit a pixel."""
 
 from micropython import const
 
@@ -11,11 +11,11 @@ if TYPE_CHECKING:
 
     from ledwire.draw.lettering import Font
 
-WIDEST = const(0xFFF8)  # of a FrameBuffer
+WIDEST = const(0xFFF8)  # the greatest width of a FrameBuffer
 
 
 class Ribbon:
-    """`length` x `height` pixels, seen through a window of `width`. With no `paper`, only the letters are drawn."""
+    """Text of `length` x `height` pixels, seen through a window of `width`. If `paper` is None, only ink is drawn."""
 
     def __init__(
         self, canvas: "FrameBuffer", text: object, font: "Font", ink: int, paper: "int | None", width: int
@@ -34,7 +34,7 @@ class Ribbon:
 
 
 def render(text: object, font: "Font") -> "tuple[FrameBuffer, int]":
-    """Return `text` as one line, and its width."""
+    """Return `text` drawn as one line at one bit a pixel, and its width."""
     line = lettering.legible(" ".join(lettering.wrap(text, None)), font)
     length = glyphs.line_width(line, font)
     if length > WIDEST:

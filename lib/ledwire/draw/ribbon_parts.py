@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 class PartsRibbon:
-    """Like `Ribbon`, for a list of parts. It is at least `height` high, and each part lies halfway down."""
+    """A `Ribbon` for a list of parts. It is at least `height` pixels high, and centres each part vertically."""
 
     def __init__(
         self, canvas: FrameBuffer, parts: "Any", font: "Font", ink: int, paper: "int | None", width: int, height: int
@@ -26,7 +26,7 @@ class PartsRibbon:
         self._parts: "list[Any]" = []
         for part in parts if isinstance(parts, list) else [parts]:
             if hasattr(part, "draw") and hasattr(part, "height"):
-                self._add(part, part.width + 1, part.height, -1, None)  # with a gap after it, as a letter has
+                self._add(part, part.width + 1, part.height, -1, None)  # A sprite gets a gap after it, as a letter has.
                 continue
             own = ink
             if isinstance(part, (tuple, list)):
@@ -42,6 +42,7 @@ class PartsRibbon:
         self.length, self.height = self.length + length, max(self.height, height)
 
     def draw(self, x: int, y: int, offset: int) -> None:
+        """Paint the window at (x, y), with the ribbon's start `offset` pixels from its left edge."""
         window = self._window
         if self._paper is None:
             window.blit(self._canvas, -x, -y)

@@ -1,4 +1,4 @@
-"""A line of text that moves while the program does other things."""
+"""Scrolls a line of text while the program does other things."""
 
 import time
 
@@ -13,12 +13,16 @@ if TYPE_CHECKING:
     from ledwire.draw.colours import Colour
     from ledwire.draw.lettering import Fonts
 
-_PIXEL = const(100_000)  # distances are whole numbers, since a float would be put on the heap
+# Distances are counted in this many parts of a pixel, since a float would be allocated on the heap.
+_PIXEL = const(100_000)
 _LONGEST_STEP_MS = const(250)
 
 
 class Scroller:
-    """Moves `text` from right to left, again and again. `laps` counts how often it has gone by."""
+    """Moves `text` from right to left, again and again. Call `update` often, and show the display when it returns True.
+
+    `laps` counts how often the text has gone by.
+    """
 
     def __init__(
         self,
@@ -37,9 +41,13 @@ class Scroller:
         align: str = "centre",
         color: "Colour | None" = None,
     ) -> None:
-        """`speed` is in pixels a second. By default the text is halfway down, and crosses all that is right of `x`.
+        """Prepare to scroll in a window that begins at (x, y) and is `width` pixels wide.
 
-        `align` places a text that fits its window, while it stands still or pauses.
+        By default the window is centred vertically and reaches the right edge. `colour` and `font` are as for
+        `draw.text`. `speed` is from 0.01 to 1000 pixels a second. With `background=None`, only the letters are drawn.
+
+        With `still_if_fits`, a text that fits the window does not move. `pause_ms` makes a text that fits pause once,
+        and a longer one at its start and its end. `align` says where a text that fits stands still or pauses.
         """
         self._canvas = canvas = colours.canvas_for(display)
         self._font = lettering.font_for(font)
@@ -58,9 +66,10 @@ class Scroller:
         self.set_text(text)
 
     def set_text(self, text: object) -> None:
-        """Begin again at the right, with other text. A list holds texts, (text, colour) pairs and sprites."""
+        """Start again from the right with a new text. A list may hold texts, (text, colour) pairs and sprites."""
         canvas, width = self._canvas, self._width
-        if isinstance(text, list) or self._height > self._font.height():  # a tall picture's rows must be painted over
+        # The rows of an earlier, taller sprite must be painted over.
+        if isinstance(text, list) or self._height > self._font.height():
             from ledwire.draw.ribbon_parts import PartsRibbon
 
             ribbon: "Ribbon | PartsRibbon" = PartsRibbon(
@@ -71,21 +80,22 @@ class Scroller:
         self._ribbon, self._height, self._lap = ribbon, ribbon.height, width + ribbon.length
         self._top = max((canvas.height - ribbon.height) // 2, 0) if self._y is None else self._y
         spare = width - ribbon.length
-        # How far the text has moved when it pauses: with its start at the left, and with its end at the right.
+        # These are the distances at which the text pauses: with its start at the left, and with its end at the right.
         self._stops = (width, ribbon.length) if spare < 0 else (width - spare * self._halves // 2,)
         self._still = self._still_if_fits and spare >= 0
         self.laps = self._moved = self._fraction = self._wait_ms = 0
         self._ticks, self._drawn = time.ticks_ms(), False
 
     def update(self) -> bool:
-        """Draw the text if it is time for it to move, and say whether it was. Never waits, and allocates nothing."""
+        """Draw the text if it is due to move, and return whether it was drawn. This never waits or allocates."""
         now = time.ticks_ms()
         elapsed_ms = time.ticks_diff(now, self._ticks)
         self._ticks = now
         if self._wait_ms:
             self._wait_ms = max(self._wait_ms - abs(elapsed_ms), 0)
             return False
-        if not 0 <= elapsed_ms <= _LONGEST_STEP_MS:  # after a long wait it goes on where it was
+        # After a long gap between calls, the text goes on from near where it was.
+        if not 0 <= elapsed_ms <= _LONGEST_STEP_MS:
             elapsed_ms = _LONGEST_STEP_MS
         fraction = self._fraction + elapsed_ms * self._per_ms
         self._fraction = fraction % _PIXEL
@@ -97,12 +107,12 @@ class Scroller:
         return True
 
     def draw(self) -> None:
-        """Draw the text where it is now, as a program must that has cleared the canvas."""
+        """Draw the text again where it is now. Call this after clearing the canvas."""
         self._ribbon.draw(self._x, self._top, self._width - (self._stops[0] if self._still else self._moved))
         self._drawn = True
 
     def _advance(self, pixels: int) -> None:
-        """A text that stands still counts its laps too, so that a program that waits for one goes on."""
+        """Move on by `pixels`. A text that stands still counts laps too, or a program that waits for one would hang."""
         moved = self._moved + pixels
         if self._pause_ms and not self._still:
             for stop in self._stops:

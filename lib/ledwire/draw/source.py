@@ -1,4 +1,4 @@
-"""Where a picture comes from, and which decoder it needs."""
+"""Opens a picture from a path, a stream or bytes, and tells which format it has."""
 
 import io
 
@@ -42,19 +42,24 @@ class Reader:
             raise
 
     def refusal(self, reason: str) -> ValueError:
+        """Return an error that puts the picture's name before `reason`."""
         return ValueError("%s %s" % (self.name, reason))
 
     def wrong_kind(self, wanted: str) -> ValueError:
+        """Return the error for a picture that is not in one of the `wanted` formats."""
         return self.refusal("is a %s: save it as %s" % (self.kind, wanted) if self.kind else "is not " + wanted)
 
     def too_large(self) -> MemoryError:
+        """Return the error for a picture that does not fit in RAM."""
         return MemoryError("%s is too large for the free RAM: make it smaller, or free some" % self.name)
 
     def check_size(self, width: int, height: int) -> None:
+        """Refuse a size that only a damaged or unsuitable file would have."""
         if not (0 < width <= _MOST_SIDE and 0 < height <= _MOST_SIDE):
             raise self.refusal("is %dx%d: each side must be from 1 to %d" % (width, height, _MOST_SIDE))
 
     def exactly(self, count: int) -> bytes:
+        """Read exactly `count` bytes, although a socket may give fewer at a time."""
         data = b""
         while len(data) < count:
             more = self.stream.read(count - len(data))
@@ -66,6 +71,7 @@ class Reader:
         return data
 
     def close(self) -> None:
+        """Close the stream, if this reader opened it."""
         if self._owned:
             self.stream.close()
 

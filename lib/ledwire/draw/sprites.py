@@ -1,4 +1,4 @@
-"""Decoded pictures. A sprite reads and writes the canvas only by `blit`, so any format will do."""
+"""Holds decoded pictures. A sprite reads and writes the canvas only by `blit`, so the canvas may have any format."""
 
 from framebuf import GS8, RGB565, FrameBuffer
 from micropython import const
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 class Sprite:
-    """`width` x `height` of a canvas's numbers, with an alpha for each if the picture is `transparent`."""
+    """A picture of `width` x `height` pixel values, with an alpha for each if it is `transparent`."""
 
     def __init__(self, canvas: "Canvas", width: int, height: int, transparent: bool) -> None:
         self.width, self.height = width, height
@@ -23,10 +23,10 @@ class Sprite:
         if transparent:
             self._row = bytearray(2 * width)
             self._under = FrameBuffer(self._row, width, 1, RGB565)
-        self._wide: Sprite | None = None  # one enlarged row
+        self._wide: Sprite | None = None  # This holds one enlarged row, once the sprite has been drawn with a scale.
 
     def set_pixels(self, canvas: "Canvas", first: int, step: int, data: "Buffer", size: int, count: int) -> None:
-        """Set every `step`th pixel from RGB or RGBA, of `size` bytes each."""
+        """Set `count` pixels, at every `step`th index from `first`, from RGB or RGBA `data` of `size` bytes each."""
         if self._kind == COLOURS_565:
             pack_rgb565(self.colours, data, first, step, size, count)
         else:
@@ -37,16 +37,18 @@ class Sprite:
             take_alpha(self.alphas, data, first, step, count)
 
     def erase(self, paper: "int | None", *area: int) -> None:
-        """Fill a rectangle with `paper`, or without that make it transparent."""
+        """Fill the rectangle (x, y, width, height) with `paper`, or make it transparent if `paper` is None."""
         x, y, width, height = area
         target = FrameBuffer(self.alphas, self.width, self.height, GS8) if paper is None else self._picture
         target.fill_rect(x, y, width, height, paper or 0)
 
     def copy(self, other: "Sprite") -> None:
+        """Take the pixels of `other`, which has the same size."""
         self.colours[:] = other.colours
         self.alphas[:] = other.alphas
 
     def draw(self, canvas: "Canvas", x: int, y: int, scale: int = 1) -> None:
+        """Draw the sprite with its top left corner at (x, y), enlarged `scale` times."""
         if scale > 1:
             self._draw_enlarged(canvas, x, y, scale)
         elif not self.alphas:
@@ -73,6 +75,7 @@ class Sprite:
 
 
 def _kind_of(canvas: "Canvas") -> int:
+    """Find out what a canvas's pixel values mean, by trying some colours."""
     rgb = canvas.rgb
     if (rgb(255, 0, 0), rgb(0, 255, 0), rgb(0, 0, 255)) == (0xF800, 0x07E0, 0x001F):
         return COLOURS_565

@@ -1,4 +1,4 @@
-"""What is drawn for a character that a font lacks. It is loaded when a text first has such a character."""
+"""Finds a look-alike for a character that a font lacks. This module loads when a text first has such a character."""
 
 from micropython import const
 
@@ -8,7 +8,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.draw.lettering import Font
 
-# The first code of each block of Latin letters, and the plain letter that is nearest to each.
+# Each entry is the first code of a block of Latin letters, and the nearest plain letter to each letter in that block.
 _PLAIN = (
     (
         0x00C0,
@@ -39,13 +39,13 @@ _PLAIN = (
     ),
     (0xAB30, "aeeeefglllmnnoooooooorRrrrrrrsuuuuuxxxxxxxy     eeoua dtr"),
 )
-# Each word is a character, and then what stands for it.
+# Each word here is a character followed by its replacement.
 _OTHERS = (
     " ÆAE æae ǢAE ǣae ǼAE ǽae ŒOE œoe ÞTH þth ßss ẞSS ĲIJ ĳij ǄDZ ǅDz ǆdz ǱDZ ǲDz ǳdz ǇLJ ǈLj ǉlj ǊNJ ǋNj ǌnj"
     " ﬀff ﬁfi ﬂfl ﬃffi ﬄffl ﬅst ﬆst ªa ºo µu μu ¹1 ²2 ³3 ¼1/4 ½1/2 ¾3/4 ×x ÷/ ⁄/ ±+- ¡! ¿? ©(C) ®(R) ™TM №No ℃°C ℉°F"
     " ‐- ‑- ‒- –- —- ―- −- •- ·. …... ‘' ’' ‚, ′' ´' ʻ' ʼ' “\" ”\" „\" ″\" «< »> ‹< ›> "
 )
-# For each combining accent, pairs of a letter and that letter with the accent.
+# Each combining accent has pairs of a letter and that letter with the accent.
 _ACCENTED = {
     0x0300: "AÀEÈIÌOÒUÙaàeèiìoòuù",
     0x0301: "AÁEÉIÍOÓUÚYÝaáeéiíoóuúyýCĆcćLĹlĺNŃnńRŔrŕSŚsśZŹzźΑΆΕΈΗΉΙΊΟΌΥΎΩΏαάεέηήιίοόυύωώ",
@@ -82,7 +82,7 @@ _NO_WIDTH = (
     (0xE0000, 0xE01EF),  # tags, and more variation selectors
 )
 _IDEOGRAPHIC_SPACE = const(0x3000)
-_FULL_WIDTH = const(0xFEE0)  # from ASCII to its wide forms
+_FULL_WIDTH = const(0xFEE0)  # the distance from an ASCII character to its full-width form
 
 
 def with_stand_ins(line: str, font: "Font") -> str:
@@ -110,6 +110,7 @@ def _within(code: int, ranges: "tuple[tuple[int, int], ...]") -> bool:
 
 
 def _accented(letter: str, accent: int, font: "Font") -> str:
+    """Return `letter` and `accent` as one character if the font has that, and otherwise `letter` alone."""
     pairs = _ACCENTED.get(accent, "")
     at = pairs.find(letter)
     both = pairs[at + 1 : at + 2]

@@ -3,7 +3,7 @@
 # ruff: noqa: E402
 import gc
 
-gc.collect()  # code that loads among garbage would leave the heap in pieces for good
+gc.collect()  # Code that loads among garbage would fragment the heap for good.
 
 from ledwire.fx.effect import Effect
 from ledwire.fx.effects import NAMES

@@ -1,6 +1,7 @@
-"""The built-in effects. Each draws levels on a field, and yields after every frame: None, or the palette's offset.
+"""The built-in effects. Each is a generator that draws levels on a field and yields after every frame.
 
-They use whole numbers only, as arithmetic on floats takes heap. A display of one row gets the same motion along it.
+It yields None, or an offset by which the palette is rotated. The effects use only whole numbers, because arithmetic on
+floats allocates. On a display of one row, each moves along that row.
 """
 
 from random import getrandbits, randrange
@@ -37,22 +38,25 @@ USUAL_PALETTES = {
     "twinkle": "gold",
 }
 NAMES = tuple(sorted(USUAL_PALETTES))
-ON_BLACK = ("bounce", "comet", "life", "rain", "ripple", "sparkle", "twinkle")  # level 0 is black in any palette
+# For these effects, level 0 is black in any palette.
+ON_BLACK = ("bounce", "comet", "life", "rain", "ripple", "sparkle", "twinkle")
 
 
-def _blob(field: "Field") -> int:
-    """A size for noise that suits the display."""
+def _noise_scale(field: "Field") -> int:
+    """Return a scale for `Field.noise` that suits the display's size."""
     return min(max(field.width // 2, field.height // 2, 5), 32)
 
 
 def rainbow(field: "Field", clock: "Clock") -> "Frames":
+    """The whole palette drifts sideways."""
     field.ramp(across=1)
     while True:
         yield clock.now >> 4
 
 
 def plasma(field: "Field", clock: "Clock") -> "Frames":
-    scale, periods = _blob(field), field.width // 100 + 1
+    """A wave mixed with noise cycles through the palette."""
+    scale, periods = _noise_scale(field), field.width // 100 + 1
     while True:
         field.wave(across=periods, down=1, phase=clock.now >> 5)
         field.noise(z=clock.now >> 4, scale=scale, amount=0.75)
@@ -61,7 +65,7 @@ def plasma(field: "Field", clock: "Clock") -> "Frames":
 
 def fire(field: "Field", clock: "Clock") -> "Frames":
     """Tall blobs rise through a ramp that is hot at the bottom."""
-    scale = max(_blob(field) // 3, 3)
+    scale = max(_noise_scale(field) // 3, 3)
     while True:
         field.noise(y=clock.now >> 1, z=clock.now >> 2, scale=scale, scale_y=max(field.height // 2, 3), fine=True)
         if field.height > 1:
@@ -71,7 +75,8 @@ def fire(field: "Field", clock: "Clock") -> "Frames":
 
 
 def lava(field: "Field", clock: "Clock") -> "Frames":
-    scale = _blob(field) * 3 // 4
+    """Large blobs rise slowly and change their shape."""
+    scale = _noise_scale(field) * 3 // 4
     while True:
         field.noise(y=clock.now >> 5, z=clock.now >> 5, scale=scale, fine=True)
         field.stretch(50, 220)
@@ -79,7 +84,8 @@ def lava(field: "Field", clock: "Clock") -> "Frames":
 
 
 def clouds(field: "Field", clock: "Clock") -> "Frames":
-    scale = _blob(field)
+    """Flat blobs drift sideways."""
+    scale = _noise_scale(field)
     while True:
         field.noise(x=clock.now >> 4, z=clock.now >> 6, scale=scale, scale_y=scale // 2, fine=True)
         field.stretch(80, 230)
@@ -88,7 +94,7 @@ def clouds(field: "Field", clock: "Clock") -> "Frames":
 
 def ocean(field: "Field", clock: "Clock") -> "Frames":
     """A swell rolls through slowly changing water."""
-    scale, across, down = _blob(field) * 2 // 3, field.width // 50 + 1, field.height // 24 + 1
+    scale, across, down = _noise_scale(field) * 2 // 3, field.width // 50 + 1, field.height // 24 + 1
     while True:
         field.noise(x=clock.now >> 5, z=clock.now >> 4, scale=scale, scale_y=scale // 2 + 1, fine=True)
         field.wave(across, down, phase=-clock.now >> 4, amount=0.25)
@@ -97,7 +103,7 @@ def ocean(field: "Field", clock: "Clock") -> "Frames":
 
 def aurora(field: "Field", clock: "Clock") -> "Frames":
     """Narrow curtains drift across a band of light."""
-    scale = max(_blob(field) // 4, 3)
+    scale = max(_noise_scale(field) // 4, 3)
     while True:
         field.noise(x=clock.now >> 4, z=clock.now >> 4, scale=scale, scale_y=min(2 * field.height, 256), fine=True)
         if field.height > 1:
@@ -107,6 +113,7 @@ def aurora(field: "Field", clock: "Clock") -> "Frames":
 
 
 def breathe(field: "Field", clock: "Clock") -> "Frames":
+    """The whole display brightens and dims, once in about four seconds."""
     while True:
         field.fill(40 + (sine(clock.now >> 4) * 3 >> 2))
         yield None
@@ -114,7 +121,7 @@ def breathe(field: "Field", clock: "Clock") -> "Frames":
 
 def twinkle(field: "Field", clock: "Clock") -> "Frames":
     """Stars flare up and die away."""
-    levels, owed = field.buffer, 1023
+    levels, owed = field.buffer, 1023  # `owed` counts the stars that are due, in 1024ths.
     while True:
         field.add(-clock.every(8))
         owed += clock.every(16) * len(levels)
@@ -154,8 +161,9 @@ def comet(field: "Field", clock: "Clock") -> "Frames":
 
 
 def _swing(angle: int, span: int) -> int:
-    """A sine from 0 to `span` with a period of 65536, fine enough for a long strip."""
+    """Return a sine from 0 to `span` with a period of 65536. It is interpolated, to move smoothly on a long strip."""
     low = sine(angle >> 8)
+    # The interpolated sine goes up to 255 x 16 = 4080.
     return ((low << 4) + ((sine((angle >> 8) + 1) - low) * (angle & 255) >> 4)) * (span + 1) // 4081
 
 
@@ -182,7 +190,7 @@ def rain(field: "Field", clock: "Clock") -> "Frames":
 
 def ripple(field: "Field", clock: "Clock") -> "Frames":
     """Rings spread from where drops fall, and weaken."""
-    reach, count = _blob(field), min(max(field.width, field.height) // 24 + 2, 12)
+    reach, count = _noise_scale(field), min(max(field.width, field.height) // 24 + 2, 12)
     ages = [256 * ring // count for ring in range(count)]
     places = [randrange(len(field.buffer)) for _ in range(count)]
     while True:
@@ -209,11 +217,12 @@ def bounce(field: "Field", clock: "Clock") -> "Frames":
 
 
 def _to_and_fro(step: int, span: int) -> int:
+    """Return a position that moves from 0 to `span` and back as `step` rises."""
     return span and span - abs(step % (2 * span) - span)
 
 
 def life(field: "Field", clock: "Clock") -> "Frames":
-    """Conway's game, where the dead leave a glow. When few cells are born, or now and then, a patch is sown."""
+    """Conway's Game of Life, in which dead cells fade. Random cells are added when few are born, and now and then."""
     levels, before = field.buffer, bytearray(len(field.buffer))
     field.noise(z=getrandbits(16), scale=2)
     field.stretch(140, 141)

@@ -1,6 +1,7 @@
 """The loops over a field of one byte a pixel. `share` is how much of the new level a pixel takes, in 256ths.
 
-Viper keeps only the first two arguments in registers, so each loop's busiest variables come first, and start at 0.
+Viper keeps only the first two arguments in registers. So each loop's busiest variables are its first arguments, and the
+caller passes 0 for those that are not inputs.
 """
 
 import micropython
@@ -8,7 +9,7 @@ import micropython
 
 @micropython.viper
 def wave(at: int, phase: int, field: ptr8, shape: ptr8, width: int, height: int, across: int, down: int, share: int):
-    """Repeat `shape`. The phase at the top left, and its steps, are in 65536ths of a period."""
+    """Fill the field with repeats of `shape`. `phase` and its steps `across` and `down` are in 65536ths of a period."""
     for _ in range(height):
         end = at + width
         while at != end:
@@ -24,10 +25,10 @@ def noise(
     at: int, x: int, y: int, z: int, field: ptr8, ease: ptr8,
     width: int, height: int, across: int, down: int, share: int,
 ):  # fmt: skip
-    """Gradient noise on a lattice that repeats after 256 cells. Places and steps are in 65536ths of a cell.
+    """Fill the field with gradient noise, whose lattice repeats after 256 cells. Positions are in 65536ths of a cell.
 
     Along a row, the four corners on each side of a cell add up to one level and one slope. So the corners are visited
-    once for a cell, and a pixel only blends two straight lines.
+    once for each cell, and a pixel only has to blend two straight lines.
     """
     left = x
     level = 0
@@ -37,7 +38,7 @@ def noise(
     for _ in range(height):
         in_y = y >> 8 & 255
         column = (left >> 16) - 1
-        x = (left & 0xFFFF) + 0x20000  # two cells ahead, so that both sides of the first are worked out
+        x = (left & 0xFFFF) + 0x20000  # Starting two cells ahead makes the loop work out both sides of the first cell.
         row_end = at + width
         while at < row_end:
             x -= 0x10000
@@ -49,6 +50,7 @@ def noise(
             corner = 4
             while corner:
                 corner -= 1
+                # A hash of the corner's position gives its gradient, as three signed bytes.
                 bits = ((z >> 16) + (corner >> 1) & 255) << 8 | (y >> 16) + (corner & 1) & 255
                 bits = ((bits << 8 | column & 255) + 0x1234567) * 0x2C1B3C6D
                 bits = (bits >> 15 ^ bits) * 0x297A2D39
@@ -62,7 +64,7 @@ def noise(
             end = (0xFFFF - x) // across + 1 + at
             if end > row_end:
                 end = row_end
-            gap = level - (slope << 8) - left_level  # the right line less the left one, and below that its slope
+            gap = level - (slope << 8) - left_level  # This is the right line minus the left one.
             gap_slope = slope - left_slope
             base = left_level + (128 << 7) << 8
             while at != end:
@@ -79,18 +81,18 @@ def noise(
 
 @micropython.viper
 def rescale(count: int, level: int, field: ptr8, low: int, gain: int):
-    """Take `low` from each level and multiply it by `gain` 256ths, within 0 to 255."""
+    """Subtract `low` from each level and multiply it by `gain` 256ths, limiting the result to 0 to 255."""
     while count:
         count -= 1
         level = (field[count] - low) * gain >> 8
         if level >> 8:
-            level = level >> 31 ^ 255  # its low byte is 0 for a negative level, and otherwise 255
+            level = level >> 31 ^ 255  # The low byte becomes 0 for a negative level, and otherwise 255.
         field[count] = level
 
 
 @micropython.viper
 def life(field: ptr8, before: ptr8, width: int, height: int) -> int:
-    """One generation of Conway's game, with joined edges. A live cell is 255. Returns how many were born."""
+    """Run one generation of the Game of Life, with wrapping edges, and return the births. A live cell is 255."""
     count = width * height
     for at in range(count):
         before[at] = field[at] + 1 >> 8
@@ -112,7 +114,7 @@ def life(field: ptr8, before: ptr8, width: int, height: int) -> int:
             right = before[above + x] + before[at + 1] + before[below + x] if x < width else first
             block += right  # the live cells of the 3x3 block
             if before[at]:
-                if block - 3 >> 1:  # neither 3 nor 4
+                if block - 3 >> 1:  # The cell dies unless the block has 3 or 4 live cells, counting itself.
                     field[at] = 160
             elif block == 3:
                 field[at] = 255

@@ -1,8 +1,11 @@
-"""The loops over a line: a run of pixels from any display, each as the word 0xWWRRGGBB, or as a grey in the low byte.
+"""The loops over a *line*, which is a run of pixels from any display. Each is the word 0xWWRRGGBB, or a grey.
 
 A share is in 256ths. The arithmetic takes two of a word's bytes at a time, which leaves room for their products.
-Viper keeps only the first two arguments in registers, so each loop's busiest variables come first, and those that
-are no input are given as 0. Firmware 1.26 and 1.27 would spoil such a variable if it were a word's index without `+ 0`.
+On a `folded` strip, which is laid out as a matrix, `leds` gives the LED for each pixel's place.
+
+Viper keeps only the first two arguments in registers. So each loop's busiest variables are its first arguments, and the
+caller passes 0 for those that are not inputs. MicroPython 1.26 and 1.27 corrupt such a variable when it indexes an
+array of words, and the `+ 0` in those indices avoids that.
 """
 
 import micropython
@@ -25,7 +28,7 @@ def load(
     step: int,
     bias: int,
 ):
-    """Read every `step`th pixel of `size` bytes. `bias` fills the low bits that RGB565 lacks."""
+    """Read every `step`th pixel of `size` bytes into `line`. `bias` fills the low bits that RGB565 lacks."""
     place += count * step
     if size == 2:
         words = ptr16(data)
@@ -50,7 +53,7 @@ def load(
 def store(
     i: int, pixel: int, line: ptr32, data: ptr8, size: int, leds: ptr16, folded: int, place: int, step: int, end: int
 ):
-    """Write the line's pixels from `i` up to `end`."""
+    """Write the line's pixels from `i` up to `end` to every `step`th pixel of `data`, beginning at `place`."""
     if size == 2:
         words = ptr16(data)
         while i < end:
@@ -75,6 +78,7 @@ def store(
 
 @micropython.viper
 def look_up(count: int, offset: int, line: ptr32, levels: ptr8, first: int, table: ptr32):
+    """Fill the line with the colours of `count` levels, from `first` on."""
     while count:
         count -= 1
         line[count + 0] = table[levels[first + count] + offset & 255]
@@ -82,7 +86,7 @@ def look_up(count: int, offset: int, line: ptr32, levels: ptr8, first: int, tabl
 
 @micropython.viper
 def look_up_rgb565(count: int, offset: int, canvas: ptr16, levels: ptr8, table: ptr16):
-    """Paint a panel without going through a line."""
+    """Do as `look_up` does, but straight into a panel's RGB565 canvas."""
     while count:
         count -= 1
         canvas[count + 0] = table[levels[count] + offset & 255]
@@ -104,7 +108,7 @@ def mix(count: int, pair: int, line: ptr32, other: ptr32, keep: int, take: int):
 def neighbours(mean: ptr32, line: ptr32, count: int):
     """Give each pixel the mean of the two beside it. At an end, the pixel stands in for the missing one."""
     low_bits = _SEVEN_BITS
-    low_bits |= low_bits << 8  # as a constant it would be too large for viper
+    low_bits |= low_bits << 8  # The whole mask would be too large for a viper constant.
     left = line[0]
     for i in range(count):
         right = line[i + 1 if i + 1 < count else i]
@@ -117,7 +121,10 @@ def rotate(
     i: int, place: int, spare: ptr8, data: ptr8, size: int, leds: ptr16, folded: int,
     lines: int, apart: int, length: int, step: int, by: int, first: int, end: int,
 ):  # fmt: skip
-    """Turn each row or column `by` places, a byte of the pixels at a time. Those outside `first` to `end` go black."""
+    """Rotate each row or column by `by` pixels. The pixels that began outside `first` to `end` become black.
+
+    It moves one byte of the pixels at a time.
+    """
     for turn in range(lines * size):
         start = turn // size * apart
         byte = turn % size
@@ -146,6 +153,7 @@ def rotate(
 
 @micropython.viper
 def invert(leds: ptr16, places: ptr16, count: int):
+    """Turn a table of each LED's place into a table of each place's LED."""
     for led in range(count):
         leds[places[led]] = led
 
@@ -163,6 +171,6 @@ def shade(table: ptr32, low: int, high: int, start: int, end: int):
 
 @micropython.viper
 def to_greys(greys: ptr32, table: ptr8, count: int):
-    """The weights are those of `C8620.rgb`."""
+    """Convert a palette to greys, with the same weights as `C8620.rgb`."""
     for at in range(count):
         greys[at] = 29 * table[4 * at] + 150 * table[4 * at + 1] + 77 * table[4 * at + 2] + 128 >> 8

@@ -18,7 +18,7 @@ _FAR = const(0x3FFFFFFF)
 
 
 def fade(display: object, keep: float) -> None:
-    """Keep this share of each value. It rounds down, so repeated fades end in black."""
+    """Multiply every pixel by `keep`, from 0 to 1. It rounds down, so repeated fades end in black."""
     surface, share = surface_of(display), in_256ths("keep", keep)
     surface.begin()
     place, line = 0, surface.line
@@ -31,7 +31,10 @@ def fade(display: object, keep: float) -> None:
 
 
 def blend(display: object, picture: object, amount: float = 0.5) -> None:
-    """Mix this share of `picture` into the display. It is a `Snapshot` or a display, of the same kind and size."""
+    """Mix `picture` into the display by `amount`, from 0 to 1.
+
+    `picture` is a `Snapshot` or a display, of the same kind and size.
+    """
     surface, source, share = surface_of(display), surface_of(picture), in_256ths("amount", amount)
     if source.size != surface.size or source.width != surface.width or source.height != surface.height:
         raise refuse("picture", picture, "of the display's kind and size, as fx.Snapshot(display) is")
@@ -40,13 +43,13 @@ def blend(display: object, picture: object, amount: float = 0.5) -> None:
     place = 0
     while count := min(surface.span, surface.count - place):
         source.load(surface.other, place, 1, count)
-        _lay_over(surface, place, count, share)
+        _mix_in(surface, place, count, share)
         place += count
     surface.end()
 
 
 def shift(display: object, dx: int = 1, dy: int = 0, wrap: bool = True) -> None:
-    """Move the picture right and down. What leaves comes back on the other side, or without `wrap` is lost."""
+    """Move the picture `dx` pixels right and `dy` down. With `wrap`, what leaves comes back on the other side."""
     surface = surface_of(display)
     integer("dx", dx, -_FAR, _FAR)
     integer("dy", dy, -_FAR, _FAR)
@@ -59,7 +62,7 @@ def shift(display: object, dx: int = 1, dy: int = 0, wrap: bool = True) -> None:
 
 
 def blur(display: object, amount: float = 0.5) -> None:
-    """Spread each pixel to its neighbours. At 1 it keeps a third of itself along each direction."""
+    """Spread each pixel to its neighbours by `amount`, from 0 to 1. At 1, three neighbouring pixels count equally."""
     surface, share = surface_of(display), in_256ths("amount", amount) * 2 // 3
     surface.begin()
     if surface.width > 1:
@@ -84,7 +87,10 @@ def gradient(display: object, palette: "Colours", vertical: bool = False) -> Non
 
 
 def paint(display: object, field: Field, palette: "Colours" = "rainbow", offset: int = 0, amount: float = 1) -> None:
-    """Give each pixel the palette's colour for its level plus `offset`. `amount` mixes that with what is there."""
+    """Colour the display from a `field` of the same size: each pixel gets the palette's colour at its level + `offset`.
+
+    `amount`, from 0 to 1, is how much of that colour is mixed into what the display holds.
+    """
     surface = surface_of(display)
     if not isinstance(field, Field) or field.width != surface.width or field.height != surface.height:
         raise refuse("field", field, "an fx.Field(%d, %d), the display's size" % (surface.width, surface.height))
@@ -95,7 +101,7 @@ def paint(display: object, field: Field, palette: "Colours" = "rainbow", offset:
 
 
 def paint_surface(surface: "Surface", field: Field, palette: "Palette", offset: int, share: int) -> None:
-    """`paint`, for arguments that have been checked."""
+    """Do the work of `paint`, for arguments that have been checked. `share` is in 256ths."""
     surface.begin(share < 256)
     if surface.size == 2 and share == 256:
         look_up_rgb565(surface.count, offset & 255, surface.owner.buffer, field.buffer, palette.rgb565)
@@ -104,14 +110,15 @@ def paint_surface(surface: "Surface", field: Field, palette: "Palette", offset: 
     while count := min(surface.span, surface.count - place):
         look_up(count, offset & 255, surface.other if share < 256 else surface.line, field.buffer, place, table)
         if share < 256:
-            _lay_over(surface, place, count, share)
+            _mix_in(surface, place, count, share)
         else:
             surface.store(place, 1, 0, count)
         place += count
     surface.end()
 
 
-def _lay_over(surface: "Surface", place: int, count: int, share: int) -> None:
+def _mix_in(surface: "Surface", place: int, count: int, share: int) -> None:
+    """Mix `share` 256ths of `surface.other` into `count` pixels from `place` on."""
     surface.load(surface.line, place, 1, count)
     mix(count, 0, surface.line, surface.other, 256 - share, share)
     surface.store(place, 1, 0, count)

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     Colours = Union["Palette", str, Sequence[Any]]
 
-# Evenly spaced colours. Those that end as they begin have no seam when `offset` turns them.
+# Each palette's colours are evenly spaced. One that ends with its first colour shows no seam when it is rotated.
 _NAMED = {
     "rainbow": "ff0000 ffff00 00ff00 00ffff 0000ff ff00ff ff0000",
     "party": "5000ff ff00a0 ff3000 ffc000 ff0060 5000ff 00c0ff 5000ff",
@@ -32,10 +32,13 @@ _recent: "dict[str, Palette]" = {}
 
 
 class Palette:
-    """A name from `PALETTES`, or a list of colours. These are evenly spaced, or each is (level, colour)."""
+    """A gradient of 256 colours, made from a name in `PALETTES` or from a list of colours.
+
+    The listed colours are evenly spaced, unless each is given as (level, colour) with levels rising from 0 to 255.
+    """
 
     def __init__(self, colours: "Colours", *, on_black: bool = False) -> None:
-        """`on_black` makes level 0 black."""
+        """Make the gradient. With `on_black`, level 0 is black whatever the colours are."""
         self._table, self.rgb565 = bytearray(1024), bytearray(512)
         self._greys: bytearray | None = None
         if isinstance(colours, Palette):
@@ -57,7 +60,7 @@ class Palette:
             low, start = high, end
 
     def __getitem__(self, level: int) -> "tuple[int, int, int]":
-        """The (red, green, blue) for a level, which wraps around at 256."""
+        """Return the (red, green, blue) of a level, which wraps around at 256."""
         at, table = 4 * (level & 255), self._table
         return table[at + 2], table[at + 1], table[at]
 
@@ -65,7 +68,7 @@ class Palette:
         return (self[level] for level in range(256))
 
     def table(self, size: int) -> bytearray:
-        """A word for each level, as a line holds it for pixels of this size."""
+        """Return a word for each level, in the form that a line has for pixels of `size` bytes."""
         if size > 1:
             return self._table
         if not self._greys:
@@ -75,6 +78,7 @@ class Palette:
 
 
 def palette_for(colours: "Colours") -> Palette:
+    """Return the Palette that a `palette` argument stands for. A few named ones are cached, to spare each frame."""
     if isinstance(colours, Palette):
         return colours
     if not isinstance(colours, str):
@@ -87,7 +91,7 @@ def palette_for(colours: "Colours") -> Palette:
 
 
 def hsv(hue: int, saturation: int = 255, value: int = 255) -> "tuple[int, int, int]":
-    """The (red, green, blue) for three whole numbers from 0 to 255. Hue starts at red and wraps around at 256."""
+    """Return the (red, green, blue) of three whole numbers from 0 to 255. Hue 0 is red, and it wraps around at 256."""
     from ledwire.display.colour import hsv_bytes
 
     if type(hue) is not int:
@@ -97,7 +101,7 @@ def hsv(hue: int, saturation: int = 255, value: int = 255) -> "tuple[int, int, i
 
 
 class _TrueColour:
-    """Stands for a canvas, so that `draw` reads a colour's spelling and keeps all of its bits."""
+    """A stand-in for a canvas, which lets `draw.colour` parse a colour and keep all 24 bits."""
 
     @staticmethod
     def rgb(red: int, green: int, blue: int) -> int:
@@ -105,6 +109,7 @@ class _TrueColour:
 
 
 def _stops(colours: "Sequence[Any]") -> "list[tuple[int, int]]":
+    """Return a list of colours as (level, 0xRRGGBB) pairs."""
     if not isinstance(colours, (list, tuple)) or not 1 <= len(colours) <= 256:
         raise refuse("palette", colours, "a name, or a list of 1 to 256 colours")
     if not all(isinstance(each, (list, tuple)) and len(each) == 2 for each in colours):

@@ -13,16 +13,19 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-_SPAN = const(512)  # the least pixels in a line, so that short rows do not cost a call each
-_HALF_STEPS = const(0x040204)  # of RGB565. With them, a mixed colour is rounded and not cut off
+_SPAN = const(512)  # A line holds at least this many pixels, so that short rows do not cost a call each.
+_HALF_STEPS = const(0x040204)  # Adding half a step to each RGB565 channel makes a mixed colour round to the nearest.
 
 
 class Surface:
-    """A pixel's `place` is y * width + x, and its `size` 1 for grey, 2 for RGB565, or 3 or 4 on a strip."""
+    """Access to the pixels of `owner`, through the two buffers `line` and `other` of `span` pixels each.
+
+    A pixel's `place` is y * width + x. Its `size` in bytes is 1 for grey, 2 for RGB565, and 3 or 4 on a strip.
+    """
 
     def __init__(self, owner: "Any") -> None:
         self.owner, self._leds, self._picture = owner, array("H"), None
-        if hasattr(owner, "_load_picture"):
+        if hasattr(owner, "_load_picture"):  # The owner is a strip.
             self._picture = picture = owner._load_picture()
             self.size, fold = owner._step, picture._fold
             if not fold.straight:
@@ -44,7 +47,7 @@ class Surface:
         self.line, self.other = bytearray(4 * self.span), bytearray(4 * self.span)
 
     def begin(self, reads: bool = True) -> None:
-        """Call this before an operation, and `end` after it, to keep a strip's canvas in step with its pixels."""
+        """Begin an operation. If it `reads` the pixels, what was drawn on a strip's canvas is copied to them first."""
         if not self._picture:
             if len(self.owner.buffer or b"") < self.size * self.count:
                 raise OSError("this display is closed, or its buffer is too small for its width and height")
@@ -52,22 +55,24 @@ class Surface:
             self._picture.sync(0, self.count, False)
 
     def end(self) -> None:
+        """End an operation, and bring a strip's canvas up to date."""
         if self._picture and self._picture._canvas:
             self._picture.sync(0, self.count, True)
 
     @micropython.native
     def load(self, line: bytearray, place: int, step: int, count: int, rounded: bool = True) -> None:
+        """Read every `step`th pixel from `place` on into `line`."""
         data, leds = self.owner._pixels if self._picture else self.owner.buffer, self._leds
         load(count, 0, line, data, self.size, leds, len(leds), place, step, _HALF_STEPS if rounded else 0)
 
     @micropython.native
     def store(self, place: int, step: int, first: int, end: int) -> None:
-        """Write the pixels of `line` from `first` up to `end`."""
+        """Write the pixels of `line` from `first` up to `end` to every `step`th pixel from `place` on."""
         data, leds = self.owner._pixels if self._picture else self.owner.buffer, self._leds
         store(first, 0, self.line, data, self.size, leds, len(leds), place, step, end)
 
     def shift(self, by: int, wrap: bool, length: int, step: int, apart: int) -> None:
-        """Move the pixels along every row or column. It has `length` pixels at `step`, and the next is `apart`."""
+        """Shift every row or column by `by`. Each has `length` pixels `step` apart; the next is `apart` further."""
         data, leds = self.owner._pixels if self._picture else self.owner.buffer, self._leds
         first, end = (0, length) if wrap else (max(-by, 0), length - max(by, 0))  # the pixels that stay
         lines = self.count // length
@@ -89,7 +94,7 @@ class Snapshot:
 
 
 def surface_of(display: "Any") -> Surface:
-    """The display keeps its surface, so that only the first operation allocates."""
+    """Return the display's Surface. It is stored on the display, so that only the first operation allocates."""
     surface = getattr(display, "_fx_surface", None)
     if surface is None:
         surface = display._fx_surface = Surface(display)
