@@ -17,8 +17,8 @@ from support.seeing import shows
 FIXTURES = Path(__file__).parent / "fixtures"
 
 CLEAN = '{\n"chip": "dp3246b",\n"width": 64,\n"height": 32,\n"pins": "interstate75",\n"mirror": true\n}\n'
-MEANT = json.loads(CLEAN)
-SAME = [
+EXPECTED = json.loads(CLEAN)
+VARIANTS = [
     CLEAN.encode("utf-8-sig"),
     CLEAN.encode("utf-16-le"),
     CLEAN.encode("utf-16-be"),
@@ -78,16 +78,16 @@ def load(board, data):
 
 
 def test_files_as_typed_give_the_clean_result_or_name_the_fault(board):
-    for data in SAME:
-        assert load(board, data) == MEANT, data
+    for data in VARIANTS:
+        assert load(board, data) == EXPECTED, data
     for data, message in REFUSED:
         with pytest.raises(ValueError, match="^/ledwire.json: .*" + re.escape(message)):
             load(board, data)
 
 
 @pytest.mark.skipif(not MICROPYTHON, reason="needs the unix port of MicroPython")
-def test_real_micropython_reads_and_saves_alike(tmp_path):
-    cases = SAME + [data for data, _ in REFUSED]
+def test_real_micropython_reads_and_saves_the_same_configs(tmp_path):
+    cases = VARIANTS + [data for data, _ in REFUSED]
     for number, data in enumerate(cases):
         (tmp_path / str(number)).write_bytes(data)
     script = f"""
@@ -103,8 +103,8 @@ for number in range({len(cases)}):
 """
     done = subprocess.run([MICROPYTHON, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True)
     lines = done.stdout.splitlines()
-    assert [json.loads(line) for line in lines[: len(SAME)]] == [dict(MEANT, version=1)] * len(SAME)
-    for line, (_, message) in zip(lines[len(SAME) :], REFUSED, strict=True):
+    assert [json.loads(line) for line in lines[: len(VARIANTS)]] == [dict(EXPECTED, version=1)] * len(VARIANTS)
+    for line, (_, message) in zip(lines[len(VARIANTS) :], REFUSED, strict=True):
         assert message in line
 
 
@@ -145,7 +145,7 @@ def test_a_failed_save_leaves_the_old_file(board):
     config = board.module("ledwire.config")
     load(board, CLEAN.encode())
     with pytest.raises(ValueError, match="a file holds no functions"):
-        config.save(MEANT | {"layout": lambda x, y: (0, y, x)})
+        config.save(EXPECTED | {"layout": lambda x, y: (0, y, x)})
 
     class FullDisk(contextlib.nullcontext):
         def write(self, data):
@@ -154,7 +154,7 @@ def test_a_failed_save_leaves_the_old_file(board):
     real_open = board.module("builtins").open
     config.open = lambda *arguments: real_open(*arguments).close() or FullDisk()
     with pytest.raises(OSError, match="ENOSPC"):
-        config.save(MEANT | {"width": 128})
+        config.save(EXPECTED | {"width": 128})
     assert [(path.name, path.read_text()) for path in board.root.iterdir()] == [("ledwire.json", CLEAN)]
 
 

@@ -13,8 +13,8 @@ from support.micropython import MICROPYTHON
 from support.udp import LOOPBACK, ask, free_port, receiving, send
 
 STRIP = {"chip": "ws2812b", "pin": 2, "width": 32, "height": 30, "gamma": 1}
-PICTURE = random.Random(1).randbytes(2880)  # two full packets
-THREE = {"chip": "ws2812b", "pin": 2, "length": 3, "gamma": 1}
+PICTURE = random.Random(1).randbytes(2880)  # This fills two packets.
+THREE_LEDS = {"chip": "ws2812b", "pin": 2, "length": 3, "gamma": 1}
 RGBW = bytes([10, 20, 30, 1, 200, 50, 60, 100, 0, 0, 0, 255])
 
 
@@ -24,6 +24,7 @@ def packet(data=b"", offset=0, flags=0x41, kind=0x0B, to=1, length=None):
 
 
 def halves(first, second, **header):
+    """Return PICTURE as two packets, whose flags are `first` and `second`."""
     return [packet(PICTURE[:1440], 0, first, **header), packet(PICTURE[1440:], 1440, second, **header)]
 
 
@@ -58,7 +59,7 @@ def test_a_frame_reaches_the_leds(sender):
         assert not any(receiver.dropped.values())
 
 
-def test_a_frame_whose_first_packet_comes_last_is_whole_soon_after_the_push():
+def test_a_frame_whose_packets_come_in_reverse_is_shown_soon_after_the_push():
     with listening() as (receiver, deliver):
         assert deliver([*halves(0x40, 0x40)[::-1], packet(kind=0)], wait_ms=10) == PICTURE
 
@@ -70,20 +71,20 @@ def test_with_sync_a_frame_waits_for_the_push():
 
 
 def test_a_pushed_part_of_the_picture_is_shown_at_once():
-    with listening(THREE) as (receiver, deliver):
+    with listening(THREE_LEDS) as (receiver, deliver):
         assert deliver([packet(b"abc")]) == b"abc" + bytes(6)
         assert deliver([packet(b"ghi", 6)]) == b"abc\0\0\0ghi"
 
 
 def test_what_fits_of_a_frame_that_is_too_long_is_shown():
-    with listening(THREE) as (receiver, deliver):
+    with listening(THREE_LEDS) as (receiver, deliver):
         assert deliver([packet(b"abcdefghijkl")]) == b"abcdefghi"
         assert deliver([packet(b"ABCDEFGHI", flags=0x40), packet(b"JKL", 9)]) == b"ABCDEFGHI"
         assert not any(receiver.dropped.values())
 
 
-def test_a_short_frame_without_a_push_is_shown_when_the_next_begins_or_none_does():
-    with listening(THREE) as (receiver, deliver):
+def test_a_short_frame_without_a_push_is_shown_when_the_next_begins_or_after_a_timeout():
+    with listening(THREE_LEDS) as (receiver, deliver):
         assert deliver([packet(b"abc", flags=0x40), packet(b"def", flags=0x40)]) == b"abc" + bytes(6)
         assert deliver([], wait_ms=100) == b"def" + bytes(6)
 
@@ -95,9 +96,10 @@ def test_a_short_frame_without_a_push_is_shown_when_the_next_begins_or_none_does
     ids=["own", "mixed"],
 )
 def test_white_lights_its_own_led_or_is_mixed_in(chip, expected, kind, rgbw):
-    with listening({**THREE, "chip": chip}, rgbw=rgbw) as (receiver, deliver):
+    with listening({**THREE_LEDS, "chip": chip}, rgbw=rgbw) as (receiver, deliver):
         assert deliver([packet(RGBW[:6], 0, 0x40, kind), packet(RGBW[6:], 6, kind=kind)]) == expected
-        assert deliver([packet(b"abcdefghi")]).replace(b"\0", b"") == b"abcdefghi"  # typed RGB stays RGB
+        # Data that is typed as RGB stays RGB.
+        assert deliver([packet(b"abcdefghi")]).replace(b"\0", b"") == b"abcdefghi"
 
 
 def test_rgbw_follows_the_fold_of_a_strip():
@@ -107,18 +109,18 @@ def test_rgbw_follows_the_fold_of_a_strip():
             deliver([packet(PICTURE[:24], kind=0x1B)])
             == PICTURE[:12] + PICTURE[20:24] + PICTURE[16:20] + PICTURE[12:16]
         )
-        assert deliver([packet(b"abc" * 6)]) == b"abc\0" * 6  # no white is left over
+        assert deliver([packet(b"abc" * 6)]) == b"abc\0" * 6  # No white is left from the frame before.
 
 
 def test_queries_are_answered_to_their_sender_alone():
-    with listening(THREE) as (receiver, deliver), socket.socket(type=socket.SOCK_DGRAM) as other:
+    with listening(THREE_LEDS) as (receiver, deliver), socket.socket(type=socket.SOCK_DGRAM) as other:
         other.sendto(packet(), (LOOPBACK, receiver.port))
         receiver.poll(50)
         (status,), (config,) = (ask(receiver, packet(flags=0x42, kind=0, to=to)) for to in (251, 250))
         assert struct.unpack_from(">BBBBIH", status) == (0x45, 0, 0, 251, 0, len(status) - 10)
         assert json.loads(status[10:])["status"]["man"] == "ledwire"
         assert json.loads(config[10:])["config"]["ports"][0]["l"] == "3"
-        assert ask(receiver, status) == []  # or two boards would talk for ever
+        assert ask(receiver, status) == []  # If replies were answered, two boards would talk for ever.
         other.setblocking(False)
         with pytest.raises(BlockingIOError):
             other.recv(100)
@@ -126,7 +128,7 @@ def test_queries_are_answered_to_their_sender_alone():
 
 def test_an_esp32_gets_a_new_socket_after_an_empty_packet():
     """Its firmware reads nothing more from a socket that has once given no bytes."""
-    with receiving("ddp", THREE, mcu="esp32") as (receiver, deliver):
+    with receiving("ddp", THREE_LEDS, mcu="esp32") as (receiver, deliver):
         first = receiver.socket
         assert deliver([b"", packet(b"abcdefghi")]) == b"abcdefghi" and receiver.socket is not first
 
@@ -146,11 +148,11 @@ def test_the_repl_helper_reports_and_frees_its_port_at_ctrl_c(capsys):
         import ledwire
         from ledwire.app import repl
 
-        def press(pixels):
+        def press_ctrl_c(pixels):
             raise KeyboardInterrupt
 
         display = board.globals["display"] = ledwire.open(STRIP)
-        display.show_rgb888, port = press, free_port()
+        display.show_rgb888, port = press_ctrl_c, free_port()
         repl.print = lambda text: print(text) or "Waiting" in text and send(port, [b"", packet(b"abc")])
         for _ in range(2):
             with pytest.raises(KeyboardInterrupt):
@@ -159,7 +161,7 @@ def test_the_repl_helper_reports_and_frees_its_port_at_ctrl_c(capsys):
 
 
 @pytest.mark.skipif(not MICROPYTHON, reason="needs the unix port of MicroPython")
-def test_on_real_micropython():
+def test_real_micropython_shows_a_frame_and_counts_bad_packets():
     port = free_port()
     script = f"""
 import sys, time
@@ -171,7 +173,7 @@ class Display:
         print(data.hex())
 with Receiver(Display(), {port}, {LOOPBACK!r}) as receiver:
     print("ready")
-    input()  # so that the packets queue up
+    input()  # Waiting here lets the packets queue up.
     began = time.time()
     while not receiver.poll(100) and time.time() < began + 10:
         pass

@@ -14,8 +14,8 @@ from stupidArtnet import StupidArtnet
 from support.micropython import MICROPYTHON, run_micropython
 from support.udp import LOOPBACK, ask, free_port, receiving
 
-MATRIX = {"chip": "ws2812b", "pin": 2, "width": 20, "height": 20, "gamma": 1}  # three universes
-ONE = {"chip": "ws2812b", "pin": 2, "length": 1, "gamma": 1}
+MATRIX = {"chip": "ws2812b", "pin": 2, "width": 20, "height": 20, "gamma": 1}  # This fills three universes.
+ONE_LED = {"chip": "ws2812b", "pin": 2, "length": 1, "gamma": 1}
 PICTURE = random.Random(3).randbytes(1200)
 DARK = bytes(1200)
 
@@ -29,7 +29,7 @@ def e131_sync(universe):
 
 
 def art_packets(levels, universe=0, sequence=0, sync=False):
-    """What `stupidArtnet` sends for one universe, caught on loopback."""
+    """Return the packets that `stupidArtnet` sends for one universe, caught on loopback."""
     with socket.socket(type=socket.SOCK_DGRAM) as catcher:
         catcher.bind((LOOPBACK, 0))
         catcher.settimeout(5)
@@ -71,7 +71,7 @@ def test_a_picture_over_three_universes(protocol, channels):
 
 @pytest.mark.parametrize("protocol", MAKERS)
 def test_rgbw_has_128_pixels_to_a_universe(protocol):
-    strip = {**ONE, "chip": "sk6812-rgbw", "length": 130}
+    strip = {**ONE_LED, "chip": "sk6812-rgbw", "length": 130}
     with receiving(protocol, strip, universe=1, rgbw=True) as (receiver, deliver):
         assert deliver(universes(protocol, PICTURE[:520], 1, 512)) == PICTURE[:520]
 
@@ -86,17 +86,18 @@ def test_e131_waits_for_the_sync_that_the_data_names():
     with receiving("sacn", MATRIX, sync=True) as (receiver, deliver):
         assert deliver([*universes("sacn", PICTURE, 1, sync_universe=99), e131_sync(98)]) == DARK
         assert deliver([e131_sync(99)]) == PICTURE
-        assert deliver(universes("sacn", DARK, 1, sequence=1)) == DARK  # names none, so waits for none
+        # This data names no sync universe, so it is shown at once.
+        assert deliver(universes("sacn", DARK, 1, sequence=1)) == DARK
 
 
 def test_e131_takes_the_sync_universe_of_a_sender_whose_data_names_none():
-    with receiving("sacn", ONE, sync=99) as (receiver, deliver):
+    with receiving("sacn", ONE_LED, sync=99) as (receiver, deliver):
         assert deliver([e131(b"abc"), e131_sync(98)]) == bytes(3)
         assert deliver([e131_sync(99)]) == b"abc"
 
 
 def test_e131_follows_the_highest_priority_until_it_ends_or_falls_silent():
-    with receiving("sacn", ONE) as (receiver, deliver):
+    with receiving("sacn", ONE_LED) as (receiver, deliver):
         assert deliver([e131(b"low"), e131(b"tie", sender=2)]) == b"low"
         assert deliver([e131(b"top", sender=3, priority=150), e131(b"low", sequence=1)]) == b"top"
         assert deliver([e131(b"end", sender=3, priority=150, sequence=1, streamTerminated=True)]) == b"top"
@@ -106,13 +107,13 @@ def test_e131_follows_the_highest_priority_until_it_ends_or_falls_silent():
 
 
 def test_e131_leaves_out_previews_and_other_start_codes():
-    with receiving("sacn", ONE) as (receiver, deliver):
+    with receiving("sacn", ONE_LED) as (receiver, deliver):
         assert deliver([e131(b"abc", previewData=True), e131(b"abc", dmxStartCode=0xDD)]) == bytes(3)
 
 
 @pytest.mark.parametrize("protocol", MAKERS)
 def test_a_late_packet_is_dropped_but_a_wrap_or_a_restart_is_not(protocol):
-    with receiving(protocol, ONE, universe=1) as (receiver, deliver):
+    with receiving(protocol, ONE_LED, universe=1) as (receiver, deliver):
         steps = [(250, 250), (249, 250), (255, 255), (1, 1), (254, 1), (100, 100), (2, 2)]
         for sequence, shown in steps:
             assert deliver([MAKERS[protocol](bytes([sequence]), 1, sequence=sequence)])[0] == shown
@@ -121,7 +122,7 @@ def test_a_late_packet_is_dropped_but_a_wrap_or_a_restart_is_not(protocol):
 
 
 def test_art_sync_counts_only_from_the_sender_of_the_data():
-    with receiving("artnet", ONE, sync=True) as (receiver, deliver):
+    with receiving("artnet", ONE_LED, sync=True) as (receiver, deliver):
         assert deliver([*art_packets(b"abc", sync=True), art_dmx(b"def")]) == b"abc"
         assert receiver.take(ART_SYNC, ("127.0.0.2", 6454)) == "foreign"
         assert deliver([ART_SYNC, art_dmx(b"ghi")], wait_ms=400) == b"def"
@@ -129,20 +130,20 @@ def test_art_sync_counts_only_from_the_sender_of_the_data():
 
 
 def test_art_poll_lists_every_universe():
-    with receiving("artnet", {**ONE, "length": 1190}, universe=0x1FE) as (receiver, deliver):
+    with receiving("artnet", {**ONE_LED, "length": 1190}, universe=0x1FE) as (receiver, deliver):
         replies, listed = ask(receiver, ART_POLL), []
         for number, reply in enumerate(replies, 1):
             assert len(reply) == 239 and reply[211] == number
             assert struct.unpack_from("<8sH4sH", reply) == (b"Art-Net\0", 0x2100, b"\x7f\0\0\1", receiver.port)
             assert reply[26:44].rstrip(b"\0") == b"ledwire 1190x1"
-            assert reply[173] == 1  # xLights reads only the first universe of a reply
+            assert reply[173] == 1  # xLights reads only the first universe of a reply.
             listed.append(reply[18] << 8 | reply[19] << 4 | reply[190])
         assert listed == list(range(0x1FE, 0x205))
         assert ask(receiver, replies[0]) == []
 
 
 def test_art_poll_is_also_answered_at_the_art_net_port():
-    with receiving("artnet", ONE) as (receiver, deliver):
+    with receiving("artnet", ONE_LED) as (receiver, deliver):
         addresses = []
         receiver.answer = lambda packet, address: addresses.append(address)
         for port in (50000, receiver.port):
@@ -151,7 +152,7 @@ def test_art_poll_is_also_answered_at_the_art_net_port():
 
 
 class MockSocket:
-    """Reaches no network, and has room for three groups."""
+    """A socket that reaches no network, and has room for three multicast groups."""
 
     def __init__(self, *kind):
         self.groups = []
@@ -209,7 +210,7 @@ def test_e131_joins_the_groups_that_there_is_room_for_and_leaves_them():
         ("artnet", {"sync": "yes"}, "sync='yes'"),
     ],
 )
-def test_refusals(protocol, options, text):
+def test_wrong_options_are_refused(protocol, options, text):
     with pytest.raises(ValueError, match=text), receiving(protocol, MATRIX, **options):
         pass
 
@@ -218,7 +219,7 @@ def ddp(kind, offset, data, flags=0x40):
     return struct.pack(">BBBBIH", flags, 0, kind, 1, offset, len(data)) + data
 
 
-# The packet with a board's part of the wall, and the sync that all boards get.
+# Each protocol has a function that packs one board's part of the wall, and the sync packet that all boards get.
 WALLS = {
     "ddp": (lambda part, number, sequence: ddp(0, 0, part), ddp(0x80, 0, b"", flags=0x41)),
     "sacn": (lambda part, number, sequence: e131(part, number, sequence=sequence, sync_universe=99), e131_sync(99)),
@@ -232,7 +233,7 @@ def test_four_boards_flip_together_on_one_sync(protocol):
     with ExitStack() as stack:
         for number, mcu in enumerate(("rp2040", "rp2350", "esp32", "esp32s3"), 1):
             options = {} if protocol == "ddp" else {"universe": number}
-            wall.append(stack.enter_context(receiving(protocol, ONE, mcu, sync=True, **options))[1])
+            wall.append(stack.enter_context(receiving(protocol, ONE_LED, mcu, sync=True, **options))[1])
         shown = b"".join(deliver([sync]) for deliver in wall)
         for sequence, picture in enumerate((PICTURE[:12], PICTURE[12:24]), 1):
             parts = [data(picture[3 * at : 3 * at + 3], at + 1, sequence) for at in range(4)]
@@ -270,7 +271,7 @@ def test_no_packet_raises_or_writes_outside_the_frame(protocol):
 
 @pytest.mark.skipif(not MICROPYTHON, reason="needs the unix port of MicroPython")
 @pytest.mark.parametrize("protocol", STREAMS)
-def test_on_real_micropython_nothing_is_allocated_but_by_the_socket(protocol):
+def test_on_real_micropython_only_the_socket_allocates(protocol):
     printed = run_micropython(f"""
 import gc, socket
 from ledwire.app.{protocol} import Receiver

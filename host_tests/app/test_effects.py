@@ -49,11 +49,11 @@ def test_a_helper_takes_a_colour_in_any_spelling(call):
         with pytest.raises(ValueError, match="colour='mauve': must be such as '#ff8000'"):
             board.exec(f"{call}color='mauve')")
         board.exec("display.show()")
-        assert lit(board)[0, 0].tolist() == [True, False, False]  # still the card
+        assert lit(board)[0, 0].tolist() == [True, False, False]  # The test card is still there.
 
 
 @pytest.mark.parametrize("config", [FOLDED, MATRIX, PANEL], ids=lambda config: config["chip"])
-def test_text_stands_alone_in_the_middle(config):
+def test_text_clears_the_display_and_is_centred(config):
     with booted(config) as board:
         board.exec('text("H")')
         rows, columns = lit(board).any(axis=2).nonzero()

@@ -1,4 +1,4 @@
-"""The examples, at the pins: each chip's against the chip that it names, and the programs on several displays."""
+"""The examples, checked at the pins: each chip's example on that chip, and the programs on several displays."""
 
 import struct
 from datetime import datetime
@@ -23,7 +23,7 @@ WIRED = {
 
 
 @pytest.mark.parametrize("path", sorted((EXAMPLES / "chips").glob("*.py")), ids=lambda path: path.stem)
-def test_a_chips_example(path):
+def test_each_chips_example_lights_that_chip(path):
     with Board({"chip": path.stem} | WIRED[path.stem]) as board:
         board.run_file(path)
         if path.stem == "strip":
@@ -51,7 +51,7 @@ RED, GREY, ORANGE = (255, 0, 0), (132, 130, 132), (255, 166, 0)
 
 
 def watch(board, *times_ms):
-    """A list that gains a folded strip's pixels at each of these times."""
+    """Return a list to which a folded strip's pixels are appended at each of these times."""
     seen, (height, width, _) = [], board.model.take_light().shape
     for ms in times_ms:
         board.after(ms, lambda: seen.append(board.model.pixels.reshape(height, width, 3).copy()))
@@ -63,7 +63,7 @@ def colours(pixels):
 
 
 def take_wifi_away(board, from_ms, to_ms):
-    """Afterwards the radio does not come back by itself."""
+    """Disconnect Wi-Fi for a while. Afterwards the program must rejoin, as the radio does not do so by itself."""
     wlan = board.module("network").WLAN()
     board.after(from_ms, lambda: (wlan.disconnect(), setattr(wlan, "connect", lambda *_: None)))
     board.after(to_ms, lambda: delattr(wlan, "connect"))
@@ -117,7 +117,7 @@ def test_the_clock_goes_on_without_wifi_or_server_and_sets_itself_when_they_are_
         ("US", -5, ["2026-03-08 07:00", "2026-11-01 06:00", "2027-03-14 07:00", "2027-11-07 06:00"]),
     ],
 )
-def test_the_clock_changes_to_summer_time_and_back_on_the_second(rule, hours, changes):
+def test_the_clock_changes_to_summer_time_and_back_at_the_exact_second(rule, hours, changes):
     with wired(folded(17, 5), {"summer_time": rule, "hours_from_utc": hours}) as board:
         run_example(board, "clock", 30)
         local_time, zone = board.globals["local_time"], board.globals["zone"]
@@ -147,7 +147,7 @@ def test_the_weather_turns_grey_while_the_server_fails(fault):
 @pytest.mark.parametrize("config", [folded(8, 8), {"chip": "c8620", "clk": 2, "din": 3}], ids=["strip", "c8620"])
 def test_the_stacker_is_won_by_a_straight_tower_and_a_bounce_is_one_press(config):
     with wired(config) as board:
-        for floor in range(8):  # each before the bar's first step
+        for floor in range(8):  # Each press comes before the bar's first step.
             board.after(40 + 50 * floor, lambda: board.inputs.drive(14, 0))
             board.after(41 + 50 * floor, lambda: board.inputs.drive(14, None))
             board.after(42 + 50 * floor, lambda: board.inputs.drive(14, 0))
@@ -174,7 +174,8 @@ def test_the_fire_burns_upright_on_a_serpentine_and_flickers():
         board.exec("time.sleep_ms(200); fire.draw(); display.show()")
         assert abs(look(board, ms=2) - first).max() > 0.1 and not board.violations
         rows = first.sum(axis=(1, 2))
-        assert rows[-1] > rows[4] > rows[0] and (np.diff(first, axis=2) <= 0).all()  # never more green than red
+        # No pixel has more green than red, or more blue than green.
+        assert rows[-1] > rows[4] > rows[0] and (np.diff(first, axis=2) <= 0).all()
 
 
 @pytest.mark.parametrize("config", [SLOW_PANEL, folded(16, 16)], ids=["panel", "strip"])

@@ -114,14 +114,14 @@ def test_wrong_pins_are_an_error_not_a_dark_panel():
 
 
 def test_ctrl_c_leaves_the_panel_dark():
-    def press(question):
+    def press_ctrl_c(question):
         raise KeyboardInterrupt
 
     with Board(dict(HIDDEN[0], pins="pico")) as board:
         from ledwire.app.finder import find
 
         idle = board.resources()
-        board.module("builtins").input = press
+        board.module("builtins").input = press_ctrl_c
         with pytest.raises(KeyboardInterrupt):
             find("pico", "32x16")
         assert board.resources() == idle and board.expose(5).max() == 0
@@ -141,7 +141,7 @@ CORNERS, WAYS = ("top left", "top right", "bottom left", "bottom right"), ("acro
 
 @pytest.fixture
 def answering():
-    """Gives what `ask` makes of these lines, all of which it must read."""
+    """Give a function that types lines at `ask`, checks that it reads them all, and returns its result."""
     questions = library_module("ledwire.app.finder_questions")
 
     def answer(lines, answers=None, default=None):
@@ -183,7 +183,7 @@ def test_answers_as_people_type_them(answering, answers, meant, typed):
         (COUNTS, "1 or 2", "could mean 1 or 2"),
     ],
 )
-def test_it_says_why_it_asks_again(answering, capsys, answers, typed, says):
+def test_an_unclear_answer_is_explained_and_asked_for_again(answering, capsys, answers, typed, says):
     assert answering([typed, answers[1]], answers) == answers[1]
     assert says in capsys.readouterr().out
 

@@ -12,9 +12,10 @@ from ledwire_tools.sim import Board
 from ledwire_tools.sim.wiring import library_module
 from support.micropython import run_micropython
 from support.ports import SLOW
+from support.seeing import shows_random_picture
 
 
-def blocks(length, scan, places):
+def block_wiring(length, scan, places):
     def wiring(x, y):
         group, row = divmod(y, scan * len(places))
         return group, row % scan, (x // length * len(places) + places[row // scan]) * length + x % length
@@ -23,20 +24,20 @@ def blocks(length, scan, places):
 
 
 def with_bare_outputs(x, y):
-    """104 LEDs hang on seven chips, whose fourth has four bare outputs at each end. The lower row comes first."""
+    """Wire 104 LEDs to seven chips, whose fourth has four bare outputs at each end. The lower row comes first."""
     group, row = divmod(y, 26)
     return group, row % 13, 112 * (row < 13) + x + 4 * (x >= 48) + 4 * (x >= 56)
 
 
-def generated(seed):
-    """Return the size, the layout and the way that a random panel hangs."""
+def random_panel(seed):
+    """Return the size, layout, rotation and mirroring of a random panel."""
     rng = random.Random(seed)
     width, height, lanes = rng.choice([(32, 16, 2), (32, 16, 4), (40, 20, 2), (32, 32, 2), (64, 32, 2), (64, 32, 4)])
     block = rng.choice([each for each in range(1, width + 1) if width % each == 0])
     rows = rng.sample(range(lanes), lanes)
     layout = {"block": block, "backwards": rng.sample(rows, rng.randrange(lanes + 1)), "swapped": rng.random() < 0.2}
     layout["rows"] = rng.choice([rows, rows, rows + rows[::-1], [rows[:2], rows[2:]] if lanes == 4 else rows])
-    if width == 40 and rng.random() < 0.7:  # each 40 LEDs hang on three chips
+    if width == 40 and rng.random() < 0.7:  # Each row of 40 LEDs is wired to three chips, which leaves 8 bare outputs.
         first = rng.choice([0, 8, 16, 20, 40])
         layout["bare"] = [half + first + at for half in (0, 48) for at in range(8)]
     turn = {"rotation": rng.choice([0, 90, 180, 270]), "mirror": rng.random() < 0.3}
@@ -44,14 +45,14 @@ def generated(seed):
 
 
 def outputs_of(config):
-    """For each LED as it is seen: its address, its output counted from the input, and its data group."""
+    """Return the (address, output counted from the input, data group) of each LED, arranged as the user sees them."""
     wiring = Wiring(config)
     address, place, line = np.indices(wiring.shape)
     return np.stack([wiring.view(each)[..., 0] for each in (address, wiring.length - 1 - place, line // 3)], axis=2)
 
 
-def traced(hidden):
-    """Return how many questions it takes to reach the hidden wiring, with answers read off its copper."""
+def questions_to_trace(hidden):
+    """Return how many questions the tracer needs to find the hidden wiring, when every answer is right."""
     tracing, wired, lit, asked = library_module("ledwire.app.finder_tracing"), outputs_of(hidden), [], itertools.count()
 
     def answer(question, most):
@@ -70,32 +71,27 @@ def traced(hidden):
     raise AssertionError(f"no layout for {hidden}")
 
 
-def test_generated_wirings_leave_room_for_the_other_questions():
-    """Besides these there are five names, the thin lines, the diagonal and six questions at the end."""
-    assert max(traced(generated(seed)) for seed in range(2000 if SLOW else 150)) + 13 < 40
+def test_random_wirings_are_found_in_under_40_questions():
+    """The finder asks 13 more: five named layouts, the thin lines, the diagonal and six questions at the end."""
+    assert max(questions_to_trace(random_panel(seed)) for seed in range(2000 if SLOW else 150)) + 13 < 40
 
 
 PANELS = {
-    "fours": {"width": 80, "height": 40, "layout": blocks(4, 10, (0, 1))},
-    "singles": {"width": 32, "height": 16, "layout": blocks(1, 2, (3, 2, 1, 0))},
+    "fours": {"width": 80, "height": 40, "layout": block_wiring(4, 10, (0, 1))},
+    "singles": {"width": 32, "height": 16, "layout": block_wiring(1, 2, (3, 2, 1, 0))},
     "bare": {"width": 104, "height": 52, "layout": with_bare_outputs},
-} | {f"seed-{seed}": generated(seed) for seed in range(40 if SLOW else 2)}
+} | {f"seed-{seed}": random_panel(seed) for seed in range(40 if SLOW else 2)}
 
 
 @pytest.mark.parametrize("name", PANELS)
-def test_it_saves_a_config_that_lights_each_led(name):
+def test_the_finder_saves_a_config_that_lights_each_led(name):
     hidden = PANELS[name]
     with Board({"chip": "hub75", "pins": "pico", **hidden}, quick=True) as board:
         board.module("builtins").input = user = Onlooker(board, ["y"])
         size = hidden["width"], hidden["height"]
         assert board.module("ledwire.app.finder").find("pico", size, chip="hub75", rows="binary"), user.answers
         assert len(user.questions) < 40
-        display = board.module("ledwire").open()
-        picture = np.random.default_rng(5).integers(0, 2, (display.height, display.width, 3), np.uint8)
-        display.show_rgb888((255 * picture).tobytes())
-        board.run_ms(15)
-        light = board.expose(ms=15)
-        assert ((light > light.max() / 3) == picture).all()
+        assert shows_random_picture(board, board.module("ledwire").open(), settle_ms=15, ms=15)
 
 
 def test_giving_up_says_what_was_learned(capsys):

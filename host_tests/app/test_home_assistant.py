@@ -34,7 +34,7 @@ def files():
 
 
 class Running:
-    """The example on a board, in steps."""
+    """Runs the example on a board in steps, so that the test can act between them."""
 
     def __init__(self, board):
         self._board, self._test = board, greenlet.getcurrent()
@@ -93,7 +93,7 @@ def test_it_is_discovered_obeys_and_survives_the_loss_of_broker_and_wifi(files, 
 
         broker.stop()
         run.until(lambda: run.pixels[-1, -1, 0] and shows("09:41"))
-        broker.start()  # with none of its retained messages
+        broker.start()  # The broker has lost its retained messages.
         run.until(lambda: len(broker.retained()) == 4 and not run.pixels[-1, -1, 0])
 
         wlan = board.module("network").WLAN()
@@ -145,9 +145,9 @@ turns = iter(range(4))
 def connected(wifi):
     program, turn = sys.modules["home_assistant"], next(turns)
     if turn == 1:
-        program.obey(b"/light", b'{"brightness": 99, "effect": "Rainbow"}')
+        program.on_message(b"/light", b'{"brightness": 99, "effect": "Rainbow"}')
     if turn == 2:
-        program.obey(b"/notify", b"The washing is done")
+        program.on_message(b"/notify", b"The washing is done")
     if turn == 3:
         print(len(bytearray(32 * 1024)))
         raise KeyboardInterrupt
@@ -167,5 +167,5 @@ def test_with_a_64x64_panel_it_leaves_a_pico_w_a_block_for_tls(make_pico, files)
         pytest.skip(str(error))
     files |= {name: (EXAMPLES / name).read_text() for name in ("home_assistant.py", "settings.json")}
     config = {"chip": "dp3246b", "width": 64, "height": 64, "pins": "pico_w"}
-    files |= {"ledwire.json": config_file(config)} | rehearse(config, "rp2040").cache  # as `ledwire install` leaves it
+    files |= {"ledwire.json": config_file(config)} | rehearse(config, "rp2040").cache  # `ledwire install` leaves these.
     assert make_pico(files=files, uf2=firmware, fast=True).exec(WITHOUT_RADIO) == "32768\n"

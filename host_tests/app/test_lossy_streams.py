@@ -24,7 +24,7 @@ every_protocol = pytest.mark.parametrize("protocol", SYNCS)
 
 
 def packets(protocol, level, sequence, parts=4, push=()):
-    """One frame, all of whose channels are at `level`. `push` lists the DDP packets that have that flag."""
+    """Return the packets of a frame whose channels are all at `level`. `push` lists the DDP packets with that flag."""
     data = bytes([level]) * PART
     if protocol == "ddp":
         return [
@@ -148,7 +148,8 @@ def test_a_ddp_sender_that_pushes_every_packet_is_shown_in_whole_frames(sync):
     with listening("ddp", sync=sync) as rig:
         for level in (1, 2, 3):
             rig.feed(packets("ddp", level, level, push=range(4)))
-        assert rig.shown[-3:] == [[1] * 4, [2] * 4, [3] * 4] and len(rig.shown) <= 4  # one packet is needed to learn
+        # The receiver needs one packet to recognise such a sender.
+        assert rig.shown[-3:] == [[1] * 4, [2] * 4, [3] * 4] and len(rig.shown) <= 4
 
 
 def test_an_art_net_sender_that_restarts_reaches_every_universe():
@@ -186,13 +187,13 @@ def test_an_esp32_reads_a_burst_that_is_longer_than_its_queue():
         rig.schedule(2, packets("ddp", 1, 1, parts=9, push=[8]), gap_ms=0.3)
         assert rig.receiver.poll(20) and rig.shown == [[1] * 9]
 
-        poller = rig.board.module("select").poll()  # a plain wait sleeps until the tick
+        poller = rig.board.module("select").poll()  # A plain wait would sleep until the next 10 ms tick.
         poller.register(rig.receiver.socket, 1)
         rig.schedule(1, [b"wake"], gap_ms=0)
         assert poller.poll(20) and rig.board.now_ns // 1e6 == 10
 
 
-def test_showing_a_frame_without_its_end_does_not_cost_every_later_frame_its_end():
+def test_a_lost_last_packet_does_not_make_later_bursts_overflow_the_socket():
     with listening("ddp", parts=9, mcu="esp32", show_ms=6) as rig:
         for level in (1, 2, 3, 4):
             stream = packets("ddp", level, level, parts=9, push=[8])

@@ -20,7 +20,7 @@ def test_boots_to_the_test_card():
         assert len(listed) > 9 and listed <= set(board.globals)
 
 
-def test_a_strips_card_counts_its_colours():
+def test_the_card_on_a_strip_has_one_red_two_green_and_three_blue_leds():
     with booted(STRIP) as board:
         colours = ["".join(np.array(list("RGB"))[pixel]) for pixel in lit(board)[0]]
         assert colours == ["R", "G", "G", "B", "B", "B", "", "", "", "", "", "RGB"]
@@ -68,11 +68,11 @@ def test_a_failed_change_leaves_a_display_that_the_user_made():
 
 
 def test_an_interrupted_finder_gives_the_display_back():
-    def press(question):
+    def press_ctrl_c(question):
         raise KeyboardInterrupt
 
     with booted(PANEL) as board:
-        board.module("builtins").input = press
+        board.module("builtins").input = press_ctrl_c
         with pytest.raises(KeyboardInterrupt):
             board.exec('find(size="16x16")')
         assert shows(board, board.globals["display"])
@@ -98,7 +98,7 @@ def test_brightness_acts_at_once(config):
         (MATRIX, ["c8620", "481 Hz", "6.75 mA"]),
     ],
 )
-def test_status(config, expected):
+def test_status_reports_each_kind_of_display(config, expected):
     with booted(config) as board:
         printed = board.exec("status()")
         assert [text for text in [*expected, "bytes free"] if text not in printed] == []
@@ -114,7 +114,8 @@ def test_a_stored_animation_plays_at_boot_with_its_frame_times_until_ctrl_c():
         board.interrupt(after_ms=300)
         board.exec(MAIN)
         frames = [frame for frame in board.model.frames if any(frame.data)]
-        assert [bytes(frame.data[:3]).index(255) for frame in frames[:5]] == [1, 0, 2, 1, 0]  # the wire is GRB
+        # The strip takes its bytes in GRB order.
+        assert [bytes(frame.data[:3]).index(255) for frame in frames[:5]] == [1, 0, 2, 1, 0]
         assert np.diff([frame.start_ns for frame in frames[:5]]) / 1e6 == pytest.approx([40, 20, 70, 40], abs=1.5)
 
 

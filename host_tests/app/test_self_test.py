@@ -4,7 +4,7 @@ import pytest
 from ledwire_tools.sim import Board
 from support.ports import PORTS, desk
 
-POLL_PS = 7_300_000  # about what bytecode takes to read a register
+POLL_PS = 7_300_000  # Bytecode takes about this long to read a register.
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from ledwire_tools.errors import UserError
 from ledwire_tools.send import sender
 from PIL import Image
 
-# A strip, since the emulator is far quicker while no panel refreshes.
+# The display is a strip, since the emulator is far quicker while no panel refreshes.
 CONFIG = {"chip": "ws2812b", "pin": 2, "width": 11, "height": 8, "gamma": 1}
 SHAPE = (8, 11, 3)
 EVERY_BYTE = np.resize(np.random.default_rng(0).permutation(256), SHAPE).astype(np.uint8)
@@ -95,7 +95,7 @@ def test_ctrl_c_on_the_pc_stops_an_animation_and_frees_the_board(pico, gif, monk
 def test_a_send_that_lost_the_board_in_mid_frame_can_be_run_again(pico, still, gif, capsys):
     with SerialBridge(pico) as whole:
         assert main(["send", str(gif), "--times", "1", "--device", whole.url]) == 0
-    with SerialBridge(pico, hang_up_after=whole.bytes_to_board - 500) as bridge:  # a frame is 352 bytes of base64
+    with SerialBridge(pico, hang_up_after=whole.bytes_to_board - 500) as bridge:  # A frame is 352 bytes of base64.
         assert main(["send", str(gif), "--times", "1", "--device", bridge.url]) == 1
         assert "lost the board" in capsys.readouterr().err
         assert main(["send", str(still), "--device", bridge.url]) == 0

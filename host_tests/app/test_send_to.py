@@ -11,7 +11,7 @@ from ledwire_tools.send import ddp
 from PIL import Image
 from support.udp import LOOPBACK, free_port, receiving
 
-MATRIX = {"chip": "ws2812b", "pin": 2, "width": 25, "height": 20, "gamma": 1}  # two packets
+MATRIX = {"chip": "ws2812b", "pin": 2, "width": 25, "height": 20, "gamma": 1}  # This fills two packets.
 NOISE = np.random.default_rng(0).integers(256, size=(20, 25, 3), dtype=np.uint8)
 
 
@@ -23,7 +23,7 @@ def still(tmp_path):
 
 @pytest.fixture
 def silent():
-    """A receiver that answers nothing."""
+    """Give a loopback socket that answers nothing, and its address."""
     with socket.socket(type=socket.SOCK_DGRAM) as other:
         other.bind((LOOPBACK, 0))
         other.settimeout(5)
@@ -47,7 +47,7 @@ def test_an_animation_keeps_its_order_and_its_times(tmp_path, silent):
     assert [silent[0].recv(100)[10:] for _ in range(4)] == [red.tobytes(), blue.tobytes()] * 2
 
 
-def test_refusals(still, silent, capsys, monkeypatch):
+def test_wrong_arguments_are_refused(still, silent, capsys, monkeypatch):
     monkeypatch.setattr(ddp, "_ANSWER_S", 0.02)
     for arguments, reason in [
         (["--to", silent[1]], "give --size"),

@@ -28,7 +28,7 @@ def stream_from(board, fault=lambda offset, text: text):
     return stream
 
 
-def test_frames_of_several_pieces_reach_the_leds_of_the_configs_display():
+def test_a_frame_that_takes_several_requests_reaches_the_leds():
     with Board(STRIP) as board:
         board.module("ledwire.config").save(STRIP)
         stream = stream_from(board)

@@ -1,4 +1,4 @@
-"""A board with `draw`, and canvases that are no display, which keeps these tests quick."""
+"""Fixtures for `draw`. The canvases are plain FrameBuffers and not displays, which keeps these tests quick."""
 
 import numpy as np
 import pytest

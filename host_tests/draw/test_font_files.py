@@ -9,7 +9,7 @@ from font_to_py import font_to_py
 from ledwire_tools.cli import main
 from PIL import ImageFont
 
-# An F that is over 8 pixels each way, and a hook that hangs below the baseline and left of its place.
+# The test font has an F that is over 8 pixels each way, and a hook that reaches below the baseline and to the left.
 F = ["#########", "#........", "#........", "######...", *["#........"] * 5]
 BDF = """STARTFONT 2.1
 FONT -test-test-medium-r-normal--11-110-75-75-p-60-iso10646-1
@@ -62,7 +62,7 @@ def test_each_layout_of_font_to_py(drawn, by_rows, reverse):
 
 
 @pytest.mark.parametrize(("encoding", "newline"), [("ascii", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n")])
-def test_a_bdf_keeps_its_pixels_and_what_it_lacks_is_named(drawn, tmp_path, capsys, encoding, newline):
+def test_a_bdf_keeps_its_pixels_and_missing_characters_are_reported(drawn, tmp_path, capsys, encoding, newline):
     (tmp_path / "test.bdf").write_text(BDF, encoding, newline=newline)
     assert main("font test.bdf --chars FЖx -o made.py".split()) == 0
     assert "' x'" in capsys.readouterr().err
@@ -73,7 +73,8 @@ def test_an_outline_font_fills_the_size_with_the_chosen_characters(drawn):
     assert main(["font", "test.ttf", "--size", "20", "--charset", "digits", "--chars", '"\\', "-o", "made.py"]) == 0
     ink = np.array([[pixel == "#" for pixel in row] for row in drawn('0123456789,"\\')])
     assert 19 <= len(ink) <= 20 and ink.any(axis=1).all()
-    assert len({tuple(drawn(character)) for character in '0123456789"\\AB'}) == 13  # A and B are the box
+    # The font lacks A and B, so both are drawn as the same box.
+    assert len({tuple(drawn(character)) for character in '0123456789"\\AB'}) == 13
 
 
 @pytest.mark.parametrize(
@@ -88,7 +89,7 @@ def test_an_outline_font_fills_the_size_with_the_chosen_characters(drawn):
         ("test.bdf -o mine.py", "--force"),
     ],
 )
-def test_refusals(tmp_path, capsys, arguments, reason):
+def test_wrong_arguments_are_refused(tmp_path, capsys, arguments, reason):
     (tmp_path / "mine.py").write_text("# my own program\n" * 50)
     assert main(["font", *arguments.split()]) == 1
     assert reason in capsys.readouterr().err

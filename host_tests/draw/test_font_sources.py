@@ -21,7 +21,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 @pytest.fixture
 def ink(draw, make_canvas):
     def ink(character):
-        """The character as it is drawn from made.font, without its margins."""
+        """Return the character as it is drawn from made.font, without its margins."""
         font = draw.FontFile("made.font")
         canvas = make_canvas(*draw.measure(character, font))
         draw.text(canvas, character, font=font)
@@ -43,7 +43,7 @@ def write_bdf(glyphs, charset, count=""):
 
 
 def write_ttf(glyphs, em):
-    """A TrueType font in which each glyph is a list of polygons, and `em` units wide."""
+    """Write test.ttf, a TrueType font in which each glyph is a list of polygons and is `em` units wide."""
     outlines, starts = b"", [0, 0]
     for polygons in glyphs.values():
         points = np.round(np.concatenate(polygons)).astype(int)
@@ -75,7 +75,7 @@ def squares(art, unit, offset=0):
 
 
 @pytest.mark.parametrize("count", ["", "CHARS 1", "CHARS 900"])
-def test_a_bdf_need_not_count_its_glyphs(ink, count):
+def test_a_bdf_with_a_missing_or_wrong_glyph_count_is_read(ink, count):
     write_bdf({ord("3"): THREE, ord("j"): HOOK}, "ISO10646-1", count)
     assert main("font test.bdf -o made.font".split()) == 0
     assert (ink("3"), ink("j")) == (THREE, HOOK)
@@ -121,14 +121,14 @@ def test_a_pixel_font_is_not_shrunk(capsys):
     assert "need 7 rows" in capsys.readouterr().err
 
 
-def test_a_few_giants_do_not_make_a_large_set_small(ink):
+def test_a_few_oversized_glyphs_do_not_shrink_the_rest(ink):
     wedge = np.array([(0, 0), (300, 1000), (900, 1000), (900, 0)])
     write_ttf({chr(0x4E00 + at): [wedge * (1, 3) if at < 5 else wedge] for at in range(1100)}, 1000)
     assert main("font test.ttf --size 16 --charset all -o made.font".split()) == 0
     assert len(ink("\u4e80")) == 16 and 13 <= len(ink("\u4e00")) <= 16
 
 
-def test_sets_add_up_and_hold_their_languages(ink):
+def test_charsets_cover_their_languages_and_can_be_combined(ink):
     samples = {"latin-ext": "łřőșğ", "greek": "Ωάς", "cyrillic": "Ёїґђ", "vietnamese": "ệơ"}
     for name, sample in (samples | {"chinese": "欢迎，", "japanese": "あア駅。", "korean": "한글"}).items():
         assert set(sample + "Az9°") <= set(SETS[name]())
@@ -141,7 +141,7 @@ def test_sets_add_up_and_hold_their_languages(ink):
     ("arguments", "warning"),
     [("20 -o a.py", ""), ("100 -o a.py", "-o a.font"), ("100 -o a.font", "")],
 )
-def test_it_says_when_a_module_may_not_fit_a_board(capsys, arguments, warning):
+def test_the_command_warns_when_a_module_may_not_fit_a_board(capsys, arguments, warning):
     Path("test.ttf").write_bytes(ImageFont.load_default(10).font_bytes)
     assert main(f"font test.ttf --size {arguments}".split()) == 0
     said = capsys.readouterr().err

@@ -13,7 +13,8 @@ from ledwire_tools.pictures.images import Frame
 from ledwire_tools.pictures.picture_file import pack_picture
 from ledwire_tools.sim import Board
 from PIL import Image, ImageSequence
-from support.micropython import MICROPYTHON, run_micropython
+from support.micropython import MICROPYTHON
+from support.pictures import PNG_SIGNATURE, draw_files_on_micropython, png_chunk
 
 WIDTH, HEIGHT = 21, 19
 NOISE = Image.fromarray(np.random.default_rng(1).integers(256, size=(HEIGHT, WIDTH, 3), dtype=np.uint8))
@@ -31,7 +32,7 @@ def as_565(picture, background="black"):
 
 
 def patches(**options):
-    """Each frame is a patch of other colours on a transparent ground, so it has its own area and palette."""
+    """Return a GIF whose frames are patches on a transparent ground, so each has its own area and palette."""
     frames = [Image.new("RGBA", NOISE.size) for _ in range(4)]
     for index, frame in enumerate(frames):
         frame.paste(NOISE.crop((index, index, index + 9, index + 17)), (3 * index, index % 2))
@@ -43,13 +44,12 @@ def interlaced_png(picture):
     steps = zip((8, 8, 4, 4, 2, 2, 1), (8, 8, 8, 4, 4, 2, 2), strict=True)
     parts = [pixels[y::down, x::across] for (x, y), (across, down) in zip(passes, steps, strict=True)]
     raw = b"".join(b"\2" + row.tobytes() for part in parts if part.size for row in np.diff(part, 1, 0, np.uint8(0)))
-    chunks = [b"IHDR" + struct.pack(">II5B", *picture.size, 8, 2, 0, 0, 1), b"IDAT" + zlib.compress(raw), b"IEND"]
-    framed = (struct.pack(">I", len(each) - 4) + each + struct.pack(">I", zlib.crc32(each)) for each in chunks)
-    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
+    header = png_chunk(b"IHDR", struct.pack(">II5B", *picture.size, 8, 2, 0, 0, 1))
+    return PNG_SIGNATURE + header + png_chunk(b"IDAT", zlib.compress(raw)) + png_chunk(b"IEND")
 
 
 def bmp_565():
-    """From the top down, with bit fields."""
+    """Return NOISE as a BMP that is stored from the top down, with bit fields."""
     rows = np.pad(as_565(NOISE), ((0, 0), (0, 1))).astype("<u2").tobytes()
     return struct.pack("<2s4I2i2H9I", b"BM", 0, 0, 66, 40, WIDTH, -HEIGHT, 1, 16, 3, *[0] * 5, 0xF800, 0x7E0, 31) + rows
 
@@ -83,7 +83,7 @@ def test_a_large_picture_fills_the_decoders_tables_and_buffers(draw, make_canvas
 
 
 @pytest.mark.parametrize("data", [STILLS["RGB BMP"], GIFS[1]], ids=["by rows", "whole, with transparency"])
-def test_enlarging(draw, make_canvas, data):
+def test_scale_enlarges_each_pixel(draw, make_canvas, data):
     canvas = make_canvas(40, 30)
     canvas.fill(31)
     assert draw.image(canvas, data, -2, -1, scale=3) == 3 * WIDTH
@@ -91,8 +91,8 @@ def test_enlarging(draw, make_canvas, data):
     assert (canvas.pixels == expected[1:31, 2:42]).all()
 
 
-def played(board, animation, canvas, clear=None):
-    """The time in ms and the pixels of each frame."""
+def play_through(board, animation, canvas, clear=None):
+    """Play the animation to its end, and return the times in ms and the pixels of its frames."""
     time, shown = board.module("time"), []
     began = time.ticks_ms()
     while not animation.done:
@@ -111,7 +111,7 @@ def test_a_gif_plays_as_pillow_reads_it(board, draw, make_canvas, disposal, back
     canvas = make_canvas(WIDTH, HEIGHT)
     (board.root / "a.gif").write_bytes(GIFS[disposal])
     animation = draw.Animation(canvas, "a.gif", times=2, background=background)
-    times, frames = played(board, animation, canvas, None if background else 31)
+    times, frames = play_through(board, animation, canvas, None if background else 31)
     expected = [as_565(frame, "blue") for frame in ImageSequence.Iterator(Image.open(io.BytesIO(GIFS[disposal])))]
     assert (frames == 2 * expected).all() and animation.laps == 2
     assert np.subtract(times, times[0]) == pytest.approx([0, 30, 130, 180, 200, 230, 330, 380], abs=6)
@@ -148,7 +148,7 @@ def test_both_versions_of_the_picture_file_play(board, draw, make_canvas):
     first += b"".join(struct.pack("<I", frame.duration_ms) + frame.rgb888 for frame in FRAMES)
     expected = [as_565(Image.frombytes("RGB", NOISE.size, frame.rgb888)) for frame in FRAMES]
     for data in (first, PICTURE_FILE):
-        assert (played(board, draw.Animation(canvas, data), canvas)[1] == 2 * expected).all()
+        assert (play_through(board, draw.Animation(canvas, data), canvas)[1] == 2 * expected).all()
     assert len(PICTURE_FILE) < 0.7 * len(first)
 
 
@@ -212,22 +212,11 @@ def test_fuzzed_files_are_drawn_or_refused(draw, make_canvas):
 
 
 @pytest.mark.skipif(not MICROPYTHON, reason="needs the unix port of MicroPython")
-def test_on_real_micropython():
+def test_real_micropython_draws_the_same_and_survives_damaged_files():
     stills = [data for kind, data in STILLS.items() if "narrow" not in kind]
-    script = f"""
-import framebuf, sys
-from ledwire import draw
-{PLAY_OR_REFUSE}
-class Canvas(framebuf.FrameBuffer):
-    def rgb(self, red, green, blue):
-        return red >> 3 << 11 | green >> 2 << 5 | blue >> 3
-pixels = bytearray({2 * WIDTH * HEIGHT})
-canvas = Canvas(pixels, {WIDTH}, {HEIGHT}, framebuf.RGB565)
-for line in sys.stdin:
-    print(outcome(draw, canvas, bytes.fromhex(line.strip())), pixels.hex())
-"""
     files = [*stills, PICTURE_FILE, *mutants(1000)]
-    printed = run_micropython(script, "".join(data.hex() + "\n" for data in files)).splitlines()
+    body = "print(outcome(draw, canvas, data), pixels.hex())"
+    printed = draw_files_on_micropython(files, WIDTH, HEIGHT, body, prelude=PLAY_OR_REFUSE)
     pictures = [*map(Image.open, map(io.BytesIO, stills)), Image.frombytes("RGB", NOISE.size, FRAMES[1].rgb888)]
     for line, picture in zip(printed, pictures, strict=False):
         assert line == "drawn " + as_565(picture).astype("<u2").tobytes().hex()

@@ -23,7 +23,7 @@ def look(draw, make_canvas):
 
 
 def write_font(path, characters):
-    """A font of noise, 10 rows high with 9 above the baseline."""
+    """Write a font of random glyphs, 10 rows high with 9 above the baseline, and return the glyphs."""
     generator = np.random.default_rng(1)
     glyphs = {each: generator.random((10, generator.integers(5, 20))) < 0.5 for each in characters}
     path.write_bytes(file_bytes(glyphs, BOX, 9))
@@ -59,7 +59,7 @@ def test_central_european_letters_keep_their_accents(look, font):
         ("small", "e\u0301a\u0308", "EÄ"),
     ],
 )
-def test_stand_ins(look, font, text, same):
+def test_a_missing_character_is_drawn_as_its_look_alike(look, font, text, same):
     assert look(text, font) == look(same, font)
 
 
@@ -80,7 +80,8 @@ def test_a_font_file_has_every_glyph_that_was_written(draw, look, tmp_path):
 def test_a_list_takes_each_character_from_the_first_font_that_has_it(draw, look, tmp_path):
     glyphs = write_font(tmp_path / "noise.font", "H欢ệ")
     fonts = ["large", draw.FontFile("noise.font")]
-    lowered = [np.pad(glyphs[each], ((3, 1), (0, 0))) for each in "欢ệ"]  # on the large font's baseline
+    # They are moved down to the large font's baseline.
+    lowered = [np.pad(glyphs[each], ((3, 1), (0, 0))) for each in "欢ệ"]
     assert look("H欢ệẽЖ", fonts) == np.hstack([look("H", "large"), *lowered, look("eЖ", "large")]).tolist()
     for wrong in ([], ["large", 3]):
         with pytest.raises(ValueError, match="font="):

@@ -8,7 +8,7 @@ from support.micropython import MICROPYTHON, run_micropython
 
 
 @pytest.mark.parametrize("background", ["blue", None])
-def test_it_moves_by_the_clock_inside_its_window(board, draw, make_canvas, background):
+def test_text_moves_by_the_clock_inside_its_window(board, draw, make_canvas, background):
     canvas, expected = make_canvas(20, 12), make_canvas(20, 12)
     scroller = draw.Scroller(canvas, "Grüße", color="red", speed=50, x=3, width=14, background=background)
     moved = 0
@@ -90,11 +90,11 @@ def test_a_text_that_fits_can_stand_still_and_its_laps_still_count(board, draw, 
 
 
 @pytest.mark.parametrize(("text", "lefts"), [("HHHHH", [0, -10]), ("Hi", [6])])
-def test_it_pauses_exactly_at_its_ends(board, draw, make_canvas, text, lefts):
+def test_text_pauses_exactly_at_its_ends(board, draw, make_canvas, text, lefts):
     canvas = make_canvas(20, 8)
     scroller, frames = draw.Scroller(canvas, text, speed=300, pause_ms=400), []
     while scroller.laps < 2:
-        board.run_ms(10)  # three pixels, which would jump over each stop
+        board.run_ms(10)  # Each step is three pixels, which could jump over a stop.
         if scroller.update():
             frames.append((board.now_ns / 1e6, bytes(canvas.buffer)))
     held = [(end - ms, frame) for (ms, frame), (end, _) in zip(frames, frames[1:], strict=False) if end - ms > 20]
@@ -140,7 +140,7 @@ def test_new_text_leaves_nothing_of_a_tall_picture(draw, make_canvas):
         ({"text": [("a", "blurple")]}, "blurple"),
     ],
 )
-def test_refusals(draw, make_canvas, options, reason):
+def test_wrong_options_are_refused(draw, make_canvas, options, reason):
     with pytest.raises(ValueError, match=reason):
         draw.Scroller(make_canvas(8, 8), **{"text": "Hi", **options})
 

@@ -84,7 +84,7 @@ def test_wrapping_loses_nothing_and_breaks_no_word_that_fits(draw):
 
 
 @pytest.mark.parametrize(("name", "digit_rows"), [("small", 5), ("medium", 7), ("large", 12)])
-def test_a_font_covers_its_characters_and_boxes_the_rest(draw, make_canvas, name, digit_rows):
+def test_a_font_covers_its_characters_and_draws_a_box_for_the_rest(draw, make_canvas, name, digit_rows):
     def look(character):
         canvas = make_canvas(14, 16)
         width = draw.text(canvas, character, font=name)
@@ -110,7 +110,7 @@ def test_a_font_module_is_made_from_its_sheet(name):
     assert (paths.LIB / "ledwire/draw/fonts" / f"{name}.py").read_text(encoding="utf-8") == made
 
 
-def test_any_framebuffer_with_rgb_will_do(board, draw):
+def test_text_draws_on_any_framebuffer_with_an_rgb_method(board, draw):
     framebuf, bits = board.module("framebuf"), bytearray(8)
     screen = framebuf.FrameBuffer(bits, 8, 8, framebuf.MONO_HLSB)
     with pytest.raises(ValueError, match="with a method rgb"):
@@ -132,6 +132,6 @@ def test_any_framebuffer_with_rgb_will_do(board, draw):
         ({"text": b"\xff"}, "UTF-8"),
     ],
 )
-def test_refusals(draw, make_canvas, options, text):
+def test_wrong_options_are_refused(draw, make_canvas, options, text):
     with pytest.raises(ValueError, match=text):
         draw.text(make_canvas(8, 8), **{"text": "Hi", **options})

@@ -17,16 +17,16 @@ KINDS = {
 
 
 class Screen:
-    """A display whose pixels are read and written as an array of its own levels, by its public calls."""
+    """Reads and writes a display's pixels as an array, at the display's own depth and through its public calls."""
 
     def __init__(self, board, config):
         self.fx, self.display = board.module("ledwire.fx"), board.module("ledwire").open(config)
         self.is_strip, self.is_panel = "pin" in config, "pins" in config
-        self.tops = (31, 63, 31) if self.is_panel else (255,) * (len(self.display[0]) if self.is_strip else 1)
-        self.shape = (self.display.height, self.display.width, len(self.tops))
+        self.maxima = (31, 63, 31) if self.is_panel else (255,) * (len(self.display[0]) if self.is_strip else 1)
+        self.shape = (self.display.height, self.display.width, len(self.maxima))
 
     def scramble(self, seed=0):
-        levels = np.random.default_rng(seed).integers(np.add(self.tops, 1), size=self.shape)
+        levels = np.random.default_rng(seed).integers(np.add(self.maxima, 1), size=self.shape)
         for y, x in np.ndindex(self.shape[:2]):
             pixel = levels[y, x].tolist()
             if self.is_strip:
@@ -42,11 +42,11 @@ class Screen:
             pixels = np.stack([pixels >> 11, pixels >> 5 & 63, pixels & 31], axis=1)
         return pixels.reshape(self.shape)
 
-    def native(self, rgb):
+    def from_rgb(self, rgb):
         if self.is_panel:
             return rgb >> (3, 2, 3)
         if self.is_strip:
-            return np.pad(rgb, ((0, 0), (0, 0), (0, len(self.tops) - 3)))
+            return np.pad(rgb, ((0, 0), (0, 0), (0, len(self.maxima) - 3)))
         return (rgb @ (77, 150, 29) + 128 >> 8)[..., None]
 
 
@@ -104,7 +104,7 @@ def test_paint_and_gradient(screen):
     assert [palette[level] for level in (0, 50, 100, 255)] == [(255, 0, 0), (128, 64, 127), (1, 128, 255), (9, 9, 9)]
     levels = np.random.default_rng(3).integers(256, size=(height, width), dtype=np.uint8)
     field.buffer[:] = levels.tobytes()
-    expected = screen.native(np.array(list(palette))[(levels.astype(int) - 7) % 256])
+    expected = screen.from_rgb(np.array(list(palette))[(levels.astype(int) - 7) % 256])
     under = screen.scramble()
     fx.paint(screen.display, field, palette, -7, amount=0.5)
     assert abs(screen.read() - (under + expected) / 2).max() <= 1
@@ -114,10 +114,10 @@ def test_paint_and_gradient(screen):
         fx.gradient(screen.display, ["black", "white"], vertical)
         ramp = np.linspace(0, 255, height)[:, None] if vertical else np.linspace(0, 255, width)[None]
         greys = np.broadcast_to(ramp.astype(int)[..., None], (height, width, 3))
-        assert abs(screen.read() - screen.native(greys)).max() <= 1
+        assert abs(screen.read() - screen.from_rgb(greys)).max() <= 1
 
 
-def test_a_folded_strip_keeps_8_bits_beside_what_its_canvas_draws():
+def test_a_folded_strip_keeps_its_8_bit_pixels_when_its_canvas_is_also_used():
     with Board(FOLDED) as board:
         fx, strip = board.module("ledwire.fx"), board.module("ledwire").open(FOLDED)
         strip.canvas.pixel(7, 4, 0xF800)
@@ -196,6 +196,6 @@ def test_hsv(fx):
         ("fx.Effect(field, lambda field, clock: None)", "must yield"),
     ],
 )
-def test_refusals(fx, call, reason):
+def test_wrong_arguments_are_refused(fx, call, reason):
     with pytest.raises(ValueError, match=reason):
         eval(call, {"fx": fx, "field": fx.Field(4, 4)})

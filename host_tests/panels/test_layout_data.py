@@ -8,21 +8,17 @@ import pytest
 from ledwire_tools.models.wiring import Wiring
 from ledwire_tools.sim import Board
 from ledwire_tools.sim.wiring import library_module, load_config
+from support.seeing import shows_random_picture
 
 PANEL = {"chip": "hub75", "pins": "pico", "width": 16, "height": 8}
 
 
 def assert_lights(hidden, layout, **options):
-    """A panel that is wired as `hidden` shows a picture from a saved config with `layout`."""
+    """Check that a panel that is wired as `hidden` shows a picture when its saved config has `layout`."""
     with Board(PANEL | options | {"layout": hidden}, quick=True) as board:
         board.module("ledwire.config").save(PANEL | options | {"layout": layout, "depth": 2, "refresh_hz": 3000})
         assert json.loads((board.root / "ledwire.json").read_text())["layout"] == layout
-        display = board.module("ledwire").open()
-        picture = np.random.default_rng(1).integers(0, 2, (display.height, display.width, 3), np.uint8)
-        display.show_rgb888((255 * picture).tobytes())
-        board.run_ms(1)
-        light = board.expose(ms=2)
-        assert ((light > light.max() / 3) == picture).all()
+        assert shows_random_picture(board, board.module("ledwire").open(), settle_ms=1, ms=2)
 
 
 def test_a_dict_means_what_the_manual_says():

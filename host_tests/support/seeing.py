@@ -26,3 +26,10 @@ def shows(board, canvas, **times):
     on, off = bright_parts(canvas)
     seen = lit(board, **times)
     return on.any() and seen.shape == on.shape and seen[on].all() and not seen[off].any()
+
+
+def shows_random_picture(board, display, **times):
+    """Show a picture with each LED randomly on or off, and tell whether exactly the right LEDs light."""
+    picture = np.random.default_rng(1).integers(0, 2, (display.height, display.width, 3), np.uint8)
+    display.show_rgb888((255 * picture).tobytes())
+    return ((look(board, **times) > 1 / 3) == picture).all()
