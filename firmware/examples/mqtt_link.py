@@ -41,9 +41,7 @@ class Link:
         self.client.set_callback(on_message)
         self.name, self.connected, self.heard, self.due = name, False, False, time.ticks_ms()
         self.retained = {name + "/status": "online"}
-        self.reserve = bytes(
-            36_000 if sys.platform == "rp2" else 0
-        )  # This reserves RAM for TLS while the display starts.
+        self.reserve = bytes(36_000 if sys.platform == "rp2" else 0)  # RAM for TLS, held while the display starts
 
     def keep(self, online: bool) -> None:
         """Reconnect, take messages and publish changes to `retained`. Call it often; `online` says if Wi-Fi is up."""

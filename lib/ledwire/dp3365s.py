@@ -64,7 +64,7 @@ class DP3365S(SpwmPanel):
 
 
 class DP3364S(DP3365S):
-    """A panel of DP3364S chips. It differs from a DP3365S in having up to 14 bits, and a `knee` of 0 or 1."""
+    """A panel of DP3364S chips. It takes the options of a DP3365S, with up to 14 bits and a `knee` of 0 or 1."""
 
     _CHIP = "dp3365s.DP3364S"
     _KNEE_MA = (18, 25)

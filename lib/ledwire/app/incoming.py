@@ -17,9 +17,8 @@ _SYNC_WAIT_MS = const(500)  # if it waits for its sync
 _DATA_WAIT_MS = const(100)  # if it waits for the rest of its data
 _STRAGGLER_WAIT_MS = const(10)  # if it waits for a packet that is probably lost
 
-_REPEAT_MS = const(
-    20
-)  # An identical packet that comes later than this is no duplicate, but a still picture's next frame.
+# An identical packet that comes later than this is no duplicate, but a still picture's next frame.
+_REPEAT_MS = const(20)
 
 
 class Incoming:

@@ -24,9 +24,8 @@ _FLAG_CYCLES = const(2)  # the longest that an IRQ flag takes from one machine t
 _RESTART_CYCLES = const(138)  # Between two refreshes the row machine drains its FIFO and DMA restarts. This has margin.
 _ROTATION_CYCLES = const(120)  # DMA's time to step the dither cycle, apart from copying the slots
 _PROBE_NS = const(2000)  # the length of a pulse of open-LED detection
-_LONGEST_PULSE = const(
-    60_000
-)  # A command holds 16 bits of cycles, and dimming adds the unused on-time to the blanking.
+# A command holds 16 bits of cycles, and dimming adds the unused on-time to the blanking.
+_LONGEST_PULSE = const(60_000)
 
 
 class Rp2ScanSetup(Rp2Setup):

@@ -60,9 +60,8 @@ def schedule_scan(options: "Options", scan: int, costs: Costs) -> Schedule:
         least = max(least, (costs.shift << _UNIT_BITS + 2) >> depth)
     # The 0.1 % margin covers the longer LAT pulses that mark rows.
     budget = int(costs.tick_hz * 0.999 / (floor_hz or _DEFAULT_HZ))
-    likely = max(
-        least, (budget * 4 // 5 // scan << _UNIT_BITS) >> depth
-    )  # This guess has the light take 4/5 of the time.
+    # The first guess at the unit lets the light take 4/5 of the time.
+    likely = max(least, (budget * 4 // 5 // scan << _UNIT_BITS) >> depth)
 
     count = options.split or 1
     if not options.split and floor_hz is None and depth > 8:
