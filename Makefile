@@ -21,13 +21,14 @@ types: $(READY)
 	$(BIN)/mypy --config-file mypy-board.ini
 
 test-host: $(READY)
-	$(BIN)/pytest -q -n auto -m "not firmware"
+	$(BIN)/pytest -q -n auto -m "not firmware and not pico2"
 
 test-firmware: $(READY)
 	$(BIN)/pytest -q -n auto -m firmware --download-firmware
 	for uf2 in $(wildcard $(HOME)/.cache/ledwire-firmware/RPI_PICO-*.uf2); do \
 		MICROPYTHON_UF2=$$uf2 $(BIN)/pytest -q -n auto -m firmware || exit 1; \
 	done
+	$(BIN)/pytest -q -n auto -m pico2 --pico2
 
 bench: $(READY)
 	$(BIN)/ledwire bench $(ONLY)

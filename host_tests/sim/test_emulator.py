@@ -122,4 +122,4 @@ def test_summary_says_that_firmware_tests_were_skipped(tmp_path):
     homeless = os.environ | {"HOME": str(tmp_path), "USERPROFILE": str(tmp_path), "MICROPYTHON_UF2": ""}
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-m", "firmware", __file__]
     result = subprocess.run(command, env=homeless, capture_output=True, text=True, check=True)
-    assert "SKIPPED 5 tests on stock firmware; no Pico firmware" in result.stdout
+    assert "SKIPPED 5 tests on stock Pico firmware; no Pico firmware" in result.stdout

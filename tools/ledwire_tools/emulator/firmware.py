@@ -14,6 +14,7 @@ from ledwire_tools.deploy import archive
 from ledwire_tools.errors import UserError
 
 VERSION = "1.25.0"
+CACHE = ".cache/ledwire-firmware"  # below the home folder
 _CACHED = f".cache/rp2040py/RPI_PICO-*-v{VERSION}.uf2"
 
 
@@ -34,9 +35,16 @@ def find_firmware() -> Path:
 
 def find_pico_w_firmware(version: str) -> Path:
     """From ~/.cache/ledwire-firmware, under the name that micropython.org gives it."""
-    for cached in Path.home().glob(f".cache/ledwire-firmware/RPI_PICO_W-*-v{version}.uf2"):
+    for cached in Path.home().glob(f"{CACHE}/RPI_PICO_W-*-v{version}.uf2"):
         return cached
-    raise FirmwareMissing(f"no Pico W firmware {version}: put its UF2 file in ~/.cache/ledwire-firmware")
+    raise FirmwareMissing(f"no Pico W firmware {version}: put its UF2 file in ~/{CACHE}")
+
+
+def find_pico2_firmware() -> Path:
+    """The newest Pico 2 firmware for the Arm cores in ~/.cache/ledwire-firmware."""
+    for cached in sorted(Path.home().glob(f"{CACHE}/RPI_PICO2-2*.uf2"), reverse=True):
+        return cached
+    raise FirmwareMissing(f"no Pico 2 firmware: run 'make test-firmware', or put its UF2 file in ~/{CACHE}")
 
 
 def download_firmware() -> Path:
