@@ -13,6 +13,7 @@ POLL_PS = 7_300_000  # Bytecode takes about this long to read a register.
         ("rp2040", "dp3246b", {"refresh_hz": 1200}),
         ("rp2350", "dp3365s", {"depth": 12}),
         ("rp2040", "fm6373", {"groups": 32}),
+        ("rp2040", "icn2053", {"groups": 16}),  # the guard's marks force its CLK and LAT to read as constant
     ],
 )
 def test_a_panel_on_pio(port, chip, options):

@@ -227,6 +227,21 @@ def test_too_little_heap_says_what_would_fit():
         driver("hub75")(64, 16, SCATTERED, tiles=(2, 1), depth=depth)._port.running = False
 
 
+@pytest.mark.parametrize("mcu", ["rp2040", "rp2350", "esp32", "esp32c3"])
+@pytest.mark.parametrize("chip", ["hub75", "icn2053"])
+def test_the_self_test_names_a_pad_that_does_not_move(mcu, chip):
+    pins = SCATTERED | {"rgb": (18, 2, 19, 0, 13, 5)} if mcu == "esp32" else SCATTERED
+    options = QUICK if chip == "hub75" else {"groups": 4, "depth": 8}
+    with Board(mcu=mcu) as board:
+        board.mcu.access_ps = GPIO.access_ps
+        panel = driver(chip)(16, 2, pins | {"addr": (12,)}, backend="gpio", **options)
+        pin, self_test = board.module("machine").Pin, board.module("ledwire.selftest").self_test
+        assert self_test(panel)["stuck"] == []
+        pin(pins["lat"], pin.IN)
+        found = self_test(panel)
+        assert found["stuck"] == ["lat"] and not found["passed"]
+
+
 def test_the_self_test():
     with desk(C3, "hub75", 16, 2, **QUICK) as d:
         from ledwire.selftest import self_test

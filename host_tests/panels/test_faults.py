@@ -45,11 +45,11 @@ def test_light_needs_neither_interrupts_nor_references(port, chip):
         assert d.board.expose(period) == pytest.approx(before, rel=0.02, abs=1e-3)
 
 
-@pytest.mark.parametrize("version", [(1, 25, 0), (1, 27, 0)])
+@pytest.mark.parametrize(("mcu", "version"), [("rp2040", (1, 25, 0)), ("rp2040", (1, 27, 0)), ("rp2350", (1, 27, 0))])
 @pytest.mark.parametrize("chip", ["hub75", "dp3246b", "dp3365s"])
-def test_soft_reset_at_any_moment(chip, version):
+def test_soft_reset_at_any_moment(chip, mcu, version):
     rng = np.random.default_rng(2)
-    with desk(Port("rp2040", "pico", version), chip, 16, 8, rows="sm5368", depth=8) as d:
+    with desk(Port(mcu, "pico2" if mcu == "rp2350" else "pico", version), chip, 16, 8, rows="sm5368", depth=8) as d:
         for seed in range(6):
             d.try_noise(seed)
             assert d.board.violations == []
@@ -61,6 +61,51 @@ def test_soft_reset_at_any_moment(chip, version):
             d.run(2)
             assert not [violation for violation in d.board.violations if violation.rule.startswith("dma")]
             d.model.violations.clear()
+
+
+@pytest.mark.parametrize("chip", ["dp3246b", "dp3365s"])
+@pytest.mark.parametrize(("ending", "restarts"), [("deinit", False), ("soft_reset", True)])
+def test_erratum_e5_restarts_an_idle_channel_0_only_at_a_soft_reset(chip, ending, restarts):
+    """From 1.27 the firmware closes a channel by chaining it to channel 0 and aborting it.
+
+    Channel 0 is left as a C driver such as SPI leaves it: unclaimed, idle and enabled. It copies a register to itself.
+    """
+    with desk(PORTS["rp2350"], chip, 16, 8, depth=8) as d:
+        mem32, finished = d.board.module("machine").mem32, 0x50000400
+        mem32[0x50000000] = mem32[0x50000004] = 0x50000440
+        mem32[0x50000008], mem32[0x50000010] = 1, 63 << 17 | 2 << 2 | 1
+        d.try_noise()
+        assert mem32[finished] & 1 == 0
+        d.panel.deinit() if ending == "deinit" else d.board.soft_reset()
+        d.board.run_ms(1)
+        assert d.board.mcu.read(finished, 4) & 1 == restarts
+        d.assert_dark()
+        assert d.board.resources()["dma_busy"] == []
+        d.start()
+        d.run(2)
+        assert not [violation for violation in d.board.violations if violation.rule.startswith("dma")]
+        d.model.violations.clear()
+        d.try_noise(1)
+
+
+@pytest.mark.parametrize("chip", ["dp3246b", "dp3365s"])
+def test_erratum_e5_does_no_harm_to_a_panel_that_has_channel_0(chip):
+    with desk(PORTS["rp2350"], chip, 16, 8, depth=8, start=False) as d:
+        for seed, moment in enumerate(np.random.default_rng(3).uniform(0, 1, 6)):
+            taken = [d.board.module("rp2").DMA() for _ in range(16)]
+            for channel in taken[: 4 if d.spwm else 5]:
+                channel.close()
+            d.start()  # with the only channels that are free
+            d.run(2)
+            d.model.violations.clear()
+            d.try_noise(seed)
+            d.run(moment)
+            d.board.soft_reset()
+            d.board.run_ms(1)
+            d.assert_dark()
+            assert not [violation for violation in d.board.violations if violation.rule.startswith("dma")]
+        d.panel = None
+        d.model.violations.clear()
 
 
 def test_a_panel_stays_dark_after_a_soft_reset_whatever_is_loaded_next():

@@ -52,6 +52,21 @@ def test_data_follows_every_vsync(port):
         assert [frame.latches for frame in d.model.frames[-8:]] == [32] * 8
 
 
+@pytest.mark.parametrize("chip", ["dp3365s", "fm6373"])
+def test_data_follows_every_vsync_whenever_show_is_called(chip):
+    """Code takes a real board's time here, so that writing the frame lasts for a good part of one."""
+    with desk(RP2040, chip, 64, 16, gamma=1, board={"realistic": True}) as d:
+        d.run(2)
+        first = len(d.model.frames)
+        for step in range(1, 25):
+            d.panel.show_rgb888(bytes([10 * step]) * 3 * 64 * 16)
+            d.run(2 + step / 24)
+        frames = d.model.frames[first:]
+        assert len(frames) > 48 and {frame.latches for frame in frames} == {128}
+        assert all(frame.grey.min() == frame.grey.max() for frame in frames)
+        assert len({frame.grey.max() for frame in frames} - {0}) == 24
+
+
 @pytest.mark.parametrize("port", DMA_PORTS)
 def test_sixty_frames_a_second_at_a_scan_of_32(port):
     with Board(mcu=PORTS[port].mcu) as board:

@@ -137,6 +137,16 @@ def test_a_soft_reset_while_the_second_core_draws(pico, config):
         assert shows(pico, 50, model)
 
 
+def test_self_test_reads_the_pads_that_the_guard_has_marked():
+    config = {"chip": "icn2053", **PANEL}
+    with Pico2(config, files={CONFIG: config_file(config)}) as pico:
+        pico.exec("import ledwire, machine, ledwire.selftest\ndisplay = ledwire.open()")
+        marks = "print([machine.mem32[0x40028004 + 8 * pin] >> 16 for pin in (11, 12, 13)])"
+        before = pico.exec(marks)
+        assert "result:   passed" in pico.exec("ledwire.selftest.self_test(display)")
+        assert pico.exec(marks) == before != "[0, 0, 0]\n" and pico.violations == []
+
+
 def test_the_board_plans_a_panel_and_stores_the_plan():
     config = {"chip": "dp3246b", **PANEL, "rows": "sm5368", "order": "GBR", "clock_hz": 25_000_000}
     start = "import ledwire, os, sys\ndisplay = ledwire.open()" + PICTURE + "display.show_rgb888(picture(7))"

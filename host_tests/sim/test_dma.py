@@ -100,10 +100,13 @@ for each in a, b:
     assert [board.mcu.read(0x50000008 + 0x40 * channel, 4) for channel in (0, 1)] == pytest.approx([5000] * 2, abs=4)
 
 
-def test_abort_does_not_chain(board):
+def test_abort_chains_only_on_the_rp2350(board):
+    """That is erratum E5."""
     board.exec("b.config(read=source, write=target, count=1, ctrl=b.pack_ctrl())")
     board.exec(STREAM.replace("treq_sel=0", "treq_sel=0, chain_to=b.channel"))
-    assert board.exec("print(a.active(), a.active(0), target[0])") == "True False 0\n"
+    assert board.exec("print(a.active(), a.active(0))") == "True False\n"
+    board.run_ms(0.01)
+    assert board.globals["target"][0] == (board.mcu.name == "rp2350")
 
 
 def test_starved_dma_resumes(board):

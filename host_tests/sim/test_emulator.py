@@ -52,10 +52,12 @@ def run_program(rig):
 
 @pytest.mark.parametrize("fast", [False, True])
 def test_firmware_and_simulator_agree(make_pico, fast):
-    with Board() as board:
+    pico = make_pico(lib=None, fast=fast)
+    version = tuple(map(int, pico.exec("import sys; print(*sys.implementation.version[:3])").split()))
+    with Board(version=version) as board:
         expected = run_program(board)
     assert len(expected[1]) > 200
-    assert run_program(make_pico(lib=None, fast=fast)) == expected
+    assert run_program(pico) == expected
 
 
 def test_files_errors_and_soft_reset(make_pico):

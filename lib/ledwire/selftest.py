@@ -7,6 +7,7 @@ from machine import Pin, freq, mem32
 from micropython import const
 
 import ledwire
+from ledwire.port import MCU
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -20,10 +21,13 @@ if TYPE_CHECKING:
     Result = dict[str, Any]
 
 _WATCH_MS = 250
-_FASTEST_HZ = 2000  # bytecode must see both halves of a round
+_FASTEST_HZ = 2000  # Above this rate, bytecode cannot see both halves of each round of DMA.
 _TOLERANCE = 0.03
 _C8620_MOST_HZ = 1_000_000
-_CALLS_US = 5000  # that `show` and `wait` may take around a frame
+_CALLS_US = 5000  # The calls of `show` and `wait` may add this much to a frame's time.
+_GPIO_CTRL = {"rp2040": 0x40014004, "rp2350": 0x40028004}.get(MCU, 0)  # + 8 x pin
+# ledwire_guard.py finds a panel's pins by marks in IRQOVER and INOVER. Those hide the pad's level and its edges.
+_GUARD_MARKS = 3 << 28 | 3 << 16
 
 
 def self_test(display: "Any", config: "dict[str, Any] | None" = None) -> "Result":
@@ -64,13 +68,11 @@ def _test_panel(panel: "Any", lines: "Lines") -> "Result":
     else:
         planned_hz = getattr(panel, "frame_hz", panel.refresh_hz)
     lines.append(("port", "GPIO" if by_cpu else "DMA" if tape else "PIO and DMA"))
-    stuck: list[str] = []
+    stuck = _stuck_lines(tape, pins, planned_hz)
+    lines.append(("stuck", ", ".join(stuck) or "no line"))
     if by_cpu:
         clock_share, share = _pump_hz(tape) / tape.tick_hz, _pumped_hz(tape) / port.plan.period / planned_hz
-        lines.append(("stuck", "not read, as the CPU itself moves the pins"))
     else:
-        stuck = _stuck_lines(tape, pins, planned_hz)
-        lines.append(("stuck", ", ".join(stuck) or "no line"))
         if planned_hz > _FASTEST_HZ:
             lines.append(("refresh", "%.1f Hz planned, which is too fast to measure" % panel.refresh_hz))
             return {"clock_hz": None, "refresh_hz": None, "stuck": stuck, "passed": not stuck}
@@ -92,7 +94,7 @@ def _position(port: "Any") -> "Callable[[], int]":
 
 
 def _test_frames(display: "Any", owner: "Any", lines: "Lines") -> "Result":
-    """Strips and the C8620 send only when told to. The rates are of whole frames, with the calls around them."""
+    """Test a strip or a C8620, which send only when told to. The times include the calls around each frame."""
     took_us = min(_frame_us(display) for _ in range(3))
     two_wire, port = hasattr(display, "pwm_hz"), owner._port
     by_dma = hasattr(port, "channels") or getattr(port, "backend", "") == "dma"
@@ -124,7 +126,7 @@ def _frame_us(display: "Any") -> int:
 
 
 def _still_pins(display: "Any", pins: "Sequence[int]") -> "list[int]":
-    """Return those that do not move while DMA sends frames."""
+    """Return the pins that do not move while DMA sends frames."""
     waits = getattr(display, "_ledwire_waits", False)
     if waits:
         display._ledwire_waits = False
@@ -151,7 +153,7 @@ def _moves(number: int, ms: float, send: "Callable[[], object]" = int) -> bool:
 
 
 def _rounds_hz(position: "Callable[[], int]", planned_hz: float) -> float:
-    """How often DMA comes round, by the CPU's clock."""
+    """Measure how often DMA comes round, by the CPU's clock."""
     began, before = time.ticks_ms(), position()
     times: list[Any] = []
     while len(times) < 33 and time.ticks_diff(time.ticks_ms(), began) < _WATCH_MS + 5000 / planned_hz:
@@ -167,25 +169,57 @@ def _rounds_hz(position: "Callable[[], int]", planned_hz: float) -> float:
     return 1e6 * round(sum(spans) / usual) / sum(spans)
 
 
-def _stuck_lines(tape: "Esp32Player | None", pins: "list[int]", planned_hz: float) -> "list[str]":
-    """The control lines that never move, as read back from the pads."""
-    lines = (("clk", pins[1]), ("lat", pins[2]), ("oe", pins[0]))
-    if not tape:
-        return [name for name, pin in lines if not _moves(pin, _WATCH_MS + 3000 / planned_hz)]
-    from ledwire.port.esp32.watch_viper import pin_moves
-
-    stuck = []
-    for name, pin in lines:
-        began = time.ticks_ms()
-        while not pin_moves(tape.bus.INPUTS, pin, 2000):
-            if time.ticks_diff(time.ticks_ms(), began) > 2 + 3000 / planned_hz:
-                stuck.append(name)
-                break
+def _stuck_lines(tape: "Any", pins: "list[int]", planned_hz: float) -> "list[str]":
+    """Return the names of the control lines whose pads never change level."""
+    stuck, rounds_ms = [], 3000 / planned_hz
+    for name, pin in (("clk", pins[1]), ("lat", pins[2]), ("oe", pins[0])):
+        control = _GPIO_CTRL and _GPIO_CTRL + 8 * pin
+        marks = mem32[control] & _GUARD_MARKS if control else 0
+        try:
+            if marks:
+                mem32[control] &= ~marks
+            if not tape:
+                moves = _moves(pin, _WATCH_MS + rounds_ms)
+            elif hasattr(tape, "bus"):
+                moves = _moves_under_dma(tape, pin, 2 + rounds_ms)
+            else:
+                moves = _moves_under_cpu(tape, pin)
+        finally:
+            if marks:
+                mem32[control] |= marks
+        if not moves:
+            stuck.append(name)
     return stuck
 
 
+def _moves_under_dma(tape: "Esp32Player", pin: int, ms: float) -> bool:
+    from ledwire.port.esp32.watch_viper import pin_moves
+
+    began = time.ticks_ms()
+    while not pin_moves(tape.bus.INPUTS, pin, 2000):
+        if time.ticks_diff(time.ticks_ms(), began) > ms:
+            return False
+    return True
+
+
+def _moves_under_cpu(tape: "Tape", number: int) -> bool:
+    """The CPU cannot read a pad while it plays the tape, but the pad's edge interrupt remembers that it moved."""
+    pin = Pin(number)
+    edges: set[Pin] = set()
+    pin.irq(handler=edges.add)
+    try:
+        for _ in range(3):
+            tape.refresh()
+            time.sleep_ms(1)  # the handler runs now
+            if edges:
+                return True
+        return False
+    finally:
+        pin.irq(handler=None)
+
+
 def _pump_hz(tape: "Tape") -> float:
-    """Ticks a second while the CPU plays. The best of three, as the timer may come between the readings."""
+    """Measure the ticks a second while the CPU plays. The best of three counts, as the timer may interrupt one."""
     best = 0.0
     for _ in range(3):
         tape.refresh()
@@ -196,7 +230,7 @@ def _pump_hz(tape: "Tape") -> float:
 
 
 def _pumped_hz(tape: "Tape") -> float:
-    """Ticks a second with the timer alone, from the end of one pump to the end of the eighth after it."""
+    """Measure the ticks a second when only the timer pumps, over eight pumps."""
     marks: list[Any] = []
     ticks, began = tape.now(), time.ticks_ms()
     while len(marks) < 9 and time.ticks_diff(time.ticks_ms(), began) < 4 * _WATCH_MS:

@@ -38,6 +38,7 @@ class Rp2SpwmPlan(SpwmPlan, Rp2Fields):
         first: int = 0
         second: int = 0
         plain: int = 0
+        last: int = 0
         idle: int = 0
         register: int = 0
         usual: int = 0

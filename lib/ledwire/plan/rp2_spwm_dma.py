@@ -34,6 +34,7 @@ class SpwmPrograms:
         first   uploads the frame, and goes to `second` next time
         second  uploads it, and goes to `plain` next time
         plain   uploads it
+        last    uploads it, and goes to `idle` next time
         idle    leaves the frame alone, while the player writes it
 
     A frame's rows end with a jump through the word `rows`, to `first_row` or to `halt`.
@@ -67,7 +68,7 @@ class SpwmPrograms:
         self._colours, self._per_word = colours, per_word
         self._upload_frame = data.feed(self.dma.frame(0), frame_words)
         # These words hold the addresses of the programs that their names tell.
-        self._top, self._to_plain, closing, to_second, to_usual, zero = (tables.add([0]) for _ in range(6))
+        self._top, self._to_plain, closing, to_second, to_idle, to_usual, zero = (tables.add([0]) for _ in range(7))
         upload, register = self._named("upload", [0]), self._named("register", [0])
 
         empty_room = segment_words(timing.room, colours, self._ranges.colours[1], per_word)
@@ -87,14 +88,16 @@ class SpwmPrograms:
         idle_ticks = schedule.frame_ticks - schedule.head_ticks
         after_upload = self._idle_to_top(idle_ticks - schedule.upload_ticks, zero)
         without_upload = self._idle_to_top(idle_ticks, zero)
+        self._named("last", data.copy(to_idle, upload) + data.jump(self._to_plain))
         # The player relies on these four lying in a row. `second` runs on into `plain`.
         self._named("first", data.copy(to_second, upload) + data.jump(self._to_plain))
         second = self._named("second", data.copy(self._to_plain, upload))
         plain = self._named("plain", self._upload_frame + after_upload)
-        self._named("idle", without_upload)
+        idle = self._named("idle", without_upload)
         self.addresses["usual"] = usual
         for word, value in (
             (upload, second), (register, usual), (to_usual, usual), (to_second, second), (self._to_plain, plain),
+            (to_idle, idle),
         ):  # fmt: skip
             tables.put(word, [value])
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ledwire_tools.deploy.rehearsal import rehearse
-from ledwire_tools.emulator import Pico
+from ledwire_tools.emulator import Pico, Pico2
 
 _START = """
 import gc, time
@@ -42,10 +42,11 @@ print([longest(panel.show), longest(panel.show_rgb888, data)])
 
 
 class PanelRig:
-    def __init__(self, config: dict[str, Any]) -> None:
+    def __init__(self, config: dict[str, Any], mcu: str = "rp2040") -> None:
         self.config = config
-        rehearsal = rehearse(config, "rp2040")
-        self.pico = Pico(config, files=rehearsal.cache if rehearsal else None, fast=True)
+        rehearsal = rehearse(config, mcu)
+        files = rehearsal.cache if rehearsal else None
+        self.pico = Pico(config, files=files, fast=True) if mcu == "rp2040" else Pico2(config, files=files)
         options = {key: value for key, value in config.items() if key not in ("chip", "width", "height")}
         chip, (across, down) = config["chip"], config.get("tiles", (1, 1))[:2]
         pixels = config["width"] * across * config["height"] * down

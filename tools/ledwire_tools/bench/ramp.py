@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledwire_tools.emulator import Pico
-from ledwire_tools.sim import Board
+from ledwire_tools.sim.rig import Rig
 
 
 class Greys(NamedTuple):
@@ -14,7 +13,7 @@ class Greys(NamedTuple):
     white: float
 
 
-def read_ramp(rig: Board | Pico) -> Greys:
+def read_ramp(rig: Rig) -> Greys:
     """The pulses of one whole cycle count the levels exactly. An exposure, which has the current in it, gives white."""
     levels = rig.model.picture().reshape(-1, 3)[:256, 0]
     white = rig.expose(1000 / rig.model.refresh_hz)[3, -1].mean()

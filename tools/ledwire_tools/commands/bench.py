@@ -18,6 +18,7 @@ _GROUPS = (
     "spwm",
     "strips",
     "c8620",
+    "pico2",
     "esp32",
     "esp32_memory",
     "esp32_show",
@@ -44,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
 
     if unknown := [group for group in args.groups if group not in _GROUPS]:
         raise UserError(f"no group {unknown[0]!r}; the groups are {', '.join(_GROUPS)}")
-    if not args.groups or any(not group.startswith(("esp32", "simulator", "decode")) for group in args.groups):
+    if not args.groups or any(not group.startswith(("esp32", "pico2", "simulator", "decode")) for group in args.groups):
         download_firmware()
     missed = 0
     for group in args.groups or _GROUPS:

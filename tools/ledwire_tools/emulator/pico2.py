@@ -79,7 +79,7 @@ class Pico2(EmulatedBoard):
             pipe = subprocess.PIPE
             self._node = subprocess.Popen([node, _HOST, package, uf2], stdin=pipe, stdout=pipe)
             self.close = weakref.finalize(self, self._node.communicate)  # the host ends when its input does
-            self._boot(raw)
+            self._boot(raw)  # Node.js has read the file by the time this returns
 
     def __exit__(self, *exception: object) -> None:
         super().__exit__(*exception)

@@ -1,8 +1,9 @@
 """Plays an S-PWM panel by PIO and DMA, with no CPU and no interrupt. plan/rp2_spwm_dma.py explains the programs.
 
-The frame is uploaded after every VSYNC. There is room for one only, so `show` writes it between two uploads, and holds
-the next one back if it is not done by then. The chips have two memories, which VSYNC may swap whether or not new data
-came. So before that can happen, the old frame must have gone out twice.
+The frame is uploaded after every VSYNC. There is room for one frame only, so `show` writes it between the end of an
+upload and the next VSYNC. If the writing outlasts that gap, the VSYNC comes without data: leaving it out would darken
+the panel. The chips have two memories, which VSYNC may swap whether or not new data came, so before that can happen
+the old frame must have gone out twice.
 """
 
 from time import ticks_diff, ticks_us
@@ -63,7 +64,7 @@ class Rp2Spwm(Hardware):
         state = mem32[plan.upload]
         if state == plan.plain:
             return True  # uploads may follow each other too closely to find a gap, but `show` stops them
-        if state == plan.first or self._uploading():
+        if state == plan.first or state == plan.last or self._uploading():
             return False
         return state != plan.second or self.channels[_DATA_WORKER].count > self._words_in_show
 
@@ -73,6 +74,11 @@ class Rp2Spwm(Hardware):
             self.rescale(scale)
         self.wait_for(Rp2Spwm.ready)
         try:
+            if self.channels[_DATA_LOADER].read != plan.plain + _BLOCK and (
+                self._uploading() or self.channels[_DATA_WORKER].count <= self._words_in_show
+            ):  # VSYNC is too near, or has just gone out, so its upload comes first
+                mem32[plan.upload] = plan.last
+                self.wait_for(Rp2Spwm.ready)
             mem32[plan.upload] = plan.idle
             while self._uploading():  # an upload began just before `plan.upload` was changed
                 self.wait_for(Rp2Spwm.ready)

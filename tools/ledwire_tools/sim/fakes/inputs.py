@@ -2,9 +2,12 @@
 
 from typing import Any
 
+from ledwire_tools.sim.clock import US
 from ledwire_tools.sim.fakes import Irq
 from ledwire_tools.sim.mcu import Mcu
+from ledwire_tools.sim.wires import Recording
 
+_WATCH_PS = 200 * US
 FULL_SCALE = 65535
 EDGES = {"rp2": {"IRQ_FALLING": 4, "IRQ_RISING": 8}, "esp32": {"IRQ_FALLING": 2, "IRQ_RISING": 1}}
 
@@ -24,6 +27,7 @@ class Inputs:
         self._pulls: dict[int, int | None] = {}  # as board code asked for them
         self._driven: dict[int, int] = {}
         self._voltages: dict[int, int] = {}
+        self._watched: set[int] = set()  # the outputs that `watch_output` looks after
 
     def drive(self, pin: int, level: int | None) -> None:
         """Hold a pin high or low, or with None let go of it. No time passes."""
@@ -61,12 +65,38 @@ class Inputs:
 
     def write(self, pin: int, level: int) -> None:
         """`Pin.value(level)`. An output raises its own interrupt."""
+        self._watched.discard(pin)
         if pin not in self.irqs:
             self._mcu.pin_write(pin, level)
             return
         before = self._mcu.pin_read(pin)
         self._mcu.pin_write(pin, level)
         self._interrupt(pin, before)
+
+    def watch_output(self, pin: int) -> None:
+        """Raise the interrupt of an output that registers or PIO drive, for all edges of each 200 us together."""
+        mcu, system = self._mcu, self._mcu.system
+
+        def look(recording: Recording | None) -> None:
+            mcu.drain()
+            system.wires.flush(system.clock.now_ps)
+            irq = self.irqs.get(pin)
+            if recording:
+                system.wires.listeners.remove(recording)
+            if not (irq and irq.handler and pin in self._watched):
+                self._watched.discard(pin)
+                return
+            trace, edges = recording and recording.trace(), EDGES[mcu.platform]
+            kinds = ((edges["IRQ_FALLING"], 0), (edges["IRQ_RISING"], 1))
+            if seen := sum(flag for flag, level in kinds if trace and len(trace.edges(pin, level))) & irq.mask:
+                irq.fire(seen)
+            following = Recording(system.clock.now_ps, system.wires.levels)
+            system.wires.listeners.append(following)
+            system.clock.at(system.clock.now_ps + _WATCH_PS, lambda: look(following))
+
+        if pin not in self._watched:
+            self._watched.add(pin)
+            look(None)
 
     def soft_reset(self) -> None:
         """The script's choices are forgotten. What drives the pins from outside stays."""

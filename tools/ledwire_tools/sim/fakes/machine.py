@@ -119,6 +119,8 @@ class Pin:
             options |= zip(names, arguments, strict=False)
             irq.handler = options.get("handler")
             irq.mask = options.get("trigger", sum(EDGES[self._mcu.platform].values()))
+            if irq.handler and self._number not in self._inputs.pins:
+                self._inputs.watch_output(self._number)
         return irq
 
 

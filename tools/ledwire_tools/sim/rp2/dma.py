@@ -116,7 +116,7 @@ def _land(chip: Record, slot: Record) -> None:
     ):
         _count_credits(chip, slot.channel)
     _access(chip, slot.channel, slot.address, slot.size, slot.value)
-    slot.size = 0
+    slot.size, chip.dma_last_writer = 0, slot.channel
     channel.in_flight -= 1
     chip.dma_in_flight -= 1
     chip.active = 1

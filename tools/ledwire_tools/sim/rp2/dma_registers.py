@@ -78,10 +78,20 @@ def write(chip: Record, offset: int, value: int, alias: int) -> int:
     elif offset == CHAN_ABORT[chip.rp2350]:
         for number in range(chip.channel_count):
             if value >> number & 1:
-                halt(chip, number)
+                _abort(chip, number)
     else:
         chip.dma_control[index] = merge(chip.dma_control[index], value, alias)
     return 0
+
+
+@compiled
+def _abort(chip: Record, number: int) -> None:
+    """By erratum E5, an RP2350's active channel triggers its CHAIN_TO if it was the last channel to write."""
+    chained = chip.channels[number].ctrl >> CHAIN_TO[chip.rp2350] & 15
+    fires = chip.rp2350 and chip.dma_busy >> number & 1 and chip.dma_last_writer == number
+    halt(chip, number)
+    if fires and chained != number:
+        trigger(chip, chained)
 
 
 @compiled

@@ -48,7 +48,7 @@ class DmaFirmware:
 
     def release(self, number: int) -> None:
         if self.mcu.system.version >= (1, 27):  # before, the channel runs on
-            for slot in (4, 0, 1, 2):
+            for slot in _PLAIN_SLOTS.values():  # in the firmware's order; a CTRL of 0 chains to channel 0
                 self.mcu.write(registers.BASE + number * registers.STRIDE + 4 * slot, 4, 0)
             self.mcu.store(registers.BASE + registers.CHAN_ABORT[self.mcu.rp2350], 1 << number)
         del self.claimed[number]

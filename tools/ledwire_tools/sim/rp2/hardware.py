@@ -129,7 +129,8 @@ class Hardware(Mcu):
 
     def pin_read(self, pin: int) -> int:
         self._advance()
-        return int(self.chip["levels"]) >> pin & 1
+        level, override = int(self.chip["levels"]) >> pin & 1, int(self.chip["gpio_ctrl"][pin]) >> 16 & 3  # INOVER
+        return (level, 1 - level, 0, 1)[override]
 
     def set_freq(self, hz: int) -> None:
         if not _pll_reaches(hz // 1000):

@@ -67,6 +67,7 @@ CHIP = _record(
     "active "  # something changed in this cycle
     "awake_count awake_stale "
     "dma_dormant "  # no channel can go on until a FIFO moves or a register is accessed
+    "dma_last_writer "  # the channel whose write landed last
     "dma_busy dma_in_flight dma_turn dma_intr dma_starved_until faulted "
     "sio_out sio_oe sio_selected out_invert out_force oe_invert oe_force pull_up pad_off "
     "pins_stale levels "
