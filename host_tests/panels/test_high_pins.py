@@ -48,6 +48,18 @@ def test_strips_on_high_and_low_pins_together(pin):
         assert strips[1].backend == "dma" and not board.violations
 
 
+@pytest.mark.parametrize("pin", [30, 40])
+def test_a_neopixel_takes_its_pin_back_before_firmware_1_27(pin):
+    with Board({"chip": "ws2812b", "pin": pin, "length": 3}, "rp2350b", version=(1, 26, 0)) as board:
+        pixels = board.module("ledwire.neopixel").NeoPixel(pin, 3)
+        for level in (7, 200):
+            pixels.fill((level,) * 3)
+            pixels.write()
+            board.run_ms(1)
+            assert (board.model.pixels == level).all()
+        assert board.resources()["dma_channels"] and not board.violations  # it has not fallen back on the CPU
+
+
 @pytest.mark.parametrize(("clk", "by_pio"), [(20, True), (2, False)])
 def test_c8620(clk, by_pio):
     with Board(config := {"chip": "c8620", "clk": clk, "din": [39, 44]}, "rp2350b") as board:

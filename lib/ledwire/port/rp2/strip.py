@@ -3,7 +3,7 @@
 from time import sleep_us
 
 import micropython
-from machine import Pin, freq, mem32
+from machine import freq, mem32
 
 from ledwire.port.rp2.feed import Feed
 
@@ -25,9 +25,8 @@ class Rp2Strip(Feed):
         return self.running and mem32[self.execctrl] == self.setting and freq() == self.hz
 
     def take_pins(self) -> None:
-        function = 6 + self.block  # PIO0 and those that follow
-        if mem32[self.pad] != function:
-            Pin(self.pins[0], Pin.ALT, alt=function)
+        # The functions of the PIO blocks begin at 6. Before firmware 1.27, `Pin` refuses them from GPIO 30 up.
+        mem32[self.pad] = 6 + self.block
 
     def leave_pins(self) -> None:
         Feed.flush(self)

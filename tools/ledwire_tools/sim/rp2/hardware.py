@@ -101,7 +101,8 @@ class Hardware(Mcu):
         if options:
             raise TypeError("extra keyword arguments given")
         if mode is not None:
-            if mode >= _ALT and function not in self._functions:
+            unlisted = pin >= 30 and self.system.version < (1, 27)  # the firmware's table of functions ended at 29
+            if mode >= _ALT and (unlisted or function not in self._functions):
                 raise ValueError(f"invalid pin af: {function}")
             self._open_drain.discard(pin)
             if mode == _OPEN_DRAIN:
