@@ -39,7 +39,7 @@ pictures: $(READY)
 	$(BIN)/python docs/img/make_dim.py
 	$(BIN)/python docs/img/make_specimens.py
 	PYTHONPATH=host_tests $(BIN)/python docs/img/make_gallery.py
-	$(BIN)/python docs/img/make_chains.py
+	for name in chains effects layouts strip_tiles walls; do $(BIN)/python docs/img/make_$$name.py || exit 1; done
 	$(BIN)/ledwire demo --out build/demo
 	cp build/demo/demo.png docs/img/
 

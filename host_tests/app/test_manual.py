@@ -118,6 +118,14 @@ def test_the_opening_lines_at_the_prompt(page):
         assert lit(board).any() and board.violations == []
 
 
+@pytest.mark.parametrize("page", ["architecture", "models", "simulator"])
+def test_the_opening_example_for_the_pc(page):
+    """Each makes its own assertions. One is a test function, which must be called."""
+    exec(snippets(f"docs/contributing/{page}.md")[0], names := {})
+    for name in [name for name in names if name.startswith("test_")]:
+        names[name]()
+
+
 def test_the_opening_receiver():
     port, red_frame = free_port(), bytes([0x41, 0, 0x0B, 1, 0, 0, 0, 0, 0, 6]) + b"\xff\0\0" * 2
     program = snippets("docs/network.md")[0].replace("open())", f"open(), {port}, {LOOPBACK!r})")
