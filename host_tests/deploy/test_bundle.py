@@ -149,13 +149,62 @@ def test_a_board_that_is_sold_with_two_microcontrollers_gets_a_plan_for_each():
             assert (lit(board, **QUICK) == on).all() and not board.violations
 
 
-def test_a_strips_bundle_takes_any_pins_and_options():
+def test_a_strips_bundle_takes_any_pins_and_with_all_any_options():
     options = {"pin": [4, 6], "width": 4, "height": 2, "serpentine": True, "dither": True, "max_ma": 900}
     on = np.random.default_rng(3).random((2, 4, 3)) < 0.5
-    with Board({"chip": "ws2812b"} | options, lib=None, files={"leds.py": source("ws2812b", "rp2")}) as board:
+    files = {"leds.py": bundle("ws2812b", "rp2", extras=["all"]).source()}
+    with Board({"chip": "ws2812b"} | options, lib=None, files=files) as board:
         board.exec(script("leds", "ws2812b", options, on))
         assert (lit(board, **QUICK) == on).all()
         board.exec("leds.canvas.fill(31)\nleds.show()\nassert leds[1, 1] == (0, 0, 255)")
+
+
+def test_a_plain_strip_bundle_has_all_that_a_row_of_pixels_needs():
+    options = {"pin": 21, "length": 5, "order": "GRBW", "gamma": 1, "white_balance": (1, 0.5, 1)}
+    with Board({"chip": "ws2812b"} | options, lib=None, files={"leds.py": source("ws2812b", "rp2")}) as board:
+        board.exec(f"from leds import Strip\nstrip = Strip(**{options})\nstrip.fill((0, 0, 9))")
+        board.exec("strip[0] = strip.hsv(0)\nstrip[2:4] = [strip[0], (1, 8, 3, 4)]\nstrip.sleep()\nstrip.wake()")
+        board.exec("strip.show()\nstrip.wait()")
+        red, blue = [255, 0, 0, 0], [0, 0, 9, 0]
+        assert board.model.pixels.reshape(-1, 4).tolist() == [red, blue, red, [1, 4, 3, 4], blue]
+
+
+@pytest.mark.parametrize(
+    ("options", "use"),
+    [
+        ({"width": 4, "height": 2}, ""),
+        ({"length": 8}, "leds.canvas"),
+        ({"length": 8}, "leds[1, 0]"),
+        ({"length": 8}, "leds.show_frame(bytes(16), 'rgb565')"),
+        ({"width": 2, "height": 2, "tiles": (2, 1)}, "leds.canvas"),
+        ({"pixel_map": [[0, 1, 2, 3], [7, 6, 5, 4]]}, ""),
+        ({"pin": [2, 3], "length": 4}, ""),
+        ({"length": 8, "dither": True}, ""),
+        ({"length": 8, "max_ma": 900}, ""),
+    ],
+)
+def test_a_feature_that_a_strips_bundle_lacks_names_the_option_that_adds_it(options, use, tmp_path):
+    options = {"pin": 2} | options
+    program = f"from leds import Strip\nleds = Strip(**{options})\n{use}\nleds.fill((0, 255, 0))\nleds.show()"
+    with Board(lib=None, files={"leds.py": source("ws2812b", "rp2")}) as board:
+        with pytest.raises(ValueError, match="this bundle lacks .* add --with") as raised:
+            board.exec(program)
+    more = str(raised.value).partition(" add ")[2].split()
+    assert main(["bundle", "ws2812b", "--port", "rp2", "-o", str(tmp_path / "leds.py"), *more]) == 0
+    with Board({"chip": "ws2812b"} | options, lib=None, root=tmp_path) as board:
+        board.exec(program)
+        assert (lit(board, **QUICK) == [False, True, False]).all()
+
+
+def test_wiring_options_bring_the_features_that_they_need(tmp_path, capsys):
+    line = f"bundle ws2812b --board pico --pin 2,3 --size 4x2 --set max_ma=900 -o {tmp_path / 'leds.py'}"
+    assert main(line.split()) == 0
+    printed = capsys.readouterr().out
+    assert "unless you give --with: tiles, dither\n" in printed
+    with Board({"chip": "ws2812b", "pin": [2, 3], "size": "4x2"}, lib=None, root=tmp_path) as board:
+        example = re.search("for example: (.*)", printed)[1]
+        board.exec(f"from leds import Strip\nleds = {example}\nleds.canvas.fill(31)\nleds.show()")
+        assert (lit(board, **QUICK) == [False, False, True]).all()
 
 
 def test_a_bundle_is_readable_and_holds_only_what_it_needs():
@@ -198,7 +247,7 @@ def test_a_bundle_for_a_plain_esp32_leaves_out_the_s3_and_says_so():
     ],
 )
 def test_bundles_compile(chip, port, arch):
-    assert bundle(chip, port, arch=arch).compiled("leds.py").startswith(b"M\x06")
+    assert bundle(chip, port, arch=arch, extras=["all"] * (chip == "ws2812b")).compiled("leds.py").startswith(b"M\x06")
 
 
 def test_modules_whose_names_clash_are_not_joined():
@@ -231,7 +280,7 @@ def test_the_command_writes_a_file_and_overwrites_none(tmp_path, monkeypatch, ca
     assert main(["bundle", "c8620", "--port", "rp2"]) == 1
     assert made.read_text() == "mine"
     assert main(["bundle", "c8620", "--port", "rp2", "--force"]) == 0
-    assert made.read_text() == source("c8620", "rp2")
+    assert made.read_text() == Bundle("c8620", Setup(None, None), "rp2").source()
     assert main(["bundle", "c8620", "--board", "trinity", "--mpy"]) == 0
     assert made.with_suffix(".mpy").read_bytes()[2] >> 2 == 10  # xtensawin
 
@@ -246,6 +295,9 @@ def test_the_command_writes_a_file_and_overwrites_none(tmp_path, monkeypatch, ca
         ("dp3246b --board pico --size 16x8 --set knee=9", "knee=9"),
         ("dp3246b --board pico --size 16x8 --freq 125", "in Hz"),
         ("--port rp2", "name the chip"),
+        ("ws2812b --port rp2 --with matrix,ditter", "--with ditter: must be all, or some of matrix"),
+        ("c8620 --port rp2 --with dither", "--with is for strips"),
+        ("ws2812b --port rp2 --set dither=perhaps", "dither"),
         ("c8620 --board uno", "unknown board"),
         ("c8620 --port rp2 --board trinity", "trinity has an ESP32"),
         ("c8620 --port rp2 --arch xtensawin", "no rp2 board"),

@@ -176,7 +176,8 @@ def test_thumb(kernel):
     ("module", "kernel"),
     [("strip_viper", each) for each in (encode_pixels, repeat_pixel)]
     + [("strip_lanes_viper", each) for each in (spread_lane, sample_lane)]
-    + [("strip_pixels_viper", each) for each in (gather_rgb888, sync_rgb565, dim_wire)]
+    + [("strip_pixels_viper", each) for each in (gather_rgb888, sync_rgb565)]
+    + [("strip_limiter_viper", dim_wire)]
     + [("strip_frames_viper", each) for each in (gather_rgb565, gather_xrgb8888)]
     + [("strip_dither_viper", dither_pixels)]
     + [("strip_words_viper", each) for each in (open_bits, weave_bits)]

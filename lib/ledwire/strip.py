@@ -47,7 +47,8 @@ class Strip(Display):
     _job: "Any"  # for the encoder
     _port: "StripPort"
     _picture: "Any"
-    _check_frame: "Any" = None
+    _indexing: "Any"
+    _check_frame: "Any"
     _saved: "bytes | None"  # the last frame's wire bytes, while black has their place
 
     def __init__(
@@ -66,10 +67,9 @@ class Strip(Display):
 
     def _load_picture(self) -> "StripPicture":
         if not self._picture:
-            from ledwire.display.fold import Fold
             from ledwire.display.strip_picture import StripPicture
 
-            self._picture = StripPicture(self._pixels, self._fold or Fold(self.width, self.height, False, 0, False))
+            self._picture = StripPicture(self)
         return self._picture
 
     def _send_black(self) -> None:
@@ -129,7 +129,7 @@ class Strip(Display):
 
     @micropython.native
     def __setitem__(self, index: "Any", colour: "Any") -> None:
-        # This is the usual case, at speed. Only the first store can fail, and the picture then says why.
+        # This is the usual case, at speed. Only the first store can fail, and `set_pixels` then says why.
         try:
             step = self._plain
             if step == 3:
@@ -149,10 +149,16 @@ class Strip(Display):
                 return
         except Exception:
             pass
-        (self._picture or self._load_picture()).put(index, colour)
+        (self._indexing or self._load_indexing())[1](self, index, colour)
 
     def __getitem__(self, index: "Any") -> "Any":
-        return (self._picture or self._load_picture()).get(index)
+        return (self._indexing or self._load_indexing())[0](self, index)
+
+    def _load_indexing(self) -> "Any":
+        from ledwire.display.strip_index import get_pixels, set_pixels
+
+        self._indexing = get_pixels, set_pixels
+        return self._indexing
 
     def fill(self, colour: "Sequence[int]") -> None:
         """Set every pixel."""
@@ -187,6 +193,8 @@ class Strip(Display):
         if not self._check_frame:
             from ledwire.display.frames import check_frame
 
+            if self._gathers:
+                self._load_picture().prepare_frames()
             self._check_frame = check_frame
         self._check_frame(data, 3 * self.width * self.height)
         call_locked(Strip._send, self, self._picture.from_rgb888(data) if self._gathers else data, None)
@@ -210,6 +218,7 @@ class Strip(Display):
         port = self._port
         port.wait()
         self._encode(port.wire, pixels, self._levels, self._job)
-        self._saved = None
+        if self._saved:
+            self._saved = None
         if not self._asleep:
             port.send()

@@ -9,12 +9,12 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-_CIRCLE = const(6 * 4096)
-_FULL = const(255 * 256)
+_CIRCLE = const(6 * 4096)  # steps of hue
+_FULL = const(255 * 256)  # the highest value of a channel, in 256ths
 
 
 def colour_bytes(colour: "Any", size: int) -> bytes:
-    """A checked colour as `size` bytes. Three values will do for an RGBW pixel: its white is then off."""
+    """Return a checked colour as `size` bytes. Three values will do for an RGBW pixel: its white is then off."""
     try:
         bits = 0
         for value in colour:
@@ -29,18 +29,10 @@ def colour_bytes(colour: "Any", size: int) -> bytes:
     raise refuse("colour", colour, "%d whole numbers from 0 to 255" % size)
 
 
-def pixel_index(index: object, count: int) -> int:
-    if not isinstance(index, int):
-        raise TypeError("index=%r: must be a whole number" % (index,))
-    if not -count <= index < count:
-        raise IndexError("index=%d: must be from %d to %d" % (index, -count, count - 1))
-    return index % count
-
-
 @micropython.native
 def hsv_colour(hue: float, saturation: float = 1, value: float = 1) -> "tuple[int, ...]":
-    """The (red, green, blue) for three values of 0 to 1. Hue starts at red and wraps around."""
-    try:  # the usual case, at speed
+    """Return the (red, green, blue) for three values of 0 to 1. Hue starts at red and wraps around."""
+    try:  # this is the usual case, at speed
         if saturation == value == 1 and -1000 < hue < 1000:
             return hsv_bytes(int(hue * _CIRCLE), _FULL, _FULL)
     except TypeError:
@@ -52,7 +44,7 @@ def hsv_colour(hue: float, saturation: float = 1, value: float = 1) -> "tuple[in
 
 @micropython.native
 def hsv_bytes(angle: int, top: int, dip: int) -> "tuple[int, int, int]":
-    """`angle` has 4096 steps to a sixth of the circle. The highest channel is `top` 256ths, the lowest `dip` less."""
+    """Return the colour of hue `angle`, whose highest channel is `top` 256ths and whose lowest is `dip` less."""
     sixth = (angle >> 12) % 6
     # Within each sixth one channel is high, one is low, and the third falls or rises between them.
     moving = top - (dip * (angle & 4095 if sixth & 1 else 4096 - (angle & 4095)) >> 12) + 128 >> 8

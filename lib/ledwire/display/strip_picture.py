@@ -1,73 +1,29 @@
-"""A strip as a picture: indexing by place and by slice, the canvas, and frames that something else drew."""
+"""A strip as a picture: its canvas, and frames that something else drew."""
 
 import micropython
 from micropython import const
 
-from ledwire.display.colour import colour_bytes, pixel_index
+from ledwire.display.fold import Fold
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from ledwire.display.fold import Fold
     from ledwire.hints import Buffer
+    from ledwire.strip import Strip
 
 
 class StripPicture:
-    """A view of a strip's `pixels`, which lie as `fold` says. Each part loads its kernels when it is first used."""
+    """A view of a strip's pixels in rows and columns. Each part loads its kernels when it is first used."""
 
-    def __init__(self, pixels: bytearray, fold: "Fold") -> None:
-        self._pixels, self._fold = pixels, fold
-        self._count = fold.count
-        self._step = len(pixels) // self._count
+    def __init__(self, strip: "Strip") -> None:
+        self._pixels, self._count, self._step = strip._pixels, strip._count, strip._step
+        self._fold = strip._fold or Fold(strip.width, strip.height, False, 0, False)
         self._canvas: Any = None
         self._places: Any = None  # each LED's place in the picture
-        self._frame: Any = None  # a frame that is not the pixels, in their order
+        self._frame: Any = None  # holds a frame from elsewhere, in the order of the wire
         self._gather_frame: Any = None
-
-    def get(self, index: "Any") -> "Any":
-        """Return the colour at an index, or a list of those in a slice."""
-        if isinstance(index, slice):
-            from ledwire.display.strip_slices import read_slice
-
-            leds = range(self._count)[index]
-            self._sync_slice(leds, False)
-            return read_slice(self._pixels, leds, self._step)
-        led, step = self._led(index), self._step
-        if led < 0:  # a gap
-            return (0,) * step
-        if self._canvas:
-            self.sync(led, led + 1, False)
-        return tuple(self._pixels[led * step : (led + 1) * step])
-
-    def put(self, index: "Any", colour: "Any") -> None:
-        """Set the pixel at an index, or those in a slice. Bad input changes nothing."""
-        if isinstance(index, slice):
-            from ledwire.display.strip_slices import write_slice
-
-            leds = range(self._count)[index]
-            self._sync_slice(leds, False)  # for the LEDs that a step passes over
-            write_slice(self._pixels, leds, self._step, colour)
-            self._sync_slice(leds, True)
-        else:
-            self._store(self._led(index), colour_bytes(colour, self._step))
-
-    def _sync_slice(self, leds: range, to_canvas: bool) -> None:
-        if self._canvas and len(leds):
-            self.sync(min(leds[0], leds[-1]), max(leds[0], leds[-1]) + 1, to_canvas)
-
-    def _led(self, index: "int | tuple[int, int]") -> int:
-        if isinstance(index, tuple) and len(index) == 2:
-            return self._fold.led(index[0], index[1])
-        return pixel_index(index, self._count)
-
-    def _store(self, led: int, colour: bytes) -> None:
-        if led < 0:  # a gap
-            return
-        self._pixels[led * self._step : (led + 1) * self._step] = colour
-        if self._canvas:
-            self.sync(led, led + 1, True)
 
     def canvas(self, show: "Callable[[], None]") -> "Any":
         """Return the canvas. From now on, `sync` must keep it and the pixels in step."""
@@ -107,7 +63,7 @@ class StripPicture:
         return self._frame
 
     def _load_gather_frame(self) -> None:
-        """With one more local variable, each call of `from_frame` would search the heap for room for its state."""
+        """This stands apart because one more local variable would make each call of `from_frame` use the heap."""
         from ledwire.display.strip_frames import gather_frame
 
         self.prepare_frames()

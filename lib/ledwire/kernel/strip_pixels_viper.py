@@ -1,17 +1,6 @@
-"""Strip kernels that only some options need. `places` holds each LED's place in the picture, or 0xFFFF."""
+"""Copies between a strip's pixels and a picture. `places` holds each LED's place in the picture, or 0xFFFF."""
 
 import micropython
-
-
-@micropython.viper
-def dim_wire(wire: ptr8, size: int, budget: int, total: int):
-    """Scale by `budget` / `total`, rounding down."""
-    while budget >> 15:
-        budget >>= 1
-        total = total + 1 >> 1
-    factor = (budget << 16) // total
-    for at in range(size):
-        wire[at] = wire[at] * factor >> 16
 
 
 @micropython.viper

@@ -104,23 +104,22 @@ def start_strip(
     strip.brightness, strip._encode = brightness, encode_pixels
     led_ma = number("led_ma", chip_ma if led_ma is None else led_ma, 0.1, 200)
     if dither:
-        from ledwire.display.strip_encoders import dithering_encoder
+        from ledwire.display.strip_dither import dithering_encoder
 
         strip._encode = dithering_encoder(count, step)
     if max_ma is not None:
-        from ledwire.display.strip_encoders import limiting_encoder
+        from ledwire.display.strip_limiter import limiting_encoder
 
         strip._encode = limiting_encoder(strip._encode, count, max_ma, led_ma)
     starter = _choose_starter(pins, windows, reset_us, count * step // len(pins), backend)
-    strip._port, strip._saved, strip._picture = starter.port, None, None
+    strip._gathers = step == 4 or fold and not fold.straight
+    strip._port = starter.port
+    strip._saved = strip._picture = strip._indexing = strip._check_frame = None
 
     def start() -> None:
         if MCU != "rp2040":
             gc.collect()  # beside PSRAM, the firmware lets garbage fill the RAM that DMA needs
         strip._pixels, strip._plain = bytearray(count * step), step
-        strip._gathers = step == 4 or strip._fold and not strip._fold.straight
-        if strip._gathers:
-            strip._load_picture().prepare_frames()
         starter.start()
 
     begin(strip, pins, start)

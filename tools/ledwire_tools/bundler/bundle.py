@@ -1,10 +1,12 @@
-"""The work of `ledwire bundle`."""
+"""Chooses the modules for a chip and a board, and puts a header above them."""
 
 import re
 import textwrap
+from collections.abc import Sequence
 from importlib.metadata import version
 
 from ledwire_tools import build, paths
+from ledwire_tools.bundler.extras import chosen_extras, omitted_modules
 from ledwire_tools.bundler.join import join
 from ledwire_tools.bundler.plans import plan_panel
 from ledwire_tools.bundler.trim import Target, trim
@@ -12,18 +14,24 @@ from ledwire_tools.deploy.setup import Setup
 from ledwire_tools.errors import UserError
 from ledwire_tools.sim.wiring import Config, library_module
 
-_DEFAULT_MCU = {"rp2": "rp2040", "esp32": "esp32", "gpio": "esp32c3"}  # to plan for
+_DEFAULT_MCU = {"rp2": "rp2040", "esp32": "esp32", "gpio": "esp32c3"}  # a panel is planned for these
 _DEFAULT_ARCH = {"rp2": "armv6m", "esp32": "xtensawin"}  # an RP2350 runs the RP2040's code
 _RUNS_ON = {"rp2": "the RP2040 and RP2350", "esp32": "the ESP32 family", "gpio": "the plain pins of any board"}
 _BY_DMA = ("rp2040", "rp2350", "esp32", "esp32s3")
+_NO_PLAIN_PINS = "the code for plain pins: bundle it again with --port gpio"
+_NO_HIGH_PINS = "the pins from 32 up: bundle it again with --mcu rp2350"
 
 
 class Bundle:
-    """`setup` has the board, and for a panel the config. `arch` is the CPU, or None if the file suits any."""
+    """One chip's driver as a single file.
+
+    `setup` has the board, and for a panel the config. `extras` names a strip's optional parts. The attribute `arch` is
+    the CPU, or None if the file suits any.
+    """
 
     def __init__(
         self, chip: str, setup: Setup, port: str | None = None, *, arch: str | None = None, mcu: str | None = None,
-        hz: int | None = None,
+        hz: int | None = None, extras: Sequence[str] = (),
     ) -> None:  # fmt: skip
         self.chip = chip
         self._module, self.class_name, kind, *_ = library_module("ledwire.catalog").CHIPS[chip]
@@ -39,22 +47,26 @@ class Bundle:
         elif self.port == "esp32" and (self.class_name == "C8620" or not set(mcus) <= set(_BY_DMA)):
             self.port = "gpio"  # the port has nothing better for this chip or microcontroller
         self._sources = dict(build.sources())
-        self.arguments: Config = {}
+        self.arguments: Config = {key: value for key, value in config.items() if key != "chip"}
+        self.extras: list[str] = []
+        if extras and self.class_name != "Strip":
+            raise UserError(f"--with is for strips: a bundle for {chip} has every method without it")
         omitted = []
         if self.port == "rp2":
-            omitted += [(start, "give --port gpio") for start in ("ledwire.port.gpio.", "ledwire.start.strip_ports")]
-            omitted += [("ledwire.start.rp2_high_pins", "give --mcu rp2350")] * ("rp2350" not in mcus)
+            omitted += [(start, _NO_PLAIN_PINS) for start in ("ledwire.port.gpio.", "ledwire.start.strip_ports")]
+            omitted += [("ledwire.start.rp2_high_pins", _NO_HIGH_PINS)] * ("rp2350" not in mcus)
         if self.is_panel:
             mcus = mcus or (_DEFAULT_MCU[self.port],)
             clocks: dict[str, int | None] = dict.fromkeys(mcus[:1] if self.port == "gpio" else mcus, hz)
-            plans = plan_panel(config, clocks, self.port == "gpio")
-            self._sources["ledwire/start/planning.py"], self.arguments = plans.source, plans.arguments
-            omitted += [("ledwire.display.limiter", "give max_ma")] * ("max_ma" not in config)
-            omitted += [("ledwire.display.resend", "it is for a bit-plane panel")] * (kind == "scan")
-            omitted += [("ledwire.control.rp2_probe", "it is for another chip")] * (chip != "dp3246b")
+            self._sources["ledwire/start/planning.py"] = plan_panel(config, clocks, self.port == "gpio")
+            omitted += [("ledwire.display.limiter", "max_ma: it was not planned for that")] * ("max_ma" not in config)
+            omitted += [("ledwire.display.resend", "the code for S-PWM chips")] * (kind == "scan")
+            omitted += [("ledwire.control.rp2_probe", "the search for open LEDs")] * (chip != "dp3246b")
         elif self.class_name == "Strip":  # the one class that serves several chips
             file = build.file_of(f"ledwire.{self._module}")
             self._sources[file] = re.sub(r'(?<=\bchip: str = ")[\w-]+', chip, self._sources[file])
+            self.extras = chosen_extras(extras, chip, config)
+            omitted += omitted_modules(self.extras)
         self._target = Target(self.port, self.arch, mcus if self.port == "esp32" else (), tuple(omitted))
 
     def source(self) -> str:
@@ -68,23 +80,22 @@ class Bundle:
 
     def example(self) -> str:
         """Return a call of the class that the bundle can run."""
-        if not self.is_panel:
+        if not self.arguments:
             return "C8620(clk=2, din=3)" if self.class_name == "C8620" else "Strip(pin=2, length=60)"
         return f"{self.class_name}({', '.join(f'{key}={value!r}' for key, value in self.arguments.items())})"
 
     def _header(self) -> str:
         runs_on = _RUNS_ON[self.port] + " with Arm firmware" * (self.arch or "").startswith("arm")
-        licence = " ".join(paths.LICENSE.read_text(encoding="utf-8").split())
-        return "\n".join(
-            [
-                f'"""ledwire {version("ledwire")}: the {self.chip} driver in one file, for {runs_on}.\n',
-                "Made by `ledwire bundle`, for MicroPython 1.23 or later. Each section is a module of the library.",
-                '"""\n',
-                *textwrap.wrap(f"Use it as {self.example()}", 120, initial_indent="# ", subsequent_indent="# "),
-                "#",
-                *textwrap.wrap(licence, 120, initial_indent="# ", subsequent_indent="# "),
-            ]
+        parts = f" It was made --with {','.join(self.extras)}." if self.extras else ""
+        title = f"ledwire {version('ledwire')}: the {self.chip} driver in one file, for {runs_on}."
+        about = (
+            f"Use it as {self.example()}, with MicroPython 1.23 or later. `ledwire bundle` has joined it from the "
+            f"library's modules, one section each. The class is in the section {self._module}.py.{parts}"
         )
+        # A comment can hold any of the user's text, where a docstring could be ended by it.
+        lines = textwrap.wrap(about, 120, initial_indent="# ", subsequent_indent="# ", break_long_words=False)
+        licence, holder = paths.LICENSE.read_text(encoding="utf-8").split("\n\n")[:2]
+        return "\n".join([f'"""{title}"""', *lines, f"# {licence}. {holder}"])
 
 
 def _port(mcu: str) -> str:

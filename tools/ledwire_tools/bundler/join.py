@@ -14,7 +14,7 @@ from ledwire_tools.bundler.text import Source, blocks, library_import
 _WIDTH = 120
 _SHARED = """# Which display has which pins and hardware. Every bundle in a program must see the same lists.
 _shared = sys.modules.setdefault("ledwire_bundles", {})"""
-_REGISTER = re.compile(r'^(\w+): "list\[\w+\]" = \[\].*', re.MULTILINE)  # of who holds what
+_SHARED_LIST = re.compile(r'^(\w+): "list\[\w+\]" = \[\].*', re.MULTILINE)  # a list of the displays that are running
 _NOT_JOINED = ("ledwire", "ledwire.start")  # they open configs and unload code
 
 
@@ -29,7 +29,7 @@ def join(roots: Iterable[str], source_of: Callable[[str], str]) -> str:
 
 
 def _ordered(roots: Iterable[str], source_of: Callable[[str], str]) -> list[str]:
-    """An import inside a function runs only later, so its module may come after."""
+    """Return the modules in an order that works. One that is imported inside a function may come after its user."""
     done: list[str] = []
     later = list(roots)
 
@@ -53,7 +53,7 @@ def _section(name: str, text: str, imports: dict[str, set[str]], defined: dict[s
         if block is source.tree.body:
             dropped += block[: bool(doc)] + [each for each in block if _is_hoisted(each, imports, defined, name)]
         source.remove(block, sorted(dropped, key=lambda each: each.lineno))
-    code = _REGISTER.sub(rf'\1 = _shared.setdefault("{name}.\1", [])', source.edited())
+    code = _SHARED_LIST.sub(rf'\1 = _shared.setdefault("{name}.\1", [])', source.edited())
     heading = [f"# ---- {build.file_of(name).removeprefix('ledwire/')} ".ljust(_WIDTH, "-")]
     heading += [f"# {line}".rstrip() for line in doc.splitlines()]
     code = re.sub(r"\n{3,}", "\n\n", re.sub(r'(:|""")\n\n+(?= +[^ d@])', r"\1\n", code)).strip()

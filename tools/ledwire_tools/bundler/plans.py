@@ -5,7 +5,6 @@ import json
 import textwrap
 import zlib
 from array import array
-from dataclasses import dataclass
 from typing import Any
 
 from ledwire_tools import paths
@@ -18,14 +17,11 @@ _CPU_TICK_NS = [900, 1100, 1400, 70]
 _WINDOW_BITS = 10  # the board needs a buffer of this size to unpack
 
 
-@dataclass(frozen=True)
-class Plans:
-    source: str  # of the module that stands in for ledwire.start.planning
-    arguments: Config  # of the constructor
+def plan_panel(config: Config, clocks: dict[str, int | None], by_cpu: bool) -> str:
+    """Return the source of the module that stands in for ledwire.start.planning.
 
-
-def plan_panel(config: Config, clocks: dict[str, int | None], by_cpu: bool) -> Plans:
-    """`clocks` has each microcontroller to plan for, with its system clock or None for the firmware's default."""
+    `clocks` has each microcontroller to plan for, with its system clock or None for the firmware's default.
+    """
     arguments = {key: value for key, value in config.items() if key != "chip"}
     name = config["pins"] if isinstance(config["pins"], str) else None
     entries, functions = [], []
@@ -62,7 +58,7 @@ def plan_panel(config: Config, clocks: dict[str, int | None], by_cpu: bool) -> P
     lines = [_wrapped(f"{key} = {json.loads(json.dumps(value))!r}", "") for key, value in constants.items()]
     template = (paths.FIRMWARE / "bundle_planning.py").read_text(encoding="utf-8")
     parts = [template, *functions, "\n".join([*lines, f"_PLANS = {{{', '.join(entries)}}}\n"])]
-    return Plans("\n\n".join(parts), arguments)
+    return "\n\n".join(parts)
 
 
 def _starter_function(name: str, plan: Any, by_cpu: bool) -> str:

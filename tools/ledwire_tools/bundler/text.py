@@ -19,7 +19,7 @@ class Source:
         return b"".join(self._lines[first - 1 : last]).decode()
 
     def lines_of(self, statement: ast.stmt) -> tuple[int, int]:
-        """With its decorators and the comment above it."""
+        """Return the first and last line of a statement, with its decorators and the comment above it."""
         first = min(node.lineno for node in (statement, *getattr(statement, "decorator_list", ())))
         while first > 1 and self._lines[first - 2].startswith(b" " * statement.col_offset + b"#"):
             first -= 1
@@ -53,7 +53,7 @@ def _is_import(statement: ast.stmt) -> bool:
 
 
 def blocks(tree: ast.AST) -> Iterator[list[ast.stmt]]:
-    """Every list of statements, outermost first."""
+    """Yield every list of statements, outermost first."""
     for field in ("body", "handlers", "orelse", "finalbody"):
         if block := getattr(tree, field, None):
             if field != "handlers":
@@ -63,6 +63,6 @@ def blocks(tree: ast.AST) -> Iterator[list[ast.stmt]]:
 
 
 def library_import(node: ast.AST) -> str | None:
-    """The module of ledwire from which this statement imports, if it does."""
+    """Return the module of ledwire from which this statement imports, if it does."""
     module = node.module if isinstance(node, ast.ImportFrom) else None
     return module if module and module.partition(".")[0] == "ledwire" else None

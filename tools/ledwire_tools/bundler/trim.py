@@ -14,9 +14,9 @@ _PLAIN_PINS = ("ledwire.port.gpio.", "ledwire.start.strip_ports")
 @dataclass(frozen=True)
 class Target:
     port: str
-    arch: str | None  # None for any CPU, which rules Thumb code out
-    mcus: tuple[str, ...]  # empty for all of the port's
-    omitted: tuple[tuple[str, str], ...] = ()  # modules that could run but are left out, each with the remedy
+    arch: str | None  # None means any CPU, which rules Thumb code out
+    mcus: tuple[str, ...]  # if it is empty, the bundle serves all of the port's microcontrollers
+    omitted: tuple[tuple[str, str], ...] = ()  # each module that is left out by choice, with its `explanation`
 
     def cannot_run(self, module: str) -> bool:
         file = build.file_of(module)
@@ -28,11 +28,11 @@ class Target:
             return self.port == "rp2"
         return build.port_of(file) not in (None, self.port) or not build.runs_on(file, self.arch or "")
 
-    def remedy(self, module: str) -> str | None:
-        """Return what to do about a module that the bundle lacks, or None if it has that."""
+    def explanation(self, module: str) -> str | None:
+        """Say what the bundle lacks without this module, and what to do about it. Return None if it has that."""
         if self.cannot_run(module):
-            return "bundle it again for this --board"
-        return next((remedy for start, remedy in self.omitted if module.startswith(start)), None)
+            return "the code for this microcontroller: bundle it again for your --board"
+        return next((why for start, why in self.omitted if module.startswith(start)), None)
 
 
 @lru_cache(maxsize=1024)
@@ -54,8 +54,8 @@ def _trim_once(text: str, target: Target) -> str:
                 _keep_branch(source, statement, statement.body)
             elif isinstance(statement, ast.AnnAssign) and not statement.value:
                 dropped.append(statement)
-            elif statement.col_offset and (module := library_import(statement)) and (remedy := target.remedy(module)):
-                line = f'{" " * statement.col_offset}raise ValueError("this bundle lacks that: {remedy}")\n'
+            elif statement.col_offset and (module := library_import(statement)) and (why := target.explanation(module)):
+                line = f'{" " * statement.col_offset}raise ValueError("this bundle lacks {why}")\n'
                 source.replace_lines(source.lines_of(statement)[0], block[-1].end_lineno or 0, line)
                 break
             elif isinstance(statement, ast.Return | ast.Raise) and block[at + 1 :]:
@@ -66,7 +66,10 @@ def _trim_once(text: str, target: Target) -> str:
 
 
 def _known_outcome(choice: ast.If, target: Target) -> bool | None:
-    """An `if` whose body imports a port's or a CPU's module is a test for that port or CPU."""
+    """Return whether this `if` is taken on the target, or None if only the running program can tell.
+
+    An `if` whose body imports a port's or a CPU's module is a test for that port or CPU.
+    """
     if ast.unparse(choice.test) == "TYPE_CHECKING" or re.match(r"Unloading\.", ast.unparse(choice.body[0])):
         return False
     modules = [module for statement in choice.body if (module := library_import(statement))]
@@ -80,7 +83,7 @@ def _known_outcome(choice: ast.If, target: Target) -> bool | None:
 
 
 def _keep_branch(source: Source, choice: ast.If | ast.With, branch: list[ast.stmt]) -> bool:
-    """Put `branch` in the place of `choice`. False if that leaves the caller to remove it."""
+    """Put `branch` in the place of `choice`. Return False if the branch is empty, and the caller must remove it."""
     first, last = choice.lineno, choice.end_lineno or 0
     indent = " " * choice.col_offset
     is_elif = source.text(first, first).lstrip().startswith("elif")
