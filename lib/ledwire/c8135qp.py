@@ -24,8 +24,8 @@ class C8135QP(Panel):
 
     _CHIP = "latched.C8135QP"
 
-    gain = Setting("gain")  # GCC, from 0 to 63. It is 0 at power-up
-    knee = Setting("knee")  # from 0 to 3, for 0.2, 0.3, 0.4 and 0.5 V
+    gain = Setting("gain")  # the datasheet's GCC runs from 0 to 63, and is 0 at power-up
+    knee = Setting("knee")  # the values 0 to 3 mean 0.2, 0.3, 0.4 and 0.5 V
 
     if TYPE_CHECKING:
 

@@ -17,14 +17,14 @@ if TYPE_CHECKING:
     from ledwire.keywords import C8620Options
     from ledwire.port.strip_contract import TwoWirePort
 
-# The four commands.
+# The top two bits of a command tell which of these four it is. B5:3 means bits 5 to 3.
 _SET_CURRENT = const(0x00)  # B4:0 gain
 _SET_DATA = const(0x40)  # B5:3 rows - 1, B2:0 flags in an unknown order
 _SET_DISPLAY = const(0x80)  # B5:4 PWM clock, B3 on, B2 strong de-ghosting, B1:0 row gap
 _SET_ADDRESS = const(0xC0)  # B5:0 8 x row + column; the levels follow in the same transfer
 
 DISPLAY_ON = const(0x08)
-_FIRST_LEVEL = const(3)  # in a frame: current, data, address, the levels, display
+_FIRST_LEVEL = const(3)  # a frame is the current, data and address commands, the levels, and the display command
 
 
 class C8620(FrameBuffer, Display):
@@ -36,9 +36,9 @@ class C8620(FrameBuffer, Display):
     mode = GS8
     enabled = Setting("enabled")  # the chips keep and take pictures while the display is off
     pwm_hz = Setting("pwm_hz")
-    row_gap = Setting("row_gap")  # in PWM clocks
+    row_gap = Setting("row_gap")  # the pause between rows, in PWM clocks
     deghost = Setting("deghost")
-    current_ma = Setting("current_ma")  # of a lit LED: 6.75 to 30, rounded down to a step of 0.75
+    current_ma = Setting("current_ma")  # a lit LED gets 6.75 to 30 mA, rounded down to a step of 0.75
 
     buffer: bytearray
     width: int
@@ -101,7 +101,7 @@ class C8620(FrameBuffer, Display):
         """Return the grey that `show_rgb888` gives this colour."""
         if (red | green | blue) >> 8:
             raise ValueError("colour=%r: must be 3 whole numbers from 0 to 255" % ((red, green, blue),))
-        return 77 * red + 150 * green + 29 * blue + 128 >> 8
+        return 77 * red + 150 * green + 29 * blue + 128 >> 8  # this is the luma of Rec. 601
 
     def show(self) -> None:
         """Display the canvas."""
@@ -116,7 +116,7 @@ class C8620(FrameBuffer, Display):
         call_locked(C8620._show, self, data, True)
 
     def _show(self, greys: "Buffer", coloured: bool) -> None:
-        """Every frame carries the settings too, so a chip that lost power comes back with the next."""
+        """Send a frame. It carries the settings too, so that a chip that has lost power recovers with the next one."""
         self._check_live()
         if coloured:
             greys = self._to_grey(greys)

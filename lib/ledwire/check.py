@@ -43,5 +43,5 @@ def distinct(name: str, pins: "list[int]") -> None:
 
 
 def resistor(rext_ohm: object) -> "float | None":
-    """The one that sets a panel chip's current, if the user gave it."""
+    """Check the resistor that sets a panel chip's current. It is None if the user did not give it."""
     return None if rext_ohm is None else number("rext_ohm", rext_ohm, 100, 100_000)

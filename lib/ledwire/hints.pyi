@@ -8,7 +8,7 @@ from machine import Pin
 Buffer = bytes | bytearray | memoryview
 Config = dict[str, Any]
 
-# What users pass.
+# Users pass these.
 Balance = Sequence[float]  # the shares of red, green and blue in white
 Gpio = int | Pin
 Pins = str | Mapping[str, object]  # a board's name, or lists for rgb and addr and a pin each for clk, lat and oe
@@ -29,7 +29,8 @@ Marks = tuple[int, int, int]
 ScanCommand = tuple[int, int, bool]
 Probe = tuple[int, int] | None  # for open LEDs: the number of pulses, and the microseconds of dark clocking before each
 
-# A stretch of an S-PWM panel's data: its ticks, how many of the last have LE high, and None or 16 bits per colour.
+# A segment is a stretch of an S-PWM panel's data. It has its ticks, how many of the last have LE high, and None or 16
+# bits per colour.
 Segment = tuple[int, int, Sequence[int] | None]
 SpwmCommand = tuple[int, list[Segment]]  # a register's number, and the segments that write it
 

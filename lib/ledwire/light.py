@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
-BYTE_CURVE_TOP = const(255 << 7)  # seven spare bits, so that the one rounding comes after brightness
+BYTE_CURVE_TOP = const(255 << 7)  # seven fraction bits let the only rounding come after the dimming
 
 
 def gamma_curve(gamma: "Any", most: int, top: float) -> array:

@@ -4,5 +4,5 @@ reserved = [0]
 
 
 def reserve(count: int) -> None:
-    """Let later displays leave so many bytes of Python's heap to the program, where they have other RAM to take."""
+    """Let later displays leave `count` bytes of Python's heap to the program, where they have other RAM to take."""
     reserved[0] = max(reserved[0], count)

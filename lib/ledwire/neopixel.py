@@ -50,7 +50,7 @@ class NeoPixel:
 
     @micropython.native
     def __setitem__(self, index: int, colour: "Any") -> None:
-        # The usual cases, at speed. A bytearray keeps the low eight bits of what it is given.
+        # These are the usual cases, at speed. A bytearray keeps the low eight bits of what it is given.
         try:
             buf, order = self.buf, self.ORDER
             if self.bpp == 3:
@@ -100,7 +100,7 @@ class NeoPixel:
         self.write()
 
     async def show_async(self) -> None:
-        """`show`, letting other tasks run first and for as long as it would wait."""
+        """Do what `show` does, but let other tasks run first and for as long as it would wait."""
         await _rare().show_async(self)
 
     def wait(self) -> None:

@@ -34,22 +34,22 @@ class Strip(Display):
 
     width: int
     height: int
-    _count: int  # of pixels
-    _step: int  # bytes a pixel
-    _plain: int  # the same, or 0 once a canvas has to be kept in step
+    _count: int  # the number of pixels
+    _step: int  # the bytes of one pixel
+    _plain: int  # the bytes of one pixel, or 0 once a canvas exists and must be kept in step
     _pixels: bytearray
     _fold: "Any"
-    _gathers: object  # whether RGB888 is not in the pixels' order
+    _gathers: object  # whether an RGB888 frame must be rearranged, for a fold or for a white LED
     _curve: "Any"
-    _shares: "list[float]"  # of white, for each byte of a pixel
+    _shares: "list[float]"  # the white balance, for each byte of a pixel
     _dither: bool
     _encode: "Any"
-    _job: "Any"  # for the encoder
+    _job: "Any"  # the parameters of `_encode`
     _port: "StripPort"
     _picture: "Any"
     _indexing: "Any"
     _check_frame: "Any"
-    _saved: "bytes | None"  # the last frame's wire bytes, while black has their place
+    _saved: "bytes | None"  # the last frame as it was sent, which is kept here during sleep
 
     def __init__(
         self,

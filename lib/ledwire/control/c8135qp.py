@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from ledwire.hints import Field, ScanCommand
 
 _FIELD_BITS = {"gain": 6, "knee": 2}
-_STEP_MV = const(228)  # One step of the current, in mA, times Rext. The current is 17 + gain such steps.
+_STEP_MV = const(228)  # by the datasheet, the current in mA is 228 x (17 + gain) / Rext
 _MOST_MA = const(40)
 
 
@@ -71,7 +71,7 @@ class C8135QPControl(RegisterControl):
         return [(value, clocks, False) for clocks, value in self.registers().items()] + [blank_line]
 
     def _send_register(self, register: int) -> None:
-        """After an interrupted write the chips' current is unknown, so they get every register."""
+        """Send one register. After an interrupted write the chips' current is unknown, so then send them all."""
         self.send([(self._table[register][0], register, False)] if self.programmed_share else self.commands())
 
     def current(self) -> "tuple[float | None, float]":

@@ -26,7 +26,7 @@ class C8620Control:
 
     def read(self, name: str) -> "Any":
         if name == "current_ma":
-            return 0.75 * (9 + self._matrix._current)
+            return 0.75 * (9 + self._matrix._current)  # gain 0 gives 6.75 mA, and each step adds 0.75
         shift, values = _DISPLAY_FIELDS[name]
         return values[self._matrix._display >> shift & len(values) - 1]
 

@@ -11,13 +11,13 @@ if TYPE_CHECKING:
 
     from ledwire.hints import Marks, ScanCommand
 
-# Commands.
+# These are the clocks under LAT for each command.
 _DATA_LATCH = const(3)
 _LAST_OF_ROW = const(4)
 _LAST_OF_FRAME = const(5)
 _WR_REG1 = const(11)
 _WR_REG2 = const(12)
-# Bits of REG2.
+# These are fields of REG2.
 _KNEE = const(0x0700)
 _OPEN_EN = const(0x80)
 _OPEN_DET = const(0x40)
@@ -27,12 +27,13 @@ _DOUBLE_EDGE = const(0x01)
 _LEAST_GAIN = const(31)  # the lowest gain that the maker's library uses
 _LOW_RANGE_END = const(127)
 _HIGH_RANGE = const(192)
-_FULL_MV = const(17_600)  # the current times Rext, at the highest gain
-_FULL_MV_AT_WORST = const(18_600)  # the datasheet also gives this figure
+_FULL_MV = const(17_600)  # at the highest gain, the current in mA is this divided by Rext
+_FULL_MV_AT_WORST = const(18_600)  # the datasheet gives this figure too, so `max_ma` assumes it
 _MOST_MA = const(35)
 
 
 class DP3246BControl(RegisterControl):
+    # Each has its register, its lowest bit and its highest value. For a flag, the last is the value that sets the bit.
     _FIELDS = {
         "gain": (1, 0, 255), "oe_widening": (1, 9, 15), "blanking_level": (2, 11, 31), "knee": (2, 8, 7),
         "open_removal": (2, 7, True), "power_save": (2, 5, False), "deghost": (2, 4, True),

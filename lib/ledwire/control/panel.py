@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 class PanelControl:
     """Changes a panel's settings.
 
-    The constructor drops its control to save RAM. The panel makes another when it needs one, and that works out the
-    same state. A chip with a current gain is dimmed by its gain first, which loses no greys: see `gain_share`.
+    The constructor drops its control to save RAM. The panel makes another when it needs one, which finds the same
+    state. A chip with a current gain is dimmed by its gain first, which loses no greys: see `gain_share`.
     """
 
     SETTINGS: "Sequence[str]" = ()  # the options that `settle` takes
@@ -36,6 +36,7 @@ class PanelControl:
         """Check and keep the constructor's settings."""
 
     def marks(self) -> "Marks":
+        """Return the *marks*: the clocks under LAT that latch a line, a row's last line and a frame's last line."""
         return (self.facts.get("data_latch", 0),) * 3
 
     def commands(self) -> "Sequence[Any]":
@@ -84,7 +85,10 @@ class PanelControl:
 
 
 class RegisterControl(PanelControl):
-    """A subclass fills `_table`, and has `_send_register(register)`. `read` and `_set` may add other settings."""
+    """The control of a chip whose settings are fields of its registers.
+
+    A subclass lists them in `_FIELDS`, keeps the registers' values in `_table`, and has `_send_register(register)`.
+    """
 
     # Each field is (register, lowest bit, highest value). A highest value of True marks a switch, and False marks a
     # switch whose bit means "off".

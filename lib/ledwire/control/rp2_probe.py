@@ -21,9 +21,8 @@ def probe(
     control.mark(marks)
     try:
         control.send(before, last=True)
-        control.start_command(
-            (0xFFFF, marks[0], False), control.plan.command
-        )  # it repeats, and keeps the clock running
+        # This command turns every column on. It repeats, and so keeps the clock running.
+        control.start_command((0xFFFF, marks[0], False), control.plan.command)
         _probe_rows(control, player, marks)
     finally:
         player.finish()

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class Rp2ScanControl:
-    """A ScanControl. It keeps no state of its own."""
+    """Edits the tables that a running player's DMA reads. It keeps no state of its own."""
 
     tape = None
 
@@ -34,14 +34,13 @@ class Rp2ScanControl:
             self.dim(scale)
 
     def dim(self, scale: int) -> None:
-        """Move time from each slot's light to its dark, so that the refresh keeps its length.
+        """Shorten each lit pulse and lengthen the pause after it, so that the refresh keeps its length.
 
-        Once the lowest plane is too short for the chip, light is dealt out over the turns of a cycle of refreshes.
+        Once the lowest bit plane's pulse is too short for the chip, it is saved up and lit in only some refreshes of a
+        cycle. Each refresh of that cycle is a *turn*.
         """
-        if (
-            self._player.running and scale > self._player.scale
-        ):  # the frame before may still be lit, and need the lower scale
-            self._player.wait_for(Rp2Scan.ready)
+        if self._player.running and scale > self._player.scale:
+            self._player.wait_for(Rp2Scan.ready)  # the frame before may still be lit, and need the lower scale
         self._player.scale = FULL + 1  # if this is interrupted, the impossible value makes the next call start again
         plan, slots = self.plan, self.plan.slots
         totals, least = plan.totals, plan.shortest * FULL

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _running: "list[Display]" = []  # DMA keeps no reference to the buffers that it reads, so this list does
 
 
-@micropython.native  # it takes a fifth of bytecode's time, and neither Ctrl-C nor a callback can come between its lines
+@micropython.native  # native code is five times as fast, and no Ctrl-C or callback can come between its lines
 def call_locked(action: "Callable[[Any, Any, Any], Any]", display: "Display", first: object, second: object) -> "Any":
     """Call `action(display, first, second)` under the display's lock.
 
@@ -41,7 +41,7 @@ def _call(display: "Display", method: "Callable[..., Any]", arguments: "tuple[ob
 
 
 def locked(method: "Method") -> "Method":
-    """Make a method run under the display's lock. It then takes no keywords, and arguments cost heap."""
+    """Make a method run under the display's lock. It then takes no keywords, and a call with arguments allocates."""
     return lambda display, *arguments: call_locked(_call, display, method, arguments)  # type: ignore[return-value]
 
 
@@ -59,16 +59,18 @@ class Setting:
 
 
 class Display:
-    """A subclass touches its port only under the lock. It has `show` and these methods:
+    """The base class of panels, strips and matrices. A *port* is the object that drives a display's pins.
 
-    _stop()               goes dark and releases, after any part of a start or of an earlier `_stop`
+    A subclass touches its port only under the lock. It has `show` and these methods:
+
+    _stop()               goes dark and releases the hardware, even if a start or an earlier `_stop` was cut short
     _ready()              tells whether `show` would return without waiting for the hardware
     _apply_sleep_state()  returns once the display is dark if `_asleep`, and otherwise lights the last frame
     """
 
     _pins: "Sequence[int]" = ()
     _live = _asleep = False
-    _lock: "list[Any]" = [0, allocate_lock()]  # the owning thread or 0, and the lock. It is shared until a start
+    _lock: "list[Any]" = [0, allocate_lock()]  # this is the owning thread or 0, and the lock. A start replaces it
 
     if TYPE_CHECKING:
 
@@ -99,7 +101,7 @@ class Display:
         """Light the last frame again, or the one that was shown meanwhile."""
         self._check_live()
         self._asleep = False
-        self._apply_sleep_state()  # even if it was awake, as Ctrl-C may have cut an earlier call short
+        self._apply_sleep_state()  # this runs even if it was awake, as Ctrl-C may have cut an earlier call short
 
     @locked
     def deinit(self) -> None:

@@ -1,4 +1,4 @@
-"""`C8620.show_rgb888`."""
+"""Turns the colour frames of `C8620.show_rgb888` into greys."""
 
 from micropython import const
 

@@ -6,7 +6,7 @@ from ledwire.check import choice, flag, integer, refuse
 
 
 class Fold:
-    """LED 0 is top left and rows come first. `width` and `height` are the picture's, after rotation."""
+    """A strip that is laid out in rows, from LED 0 at the top left. `width` and `height` are those after rotation."""
 
     def __init__(self, columns: object, rows: object, serpentine: bool, rotation: int, mirror: bool) -> None:
         self._columns = integer("width", columns, 1, 8192)
@@ -15,11 +15,11 @@ class Fold:
         self._rotation = choice("rotation", rotation, (0, 90, 180, 270))
         self._mirror = flag("mirror", mirror)
         self.width, self.height = (self._rows, self._columns) if rotation % 180 else (self._columns, self._rows)
-        self.count = self.width * self.height  # of LEDs
+        self.count = self.width * self.height  # the number of LEDs
         self.straight = not (serpentine or rotation or mirror)
 
     def led(self, x: int, y: int) -> int:
-        """The number along the wire of the LED that shows the picture's (x, y)."""
+        """Return the number along the wire of the LED that shows the picture's (x, y)."""
         if not (isinstance(x, int) and isinstance(y, int) and 0 <= x < self.width and 0 <= y < self.height):
             raise IndexError(
                 "index=(%r, %r): must be from (0, 0) to (%d, %d)" % (x, y, self.width - 1, self.height - 1)
@@ -36,7 +36,7 @@ class Fold:
         return y * self._columns + (last_column - x if self._serpentine and y & 1 else x)
 
     def places(self) -> array:
-        """For each LED, y * width + x."""
+        """Return each LED's *place* in the picture, which is y * width + x."""
         places = array("H", range(self.width * self.height))
         if not self.straight:
             for place in range(len(places)):

@@ -13,17 +13,20 @@ if TYPE_CHECKING:
 
     from ledwire.hints import Buffer
 
-    Current = tuple[float | None, float]  # one LED's mA if the chip's settings tell, and the gain in any unit
+    Current = tuple[float | None, float]  # one LED's mA if it is known, and the gain in any unit
 
 
 class Limiter:
-    """Works in sums of 12-bit levels, which stay small integers, so `show` still allocates nothing."""
+    """Stands between a panel and its player, and lowers the brightness of any frame that would draw too much.
+
+    A frame's *load* is the sum of its 12-bit levels. That stays a small integer, so `show` allocates nothing.
+    """
 
     def __init__(self, port: "Any", current: "Current", share: float) -> None:
         self._port, self._first_gain, top = port, current[1], (1 << port.plan.depth) - 1
         (self._max_ma, self._given_ma), self._levels = port.plan.setup.limit, port.plan.setup.limit_levels
         self._stride = LEVELS_IN_SET if len(self._levels) > LEVELS_IN_SET else 0
-        # A program that pumps the GPIO port itself lights it for longer than the timer does.
+        # On plain pins, a program that calls `refresh` itself keeps the panel lit for longer than the timer does.
         self._duty = port.plan.lit_share / (port.tape.duty if port.tape else 1) / port.plan.scan
         # An S-PWM port rounds each dimmed value to the nearest level, which adds up to half a level to every LED.
         self._resends = hasattr(port, "frame")
@@ -32,10 +35,11 @@ class Limiter:
         self._load = 0
 
     def _allowed_load(self, current: "Current", share: float) -> int:
-        """One LED draws what the user says, else what the chip's settings say, else a common 20 mA.
+        """Return the highest load that keeps to `max_ma`.
 
+        One LED draws what the user says, or else what the chip's settings say, or else a common 20 mA.
         The user's figure is for the gain at the start, and rises with it.
-        `share` is how much of the current the gain leaves, where it does a part of the dimming.
+        `share` is the fraction of that current which remains while the gain is lowered to dim the panel.
         """
         chip_ma, gain = current
         led_ma = self._given_ma * max(1, gain / self._first_gain) if self._given_ma else chip_ma or 20
@@ -46,7 +50,7 @@ class Limiter:
         allowed = self._allowed
         if load <= allowed:
             return scale
-        while load >> 19:
+        while load >> 19:  # this keeps the product below a small integer's limit of 2**30
             allowed, load = allowed >> 1, load + 1 >> 1
         return min(scale, allowed * FULL // load)
 
@@ -62,10 +66,10 @@ class Limiter:
         if not self._resends:
             port.dim(limited)
         elif port.frame and limited != port.scale:
-            self.show(port.frame, port.form, scale)  # it may have been drawn on, so it is measured again
+            self.show(port.frame, port.form, scale)  # the program may have drawn on it, so its load is added up again
 
     def send(self, commands: "Sequence[Any]", current: "Current", share: float, scale: int) -> None:
-        """The commands set the chips to `current`: dim before a higher current, and brighten only after a lower."""
+        """Send commands that set the chips to `current`. Dim before it rises, and brighten only after it falls."""
         allowed = self._allowed_load(current, share)
         self._allowed = min(self._allowed, allowed)
         self.dim(scale)

@@ -1,4 +1,4 @@
-"""A data pin as `machine.bitstream` sees it: any bytes at any timing, whatever has happened since the last write."""
+"""A NeoPixel's data pin. Like `machine.bitstream`, it sends any bytes at any timing, whatever came before."""
 
 import micropython
 from micropython import const
@@ -27,11 +27,11 @@ class _SliceMaker:
 
 _WHOLE = _SliceMaker()[:]  # writing `[:]` allocates, and the firmware has no `slice()`
 
-lines: "dict[int, Line]" = {}  # by GPIO
+lines: "dict[int, Line]" = {}  # the keys are GPIO numbers
 
 
 class Line(Display):
-    """It sends by DMA. Stock programs need no PIO, DMA or second buffer, so without those it sends as they would."""
+    """Sends a NeoPixel's bytes by DMA. If it can get no PIO, DMA or RAM for that, it sends as the stock class does."""
 
     def __init__(self) -> None:
         self._port: DmaPort | None = None
@@ -41,7 +41,7 @@ class Line(Display):
 
     @locked
     def prepare(self, data: "Any", timing: "Any") -> None:
-        """Wake up, ready to send this. Start afresh if anything that the port relied on has changed."""
+        """Wake up and get ready to send `data`. Start the port anew if the length, timing or hardware has changed."""
         self._asleep = False
         if self._live and timing == self._timing and len(data) == self._size:
             if not self._port or self._port.intact():
@@ -87,7 +87,7 @@ class Line(Display):
             self.flush()
 
     def _apply_sleep_state(self) -> None:
-        """A line keeps no frame, so it wakes by `prepare` and `write`, and this is only called to sleep."""
+        """Go dark. This is never called to wake, since a line keeps no frame and wakes through `prepare`."""
         self._send_black()
 
     def _stop(self) -> None:

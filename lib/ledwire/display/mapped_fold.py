@@ -6,18 +6,18 @@ from micropython import const
 
 from ledwire.display.fold import Fold
 
-NOTHING = const(0xFFFF)  # the LED of a gap, and the place of an LED that is not in the picture
+NOTHING = const(0xFFFF)  # this stands for the LED of a gap, and for the place of an LED that is not in the picture
 
 
 class MappedFold(Fold):
-    """`leds` has the LED at each place of the picture before it is turned, row by row. The wires have `count` LEDs."""
+    """A fold of any shape, for `count` LEDs. `leds` has the LED at each place of the unturned picture, row by row."""
 
     def __init__(self, leds: array, columns: int, count: int, rotation: int, mirror: bool) -> None:
         super().__init__(columns, len(leds) // columns, False, rotation, mirror)
         self._leds, self.count, self.straight = leds, count, False
 
     def led(self, x: int, y: int) -> int:
-        """It is -1 in a gap."""
+        """Return the number of the LED at (x, y), or -1 in a gap."""
         led = self._leds[super().led(x, y)]
         return -1 if led == NOTHING else led
 

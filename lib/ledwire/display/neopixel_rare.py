@@ -28,7 +28,7 @@ def fill_channels(pixels: "NeoPixel", colour: "Any") -> None:
 
 
 def pixel_start(pixels: "NeoPixel", index: object) -> int:
-    """As in the stock class, `buf` sets the bounds and not `n`."""
+    """Return where a pixel starts in `buf`. As in the stock class, the length of `buf` limits the index, not `n`."""
     if not isinstance(index, int):
         raise TypeError("index=%r: must be a whole number" % (index,))
     at, size = index * pixels.bpp, len(pixels.buf)
@@ -38,7 +38,7 @@ def pixel_start(pixels: "NeoPixel", index: object) -> int:
 
 
 def put_pixel(pixels: "NeoPixel", index: int, colour: "Any") -> None:
-    """Raises the stock class's kinds of error. An RGBW pixel also takes three values."""
+    """Set one pixel, or raise the kind of error that the stock class would. An RGBW pixel also takes three values."""
     at, count = pixel_start(pixels, index), pixels.bpp
     buf, order = pixels.buf, pixels.ORDER
     whiteless = count == 4 and isinstance(colour, (tuple, list)) and len(colour) == 3
@@ -74,6 +74,6 @@ async def _settle(line: "Line") -> None:
 
 @locked
 def _leave_pin(line: "Line") -> None:
-    """Do what a `write` that does not wait has left undone."""
+    """Make the pin a plain output again, which a `write` that does not wait has left undone."""
     if line._port and line._port.intact():
         line._port.leave_pins()

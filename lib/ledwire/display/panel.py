@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class Panel(FrameBuffer, Display):
-    """A chip's class names its class in plan/ as `_CHIP`. start/panel.py is the constructor."""
+    """The base class of every panel. A subclass sets `_CHIP` to the name of the chip's class in the planner."""
 
     width: int
     height: int
@@ -29,9 +29,9 @@ class Panel(FrameBuffer, Display):
     mode = RGB565
 
     _CHIP: str
-    _REGISTERS: "tuple[tuple[int, int], ...]" = ()  # fixed ones, as (value, clocks under LAT)
-    _settings: "dict[str, Any]"  # as the constructor got them
-    _facts: "dict[str, Any]"  # what the plan tells the control
+    _REGISTERS: "tuple[tuple[int, int], ...]" = ()  # these (value, clocks under LAT) are sent at the start
+    _settings: "dict[str, Any]"  # the options that can change later, as the constructor got them
+    _facts: "dict[str, Any]"  # the facts about the chips that the planner left for the control
     _rgb_bytes: int
     _brightness: float
     _scale: int
@@ -40,7 +40,7 @@ class Panel(FrameBuffer, Display):
     _control: "Any" = None
     _form_of: "Any" = None
     _limiter: "Limiter | None" = None
-    _before_close: "Any" = None  # leaves the chips as the next driver expects them
+    _before_close: "Any" = None  # this function leaves the chips as the next driver expects them
 
     def __init__(self, width: int, height: int, pins: "Pins", **options: "Any") -> None:
         from ledwire.start import Unloading
@@ -74,17 +74,17 @@ class Panel(FrameBuffer, Display):
                     self._before_close()
             finally:
                 port.close()
-        # A program often holds the old panel while it makes the next.
+        # A program often still holds the old panel while it makes the next, so the buffers must go now.
         self._port = self._show = self._limiter = self._before_close = None
 
     def _ready(self) -> bool:
         return self._port.ready()
 
     def _apply_sleep_state(self) -> None:
-        """The refresh goes on in the dark, where it may be slowed or stopped at any point."""
+        """Set the light to zero, or restore it. A dark refresh runs on, and is safe to slow or stop at any point."""
         self._controls().send(())
         if self._asleep:
-            sleep_ms(int(3000 / getattr(self, "frame_hz", self.refresh_hz)) + 1)
+            sleep_ms(int(3000 / getattr(self, "frame_hz", self.refresh_hz)) + 1)  # it is dark within three frames
         if self._port.tape:
             self._port.tape.blank_in_light_sleep(not self._asleep)
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 class StripCanvas(FrameBuffer):
-    """Draws like a panel. It is a view: the strip reads what is drawn here, and writes here what is set there."""
+    """A canvas like a panel's. The strip keeps it and its own pixels in step, so drawing and indexing can be mixed."""
 
     mode = RGB565
 
@@ -25,6 +25,6 @@ class StripCanvas(FrameBuffer):
 
     @staticmethod
     def rgb(red: int, green: int, blue: int) -> int:
-        """The canvas colour for three values of 0 to 255."""
+        """Return the canvas colour for three values of 0 to 255."""
         colour_bytes((red, green, blue), 3)
         return (red & 0xF8) << 8 | (green & 0xFC) << 3 | blue >> 3

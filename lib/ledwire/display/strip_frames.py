@@ -1,4 +1,4 @@
-"""`Strip.show_frame`, for the formats that `show_rgb888` does not take."""
+"""Converts the frames of `Strip.show_frame`, in the formats that `show_rgb888` does not take."""
 
 import micropython
 from micropython import const
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _STRIP_FORMS = dict(FORMS, rgbw8888=4)
 
 
-@micropython.native  # as bytecode, its frame is so large that the firmware would put it on the heap
+@micropython.native  # as bytecode it has so many variables that each call would allocate
 def gather_frame(pixels: bytearray, data: "Buffer", format: str, places: "array", size: int) -> None:
     """Put a frame of `size` pixels into `pixels`, in the order of the wire."""
     count = len(places)

@@ -37,7 +37,7 @@ class StripPicture:
             self._sync_rgb565, self._canvas = sync_rgb565, canvas
         return self._canvas
 
-    @micropython.native  # as bytecode, its frame is so large that the firmware would put it on the heap
+    @micropython.native  # as bytecode it has so many variables that each call would allocate
     def sync(self, led: int, end: int, to_canvas: bool) -> None:
         """Copy the LEDs from `led` up to `end` to the canvas, or from it."""
         self._sync_rgb565(self._pixels, self._canvas.buffer, self._places, led, end, self._step, to_canvas)

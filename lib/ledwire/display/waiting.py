@@ -1,4 +1,4 @@
-"""`Display.show_async`."""
+"""The body of `Display.show_async`, which is loaded at its first use."""
 
 from ledwire.display import Display, locked
 

@@ -18,7 +18,7 @@ def _hash(words: ptr32, total: uint, blocks: int, octets: ptr8, size: int) -> in
         total ^= total >> 15
         words = ptr32(uint(words) + 16)
         blocks -= 1
-    while size - at:  # This avoids a comparison, whose Thumb code looks like a heap address and so keeps garbage alive.
+    while size - at:  # a comparison's Thumb code would look like a heap address, and so keep garbage alive
         total = total * 31 + octets[at]
         at += 1
     return int(total ^ total >> 16) & 0x3FFFFFFF

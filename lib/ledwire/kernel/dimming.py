@@ -2,7 +2,7 @@
 
 from micropython import const
 
-FULL = const(1024)  # a `scale` is a brightness from 0 to FULL
+FULL = const(1024)  # a *scale* is a brightness from 0 to FULL
 
 
 def on_ticks(total: int, index: int, pieces: int, scale: int, shortest: int) -> int:

@@ -7,7 +7,7 @@ from ledwire.kernel.formats import FIVE_BITS, SIX_BITS
 
 @micropython.viper
 def level_sum(pixels: ptr8, size: int, form: int, levels: ptr16, stride: int) -> int:
-    """Return the sum of a frame's levels. `stride` leads from red's table of levels to green's, and on to blue's."""
+    """Return the sum of a frame's levels. `stride` is the distance between the colours' tables in `levels`."""
     total = 0
     at = 0
     step = form & 7

@@ -1,19 +1,17 @@
-"""The pixel kernel for Arm. plan/slicer.py describes its job and its runs.
+"""The kernel that turns pixels into words of bit planes, in Arm assembler. slice_viper.py does the same in Python.
 
-Registers in the loops:
+plan/slicer.py describes its job and its runs. It takes a pair of pixels at a time, one from each half of the panel.
+Their bit planes make two words in the PAIRED
+loops, and one in the SINGLE loops, which serve colour pins that do not lie side by side.
 
-    r0 pixel    r1 word    r2 table    r3, r4 the planes of the pair    r5 scratch
-    r8 from the upper pixel to the lower      r9 from the lower pixel to the next upper
-    r11 from the last word stored to the next address's      lr where the run ends
-    r10 from the second word to the first      r6, r7, r12 as each loop says
-
-A pair's planes make two words, or where the colour pins lie apart, a single one.
+In the loops, r0 points at a pixel, r1 at a word and r2 at the table, and lr is where the run ends. r8 is the step from
+the upper pixel to the lower, and r9 that on to the next pair. r10 and r11 are the like steps for the two words.
 """
 
 import micropython
 from micropython import const
 
-# Instructions that the inline assembler has no words for.
+# The inline assembler lacks these instructions.
 _LDR_R3_R2_R3 = const(0x58D3)  # ldr r3, [r2, r3]
 _LDR_R4_R2_R4 = const(0x5914)
 _LDR_R5_R2_R5 = const(0x5955)

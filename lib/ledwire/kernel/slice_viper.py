@@ -1,4 +1,4 @@
-"""The pixel kernel for every CPU but Arm. plan/slicer.py describes its job and its runs."""
+"""Turns pixels into words of bit planes, on every CPU but Arm. plan/slicer.py describes its job and its runs."""
 
 import micropython
 

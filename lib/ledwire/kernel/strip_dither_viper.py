@@ -1,4 +1,4 @@
-"""`dither=True` for strips."""
+"""The kernel of a strip's `dither`."""
 
 import micropython
 

@@ -1,4 +1,4 @@
-"""The kernels of parallel strips on rp2, for any CPU. None checks a bound."""
+"""The kernels of parallel strips on rp2, for any CPU. They do not check the sizes of their buffers."""
 
 import micropython
 
@@ -18,9 +18,9 @@ def spread_lane(slots: ptr32, wire: ptr8, size: int, lane: int):
 
 @micropython.viper
 def sample_lane(samples: ptr8, wire: ptr8, job: ptr32, mask: int) -> int:
-    """Set `mask` in the samples during which the line is high. Returns how many samples the bits take.
+    """Set `mask` in the samples during which the line is high. Return how many samples the bits take.
 
-    `job` is: size of `wire`, then T0H, T0L, T1H and T1L in samples.
+    `job` has the size of `wire`, and then T0H, T0L, T1H and T1L in samples.
     """
     at = 0
     for bit in range(8 * job[0]):

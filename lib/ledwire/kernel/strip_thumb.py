@@ -1,6 +1,6 @@
-"""The strip kernels that set the pace, for Arm. `strip_viper` documents them.
+"""The strip kernels that every `show` needs, in Arm assembler. `strip_viper` documents them.
 
-The assembler lacks register offsets, so those instructions stand as data.
+The inline assembler lacks some instructions, so those are written as data.
 """
 
 import micropython

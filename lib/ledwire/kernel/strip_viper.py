@@ -1,14 +1,14 @@
-"""Strip kernels for any CPU. None checks a bound, and every size is at least one pixel."""
+"""Strip kernels for any CPU. They do not check the sizes of their buffers, which must hold a pixel or more."""
 
 import micropython
 
 
 @micropython.viper
 def encode_pixels(wire: ptr8, pixels: ptr8, levels: ptr8, job: ptr32) -> int:
-    """Put each pixel through `levels` and into the chip's order. Returns the sum of the bytes written.
+    """Write the pixels' levels to `wire` in the chip's order of colours. Return the sum of the bytes written.
 
-    `job` is: size in bytes, bytes a pixel, the distance from one byte's table of levels to the next's (0 if they share
-    one), then for each byte on the wire its place in the pixel.
+    `job` has the size in bytes, the bytes of a pixel, and the distance between the colours' tables in `levels`, which
+    is 0 if they share one. Then it has, for each byte of a pixel on the wire, that byte's place in the pixel.
     """
     size = job[0]
     step = job[1]

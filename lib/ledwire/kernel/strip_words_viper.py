@@ -1,4 +1,8 @@
-"""Strips as 16-bit samples, a bit for each strip, in blocks of 1024. Sample n lies at n ^ swap. None checks a bound."""
+"""Turns parallel strips into samples for an ESP32's DMA. These kernels do not check the sizes of their buffers.
+
+A sample has 16 bits, one for each strip, and a block has 1024 samples. Sample n lies at index n ^ swap, since a plain
+ESP32 sends the two halves of a word in reverse order.
+"""
 
 import micropython
 
@@ -18,17 +22,17 @@ def open_bits(block: ptr16, samples: int, period: int, high: int, swap: int):
 def weave_bits(block: ptr8, wire: ptr8, first: int, end: int, job: ptr32):
     """Write the samples in which a 0 and a 1 differ, for bytes `first` up to `end` of every strip.
 
-    `job` is: bytes of a strip, strips, swap, then T0H, T0L, T1H and T1L in samples. Both bits are equally long.
-    Lines beyond the last strip get the bits of some other.
+    `job` has the bytes of a strip, the number of strips, `swap`, and then T0H, T0L, T1H and T1L in samples. A 0 and a 1
+    must be equally long. The lines beyond the last strip, which reach no pin, repeat another strip's bits.
     """
     size = job[0]
     swap = job[2]
     period = job[3] + job[4]
     two_bits = 4 * period  # in bytes
     differing = job[5] - job[3]
-    half = 0  # of a sample: a byte holds eight strips
+    half = 0  # each of a sample's two bytes holds eight strips
     while 8 * half < job[1]:
-        # From the first strip of the eight to each other, or 0 if there is none.
+        # These are the distances from the first strip of the eight to the others, or 0 for one that is missing.
         strips = job[1] - 8 * half
         one = size if strips > 1 else 0
         two = 2 * size if strips > 2 else 0
@@ -41,7 +45,7 @@ def weave_bits(block: ptr8, wire: ptr8, first: int, end: int, job: ptr32):
         stop = source + end - first
         sample = job[3]
         while source < stop:
-            # A matrix of 8 x 8 bits with a byte for each strip, transposed into one with a byte for each bit.
+            # Transpose 8 x 8 bits, so that a byte for each strip becomes a byte for each bit.
             low = wire[source] | wire[source + one] << 8 | wire[source + two] << 16 | wire[source + three] << 24
             moved = (low >> 7 ^ low) & 0x00AA00AA
             low ^= moved << 7 ^ moved
@@ -92,7 +96,7 @@ def draw_strip(blocks, wire: ptr8, strip: int, job: ptr32):
     source = strip * job[0]
     stop = source + job[0]
     while source < stop:
-        bits = wire[source] << 1 | 1  # a marker behind the byte
+        bits = wire[source] << 1 | 1  # the 1 behind the byte marks its end
         source += 1
         while bits & 0xFF:
             kind = bits >> 7 & 2

@@ -1,4 +1,4 @@
-"""Kernels for two-wire grey matrices. None checks a bound.
+"""Kernels for two-wire grey matrices. They do not check the sizes of their buffers.
 
 The loops avoid comparisons, whose Thumb code looks like a heap address and so keeps garbage alive.
 """
@@ -17,9 +17,9 @@ def tile_levels(packet: ptr8, at: int, canvas: ptr8, left: int, width: int, rows
 
 @micropython.viper
 def two_wire_words(words: ptr16, packet: ptr8, lengths: ptr8, transfers: int, lane: int, keep: int) -> int:
-    """Add one chip's bits, as bit `lane`, to the bits `keep` of `words`. Returns the number of words.
+    """Write one chip's packet into bit `lane` of `words`, and leave the bits in `keep`. Return the number of words.
 
-    A transfer is its number of bits, a word for each, and a word of zeros from which STOP rises.
+    Each transfer becomes a word with its number of bits, a word for each bit, and a word of zeros before its STOP.
     """
     at = 0
     while transfers:

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 from ledwire.hints import Buffer, Marks, ScanCommand, SpwmCommand
 
 class Player(Protocol):
-    """start/contract.pyi tells how one comes to run."""
+    """The object that shows a panel's frames. A starter, as start/contract.pyi describes it, sets it going."""
 
     plan: Any
     tape: Any  # the Tape of port/tape, or None where PIO plays
@@ -21,7 +21,7 @@ class Player(Protocol):
         """Send commands once, between refreshes, and return when they are out."""
 
     def close(self) -> None:
-        """Go dark and release everything, after any part of a start or of `close`."""
+        """Go dark and release everything, even if the start or an earlier `close` was cut short."""
 
 class ScanPlayer(Player, Protocol):
     """Plays a bit-plane panel. It starts with the marks in `plan.setup.marks`."""
@@ -30,7 +30,7 @@ class ScanPlayer(Player, Protocol):
 
     def dim(self, scale: int) -> None: ...
     def send(self, commands: Sequence[ScanCommand], last: bool = False) -> None:
-        """After the `last` commands the panel stays dark."""
+        """Send commands between two refreshes. With `last`, the refresh then stops and the panel stays dark."""
 
     def mark(self, marks: Marks) -> None: ...
     def probe(self, marks: Marks, before: Sequence[ScanCommand], after: Sequence[ScanCommand]) -> None:
@@ -40,7 +40,7 @@ class SpwmPlayer(Player, Protocol):
     """Plays an S-PWM panel. It cannot dim a frame that it has sent."""
 
     def send(self, commands: Sequence[SpwmCommand]) -> None:
-        """It first waits until the chips have the frame last shown, which may have been dimmed for a higher current."""
+        """Send commands once the chips have the last frame, as that may have been dimmed to suit a higher current."""
 
     def pause(self) -> None:
         """Stop between two frames, with OE idle. Only `pause`, `resume` and `close` may follow."""

@@ -1,4 +1,4 @@
-"""A strip's port that can do without DMA."""
+"""Lets a strip on an ESP32 change from DMA to RMT while it runs."""
 
 from micropython import const
 

@@ -13,23 +13,23 @@ class StripPort(Protocol):
 
     def ready(self) -> bool: ...
     def wait(self) -> None:
-        """Until `wire` may be written."""
+        """Return when `wire` may be written."""
 
     def send(self) -> None: ...
     def flush(self) -> None:
-        """Until the LEDs show all that was sent."""
+        """Return when the LEDs show all that was sent."""
 
     def close(self) -> None: ...
 
 class DmaPort(StripPort, Protocol):
     def intact(self) -> bool:
-        """False once other code has taken its hardware or changed its clock: then it may only be closed."""
+        """Return False if other code has taken the hardware or changed the clock. Only `close` may then be called."""
 
     def leave_pins(self) -> None:
         """Wait for the last bit, and make the pins plain outputs."""
 
     def take_pins(self) -> None:
-        """Back from `leave_pins`, or from other code."""
+        """Connect the pins to the hardware again, after `leave_pins` or after other code has set them up."""
 
 class TwoWirePort(Protocol):
     running: bool

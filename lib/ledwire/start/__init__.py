@@ -15,14 +15,14 @@ if TYPE_CHECKING:
 # None of these may hold state, or machine code that runs on an ESP32, which never frees any.
 _PLANNER = const(("plan", "light", "control", "kernel.formats", "start.planning", "start.cache", "start.cache_writer"))
 _START = const(("start", "check", "kernel.tables_viper", "kernel.dimming", "kernel.segments", "port.mcu"))
-_FRAME_ROOM = const(150_000)  # for the largest panels
+_FRAME_ROOM = const(150_000)  # the bytes that the largest panels' frames need
 _PUBLIC = const(("boards", "config", "catalog"))  # these stay if the program has imported them itself
 
 
 class Unloading:
     """Unloads the start-up code when its `with` block ends. The collector frees all that nothing else refers to.
 
-    Without the `display` that the block starts, it unloads only what comes before the frames, to make room for those.
+    `display` is what the block starts. Without it, only the planner is unloaded, to make room for the frames.
     """
 
     def __init__(self, display: "Any" = None) -> None:
@@ -35,7 +35,7 @@ class Unloading:
 
     @staticmethod
     def collect_often() -> None:
-        """This lasts until the block ends. Otherwise a planner's names, which stay, would lie all over the heap."""
+        """Collect often until the block ends, so that the planner's names, which are never freed, lie together."""
         gc.collect()
         gc.threshold(max(4000, (gc.mem_free() - _FRAME_ROOM) // 8))
 

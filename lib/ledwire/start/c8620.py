@@ -58,8 +58,8 @@ def start_c8620(
         flags, matrix._fixed_flag = data_flags(flag_bits, frame_sync)
     matrix._data |= rows - 1 << 3 | flags
     matrix._lengths, matrix._frames = bytes((1, 1, 1 + 8 * rows, 1)), [bytearray(4 + 8 * rows) for _ in pins]
-    in_reach = max(pins) - min(pins) < 16  # of a state machine that takes halfwords
-    in_reach &= max(pins + [clk]) < 32 or min(pins + [clk]) >= 16  # of a PIO block
+    in_reach = max(pins) - min(pins) < 16  # a state machine that takes halfwords drives 16 pins
+    in_reach &= max(pins + [clk]) < 32 or min(pins + [clk]) >= 16  # a PIO block reaches pins 0 to 31, or 16 to 47
     if choice("backend", backend, ("dma", "gpio")) == "dma" and MCU[:2] == "rp" and in_reach:
         from ledwire.start.rp2_two_wire import Rp2TwoWireStarter
 

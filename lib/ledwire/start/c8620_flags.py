@@ -1,4 +1,4 @@
-"""What needs the flags of a C8620's data command. The datasheet leaves their positions open, so the user names them."""
+"""The flags of a C8620's data command. The datasheet leaves their positions open, so the user names them."""
 
 from ledwire.check import flag, refuse
 

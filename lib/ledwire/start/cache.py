@@ -18,11 +18,11 @@ if TYPE_CHECKING:
     from typing import Any
 
 FOLDER = const("/.ledwire")
-_CRC_OF_WHOLE_FILE = const(0x2144DF1C)  # of any bytes that are followed by their own CRC-32
+_CRC_OF_WHOLE_FILE = const(0x2144DF1C)  # any bytes that end in their own CRC-32 have this one
 
 
 class Stored:
-    """A record as it was read."""
+    """A record that was read from a file. Its fields are its attributes."""
 
 
 def key_of(value: object) -> "Any":
@@ -62,7 +62,8 @@ def read_record(stream: "Any") -> "Any":
     for name in fields:
         setattr(record, name, fields[name])
     for name, kind, count in arrays:
-        values = bytearray(count) if kind == "B" else array(kind, range(count))  # bytes would take the room twice
+        # An array made from bytes would need the RAM twice.
+        values = bytearray(count) if kind == "B" else array(kind, range(count))
         stream.readinto(values)
         setattr(record, name, values)
     for name in records:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
-_MOST_FILES = const(3)  # of each kind
+_MOST_FILES = const(3)  # this many plans are kept, and as many configs
 _DRAFT = FOLDER + "/draft"
 
 
@@ -33,7 +33,7 @@ def store(kind: str, key: object, record: object) -> "Any":
 
 
 def _write_file(kind: str, key: object, record: object) -> str:
-    """The file gets its name only when it is whole. Names count up, and the oldest files make way."""
+    """Write a new file, delete the oldest, and return the new one's path. It gets that name only when it is whole."""
     if FOLDER[1:] not in os.listdir("/"):
         os.mkdir(FOLDER)
     names = sorted(name for name in os.listdir(FOLDER) if name.startswith(kind) and name[len(kind) :].isdigit())
@@ -62,7 +62,10 @@ def _json_bytes(value: object) -> bytes:
 
 
 def _record_parts(record: object) -> "Iterator[Any]":
-    """A record is a dict, or an object with attributes. Its bytes come back as a bytearray."""
+    """Yield the pieces of a record, which is a dict or an object with attributes.
+
+    Bytes are read back as a bytearray.
+    """
     values = record if isinstance(record, dict) else record.__dict__
     fields, arrays, records = {}, [], []
     for name in sorted(values):
@@ -83,5 +86,5 @@ def _record_parts(record: object) -> "Iterator[Any]":
 
 
 def _type_code(values: array) -> str:
-    """MicroPython's arrays tell it only in print, as in "array('H')"."""
+    """Return an array's type code, which MicroPython shows only in its repr, as in "array('H')"."""
     return repr(values[:0]).split("'")[1]

@@ -1,4 +1,4 @@
-"""What starts each kind of port. A starter's constructor takes no large buffer and moves no pin."""
+"""A *starter* allocates a port's buffers, claims its hardware and sets it going. Its constructor does none of that."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
@@ -6,7 +6,10 @@ from typing import Any, Protocol
 from ledwire.port.tape import Tape
 
 class PanelStarter(Protocol):
-    """Its constructor takes the plan. `port.close` undoes any part of `allocate` and `start`."""
+    """Starts a panel's player from the plan that its constructor takes.
+
+    `port.close` undoes any part of `allocate` and `start`.
+    """
 
     port: Any  # a ScanPlayer or an SpwmPlayer
 
@@ -20,7 +23,7 @@ class PanelStarter(Protocol):
         """Send the chips `commands`, and refresh a black frame. `plan.setup` is dropped afterwards."""
 
 class TapeOutput(Protocol):
-    """Its constructor takes the plan."""
+    """Starts the hardware that plays a tape, for the plan that its constructor takes."""
 
     @property
     def tape(self) -> Tape: ...
@@ -33,7 +36,10 @@ class TapeOutput(Protocol):
         """Play from this descriptor. A refresh has `rests` REST words and lasts `ticks`."""
 
 class StripStarter(Protocol):
-    """Its constructor fits the timing. `port.close` undoes any part of `start`."""
+    """Starts a strip's port.
+
+    Its constructor fits the timing to the clock, and `port.close` undoes any part of `start`.
+    """
 
     port: Any  # a StripPort
 

@@ -15,7 +15,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-_PIN_CALLS = const(9)  # in each tick of `play_pins`
+_PIN_CALLS = const(9)  # `play_pins` calls so many Pin objects in each tick
 _TURNS = const(64)
 
 
@@ -43,7 +43,7 @@ def _tick_ns(pump: Pump, word: int, value: int) -> float:
     pump.state[word] = value
     pump.memory = memory = bytearray(12 + 2 * 320)
     memory[12] = REST
-    for ticks in (2, 64, 320):  # the first fills the cache
+    for ticks in (2, 64, 320):  # the first run only fills the CPU's cache
         pack_into("<III", memory, 0, ticks << 13, 12, 0)
         seek(pump, 0)
         began = ticks_us()

@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 
 _QUICK_PUMP_HZ = const(1000)  # if refreshes are faster than this, one pump plays several
 
-# For each bank of 32 pins, the registers that set and that clear them.
+# For each bank of 32 pins, these are the registers that set and that clear them.
 BANKS: "Sequence[tuple[int, int]]" = {
     "rp2040": ((0xD0000014, 0xD0000018),),
     "rp2350": ((0xD0000018, 0xD0000020), (0xD000001C, 0xD0000024)),
@@ -73,7 +73,7 @@ def seek(pump: Pump, descriptor: int) -> None:
 
 
 class GpioOutput:
-    """A TapeOutput."""
+    """Starts a tape on plain pins. start/contract.pyi describes the methods, under TapeOutput."""
 
     def __init__(self, plan: "Any") -> None:
         pump = new_pump()
@@ -104,7 +104,7 @@ class GpioOutput:
             first = 0x40028004 if len(BANKS) > 1 else 0x40014004
             for pin, role in [(wiring.oe, 1 - dark)] + [(wiring.lat, 2), (wiring.clk, 3)] * plan.setup.grey_clock:
                 machine.mem32[first + 8 * pin] |= 2 << 28 | role << 16
-        # The pin for each bit of a word. The clock rests high, so a STILL word keeps it so.
+        # `lines` has the pin for each bit of a word. The clock rests high, so a STILL word keeps it so.
         clock = None if BANKS and state[PLAY_DOUBLE] else wiring.clk
         colours, low = dict(zip(wiring.lines, wiring.rgb)), wiring.data_active_low
         lines = [colours.get(line) for line in range(6)] + [clock, None]

@@ -1,4 +1,4 @@
-"""From a config to a running display."""
+"""The body of `ledwire.open`: it reads a config and starts its display."""
 
 import gc
 from binascii import crc32
@@ -31,7 +31,7 @@ def read_config(source: "Any") -> "tuple[Config, Driver]":
             parsed = load_with_driver(source)
             stream = key and store("config", key, {"both": parsed})
         load_with_driver = store = None  # type: ignore[assignment]
-        gc.collect()  # so that the driver takes the parser's room
+        gc.collect()  # the driver can then reuse the parser's RAM
         if not stream:
             return parsed
     with stream:
@@ -42,7 +42,7 @@ def read_config(source: "Any") -> "tuple[Config, Driver]":
 
 
 def _file_key(path: "Any") -> "list[object] | None":
-    """Return None if the file cannot be read or is far too long. The parser then says so."""
+    """Return the key of a config file's parsed copy. It is None if the file is unreadable or far too long."""
     try:
         with open(str(path), "rb") as file:
             crc = 0
@@ -56,7 +56,7 @@ def _file_key(path: "Any") -> "list[object] | None":
 
 
 def open_display(config: "Config", driver: "Driver", store: bool = True) -> "Any":
-    """Without `store`, a plan that has to be made is not written to flash."""
+    """Start the display and return it. Without `store`, a plan that has to be made is not written to flash."""
     options, (module, name, takes_chip) = dict(config), driver
     if not takes_chip:
         del options["chip"]

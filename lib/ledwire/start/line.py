@@ -42,9 +42,9 @@ def restart(line: Line, size: int, timing: "Any") -> None:
     if not isinstance(timing, (tuple, list)) or len(timing) != 4 or not all(type(ns) is int for ns in timing):
         raise refuse("timing", timing, "0, 1 or (t0h, t0l, t1h, t1l) in ns")
     line._drop_port()
-    line._size = 0  # so that `_stop` sends no black
+    line._size = 0  # with this, `_stop` sends no black frame
     line.deinit()
-    line._timing, line._size = timing[:], size
+    line._timing, line._size = timing[:] if isinstance(timing, list) else timing, size  # a list may change in place
     begin(line, line._pins, lambda: _start(line))
 
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def start_panel(panel: Panel, options: "dict[str, Any]") -> None:
-    if "Pico W" in sys.implementation._machine:  # its radio takes 55 kB of the heap, so the rest is worth more time
+    if "Pico W" in sys.implementation._machine:  # its radio takes 55 kB of heap, so slow collections are worthwhile
         Unloading.collect_often()
     else:
         gc.collect()

@@ -15,7 +15,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-_HEAP_IN_PSRAM = const(500_000)  # more than any ESP32 has on the chip
+_HEAP_IN_PSRAM = const(500_000)  # no ESP32 has so much RAM without PSRAM
 
 
 def describe_board() -> "dict[str, Any]":
@@ -37,7 +37,7 @@ def starter_for(chip: str, options: "dict[str, Any]") -> "Any":
         from ledwire.start.new_plan import new_plan
 
         stream = new_plan(key, chip, options, board, by_cpu)
-    gc.collect()  # so that the plan and its player fill the gaps, and not the room for the frames
+    gc.collect()  # the plan and its player then fill gaps in the heap, and leave the large blocks for the frames
     with stream:
         plan = read_record(stream)
     names = [each.split(".") for each in plan.setup.starters]
@@ -57,7 +57,10 @@ def shortage_error(chip: str, options: "dict[str, Any]", starter: "Any") -> Memo
 
 
 def _gpio_numbers(pins: "Any") -> "Any":
-    """Look a board's name up and check each pin, so that the plan's key has plain numbers. The planner refuses junk."""
+    """Return `pins` as GPIO numbers, for the plan's key.
+
+    What makes no sense is passed on, for the planner to refuse.
+    """
     if isinstance(pins, str):
         try:
             board = _imported("boards." + pins.lower().replace("-", "_"))

@@ -1,4 +1,4 @@
-"""Fits a strip's four pulse times to the ticks of a clock."""
+"""Fits a strip's four pulse times to the ticks of a clock. A time's *window* is its (least, most) in ns."""
 
 from micropython import const
 

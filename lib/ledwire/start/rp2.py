@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     from ledwire.port.rp2 import Hardware
 
-# Registers of a PIO block, those of its first machine, and the aliases that set or clear only the bits written.
+# These are offsets in a PIO block, for its first machine. A write to the last two sets or clears bits of CTRL.
 _CLKDIV = const(0xC8)
 _EXECCTRL = const(0xCC)
 _SHIFTCTRL = const(0xD0)
@@ -30,9 +30,10 @@ _CLEAR_BITS = const(0x3000)
 _PINCTRL_AT_RESET = const(0x14000000)
 _FUNCTION_PIO0 = const(6)
 # EXECCTRL.OUT_EN_SEL does nothing in our programs, so a mark there tells our machines from others after a soft reset.
+# A *survivor* is a panel's row machine, which must run on through a soft reset to end its lit pulse.
 _MARK_OURS = const(0x15)
 _MARK_SURVIVOR = const(0x16)
-GPIO_CTRL = 0x40028004 if MCU == "rp2350" else 0x40014004  # + 8 x pin
+GPIO_CTRL = 0x40028004 if MCU == "rp2350" else 0x40014004  # each further pin's lies 8 bytes on
 
 
 def dma_address(buffer: "Any") -> int:
@@ -47,7 +48,7 @@ def claim(
 ) -> None:
     """Load each list of instructions for a machine of its own, and take `count` DMA channels.
 
-    With `survivor`, the first machine is not claimed from the firmware, so that a soft reset lets it end its pulse.
+    With `survivor`, the first machine is not claimed from the firmware, which stops claimed ones at a soft reset.
     """
     version, held.spanned = sys.implementation.version[:2], spanned
     # Block 0 comes first, as a radio asks for the highest, or before firmware 1.25 for 1. Block 2 works from 1.27.
@@ -71,7 +72,7 @@ def claim(
 
 
 def _pins_fit(held: "Hardware", ours: int) -> bool:
-    """A block has one output latch for each pin, so a range must not cover a pin of another user of that block."""
+    """Tell whether our pin ranges avoid those of the block's other users, with whom we share its output latches."""
     if MCU == "rp2350" and mem32[held.register(_GPIOBASE)]:
         return False
     gaps = held.spanned & ~ours
@@ -115,7 +116,7 @@ def _stop_machine(held: "Hardware", machine: int) -> None:
 
 
 def _take_channels(held: "Hardware", count: int) -> None:
-    """Take the highest, as SPI and the radio take the lowest without checking."""
+    """Take the highest free DMA channels, because SPI and the radio take the lowest without checking."""
     channels = held.channels
     try:
         while True:

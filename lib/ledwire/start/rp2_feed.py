@@ -1,4 +1,4 @@
-"""Starts a Feed."""
+"""Starts the state machine and DMA channel of a strip or a two-wire bus."""
 
 from micropython import const
 
@@ -21,7 +21,7 @@ def start_feed(
 ) -> None:
     """Run a program that writes the pins `data`. `take_pins(connect)` must connect them.
 
-    With a `clock`, which is its side-set pin, it takes halfwords. Without, it takes the frame's bytes four at a time.
+    A program with a `clock`, which is its side-set pin, is fed halfwords. One without is fed four bytes at a time.
     """
     size = 2 if clock else 4
     feed.address, first, count = dma_address(feed.memory), min(data), max(data) - min(data) + 1
@@ -40,10 +40,10 @@ def start_feed(
         treq_sel=8 * feed.block + machine, chain_to=channel.channel, ring_size=0, ring_sel=0, inc_write=0, high_pri=1,
         bswap=not clock, size=size >> 1,
     )  # fmt: skip
-    channel.config(write=feed.register(0x10 + 4 * machine), count=len(feed.memory) // size, ctrl=ctrl)  # to its FIFO
+    channel.config(write=feed.register(0x10 + 4 * machine), count=len(feed.memory) // size, ctrl=ctrl)  # TXF0
     feed.pins = data + clock
     take_pins(connect_pin)
     pinctrl = count << 20 | first - base | (1 << 29 | clock[0] - base << 10 if clock else 0)
-    shiftctrl = 0x40020000 | 8 * size % 32 << 25  # a long FIFO and autopull. The highest bit of a word goes first
+    shiftctrl = 0x40020000 | 8 * size % 32 << 25  # this joins the FIFOs, and autopulls with the highest bit first
     configure(feed, 0, divider, (code, len(code) - 1 << 12, shiftctrl, pinctrl, 0))
     run(feed)

@@ -51,7 +51,8 @@ def _reset_base(block: int) -> bool:
     """Set GPIOBASE to 0 if the block holds no program, and tell whether that is so."""
     pio: Any = PIO(block)  # only firmware for 48 GPIOs has `gpio_base`
     try:
-        pio.gpio_base(mem32[0x50200000 + (block << 20) + _GPIOBASE_REGISTER])  # refused if it holds one
+        # The firmware refuses this if the block holds a program.
+        pio.gpio_base(mem32[0x50200000 + (block << 20) + _GPIOBASE_REGISTER])
     except OSError:
         return False
     # Pins that a soft reset left on the block would jump with its base. As plain outputs they keep their levels.
@@ -63,7 +64,7 @@ def _reset_base(block: int) -> bool:
 
 
 def connect_high(held: "Any", pin: int, level: int = 0, inverted: bool = False, mark: int = 0) -> None:
-    """As `connect`, for a block whose base has moved."""
+    """Do what `connect` does, for a block whose base has moved."""
     instruction = held.register(_INSTR_REGISTER, held.machines[0])
     mem32[instruction + 4] = 1 << 26 | pin - HIGH_BASE << 5
     mem32[instruction] = 0xE000 | level  # set pins

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 class Rp2PanelStarter:
-    """A PanelStarter. A subclass names its `_PLAYER`, and has `start`."""
+    """Allocates a panel's frames and claims its hardware. A subclass names its `_PLAYER`, and has `start`."""
 
     _PLAYER: "Any"
 
@@ -36,14 +36,14 @@ class Rp2PanelStarter:
         return gc.mem_free()
 
     def allocate(self, canvas: "Callable[[], None]") -> None:
-        """The frames come first, as they are the larger and must lie on the chip."""
+        """Allocate the frames and then the canvas. The frames are larger, and must not lie in PSRAM."""
         port, setup = self.port, self.port.plan.setup
         port.memory = [bytearray(setup.frame_bytes) for _ in range(setup.frames)] + [setup.tables]
         canvas()
 
     def _link(self) -> None:
         """Claim the hardware, and complete the words of the plan that depend on it. plan/dma.py explains links."""
-        # Loaded after the frames, this code fills gaps in the heap, and not their room.
+        # This code is loaded after the frames, so that it cannot break up the large blocks that they need.
         from ledwire.start.rp2 import claim, dma_address, origin_of
 
         port, plan, setup = self.port, self.port.plan, self.port.plan.setup

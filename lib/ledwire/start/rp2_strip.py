@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
     from ledwire.start.pulses import Windows
 
-# PIO instructions. A jump's target and an `out`'s number of bits are added to these, and a delay is in bits 8 to 12.
+# These are PIO instructions. A jump's target or an `out`'s bit count is added to them, and a delay goes in bits 8 to
+# 12.
 _OUT_Y = const(0x6040)
 _OUT_X = const(0x6020)
 _OUT_NULL = const(0x6060)
@@ -34,7 +35,7 @@ _STRIP_EXECCTRL = const(0xCC)
 
 
 class Rp2StripStarter:
-    """A StripStarter for one strip of `size` bytes. A step is one bit."""
+    """Starts one strip of `size` bytes. A *step* is one pass of the PIO program's loop, which here sends one bit."""
 
     port: "Any"
     _PORT = Rp2Strip
@@ -51,7 +52,7 @@ class Rp2StripStarter:
         port.timing = times = tuple([round(ticks * tick_ns) for ticks in self._ticks] + [reset_us])
         bit_ns = max(times[0] + times[1], times[2] + times[3])
         port.patience_ms += 8 * ((8 * size * bit_ns // 1000 + reset_us) // 1000 + 1)
-        port.tail_us = 33 * bit_ns // 1000 + 1
+        port.tail_us = 33 * bit_ns // 1000 + 1  # the shift register holds 32 bits, and one more is on the pin
 
     def _fit(self, windows: "Windows", cycle_ns: float) -> float:
         """Choose the whole divider that comes closest. Return the ns of one of `_ticks`, or 0 if none will do."""

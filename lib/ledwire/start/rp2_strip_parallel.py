@@ -18,7 +18,7 @@ _NEXT_SAMPLE = const(0x0083)  # jmp y--, 3
 
 class Rp2ParallelStarter(Rp2StripStarter):
     _PORT = Rp2ParallelStrips
-    _sample_ticks = 0  # the state machine's ticks for a sample, up to 64; or 0 if the steps are no samples
+    _sample_ticks = 0  # a sample lasts up to 64 ticks of the state machine. This is 0 if a step is a whole bit
 
     def _fit(self, windows: "Windows", cycle_ns: float) -> float:
         return super()._fit(windows, cycle_ns) or self._fit_samples(windows, cycle_ns)

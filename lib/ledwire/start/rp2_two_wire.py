@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _TWO_WIRE_TICK_HZ = const(3_950_000)  # four ticks are a little over 1 us
-# It takes what `two_wire_words` makes. CLK is the side-set pin: low for 4 ticks, with DIN changing after the first.
+# This PIO program sends what `two_wire_words` makes. CLK is its side-set pin. DIN changes a tick after CLK falls.
 _TWO_WIRE_CODE = [
     0x7450,  # out y, 16        side 1 [4]
     0xB303,  # mov pins, null   side 1 [3]   START
@@ -35,7 +35,7 @@ class Rp2TwoWireStarter:
         self.port.running = True
 
     def _take_pins(self, connect: "Any") -> None:
-        """This sends a STOP, which makes a chip drop what a reset left unfinished."""
+        """Connect the pins in an order that sends a STOP, which makes a chip drop what a reset left unfinished."""
         for pins, level in ((self._clk, 1), (self._din, 0), (self._din, 1)):
             sleep_us(2)
             for pin in pins:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
     from ledwire.start.contract import PanelStarter
 
-_MARGIN = const(4096)  # the next try will find the heap a little different
+_MARGIN = const(4096)  # these bytes must be spare, as the user's next try will find the heap a little different
 
 
 def advice(

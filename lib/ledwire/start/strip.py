@@ -21,13 +21,14 @@ if TYPE_CHECKING:
     from ledwire.start.pulses import Windows
     from ledwire.strip import Strip
 
-# Windows in ns for T0H, T0L, T1H and T1L, of which a port aims at the middle; reset in us; order; mA for one LED.
+# Each chip has the windows of T0H, T0L, T1H and T1L in ns, its reset time in us, its order of colours, and one LED's
+# mA. A port aims at the middle of each window.
 STRIP_CHIPS: "dict[str, tuple[Windows, int, str, int]]" = {
     "rz18": (((325, 475), (925, 1075), (925, 1075), (925, 1075)), 20, "RGB", 18),
-    # Reads T1L as 400 +-75 ns, and keeps a bit under 1350 ns: 1024 pixels, 30 times a second.
+    # This takes T1L to be 400 +-75 ns. A bit then lasts under 1350 ns, which gives 1024 pixels 30 frames a second.
     "rz18-fast": (((325, 400), (925, 975), (925, 975), (325, 400)), 20, "RGB", 18),
     "ws2811": (((220, 380), (850, 1050), (800, 1000), (280, 420)), 300, "RGB", 20),
-    # Inside the V5's windows, and as near as can be to those of the first WS2812B, whose T1L ends at 600.
+    # These lie inside the WS2812B-V5's windows, and as near as they can to the first WS2812B's, whose T1L ends at 600.
     "ws2812b": (((290, 380), (860, 1000), (650, 720), (580, 650)), 300, "GRB", 20),
     "ws2812": (((290, 380), (850, 950), (600, 720), (520, 650)), 300, "GRB", 20),
     "ws2813": (((300, 380), (850, 1050), (800, 1000), (300, 420)), 300, "GRB", 20),
@@ -126,7 +127,7 @@ def start_strip(
 
 
 def _choose_starter(pins: "list[int]", windows: "Windows", reset_us: int, size: int, backend: str) -> "StripStarter":
-    """On rp2, "auto" is "dma", because the other way turns interrupts off there."""
+    """Return the starter for `backend`. On rp2, "auto" means "dma", as `machine.bitstream` turns interrupts off."""
     if choice("backend", backend, ("auto", "dma", "bitstream")) == "bitstream" or MCU[:2] != "rp":
         from ledwire.start.strip_ports import strip_starter
 

@@ -20,7 +20,7 @@ def mapped_fold(
     strips: int, length: "int | None", matrix: "tuple[Any, Any, bool]", tiles: "Any", pixel_map: "Any", rotation: int,
     mirror: bool,
 ) -> MappedFold:  # fmt: skip
-    """`matrix` is the width, height and serpentine of one tile, unless `pixel_map` describes that."""
+    """Return the strip's fold. `matrix` is the (width, height, serpentine) of one tile, if it has no `pixel_map`."""
     if pixel_map is None:
         fold = Fold(matrix[0], matrix[1], matrix[2], 0, False)
         width, height, each, led_at = fold.width, fold.height, fold.count, fold.led
@@ -54,7 +54,7 @@ def mapped_fold(
 
 
 def _places(tiles: object, width: int, height: int) -> "Sequence[Place]":
-    """In the order of the wire."""
+    """Return each tile's (x, y, turn), in the order of the wire."""
     if tiles is None:
         return [(0, 0, 0)]
     from ledwire.plan.chains import chain_places

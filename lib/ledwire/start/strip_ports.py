@@ -42,7 +42,10 @@ def strip_starter(pins: "list[int]", windows: "Windows", reset_us: int, size: in
 
 
 def esp32_starter(pins: "list[int]", windows: "Windows", reset_us: int, size: int, guest: bool) -> "StripStarter":
-    """Return one for DMA, or raise ValueError. A `guest` can do without, so it takes nothing that others need more."""
+    """Return a starter for DMA, or raise ValueError.
+
+    A `guest` strip can use RMT, so it gives way to Wi-Fi and panels.
+    """
     # One pixel, such as a board's own LED, fits into RMT's memory and so needs no interrupt.
     if MCU not in ("esp32", "esp32s3") or guest and size * len(pins) <= 4:
         raise refuse("backend", "dma", '"auto" or "bitstream" on this board')

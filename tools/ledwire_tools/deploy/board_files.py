@@ -1,4 +1,4 @@
-"""A board's file system, through the raw REPL. Twice as compact on the wire as mpremote's own calls, and atomic."""
+"""A board's file system, through the raw REPL. A write is atomic, and sends half as much as mpremote's would."""
 
 import base64
 import re
@@ -9,8 +9,8 @@ from ledwire_tools.errors import UserError
 
 DRAFT = "/ledwire.part"
 _CHUNK = 3072
-_WRITE_S = 180  # any write may set littlefs to compacting a folder
-# All in one class, so that one `del` gives the heap back.
+_WRITE_S = 180  # any write may make littlefs compact a folder, which is slow
+# These functions run on the board. They lie in one class, so that one `del` frees them all.
 _HELPER = """
 class _F:
  import binascii, hashlib, os
@@ -50,7 +50,7 @@ class _F:
 
 
 class FileSystemFull(UserError):
-    """littlefs reports less free space than can be written, so the only true test is to write."""
+    """A write found no room. Nothing tests for that beforehand, as littlefs reports less than can be written."""
 
 
 def is_out_of_space(error: BoardError) -> bool:
@@ -73,7 +73,7 @@ class BoardFiles:
         return self._device.eval(f"_F.digest({path!r})")
 
     def digests(self, folder: str) -> dict[str, str]:
-        """Of every file under `folder`."""
+        """Return the digest of every file under `folder`, by its path."""
         lines = self._device.exec(f"if _F.exists({folder!r}): _F.walk({folder!r})").splitlines()
         return {path: found for found, path in (line.split(" ", 1) for line in lines)}
 
@@ -86,7 +86,7 @@ class BoardFiles:
         return b"".join(self._device.eval(f"_F.piece({path!r}, {at}, {_CHUNK})") for at in range(0, size, _CHUNK))
 
     def write(self, path: str, data: bytes, digest: str, advance: Callable[[int], object] = int) -> None:
-        """`path` holds its old content or all of the new, whenever this is cut short."""
+        """Write a file. If this is cut short, `path` holds either its old content or all of the new."""
         self._make_folder(path.rpartition("/")[0])
         for at in range(0, len(data) or 1, _CHUNK):
             chunk = data[at : at + _CHUNK]
@@ -109,11 +109,11 @@ class BoardFiles:
         self._device.exec(f"_F.os.remove({path!r})")
 
     def remove_folder(self, path: str) -> None:
-        """Unless something is in it."""
+        """Remove a folder, unless something is in it."""
         self._device.exec(f"if not _F.os.listdir({path!r}): _F.os.rmdir({path!r})")
 
     def set_aside(self, path: str) -> str:
-        """Give the file a free name, and return that."""
+        """Rename the file to an unused name such as main.py.bak, and return that name."""
         number = 0
         while self.exists(spare := f"{path}.bak{number or ''}"):
             number += 1

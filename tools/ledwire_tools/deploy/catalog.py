@@ -26,7 +26,7 @@ from typing import TypedDict
 
 from ledwire.hints import Balance, Layout, PixelMap, RegisterMap, Registers, Tiles
 '''
-_NO_DRIVER = ("neopixel",)  # it has the stock class's arguments, and no config
+_NO_DRIVER = ("neopixel",)  # it takes the stock class's arguments, and no config can name it
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def _panel_argument(option: Any) -> _Argument:
 
 
 def _signature_arguments(constructor: Any, start: Any) -> Iterator[_Argument]:
-    """The constructor has those that may go by position, and the function that it calls has the rest."""
+    """Yield a class's arguments: the positional ones from its constructor, and the keywords from its `start`."""
     first = list(inspect.signature(constructor).parameters.values())[1:-1]
     rest = [each for each in inspect.signature(start).parameters.values() if each.kind is each.KEYWORD_ONLY]
     for each in first + rest:

@@ -1,4 +1,4 @@
-"""The work of `ledwire flash`."""
+"""Puts MicroPython, ledwire and a config on a blank board, for `ledwire flash`."""
 
 import argparse
 import contextlib
@@ -34,7 +34,7 @@ from ledwire_tools.sim.wiring import board_names
 ESPTOOL = [sys.executable, "-m", "esptool"]
 BOOT_S = 30  # the first start formats the file system
 _ESP_MAGIC = b"\xe9"
-_ESP_CHIPS = {0: "esp32", 5: "esp32c3", 9: "esp32s3"}  # by the ID in an image's header
+_ESP_CHIPS = {0: "esp32", 5: "esp32c3", 9: "esp32s3"}  # the keys are the IDs in an image's header
 _ESP_PARTITION_TABLE = 0x8000
 
 
@@ -55,7 +55,7 @@ def flash(args: argparse.Namespace) -> None:
 
 
 def _stock_for(setup: Setup, port: str | None) -> list[Path]:
-    """The firmware for the chip that is plugged in. If that cannot be told, one for each that the board may have."""
+    """Return the firmware for the microcontroller that is plugged in, or else for each that the board may have."""
     if not setup.board:
         raise UserError("say which board it is with --board, or give its MicroPython as --firmware")
     mcus, radio = setup.mcus, False
@@ -80,13 +80,13 @@ def _stock_for(setup: Setup, port: str | None) -> list[Path]:
 
 
 def _check(setup: Setup, mcu: str, path: Path) -> Rehearsal | None:
-    """Before the board loses its files, see that the firmware is its own and that the display would start."""
+    """Check that the firmware suits the board and that the display would start, before the board loses its files."""
     setup.check_mcu(mcu, f"{path.name} is for the {mcu.upper()}")
     return rehearse(setup.config, mcu) if setup.config else None
 
 
 def _make_uf2(args: argparse.Namespace, setup: Setup, firmwares: list[Firmware], image: bytes) -> None:
-    """Several can share a file, since a boot ROM skips the blocks of other chips."""
+    """Write the UF2 file. It can hold several firmwares, as a boot ROM skips the blocks of other microcontrollers."""
     output = args.output or Path(f"ledwire-{setup.board or firmwares[0].mcu}.uf2")
     if output.suffix.lower() != ".uf2":
         raise UserError(f"-o {output}: the name must end in .uf2")

@@ -1,4 +1,4 @@
-"""The work of `ledwire install`. Each step leaves a state from which running it again finishes the job."""
+"""Copies ledwire to a board, for `ledwire install`. After an interruption at any step, a second run finishes it."""
 
 import contextlib
 import json
@@ -57,7 +57,7 @@ def _install(device: Device, setup: Setup, minimal: bool, replace_main: bool, re
     present = files.digests(HOME)
     recorded = files.read(RECORD, _MOST_READ).decode(errors="replace").splitlines() if RECORD in present else []
     has_config = files.exists(CONFIG)
-    new_config = setup.config is not None and not (has_config and _holds(files, setup.config))
+    new_config = setup.config is not None and not (has_config and _has_same_config(files, setup.config))
     if new_config and has_config and not (replace_config or confirmed(f"Replace the board's {CONFIG}?")):
         raise UserError(f"the board has another {CONFIG}: give --replace-config, or no --chip or --config to keep it")
     old_main = files.digest(MAIN)
@@ -110,7 +110,7 @@ def _rehearse(device: Device, identity: Identity, setup: Setup) -> Rehearsal | N
 
 
 def _store_plans(files: BoardFiles, rehearsal: Rehearsal | None) -> None:
-    """They are only a cache, so a board without room for them does without."""
+    """Copy the plans that the PC has made. They are only a cache, so it is no error if they do not fit."""
     if rehearsal and files.digests(CACHE) != {path: digest(data) for path, data in rehearsal.cache.items()}:
         with contextlib.suppress(BoardError, FileSystemFull):
             for path in files.digests(CACHE):
@@ -119,7 +119,7 @@ def _store_plans(files: BoardFiles, rehearsal: Rehearsal | None) -> None:
                 files.write(path, data, digest(data))
 
 
-def _holds(files: BoardFiles, config: Config) -> bool:
+def _has_same_config(files: BoardFiles, config: Config) -> bool:
     if files.digest(CONFIG) == digest(config_file(config)):
         return True
     with contextlib.suppress(ValueError):

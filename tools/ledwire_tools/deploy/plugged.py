@@ -1,4 +1,4 @@
-"""Finds out which chip is plugged in, for a board that is sold with either."""
+"""Finds out which microcontroller is plugged in, for a board that is sold with an RP2040 or an RP2350."""
 
 import contextlib
 import glob
@@ -22,11 +22,11 @@ _HAS_RADIO = "try:\n from network import WLAN\n print(True)\nexcept ImportError:
 class Plugged:
     mcu: str
     where: str
-    radio: bool = False  # whether it is known to have one
+    radio: bool = False  # this is False if it has no radio, or if that cannot be told
 
 
 def plugged_in(port: str | None) -> Plugged | None:
-    """The board on `port`; or else the only one that is in BOOTSEL mode or runs MicroPython."""
+    """Return the board on `port`, or else the only one that is in BOOTSEL mode or runs MicroPython."""
     if port:
         return _running(port)
     if waiting := _in_bootsel():

@@ -1,4 +1,4 @@
-"""From the command line to a checked config, and the files that go with it."""
+"""Turns the command line's wiring options into a checked config, and makes the files that go with it."""
 
 import argparse
 import hashlib
@@ -15,7 +15,7 @@ from ledwire_tools.sim.wiring import Config, board_file, library_module, load_co
 
 MAIN, CONFIG = "/main.py", "/ledwire.json"
 HOME = "/lib/ledwire"
-RECORD = f"{HOME}/installed.txt"  # so that a later install can tell ledwire's files from the user's
+RECORD = f"{HOME}/installed.txt"  # by this list, a later install tells ledwire's files from the user's
 _OPTION_OF_KEY = {"width": "size", "length": "size", "pins": "board", "pin": "pin", "clk": "clk", "din": "din"}
 
 
@@ -53,7 +53,7 @@ def read_setup(args: argparse.Namespace) -> Setup:
 
 
 def _alike(board: str, other: str) -> bool:
-    """Whether they are one board, with or without a radio."""
+    """Tell whether two names mean the same board, with or without a radio."""
     return board.removesuffix("_w") == other.removesuffix("_w")
 
 
@@ -65,7 +65,10 @@ def read_board(args: argparse.Namespace) -> str | None:
 
 
 def read_config(args: argparse.Namespace, board: str | None, guesses: Config | None = None) -> Config | None:
-    """`guesses` stand in for options that `--chip` needs and was not given."""
+    """Return the config that the options describe.
+
+    `guesses` stand in for keys that the chip needs but was not given.
+    """
     given: Config = {}
     for key in ("pin", "clk", "din"):
         if text := getattr(args, key):
@@ -99,7 +102,7 @@ def read_config(args: argparse.Namespace, board: str | None, guesses: Config | N
 
 
 def config_file(config: Config) -> bytes:
-    """As the board would save it."""
+    """Return the bytes of ledwire.json, as the board would save it."""
     with tempfile.TemporaryDirectory() as scratch:
         library_module("ledwire.config").save(config, path := Path(scratch, "config"))
         return path.read_bytes()
@@ -114,13 +117,13 @@ def digest(data: bytes) -> str:
 
 
 def record_file(library: Mapping[str, bytes], *more: str) -> bytes:
-    """A line for each file of the library, and one with the digest of ledwire's main.py."""
+    """Return installed.txt, which has a line for each file of the library and one with the digest of our main.py."""
     lines = {*(path.removeprefix(f"{HOME}/") for path in library), f"{MAIN} {digest(main_file())}", *more}
     return "".join(f"{line}\n" for line in sorted(lines)).encode()
 
 
 def confirmed(question: str) -> bool:
-    """False where there is nobody to ask."""
+    """Ask the user a question, and tell whether the answer is yes. Without a terminal it is no."""
     try:
         return sys.stdin.isatty() and input(f"{question} [y/N] ").strip().lower() in ("y", "yes")
     except EOFError:

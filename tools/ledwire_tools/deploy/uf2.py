@@ -8,7 +8,8 @@ from littlefs import LittleFS, LittleFSError, UserContext
 
 from ledwire_tools.errors import UserError
 
-# Two magic words, flags, address, payload size, block number, block count, family, payload, a third magic word.
+# A block has two magic words, flags, address, payload size, block number, block count, family, payload and a last
+# magic.
 _BLOCK = struct.Struct("<8I476sI")
 _MAGIC = (0x0A324655, 0x9E5D5157, 0x0AB16F30)
 _HAS_FAMILY = 0x2000
@@ -23,7 +24,7 @@ _WRITABLE = 2
 
 
 class Firmware:
-    """`name` is for error messages."""
+    """MicroPython for an RP2040 or RP2350, read from the bytes of a UF2 file. Error messages call it `name`."""
 
     def __init__(self, data: bytes, name: str) -> None:
         blocks = [] if len(data) % _BLOCK.size else list(_BLOCK.iter_unpack(data))
@@ -50,7 +51,7 @@ class Firmware:
             raise UserError(f"{name} does not say where its file system lies: is it MicroPython?")
 
     def with_files(self, files: Mapping[str, bytes]) -> bytes:
-        """A UF2 of the firmware and a file system that holds just `files`."""
+        """Return a UF2 of the firmware and a file system that holds just `files`."""
         pages = {address: page for address, page in self._pages.items() if address not in self.storage}
         for sector, content in _file_system(files, len(self.storage) // _SECTOR).items():
             for at in range(0, _SECTOR, _PAGE):
@@ -73,7 +74,7 @@ class Firmware:
                 self.version = self._string(*self._unpack("<I", entry + 8))
             elif (kind, tag) == (_BLOCK_DEVICE, b"MP"):
                 _name, address, size, _extra, flags = self._unpack("<4IH", entry + 4)
-                if flags & _WRITABLE:  # a ROMFS is not
+                if flags & _WRITABLE:  # this passes over a ROMFS, which is read-only
                     self.storage = range(address, address + size)
 
     def _info_entries(self) -> Iterator[int]:
@@ -115,10 +116,10 @@ class _Flash(UserContext):
 
 
 def _file_system(files: Mapping[str, bytes], sectors: int) -> dict[int, bytes]:
-    """The content of each sector that matters."""
+    """Return a littlefs file system that holds `files`, as the content of each sector that must be written."""
     flash = _Flash(sectors)
     try:
-        # As the firmware's _boot.py mounts it. Every firmware reads disk version 2.0.
+        # These are the sizes with which the firmware's _boot.py mounts it. Every firmware reads disk version 2.0.
         sizes = {"block_size": _SECTOR, "read_size": 32, "prog_size": _PAGE, "cache_size": 4 * _PAGE}
         fs = LittleFS(flash, block_count=sectors, disk_version=0x00020000, **sizes)
         for path, content in files.items():
@@ -127,7 +128,7 @@ def _file_system(files: Mapping[str, bytes], sectors: int) -> dict[int, bytes]:
             with fs.open(path, "wb") as file:
                 file.write(content)
         fs.unmount()
-        fs.mount()  # reads both sectors of every folder
+        fs.mount()  # this reads both sectors of every folder, so that `flash` notes them
     except LittleFSError as error:
         raise UserError(f"ledwire does not fit this firmware's {sectors * 4} kB file system: {error}") from None
     return {sector: bytes(flash.buffer[sector * _SECTOR : (sector + 1) * _SECTOR]) for sector in flash.used}

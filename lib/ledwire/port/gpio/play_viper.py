@@ -1,7 +1,7 @@
 """Plays a tape on plain pins. kernel/tape.py describes the tape, and start/gpio_tape.py makes the state.
 
-Every tick does the same work, so that lights keep their proportions. Nothing here is bytecode, so no callback and
-no Ctrl-C can come between two REST words.
+Every tick does the same work, so that the lit pulses keep their proportions. Nothing here is bytecode, so no
+callback and no Ctrl-C can come between two REST words.
 """
 
 from time import ticks_us
@@ -10,18 +10,18 @@ import micropython
 from machine import disable_irq, enable_irq
 from micropython import const
 
-# Words of the state.
-PLAY_AT = const(0)  # the next word
+# These are the indices of the array `state`.
+PLAY_AT = const(0)  # the index of the next word to play
 PLAY_END = const(1)  # the end of this descriptor's words
-PLAY_CELL = const(2)  # this descriptor, in 32-bit words
-PLAY_FINISHED = const(3)  # the last marked descriptor, in bytes
-PLAY_TIME = const(4)  # ticks of all descriptors played
-PLAY_DELAY = const(5)  # turns of a loop in each tick
+PLAY_CELL = const(2)  # where this descriptor lies, in 32-bit words
+PLAY_FINISHED = const(3)  # where the last marked descriptor that was played lies, in bytes
+PLAY_TIME = const(4)  # the sum of the ticks played so far
+PLAY_DELAY = const(5)  # how often a delay loop runs in each tick
 PLAY_DOUBLE = const(6)  # 1 if both clock edges count
 PLAY_CLOCK = const(7)  # the clock's bit in its bank
-PLAY_MASKS = const(8)  # for both banks of 32 pins: those that are low unless a table sets them
-PLAY_DARK = const(10)  # on Pin objects: OE's level
-PLAY_LAST = const(11)  # on Pin objects: the word before
+PLAY_MASKS = const(8)  # for each of the two banks of 32 pins, the mask of those that the tape drives
+PLAY_DARK = const(10)  # OE's level when the panel is dark, for `play_pins`
+PLAY_LAST = const(11)  # the word that was played last, for `play_pins`
 PLAY_WORDS = const(12)
 
 
@@ -30,8 +30,9 @@ def play_registers(at: int, word: int, state: ptr32, outputs, memory):
     """Play up to the next REST word. `at` and `word` are arguments only so that they get the CPU's registers.
 
     `outputs` has for both banks the registers that set and clear pins, and the pins that a word's low and high byte
-    set. Then come the registers that set and clear the clock. Pins rise before others fall, which takes a little from
-    every light. Adding a little would let the sum of the short planes outshine the next.
+    set. Then come the registers that set and clear the clock. Pins are set before others are cleared, which
+    shortens every lit pulse a little. The other order would lengthen them, so that the short bit planes together could
+    outshine the next one.
     """
     words = ptr16(memory)
     set_pins = ptr32(outputs[0])
@@ -57,7 +58,7 @@ def play_registers(at: int, word: int, state: ptr32, outputs, memory):
         set_pins[0] = bits
         bits ^= mask
         clear_pins[0] = bits
-        clear_pins[0] = bits  # again, so that the clock stays low for long enough on the fastest CPU
+        clear_pins[0] = bits  # this second write keeps the clock low for long enough on the fastest CPU
         if more:
             if state[PLAY_MASKS + 1]:
                 bits = more_by_low[word & 127] | more_by_high[word >> 8]
@@ -104,7 +105,7 @@ def play_pins(at: int, word: int, state: ptr32, pins, memory):
             pins[bit](word >> bit & 1)
         changed = word ^ state[PLAY_LAST]
         state[PLAY_LAST] = word
-        if changed & 0x7F00:  # rare, and mostly in the dark
+        if changed & 0x7F00:  # the address and LAT change seldom, and mostly in the dark
             for bit in range(8, 15):
                 if changed >> bit & 1:
                     pins[bit](word >> bit & 1)
@@ -129,13 +130,15 @@ def play_pins(at: int, word: int, state: ptr32, pins, memory):
 
 
 class Pump:
+    """Runs one of the two kernels above, when the program or a timer asks for it."""
+
     def __init__(self, kernel, state, outputs, memory):
         self.kernel, self.state, self.outputs, self.memory = kernel, state, outputs, memory
         self.rests = self.pause_us = self.ended = 0
 
     @micropython.viper
     def run(self, rests: int):
-        """Play up to so many REST words. Interrupts get a turn only there, so that none can lengthen a pulse."""
+        """Play until `rests` REST words have come. Interrupts run only at those, so none can lengthen a lit pulse."""
         while rests:
             masked = disable_irq()
             self.kernel(0, 0, self.state, self.outputs, self.memory)

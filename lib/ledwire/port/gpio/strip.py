@@ -38,13 +38,13 @@ class Bitstream:
 
     def flush(self) -> None:
         quiet_us = 0 if self._quiet_since is None else ticks_diff(ticks_us(), self._quiet_since)
-        # A negative time has wrapped around, so it is long.
+        # A negative difference means that the ticks have wrapped around, so the reset time is long over.
         if 0 <= quiet_us <= self._reset_us:
             sleep_us(self._reset_us - quiet_us + 7)  # an ESP32 takes up to 6 us off a sleep
 
 
 class BitstreamStrip:
-    """A StripPort whose `send` returns when the frame is out. Parallel strips go one after another."""
+    """A strip's port whose `send` returns when the frame is out. Parallel strips go one after another."""
 
     backend = "bitstream"
     running = False

@@ -1,4 +1,4 @@
-"""A two-wire bus on plain pins: one clock and a data pin for each chip. MSB first, and no clock for an ACK."""
+"""A two-wire bus on plain pins: one clock and a data pin for each chip. The MSB goes first, and there is no ACK."""
 
 import sys
 from time import sleep_us
@@ -14,12 +14,12 @@ if TYPE_CHECKING:
 
     from ledwire.hints import Buffer
 
-# For at least 1 us. An ESP32 takes 5 us off every sleep, and then counts whole microseconds.
+# The pause must last 1 us or more. An ESP32 takes 5 us off every sleep, and then counts whole microseconds.
 _BUS_PAUSE_US = 7 if sys.platform == "esp32" else 2
 
 
 class GpioTwoWire:
-    """A TwoWirePort whose `send` returns when the bits are out. It is its own starter."""
+    """Sends packets to two-wire chips with the CPU. It needs no set-up of hardware, so it is its own starter."""
 
     running = False
 

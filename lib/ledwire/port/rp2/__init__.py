@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Any
 
-CHAIN_TO = 13 if MCU == "rp2350" else 11  # in a DMA channel's CTRL, where TREQ_SEL follows it
+CHAIN_TO = 13 if MCU == "rp2350" else 11  # this field's lowest bit in a DMA channel's CTRL. TREQ_SEL follows it
 
 holders: "list[Hardware]" = []
 
@@ -22,7 +22,7 @@ class Hardware:
     """The PIO block, state machines, DMA channels and pins that a display holds."""
 
     running = False
-    block = spanned = 0  # `spanned` is the mask of all pins in the programs' ranges, gaps included
+    block = spanned = 0  # `spanned` is the mask of the pins in the PIO programs' ranges, with any gaps
     pins: "Sequence[int]" = ()
     high = 0  # the mask of the pins that are high when idle
     patience_ms = 100
@@ -34,17 +34,21 @@ class Hardware:
         self.programs: list[Any] = []  # in the form that rp2.asm_pio gives them
 
     def register(self, offset: int, machine: int = 0) -> int:
+        """Return the address of a register of the PIO block, or of one of its state machines."""
         return 0x50200000 + (self.block << 20) + offset + 0x18 * machine
 
     def wait_for(self, done: "Callable[[Any], object]") -> None:
-        """Poll `done(self)` without allocating. It gets a last try, in case an interrupt took the time."""
+        """Poll `done(self)` without allocating.
+
+        It is tried once more after the timeout, in case an interrupt took long.
+        """
         began = ticks_ms()
         while not done(self):
             if ticks_diff(ticks_ms(), began) > self.patience_ms and not done(self):
                 raise OSError("the refresh has stopped: other code took its DMA or PIO")
 
     def park(self) -> None:
-        """Make the pins plain outputs at rest, in their order."""
+        """Make the pins plain outputs at their idle levels. A panel lists OE first, so it goes dark first."""
         for pin in self.pins:
             Pin(pin, Pin.OUT, value=self.high >> pin & 1)
 

@@ -13,10 +13,10 @@ if TYPE_CHECKING:
     from ledwire.plan.rp2_scan import Rp2ScanPlan
 
 # `flip` is an array of the values that `show` needs, as viper reads an array quickly. These are its indices.
-_FRONT = const(0)  # the address of the word from which DMA learns which list to show
+_FRONT = const(0)  # the address of the word that tells DMA which frame's list of descriptors to play
 _FIRST_LIST = const(1)
 _LIST_BYTES = const(2)
-_LIST_POINTER = const(3)  # a quarter of the address of the register that walks a list
+_LIST_POINTER = const(3)  # the address of DMA's read pointer in the list, divided by 4 to be a small integer
 _TO_SECOND_LIST = const(4)
 _FRAMES = const(5)
 

@@ -9,15 +9,14 @@ from ledwire.port.rp2.feed import Feed
 
 
 class Rp2Strip(Feed):
-    """A DmaPort for one strip. start/rp2_strip.py describes its frame."""
+    """Sends one strip's frames. start/rp2_strip.py describes them, and port/strip_contract.pyi the methods."""
 
     backend = "dma"
     wire: "memoryview | None"
     timing: "tuple[int, ...]"
     hz: int  # the system clock that the timing is for
     pad: int  # the address of the first pin's GPIO_CTRL
-    # The address of the machine's EXECCTRL, and the value that we wrote to it, which carries a mark to show that the
-    # machine is ours.
+    # These are the address of the machine's EXECCTRL and the value that we wrote there, which marks it as ours.
     execctrl = setting = 0
 
     def intact(self) -> bool:

@@ -19,14 +19,14 @@ if TYPE_CHECKING:
 
 
 class Rp2ParallelStrips(Rp2Strip):
-    """A StripPort whose steps are bytes, in which each strip has a bit: its lane.
+    """Sends a byte to the pins at each step. A strip's *lane* is its bit of that byte.
 
     Where a 0 and a 1 differ in length the strips drift apart, so a step is then a sample of their levels.
     """
 
     lanes: "list[tuple[memoryview, int]]"  # each strip's bytes, and its lane
     steps: "Any"
-    job: "Any" = None  # for `sample_lane`, if the steps are samples
+    job: "Any" = None  # the parameters of `sample_lane`, if the steps are samples
 
     @micropython.native
     def send(self) -> None:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 class Rp2TwoWire(Feed):
-    """A TwoWirePort whose `send` returns while the bits go out."""
+    """Sends packets to two-wire chips. `send` returns while the bits go out."""
 
     high = -1
     lanes: bytes  # each chip's bit in a word
