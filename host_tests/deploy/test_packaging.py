@@ -24,7 +24,7 @@ from ledwire_tools.errors import UserError
 from ledwire_tools.sim import Board
 from mpremote.mip import do_mip
 from mpremote.transport import Transport, TransportExecError
-from support.seeing import shows
+from support.seeing import lit, shows
 from support.wire import PANEL
 
 PICO_W_BLOCKS = 212
@@ -68,10 +68,16 @@ def test_the_catalog_is_in_step_with_the_chips():
         assert (paths.LIB / name).read_text() == text, "run 'make package'"
 
 
-def test_the_package_for_a_pico_w_fits_it():
-    urls = json.loads(package_files()["package-pico-w.json"])["urls"]
-    files = {f"/lib/{target}": (ROOT / source).read_bytes() for target, source in urls}
-    assert len(uf2._file_system(files, PICO_W_BLOCKS)) * 4096 <= PICO_W_BLOCKS * 4096 - 40_000
+def sources_in(parts):
+    urls = [url for part in parts.split() for url in json.loads(package_files()[f"mip/{part}.json"])["urls"]]
+    return {f"/lib/{target}": (ROOT / "mip" / source).read_bytes() for target, source in urls}
+
+
+@pytest.mark.parametrize(
+    "parts", ["panels strips", "panels spwm", "panels draw", "spwm draw", "strips draw fx network"]
+)
+def test_the_sets_of_mip_packages_that_the_manual_names_fit_a_pico_w(parts):
+    assert len(uf2._file_system(sources_in(parts), PICO_W_BLOCKS)) * 4096 <= PICO_W_BLOCKS * 4096 - 40_000
 
 
 def test_the_installed_library_leaves_a_pico_w_400_kb_and_a_minimal_one_takes_120():
@@ -85,8 +91,7 @@ def test_the_installed_library_leaves_a_pico_w_400_kb_and_a_minimal_one_takes_12
     assert PICO_W_BLOCKS * 4096 - whole >= 400_000 and minimal - empty <= 120_000
 
 
-@pytest.mark.parametrize("package", ["package.json", "package-pico-w.json"])
-def test_mip_installs_a_library_that_runs(tmp_path, package):
+def mip_install(board, *packages):
     class Simulated(Transport):
         def exec(self, command, data_consumer=None):
             try:
@@ -97,13 +102,41 @@ def test_mip_installs_a_library_that_runs(tmp_path, package):
         def eval(self, expression):
             return ast.literal_eval(self.exec(f"print(repr({expression}))"))
 
-    twin = "ledwire/kernel/slice_viper.py"  # the simulator runs this where a Pico W runs the Thumb kernel
-    with Board(PANEL, lib=None, root=tmp_path, files={f"/lib/{twin}": build.sources()[twin]}) as board:
-        options = {"index": None, "target": None, "mpy": None}
-        state = SimpleNamespace(transport=Simulated(), did_action=bool, ensure_raw_repl=bool)
-        do_mip(state, SimpleNamespace(command=["install"], packages=[str(ROOT / package)], **options))
+    options = {"index": None, "target": None, "mpy": None}
+    state = SimpleNamespace(transport=Simulated(), did_action=bool, ensure_raw_repl=bool)
+    do_mip(state, SimpleNamespace(command=["install"], packages=[str(ROOT / each) for each in packages], **options))
+
+
+def test_mip_installs_a_library_that_runs(tmp_path):
+    with Board(PANEL, lib=None, root=tmp_path) as board:
+        mip_install(board, "package.json")
         board.exec(f"from ledwire.app.repl import *\nchange(**{PANEL})")
         assert shows(board, board.globals["display"])
+
+
+@pytest.mark.parametrize(
+    ("config", "parts", "use"),
+    [
+        (PANEL, "panels draw", "text('é')"),
+        (PANEL, "panels diagnosis", "import ledwire.app.finder, ledwire.selftest"),
+        (PANEL | {"chip": "dp3365s"}, "spwm network", "import ledwire.app.player, ledwire.app.sacn"),
+        ({"chip": "ws2812b", "pin": 2, "size": "4x4", "dither": True}, "strips", "display.canvas.fill(1)"),
+        (
+            {"chip": "c8620", "clk": 2, "din": 3},
+            "strips draw fx",
+            "from ledwire import fx\nfx.Effect(display, 'fire', palette=['red', 'blue']).draw()",
+        ),
+    ],
+)
+def test_mip_installs_parts_of_the_library_that_run(tmp_path, config, parts, use):
+    # The simulator runs these viper kernels where a Pico W runs their twins in assembler.
+    twins = [f"ledwire/kernel/{name}_viper.py" for name in ("slice", "strip")]
+    with Board(
+        config, lib=None, root=tmp_path, files={f"/lib/{name}": build.sources()[name] for name in twins}
+    ) as board:
+        mip_install(board, *(f"mip/{part}.json" for part in parts.split()))
+        board.exec(f"from ledwire.app.repl import *\nchange(**{config})\n{use}\ncard()")
+        assert lit(board).any() and not board.violations
 
 
 @pytest.mark.parametrize("arm", [True, False])
