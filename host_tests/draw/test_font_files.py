@@ -81,7 +81,7 @@ def test_an_outline_font_fills_the_size_with_the_chosen_characters(drawn):
     ("arguments", "reason"),
     [
         ("none.ttf -o made.py", "no such font"),
-        ("mine.py -o made.py", "as a TTF, OTF or BDF font: "),
+        ("mine.py -o made.py", "as a TTF, OTF, BDF or PCF font: "),
         ("test.ttf -o made.py", "needs --size"),
         ("test.bdf --size 30 -o made.py", "is a bitmap font, 9 pixels high"),
         ("test.bdf --chars xyz -o made.py", "none of these characters"),

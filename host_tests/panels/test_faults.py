@@ -203,7 +203,7 @@ def test_an_exception_at_any_line(chip, options):
         made[0].deinit()
         lines = lines_run(construct)
         made[0].deinit()
-        # Before `begin` nothing is held, so there every twentieth line will do.
+        # Before `start_display` nothing is held, so there every twentieth line will do.
         begin = first_held(lines)
         lines = lines[:begin:20] + lines[begin:]
         assert sum(fail_at(line, next(errors), construct) and not assert_released(line) for line in lines) > 100

@@ -32,7 +32,7 @@ def _tracing(on_line):
 
 def first_held(lines):
     """Return the place in a constructor's `lines` from which it may hold something."""
-    source = (paths.LIB / "ledwire/start/pins.py").read_text().partition("def begin")[0]
+    source = (paths.LIB / "ledwire/start/pins.py").read_text().partition("def start_display")[0]
     return next(n for n, (path, line) in enumerate(lines) if path.endswith("pins.py") and line > source.count("\n"))
 
 

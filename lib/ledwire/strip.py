@@ -35,11 +35,11 @@ class Strip(Display):
     width: int
     height: int
     _count: int  # the number of pixels
-    _step: int  # the bytes of one pixel
-    _plain: int  # the bytes of one pixel, or 0 once a canvas exists and must be kept in step
+    _pixel_size: int  # the bytes of one pixel
+    _direct_size: int  # the bytes of one pixel, or 0 once a canvas exists and must be kept in step
     _pixels: bytearray
     _fold: "Any"
-    _gathers: object  # whether an RGB888 frame must be rearranged, for a fold or for a white LED
+    _rearranges: object  # whether an RGB888 frame must be rearranged, for a fold or for a white LED
     _curve: "Any"
     _shares: "list[float]"  # the white balance, for each byte of a pixel
     _dither: bool
@@ -49,7 +49,7 @@ class Strip(Display):
     _picture: "Any"
     _indexing: "Any"
     _check_frame: "Any"
-    _saved: "bytes | None"  # the last frame as it was sent, which is kept here during sleep
+    _last_frame: "bytes | None"  # the last frame as it was sent, which is kept here during sleep
 
     def __init__(
         self,
@@ -95,12 +95,12 @@ class Strip(Display):
         port = self._port
         port.wait()
         if self._asleep:
-            self._saved = self._saved or bytes(port.wire)
+            self._last_frame = self._last_frame or bytes(port.wire)
             self._send_black()
         else:
-            if self._saved:
-                port.wire[:] = self._saved
-                self._saved = None
+            if self._last_frame:
+                port.wire[:] = self._last_frame
+                self._last_frame = None
             port.send()
 
     @property
@@ -131,20 +131,20 @@ class Strip(Display):
     def __setitem__(self, index: "Any", colour: "Any") -> None:
         # This is the usual case, at speed. Only the first store can fail, and `set_pixels` then says why.
         try:
-            step = self._plain
-            if step == 3:
+            size = self._direct_size
+            if size == 3:
                 red, green, blue = colour
                 bits = red
-            elif step:
+            elif size:
                 red, green, blue, white = colour
                 bits = red | white
-            if step and not (bits | green | blue) >> 8:
+            if size and not (bits | green | blue) >> 8:
                 pixels = self._pixels
-                at = step * index
+                at = size * index
                 pixels[at] = red
                 pixels[at + 1] = green
                 pixels[at + 2] = blue
-                if step == 4:
+                if size == 4:
                     pixels[at + 3] = white
                 return
         except Exception:
@@ -163,8 +163,8 @@ class Strip(Display):
     def fill(self, colour: "Sequence[int]") -> None:
         """Set every pixel."""
         self[0] = colour
-        repeat_pixel(self._pixels, len(self._pixels), self._step)
-        if not self._plain:
+        repeat_pixel(self._pixels, len(self._pixels), self._pixel_size)
+        if not self._direct_size:
             self._picture.sync(0, self._count, True)
 
     @staticmethod
@@ -178,13 +178,13 @@ class Strip(Display):
     @property
     def canvas(self) -> "StripCanvas":
         """The same pixels as an RGB565 FrameBuffer of `width` x `height`."""
-        if self._plain:
-            self._canvas, self._plain = self._load_picture().canvas(self.show), 0
+        if self._direct_size:
+            self._canvas, self._direct_size = self._load_picture().canvas(self.show), 0
         return self._canvas
 
     def show(self) -> None:
         """Send the pixels."""
-        if not self._plain:
+        if not self._direct_size:
             self._picture.sync(0, self._count, False)
         call_locked(Strip._send, self, self._pixels, None)
 
@@ -193,11 +193,11 @@ class Strip(Display):
         if not self._check_frame:
             from ledwire.display.frames import check_frame
 
-            if self._gathers:
+            if self._rearranges:
                 self._load_picture().prepare_frames()
             self._check_frame = check_frame
         self._check_frame(data, 3 * self.width * self.height)
-        call_locked(Strip._send, self, self._picture.from_rgb888(data) if self._gathers else data, None)
+        call_locked(Strip._send, self, self._picture.from_rgb888(data) if self._rearranges else data, None)
 
     def show_frame(self, data: "Buffer", format: str) -> None:
         """Send a frame that something else drew, row by row, and leave the pixels alone."""
@@ -218,7 +218,7 @@ class Strip(Display):
         port = self._port
         port.wait()
         self._encode(port.wire, pixels, self._levels, self._job)
-        if self._saved:
-            self._saved = None
+        if self._last_frame:
+            self._last_frame = None
         if not self._asleep:
             port.send()

@@ -19,7 +19,7 @@ _MOST_MA = const(40)
 class C8135QPControl(RegisterControl):
     SETTINGS = ("rext_ohm", "register_map", "gain", "knee")
 
-    def settle(self, settings: "dict[str, Any]") -> None:
+    def load_settings(self, settings: "dict[str, Any]") -> None:
         self._rext_ohm, self._table = resistor(settings.get("rext_ohm")), {}
         self._FIELDS = self._checked_map(settings.get("register_map"))
         # The program may change its own dict before the next control is made.

@@ -40,7 +40,7 @@ class DP3246BControl(RegisterControl):
     }  # fmt: skip
     SETTINGS = tuple(_FIELDS) + ("current_ma", "rext_ohm")
 
-    def settle(self, settings: "dict[str, Any]") -> None:
+    def load_settings(self, settings: "dict[str, Any]") -> None:
         self._rext_ohm = resistor(settings.pop("rext_ohm", None))
         # By default the gain, the blanking level and the knee are at their highest.
         self._table = {1: (0x00FF,), 2: (0xFF00 | _DOUBLE_EDGE * self.facts["double_edge"],)}

@@ -20,11 +20,11 @@ class PanelControl:
     state. A chip with a current gain is dimmed by its gain first, which loses no greys: see `gain_share`.
     """
 
-    SETTINGS: "Sequence[str]" = ()  # the options that `settle` takes
+    SETTINGS: "Sequence[str]" = ()  # the options that `load_settings` takes
 
     def __init__(self, panel: "Any") -> None:
         self.panel, self.facts = panel, panel._facts
-        self.settle(dict(panel._settings))
+        self.load_settings(dict(panel._settings))
         self.programmed_share = self.gain_share()  # the fraction of the user's gain now programmed; 0 if unknown
 
     @property
@@ -32,7 +32,7 @@ class PanelControl:
         """The object that changes the brightness and sends commands. port/contract.pyi describes it."""
         return self.panel._port.controls()
 
-    def settle(self, settings: "dict[str, Any]") -> None:
+    def load_settings(self, settings: "dict[str, Any]") -> None:
         """Check and keep the constructor's settings."""
 
     def marks(self) -> "Marks":

@@ -25,7 +25,7 @@ class SpwmControl(RegisterControl):
 
     SETTINGS: "Sequence[str]" = ("gain",)
 
-    def settle(self, settings: "dict[str, Any]") -> None:
+    def load_settings(self, settings: "dict[str, Any]") -> None:
         chip, entries = self.panel, self.facts["registers"]
         self._GAIN, self._GAIN_MASK, self._GAIN_CODES = chip._GAIN, chip._GAIN_MASK, chip._GAIN_CODES
         self._gain_of = chip._gain_of

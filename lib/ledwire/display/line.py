@@ -35,7 +35,7 @@ class Line(Display):
 
     def __init__(self) -> None:
         self._port: DmaPort | None = None
-        self._plain: Any = None
+        self._stock_port: Any = None
         self._timing: Any = None
         self._size = 0
 
@@ -52,12 +52,12 @@ class Line(Display):
 
     def _bitstream(self) -> "Any":
         """Return the stock way of sending, with the pin at rest."""
-        if not self._plain:
+        if not self._stock_port:
             from ledwire.port.gpio.strip import Bitstream
 
-            self._plain = Bitstream(self._pins[0], RESET_US)
-        self._plain.rest()
-        return self._plain
+            self._stock_port = Bitstream(self._pins[0], RESET_US)
+        self._stock_port.rest()
+        return self._stock_port
 
     def _drop_port(self) -> None:
         if self._port:
@@ -66,7 +66,7 @@ class Line(Display):
             except OSError:
                 pass  # other code has stopped the machine, so all that is left is to release it
             self._port.close()
-            self._port = self._plain = None
+            self._port = self._stock_port = None
 
     def _send_black(self) -> None:
         port = self._port
@@ -122,5 +122,5 @@ class Line(Display):
         """Return when the LEDs show the last frame."""
         if self._port and self._port.intact():
             self._port.flush()
-        elif self._plain:
-            self._plain.flush()
+        elif self._stock_port:
+            self._stock_port.flush()

@@ -15,20 +15,20 @@ if TYPE_CHECKING:
 
 def get_pixels(strip: "Strip", index: "Any") -> "Any":
     """Return the colour at an index, or a list of those in a slice."""
-    size = strip._step
+    size = strip._pixel_size
     if isinstance(index, slice):
         return _read_slice(strip._pixels, _sync_slice(strip, range(strip._count)[index], False), size)
     led = _led_at(strip, index)
     if led < 0:
         return (0,) * size
-    if not strip._plain:
+    if not strip._direct_size:
         strip._picture.sync(led, led + 1, False)
     return tuple(strip._pixels[led * size : (led + 1) * size])
 
 
 def set_pixels(strip: "Strip", index: "Any", colour: "Any") -> None:
     """Set the pixel at an index, or those in a slice. Bad input changes nothing."""
-    size = strip._step
+    size = strip._pixel_size
     if isinstance(index, slice):
         leds = _sync_slice(strip, range(strip._count)[index], False)  # LEDs that the slice skips keep what was drawn
         _write_slice(strip._pixels, leds, size, colour)
@@ -37,7 +37,7 @@ def set_pixels(strip: "Strip", index: "Any", colour: "Any") -> None:
     led, data = _led_at(strip, index), colour_bytes(colour, size)
     if led >= 0:
         strip._pixels[led * size : (led + 1) * size] = data
-        if not strip._plain:
+        if not strip._direct_size:
             strip._picture.sync(led, led + 1, True)
 
 
@@ -54,7 +54,7 @@ def _led_at(strip: "Strip", index: "Any") -> int:
 
 def _sync_slice(strip: "Strip", leds: range, to_canvas: bool) -> range:
     """Copy these LEDs to the canvas or from it, if there is a canvas. Return them."""
-    if not strip._plain and len(leds):
+    if not strip._direct_size and len(leds):
         strip._picture.sync(min(leds[0], leds[-1]), max(leds[0], leds[-1]) + 1, to_canvas)
     return leds
 

@@ -18,7 +18,7 @@ class StripPicture:
     """A view of a strip's pixels in rows and columns. Each part loads its kernels when it is first used."""
 
     def __init__(self, strip: "Strip") -> None:
-        self._pixels, self._count, self._step = strip._pixels, strip._count, strip._step
+        self._pixels, self._count, self._pixel_size = strip._pixels, strip._count, strip._pixel_size
         self._fold = strip._fold or Fold(strip.width, strip.height, False, 0, False)
         self._canvas: Any = None
         self._places: Any = None  # each LED's place in the picture
@@ -33,14 +33,14 @@ class StripPicture:
 
             canvas = StripCanvas(self._fold.width, self._fold.height, show)
             self._places = self._places or self._fold.places()
-            sync_rgb565(self._pixels, canvas.buffer, self._places, 0, self._count, self._step, True)
+            sync_rgb565(self._pixels, canvas.buffer, self._places, 0, self._count, self._pixel_size, True)
             self._sync_rgb565, self._canvas = sync_rgb565, canvas
         return self._canvas
 
     @micropython.native  # as bytecode it has so many variables that each call would allocate
     def sync(self, led: int, end: int, to_canvas: bool) -> None:
         """Copy the LEDs from `led` up to `end` to the canvas, or from it."""
-        self._sync_rgb565(self._pixels, self._canvas.buffer, self._places, led, end, self._step, to_canvas)
+        self._sync_rgb565(self._pixels, self._canvas.buffer, self._places, led, end, self._pixel_size, to_canvas)
 
     def prepare_frames(self) -> None:
         """Load and allocate what `from_rgb888` needs."""
@@ -52,7 +52,7 @@ class StripPicture:
 
     def from_rgb888(self, data: "Buffer") -> bytearray:
         """Return a frame of the right size as the strip's pixels."""
-        self._gather_rgb888(self._frame, data, self._places, self._count, self._step)
+        self._gather_rgb888(self._frame, data, self._places, self._count, self._pixel_size)
         return self._frame
 
     def from_frame(self, data: "Buffer", format: str) -> bytearray:

@@ -27,7 +27,7 @@ class Surface:
         self.owner, self._leds, self._picture = owner, array("H"), None
         if hasattr(owner, "_load_picture"):  # The owner is a strip.
             self._picture = picture = owner._load_picture()
-            self.size, fold = owner._step, picture._fold
+            self.size, fold = owner._pixel_size, picture._fold
             if not fold.straight:
                 places = fold.places()
                 self._leds = array("H", places)

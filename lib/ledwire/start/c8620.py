@@ -8,7 +8,7 @@ from ledwire.c8620 import C8620, DISPLAY_ON
 from ledwire.check import choice, distinct, integer, refuse
 from ledwire.control.c8620 import C8620Control
 from ledwire.port import MCU
-from ledwire.start.pins import begin, pin_number
+from ledwire.start.pins import pin_number, start_display
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -80,4 +80,4 @@ def start_c8620(
         matrix._port.send(matrix._off, b"\1")
         matrix._show(matrix.buffer, False)
 
-    begin(matrix, [clk] + pins, start)
+    start_display(matrix, [clk] + pins, start)

@@ -7,7 +7,7 @@ from micropython import const
 from ledwire.check import flag, integer, refuse
 from ledwire.display.line import RESET_US, Line, lines
 from ledwire.port import MCU
-from ledwire.start.pins import begin, pin_number
+from ledwire.start.pins import pin_number, start_display
 from ledwire.start.pulses import own_timing
 
 TYPE_CHECKING = const(False)
@@ -45,7 +45,7 @@ def restart(line: Line, size: int, timing: "Any") -> None:
     line._size = 0  # with this, `_stop` sends no black frame
     line.deinit()
     line._timing, line._size = timing[:] if isinstance(timing, list) else timing, size  # a list may change in place
-    begin(line, line._pins, lambda: _start(line))
+    start_display(line, line._pins, lambda: _start(line))
 
 
 def _start(line: Line) -> None:

@@ -9,7 +9,7 @@ from ledwire.check import number
 from ledwire.display.panel import Panel
 from ledwire.kernel.dimming import FULL
 from ledwire.start import Unloading
-from ledwire.start.pins import begin
+from ledwire.start.pins import start_display
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def start_panel(panel: Panel, options: "dict[str, Any]") -> None:
         starter.start(commands, panel._scale)
         plan.setup = None
 
-    begin(panel, plan.pins, start)
+    start_display(panel, plan.pins, start)
 
 
 def _prepare(panel: Panel, options: "dict[str, Any]") -> "Any":

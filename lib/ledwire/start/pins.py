@@ -29,7 +29,7 @@ def pin_number(name: str, pin: object) -> int:
     return found
 
 
-def begin(display: Display, pins: "Sequence[int]", start: "Callable[[], object]") -> None:
+def start_display(display: Display, pins: "Sequence[int]", start: "Callable[[], object]") -> None:
     """Close any display that has one of these pins, and call `start`. Call it only after every check."""
     try:
         for other in tuple(_running):

@@ -22,8 +22,8 @@ _FIRST_PIO_FUNCTION = const(6)
 _INSTR_REGISTER = const(0xD8)  # PINCTRL follows it
 
 
-def claim_high(held: "Any", claim: "Callable[[], object]") -> None:
-    """Call `claim`, which takes a block for `held`, with every block that is in use reserved. Then move its base."""
+def claim_high(hardware: "Any", claim: "Callable[[], object]") -> None:
+    """Call `claim`, which takes a block for `hardware`, with all blocks in use reserved. Then move its base."""
     reserved = []
     for block in range(3):
         if not _reset_base(block):
@@ -37,14 +37,14 @@ def claim_high(held: "Any", claim: "Callable[[], object]") -> None:
         raise OSError("%s. Pins from 32 up need a block that holds no other program" % error)
     finally:
         holders[:] = [each for each in holders if each not in reserved]
-    close = held.close
+    close = hardware.close
 
     def close_and_reset() -> None:
         close()
-        _reset_base(held.block)
+        _reset_base(hardware.block)
 
-    held.close = close_and_reset
-    mem32[held.register(_GPIOBASE_REGISTER)] = HIGH_BASE
+    hardware.close = close_and_reset
+    mem32[hardware.register(_GPIOBASE_REGISTER)] = HIGH_BASE
 
 
 def _reset_base(block: int) -> bool:
@@ -63,11 +63,11 @@ def _reset_base(block: int) -> bool:
     return True
 
 
-def connect_high(held: "Any", pin: int, level: int = 0, inverted: bool = False, mark: int = 0) -> None:
+def connect_high(hardware: "Any", pin: int, level: int = 0, inverted: bool = False, mark: int = 0) -> None:
     """Do what `connect` does, for a block whose base has moved."""
-    instruction = held.register(_INSTR_REGISTER, held.machines[0])
+    instruction = hardware.register(_INSTR_REGISTER, hardware.machines[0])
     mem32[instruction + 4] = 1 << 26 | pin - HIGH_BASE << 5
     mem32[instruction] = 0xE000 | level  # set pins
     mem32[instruction] = 0xE081  # set pindirs, 1
     Pin(pin, Pin.OUT, value=level ^ inverted)
-    mem32[GPIO_CTRL + 8 * pin] = _FIRST_PIO_FUNCTION + held.block | inverted << 12 | mark
+    mem32[GPIO_CTRL + 8 * pin] = _FIRST_PIO_FUNCTION + hardware.block | inverted << 12 | mark

@@ -30,7 +30,7 @@ class Rp2PanelStarter:
         self.port = port = self._PLAYER()
         port.plan, port.kernel, port.high = plan, slice_pixels, plan.dark << plan.pins[0]
         port.jobs = {form: addressof(plan.jobs) + at for form, at in plan.setup.first_jobs}
-        port.patience_ms += int(4000 / getattr(plan, "frame_hz", plan.refresh_hz))
+        port.timeout_ms += int(4000 / getattr(plan, "frame_hz", plan.refresh_hz))
 
     def free_bytes(self) -> int:
         return gc.mem_free()

@@ -51,7 +51,7 @@ class Rp2StripStarter:
             raise refuse("timing", asked, "times that PIO can make at a system clock of %d Hz" % port.hz)
         port.timing = times = tuple([round(ticks * tick_ns) for ticks in self._ticks] + [reset_us])
         bit_ns = max(times[0] + times[1], times[2] + times[3])
-        port.patience_ms += 8 * ((8 * size * bit_ns // 1000 + reset_us) // 1000 + 1)
+        port.timeout_ms += 8 * ((8 * size * bit_ns // 1000 + reset_us) // 1000 + 1)
         port.tail_us = 33 * bit_ns // 1000 + 1  # the shift register holds 32 bits, and one more is on the pin
 
     def _fit(self, windows: "Windows", cycle_ns: float) -> float:

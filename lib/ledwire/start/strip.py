@@ -8,7 +8,7 @@ from micropython import const
 from ledwire.check import choice, distinct, flag, integer, number, refuse
 from ledwire.light import BYTE_CURVE_TOP, gamma_curve, white_shares
 from ledwire.port import MCU
-from ledwire.start.pins import begin, pin_number
+from ledwire.start.pins import pin_number, start_display
 from ledwire.start.pulses import own_timing
 
 TYPE_CHECKING = const(False)
@@ -96,34 +96,34 @@ def start_strip(
     strip._fold = fold
     strip.width, strip.height = (fold.width, fold.height) if fold else (integer("length", length, 1, 8192), len(pins))
     strip._count = count = fold.count if fold else strip.width * strip.height
-    strip._step = step = len(order)
+    strip._pixel_size = pixel_size = len(order)
     places = ["RGBW".index(letter) for letter in order]
     shares = white_shares(white_balance) + [1]  # a white LED is left as it is
     strip._shares = [1] if white_balance is None else [shares[place] for place in places]
-    strip._job = array("i", [count * step, step, 0 if white_balance is None else 256] + places)
+    strip._job = array("i", [count * pixel_size, pixel_size, 0 if white_balance is None else 256] + places)
     strip._curve, strip._dither = gamma_curve(gamma, 255, BYTE_CURVE_TOP), flag("dither", dither)
     strip.brightness, strip._encode = brightness, encode_pixels
     led_ma = number("led_ma", chip_ma if led_ma is None else led_ma, 0.1, 200)
     if dither:
         from ledwire.display.strip_dither import dithering_encoder
 
-        strip._encode = dithering_encoder(count, step)
+        strip._encode = dithering_encoder(count, pixel_size)
     if max_ma is not None:
         from ledwire.display.strip_limiter import limiting_encoder
 
         strip._encode = limiting_encoder(strip._encode, count, max_ma, led_ma)
-    starter = _choose_starter(pins, windows, reset_us, count * step // len(pins), backend)
-    strip._gathers = step == 4 or fold and not fold.straight
+    starter = _choose_starter(pins, windows, reset_us, count * pixel_size // len(pins), backend)
+    strip._rearranges = pixel_size == 4 or fold and not fold.straight
     strip._port = starter.port
-    strip._saved = strip._picture = strip._indexing = strip._check_frame = None
+    strip._last_frame = strip._picture = strip._indexing = strip._check_frame = None
 
     def start() -> None:
         if MCU != "rp2040":
             gc.collect()  # beside PSRAM, the firmware lets garbage fill the RAM that DMA needs
-        strip._pixels, strip._plain = bytearray(count * step), step
+        strip._pixels, strip._direct_size = bytearray(count * pixel_size), pixel_size
         starter.start()
 
-    begin(strip, pins, start)
+    start_display(strip, pins, start)
 
 
 def _choose_starter(pins: "list[int]", windows: "Windows", reset_us: int, size: int, backend: str) -> "StripStarter":

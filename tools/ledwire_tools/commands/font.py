@@ -1,4 +1,4 @@
-"""Make a font for ledwire.draw from a TTF, OTF or BDF file.
+"""Make a font for ledwire.draw from a TTF, OTF, BDF or PCF file.
 
 With -o NAME.font it writes a file for draw.FontFile, which reads each glyph from flash as it is needed. With
 -o NAME.py it writes a module in the format of font_to_py, which is quicker, but takes RAM for every character.
@@ -21,7 +21,7 @@ _PICO_W_FLASH = 400_000  # that the installed library leaves free, at least
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("font", type=Path, help="a TTF, OTF or BDF file")
+    parser.add_argument("font", type=Path, help="a TTF, OTF, BDF or PCF file")
     parser.add_argument(
         "--size", type=int, metavar="ROWS", help="the height in pixels; a BDF or a pixel font has its own"
     )

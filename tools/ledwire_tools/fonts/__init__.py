@@ -1,1 +1,1 @@
-"""Reads TTF, OTF and BDF fonts, and writes them in the two forms that `ledwire.draw` takes."""
+"""Reads TTF, OTF, BDF and PCF fonts, and writes them in the two forms that `ledwire.draw` takes."""

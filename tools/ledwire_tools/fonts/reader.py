@@ -1,4 +1,4 @@
-"""Reads the glyphs of a TTF, OTF or BDF font through FreeType."""
+"""Reads the glyphs of a TTF, OTF, BDF or PCF font through FreeType."""
 
 import ctypes
 import io
@@ -59,7 +59,7 @@ def read_font(path: Path, characters: Collection[str] | None, size: int | None) 
             drawn = _scaled(face, found, size)
     except freetype.FT_Exception as error:
         cause = str(error).partition("(")[2].rstrip(")")
-        raise UserError(f"cannot read {path} as a TTF, OTF or BDF font: {cause}") from None
+        raise UserError(f"cannot read {path} as a TTF, OTF, BDF or PCF font: {cause}") from None
     above, below = _extent(drawn)
     if not face.is_scalable and size not in (None, above + below, face.available_sizes[0].height):
         raise UserError(f"--size {size}: {path} is a bitmap font, {above + below} pixels high; leave --size out")

@@ -25,7 +25,7 @@ class Hardware:
     block = spanned = 0  # `spanned` is the mask of the pins in the PIO programs' ranges, with any gaps
     pins: "Sequence[int]" = ()
     high = 0  # the mask of the pins that are high when idle
-    patience_ms = 100
+    timeout_ms = 100
     memory: "Any" = None  # the buffers that DMA reads
 
     def __init__(self) -> None:
@@ -44,7 +44,7 @@ class Hardware:
         """
         began = ticks_ms()
         while not done(self):
-            if ticks_diff(ticks_ms(), began) > self.patience_ms and not done(self):
+            if ticks_diff(ticks_ms(), began) > self.timeout_ms and not done(self):
                 raise OSError("the refresh has stopped: other code took its DMA or PIO")
 
     def park(self) -> None:
