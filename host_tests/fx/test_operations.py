@@ -199,3 +199,30 @@ def test_hsv(fx):
 def test_wrong_arguments_are_refused(fx, call, reason):
     with pytest.raises(ValueError, match=reason):
         eval(call, {"fx": fx, "field": fx.Field(4, 4)})
+
+
+@pytest.mark.parametrize(
+    "operation",
+    [
+        lambda fx, display: fx.fade(display, 0.5),
+        lambda fx, display: fx.shift(display, 1, 0, wrap=True),
+        lambda fx, display: fx.shift(display, 0, -1, wrap=False),
+        lambda fx, display: fx.Effect(display, "rainbow").draw(),
+    ],
+)
+@pytest.mark.parametrize("length", [9, 40])
+def test_a_pixel_map_acts_as_a_matrix_whose_gaps_are_black(operation, length):
+    ring = [[None, 0, 1, None], [8, None, None, 2], [7, None, None, 3], [None, 6, 4, None]]  # LED 5 has no place
+    lit = np.array([[led is not None for led in row] for row in ring])[..., None]
+    with Board(quick=True) as board:
+        mapped = Screen(board, {"chip": "ws2812b", "pin": 2, "pixel_map": ring, "length": length})
+        whole = Screen(board, {"chip": "ws2812b", "pin": 3, "width": 4, "height": 4})
+        mapped.display.canvas.fill(0)
+        mapped.display[5] = (1, 2, 3)
+        mapped.scramble()
+        for y, x in np.ndindex(4, 4):
+            whole.display[x, y] = mapped.display[x, y]
+        operation(mapped.fx, mapped.display)
+        operation(whole.fx, whole.display)
+        assert mapped.read().any() and (mapped.read() == whole.read() * lit).all()
+        assert mapped.display[5] == (1, 2, 3)

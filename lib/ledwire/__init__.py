@@ -6,7 +6,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-BUILD = "1efc9628"  # a digest of the code that makes and plays plans. `make package` writes it
+BUILD = "c882a459"  # a digest of the code that makes and plays plans. `make package` writes it
 storing = True  # False while settings are tried out, whose plans are not worth a write to flash
 
 

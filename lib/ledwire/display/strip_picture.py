@@ -1,5 +1,7 @@
 """A strip as a picture: its canvas, and frames that something else drew."""
 
+from array import array
+
 import micropython
 from micropython import const
 
@@ -22,6 +24,7 @@ class StripPicture:
         self._fold = strip._fold or Fold(strip.width, strip.height, False, 0, False)
         self._canvas: Any = None
         self._places: Any = None  # each LED's place in the picture
+        self._leds: Any = None  # the LED at each place
         self._frame: Any = None  # holds a frame from elsewhere, in the order of the wire
         self._gather_frame: Any = None
 
@@ -41,6 +44,17 @@ class StripPicture:
     def sync(self, led: int, end: int, to_canvas: bool) -> None:
         """Copy the LEDs from `led` up to `end` to the canvas, or from it."""
         self._sync_rgb565(self._pixels, self._canvas.buffer, self._places, led, end, self._pixel_size, to_canvas)
+
+    def leds(self) -> array:
+        """Return the number of the LED at each place of the picture, row by row. It is 0xFFFF in a gap."""
+        if not self._leds:
+            self._places = self._places or self._fold.places()
+            leds = array("H", b"\xff" * (2 * self._fold.width * self._fold.height))
+            for led, place in enumerate(self._places):
+                if place < len(leds):  # a `pixel_map` may leave LEDs out of the picture
+                    leds[place] = led
+            self._leds = leds
+        return self._leds
 
     def prepare_frames(self) -> None:
         """Load and allocate what `from_rgb888` needs."""

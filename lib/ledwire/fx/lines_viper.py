@@ -1,7 +1,8 @@
 """The loops over a *line*, which is a run of pixels from any display. Each is the word 0xWWRRGGBB, or a grey.
 
 A share is in 256ths. The arithmetic takes two of a word's bytes at a time, which leaves room for their products.
-On a `folded` strip, which is laid out as a matrix, `leds` gives the LED for each pixel's place.
+On a `folded` strip, which is laid out as a matrix, `leds` gives the LED for each pixel's place. A gap in
+it reads as black, and takes no writes.
 
 Viper keeps only the first two arguments in registers. So each loop's busiest variables are its first arguments, and the
 caller passes 0 for those that are not inputs. MicroPython 1.26 and 1.27 corrupt such a variable when it indexes an
@@ -11,6 +12,7 @@ array of words, and the `+ 0` in those indices avoids that.
 import micropython
 from micropython import const
 
+_GAP = const(0xFFFF)
 _PAIR = const(0x00FF00FF)
 _SEVEN_BITS = const(0x007F007F)
 
@@ -39,13 +41,19 @@ def load(
             line[count + 0] = ((pixel >> 11 << 9 | pixel >> 5 & 63) << 7 | pixel & 31) << 3 | bias
     while count:
         place -= step
-        at = size * (leds[place] if folded else place)
+        count -= 1
+        at = place
+        if folded:
+            at = leds[place]
+            if at == _GAP:
+                line[count + 0] = 0
+                continue
+        at *= size
         pixel = data[at]
         if size > 1:
             pixel = (pixel << 8 | data[at + 1]) << 8 | data[at + 2]
             if size > 3:
                 pixel |= data[at + 3] << 24
-        count -= 1
         line[count + 0] = pixel
 
 
@@ -62,8 +70,15 @@ def store(
             place += step
             i += 1
     while i < end:
-        at = size * (leds[place] if folded else place)
+        at = place
         pixel = line[i + 0]
+        place += step
+        i += 1
+        if folded:
+            at = leds[at]
+            if at == _GAP:
+                continue
+        at *= size
         if size > 1:
             data[at] = pixel >> 16
             data[at + 1] = pixel >> 8
@@ -72,8 +87,6 @@ def store(
                 data[at + 3] = pixel >> 24
         else:
             data[at] = pixel
-        place += step
-        i += 1
 
 
 @micropython.viper
@@ -131,7 +144,11 @@ def rotate(
         place = start
         i = 0
         while i < length:
-            spare[i] = data[(leds[place + 0] if folded else place) * size + byte]
+            if folded:
+                led = leds[place + 0]
+                spare[i] = 0 if led == _GAP else data[led * size + byte]
+            else:
+                spare[i] = data[place * size + byte]
             place += step
             i += 1
         i = 0
@@ -146,16 +163,14 @@ def rotate(
         for _ in range(length):
             if i == length:
                 i = 0
-            data[(leds[place + 0] if folded else place) * size + byte] = spare[i]
+            if folded:
+                led = leds[place + 0]
+                if led != _GAP:
+                    data[led * size + byte] = spare[i]
+            else:
+                data[place * size + byte] = spare[i]
             place += step
             i += 1
-
-
-@micropython.viper
-def invert(leds: ptr16, places: ptr16, count: int):
-    """Turn a table of each LED's place into a table of each place's LED."""
-    for led in range(count):
-        leds[places[led]] = led
 
 
 @micropython.viper

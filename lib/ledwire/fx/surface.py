@@ -7,7 +7,7 @@ from framebuf import GS8, RGB565
 from micropython import const
 
 from ledwire.check import refuse
-from ledwire.fx.lines_viper import invert, load, rotate, store
+from ledwire.fx.lines_viper import load, rotate, store
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -27,11 +27,9 @@ class Surface:
         self.owner, self._leds, self._picture = owner, array("H"), None
         if hasattr(owner, "_load_picture"):  # The owner is a strip.
             self._picture = picture = owner._load_picture()
-            self.size, fold = owner._pixel_size, picture._fold
-            if not fold.straight:
-                places = fold.places()
-                self._leds = array("H", places)
-                invert(self._leds, places, len(places))
+            self.size = owner._pixel_size
+            if not picture._fold.straight:
+                self._leds = picture.leds()
         elif isinstance(owner, Snapshot):
             self.size = owner.size
         elif getattr(owner, "mode", None) in (GS8, RGB565) and all(
@@ -52,12 +50,12 @@ class Surface:
             if len(self.owner.buffer or b"") < self.size * self.count:
                 raise OSError("this display is closed, or its buffer is too small for its width and height")
         elif reads and self._picture._canvas:
-            self._picture.sync(0, self.count, False)
+            self._picture.sync(0, len(self.owner), False)
 
     def end(self) -> None:
         """End an operation, and bring a strip's canvas up to date."""
         if self._picture and self._picture._canvas:
-            self._picture.sync(0, self.count, True)
+            self._picture.sync(0, len(self.owner), True)
 
     @micropython.native
     def load(self, line: bytearray, place: int, step: int, count: int, rounded: bool = True) -> None:
