@@ -1,4 +1,4 @@
-"""Stands before an S-PWM port. There brightness scales the values sent, so to dim, the frame must go out again."""
+"""Wraps an S-PWM player. Brightness scales the values that its chips get, so dimming sends the frame again."""
 
 from micropython import const
 
@@ -18,10 +18,10 @@ class Resend:
     def __init__(self, port: "SpwmPlayer") -> None:
         self.port = port
         self.plan, self.tape = port.plan, port.tape
-        # All are set now, as a new attribute would allocate in `show`.
+        # Every attribute is created here, because adding one in `show` would allocate.
         self.frame: Buffer | None = None  # the buffer last shown
         self.form = self._checksum = 0
-        self.scale = 0  # of the values that the chips have; -1 if a `show` was interrupted
+        self.scale = 0  # the scale of the frame in the chips, or -1 if a `show` was interrupted
         self._paused = False
 
     def controls(self) -> "Resend":

@@ -17,19 +17,19 @@ if TYPE_CHECKING:
     from ledwire.plan.spec import Spec
     from ledwire.plan.spwm_timing import SpwmTiming
 
-_FEWEST_CYCLES = const(10)  # that the two programs need for a tick
-_PAIR_CYCLES = const(64)  # that the kernel takes for two pixels in each sweep
-_SHOW_US = const(400)  # that `show` takes around the kernel
+_FEWEST_CYCLES = const(10)  # The two PIO programs need this many cycles for a tick.
+_PAIR_CYCLES = const(64)  # The kernel takes this many for two pixels in each sweep.
+_SHOW_US = const(400)  # `show` takes this long apart from the kernel.
 
 
 class Rp2SpwmPlan(SpwmPlan, Rp2Fields):
-    fills: "array"  # see slicer.py
+    fills: "array"  # slicer.py describes this and `levels`
     levels: "array"
-    field: int  # bits for each tick
-    per_word: int  # ticks in a word
-    colours: "list[int]"  # each colour's two lines in a field
+    field: int  # the bits of a word that each tick takes
+    per_word: int  # the ticks in a word
+    colours: "list[int]"  # for each colour, the mask of its two lines in a field
     words_per_ms: int
-    burst_bytes: int  # of a frame, from one header to the next
+    burst_bytes: int  # the distance from one header to the next in the frame buffer
     burst_header: int
     heals: bool  # whether the registers go out in turn, one with each frame
 
@@ -72,7 +72,8 @@ def plan_rp2_spwm(spec: "Spec", timing: "SpwmTiming") -> Rp2SpwmPlan:
 
     jobs, first_jobs, fills = slice_jobs(ranges.places, used, 1, 16 * burst_words, spec.levels)
     kernel_cycles = sweep_count(ranges.places, len(used)) * geometry.clocks * geometry.scan * _PAIR_CYCLES
-    schedule = schedule_spwm(spec, timing, clock_hz, write_us=_SHOW_US + kernel_cycles // (spec.board.hz // 1_000_000))
+    write_us = _SHOW_US + kernel_cycles // (spec.board.hz // 1_000_000)
+    schedule = schedule_spwm(spec, timing, clock_hz, write_us=write_us)
 
     grey_clock, heals = timing.pulses > 0, timing.heal is not False
     rows = spwm_row_program(cycles, pin_delay, grey_clock)

@@ -20,11 +20,11 @@ if TYPE_CHECKING:
     from ledwire.plan.spwm import RowSegment, SpwmSchedule
     from ledwire.plan.spwm_timing import SpwmTiming
 
-_LONGEST_SEGMENT = const(65536)  # of the row machine, in ticks
+_LONGEST_SEGMENT = const(65536)  # The row machine counts the ticks of a segment in 16 bits.
 
 
 class SpwmPrograms:
-    """`addresses` has all that the player must find.
+    """Writes both DMA programs, and collects in `addresses` the places that the player must find.
 
     A frame's data begins with VSYNC and a jump through the word `register`. That leads to `usual`, which fills the
     room for a register write, or to `once`, which sends `once_room` and resets the word. The player writes the
@@ -44,7 +44,7 @@ class SpwmPrograms:
         self, spec: "Spec", timing: "SpwmTiming", schedule: "SpwmSchedule", ranges: "PinRanges", program: "Program",
         pin_delay: int,
     ) -> None:  # fmt: skip
-        """`program` is the row machine's."""
+        """`program` is the row state machine's PIO program."""
         self._spec, self._timing, self._schedule = spec, timing, schedule
         self._ranges, self._program, self._pin_delay = ranges, program, pin_delay
         self.dma = Dma(spec.board.mcu, 4)
@@ -67,13 +67,13 @@ class SpwmPrograms:
         data, tables, timing, schedule = self._data, self.dma.tables, self._timing, self._schedule
         self._colours, self._per_word = colours, per_word
         self._upload_frame = data.feed(self.dma.frame(0), frame_words)
-        # These words hold the addresses of the programs that their names tell.
+        # DMA jumps through these words, or copies them. Each holds the address of the program that it is named for.
         self._top, self._to_plain, closing, to_second, to_idle, to_usual, zero = (tables.add([0]) for _ in range(7))
         upload, register = self._named("upload", [0]), self._named("register", [0])
 
         empty_room = segment_words(timing.room, colours, self._ranges.colours[1], per_word)
         self._room_words = size = len(empty_room)
-        # The opening writes every register. A panel that heals goes on doing so, one in each frame.
+        # The opening writes every register. With `heal`, one is written again in each frame.
         self.addresses["rooms"] = self.dma.opening.reserve(size * schedule.writes)
         if heals:
             usual = self._write_healing(closing)
@@ -142,7 +142,7 @@ class SpwmPrograms:
         return self._rows.feed(into.add(self.dma.halfwords(self._halfwords(segments))), 3 * len(segments))
 
     def write_rows(self) -> None:
-        """All groups play the same halfwords, but for row 0 of the first, which has the long pulse."""
+        """Write the row program. All groups share one table, except row 0 of the first, which has the long pulse."""
         spec, timing, schedule, tables = self._spec, self._timing, self._schedule, self.dma.tables
         top = row_segments(spec, timing, schedule, 0, first_group=True)
         group = self._play(
@@ -157,7 +157,7 @@ class SpwmPrograms:
         self._named("halt", [0] * 4)
 
     def write_opening(self) -> None:
-        """Before the first ROW pulse the chips get their registers and a black frame, and the row driver is cleared."""
+        """Write the start-up, which sends the registers and a black frame and clears the row driver before any ROW."""
         data, opening, timing, schedule = self._data, self.dma.opening, self._timing, self._schedule
         blocks, ticks = self._send(timing.wake, opening), segment_ticks(timing.wake)
         if not timing.loads_by_pulses:
@@ -166,7 +166,7 @@ class SpwmPrograms:
                 blocks += self._vsync + room + self._closing
             ticks += schedule.writes * schedule.head_ticks + schedule.upload_ticks
         reset = reset_segments(self._spec, schedule)
-        # The data idles on if clearing the row driver takes longer; by a multiple of four ticks, like every segment.
+        # If clearing the row driver takes longer, the data waits for it. Every segment is a multiple of four ticks.
         extra = max(0, segment_ticks(reset) + 7 - ticks) // 4 * 4
         idle = extra + schedule.head_ticks * timing.loads_by_pulses
         blocks += self._send([(idle, 0, None)] if idle else [], opening)

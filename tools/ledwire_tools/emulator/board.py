@@ -62,7 +62,7 @@ class EmulatedBoard(Rig):
         self._unsent += data
 
     def receive(self) -> bytes:
-        """What the board has written to the serial port since the last call."""
+        """Return what the board has written to the serial port since the last call."""
         data = bytes(self._received)
         self._received.clear()
         return data

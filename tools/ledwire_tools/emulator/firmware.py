@@ -23,7 +23,7 @@ class FirmwareMissing(UserError):
 
 
 def find_firmware() -> Path:
-    """The file that MICROPYTHON_UF2 names, or else the one in rp2040py's cache."""
+    """Return the Pico firmware that MICROPYTHON_UF2 names, or else the one in rp2040py's cache."""
     if named := os.environ.get("MICROPYTHON_UF2"):
         if not Path(named).is_file():
             raise UserError(f"MICROPYTHON_UF2 names {named}, which is not a file")
@@ -34,21 +34,21 @@ def find_firmware() -> Path:
 
 
 def find_pico_w_firmware(version: str) -> Path:
-    """From ~/.cache/ledwire-firmware, under the name that micropython.org gives it."""
+    """Return the file in ~/.cache/ledwire-firmware, under the name that micropython.org gives it."""
     for cached in Path.home().glob(f"{CACHE}/RPI_PICO_W-*-v{version}.uf2"):
         return cached
     raise FirmwareMissing(f"no Pico W firmware {version}: put its UF2 file in ~/{CACHE}")
 
 
 def find_pico2_firmware() -> Path:
-    """The newest Pico 2 firmware for the Arm cores in ~/.cache/ledwire-firmware."""
-    for cached in sorted(Path.home().glob(f"{CACHE}/RPI_PICO2-2*.uf2"), reverse=True):
-        return cached
+    """Return the newest Pico 2 firmware for the Arm cores in ~/.cache/ledwire-firmware."""
+    if cached := sorted(Path.home().glob(f"{CACHE}/RPI_PICO2-2*.uf2")):
+        return cached[-1]
     raise FirmwareMissing(f"no Pico 2 firmware: run 'make test-firmware', or put its UF2 file in ~/{CACHE}")
 
 
 def download_firmware() -> Path:
-    """Like `find_firmware`, but has rp2040py fetch it if need be."""
+    """Return the Pico firmware, and have rp2040py download it if it is missing."""
     from rp2040py import boards
 
     try:
@@ -68,7 +68,7 @@ def download_firmware() -> Path:
 
 
 def library_files(root: Path = paths.LIB) -> dict[str, bytes]:
-    """The library as it would lie in /lib, compiled for the Cortex-M0+. ledwire's own is as `install` copies it."""
+    """Return the files of /lib, compiled for the Cortex-M0+. ledwire's own are as `install` copies them."""
     if root == paths.LIB:
         return {name.lstrip("/"): data for name, data in archive.library_files("armv6m").items()}
     sources = {f"lib/{path.relative_to(root).as_posix()}": path.read_bytes() for path in sorted(root.rglob("*.py"))}

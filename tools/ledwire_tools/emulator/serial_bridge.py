@@ -59,7 +59,7 @@ class SerialBridge:
 
     def _relay(self, client: socket.socket) -> None:
         client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._pico.receive()  # as over USB, what was said to nobody is lost
+        self._pico.receive()  # as over USB, output from before the connection is lost
         quiet = 0
         try:
             while True:
@@ -80,7 +80,7 @@ class SerialBridge:
             return
 
     def _take(self, data: bytes) -> bool:
-        """Whether the client is still there."""
+        """Pass the client's bytes to the board, and tell whether the client is still connected."""
         if self._hang_up_after is not None and self.bytes_to_board + len(data) > self._hang_up_after:
             self._pico.send(data[: self._hang_up_after - self.bytes_to_board])
             self._hang_up_after = None
