@@ -1,5 +1,6 @@
 """64x64 bit-plane panels at their default options, on stock firmware."""
 
+from ledwire_tools.bench.board_code import TIME_OF_CALL
 from ledwire_tools.bench.figure import Figure
 from ledwire_tools.bench.panel_rig import PanelRig
 from ledwire_tools.bench.ramp import read_ramp, white_error
@@ -10,12 +11,7 @@ _LEVELS: dict[str, dict[float, int | None]] = {
     "dp3246b": {1: 230, 0.1: 200, 0.05: 180, 0.01: 30},
     "hub75": {1: None, 0.1: None, 0.05: 120, 0.01: None},
 }
-_TIME = """
-def timed(call, *arguments):
-    time.sleep_ms(8)
-    began = time.ticks_us()
-    call(*arguments)
-    return time.ticks_diff(time.ticks_us(), began) / 1000
+_FRAMES = """
 frames = {name: bytes(4096 * size) for name, size in (("rgb565-be", 2), ("rgb888", 3), ("xrgb8888", 4))}
 """
 
@@ -32,13 +28,17 @@ def measure() -> list[Figure]:
 
 
 def _shows(rig: PanelRig, prefix: str) -> list[Figure]:
-    rig.pico.exec(_TIME)
-    show = rig.value("timed(panel.show)")
+    def ms(call: str) -> float:
+        """Time a call after a pause, so that it does not have to wait for the frame before it."""
+        return rig.value(f"time.sleep_ms(8) or ms({call})")
+
+    rig.pico.exec(TIME_OF_CALL + _FRAMES)
+    show = ms("panel.show")
     figures = [Figure(f"{prefix}show()", show, "ms", 1.2)]
-    first = rig.value("timed(panel.show_frame, frames['rgb888'], 'rgb888')")
+    first = ms("panel.show_frame, frames['rgb888'], 'rgb888'")
     figures.append(Figure(f"{prefix}the first show_frame(), which loads its code", first, "ms"))
     for name in ("rgb565-be", "rgb888", "xrgb8888"):
-        ratio = rig.value(f"timed(panel.show_frame, frames[{name!r}], {name!r})") / show
+        ratio = ms(f"panel.show_frame, frames[{name!r}], {name!r}") / show
         figures.append(Figure(f"{prefix}show_frame(), {name}", ratio, "x show()", 1.3))
     return figures
 

@@ -2,6 +2,7 @@
 
 import json
 
+from ledwire_tools.bench.board_code import TIME_OF_CALL
 from ledwire_tools.bench.figure import Figure
 from ledwire_tools.emulator import Pico
 
@@ -9,18 +10,13 @@ _CONFIG = {"chip": "ws2812b", "pin": 2, "length": 300}
 _SCRIPT = """
 import gc, json, machine, neopixel, time
 
-def timed(action, *arguments):
-    start = time.ticks_us()
-    action(*arguments)
-    return time.ticks_diff(time.ticks_us(), start) / 1000
-
 def set_each(strip, colour):
     for index in range(300):
         strip[index] = colour
 
 def times(strip, show):
     gc.collect()
-    return timed(strip.fill, (9, 8, 7)), timed(set_each, strip, (255, 128, 64)), timed(show)
+    return ms(strip.fill, (9, 8, 7)), ms(set_each, strip, (255, 128, 64)), ms(show)
 
 stock = neopixel.NeoPixel(machine.Pin(3), 300)
 found = {"stock": times(stock, stock.write)}
@@ -33,18 +29,18 @@ with NeoPixel(machine.Pin(3), 300, wait=False) as pixels:
 for chip in ("ws2812b", "rz18"):
     with Strip(list(range(8, 16)), 300, chip) as strips:
         strips.fill((255, 128, 64))
-        found[chip] = timed(strips.show)
+        found[chip] = ms(strips.show)
 for name, options in (("balance", {"gamma": "cie", "white_balance": (1, 0.9, 0.7)}), ("dither", {"dither": True})):
     with Strip(3, 300, brightness=0.5, **options) as strip:
-        found[name] = timed(strip.show)
+        found[name] = ms(strip.show)
 with Strip(3, width=20, height=15, serpentine=True) as matrix:
     matrix.canvas.fill(0x1234)
-    found["canvas"] = timed(matrix.show)
+    found["canvas"] = ms(matrix.show)
     for form, size in (("rgb565-be", 600), ("xrgb8888", 1200)):
         data = bytes(size)
         matrix.show_frame(data, form)
         matrix.wait()
-        found[form] = timed(matrix.show_frame, data, form)
+        found[form] = ms(matrix.show_frame, data, form)
 strip = Strip(2, 300, "ws2812b", gamma=2.2, brightness=0.5)
 found["Strip"] = times(strip, strip.show)
 strip.wait()
@@ -54,7 +50,7 @@ print(json.dumps(found))
 
 def measure() -> list[Figure]:
     with Pico(_CONFIG, fast=True) as pico:
-        found = json.loads(pico.exec(_SCRIPT))
+        found = json.loads(pico.exec(TIME_OF_CALL + _SCRIPT))
         expected = [round((value / 255) ** 2.2 * 255 * 0.5) for value in (255, 128, 64)]
         if pico.violations or (pico.model.pixels != expected).any():
             raise RuntimeError(f"the strip does not show the frame that was timed: {pico.violations}")
