@@ -7,16 +7,17 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from . import spwm
+from . import bus, spwm
 from .base import Levels, Times
 from .leds import LONGEST_STRETCH
 from .listener import KEPT_PER_RULE, LONG_AGO, NS, ROUNDING_PS, US
 from .panel import Values
-from .spwm_leds import Line
-from .spwm_panel import PRE_ACT, SpwmPanel
+from .spwm_leds import SELECTIONS_KEPT
+from .spwm_panel import DATA_LATCH, PRE_ACT, SpwmPanel
 
 _STALL = 8  # a pulse this many times as long as the one before, and over a microsecond, has stalled
 _PULSE_RULES = "oe-high", "oe-low", "gclk-stall"
+_MAX_EVENTS_UNCOUNTED = SELECTIONS_KEPT // 4  # A line must reach the LEDs while they still know its rows.
 
 
 class Row(NamedTuple):
@@ -28,14 +29,30 @@ class Row(NamedTuple):
 
 
 @njit(cache=True)
-def _edges(times: Times, levels: Levels, pin: np.uint64, high: bool, falls_too: bool) -> Times:
-    """When a pin rises, and perhaps when it falls. `pin` is its mask, and `high` its level before."""
-    edges, count = np.empty(len(times), np.int64), 0
+def _split_off_gclk(
+    times: Times, levels: Levels, before: np.uint64, gclk: np.uint64, clk: np.uint64, old_edges: Times, old_rises: Times
+) -> tuple[Times, Times, Times, Levels]:
+    """Return GCLK's edges and CLK's rises, each after the old ones, and the changes of all pins but GCLK.
+
+    `gclk` and `clk` are the pins' masks, and `before` holds the levels before the first change.
+    """
+    edge_count, rise_count, count = len(old_edges), len(old_rises), 0
+    edges, rises = np.empty(edge_count + len(times), np.int64), np.empty(rise_count + len(times), np.int64)
+    for at in range(edge_count):  # A slice assignment would take numba seconds longer to compile.
+        edges[at] = old_edges[at]
+    for at in range(rise_count):
+        rises[at] = old_rises[at]
+    other_times, other_levels = np.empty_like(times), np.empty_like(levels)
     for at in range(len(times)):
-        was_high, high = high, levels[at] & pin != 0
-        edges[count] = times[at]
-        count += (high != was_high) & (high | falls_too)
-    return edges[:count]
+        time, now = times[at], levels[at]
+        changed, before = now ^ before, now
+        # Each entry is always written, and kept only if it counts, because a branch here would be mispredicted.
+        edges[edge_count] = rises[rise_count] = other_times[count] = time
+        other_levels[count] = now & ~gclk
+        edge_count += changed & gclk != 0
+        rise_count += changed & now & clk != 0
+        count += changed & ~gclk != 0
+    return edges[:edge_count], rises[:rise_count], other_times[:count], other_levels[:count]
 
 
 @njit(cache=True)
@@ -66,11 +83,14 @@ class GreyClockPanel(SpwmPanel):
         self._row = Row(1, 1)
         self._outputs_on = True
         self._synchronised = False
-        self._edges = np.full(2, LONG_AGO)  # of GCLK, a rise first: the last two or three counted, then the rest
-        self._counted = 2
+        # These are the times of GCLK's edges, a rise first: the last two or three that were counted, then the rest.
+        self._edges = np.full(2, LONG_AGO)
+        self._passed = 2  # how many of `_edges` lie in the past
+        self._counted = 2  # how many of those are included in `_half_pulses`
+        self._overdue_after = 0  # No line can have been lit for too long until this time.
         self._half_pulses = 2 * int(self._rng.integers(1 << 13))
         self._clock_rises = np.array([LONG_AGO])
-        self._clock_high = False
+        self._levels = np.uint64(0)
         self._line_began: int | None = None
 
     @abstractmethod
@@ -119,7 +139,7 @@ class GreyClockPanel(SpwmPanel):
 
     @property
     def _last_gclk_edge(self) -> int:
-        return self._edges.item(self._counted - 1)
+        return self._edges.item(self._passed - 1)
 
     def _clock_rise_before(self, time: int, count: int = 1) -> int:
         """When the data clock rose for the last time but `count` - 1. The latest 256 rises are always at hand."""
@@ -127,13 +147,13 @@ class GreyClockPanel(SpwmPanel):
 
     def _decode(self, times: Times, levels: Levels) -> None:
         oe, clk = (np.uint64(1 << self._pins[name]) for name in ("oe", "clk"))
-        new = _edges(times, levels, oe, len(self._edges) % 2 == 1, True)
-        self._counted = 2 + len(self._edges) % 2
-        self._edges = np.concatenate([self._edges[-self._counted :], new])
-        rises = _edges(times, levels, clk, self._clock_high, False)
-        self._clock_rises, self._clock_high = np.concatenate([self._clock_rises[-256:], rises]), bool(levels[-1] & clk)
+        self._passed = self._counted = 2 + len(self._edges) % 2
+        self._edges, self._clock_rises, *others = _split_off_gclk(
+            times, levels, self._levels, oe, clk, self._edges[-self._counted :], self._clock_rises[-256:]
+        )
+        self._levels = levels[-1]
         self._check_pulses()
-        super()._decode(times, levels & ~oe)
+        super()._decode(*others)
 
     def _check_pulses(self) -> None:
         high, low, edges = self.limits.oe_high, self.limits.oe_low, self._edges
@@ -144,39 +164,59 @@ class GreyClockPanel(SpwmPanel):
                 lasted = int(edges[edge] - edges[edge - 1])
                 self._report(int(edges[edge]), rule, f"GCLK stood for {lasted / NS:g} ns; {why}", lasted)
 
+    def _follow(self, events: bus.Events) -> None:
+        """Count GCLK's edges in bulk, and only before an event that could change what they do."""
+        events = events[events[:, bus.KIND] != bus.OPEN_LATCH]
+        edges_passed = self._edges.searchsorted(events[:, bus.TIME], "right")
+        fields = np.column_stack([events[:, : bus.SHIFTED + 1], edges_passed])
+        for number, (kind, time, value, edges, shifted, self._passed) in enumerate(bus.each(fields), 1):
+            is_command = kind == bus.COMMAND and value != DATA_LATCH
+            if is_command or time > self._overdue_after or number % _MAX_EVENTS_UNCOUNTED == 0:
+                self._run_to(time)
+            if kind == bus.COMMAND:
+                self._le_fell(time, value, edges, shifted)
+            else:
+                self._address(time, value)
+        self._count()
+
     def _run_to(self, time: int) -> None:
-        if self._counted < len(self._edges) and self._edges.item(self._counted) <= time:
-            self._count(int(self._edges.searchsorted(time, "right")))
-        if self._line_began is not None and time - self._line_began > LONGEST_STRETCH and self._any_on(time):
-            self._report(self._line_began + LONGEST_STRETCH, "row-lit-too-long", "GCLK stopped in the middle of a row")
+        self._passed = int(self._edges.searchsorted(time, "right"))
+        self._count()
+        self._overdue_after = (time if self._line_began is None else self._line_began) + LONGEST_STRETCH
+        if time > self._overdue_after and self._any_on(time):
+            self._report(self._overdue_after, "row-lit-too-long", "GCLK stopped in the middle of a row")
 
-    def _count(self, due: int) -> None:
-        """Take the edges before number `due`, in steps that end where a line's PWM begins or ends."""
-        row = 2 * self._row.pulses
-        first_shining = row - 2 * self._row.shining + 1
-        while self._counted < due:
-            done = self._half_pulses % row
-            goal = first_shining if done < first_shining else row
-            steps = min(goal - done, due - self._counted) if self._settings else due - self._counted
-            self._counted += steps
-            self._half_pulses += steps
-            if self._settings and done + steps == first_shining:
-                self._line_began = self._last_gclk_edge
-            elif self._settings and done + steps == row and self._line_began is not None:
-                self._shine(self._settings, self._line_began, self._last_gclk_edge)
-                self._line_began = None
+    def _count(self) -> None:
+        """Count the edges that have passed, and light each line whose PWM time they complete."""
+        new, before = self._edges[self._counted : self._passed], self._half_pulses
+        self._counted += len(new)
+        self._half_pulses += len(new)
+        if not (self._settings and len(new)):
+            return
+        per_row = 2 * self._row.pulses
+        before_pwm = per_row - 2 * self._row.shining
+        position, done = divmod(before, per_row)
+        starts, ends = new[(before_pwm - done) % per_row :: per_row], new[per_row - 1 - done :: per_row]
+        if self._line_began is not None:
+            starts = np.append(self._line_began, starts)
+        elif done > before_pwm:  # The count began within this line's PWM time, so the line stays dark.
+            position, ends = position + 1, ends[1:]
+        self._line_began = int(starts[-1]) if len(starts) > len(ends) else None
+        if len(ends):
+            self._shine(self._settings, position, starts[: len(ends)], ends)
 
-    def _shine(self, settings: spwm.Settings, start: int, end: int) -> None:
+    def _shine(self, settings: spwm.Settings, position: int, starts: Times, ends: Times) -> None:
+        """Light consecutive lines, of which the first is at `position`."""
         if self._outputs_on:
-            position = (self._half_pulses // (2 * self._row.pulses) - 1) % (settings.groups * settings.scan)
-            gclk_ps = (end - start) / settings.line_length
-            self._leds.add(Line(self._current_show(start, settings), position, start, end, gclk_ps), self._row_lag)
+            positions = (position + np.arange(len(ends))) % (settings.groups * settings.scan)
+            show, gclks_ps = self._current_show(int(starts[0]), settings), (ends - starts) / settings.line_length
+            self._leds.add_many(show, np.column_stack([positions, starts, ends]), gclks_ps, self._row_lag)
 
     def _address(self, time: int, lines: int) -> None:
         before = self._rows
         super()._address(time, lines)
-        done = self._half_pulses // 2 % self._row.pulses
-        if self._rows != before and self._settings and self._synchronised and done > self._row.late:
+        done = (self._half_pulses + self._passed - self._counted) // 2 % self._row.pulses
+        if done > self._row.late and self._rows != before and self._settings and self._synchronised:
             self._report(time, "gclk-count", f"the rows changed after {done} of a row's {self._row.pulses} pulses")
 
     @property

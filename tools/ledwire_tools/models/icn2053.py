@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from . import bus, spwm
+from .base import Times
 from .grey_clock import GreyClockPanel, Row
 from .leds import Floats
 from .listener import US
@@ -79,7 +80,8 @@ class Fm6363(Icn2053):
     def _timing(self, register_1: int) -> tuple[int, Row]:
         return (register_1 >> 8 & 0x3F) + 1, Row(78, 64, late=6) if register_1 >> 14 & 1 else Row(74, 64, late=4)
 
-    def _shine(self, settings: spwm.Settings, start: int, end: int) -> None:
-        if self._clock_rise_before(end) < start:
+    def _shine(self, settings: spwm.Settings, position: int, starts: Times, ends: Times) -> None:
+        last_rises = self._clock_rises[self._clock_rises.searchsorted(ends, "right") - 1]
+        for end in ends[last_rises < starts].tolist():
             self._report(end, "clock-stopped", "CLK stood still for a whole row of GCLK")
-        super()._shine(settings, start, end)
+        super()._shine(settings, position, starts, ends)

@@ -3,6 +3,7 @@
 There are over 100 000 lines a second, so they are collected and turned into charge in bulk, by compiled code.
 """
 
+from array import array
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from .listener import LONG_AGO
 from .spwm import Show
 
 _BATCH = 4096
-_SELECTIONS_KEPT = 1024  # for a line that is still under way
+SELECTIONS_KEPT = 1024  # for a line that is still under way
 _ROW_WAIT, _PANEL_WAIT, _DARK_FROM = range(3)
 _Ints = NDArray[np.int64]
 
@@ -33,7 +34,7 @@ class Pattern(NamedTuple):
     """Lines and row selections that may come again. Positions and times count from the start."""
 
     lines: _Ints  # position, start and end of each
-    gclks_ps: list[float]
+    gclks_ps: Floats
     selected_at: _Ints
     selected: list[bytes]
     pwm_time: int
@@ -96,9 +97,9 @@ class SpwmLeds:
 
     def __init__(self, shape: tuple[int, int, int], rows: int) -> None:
         self._shape, self._row_bytes = shape, -(-shape[0] // 8)
-        self._selected_at, self._selected = [LONG_AGO], [rows.to_bytes(self._row_bytes, "little")]
-        self._lines: list[int] = []  # position, start and end of each that waits
-        self._gclks_ps: list[float] = []
+        self._selected_at, self._selected = array("q", [LONG_AGO]), [rows.to_bytes(self._row_bytes, "little")]
+        self._lines = array("q")  # This holds the position, start and end of each line that is not yet added up.
+        self._gclks_ps = array("d")
         self._show: Show | None = None
         self._lag = 0
         self._selections = 0  # since `start_pattern`
@@ -132,10 +133,18 @@ class SpwmLeds:
         if line.end <= line.start:
             return
         self._prepare(line.show, lag)
-        self._lines += line.position, line.start, line.end
+        self._lines.extend((line.position, line.start, line.end))
         self._gclks_ps.append(line.gclk_ps)
         self.lines_shown += 1
         self.pwm_time += line.end - line.start
+
+    def add_many(self, show: Show, lines: _Ints, gclks_ps: Floats, lag: int) -> None:
+        """Add several lines. Each row of `lines` holds one's position, start and end."""
+        self._prepare(show, lag)
+        self._lines.frombytes(lines.tobytes())
+        self._gclks_ps.frombytes(gclks_ps.tobytes())
+        self.lines_shown += len(lines)
+        self.pwm_time += int((lines[:, 2] - lines[:, 1]).sum())
 
     def start_pattern(self) -> None:
         self._settle()
@@ -143,19 +152,19 @@ class SpwmLeds:
 
     def pattern(self, position: int, time: int) -> Pattern | None:
         """What came since `start_pattern`, which was at this position and time. None if that is too much to tell."""
-        if self._selections > _SELECTIONS_KEPT:
+        if self._selections > SELECTIONS_KEPT:
             return None
         lines = np.array(self._lines, np.int64).reshape(-1, 3) - (position, time, time)
         first = len(self._selected) - self._selections
         selected_at, pwm_time = np.array(self._selected_at[first:], np.int64) - time, np.diff(lines[:, 1:]).sum()
-        return Pattern(lines, self._gclks_ps[:], selected_at, self._selected[first:], int(pwm_time))
+        return Pattern(lines, np.array(self._gclks_ps), selected_at, self._selected[first:], int(pwm_time))
 
     def repeat(self, pattern: Pattern, show: Show, position: int, time: int, lag: int) -> None:
         self._prepare(show, lag)
-        self._selected_at += (pattern.selected_at + time).tolist()
+        self._selected_at.frombytes((pattern.selected_at + time).tobytes())
         self._selected += pattern.selected
-        self._lines += (pattern.lines + (position, time, time)).ravel().tolist()
-        self._gclks_ps += pattern.gclks_ps
+        self._lines.frombytes((pattern.lines + (position, time, time)).tobytes())
+        self._gclks_ps.frombytes(pattern.gclks_ps.tobytes())
         self.lines_shown += len(pattern.lines)
         self.pwm_time += pattern.pwm_time
 
@@ -187,8 +196,7 @@ class SpwmLeds:
             )
             self._charge += on_time.reshape(self._shape) * show.current
             self._full_charge += top_time[:, None, None] * show.current
-        self._lines, self._gclks_ps = [], []
-        del self._selected_at[:-_SELECTIONS_KEPT], self._selected[:-_SELECTIONS_KEPT]
+        del self._lines[:], self._gclks_ps[:], self._selected_at[:-SELECTIONS_KEPT], self._selected[:-SELECTIONS_KEPT]
 
     def take(self, now: int) -> tuple[Floats, Floats, int, int]:
         """Since the last call: each output's light, the same at the top level, and the longest wait of a row and of
