@@ -6,8 +6,10 @@ import random
 import numpy as np
 import pytest
 from ledwire_tools.models.spwm_leds import SpwmLeds
-from ledwire_tools.sim import Board
-from ledwire_tools.sim.esp32 import dma
+from ledwire_tools.sim import Board, viper
+from ledwire_tools.sim.clock import Clock
+from ledwire_tools.sim.compiler import compile_source
+from ledwire_tools.sim.esp32 import dma, gpio
 from ledwire_tools.sim.rp2 import core
 from ledwire_tools.sim.wiring import connect
 
@@ -203,3 +205,43 @@ del data
 gc.collect()
 assert gc.mem_free() == before
 """)
+
+
+@pytest.mark.parametrize(("target", "turns"), [("words", 40), ("words", 20_000), ("0xD0000010", 40)])
+def test_a_viper_loop_that_is_charged_as_a_whole_takes_the_same_time(target, turns, monkeypatch):
+    """The long loop outlasts the hardware's lag, and the last one writes to the pins."""
+    script = f"""
+import micropython
+from machine import Pin
+Pin(2, Pin.OUT)
+words = bytearray(4)
+@micropython.viper
+def count(out: ptr32, turns: int):
+    for turn in range(turns):
+        out[0] = turn << 2
+count({target}, {turns})
+"""
+    seen, syncs, busy = [], [], Clock.busy
+    monkeypatch.setattr(Clock, "busy", lambda clock, ps: syncs[-1].append(clock.now_ps) or busy(clock, ps))
+    for simple_nodes in ((), viper._SIMPLE_NODES):
+        monkeypatch.setattr(viper, "_SIMPLE_NODES", simple_nodes)
+        compile_source.cache_clear()
+        syncs.append([])
+        with Board(trace=True, realistic=True) as board:
+            board.exec(script)
+            seen.append((board.now_ps, board.busy_ps, board.trace.edges(2).tolist()))
+    assert seen[0] == seen[1] and syncs[0] == syncs[1]
+    assert len(seen[0][2]) == (0 if target == "words" else turns // 2)
+
+
+@pytest.mark.parametrize("pins", ["trinity", "matrixportal_s3"])
+def test_pin_changes_that_an_esp32_holds_back_are_the_same(pins, monkeypatch):
+    config = {"chip": "dp3365s", "width": 32, "height": 16, "pins": pins}
+    script = FRAMES.format(config=config).replace("50", "1") + "display.deinit()"
+    traces = []
+    for hold_ps in (0, gpio._LONGEST_HOLD_PS):
+        monkeypatch.setattr(gpio, "_LONGEST_HOLD_PS", hold_ps)
+        with Board(config, trace=True) as board:
+            board.exec(script)
+            traces.append(board.trace)
+    assert same(*traces) and np.abs(traces[0].times - traces[1].times).max() <= 1

@@ -4,7 +4,7 @@ import contextlib
 import heapq
 import itertools
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 US = 1_000_000  # in picoseconds
 MS = 1000 * US
@@ -15,6 +15,7 @@ _LOOP_PS = US
 _VIPER_LOOP_PS = 32_000
 _MAX_LEAD_PS = 50 * US
 _SPENDING_LEAD_PS = 450 * US  # more for code that is charged its cost, as it would catch up at every statement
+_POLLS_PER_SLOWDOWN = 16
 _SLOWEST_POLL_PS = 20 * US  # about what a turn of such a loop takes on a Pico
 
 Action = Callable[[], object]
@@ -40,7 +41,8 @@ class Clock:
         self.cost_scale = 1.0  # of this processor's time to that of the calibrated one
         self.busy_ps = 0  # all that was spent
         self._polls = 0  # since the last other call
-        self._sync_at_ps = 0
+        self._sync_at_ps = 0  # The hardware must catch up once the CPU has reached this time.
+        self._charged_sync_at_ps = _SPENDING_LEAD_PS  # This is the same for code that is charged its cost.
         self._alarms: list[tuple[int, int, Action]] = []
         self._order = itertools.count()
         self._callbacks: deque[Action] = deque()
@@ -82,10 +84,14 @@ class Clock:
         """The time that a call into the firmware takes."""
         self.sleep(_CALL_PS)
 
-    def poll(self) -> None:
-        """A call that only reads. With `slows_polling`, a long run of them takes ever longer, so a wait has fewer."""
+    def poll(self, extra_ps: int = 0) -> None:
+        """Let the time of a call that only reads pass, and `extra_ps` more.
+
+        With `slows_polling`, each call in a long run of them takes longer, so that a wait needs fewer.
+        """
         polls = self._polls + self.slows_polling
-        self.sleep(min(_CALL_PS * (1 + polls // 16), _SLOWEST_POLL_PS))
+        call_ps = _CALL_PS * (1 + polls // _POLLS_PER_SLOWDOWN)
+        self.sleep(extra_ps + (call_ps if call_ps < _SLOWEST_POLL_PS else _SLOWEST_POLL_PS))
         self._polls = polls
 
     def loop(self) -> None:
@@ -106,15 +112,33 @@ class Clock:
         ps = int(ps * self.cost_scale)
         self.busy_ps += ps
         self.now_ps += ps
-        if self.now_ps >= self._sync_at_ps + _SPENDING_LEAD_PS:
+        if self.now_ps >= self._charged_sync_at_ps:
             self.sleep(0)
 
     def spend_in_viper(self, ps: int) -> None:
         ps = int(ps * self.cost_scale)
         self.busy_ps += ps
         self.now_ps += ps
-        if self.now_ps >= self._sync_at_ps + _SPENDING_LEAD_PS:
+        if self.now_ps >= self._charged_sync_at_ps:
             self.busy(0)
+
+    def charge_turns(self, turns: range, ps: int, only_ram: object) -> Iterable[int]:
+        """Return the turns of a viper loop, and charge `ps` for each.
+
+        They are charged all at once if nothing could tell the difference: the loop touches only RAM, and it ends before
+        the hardware must next catch up.
+        """
+        total_ps = len(turns) * int(ps * self.cost_scale)
+        if not only_ram or self.now_ps + total_ps >= self._charged_sync_at_ps:
+            return self._charge_each_turn(turns, ps)
+        self.busy_ps += total_ps
+        self.now_ps += total_ps
+        return turns
+
+    def _charge_each_turn(self, turns: range, ps: int) -> Iterator[int]:
+        for turn in turns:
+            self.spend_in_viper(ps)
+            yield turn
 
     def wait(self, condition: Callable[[], object], step_ps: int = US) -> None:
         while not condition():
@@ -127,8 +151,11 @@ class Clock:
             return self._thread_sleep(ps)
         end = self.now_ps + ps
         while True:
-            stop = min(end, self.now_ps + self.step_ps, self._alarms[0][0] if self._alarms else end)
-            self.busy(max(stop - self.now_ps, 0))
+            # This runs for every call that board code makes, and conditions are much quicker than min() and max().
+            stop = end if end - self.now_ps < self.step_ps else self.now_ps + self.step_ps
+            if self._alarms and self._alarms[0][0] < stop:
+                stop = self._alarms[0][0]
+            self.busy(stop - self.now_ps if stop > self.now_ps else 0)
             if self._callbacks:
                 self._run_callbacks()
             while self._due_threads:
@@ -138,7 +165,9 @@ class Clock:
 
     def busy(self, ps: int) -> None:
         """Let time pass without running board code."""
-        end = min(self.now_ps + ps, max(self.deadline_ps, self.now_ps))
+        end = self.now_ps + ps
+        if end > self.deadline_ps:
+            end = max(self.deadline_ps, self.now_ps)
         while self._alarms and self._alarms[0][0] <= end:
             when, _, action = heapq.heappop(self._alarms)
             self.now_ps = when
@@ -147,9 +176,10 @@ class Clock:
         self.now_ps = end
         self.run_hardware(end)
         if end >= self.deadline_ps:
-            self._sync_at_ps = end
+            self._sync_at_ps, self._charged_sync_at_ps = end, end + _SPENDING_LEAD_PS
             raise TimeUp(f"still running after {end / MS:g} ms of board time")
         self._sync_at_ps = end + _MAX_LEAD_PS
+        self._charged_sync_at_ps = self._sync_at_ps + _SPENDING_LEAD_PS
 
     def _run_callbacks(self) -> None:
         if self._in_callback or not self.irq_enabled:

@@ -17,7 +17,11 @@ _WORD, _SIGN = 0xFFFFFFFF, 0x80000000
 _POINTER_SIZES = {"ptr": 1, "ptr8": 1, "ptr16": 2, "ptr32": 4}
 _NUMBERS = ("int", "uint")
 _CASTS = (*_NUMBERS, *_POINTER_SIZES)
-_LOOP = "__viper_loop__"
+_LOOP, _CHARGE_TURNS = "__viper_loop__", "__viper_charge_turns__"
+_SIMPLE_NODES = (
+    *(ast.Assign, ast.AugAssign, ast.If),
+    *(ast.BinOp, ast.BoolOp, ast.Compare, ast.Constant, ast.IfExp, ast.Name, ast.Subscript, ast.UnaryOp),
+)
 _MOST_POINTERS = 1 << 14
 _CAN_OVERFLOW = (ast.Add, ast.Sub, ast.Mult, ast.LShift)
 _KEEP_LOW_BITS = (*_CAN_OVERFLOW, ast.BitAnd, ast.BitOr, ast.BitXor)  # their operands need not be wrapped first
@@ -91,7 +95,8 @@ def runtime(mcu: Mcu) -> dict[str, Any]:
 
     names: dict[str, Any] = {name: _pointer_cast(mcu, size) for name, size in _POINTER_SIZES.items()}
     names |= {"uint": uint, "int": lambda value: (uint(value) ^ _SIGN) - _SIGN}
-    return {f"__viper_{name}__": cast for name, cast in names.items()} | {_LOOP: mcu.system.clock.viper_loop}
+    timing = {_LOOP: mcu.system.clock.viper_loop, _CHARGE_TURNS: mcu.system.clock.charge_turns}
+    return {f"__viper_{name}__": cast for name, cast in names.items()} | timing
 
 
 def call(name: str, *arguments: ast.expr) -> ast.Call:
@@ -249,12 +254,31 @@ else: {name}[{place}] = __v
         match node:
             case ast.For(ast.Name(name), ast.Call(ast.Name("range"))):
                 self._kinds.setdefault(name, "int")
+                if is_charge(node.body[0]) and node.body[1:] and (pointers := self._only_pointers_in(node.body[1:])):
+                    return self._charge_as_a_whole(node, pointers)
         self.generic_visit(node)
         if not is_charge(node.body[0]):
             node.body.insert(0, ast.copy_location(ast.Expr(call(_LOOP)), node))
         return node
 
     visit_For = visit_While
+
+    def _only_pointers_in(self, body: list[ast.stmt]) -> set[str]:
+        """Return the pointers that a loop's body uses, or none if it does more than arithmetic and pointer accesses."""
+        nodes = [node for statement in body for node in ast.walk(statement)]
+        pointers = {self._pointer_in(node) or "" for node in nodes if isinstance(node, ast.Subscript)}
+        assigned = {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
+        is_simple = all(isinstance(node, _SIMPLE_NODES) for node in nodes if isinstance(node, ast.stmt | ast.expr))
+        return pointers if is_simple and "" not in pointers and not pointers & assigned else set()
+
+    def _charge_as_a_whole(self, loop: ast.For, pointers: set[str]) -> ast.For:
+        """Replace the charge on each turn with `Clock.charge_turns`, as that call can take longer than the turn."""
+        charge: Any = loop.body.pop(0)
+        self.generic_visit(loop)
+        only_ram = " and ".join(f"__count_{name}__" for name in sorted(pointers))  # A register pointer has no items.
+        template = f"{_CHARGE_TURNS}(TURNS, COST, {only_ram})"
+        loop.iter = _code(template, loop, TURNS=loop.iter, COST=charge.value.args[0])[0].value
+        return loop
 
 
 def rewrite(function: ast.FunctionDef, constants: dict[str, ast.expr]) -> ast.FunctionDef:

@@ -85,7 +85,7 @@ class Link:
     def resume(self) -> None:
         self.running = self._current is not None or self._ahead is not None
 
-    def take(self, size: int, time_ps: int, unit: int = 1) -> bytes:
+    def take(self, size: int, time_ps: int, unit: int = 1) -> bytearray:
         """Up to `size` bytes for the peripheral, in whole units."""
         if time_ps >= self.starved_until_ps:
             try:
@@ -94,11 +94,14 @@ class Link:
                 self._system.report(*fault.args)
                 self.flags |= ERROR
                 self.halt()
-        size = min(size, len(self._fifo) // unit * unit)
-        data = bytes(self._fifo[:size])
-        del self._fifo[:size]
+        fifo = self._fifo
+        if size > len(fifo):
+            size = len(fifo) // unit * unit
+        data = fifo[:size]
+        del fifo[:size]
         self._taken += size
-        self._pass_marks(self._taken)
+        if self._marks:
+            self._pass_marks(self._taken)
         return data
 
     def serve_interrupt(self) -> None:
@@ -108,15 +111,19 @@ class Link:
 
     def _fill(self, level: int) -> None:
         fifo = self._fifo
-        while self.running and len(fifo) < level:
-            if not (self._current or self._marks or self.write_back) and self._follow_chain(level - len(fifo)):
+        while self.running and (room := level - len(fifo)) > 0:
+            if not (self._current or self._marks or self.write_back) and self._follow_chain(room):
                 continue
             descriptor = self._current or self._advance()
-            length = descriptor.control >> 12 & 0xFFF
-            size = min(length - self._offset, level - len(fifo))
-            fifo += self._view(descriptor.buffer + self._offset, size, "buffer", descriptor.buffer)
-            self._offset += size
-            if self._offset == length:
+            _, control, buffer, _ = descriptor
+            start, length = self._offset, control >> 12 & 0xFFF
+            end = start + room if start + room < length else length
+            if whole := self._live_view(buffer, length):
+                fifo += whole[start:end]
+            else:
+                fifo += self._view(buffer + start, end - start, "buffer", buffer)
+            self._offset = end
+            if end == length:
                 self._finish(descriptor)
             if self._marks:
                 self._pass_marks(self._taken + len(fifo) - self._capacity)
@@ -216,7 +223,8 @@ class Link:
 
     def _live_view(self, address: int, size: int) -> memoryview | None:
         """Return a view of that memory, or None if DMA may not read it."""
-        self._sweep()
+        if self._reads_heap:
+            self._sweep()
         if view := self._views.get((address, size)):
             return view
         region = self._system.memory.find(address, size)

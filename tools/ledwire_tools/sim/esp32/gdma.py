@@ -35,6 +35,7 @@ class Gdma(Registers):
         self._by_idf = False
         self.links = [dma.Link(chip, system, _FIFO_BYTES) for _ in channels]
         self.owners: dict[int, str] = {}
+        self._link_by_peripheral: dict[int, dma.Link] = {}
 
     def claim(self, owner: str, peripheral: int) -> int | None:
         """The lowest channel that ESP-IDF believes to be free."""
@@ -67,16 +68,14 @@ class Gdma(Registers):
         self._by_idf = False
 
     def link_to(self, peripheral: int) -> dma.Link | None:
-        if self.powered:
-            for channel, link in enumerate(self.links):
-                if self.values[STRIDE * channel + PERI_SEL] & 63 == peripheral:
-                    return link
-        return None
+        """Return the lowest channel whose PERI_SEL names this peripheral."""
+        return self._link_by_peripheral.get(peripheral) if self.powered else None
 
     def is_start(self, offset: int, value: int) -> bool:
         return offset % STRIDE == LINK and bool(value & _START)
 
     def on_reset(self) -> None:
+        self._link_by_peripheral = {}
         for link in self.links:
             link.power_up()
 
@@ -89,15 +88,17 @@ class Gdma(Registers):
             return self.values[offset]
         channel, register = divmod(offset, STRIDE)
         link = self.links[channel]
-        live = {
-            INT_RAW: link.flags,
-            INT_ST: link.flags & self.values[STRIDE * channel + INT_ENA],
-            INT_CLR: 0,
-            LINK: self.values[offset] & 0xFFFFF | (not link.running) << 23,
-            EOF_DES_ADDR: link.eof_address,
-            **dict(zip((DSCR, DSCR_BF0, DSCR_BF1), link.history, strict=True)),
-        }
-        return live.get(register, self.values[offset])
+        if register == EOF_DES_ADDR:
+            return link.eof_address
+        if register == INT_RAW:
+            return link.flags
+        if register == INT_ST:
+            return link.flags & self.values[STRIDE * channel + INT_ENA]
+        if register == LINK:
+            return self.values[offset] & 0xFFFFF | (not link.running) << 23
+        if DSCR <= register <= DSCR_BF1:
+            return link.history[(register - DSCR) // 4]
+        return 0 if register == INT_CLR else self.values[offset]
 
     def on_write(self, offset: int, old: int, value: int) -> None:
         if offset == MISC_CONF:
@@ -115,6 +116,10 @@ class Gdma(Registers):
             link.check_owner = bool(value >> 12 & 1)
         elif register == INT_ENA:
             link.eof_interrupt = bool(value & dma.EOF)
+        elif register == PERI_SEL:
+            self._link_by_peripheral = {
+                self.values[STRIDE * n + PERI_SEL] & 63: self.links[n] for n in reversed(range(len(self.links)))
+            }
         elif register == INT_CLR:
             link.flags &= ~value
         elif register == LINK and value & _STOP:
@@ -156,7 +161,7 @@ class AudioUnit(Stream):
             self._gdma.release(self._channel)
             self._channel = None
 
-    def play(self, beats: int, time_ps: int) -> None:
-        if link := self.link():
+    def play(self, link: dma.Link | None, beats: int, time_ps: int) -> None:
+        if link:
             link.take(beats * self._frame_bytes, time_ps)
         self.emit_audio(beats, self._bits)

@@ -3,12 +3,14 @@
 import numpy as np
 
 from ledwire_tools.models.base import Levels, Times
+from ledwire_tools.sim.clock import MS
 from ledwire_tools.sim.esp32.chips import Chip
 from ledwire_tools.sim.esp32.io_mux import IoMux
 from ledwire_tools.sim.esp32.source import Source
 from ledwire_tools.sim.mcu import System
 
 _WORD = 0xFFFFFFFF
+_LONGEST_HOLD_PS = 2 * MS
 _OUT, _ENABLE, _IN = 0x04, 0x20, 0x3C  # the first two are followed by W1TS, W1TC and the same three for pins 32+
 _Changes = tuple[Times, Levels, np.uint64]  # of the pins that sources set, and their levels before
 
@@ -36,7 +38,14 @@ class Gpio:
         self._routes: dict[Source, list[tuple[int, int]]] = {}  # bit of the state, pin
         self._tables: dict[Source, Levels] = {}
         self._plain = self._flipped = self._from_sources = 0
-        self.levels = 0
+        self._levels = 0
+        self._run_until_ps = self._drained_ps = 0
+
+    @property
+    def levels(self) -> int:
+        """The pins now: bit n is GPIO n."""
+        self.drain()
+        return self._levels
 
     def read(self, offset: int) -> int | None:
         if (pin := self._selector_at(offset)) is not None:
@@ -88,19 +97,26 @@ class Gpio:
         self._select(pin, self._chip.plain_gpio if signal is None else signal)
 
     def run(self, until_ps: int) -> None:
-        changes = []
+        """Let time pass. The sources' changes are held back until there are many, or until something needs the pins."""
+        self._run_until_ps = until_ps
+        if until_ps >= self._drained_ps + _LONGEST_HOLD_PS:
+            self.drain()
+
+    def drain(self) -> None:
+        """Pass the sources' changes, up to the time of the last `run`, through the matrix to the wires."""
+        self._drained_ps, changes = self._run_until_ps, []
         for source in self._sources:
             before = source.state
-            taken = source.take(until_ps)
+            taken = source.take(self._run_until_ps)
             if taken and source.routed:
                 table = self._table(source)
                 changes.append((taken[0], table.take(taken[1]), table[before]))
         if not changes:
             return
         times, levels, at_start = self._merge(changes)
-        levels ^= at_start ^ np.uint64(self.levels)  # the other pins
-        self._from_sources ^= int(levels[-1]) ^ self.levels
-        self.levels = int(levels[-1])
+        levels ^= at_start ^ np.uint64(self._levels)  # This adds the pins that no source has changed.
+        self._from_sources ^= int(levels[-1]) ^ self._levels
+        self._levels = int(levels[-1])
         self._system.wires.extend(times, levels)
 
     @staticmethod
@@ -148,6 +164,7 @@ class Gpio:
         self._rewire()
 
     def _rewire(self) -> None:
+        self.drain()
         routes: dict[Source, list[tuple[int, int]]] = {}
         self._plain = self._flipped = self._from_sources = 0
         for pin, selector in enumerate(self._selectors):
@@ -177,5 +194,6 @@ class Gpio:
         self._drive()
 
     def _drive(self) -> None:
-        self.levels = (self._words[_OUT] & self._plain | self._from_sources) ^ self._flipped
-        self._system.wires.change(self._system.clock.now_ps, self.levels)
+        self.drain()
+        self._levels = (self._words[_OUT] & self._plain | self._from_sources) ^ self._flipped
+        self._system.wires.change(self._system.clock.now_ps, self._levels)

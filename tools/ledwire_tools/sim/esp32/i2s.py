@@ -125,7 +125,7 @@ class I2sUnit(Registers, Stream):
             self.abort(0)
         self._update()
 
-    def play(self, beats: int, time_ps: int) -> None:
+    def play(self, link: dma.Link | None, beats: int, time_ps: int) -> None:
         fed = bool(self.values[FIFO_CONF] & _DSCR_EN)
         if not self.values[CONF2] & _LCD_EN:
             bits = field(self.values[SAMPLE_RATE_CONF], 17, 12)
@@ -139,8 +139,9 @@ class I2sUnit(Registers, Stream):
             data += self._last_word * (beats - len(data) // 4)
         if data:
             pairs = np.frombuffer(data, "<u4")
-            words = (pairs << 16 | pairs >> 16).view("<u2")
-            self.emit_words(words, 2, bool(self.values[CONF] & _RIGHT_FIRST))
+            self.emit_words(
+                (pairs << 16 | pairs >> 16).tobytes(), 2, self.beat_ps / 2, bool(self.values[CONF] & _RIGHT_FIRST)
+            )
 
     def _format(self) -> tuple[int, ...]:
         values = self.values
@@ -182,4 +183,4 @@ class I2sUnit(Registers, Stream):
         elif self.beat_ps and self._format_at_reset[0] & _LCD_EN:
             self.set_beat(0)
         elif self.beat_ps:
-            self.abort(self.state & ~CLOCK)
+            self.abort(self.state_at(self.system.clock.now_ps) & ~CLOCK)

@@ -5,8 +5,6 @@ are silent: settings count from the next UPDATE, and dummy clocks carry zeros. T
 as every C driver gives one. An empty FIFO ends a transfer: that is how one ends whose length only DMA knows.
 """
 
-import numpy as np
-
 from ledwire_tools.sim.clock import US
 from ledwire_tools.sim.esp32 import gdma
 from ledwire_tools.sim.esp32.dma import Link
@@ -19,6 +17,7 @@ INT_ENA, INT_RAW, INT_ST, INT_CLR = range(0x64, 0x74, 4)
 
 _ALWAYS_OUT, _UPDATE, _TWO_BYTES, _DOUT, _DUMMY, _START, _RESET = (1 << bit for bit in (13, 20, 23, 24, 25, 27, 28))
 _REORDER_OR_COMMAND = 1 << 19 | 1 << 21 | 1 << 22 | 1 << 26
+_CK_IDLE_EDGE, _CK_OUT_EDGE = 1 << 7, 1 << 8
 _FIFO_RESET, _TRANS_DONE = 1 << 27, 2
 _SOURCE_HZ = (0, 40_000_000, 240_000_000, PLL_HZ)
 _FIFO_BYTES = 32
@@ -32,7 +31,7 @@ class LcdCam(Registers, Stream):
     repeats_when_starved = False  # the other thing that silicon may do, with the clock running
     _was_reset: bool
     _flags: int
-    _last_word: int
+    _last_word: bytes
     _beats_left: int
 
     def __init__(self, system: System, dma: gdma.Gdma) -> None:
@@ -80,29 +79,30 @@ class LcdCam(Registers, Stream):
             elif value & _UPDATE:
                 self.set_beat(self._period_ps())
 
-    def play(self, beats: int, time_ps: int) -> None:
-        user = self._settings[USER]
-        size = 2 if user & _TWO_BYTES else 1
-        wanted = size * min(beats, self._beats_left)
-        data, self._fifo = self._fifo[:wanted], self._fifo[wanted:]
-        link = self.link()
+    def play(self, link: Link | None, beats: int, time_ps: int) -> None:
+        size = 2 if self._settings[USER] & _TWO_BYTES else 1
+        wanted = size * (beats if beats < self._beats_left else self._beats_left)
+        data = self._fifo
+        if data:
+            data, self._fifo = data[:wanted], data[wanted:]
         if link:
             data += link.take(wanted - len(data), time_ps, size)
-            if link.running and self.repeats_when_starved:
-                data += (data[-size:] or self._last_word.to_bytes(2, "little")[:size]) * ((wanted - len(data)) // size)
-        words = np.frombuffer(data, f"<u{size}")
-        if len(words):
-            self._last_word = int(words[-1])
-            self.emit_words(words, 1, bool(self._settings[LCD_CLOCK] >> 8 & 1))
-        self._beats_left -= len(words)
-        if len(words) < beats:
+            if self.repeats_when_starved and link.running:
+                data += (data[-size:] or self._last_word.ljust(2, b"\0")[:size]) * ((wanted - len(data)) // size)
+        if data:
+            self._last_word = data[-size:]
+            self.emit_words(data, size, self.beat_ps, self._settings[LCD_CLOCK] & _CK_OUT_EDGE != 0)
+        played = len(data) // size
+        self._beats_left -= played
+        if played < beats:
             self._flags |= _TRANS_DONE
             self._stop(round(self._next_ps))
 
     def _clear(self) -> None:
         self._settings = dict(self.defaults)  # as of the last UPDATE
         self._fifo = b""  # what a stopped transfer left behind
-        self._flags = self._last_word = self._beats_left = 0
+        self._last_word = b""
+        self._flags = self._beats_left = 0
         self._was_reset = False
 
     def _period_ps(self) -> float:
@@ -144,4 +144,5 @@ class LcdCam(Registers, Stream):
         """The data lines keep the last word."""
         self.values[USER] &= ~_START
         self.beat_ps = 0
-        self.settle(time_ps, self._last_word | (self._settings[LCD_CLOCK] >> 7 & 1) * CLOCK)
+        clock = CLOCK if self._settings[LCD_CLOCK] & _CK_IDLE_EDGE else 0
+        self.settle(time_ps, int.from_bytes(self._last_word, "little") | clock)

@@ -48,10 +48,16 @@ class Esp32(Mcu):
         for link in hardware.links:
             if link.eof_interrupt:
                 link.serve_interrupt()
+        for stream in hardware.streams:
+            if stream.beat_ps:
+                stream.run(until_ps)
         hardware.gpio.run(until_ps)
         if until_ps >= self._next_check_ps:
             self._next_check_ps = until_ps + MS
             hardware.heap.check_freed()
+
+    def drain(self) -> None:
+        self._hardware.gpio.drain()
 
     def read(self, address: int, size: int) -> int:
         block = self._hardware.blocks.get(address & ~0xFFF)

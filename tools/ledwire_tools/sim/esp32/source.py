@@ -5,19 +5,18 @@ from numpy.typing import NDArray
 
 from ledwire_tools.models.base import Times
 
-States = NDArray[np.int64]
+States = NDArray[np.int64]  # a state holds the levels of all of one peripheral's signals, one bit each
 _NOTHING = np.empty(0, np.int64)
 
 
 class Source:
-    def __init__(self, signals: dict[int, int]) -> None:
-        self.signals = signals  # the matrix's signal number -> its bit in `state`
-        self.state = 0
-        self.routed = False  # whether any pin listens
-        self._times = self._states = _NOTHING
+    """A queue of one peripheral's signal changes. The peripheral adds to it, and `Gpio` takes from it."""
 
-    def generate(self, until_ps: int) -> None:
-        """Queue whatever begins by this time."""
+    def __init__(self, signals: dict[int, int]) -> None:
+        self.signals = signals  # maps each of the matrix's signal numbers to its bit in `state`
+        self.state = 0  # the last state that was taken
+        self.routed = False  # whether the matrix connects any of the signals to a pin
+        self._times = self._states = _NOTHING
 
     def queue(self, times: Times, states: States) -> None:
         if len(self._times):
@@ -25,23 +24,31 @@ class Source:
         self._times, self._states = times, states
 
     def settle(self, time_ps: int, state: int) -> None:
+        """Queue one state, which holds from this time on."""
         self.queue(np.array([time_ps], np.int64), np.array([state], np.int64))
 
     def cut(self, time_ps: int, state: int) -> None:
-        """Drop what is queued."""
-        self._times = self._states = _NOTHING
+        """Drop the changes that are queued for after this time, and go to `state`."""
+        count = self._count_until(time_ps)
+        self._times, self._states = self._times[:count], self._states[:count]
         self.settle(time_ps, state)
 
     def postpone(self, ps: int) -> None:
-        """Its clock has stood still for this long."""
+        """Delay the queued changes, because the peripheral's clock has stood still for this long."""
         self._times = self._times + ps
 
+    def state_at(self, time_ps: int) -> int:
+        count = self._count_until(time_ps)
+        return int(self._states[count - 1]) if count else self.state
+
     def take(self, until_ps: int) -> tuple[Times, States] | None:
-        self.generate(until_ps)
-        if not len(self._times) or self._times[0] > until_ps:
+        """Remove and return the changes up to this time, or return None if there are none."""
+        if not (count := self._count_until(until_ps)):
             return None
-        count = self._times.searchsorted(until_ps, "right")
         times, states = self._times[:count], self._states[:count]
         self._times, self._states = self._times[count:], self._states[count:]
         self.state = int(states[-1])
         return times, states
+
+    def _count_until(self, time_ps: int) -> int:
+        return int(self._times.searchsorted(time_ps, "right")) if len(self._times) else 0

@@ -39,13 +39,16 @@ class Stream(Source):
         self.beat_ps = 0.0  # 0 while stopped
         self.pll_on = True
         self.needs_pll = True
-        self._next_ps = 0.0
+        self._next_ps = 0.0  # when the next beat begins
+        self._words = bytearray()  # played back to back, and not yet turned into signal changes
+        self._word_format = (2, 0.0, False)  # of `_words`: bytes in a word, its time, whether the clock starts high
+        self._words_start_ps = self._words_end_ps = 0.0
 
     def link(self) -> Link | None:
         raise NotImplementedError
 
-    def play(self, beats: int, time_ps: int) -> None:
-        """Take the data of this many beats and `emit` it."""
+    def play(self, link: Link | None, beats: int, time_ps: int) -> None:
+        """Take the data of this many beats from `link`, and pass it to `emit_words` or `emit_audio`."""
         raise NotImplementedError
 
     @property
@@ -67,30 +70,50 @@ class Stream(Source):
         super().postpone(ps)
         self._next_ps += ps
 
-    def generate(self, until_ps: int) -> None:
+    def queue(self, times: Times, states: States) -> None:
+        self._queue_words()
+        super().queue(times, states)
+
+    def run(self, until_ps: int) -> None:
+        """Play every beat that begins by this time."""
         while self.beat_ps and self._next_ps <= until_ps:
-            start_ps, end_ps = self._next_ps, until_ps
+            start_ps, end_ps = self._next_ps, float(until_ps)
             link = self.link()
             if link and start_ps < link.starved_until_ps <= until_ps:
-                end_ps = link.starved_until_ps - 1
-            beats = max(int((end_ps - start_ps) / self.beat_ps), 0) + 1
+                end_ps = max(link.starved_until_ps - 1, start_ps)
+            beats = int((end_ps - start_ps) / self.beat_ps) + 1
             next_ps = start_ps + beats * self.beat_ps
             if self.pll_on or not self.needs_pll:
-                self.play(beats, int(start_ps))
+                self.play(link, beats, int(start_ps))
             if self.beat_ps:
                 self._next_ps = next_ps
 
-    def emit(self, states: States, per_beat: int) -> None:
-        step_ps = self.beat_ps / per_beat
-        self.queue(_even_times(len(states), self._next_ps + 0.5, step_ps), states)
-        self._next_ps += len(states) * step_ps
+    def emit_words(self, data: bytes | bytearray, word_bytes: int, word_ps: float, clock_starts_high: bool) -> None:
+        """Put words on the data lines. Data changes on one clock edge, and the other edge lies in mid-word.
 
-    def emit_words(self, words: np.ndarray, per_beat: int, clock_starts_high: bool) -> None:
-        """Data changes on one clock edge; the other edge lies in the middle of the word."""
-        self.emit(_with_clock(words.astype(np.uint16), clock_starts_high), 2 * per_beat)
+        A program that polls a register plays only a few words at a time, so they are collected and converted in bulk.
+        """
+        word_format = word_bytes, word_ps, clock_starts_high
+        if not self._words or self._next_ps != self._words_end_ps or word_format != self._word_format:
+            self._queue_words()
+            self._word_format, self._words_start_ps = word_format, self._next_ps
+        self._words += data
+        self._next_ps = self._words_end_ps = self._next_ps + len(data) // word_bytes * word_ps
 
     def emit_audio(self, frames: int, bits: int) -> None:
         """The two clocks of serial audio. The data line stays low."""
         if self.routed:
             half = np.arange(4 * bits)
-            self.emit(np.tile(half % 2 * BIT_CLOCK + half // (2 * bits) * CLOCK, frames), 4 * bits)
+            states = np.tile(half % 2 * BIT_CLOCK + half // (2 * bits) * CLOCK, frames)
+            self.queue(_even_times(len(states), self._next_ps + 0.5, self.beat_ps / len(half)), states)
+
+    def _queue_words(self) -> None:
+        if self._words:
+            word_bytes, word_ps, clock_starts_high = self._word_format
+            states = _with_clock(np.frombuffer(self._words, f"<u{word_bytes}"), clock_starts_high)
+            self._words = bytearray()
+            super().queue(_even_times(len(states), self._words_start_ps + 0.5, word_ps / 2), states)
+
+    def _count_until(self, time_ps: int) -> int:
+        self._queue_words()
+        return super()._count_until(time_ps)

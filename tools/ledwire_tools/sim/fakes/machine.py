@@ -52,8 +52,13 @@ class _Mem:
         self._mcu, self._size = mcu, size
 
     def __getitem__(self, address: int) -> int:
-        self._mcu.system.clock.poll()
-        value = load(self._mcu, self._checked(address), self._size)
+        mcu, address = self._mcu, self._checked(address)
+        if mcu.system.memory.find(address, self._size):
+            mcu.system.clock.poll()
+            value = load(mcu, address, self._size)
+        else:
+            mcu.system.clock.poll(mcu.access_ps)  # One step for the call and the access halves the cost of polling.
+            value = mcu.read(address, self._size)
         return value - (value >> 31 << 32)  # the firmware makes a signed integer of a whole word
 
     def __setitem__(self, address: int, value: int) -> None:
