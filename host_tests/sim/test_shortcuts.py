@@ -237,7 +237,7 @@ count({target}, {turns})
 @pytest.mark.parametrize("pins", ["trinity", "matrixportal_s3"])
 def test_pin_changes_that_an_esp32_holds_back_are_the_same(pins, monkeypatch):
     config = {"chip": "dp3365s", "width": 32, "height": 16, "pins": pins}
-    script = FRAMES.format(config=config).replace("50", "1") + "display.deinit()"
+    script = FRAMES.format(config=config).replace("Pin(22).value()", "pass").replace("50", "1") + "display.deinit()"
     traces = []
     for hold_ps in (0, gpio._LONGEST_HOLD_PS):
         monkeypatch.setattr(gpio, "_LONGEST_HOLD_PS", hold_ps)

@@ -12,7 +12,7 @@ from ledwire_tools.decode.shifts import Shifts
 from ledwire_tools.models.base import Light, Times
 from ledwire_tools.models.leds import add_words
 from ledwire_tools.models.listener import NS
-from ledwire_tools.models.rhythm import Pulse, find_rhythm
+from ledwire_tools.models.refresh import Pulse, find_refresh
 
 _REGISTER_AT = {11: 1, 12: 2, 10: 3}
 _ROW_MARKS = (4, 5)
@@ -163,7 +163,7 @@ def picture(finding: Finding, flashes: Flashes, scan: int, step_ps: float) -> No
     pulses = [Pulse(*each, b"") for each in zip(flashes.starts.tolist(), padded, flashes.rows.tolist(), strict=True)]
     if not pulses:
         return
-    rhythm = find_rhythm(pulses, pulses[-1].start_ps)
+    rhythm = find_refresh(pulses, pulses[-1].start_ps)
     if rhythm.pulses:
         finding.facts["refresh"] = hertz(rhythm.refresh_hz)
         if rhythm.pass_hz > 1.5 * rhythm.refresh_hz:

@@ -12,7 +12,7 @@ from ledwire_tools.decode.listing import Word, command_listing, settled, table_t
 from ledwire_tools.decode.shifts import Shifts
 from ledwire_tools.models import fm6373, icn2053, sm16380sc
 from ledwire_tools.models.panel import CHANNELS
-from ledwire_tools.models.spwm import MOST_LINES
+from ledwire_tools.models.spwm import MAX_LINES
 from ledwire_tools.models.spwm_panel import DATA_LATCH, PRE_ACT, VSYNC
 
 Writes = Iterator[tuple[int, Word]]
@@ -266,7 +266,7 @@ def read(finding: Finding, shifts: Shifts, row_pulses: int | None, rows_seen: in
     frames, vsyncs = _frames(shifts), shifts.times[shifts.widths == VSYNC]
     uploads = np.array([len(frame) for frame in frames[1:-1] if len(frame) and len(frame) % CHANNELS == 0])
     by_upload = commonest(uploads) // CHANNELS
-    scan = min(by_register or by_upload or _least_scan(finding, frames, rows_seen), MOST_LINES)
+    scan = min(by_register or by_upload or _least_scan(finding, frames, rows_seen), MAX_LINES)
     if by_upload not in (0, scan):
         finding.doubts.append(f"The scan: it is taken as 1/{scan}, but a frame's data is for {by_upload} rows.")
     elif rows_seen > scan:

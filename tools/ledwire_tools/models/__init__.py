@@ -29,12 +29,15 @@ _WITHOUT_A_DRIVER = {
     ("plain", "Mbi5124"): ("mbi5124",),
 }
 CHIPS = {chip: family for family, chips in _FAMILIES.items() for chip in chips}
-"""The chips that a config can name."""
+"""CHIPS maps each chip that a config can name to its model's module and class."""
 _MODELS = CHIPS | {chip: family for family, chips in _WITHOUT_A_DRIVER.items() for chip in chips}
 
 
 def from_config(config: dict[str, Any], seed: int = 0) -> Model:
-    """The display that a cleaned config describes, just powered up. `seed` picks its random state."""
+    """Return a model of the display that a cleaned config describes, just powered up.
+
+    `seed` picks the random state of its registers and memories.
+    """
     chip = config.get("chip")
     if chip not in _MODELS:
         raise ValueError(f"chip={chip!r} has no model; allowed: {', '.join(_MODELS)}")

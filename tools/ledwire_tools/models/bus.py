@@ -1,6 +1,7 @@
-"""The HUB75 connector: checks the time of every edge, shifts the data, and passes on the few edges that mean more.
+"""The HUB75 connector. It checks the timing of every edge, shifts the data, and reports other edges as events.
 
-Nearly all pin changes are clock and data, so this loop is compiled. The chips themselves are plain Python.
+Nearly all pin changes are clock and data, so this loop is compiled. The chips themselves are plain Python. LE is the
+datasheets' name for the connector's LAT pin, and the width of an LE pulse is the number of bits shifted under it.
 """
 
 from collections.abc import Callable, Iterator
@@ -15,9 +16,9 @@ from .listener import KEPT_PER_RULE, LONG_AGO, NS, ROUNDING_PS
 
 
 class Limits(NamedTuple):
-    """Shortest times in ns. Each field gives its name to a rule."""
+    """A chip's minimum times, in ns. Each field gives its name to a rule."""
 
-    clock_rate: float  # from rise to rise
+    clock_rate: float  # This is the period, from one rising edge to the next.
     clock_high: float
     clock_low: float
     data_setup: float
@@ -27,22 +28,23 @@ class Limits(NamedTuple):
     latch_width: float
     oe_low: float
     oe_high: float
-    chain_clock: float = 0  # between two shifts: a chip's delay from CLK to SDO, and the next one's set-up
+    # Two shifts must lie this far apart: a chip's delay from CLK to SDO, plus the next chip's set-up time.
+    chain_clock: float = 0
 
 
 _RATE, _HIGH, _LOW, _SETUP, _HOLD, _LE_SETUP, _LE_HOLD, _LE_WIDTH, _OE_LOW, _OE_HIGH, _CHAIN = range(11)
 
 # An event is (kind, time, value, edges, shifted, clocks, period): `shifted` counts all bits taken so far, `clocks` all
 # rising edges, `edges` both edges since LE rose, and `period` is the latest clock period.
-COMMAND = 0  # LE fell; value: its width
-ADDRESS = 1  # value: the address lines
-OE = 2  # value: its level
-OPEN_LATCH = 3  # LE is high while OE is low; value: 1 at the start, 0 for each further bit
-TEMPO = 4  # the clock period jumped, told only while `watch_tempo` is set; value: the period before
+COMMAND = 0  # LE fell. The value is the pulse's width.
+ADDRESS = 1  # The address changed. The value holds the address lines.
+OE = 2  # OE changed. The value is its level.
+OPEN_LATCH = 3  # LE is high while OE is low. The value is 1 at the start, and 0 for each further bit.
+PERIOD_JUMP = 4  # The clock period jumped while `watch_period` was set. The value is the period before.
 KIND, TIME, VALUE, EDGES, SHIFTED, CLOCKS, PERIOD = range(7)
-Events = NDArray[np.int64]  # a row for each
+Events = NDArray[np.int64]  # Each row is one event.
 
-_LEVELS, _JUDGING, _ROSE, _FELL, _SAMPLED, _DATA_AT, _LE_AT, _OE_AT = range(8)
+_LEVELS, _CHECKING, _ROSE, _FELL, _SAMPLED, _DATA_AT, _LE_AT, _OE_AT = range(8)
 _WIDTH, _EDGES, _SHIFTED, _CLOCKS, _PERIOD, _DOUBLE, _WATCH = range(8, 15)
 _CLK_PIN, _LE_PIN, _OE_PIN, _DATA_PINS, _ADDRESS_PINS = range(5)
 _Ints = NDArray[np.int64]
@@ -50,6 +52,7 @@ _Ints = NDArray[np.int64]
 
 @njit(cache=True)
 def _gather(levels: int, pins: _Ints) -> int:
+    """Pack the levels of these pins into a number, with the first pin as bit 0."""
     value = 0
     for bit in range(len(pins)):
         value |= (levels >> pins[bit] & 1) << bit
@@ -71,7 +74,7 @@ def _follow(
     faults: _Ints,
     fault_counts: _Ints,
 ) -> tuple[int, int, int]:
-    """Returns how many changes it took, and how many bits and events it wrote.
+    """Follow the pin changes. Return how many it consumed, and how many bits and events it wrote.
 
     It stops after any command but a data latch, since that may change how the next edges count.
     """
@@ -81,7 +84,7 @@ def _follow(
     data = _gather(state[_LEVELS], data_pins)
 
     def check(rule: int, time: int, since: int) -> None:
-        if time - state[since] < limits[rule] and state[_JUDGING] and fault_counts[rule] < KEPT_PER_RULE:
+        if time - state[since] < limits[rule] and state[_CHECKING] and fault_counts[rule] < KEPT_PER_RULE:
             faults[rule, fault_counts[rule], 0] = time
             faults[rule, fault_counts[rule], 1] = time - state[since]
             fault_counts[rule] += 1
@@ -101,7 +104,7 @@ def _follow(
         taken += 1
         sampled = False
 
-        # An edge takes what stood on the lines before it, so a change at the same instant breaks the hold time.
+        # An edge samples what stood on the lines before it, so a change at the same instant breaks the hold time.
         if changed & clk:
             if now & clk:
                 check(_LOW, time, _FELL)
@@ -110,8 +113,9 @@ def _follow(
                 period = time - state[_ROSE] if state[_CLOCKS] else 0
                 state[_PERIOD], state[_ROSE] = period, time
                 state[_CLOCKS] += 1
+                # A change by a factor of 1.5 is more than the jitter of a fractional divider.
                 if state[_WATCH] and earlier and 2 * max(period, earlier) > 3 * min(period, earlier):
-                    event_count = emit(event_count, TEMPO, time, earlier)
+                    event_count = emit(event_count, PERIOD_JUMP, time, earlier)
             else:
                 check(_HIGH, time, _ROSE)
                 state[_FELL] = time
@@ -136,13 +140,14 @@ def _follow(
             else:
                 check(_LE_WIDTH, time, _LE_AT)
                 event_count = emit(event_count, COMMAND, time, state[_WIDTH])
+                # The mask has 63 bits, so every longer pulse counts as one of 62.
                 stop = not data_widths >> min(state[_WIDTH], 62) & 1
             state[_LE_AT] = time
         if changed & masks[_ADDRESS_PINS]:
             event_count = emit(event_count, ADDRESS, time, _gather(now, address_pins))
         if changed & oe:
             check(_OE_LOW if now & oe else _OE_HIGH, time, _OE_AT)
-            state[_JUDGING], state[_OE_AT] = 1, time
+            state[_CHECKING], state[_OE_AT] = 1, time
             event_count = emit(event_count, OE, time, 1 if now & oe else 0)
         if now & le and not now & oe and (sampled or changed & (le | oe)):
             event_count = emit(event_count, OPEN_LATCH, time, 1 if changed & (le | oe) else 0)
@@ -150,10 +155,12 @@ def _follow(
 
 
 def each(events: Events) -> Iterator[tuple[int, ...]]:
-    return zip(*events.T.tolist(), strict=True)  # by columns: a list per event is slow
+    return zip(*events.T.tolist(), strict=True)  # Making a list for each event would be slow.
 
 
 class Bus:
+    """The connector's inputs, and the shift registers behind them. `data_widths` are the LE widths that latch data."""
+
     def __init__(
         self,
         pins: dict[str, Any],
@@ -176,28 +183,32 @@ class Bus:
         self._stream = shift_register
         self._stream_start = 0
         self.double_edge = False
-        self.watch_tempo = False
+        self.watch_period = False
 
-    def start_judging(self) -> None:
-        """Otherwise that starts when OE first rises."""
-        self._state[_JUDGING] = 1
+    def start_checking(self) -> None:
+        """Check the timing from now on. Without this call, checking starts when OE first changes."""
+        self._state[_CHECKING] = 1
 
     def word(self, shifted: int) -> bytes:
-        """The shift register as it stood at an event."""
+        """Return the shift register as it stood at the event that has this `shifted` count."""
         start = shifted - self._stream_start
         return self._stream[start : start + self._length]
 
     def follow(self, times: Times, levels: Levels) -> Iterator[Events]:
-        """Runs of events, each good until the next. Between them the caller may set `double_edge` and `watch_tempo`."""
+        """Yield the events of these pin changes, in arrays that are each valid until the next.
+
+        Between two arrays, the caller may set `double_edge` and `watch_period`.
+        """
         signed = levels.view(np.int64)
         bits = np.empty(len(times), np.uint8)
+        # One pin change can cause at most one event of each of the five kinds.
         events = np.empty((5 * len(times), 7), np.int64)
         faults = np.empty((len(self._limits), KEPT_PER_RULE, 2), np.int64)
         fault_counts = np.zeros(len(self._limits), np.int64)
         wiring = self._masks, self._data_pins, self._address_pins, self._limits_ps, self._data_widths
         done = 0
         while done < len(times):
-            self._state[_DOUBLE], self._state[_WATCH] = self.double_edge, self.watch_tempo
+            self._state[_DOUBLE], self._state[_WATCH] = self.double_edge, self.watch_period
             self._stream_start = int(self._state[_SHIFTED])
             taken, bit_count, event_count = _follow(
                 times[done:], signed[done:], self._state, *wiring, bits, events, faults, fault_counts

@@ -16,10 +16,11 @@ _SHORTEST_NS = {
     "clock-high": 400,
     "clock-low": 400,
     "clock-rate": 1000,
-    "clock-wait": 1000,  # the datasheet's second, longer figure for the high time
-    "strobe-width": 1000,  # there is no strobe pin; read as the rest from STOP to START
+    "clock-wait": 1000,  # This is the datasheet's second, longer figure for the high time.
+    "strobe-width": 1000,  # The chip has no strobe pin, so this is read as the pause from STOP to START.
     "data-setup": 100,
-    "data-hold": 100,  # after either clock edge: too soon after the fall, a change could pass for START or STOP
+    # This holds after either clock edge, because a change just after the fall could pass for START or STOP.
+    "data-hold": 100,
 }
 
 
@@ -33,7 +34,7 @@ class Transfer(NamedTuple):
 
 
 class _Chip:
-    """Commands, RAM and light. The light is each LED's mean over a scan."""
+    """One chip's commands, RAM and light. The light is each LED's mean over a scan."""
 
     def __init__(self, config: dict[str, Any], ram: bytes, report: Callable[[int, str, str], None]) -> None:
         self._flag_bits: dict[str, int] = config.get("flag_bits", {})
@@ -49,16 +50,19 @@ class _Chip:
         self._address = 0
         self._scan_from = self._since = 0
         self._update_at: int | None = None
-        self.charge = np.zeros((2, self._wired_rows, _SEGMENTS))  # as shown, and had every byte been 255
+        # `charge[0]` sums the light that was shown, and `charge[1]` the light if every byte had been 255.
+        self.charge = np.zeros((2, self._wired_rows, _SEGMENTS))
 
     @property
     def scan_period(self) -> int:
         return self.registers["rows"] * (256 + self.registers["gap"]) * SECOND // self.registers["pwm_hz"]
 
     def brightness(self) -> NDArray[np.float64]:
+        """Return each LED's mean light now, and its light at a grey value of 255."""
         rows, values = self.registers["rows"], np.full((2, _GRIDS, _SEGMENTS), 255.0)
         values[0] = np.frombuffer(self.shown, np.uint8).reshape(_GRIDS, _SEGMENTS)
         values[:, rows:] = 0
+        # Current code n gives (9 + n) / 40 of the full current.
         current = self.registers["on"] * (9 + self.registers["current"]) / 40
         return values[:, : self._wired_rows] * current / (256 + self.registers["gap"]) * self._wired_rows / rows
 
@@ -70,7 +74,7 @@ class _Chip:
         self.charge += self.brightness() * (time - self._since)
         self._since = time
 
-    def take(self, time: int, transfer: bytearray) -> None:
+    def receive_byte(self, time: int, transfer: bytearray) -> None:
         """Act on the last byte of a transfer so far."""
         self.run_to(time)
         byte, kind = transfer[-1], transfer[0] >> 6
@@ -95,7 +99,7 @@ class _Chip:
             if self._address and not self.registers["addressing"]:
                 self._report(time, "address-start", f"auto-increment starts at 0, not at {self._address}")
                 self._address = 0
-        self._check_random(time)
+        self._check_unwritten_ram(time)
 
     def _data_command(self, time: int, byte: int) -> None:
         self._has_data_command = True
@@ -126,9 +130,9 @@ class _Chip:
     def _update(self, time: int) -> None:
         self.shown[:] = self._ram
         self._shown_unwritten = set(self._unwritten)
-        self._check_random(time)
+        self._check_unwritten_ram(time)
 
-    def _check_random(self, time: int) -> None:
+    def _check_unwritten_ram(self, time: int) -> None:
         visible = self.registers["on"] * min(self.registers["rows"], self._wired_rows) * _SEGMENTS
         showing = min(self._shown_unwritten, default=visible) < visible
         if showing and not self._showing_random:
@@ -137,11 +141,11 @@ class _Chip:
 
 
 class _Port:
-    """One chip's view of the bus. It is judged from when both lines are first high."""
+    """One chip's view of the bus. Timing is checked from when both lines are first high."""
 
     def __init__(self, number: int, chip: _Chip, report: Callable[[int, str, str], None], log: deque[Transfer]) -> None:
         self._number, self._chip, self._report, self._log = number, chip, report, log
-        self._judging = False
+        self._checking = False
         self._clk = self._din = 0
         self._rose = self._fell = self._din_at = self._stopped = LONG_AGO
         self._transfer: bytearray | None = None
@@ -153,10 +157,10 @@ class _Port:
             self._clock(time, clk)
         if din != self._din:
             self._data(time, din)
-        self._judging |= bool(clk and din)
+        self._checking |= bool(clk and din)
 
     def _check(self, time: int, rule: str, since: int) -> None:
-        if self._judging and time - since < _SHORTEST_NS[rule] * NS - ROUNDING_PS:
+        if self._checking and time - since < _SHORTEST_NS[rule] * NS - ROUNDING_PS:
             self._report(time, rule, f"{(time - since) / NS:g} ns; the chip needs {_SHORTEST_NS[rule]}")
 
     def _clock(self, time: int, clk: int) -> None:
@@ -170,12 +174,12 @@ class _Port:
         self._check(time, "clock-high", self._rose)
         self._check(time, "clock-wait", self._rose)
         self._fell = time
-        # A bit stands only once the clock has fallen: until then it may turn out to be the lead-in of a STOP.
+        # A bit counts only once the clock has fallen. Until then it may turn out to be the start of a STOP.
         if self._sampled and self._transfer is not None:
             self._byte, self._bit_count = (self._byte << 1 | self._din) & 0xFF, (self._bit_count + 1) % 8
             if not self._bit_count:
                 self._transfer.append(self._byte)
-                self._chip.take(time, self._transfer)
+                self._chip.receive_byte(time, self._transfer)
 
     def _data(self, time: int, din: int) -> None:
         self._check(time, "data-hold", max(self._rose, self._fell))
@@ -195,8 +199,10 @@ class _Port:
 
 
 class C8620(Listener):
+    """One or more C8620 chips side by side, each on its own data line."""
+
     chip = "c8620"
-    full_ma = 30  # of one LED, at the highest setting
+    full_ma = 30  # One LED draws this at the highest setting.
 
     def __init__(self, config: dict[str, Any], seed: int) -> None:
         super().__init__()
@@ -218,7 +224,7 @@ class C8620(Listener):
 
     @property
     def registers(self) -> dict[str, int | tuple[int, ...]]:
-        """Each setting: one number if all chips agree, else one for each chip."""
+        """The settings by name. Each is one number if all chips agree, or else a tuple with one for each chip."""
         self._catch_up()
         values = {name: tuple(chip.registers[name] for chip in self._chips) for name in self._chips[0].registers}
         return {name: each[0] if len(set(each)) == 1 else each for name, each in values.items()}

@@ -12,7 +12,10 @@ from .wiring import as_seen
 
 
 class Chains(Listener):
-    """What the chains have in common, such as `refresh_hz`, is read from the first. `chains` has the model of each."""
+    """Two or three chains as one display. `chains` has the model of each.
+
+    What they have in common, such as `refresh_hz`, is read from the first.
+    """
 
     def __init__(self, model: Callable[[dict[str, Any], int], LatchedPanel], config: dict[str, Any], seed: int) -> None:
         super().__init__()
@@ -35,7 +38,7 @@ class Chains(Listener):
 
     @property
     def pins(self) -> dict[str, int]:
-        """The colours are numbered on: the second chain has r3 to b4."""
+        """The GPIO number of each signal. The second chain's colour lines are r3 to b4, and the third's r5 to b6."""
         rgb = self._config["pins"]["rgb"]
         return {f"{'rgb'[at % 3]}{at // 3 + 1}": pin for at, pin in enumerate(rgb)} | self._chains[0].pins
 

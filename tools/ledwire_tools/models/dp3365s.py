@@ -3,7 +3,7 @@
 from typing import Any
 
 from . import bus, spwm
-from .dp3365s_registers import MOST_MA, NEEDED, SHARED_BITS, Fields
+from .dp3365s_registers import MAX_MA, NEEDED, SHARED_BITS, Fields
 from .leds import Floats
 from .listener import US
 from .panel import Values
@@ -11,10 +11,10 @@ from .row_pulses import W4, W12, RowPulsePanel
 from .spwm_panel import PRE_ACT, VSYNC
 
 _DDR, _WR_CFG, _SDR = 2, 5, 15
-_CHAIN_NS = {"dp3365s": 50 + 5, "dp3364s": 15 + 5}  # from CLK to SDO, and the set-up time
+_CHAIN_NS = {"dp3365s": 50 + 5, "dp3364s": 15 + 5}  # Each is the delay from CLK to SDO plus the set-up time.
 _RESTARTED_BY_VSYNC = (spwm.FRAME_SYNC, spwm.LOW_GREY)
-_LONGEST_PAUSE = 242 * US  # of the clock, that has been seen to work
-_WIDEST = 16  # clocks of a wide ROW pulse that has been seen to work
+_LONGEST_PAUSE = 242 * US  # No longer pause of the clock has been seen to work.
+_WIDEST_ROW_PULSE = 16  # No ROW pulse of more clocks has been seen to work.
 
 
 class Dp3365s(RowPulsePanel):
@@ -25,11 +25,11 @@ class Dp3365s(RowPulsePanel):
     def __init__(self, config: dict[str, Any], seed: int) -> None:
         self.limits = self.limits._replace(chain_clock=_CHAIN_NS.get(config["chip"], 0))
         super().__init__(config, seed)
-        self._registers = {0x03: self._in_every_chip(0x3F)}
+        self._registers = {0x03: self._for_every_chip(0x3F)}
         self._fields = Fields(self.chip, self._registers)
         self._running = False
         if self.chip in ("dp3365s", "dp3364s"):
-            self.most_ma = MOST_MA
+            self.max_ma = MAX_MA
 
     def _command(self, time: int, width: int, edges: int, values: Values) -> None:
         has_modes = self.chip != "dp3264s"
@@ -47,13 +47,13 @@ class Dp3365s(RowPulsePanel):
         elif width != PRE_ACT:
             self._report(time, "reserved-command", f"LE was {width} clocks wide")
 
-    def _works_for(self, rule: str, lasted_ps: int) -> str | None:
+    def _known_breaker(self, rule: str, lasted_ps: int) -> str | None:
         settings = self._settings
         if rule == "row-uneven" or rule == "uneven-clock" and lasted_ps <= _LONGEST_PAUSE:
             return "DMD_STM32 and tearne/hub75"
         if rule == "w12-early" and settings and settings.mode not in _RESTARTED_BY_VSYNC:
             return None if (self._pulse_position or 0) % settings.scan else "DMD_STM32 and tearne/hub75"
-        return "dp3364s-driver" if rule == "w12-long" else super()._works_for(rule, lasted_ps)
+        return "dp3364s-driver" if rule == "w12-long" else super()._known_breaker(rule, lasted_ps)
 
     def _read_registers(self) -> None:
         if not self._unwritten(NEEDED):
@@ -89,7 +89,7 @@ class Dp3365s(RowPulsePanel):
 
     def _row_ended(self, time: int, width: int) -> None:
         position = self._pulse_position
-        if W12 < width <= _WIDEST:
+        if W12 < width <= _WIDEST_ROW_PULSE:
             self._report(time, "w12-long", f"ROW was {width} clocks wide, not 12")
             width = W12
         if width not in (W4, W12) and self._settings:

@@ -8,12 +8,13 @@ from . import spwm
 from .leds import Floats
 from .panel import Values
 
-NEEDED = (0x02, 0x04, 0x05, 0x06, 0x08, 0x0C)  # these shape the light and have no published reset value
+NEEDED = (0x02, 0x04, 0x05, 0x06, 0x08, 0x0C)  # These shape the light, and have no published reset value.
 # All chips follow one ROW line, so they must agree in these.
 SHARED_BITS = {0x02: 0x3F, 0x03: 0x7F, 0x04: 0x7F, 0x06: 0x07, 0x0C: 0xC0, 0x0F: 0x80, 0x12: 0x80, 0x14: 0x08}
-_UPPER = (0x09, 0x0B, 0x0E, 0x0F, *range(0x12, 0x18))  # a DP3365S's current, greys and row time hang on these too
-MOST_MA = 25  # the absolute maximum of the DP3365S and DP3364S; those of the other two are not known
-_VOLTS = 18  # across REXT, at a gain of 100 %
+# A DP3365S's current, greys and row time also depend on these registers.
+_ALSO_NEEDED_BY_3365 = (0x09, 0x0B, 0x0E, 0x0F, *range(0x12, 0x18))
+MAX_MA = 25  # This is the absolute maximum of the DP3365S and DP3364S. Those of the other two chips are not known.
+_VOLTS = 18  # The output current is this divided by REXT, at a gain of 100 %.
 
 
 class Fields:
@@ -61,7 +62,8 @@ class Fields:
         after = 2 * ((self._bit_of_3365(0x17, 4) << 4 | self._bits(0x05, 3, 0)) + 1)
         mode = int(self._bits(0x0C, 7, 6).flat[0])
         if self._chip == "dp3364s" and mode == spwm.LOW_GREY and groups == 1:
-            # dp3364s-driver shows 13 bits so, and takes it that the chip then chooses its groups.
+            # dp3364s-driver shows 13 bits with these settings, and assumes that the chip then chooses its groups
+            # itself.
             mode, groups = spwm.HIGH_GREY_ASYNC, -(-(1 << 13) // usable)
         return spwm.Settings(
             mode=mode,
@@ -75,21 +77,23 @@ class Fields:
         )
 
     def current_ma(self, rext_ohm: float | None) -> Floats:
-        """NaN where it depends on a resistor that is not known."""
+        """Return each chip's output current. It is NaN where it depends on a resistor that is not known."""
         reference_ua = 70 + 0.4 * (self._bits(0x0F, 6, 0) - (32 if self._is_3365 else 16))
         own = reference_ua / 1000 * self._bits(0x08, 7, 0) * (1 + self._knee / 2)
         return np.where(self._without_resistor, own, 1000 * _VOLTS * self._gain / (rext_ohm or np.nan))
 
     def current_share(self) -> Floats:
-        return np.where(self._without_resistor, self.current_ma(None) / MOST_MA, self._gain / 2)
+        return np.where(self._without_resistor, self.current_ma(None) / MAX_MA, self._gain / 2)
 
     def faults(self) -> Iterator[tuple[str, str]]:
-        """Rule and detail for each way in which the vendor's software would never leave the chip."""
+        """Yield a rule and a detail for each setting that the vendor's software would never make."""
         if self._is_32xx and (self._bits(0x0C, 7, 6) == spwm.LOW_GREY).any():
             yield "reserved-bits", "this chip has no low-grey mode"
         if not self._is_3365:
             return
-        if unwritten := [f"{n:02X}" for n in _UPPER if n not in self._registers or self._registers[n].min() < 0]:
+        if unwritten := [
+            f"{n:02X}" for n in _ALSO_NEEDED_BY_3365 if n not in self._registers or self._registers[n].min() < 0
+        ]:
             yield "unwritten-register", f"registers {', '.join(unwritten)} still have their unknown reset values"
         if (self._knee > 4).any():
             yield "reserved-bits", f"knee level {self._knee.max()}; the highest is 4"

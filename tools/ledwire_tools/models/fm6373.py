@@ -14,9 +14,11 @@ from .spwm_panel import PRE_ACT, VSYNC
 _WORD, _LE_11 = 5, 11
 _SCAN, _GROUPS, _LINE = 0x02, 0x03, 0x07
 OPENING_KEYS, CLOSING_KEYS, OPTIONAL_KEY = (0x00AA, 0x01AA), (0x0055, 0x0155), 0xF003
-_WORDS = (*OPENING_KEYS, None, *CLOSING_KEYS)  # None is the register
-_IDLE_AFTER = {VSYNC: 8, _LE_11: 3, PRE_ACT: 8}  # the fewest clocks that any working driver leaves
-_PWM_START = 13  # clocks after OE rises; working drivers change the address as late as 12, and as early as 78
+_WRITE_SEQUENCE = (*OPENING_KEYS, None, *CLOSING_KEYS)  # None stands for the register's own word.
+_IDLE_AFTER = {VSYNC: 8, _LE_11: 3, PRE_ACT: 8}  # No working driver leaves fewer idle clocks.
+# PWM starts this many clocks after OE rises. Working drivers change the address up to 12 clocks after the rise, and
+# from 78 on.
+_PWM_START = 13
 _W12_PLACES = ("after-words", "before-words", "once")
 
 
@@ -31,15 +33,17 @@ def _two_octaves(code: Values) -> Floats:
 class Gain(NamedTuple):
     register: int
     bits: int
-    used: tuple[range, ...]  # the codes that the vendor's software gives
-    of: Callable[[Values], Floats]  # 1 is 100 %, and 2 a light of 1.0
+    used: tuple[range, ...]  # The vendor's software gives only these codes.
+    to_gain: Callable[
+        [Values], Floats
+    ]  # This converts a code to a gain, where 1 is 100 % and 2 a light of 1.0.
 
 
 class Chip(NamedTuple):
-    needed: tuple[int, ...]  # the registers that every working table writes
+    needed: tuple[int, ...]  # Every working register table writes these.
     gain: Gain
-    shortest_row: int  # in clocks: the least that has been seen to work
-    pwm_clocks: int = 64  # how long a line shines; it ends before any working driver changes the address
+    shortest_row: int  # No row of fewer clocks has been seen to work.
+    pwm_clocks: int = 64  # A line is lit for this long, which ends before any working driver changes the address.
     wide_pulses: tuple[int, ...] = (W12,)
 
 
@@ -78,8 +82,8 @@ class Fm6373(RowPulsePanel):
             "w12": "before-words",
         }
         self._assumptions["shortest_row"] = self._chip.shortest_row
-        self._step: int | None = None  # the place in _WORDS, from PRE_ACT until the last key
-        self._unlocked = self._in_every_chip(0) != 0
+        self._step: int | None = None  # This is the index into _WRITE_SEQUENCE, from PRE_ACT until the last key.
+        self._unlocked = self._for_every_chip(0) != 0
         self._w12_due = True
 
     def assume(self, **changes: Any) -> None:
@@ -87,10 +91,10 @@ class Fm6373(RowPulsePanel):
             raise ValueError(f"w12={changes['w12']!r}; allowed: {', '.join(_W12_PLACES)}")
         super().assume(**changes)
 
-    def _works_for(self, rule: str, lasted_ps: int) -> str | None:
+    def _known_breaker(self, rule: str, lasted_ps: int) -> str | None:
         if rule == "scan-during-write" and self._assumptions["w12"] == "before-words":
             return "a NovaStar card"
-        return super()._works_for(rule, lasted_ps)
+        return super()._known_breaker(rule, lasted_ps)
 
     def _read_registers(self) -> None:
         if self._unwritten(self._chip.needed):
@@ -124,7 +128,7 @@ class Fm6373(RowPulsePanel):
         for code in np.unique(codes).tolist():
             if not any(code in used for used in gain.used):
                 self._report(time, "gain-code", f"nobody uses the gain {code:02X} in register {gain.register:02X}")
-        return gain.of(codes) / 2
+        return gain.to_gain(codes) / 2
 
     def _le_fell(self, time: int, width: int, edges: int, shifted: int) -> None:
         if width != _WORD and self._step is not None:
@@ -142,7 +146,7 @@ class Fm6373(RowPulsePanel):
         if width == VSYNC:
             self._vsync(time)
         elif width == _WORD:
-            self._word(time, values)
+            self._receive_word(time, values)
         elif width not in (_LE_11, PRE_ACT):
             self._report(time, "reserved-command", f"LE was {width} clocks wide")
         elif self._last_width not in ((VSYNC,) if width == _LE_11 else (_LE_11, VSYNC) if self._is_sm else (_LE_11,)):
@@ -150,11 +154,11 @@ class Fm6373(RowPulsePanel):
         elif width == PRE_ACT:
             self._step, self._unlocked[:] = 0, True
 
-    def _word(self, time: int, values: Values) -> None:
+    def _receive_word(self, time: int, values: Values) -> None:
         if self._step is None:
             self._report(time, "no-pre-act", "a word under LE 5 was not among the five after LE 3, 11, 14")
             return
-        key = _WORDS[self._step]
+        key = _WRITE_SEQUENCE[self._step]
         if key is None:
             shared = {_SCAN: 0x3F, _LINE: 0x18} if self._is_sm else {_SCAN: 0x3F, _GROUPS: 0x7F, _LINE: 0xFF}
             if self._write(time, np.where(self._unlocked, values, -1), shared):
@@ -164,10 +168,10 @@ class Fm6373(RowPulsePanel):
         elif (values != key).any():
             self._unlocked &= values == key
             self._report(time, "key-word", f"{values[values != key][0]:04X} came where every chip needs {key:04X}")
-        self._step = self._step + 1 if self._step + 1 < len(_WORDS) else None
+        self._step = self._step + 1 if self._step + 1 < len(_WRITE_SEQUENCE) else None
 
     def _vsync(self, time: int) -> None:
-        """It leaves the line count alone: pictures have been seen to creep when a frame ends in mid-pass."""
+        """Swap the memories. The line count stays, as pictures have been seen to creep if a frame ends in mid-pass."""
         if self._settings and self._position_known:
             scan = self._settings.scan
             if self._position % scan or self._line:

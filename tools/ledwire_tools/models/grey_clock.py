@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from . import bus, spwm
 from .base import Levels, Times
-from .leds import LONGEST_STRETCH
+from .leds import MAX_LIT_TIME
 from .listener import KEPT_PER_RULE, LONG_AGO, NS, ROUNDING_PS, US
 from .panel import Values
 from .spwm_leds import SELECTIONS_KEPT
 from .spwm_panel import DATA_LATCH, PRE_ACT, SpwmPanel
 
-_STALL = 8  # a pulse this many times as long as the one before, and over a microsecond, has stalled
+_STALL_FACTOR = 8  # A pulse has stalled if it is this many times as long as the one before, and over a microsecond.
 _PULSE_RULES = "oe-high", "oe-low", "gclk-stall"
 _MAX_EVENTS_UNCOUNTED = SELECTIONS_KEPT // 4  # A line must reach the LEDs while they still know its rows.
 
@@ -24,8 +24,8 @@ class Row(NamedTuple):
     """A row's share of GCLK, in pulses. The count starts at VSYNC."""
 
     pulses: int
-    shining: int  # the last of them make the PWM
-    late: int = 0  # the address may change this many pulses after the row's last
+    pwm_pulses: int  # This many of them, at the end, make the PWM.
+    late: int = 0  # The address may still change this many pulses after the row's last.
 
 
 @njit(cache=True)
@@ -56,14 +56,17 @@ def _split_off_gclk(
 
 
 @njit(cache=True)
-def _faults(edges: Times, first: int, least_high: int, least_low: int) -> NDArray[np.int64]:
-    """For each of _PULSE_RULES: the first few edges, from number `first` on, that end a phase which breaks it; or 0."""
+def _find_bad_pulses(edges: Times, first: int, min_high: int, min_low: int) -> NDArray[np.int64]:
+    """Return, for each of _PULSE_RULES, the indexes of the first few edges that end a phase which breaks it.
+
+    The search starts at edge `first`. Unused entries are 0.
+    """
     faults, counts = np.zeros((3, KEPT_PER_RULE), np.int64), np.zeros(3, np.int64)
     for edge in range(first, len(edges)):
         lasted, high = edges[edge] - edges[edge - 1], edge % 2 == 1
         before = edges[edge - 2] - edges[edge - 3] if edge > 2 else 0
-        stalled = high and before > 0 and lasted > max(US, _STALL * before)
-        if stalled or lasted < (least_high if high else least_low):
+        stalled = high and before > 0 and lasted > max(US, _STALL_FACTOR * before)
+        if stalled or lasted < (min_high if high else min_low):
             rule = 2 if stalled else 0 if high else 1
             if counts[rule] < KEPT_PER_RULE:
                 faults[rule, counts[rule]] = edge
@@ -72,9 +75,9 @@ def _faults(edges: Times, first: int, least_high: int, least_low: int) -> NDArra
 
 
 class GreyClockPanel(SpwmPanel):
-    """GCLK has as many edges as the data clock, so they are counted here in bulk, and kept from the bus."""
+    """GCLK has as many edges as the data clock, so they are counted here in bulk, and never reach the bus."""
 
-    _register_at: dict[int, int]  # by LE width; register 1 holds the timing
+    _register_at: dict[int, int]  # This maps an LE width to its register. Register 1 holds the timing.
     _timing_bits: int
 
     def __init__(self, config: dict[str, Any], seed: int) -> None:
@@ -85,8 +88,8 @@ class GreyClockPanel(SpwmPanel):
         self._synchronised = False
         # These are the times of GCLK's edges, a rise first: the last two or three that were counted, then the rest.
         self._edges = np.full(2, LONG_AGO)
-        self._passed = 2  # how many of `_edges` lie in the past
-        self._counted = 2  # how many of those are included in `_half_pulses`
+        self._passed = 2  # This many of `_edges` lie in the past.
+        self._counted = 2  # This many are included in `_half_pulses`.
         self._overdue_after = 0  # No line can have been lit for too long until this time.
         self._half_pulses = 2 * int(self._rng.integers(1 << 13))
         self._clock_rises = np.array([LONG_AGO])
@@ -95,31 +98,31 @@ class GreyClockPanel(SpwmPanel):
 
     @abstractmethod
     def _timing(self, register_1: int) -> tuple[int, Row]:
-        """The scan lines and the row that register 1 asks for."""
+        """Return the number of scan lines and the row timing that register 1 selects."""
 
     def _read_registers(self) -> None:
         if self._unwritten(self._register_at.values()):
             return
         scan, row = self._timing(int(self._registers[1].flat[0]))
-        levels, length = 1 << self._assumptions["grey_bits"], max(128, row.shining)
-        per_pulse = length // row.shining
+        levels, length = 1 << self._assumptions["grey_bits"], max(128, row.pwm_pulses)
+        per_pulse = length // row.pwm_pulses
         settings = spwm.Settings(
             mode=spwm.LOW_GREY,
             scan=scan,
             groups=max(1, levels // length),
             multiplier=per_pulse,
-            pre_charge=(row.pulses - row.shining) * per_pulse,
+            pre_charge=(row.pulses - row.pwm_pulses) * per_pulse,
             line_length=length,
             row_time=row.pulses * per_pulse,
             levels=levels,
         )
         if row != self._row:
             self._line_began = None
-        self._settings, self._row, self._show = settings, row, None
+        self._settings, self._row, self._active_frame = settings, row, None
 
     def _write(self, time: int, width: int, values: Values) -> None:
         number = self._register_at[width]
-        if not self._enabled(time, f"the write to register {number}"):
+        if not self._follows_pre_act(time, f"the write to register {number}"):
             return
         if number == 1 and np.ptp(values & self._timing_bits):
             self._report(time, "register-mismatch", "the chips disagree on the timing in register 1")
@@ -127,7 +130,8 @@ class GreyClockPanel(SpwmPanel):
             self._registers[number] = values
             self._read_registers()
 
-    def _enabled(self, time: int, what: str) -> bool:
+    def _follows_pre_act(self, time: int, what: str) -> bool:
+        """Tell whether PRE_ACT came just before, and report it if not."""
         if self._last_width != PRE_ACT:
             self._report(time, "no-pre-act", f"{what} did not follow its own PRE_ACT and was ignored")
         return self._last_width == PRE_ACT
@@ -142,7 +146,7 @@ class GreyClockPanel(SpwmPanel):
         return self._edges.item(self._passed - 1)
 
     def _clock_rise_before(self, time: int, count: int = 1) -> int:
-        """When the data clock rose for the last time but `count` - 1. The latest 256 rises are always at hand."""
+        """Return the time of the data clock's `count`th last rise before `time`. `count` can be up to 256."""
         return self._clock_rises.item(max(0, int(self._clock_rises.searchsorted(time, "right")) - count))
 
     def _decode(self, times: Times, levels: Levels) -> None:
@@ -157,7 +161,7 @@ class GreyClockPanel(SpwmPanel):
 
     def _check_pulses(self) -> None:
         high, low, edges = self.limits.oe_high, self.limits.oe_low, self._edges
-        faults = _faults(edges, self._counted, *(round(least * NS) - ROUNDING_PS for least in (high, low)))
+        faults = _find_bad_pulses(edges, self._counted, *(round(least * NS) - ROUNDING_PS for least in (high, low)))
         reasons = f"the chip needs {high:g}", f"the chip needs {low:g}", "it must rest low"
         for rule, why, found in zip(_PULSE_RULES, reasons, faults, strict=True):
             for edge in found[found > 0]:
@@ -182,7 +186,7 @@ class GreyClockPanel(SpwmPanel):
     def _run_to(self, time: int) -> None:
         self._passed = int(self._edges.searchsorted(time, "right"))
         self._count()
-        self._overdue_after = (time if self._line_began is None else self._line_began) + LONGEST_STRETCH
+        self._overdue_after = (time if self._line_began is None else self._line_began) + MAX_LIT_TIME
         if time > self._overdue_after and self._any_on(time):
             self._report(self._overdue_after, "row-lit-too-long", "GCLK stopped in the middle of a row")
 
@@ -194,7 +198,7 @@ class GreyClockPanel(SpwmPanel):
         if not (self._settings and len(new)):
             return
         per_row = 2 * self._row.pulses
-        before_pwm = per_row - 2 * self._row.shining
+        before_pwm = per_row - 2 * self._row.pwm_pulses
         position, done = divmod(before, per_row)
         starts, ends = new[(before_pwm - done) % per_row :: per_row], new[per_row - 1 - done :: per_row]
         if self._line_began is not None:
@@ -203,14 +207,14 @@ class GreyClockPanel(SpwmPanel):
             position, ends = position + 1, ends[1:]
         self._line_began = int(starts[-1]) if len(starts) > len(ends) else None
         if len(ends):
-            self._shine(self._settings, position, starts[: len(ends)], ends)
+            self._light_lines(self._settings, position, starts[: len(ends)], ends)
 
-    def _shine(self, settings: spwm.Settings, position: int, starts: Times, ends: Times) -> None:
+    def _light_lines(self, settings: spwm.Settings, position: int, starts: Times, ends: Times) -> None:
         """Light consecutive lines, of which the first is at `position`."""
         if self._outputs_on:
             positions = (position + np.arange(len(ends))) % (settings.groups * settings.scan)
-            show, gclks_ps = self._current_show(int(starts[0]), settings), (ends - starts) / settings.line_length
-            self._leds.add_many(show, np.column_stack([positions, starts, ends]), gclks_ps, self._row_lag)
+            frame, gclks_ps = self._frame_on_display(int(starts[0]), settings), (ends - starts) / settings.line_length
+            self._leds.add_many(frame, np.column_stack([positions, starts, ends]), gclks_ps, self._row_lag)
 
     def _address(self, time: int, lines: int) -> None:
         before = self._rows
@@ -230,4 +234,4 @@ class GreyClockPanel(SpwmPanel):
             return False
         position, done = divmod(self._half_pulses, 2 * self._row.pulses)
         gclk = done // 2 * settings.multiplier - settings.pre_charge
-        return self._current_show(time, settings).any_on(position % (settings.groups * settings.scan), gclk)
+        return self._frame_on_display(time, settings).any_on(position % (settings.groups * settings.scan), gclk)

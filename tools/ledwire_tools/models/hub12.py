@@ -8,16 +8,16 @@ from .base import Levels, Times
 from .bus import Limits
 from .plain import Hub75
 
-_NO_PIN = 62  # no board has it, so it reads low
+_NO_PIN = 62  # No board has this GPIO, so it reads low.
 
 
 class Hub08(Hub75):
-    """Red, or red and green; a second pair of lines serves rows 16 to 31."""
+    """A red, or red and green, panel. A second pair of data lines serves rows 16 to 31."""
 
     limits = Limits(40, 20, 20, 5, 5, 5, 5, 20, 20, 20)
     transparent = False
     _defaults: dict[str, Any] = {"scan": 16, "data_active_low": False}
-    _most_colours = 2
+    _max_colours = 2
     _oe_active_high = False
 
     def __init__(self, config: dict[str, Any], seed: int) -> None:
@@ -33,8 +33,11 @@ class Hub08(Hub75):
         return 2 if config["height"] > config["scan"] else 1
 
     def _data_lines(self, pins: list[int], groups: int) -> list[int]:
-        """A HUB75 panel's six, from those of a HUB75 connector or from just the lines that this panel has."""
-        colours = self._most_colours if len(pins) == 6 else min(self._most_colours, len(pins) // groups)
+        """Return the data pins in HUB75 order, with `_NO_PIN` for each colour that this panel lacks.
+
+        `pins` are either the six of a HUB75 connector or only those that this panel has.
+        """
+        colours = self._max_colours if len(pins) == 6 else min(self._max_colours, len(pins) // groups)
         if not colours:
             raise ValueError(f"pins: this panel needs {groups} rgb pins, not {pins}")
         step = 3 if len(pins) == 6 else colours
@@ -49,10 +52,10 @@ class Hub08(Hub75):
 
 
 class Hub12(Hub08):
-    """The single-colour P10 panel, taken to be red."""
+    """The single-colour P10 panel, which is shown as red."""
 
     _defaults = {"layout": "p10-single", "data_active_low": True}
-    _most_colours = 1
+    _max_colours = 1
     _oe_active_high = True
 
     def _groups(self, config: dict[str, Any]) -> int:

@@ -18,7 +18,7 @@ _REFRESH_X8 = 0x0030
 
 
 class Icn2053(GreyClockPanel):
-    """Also the ICND2153 and FM6353."""
+    """The ICN2053, which the ICND2153 and FM6353 resemble."""
 
     # The FM6363's guide gives the set-up and hold times. No highest rate was found; drivers use up to 15 MHz.
     limits = bus.Limits(40, 20, 20, 3, 3, 7, 7, 20, 20, 20)
@@ -33,10 +33,10 @@ class Icn2053(GreyClockPanel):
     def _timing(self, register_1: int) -> tuple[int, Row]:
         return (register_1 >> 8 & 0x1F) + 1, Row(138, 128)
 
-    def _works_for(self, rule: str, lasted_ps: int) -> str | None:
+    def _known_breaker(self, rule: str, lasted_ps: int) -> str | None:
         if rule == "gclk-stall" and self.chip == "icn2053" and lasted_ps <= 10 * US:
             return "ICN2053_ESP32_LedWall"
-        return super()._works_for(rule, lasted_ps)
+        return super()._known_breaker(rule, lasted_ps)
 
     def _command(self, time: int, width: int, edges: int, values: Values) -> None:
         if width == VSYNC:
@@ -44,7 +44,7 @@ class Icn2053(GreyClockPanel):
         elif width in self._register_at:
             self._write(time, width, values)
         elif width == _OUTPUTS_ON:
-            self._outputs_on |= self._enabled(time, "LE 12, which turns the outputs on,")
+            self._outputs_on |= self._follows_pre_act(time, "LE 12, which turns the outputs on,")
         elif width == _OUTPUTS_OFF:
             self._outputs_on = False
         elif width != PRE_ACT and width not in _READS:
@@ -69,7 +69,7 @@ class Icn2053(GreyClockPanel):
 
 
 class Fm6363(Icn2053):
-    """It makes its PWM on both edges of GCLK, and needs the data clock meanwhile."""
+    """The FM6363, which makes its PWM on both edges of GCLK, and needs the data clock to run meanwhile."""
 
     _timing_bits = 0x7F30
 
@@ -80,8 +80,8 @@ class Fm6363(Icn2053):
     def _timing(self, register_1: int) -> tuple[int, Row]:
         return (register_1 >> 8 & 0x3F) + 1, Row(78, 64, late=6) if register_1 >> 14 & 1 else Row(74, 64, late=4)
 
-    def _shine(self, settings: spwm.Settings, position: int, starts: Times, ends: Times) -> None:
+    def _light_lines(self, settings: spwm.Settings, position: int, starts: Times, ends: Times) -> None:
         last_rises = self._clock_rises[self._clock_rises.searchsorted(ends, "right") - 1]
         for end in ends[last_rises < starts].tolist():
             self._report(end, "clock-stopped", "CLK stood still for a whole row of GCLK")
-        super()._shine(settings, position, starts, ends)
+        super()._light_lines(settings, position, starts, ends)

@@ -12,15 +12,18 @@ from . import bus, leds
 from .base import Levels, Light, Times
 from .listener import LONG_AGO, NS
 from .panel import CHANNELS, Panel, Values, only_row
-from .rhythm import Pulse, Rhythm, find_rhythm
+from .refresh import Pulse, RefreshTiming, find_refresh
 
 _RECENT_PULSES = 1 << 15
 
 
 class LatchedPanel(Panel):
+    """A bit-plane panel. A subclass gives its chip's timing limits, and says what its commands do."""
+
     oe_delay = 20 * NS
     latch_delay = 20 * NS
-    transparent = False  # the latch follows the shift register for as long as LE is high
+    transparent = False  # If True, the latch follows the shift register for as long as LE is high.
+    # A second latch takes over the data when OE falls, so new data may be latched while a row is lit.
     has_second_latch = False
 
     def __init__(self, config: dict[str, Any], seed: int) -> None:
@@ -28,12 +31,12 @@ class LatchedPanel(Panel):
         self._second_latch = self.has_second_latch and bool(config.get("second_latch"))
         self._latched = self._random_word()
         self._leds = leds.Leds(self.wiring.shape, self._latched, self._rows, self._report)
-        self._widening = 0
+        self._oe_extension_ps = 0
         self._current_checked = False
         self._open_pulse: tuple[int, int, bytes] | None = None
         self._dark_from = LONG_AGO
         self._pulses: deque[Pulse] = deque(maxlen=_RECENT_PULSES)
-        self._rhythm_at: tuple[int, Rhythm] = (-1, Rhythm())
+        self._timing_at: tuple[int, RefreshTiming] = (-1, RefreshTiming())
         self._exposure_lit_share = 0.0
         self.full_light: Light = self.wiring.view(np.zeros(1))
         """What each LED would have given in the last `take_light`, had it been on in every pulse."""
@@ -57,21 +60,21 @@ class LatchedPanel(Panel):
     @property
     def refresh_hz(self) -> float:
         """How often the sequence of (row, pulse length) repeats; 0 until it has been seen twice, or once it stops."""
-        return self._rhythm().refresh_hz
+        return self._refresh_timing().refresh_hz
 
     @property
     def pass_hz(self) -> float:
-        """How often the scan comes back to the row that it visits least."""
-        return self._rhythm().pass_hz
+        """How often the scan comes back to the row that it visits least often."""
+        return self._refresh_timing().pass_hz
 
     @property
     def pulses_per_refresh(self) -> int:
-        return self._rhythm().pulses
+        return self._refresh_timing().pulses
 
     @property
     def lit_share(self) -> float:
-        """The share of the last refresh that the outputs were on; without a refresh, of the last `take_light`."""
-        return self._rhythm().lit_share or self._exposure_lit_share
+        """The share of the last refresh for which the outputs were on, or of the last exposure if none is steady."""
+        return self._refresh_timing().lit_share or self._exposure_lit_share
 
     @property
     def pulses(self) -> list[Pulse]:
@@ -82,12 +85,12 @@ class LatchedPanel(Panel):
     def log_pulses(self) -> None:
         """Forget the pulses so far, and keep every one from now on."""
         self._catch_up()
-        self._pulses, self._rhythm_at = deque(), (-1, Rhythm())
+        self._pulses, self._timing_at = deque(), (-1, RefreshTiming())
 
     def picture(self, pulses: Iterable[Pulse] | None = None) -> Light:
-        """Each LED's share of its row's pulse time, 0 to 1, in these pulses or else the last refresh.
+        """Return each LED's share of its row's pulse time, 0 to 1, in these pulses or else in the last refresh.
 
-        This is the data alone, exactly: current, ghosts and defects play no part.
+        This is exactly the data that was sent: current, ghosting and defects play no part.
         """
         if pulses is None:
             if not self.pulses_per_refresh:
@@ -100,12 +103,12 @@ class LatchedPanel(Panel):
         row_time = np.bincount(np.array(rows, int), lengths, self.wiring.scan)
         return self.wiring.view(on_time / np.maximum(row_time, 1)[:, None, None])
 
-    def _rhythm(self) -> Rhythm:
+    def _refresh_timing(self) -> RefreshTiming:
         self._catch_up()
-        if self._rhythm_at[0] != self._now:
+        if self._timing_at[0] != self._now:
             recent = list(islice(self._pulses, max(0, len(self._pulses) - _RECENT_PULSES), None))
-            self._rhythm_at = self._now, find_rhythm(recent, self._now)
-        return self._rhythm_at[1]
+            self._timing_at = self._now, find_refresh(recent, self._now)
+        return self._timing_at[1]
 
     def _run_to(self, time: int) -> None:
         self._leds.run_to(time)
@@ -128,8 +131,8 @@ class LatchedPanel(Panel):
                         self._command(time, value, self._log_command(time, value, word))
                 elif kind == bus.ADDRESS:
                     self._address(time, value)
-                elif kind == bus.TEMPO:
-                    self._tempo(time, period)
+                elif kind == bus.PERIOD_JUMP:
+                    self._period_jumped(time, period)
                 elif not self._second_latch:
                     if value:
                         self._report(time, "latch-while-lit", "LE is high while OE is low")
@@ -147,11 +150,11 @@ class LatchedPanel(Panel):
         self._open_pulse = start, only_row(self._rows), self._latched
 
     def _oe_rose(self, time: int, clocks: int) -> None:
-        self._judging = True
+        self._checking = True
         if self._open_pulse:
             start, row, word = self._open_pulse
             self._open_pulse = None
-            self._dark_from = time + self.oe_delay + self._widening
+            self._dark_from = time + self.oe_delay + self._oe_extension_ps
             self._leds.changes.append((self._dark_from, leds.ENABLE, -1))
             self._pulses.append(Pulse(start, self._dark_from - start, row, word))
 
@@ -173,16 +176,16 @@ class LatchedPanel(Panel):
         self._leds.changes += (time, leds.ROWS_ON, rows), (time + self._row_lag, leds.ROWS_OFF, 0)
 
     def _set_current(self, time: int, share: leds.Floats) -> None:
-        """`share` is each chip's current as a share of the most that it can give."""
+        """Change the current. `share` holds each chip's, as a share of the most that it can give."""
         self._current_checked = False
         self._leds.changes.append((time, leds.CURRENT, np.repeat(share, CHANNELS, axis=0)))
 
     @abstractmethod
     def _command(self, time: int, width: int, values: Values) -> None:
-        """An LE pulse that is no data latch."""
+        """Act on an LE pulse that is not a data latch."""
 
-    def _tempo(self, time: int, period: int) -> None:
-        """The clock changed pace while the chip was watching it."""
+    def _period_jumped(self, time: int, period: int) -> None:
+        """Act on a jump in the clock period. It is called only while the bus has `watch_period` set."""
 
     def _with_defects(self, light: leds.Floats) -> leds.Floats:
         return light

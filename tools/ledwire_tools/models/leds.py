@@ -1,4 +1,4 @@
-"""The LEDs of a panel whose chips only switch them on and off: adds up the time that each one conducts."""
+"""The LEDs of a panel whose chips only switch them on and off. It adds up the time for which each one conducts."""
 
 from bisect import bisect_right
 from collections import defaultdict, deque
@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from .listener import MS
 
 ENABLE, WORD, ROWS_ON, ROWS_OFF, CURRENT = range(5)
-LONGEST_STRETCH = 20 * MS
+# A scanned row that stays lit for longer than this is reported, because its LEDs get many times their mean current.
+MAX_LIT_TIME = 20 * MS
 _TIME = itemgetter(0)
 Floats = NDArray[np.float64]
 
@@ -33,14 +34,17 @@ def _add_bits(total: Floats, rows: NDArray[np.int64], words: NDArray[np.uint8], 
 
 
 def add_words(total: Floats, rows: list[int], words: list[bytes], times: list[int]) -> None:
-    """Add to `total`, (row lines, places, data lines), the time for which each word stood on its row."""
+    """Add the time for which each word stood on its row to `total`, which is (row lines, places, data lines)."""
     if words:
         places = np.frombuffer(b"".join(words), np.uint8).reshape(len(words), -1)
         _add_bits(total, np.array(rows), places, np.array(times, np.float64))
 
 
 class Leds:
-    """Causes reach the LEDs after different delays, so they queue in `changes` as (time, kind, value)."""
+    """The LEDs behind the chips and the row driver. Their charge is current multiplied by time.
+
+    Signals reach the LEDs after different delays, so they queue in `changes` as (time, kind, value).
+    """
 
     def __init__(
         self, shape: tuple[int, int, int], word: bytes, rows: int, report: Callable[[int, str, str], None]
@@ -49,12 +53,12 @@ class Leds:
         self._shape = shape
         self._report = report
         self._now = 0
-        self._enabled = 0  # a count, because widened pulses can overlap
+        self._enabled = 0  # This is a count, because lengthened pulses can overlap.
         self._word, self._black = word, bytes(len(word))
-        self._powered = deque([rows])  # the selected rows, after those that are still fading
+        self._powered = deque([rows])  # This holds the row masks that are still fading, followed by the selected one.
         self._rows = rows
         self.current: Floats = np.ones(shape[1:])
-        self._stretch = 0
+        self._lit_time = 0
         self._word_times: defaultdict[tuple[int, bytes], int] = defaultdict(int)
         self._start_exposure()
 
@@ -83,11 +87,11 @@ class Leds:
             if kind == ENABLE:
                 self._enabled += value
                 if not self._enabled:
-                    self._stretch = 0
+                    self._lit_time = 0
             elif kind == WORD:
                 self._word = value
             elif kind == CURRENT:
-                self._settle()
+                self._add_up_charge()
                 self.current = value
             else:
                 self._switch_rows(kind, value)
@@ -96,7 +100,7 @@ class Leds:
             self._conduct(until)
         self._now = until
         if len(self._word_times) > 4096:
-            self._settle()
+            self._add_up_charge()
 
     def _switch_rows(self, kind: int, rows: int) -> None:
         if kind == ROWS_ON:
@@ -107,7 +111,7 @@ class Leds:
         for powered in self._powered:
             self._rows |= powered
         if before & ~self._rows:
-            self._stretch = 0
+            self._lit_time = 0
 
     def _conduct(self, until: int) -> None:
         lasted = until - self._now
@@ -118,13 +122,14 @@ class Leds:
             self._word_times[row, self._word] += lasted
             self._longest_gap = max(self._longest_gap, self._now - self._last_lit[row])
             self._last_lit[row] = until
-        left = LONGEST_STRETCH - self._stretch
-        self._stretch = 0 if self._word == self._black else self._stretch + lasted
-        if left >= 0 and self._stretch > LONGEST_STRETCH and self._shape[0] > 1 and self.lit:
-            detail = f"row {rows_in(self._rows)[0]} has been lit for {LONGEST_STRETCH // MS} ms"
+        left = MAX_LIT_TIME - self._lit_time
+        self._lit_time = 0 if self._word == self._black else self._lit_time + lasted
+        if left >= 0 and self._lit_time > MAX_LIT_TIME and self._shape[0] > 1 and self.lit:
+            detail = f"row {rows_in(self._rows)[0]} has been lit for {MAX_LIT_TIME // MS} ms"
             self._report(self._now + left, "row-lit-too-long", detail)
 
-    def _settle(self) -> None:
+    def _add_up_charge(self) -> None:
+        """Turn the collected on-times into charge, at the present current."""
         rows, times = [row for row, _ in self._word_times], list(self._word_times.values())
         on_time = np.zeros(self._shape)
         add_words(on_time, rows, [word for _, word in self._word_times], times)
@@ -133,8 +138,12 @@ class Leds:
         self._word_times.clear()
 
     def take(self) -> tuple[Floats, Floats, float, int]:
-        """Since the last call: each output's light, its light had it been all on, the lit share, the longest gap."""
-        self._settle()
+        """End the exposure.
+
+        Return each output's light, its light if it had been on in every pulse, the share of the time for which the
+        outputs were enabled, and the longest time that a row waited, in ps.
+        """
+        self._add_up_charge()
         lasted = max(1, self._now - self._start)
         share = lasted / self._shape[0]
         gap = max(self._longest_gap, self._now - min(self._last_lit))

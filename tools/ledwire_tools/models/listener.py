@@ -1,4 +1,4 @@
-"""What all models share: taking pin changes in chunks of any size, and keeping the list of broken rules."""
+"""The base of all models. It takes pin changes in chunks of any size, and keeps the list of broken rules."""
 
 from abc import ABC, abstractmethod
 from collections import Counter
@@ -12,14 +12,17 @@ US = 1_000_000
 MS = 1_000_000_000
 SECOND = 1_000_000_000_000
 LONG_AGO = -(1 << 60)
-ROUNDING_PS = 10  # a simulator rounds each edge to whole picoseconds; that is no fault of the driver
+ROUNDING_PS = 10  # A simulator rounds each edge to whole picoseconds, which is no fault of the driver.
 KEPT_PER_RULE = 20
-_BATCH = 1 << 16  # pin changes
+_BATCH = 1 << 16  # The batch sizes count pin changes.
 _LARGEST_BATCH = 1 << 18
 
 
 class Listener(ABC):
-    """Small chunks wait until a batch is full or someone looks, so every public reading starts with `_catch_up`."""
+    """A model that decodes pin changes in batches.
+
+    Small chunks wait until a batch is full or a result is read, so every public method starts with `_catch_up`.
+    """
 
     def __init__(self) -> None:
         self._waiting: list[tuple[Times, Levels]] = []
@@ -42,7 +45,8 @@ class Listener(ABC):
             raise ValueError(f"{len(times)} times but {len(levels)} levels")
         if len(times):
             self._waiting_changes += len(times)
-            convert = np.array if self._waiting_changes < _BATCH else np.ascontiguousarray  # what waits is copied
+            # A chunk that has to wait is copied, because the caller may reuse its arrays.
+            convert = np.array if self._waiting_changes < _BATCH else np.ascontiguousarray
             self._waiting.append((convert(times, np.int64), convert(levels, np.uint64)))
             self._now = max(self._now, int(times[-1]))
         self._now = max(self._now, int(until_ps))
@@ -50,7 +54,7 @@ class Listener(ABC):
             self._catch_up()
 
     def _catch_up(self) -> None:
-        if len(self._violations) != self._kept.total():  # the user has cleared the list
+        if len(self._violations) != self._kept.total():  # The user has cleared the list.
             self._kept = Counter(violation.rule for violation in self._violations)
         if self._waiting:
             times, levels = joined(self._waiting)
@@ -61,12 +65,15 @@ class Listener(ABC):
                 self._run_to(int(batch[-1]))
         self._run_to(self._now)
 
-    def _works_for(self, rule: str, lasted_ps: int) -> str | None:
-        """Who is known to light a real panel while breaking this rule, as it is being broken now and for so long."""
+    def _known_breaker(self, rule: str, lasted_ps: int) -> str | None:
+        """Name a driver that lights real panels while it breaks this rule for this long, or return None.
+
+        A breach for which there is such a driver goes into `advice`, and is not a violation.
+        """
         return None
 
     def _report(self, time: int, rule: str, detail: str, lasted_ps: int = 0) -> None:
-        if source := self._works_for(rule, lasted_ps):
+        if source := self._known_breaker(rule, lasted_ps):
             if all(each.rule != rule for each in self._advice):
                 self._advice.append(Violation(time / NS, rule, f"{detail}; but that works for {source}"))
         elif self._kept[rule] < KEPT_PER_RULE:
@@ -81,6 +88,6 @@ class Listener(ABC):
 
     @property
     def advice(self) -> list[Violation]:
-        """The first breach of each rule that others break on real panels too. It names them."""
+        """The first breach of each rule that working drivers break too. Its detail names those drivers."""
         self._catch_up()
         return self._advice

@@ -13,12 +13,12 @@ from .rows import ROW_DRIVERS
 from .wiring import Wiring
 
 CHANNELS = 16
-Values = NDArray[np.int64]  # (chips, data lines), the far chip first
+Values = NDArray[np.int64]  # The shape is (chips, data lines), with the farthest chip first.
 Summary = int | tuple[int, ...]
 
 
 class Command(NamedTuple):
-    """An LE pulse that was no data latch, with what the chips' shift registers held."""
+    """An LE pulse that was not a data latch, with what the chips' shift registers held."""
 
     time_ns: float
     width: int
@@ -26,7 +26,7 @@ class Command(NamedTuple):
 
 
 def summarise(values: Values) -> Summary:
-    """One number if all chips agree, three (R, G, B lines) if only the colours differ, else one for each chip."""
+    """Return one number if all chips agree, (R, G, B) if only the colours differ, or else one for each chip."""
     by_colour = values.reshape(-1, 3)
     if (values == values.flat[0]).all():
         return int(values.flat[0])
@@ -34,14 +34,14 @@ def summarise(values: Values) -> Summary:
 
 
 def only_row(rows: int) -> int:
-    """The row that a mask selects; -1 for none or several."""
+    """Return the row that a mask selects, or -1 if it selects none or several."""
     return rows.bit_length() - 1 if rows & (rows - 1) == 0 else -1
 
 
 class Panel(Listener):
     limits: Limits
     data_widths: tuple[int, ...]
-    most_ma = float("inf")  # the absolute maximum, where it is known
+    max_ma = float("inf")  # This is the datasheet's absolute maximum, where that is known.
 
     def __init__(self, config: dict[str, Any], seed: int) -> None:
         super().__init__()
@@ -49,7 +49,7 @@ class Panel(Listener):
         self.wiring = Wiring(config)
         self._rext_ohm: float | None = config.get("rext_ohm")
         self._rng = np.random.default_rng(seed)
-        self._judging = False
+        self._checking = False
         self._row_lag = 500 * NS
         self._registers: dict[int, Values] = {}
         self._commands: deque[Command] = deque(maxlen=4096)
@@ -77,7 +77,7 @@ class Panel(Listener):
 
     @property
     def registers(self) -> dict[int, Summary]:
-        """Register number to value: one number, or (R, G, B) if the colours differ, or one number for each chip."""
+        """Each register's value by number, in the form that `summarise` gives."""
         self._catch_up()
         return {number: summarise(values) for number, values in sorted(self._registers.items())}
 
@@ -100,7 +100,7 @@ class Panel(Listener):
 
     @property
     def row_lag_ns(self) -> float:
-        """How long a row keeps its power after the row driver has let it go."""
+        """How long a row keeps its power after the row driver has deselected it."""
         return self._row_lag / NS
 
     @row_lag_ns.setter
@@ -108,15 +108,15 @@ class Panel(Listener):
         self._catch_up()
         self._row_lag = round(lag * NS)
 
-    def _works_for(self, rule: str, lasted_ps: int) -> str | None:
-        return self._row_driver.WORKS_FOR.get(rule)
+    def _known_breaker(self, rule: str, lasted_ps: int) -> str | None:
+        return self._row_driver.KNOWN_BREAKERS.get(rule)
 
     def _report(self, time: int, rule: str, detail: str, lasted_ps: int = 0) -> None:
-        if self._judging:
+        if self._checking:
             super()._report(time, rule, detail, lasted_ps)
 
     def _current_ma(self) -> Floats | None:
-        """Each chip's, if it has a formula; NaN where the resistor is needed and not known."""
+        """Return each chip's current, or None without a formula. It is NaN where it needs an unknown resistor."""
         return None
 
     def _highest_ma(self) -> float | None:
@@ -124,20 +124,20 @@ class Panel(Listener):
         return None if currents is None or np.isnan(currents).all() else float(np.nanmax(currents))
 
     def _check_current(self, time: int) -> None:
-        if (current := self._highest_ma() or 0) > self.most_ma:
-            self._report(time, "over-current", f"{current:.3g} mA; the absolute maximum is {self.most_ma:g}")
+        if (current := self._highest_ma() or 0) > self.max_ma:
+            self._report(time, "over-current", f"{current:.3g} mA; the absolute maximum is {self.max_ma:g}")
 
     def _random_word(self) -> bytes:
         return self._rng.integers(1 << self.wiring.lines, size=self.wiring.length, dtype=np.uint8).tobytes()
 
-    def _in_every_chip(self, value: int) -> Values:
+    def _for_every_chip(self, value: int) -> Values:
         if self.wiring.length % CHANNELS:
             chain = f"a chain of {self.wiring.length} outputs"
             raise ValueError(f"{chain} cannot be made of 16-channel {self.chip} chips: check the size and the layout")
         return np.full((self.wiring.length // CHANNELS, self.wiring.lines), value, np.int64)
 
     def _values(self, words: bytes) -> Values:
-        """What each chip's shift register holds, the first bit in being the highest. Words may be joined."""
+        """Return the 16-bit value in each chip's shift register, highest bit first. `words` may be several words."""
         places = np.frombuffer(words, np.uint8)
         by_line = [np.packbits(places & 1 << line).view(">u2") for line in range(self.wiring.lines)]
         return np.stack(by_line, axis=1, dtype=np.int64)
@@ -148,7 +148,7 @@ class Panel(Listener):
         return values
 
     def _check_count(self, time: int, shifted: int) -> None:
-        """Surplus bits fall out of the far end and do no harm. Too few leave old bits in the chain."""
+        """Report too few bits, which leave old data in the chain. Surplus bits fall out of the far end."""
         count = shifted - self._last_command_at_bit
         if 0 < count < self.wiring.length:
             self._report(

@@ -7,12 +7,12 @@ from .bus import CLOCKS, COMMAND, KIND, OPEN_LATCH, PERIOD, TIME, VALUE, Events
 from .listener import ROUNDING_PS
 from .spwm_panel import DATA_LATCH
 
-_MOST_EVENTS = 1 << 12  # in a pass; with more, the scan has stopped
+_MAX_EVENTS = 1 << 12  # If a pass has more events than this, the scan has stopped.
 
 
 @njit(cache=True)
-def _note(events: Events, timing: Events, count: int) -> int:
-    """Copy all but the data latches to `timing`, after the `count` that it has. Returns the new count."""
+def _append_timing(events: Events, timing: Events, count: int) -> int:
+    """Append all events but the data latches to `timing`, which holds `count` so far. Return the new count."""
     for event in events:
         is_data = event[KIND] == OPEN_LATCH or event[KIND] == COMMAND and event[VALUE] == DATA_LATCH
         if not is_data and count < len(timing):
@@ -38,17 +38,20 @@ def _alike(one: Events, other: Events, count: int) -> bool:
 
 class Passes:
     def __init__(self) -> None:
-        self._timing, self._before = np.empty((2, _MOST_EVENTS, PERIOD + 1), np.int64)
+        self._timing, self._before = np.empty((2, _MAX_EVENTS, PERIOD + 1), np.int64)
         self._count = self._count_before = 0
 
     def add(self, events: Events) -> None:
-        """More of the pass under way."""
-        self._count = _note(events, self._timing, self._count)
+        """Add events to the pass under way."""
+        self._count = _append_timing(events, self._timing, self._count)
 
     def end(self, events: Events) -> bool:
-        """The rest of a pass, and the first event of the next. Whether it was like the pass before."""
-        count, self._count = _note(events, self._timing, self._count), 0
-        if count == self._count_before < _MOST_EVENTS and _alike(self._timing, self._before, count):
+        """Add a pass's last events and the next pass's first.
+
+        Tell whether its timing matched that of the pass before.
+        """
+        count, self._count = _append_timing(events, self._timing, self._count), 0
+        if count == self._count_before < _MAX_EVENTS and _alike(self._timing, self._before, count):
             return True
         self._timing, self._before, self._count_before = self._before, self._timing, count
         return False

@@ -16,7 +16,7 @@ _FAST_CHIP = Limits(1000 / 30, 15, 15, 3, 4, 4, 4, 15, 20, 20)
 
 class Hub75(LatchedPanel):
     limits = _FAST_CHIP
-    data_widths = tuple(range(63))  # the bus counts every longer pulse as 62
+    data_widths = tuple(range(63))  # The bus counts every longer pulse as 62.
     transparent = True
 
     def _command(self, time: int, width: int, values: Values) -> None:
@@ -27,10 +27,10 @@ class Hub75(LatchedPanel):
             self._report(time, "clock-under-latch", "a 74HC595 misses a clock under LAT, and it resets an MBI5124")
         super()._latch(time, width, word)
 
-    def _works_for(self, rule: str, lasted_ps: int) -> str | None:
+    def _known_breaker(self, rule: str, lasted_ps: int) -> str | None:
         if rule == "clock-under-latch" and self.chip == "hub75":
             return "ESP32-HUB75-MatrixPanel-DMA"
-        return super()._works_for(rule, lasted_ps)
+        return super()._known_breaker(rule, lasted_ps)
 
 
 class Mbi5124(Hub75):
@@ -41,7 +41,7 @@ class Mbi5124(Hub75):
 
 
 class Fm6126a(LatchedPanel):
-    """Also ICN2038S and FM6127. Only the bit that turns the outputs on is known well enough to model."""
+    """The FM6126A, ICN2038S and FM6127. Only the bit that turns the outputs on is known well enough to model."""
 
     limits = _FAST_CHIP
     data_widths = (0, 1, 2, 3)
@@ -50,7 +50,7 @@ class Fm6126a(LatchedPanel):
     def __init__(self, config: dict[str, Any], seed: int) -> None:
         super().__init__(config, seed)
         self._register_at = {11: 1, 12: 2, 10: 3} if self.chip == "fm6127" else {11: 1, 12: 2}
-        self._registers = {number: self._in_every_chip(0) for number in self._register_at.values()}
+        self._registers = {number: self._for_every_chip(0) for number in self._register_at.values()}
         self._leds.current *= 0
 
     def _command(self, time: int, width: int, values: Values) -> None:
@@ -62,20 +62,20 @@ class Fm6126a(LatchedPanel):
 
 
 class C8135qp(LatchedPanel):
-    """Its datasheet omits the commands, so it has registers only where the config's `register_map` says."""
+    """The C8135QP. Its datasheet omits the commands, so it has only the registers in the config's `register_map`."""
 
     limits = Limits(1000 / 30, 15, 15, 3, 5, 10, 10, 15, 30, 30)
     data_widths = (0,)
     oe_delay = 40 * NS
     latch_delay = 40 * NS
     has_second_latch = True
-    most_ma = 40
+    max_ma = 40
 
     def __init__(self, config: dict[str, Any], seed: int) -> None:
         super().__init__(config, seed)
         self._fields = config.get("register_map", {})
-        self._registers = {width: self._in_every_chip(0) for width, _ in self._fields.values()}
-        self._gain = self._in_every_chip(0)
+        self._registers = {width: self._for_every_chip(0) for width, _ in self._fields.values()}
+        self._gain = self._for_every_chip(0)
         self._leds.current *= 17 / 80
 
     def _current_ma(self) -> Floats:

@@ -12,30 +12,33 @@ from .passes import Passes
 from .spwm_leds import Line, Pattern
 from .spwm_panel import DATA_LATCH, SpwmPanel
 
+# These are the widths of an ordinary ROW pulse and of a wide one, in clocks.
 W4, W12 = 4, 12
 
 
 class RowPulsePanel(SpwmPanel):
-    """The chip counts the pulses. A wide one takes it back to group 0, line 0."""
+    """The chip counts the ROW pulses on OE. A wide one takes it back to group 0, line 0."""
 
     def __init__(self, config: dict[str, Any], seed: int) -> None:
         super().__init__(config, seed)
-        self._bus.watch_tempo = True
+        self._bus.watch_period = True
         self._row_active = 0 if config.get("row_active_low") else 1
-        self._row_rose: tuple[int, int] | None = None  # time and clock count
+        # These are the time and the clock count of the last pulse's start.
+        self._row_rose: tuple[int, int] | None = None
         self._row_clocks = self._pulse_from = 0
         self._in_row_pulse = self._scanning = False
-        self._position = int(self._rng.integers(1 << 13))  # the next line, counted through all groups
-        self._pulse_position: int | None = None  # that of the ROW pulse under way, if the chip counted it
+        self._position = int(self._rng.integers(1 << 13))  # This is the next line, counted through all groups.
+        # This is the position of the ROW pulse under way, if the chip counted it.
+        self._pulse_position: int | None = None
         self._position_known = False
         self._passes = Passes()
-        self._pattern: Pattern | None = None  # of the latest passes, if they are alike
+        self._pattern: Pattern | None = None  # This is set while the latest passes are alike.
         self.quick = False
-        """Whether a pass with the timing of the two before it gives its light without being judged again."""
+        """If True, a pass with the timing of the two before it gives its light without being checked again."""
 
     @abstractmethod
     def _row_ended(self, time: int, width: int) -> None:
-        """The pulse was this many clocks wide."""
+        """Act on the end of a ROW pulse that was `width` clocks wide."""
 
     def _counts_rows(self, settings: spwm.Settings) -> bool:
         return True
@@ -47,7 +50,8 @@ class RowPulsePanel(SpwmPanel):
         pulses = np.flatnonzero((kinds == bus.OE) & (values == self._row_active))
         latches = (kinds == bus.COMMAND) & (values == DATA_LATCH)
         start = 0
-        for line in range(-self._position % settings.scan, len(pulses), settings.scan):  # the first of the next pass
+        # Each of these pulses begins a pass.
+        for line in range(-self._position % settings.scan, len(pulses), settings.scan):
             end = pulses[line]
             alike = self._passes.end(events[start : end + 1])
             if not alike:
@@ -56,16 +60,18 @@ class RowPulsePanel(SpwmPanel):
             if not (alike and whole and self._position):
                 super()._follow(events[start:end])
             elif self._pattern:
-                self._repeat(settings, self._pattern, events.item(start, bus.TIME), events[pulses[line - 1]].tolist())
+                self._repeat_pass(
+                    settings, self._pattern, events.item(start, bus.TIME), events[pulses[line - 1]].tolist()
+                )
                 if latches[start:end].any():
                     super()._follow(events[start:end][latches[start:end]])
             else:
-                self._learn(settings, events[start:end], events.item(end, bus.TIME))
+                self._record_pass(settings, events[start:end], events.item(end, bus.TIME))
             start = end
         self._passes.add(events[start:])
         super()._follow(events[start:])
 
-    def _learn(self, settings: spwm.Settings, events: bus.Events, end: int) -> None:
+    def _record_pass(self, settings: spwm.Settings, events: bus.Events, end: int) -> None:
         """Follow a whole pass, and keep what it does to the LEDs."""
         position, start = self._position, events.item(0, bus.TIME)
         self._end_line(start)
@@ -76,9 +82,9 @@ class RowPulsePanel(SpwmPanel):
         if pattern and pattern.lines[:, 0].tolist() == list(range(settings.scan)):
             self._pattern = pattern
 
-    def _repeat(self, settings: spwm.Settings, pattern: Pattern, start: int, last_pulse: list[int]) -> None:
+    def _repeat_pass(self, settings: spwm.Settings, pattern: Pattern, start: int, last_pulse: list[int]) -> None:
         self._end_line(start)
-        self._leds.repeat(pattern, self._current_show(start, settings), self._position, start, self._row_lag)
+        self._leds.repeat(pattern, self._frame_on_display(start, settings), self._position, start, self._row_lag)
         self._advance(settings, self._position + settings.scan - 1)
         self._row_rose = last_pulse[bus.TIME], last_pulse[bus.CLOCKS]
 
@@ -89,7 +95,7 @@ class RowPulsePanel(SpwmPanel):
             self._in_row_pulse = False
             self._row_ended(time, clocks - self._pulse_from)
 
-    def _tempo(self, time: int, before: int, period: int) -> None:
+    def _period_jumped(self, time: int, before: int, period: int) -> None:
         if self._scanning:
             self._scanning = False
             self._report(time, "uneven-clock", f"the period went from {before / NS:g} to {period / NS:g} ns", period)
@@ -99,10 +105,11 @@ class RowPulsePanel(SpwmPanel):
             self._end_line(time)
 
     def _write(self, time: int, words: Values, shared_bits: dict[int, int]) -> bool:
-        """Each word is an address and a value; a chip that is given -1 takes nothing. Whether anything changed."""
+        """Write each chip's word, an address and a value, and tell whether anything changed. -1 skips a chip."""
         changed = False
         for number in np.unique(words[words >= 0] >> 8).tolist():
-            old = self._registers.get(number, self._in_every_chip(-1))  # -1: this chip has never been given one
+            # -1 marks a chip whose register was never written.
+            old = self._registers.get(number, self._for_every_chip(-1))
             self._registers[number] = new = np.where(words >> 8 == number, words & 0xFF, old)
             changed |= bool((old != new).any())
             if new.min() >= 0 and np.ptp(new & shared_bits.get(number, 0)):
@@ -112,7 +119,7 @@ class RowPulsePanel(SpwmPanel):
     def _configure(self, settings: spwm.Settings) -> None:
         if settings != self._settings:
             self._position_known, self._row_rose, self._row_clocks, self._pattern = False, None, 0, None
-        self._settings, self._show = settings, None
+        self._settings, self._active_frame = settings, None
 
     def _row_began(self, time: int, clocks: int, period: float) -> None:
         self._end_line(time)
@@ -125,7 +132,7 @@ class RowPulsePanel(SpwmPanel):
             row_clocks = clocks - before[1]
             self._check_row_period(time, settings, row_clocks)
             mean = (time - before[0]) / max(1, row_clocks)
-            if abs(mean - period) < period / 3:  # the PLL smooths a fractional divider's jitter
+            if abs(mean - period) < period / 3:  # The chip's PLL smooths the jitter of a fractional divider.
                 period = mean
         if not period or not self._counts_rows(settings):
             return
@@ -135,7 +142,7 @@ class RowPulsePanel(SpwmPanel):
         gclk = period / settings.multiplier
         start = time + round(settings.pre_charge * gclk)
         end = start + round(settings.line_length * gclk)
-        self._line = Line(self._current_show(time, settings), self._pulse_position, start, end, gclk)
+        self._line = Line(self._frame_on_display(time, settings), self._pulse_position, start, end, gclk)
         self._scanning = True
 
     def _advance(self, settings: spwm.Settings, position: int) -> None:
@@ -150,6 +157,6 @@ class RowPulsePanel(SpwmPanel):
         self._row_clocks = clocks
 
     def _restart(self, settings: spwm.Settings, line: Line) -> None:
-        """The pulse that began this line was a wide one."""
+        """Make this line the first of group 0, because the pulse that began it was a wide one."""
         line.position, self._position_known = 0, True
         self._advance(settings, 0)

@@ -1,4 +1,4 @@
-"""Row drivers: from the address lines to the set of rows that have power, as a bit mask."""
+"""Models of row drivers. Each turns the address lines into a bit mask of the rows that have power."""
 
 from collections.abc import Callable
 
@@ -17,7 +17,8 @@ _PULSE_PS = 15 * NS
 class Binary:
     """A 74HC138-like decoder. It has only the inputs that its rows need."""
 
-    WORKS_FOR: dict[str, str] = {}  # rules that are only advice, and who breaks them on real panels
+    # These rules are only advice, because the named drivers break them on real panels.
+    KNOWN_BREAKERS: dict[str, str] = {}
 
     def __init__(self, scan: int, rng: np.random.Generator, report: Report) -> None:
         self.scan = scan
@@ -29,7 +30,7 @@ class Binary:
 
 
 class Direct(Binary):
-    """One active-low line per row."""
+    """A panel with one active-low line for each row."""
 
     def select(self, time: int, lines: int) -> int:
         return ~lines & self.every_row
@@ -40,7 +41,7 @@ class _Serial(Binary):
 
     data = C
     shortest_pulse = _PULSE_PS
-    takes_late_data = False  # that changes at the very instant of the rise
+    takes_late_data = False  # If True, it takes data that changes at the very instant of the rise.
 
     def __init__(self, scan: int, rng: np.random.Generator, report: Report) -> None:
         super().__init__(scan, rng, report)
@@ -83,7 +84,7 @@ class Sm5368(_Serial):
 
 
 class Dp32020(_Serial):
-    WORKS_FOR = dict.fromkeys(("row-config-clock", "row-clock-width"), "DMD_STM32")
+    KNOWN_BREAKERS = dict.fromkeys(("row-config-clock", "row-clock-width"), "DMD_STM32")
     shortest_pulse = 500 * NS
 
     def outputs(self, time: int, lines: int, changed: int) -> int:
@@ -93,7 +94,7 @@ class Dp32020(_Serial):
 
 
 class Ab(_Serial):
-    """Active low. Its shift and storage clocks are tied together, so the outputs are one edge behind."""
+    """An active-low shift register. Its shift and storage clocks are tied together, so the outputs lag by one edge."""
 
     data = B
 
@@ -102,9 +103,9 @@ class Ab(_Serial):
 
 
 class Sm5266(_Serial):
-    """Eight rows a chip. All chips shift together while C is high; D and E give one of them power."""
+    """Each chip serves eight rows. All chips shift together while C is high, and D and E give one of them power."""
 
-    WORKS_FOR = {"row-setup": "ESP32-HUB75-MatrixPanel-DMA"}
+    KNOWN_BREAKERS = {"row-setup": "ESP32-HUB75-MatrixPanel-DMA"}
     data = B
     takes_late_data = True
 

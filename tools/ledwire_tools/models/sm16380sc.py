@@ -9,11 +9,12 @@ from .panel import Values
 from .spwm_panel import PRE_ACT, VSYNC
 
 REGISTER_AT = {4: 1, 8: 2, 16: 3, 12: 4, 6: 5, 15: 6, 11: 7}
-_LONGEST_REST = 256  # in data clocks; the source gives no figure
+_MAX_GCLK_PAUSE = 256  # This counts data clocks. The source gives no figure.
 
 
 class Sm16380sc(GreyClockPanel):
-    limits = bus.Limits(40, 20, 20, 5, 5, 5, 5, 20, 20, 20)  # 25 MHz holds for both clocks at either supply
+    # The limit of 25 MHz holds for both clocks, at either supply voltage.
+    limits = bus.Limits(40, 20, 20, 5, 5, 5, 5, 20, 20, 20)
     _register_at = REGISTER_AT
     _timing_bits = 0x7F80
 
@@ -34,8 +35,8 @@ class Sm16380sc(GreyClockPanel):
             self._report(time, "reserved-command", f"LE was {width} clocks wide")
 
     def _store(self, time: int, word: bytes) -> None:
-        if self._last_gclk_edge <= self._clock_rise_before(time, _LONGEST_REST):
-            self._report(time, "gclk-stopped", f"data is lost: GCLK has stood still for {_LONGEST_REST} clocks")
+        if self._last_gclk_edge <= self._clock_rise_before(time, _MAX_GCLK_PAUSE):
+            self._report(time, "gclk-stopped", f"data is lost: GCLK has stood still for {_MAX_GCLK_PAUSE} clocks")
             word = self._random_word()
         super()._store(time, word)
 

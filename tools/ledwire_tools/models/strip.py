@@ -13,15 +13,16 @@ from .wiring import as_seen
 
 Window = tuple[float, float]
 Fault = tuple[int, str, str]
-_PAUSE = 5 * US  # a low that is too long by this much is a pause in the stream, not a mistimed bit
+_PAUSE = 5 * US  # A low that is too long by this much is a pause in the stream, not a mistimed bit.
 
 
 class Chip(NamedTuple):
     order: str
     reset_us: float
-    revisions: list[tuple[Window, Window, Window, Window]]  # T0H, T0L, T1H, T1L in ns; a bit must suit one of them
+    # Each revision of a chip has its own T0H, T0L, T1H and T1L, in ns. A bit must suit one revision.
+    revisions: list[tuple[Window, Window, Window, Window]]
     shortest_bit_ns: float = 0
-    full_ma: float = 20  # of one LED
+    full_ma: float = 20  # One LED draws this at full brightness.
 
 
 _WS2813 = (220, 380), (580, 1600), (580, 1600), (220, 420)
@@ -53,8 +54,8 @@ class Frame(NamedTuple):
 
     strip: int
     start_ns: float
-    end_ns: float  # the last fall
-    data: bytes  # as on the wire
+    end_ns: float  # This is the time of the last falling edge.
+    data: bytes  # The bytes are in wire order.
     bits: int
 
 
@@ -68,7 +69,7 @@ class _Wire:
         self.windows = np.array(chip.revisions) * NS + (-ROUNDING_PS, ROUNDING_PS)
         self.threshold = (self.windows[:, 0, 1].max() + self.windows[:, 2, 0].min()) / 2
         self.high = False
-        self.edges = np.full(2, LONG_AGO)  # the last two
+        self.edges = np.full(2, LONG_AGO)  # These are the times of the last two edges.
         self.bits: list[NDArray[np.bool_]] = []
         self.bit_count = self.frame_start = 0
         self.shown = np.zeros((length, len(chip.order)), np.uint8)
@@ -81,38 +82,38 @@ class _Wire:
         new = times[high != np.concatenate([[self.high], high[:-1]])]
         if not len(new):
             return
-        # Start from the rise of the last bit, whose low time, and perhaps its high time, is still to be judged.
+        # Start from the rise of the last bit, whose low time, and perhaps its high time, is still to be checked.
         edges = np.concatenate([self.edges[1:] if self.high else self.edges, new])
-        judged = 0 if self.high else 1
+        checked = 0 if self.high else 1
         self.high, self.edges = bool(high[-1]), edges[-2:]
         rises, falls = edges[::2], edges[1::2]
         highs, lows = falls - rises[: len(falls)], rises[1:] - falls[: len(rises) - 1]
         ones = highs > self.threshold
         high_fits = self._fits(highs, 2 * ones)
-        bad_highs = judged + np.flatnonzero(~high_fits[judged:].any(axis=1))
-        self._judge(bad_highs, falls, highs, ones, "h")
+        bad_highs = checked + np.flatnonzero(~high_fits[checked:].any(axis=1))
+        self._report_mistimed(bad_highs, falls, highs, ones, "h")
 
         count, in_frame = len(lows), lows < self.reset
         suited = (high_fits | ~high_fits.any(axis=1, keepdims=True))[:count]
         low_fits = (self._fits(lows, 2 * ones[:count] + 1) & suited).any(axis=1)
         pauses = lows > _PAUSE + self.windows[:, 1::2, 1].max()
-        self._judge(np.flatnonzero(in_frame & ~low_fits & ~pauses), rises[1:], lows, ones, "l")
+        self._report_mistimed(np.flatnonzero(in_frame & ~low_fits & ~pauses), rises[1:], lows, ones, "l")
         periods = np.diff(rises)
         for bit in np.flatnonzero(periods < self.chip.shortest_bit_ns * NS - ROUNDING_PS)[:KEPT_PER_RULE]:
             self._fault(rises[bit + 1], "bit-rate", f"a bit of {periods[bit] / NS:g} ns is over 800 kbit/s")
 
         for bit in np.flatnonzero(pauses | ~in_frame).tolist():
-            self._take(ones[judged : bit + 1], rises[judged])
-            judged = bit + 1
+            self._add_bits(ones[checked : bit + 1], rises[checked])
+            checked = bit + 1
             if not in_frame[bit]:
                 self._latch(int(falls[bit]))
             elif self.bit_count % (8 * self.shown.size):
-                self._fault(rises[judged], "gap", f"a pause of {lows[bit] / US:g} us after bit {self.bit_count}")
+                self._fault(rises[checked], "gap", f"a pause of {lows[bit] / US:g} us after bit {self.bit_count}")
             else:
                 detail = f"{lows[bit] / US:g} us between frames; the chip needs {self.chip.reset_us:g}"
-                self._fault(rises[judged], "reset-time", detail)
-        if judged < len(ones):
-            self._take(ones[judged:], rises[judged])
+                self._fault(rises[checked], "reset-time", detail)
+        if checked < len(ones):
+            self._add_bits(ones[checked:], rises[checked])
 
     def run_to(self, time: int) -> None:
         if not self.high and time - self.edges[1] >= self.reset:
@@ -123,10 +124,12 @@ class _Wire:
         self.shown_since = time
 
     def _fits(self, lasted: Times, phases: NDArray[np.int64]) -> NDArray[np.bool_]:
-        """(pulses, revisions): whether each pulse lies in its window."""
+        """Tell whether each pulse lies in its window, as an array of (pulses, revisions)."""
         return ((self.windows[:, phases, 0] <= lasted) & (lasted <= self.windows[:, phases, 1])).T
 
-    def _judge(self, bad: NDArray[np.intp], at: Times, lasted: Times, ones: NDArray[np.bool_], phase: str) -> None:
+    def _report_mistimed(
+        self, bad: NDArray[np.intp], at: Times, lasted: Times, ones: NDArray[np.bool_], phase: str
+    ) -> None:
         for value in (0, 1):
             windows = (revision[2 * value + (phase == "l")] for revision in self.chip.revisions)
             allowed = " or ".join(f"{least:g}-{most:g}" for least, most in windows) if len(bad) else ""
@@ -136,7 +139,7 @@ class _Wire:
     def _fault(self, time: int, rule: str, detail: str) -> None:
         self.faults.append((int(time), rule, f"strip {self.number}: {detail}"))
 
-    def _take(self, bits: NDArray[np.bool_], first_rise: int) -> None:
+    def _add_bits(self, bits: NDArray[np.bool_], first_rise: int) -> None:
         if not self.bit_count:
             self.frame_start = int(first_rise)
         self.bits.append(bits)
@@ -150,13 +153,16 @@ class _Wire:
             self._fault(time, "frame-length", f"{self.bit_count} bits before a reset; it takes {8 * self.shown.size}")
         self.integrate(time)
         length, channels = self.shown.shape
-        served = min(length, self.bit_count // (8 * channels))  # a chip that got only part of its bits keeps the old
+        # A chip that got only some of its bits keeps its old colour.
+        served = min(length, self.bit_count // (8 * channels))
         self.shown[:served] = data[: served * channels].reshape(served, channels)
         self.frames.append(Frame(self.number, self.frame_start / NS, last_fall / NS, data.tobytes(), self.bit_count))
         self.bits, self.bit_count = [], 0
 
 
 class Strip(Listener):
+    """One or more strips of equal length, each on its own pin."""
+
     full_scale = 1.0
 
     def __init__(self, config: dict[str, Any], seed: int) -> None:
@@ -202,11 +208,11 @@ class Strip(Listener):
         return list(self._frames)
 
     def forwarded(self, frame: Frame, chips: int) -> bytes:
-        """The part of a frame that is still on the wire after this many chips."""
+        """Return the part of a frame that is still on the wire after this many chips."""
         return frame.data[chips * len(self._colours) :]
 
     def take_light(self) -> Light:
-        """A white LED adds to all three colours, so an RGBW pixel can reach 2."""
+        """Return each LED's mean light since the last call. White adds to all three colours, so RGBW can reach 2."""
         self._catch_up()
         for wire in self._wires:
             wire.integrate(self._now)
@@ -218,6 +224,7 @@ class Strip(Listener):
         return self._fold(light[..., :3] + light[..., 3:].sum(axis=2, keepdims=True))
 
     def _fold(self, light: Light) -> Light:
+        """Arrange the LEDs as a matrix, if the config describes one."""
         if self._leds is None:
             return light
         return as_seen(light.reshape(-1, 3)[self._leds] * (self._leds >= 0)[..., None], self._config)

@@ -1,17 +1,17 @@
-"""Where the LEDs of a strip hang."""
+"""Where each LED of a strip lies when the strip is folded into a matrix."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .wiring import hang
+from .wiring import tile_wall
 
 Grid = NDArray[np.int64]
 
 
 def led_grid(config: dict[str, Any]) -> Grid | None:
-    """The number along the wire of the LED at each place, or -1. None if the strip is not folded."""
+    """Return each place's LED number along the wire, or -1 for no LED. Return None if the strip is not folded."""
     if rows := config.get("pixel_map"):
         width = max(map(len, rows))
         tile = np.array([[*row, *[-1] * (width - len(row))] for row in rows], np.int64)
@@ -25,14 +25,15 @@ def led_grid(config: dict[str, Any]) -> Grid | None:
 
 
 def _tiled(tile: Grid, tiles: Any) -> Grid:
-    """Matrices hang as panels do, but take their input on the left: they are panels seen in a mirror."""
+    """Return the grid of a wall of matrices. They are arranged like mirrored panels, as their input is on the left."""
     each, grid = int(tile.max()) + 1, isinstance(tiles[0], int)
-    panel = np.dstack([tile >= 0, tile, 0 * tile])  # whether there is an LED, its number, and the tile's
+    # The three layers hold whether there is an LED, its number in the tile, and the tile's number.
+    panel = np.dstack([tile >= 0, tile, 0 * tile])
     if grid:
         corner = next((word for word in tiles[2:] if word != "serpentine"), "top-left")
         other = corner.replace("left", "right") if "left" in corner else corner.replace("right", "left")
-        wall = hang(panel[:, ::-1], 1, [*tiles[:2], other, *{"serpentine"} & {*tiles[2:]}])[:, ::-1]
+        wall = tile_wall(panel[:, ::-1], 1, [*tiles[:2], other, *{"serpentine"} & {*tiles[2:]}])[:, ::-1]
     else:
-        wall = hang(panel, 1, tiles)
+        wall = tile_wall(panel, 1, tiles)
     from_far_end = wall[..., 2]
     return np.where(wall[..., 0] > 0, (from_far_end.max() - from_far_end) * each + wall[..., 1], -1)

@@ -1,4 +1,8 @@
-"""Which LED hangs on which row line and chip output, found by following the copper."""
+"""Finds the row line and the chip output of each LED, by following a panel's tracks.
+
+A place is a position in a data line's shift register, counted from the far end. A data group is one set of R, G and B
+lines. Layouts are known by name and by their number in rpi-rgb-led-matrix.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -14,8 +18,9 @@ from .base import Light
 class Zigzag:
     """On an outdoor panel one data line serves two rows of LEDs. It crosses the panel block by block."""
 
-    block: Callable[[int], int]  # LEDs in a block, from the panel's width
-    visits: tuple[str, ...]  # per block, in turn: U upper row, L lower row; a small letter runs right to left
+    block: Callable[[int], int]  # This gives the number of LEDs in a block from the panel's width.
+    # The blocks take these orders in turn. U is the upper row, L the lower, and a small letter runs from right to left.
+    visits: tuple[str, ...]
 
 
 _ZIGZAGS = {
@@ -39,20 +44,20 @@ _ZIGZAGS = {
 }
 ZIGZAGS: dict[object, Zigzag] = {name: zigzag for names, zigzag in _ZIGZAGS.items() for name in names}
 ZIGZAGS |= {23: ZIGZAGS[5], 24: ZIGZAGS[13]}
-# By number, a line's two rows lie this far apart, if the panel is made of whole pairs of such bands.
+# In these numbered layouts a line's two rows lie this far apart, if the panel is made of whole pairs of such bands.
 _BANDS: dict[object, int] = dict.fromkeys((4, 5, 8, 11, 12, 13, 14), 4) | {22: 10, 23: 5, 24: 5}
-# At 1/2 scan a line visits four rows, 8 LEDs at a time: for each crossing of the panel, the rows and the way (+1, -1).
+# At 1/2 scan a line visits four rows, 8 LEDs at a time. Each crossing of the panel lists its rows and directions.
 _CROSSINGS = {
     ("kaler", 7): (((4, -1), (6, 1)), ((0, -1), (2, 1))),
     ("p10-coreman", 15): (((6, 1), (4, 1)), ((2, 1), (0, 1))),
     ("p10-half-scan", 18, "p10-z", 9): (((6, 1), (4, -1), (2, 1), (0, -1)),),
 }
-_BARE_OUTPUTS = (20, 52, 100, 148)  # of the 176 on a 172x86 panel
+_UNUSED_OUTPUTS = (20, 52, 100, 148)  # These of the 176 outputs of a 172x86 panel have no LED.
 _Places = NDArray[np.int64]
 
 
 def _zigzag(zigzag: Zigzag, width: int, band: int) -> Iterator[tuple[int, int]]:
-    """The LEDs of row line 0 as (x, y), from the far end of the first data line back to the connector."""
+    """Yield the LEDs of row line 0 as (x, y), from the far end of the first data line back to the connector."""
     block = max(1, zigzag.block(width))
     for number, left in enumerate(range(0, width, block)):
         for visit in zigzag.visits[number % len(zigzag.visits)]:
@@ -66,7 +71,7 @@ def _crossing(visits: tuple[tuple[int, int], ...], lefts: range) -> list[tuple[i
 
 
 def _path(layout: object, width: int, height: int, scan: int | None) -> tuple[list[tuple[int, int]], int, int]:
-    """The LEDs of row line 0, how many row lines lie side by side from there, and the scan."""
+    """Return the LEDs of row line 0, how many row lines lie side by side from there, and the scan."""
     if layout in ("standard", 0, "unsplit"):
         scan = scan or (height if layout == "unsplit" else height // 2)
         return [(x, 0) for x in range(width)], scan, scan
@@ -83,10 +88,10 @@ def _path(layout: object, width: int, height: int, scan: int | None) -> tuple[li
     raise ValueError(f"layout={layout!r} is not known")
 
 
-def _described(layout: dict[str, Any], width: int, height: int, scan: int | None) -> _Places:
-    """A panel whose data line is described block by block."""
+def _from_blocks(layout: dict[str, Any], width: int, height: int, scan: int | None) -> _Places:
+    """Map a panel whose layout is a dict, which describes the data line block by block."""
     rows, block = layout.get("rows", [0]), layout.get("block", width)
-    path: list[tuple[int, int]] = []  # the column and the line's row of each LED, from the far end
+    path: list[tuple[int, int]] = []  # This gets each LED's column and its row among the line's rows, from the far end.
     for visits in rows if np.ndim(rows[0]) else [rows]:
         for turn in range(width // block * len(visits)):
             lap, at = divmod(turn, len(visits))
@@ -106,7 +111,8 @@ def _described(layout: dict[str, Any], width: int, height: int, scan: int | None
     return np.rot90(panel, 2 * layout.get("turned", False))
 
 
-def _tabled(table: Sequence[Sequence[int]], width: int, height: int) -> _Places:
+def _from_table(table: Sequence[Sequence[int]], width: int, height: int) -> _Places:
+    """Map a panel whose layout is a table of rectangles."""
     panel = np.full((height, width, 3), -1)
     for x, y, group, row, place, *rest in table:
         across, down, step = (*rest, 1, 1, 1)[:3]
@@ -116,14 +122,14 @@ def _tabled(table: Sequence[Sequence[int]], width: int, height: int) -> _Places:
 
 
 def _one_panel(layout: Any, width: int, height: int, scan: int | None) -> _Places:
-    """(height, width, 3): each pixel's data group, row line, and place counted from the chain's far end."""
+    """Return each pixel's data group, row line and place, as an array of (height, width, 3)."""
     if callable(layout):
         return np.array([[layout(x, y) for x in range(width)] for y in range(height)], np.int64)
     if isinstance(layout, dict | list | tuple):
         try:
             if isinstance(layout, dict):
-                return _described(layout, width, height, scan)
-            return _tabled(layout, width, height)
+                return _from_blocks(layout, width, height, scan)
+            return _from_table(layout, width, height)
         except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
             raise ValueError(f"layout={layout!r:.200} does not fit a {width}x{height} panel") from None
     if layout in ("p8-outdoor", 16):
@@ -132,9 +138,9 @@ def _one_panel(layout: Any, width: int, height: int, scan: int | None) -> _Place
         half = _one_panel("unsplit", width // 2, height, scan)
         return np.hstack([half + (1, 0, 0), half][:: 1 if layout == "split" else -1])
     if layout == "172x86":
-        return np.delete(_one_panel("standard", 176, 86, 43), _BARE_OUTPUTS, axis=1)
+        return np.delete(_one_panel("standard", 176, 86, 43), _UNUSED_OUTPUTS, axis=1)
     path, band, scan = _path(layout, width, height, scan)
-    served = max(y for _, y in path) + band  # the rows of LEDs after which the pattern repeats
+    served = max(y for _, y in path) + band  # The pattern repeats after this many rows of LEDs.
     lines = -(-height // served) * band
     whole = height <= served if layout in ("p10-single", 19) else height % served == 0 and lines in (scan, 2 * scan)
     if not whole or max(x for x, _ in path) >= width:
@@ -148,19 +154,19 @@ def _one_panel(layout: Any, width: int, height: int, scan: int | None) -> _Place
     return panel[:height]
 
 
-def hang(panel: _Places, places: int, tiles: Any) -> _Places:
-    """The wall of a chain of such panels, each with so many places on a line. Where none hangs, it holds -1."""
+def tile_wall(panel: _Places, places: int, tiles: Any) -> _Places:
+    """Return the map of a wall of chained panels, each with `places` places on a line. Gaps hold -1."""
     if isinstance(tiles[0], int):
         across, down, *words = tiles
         if min(across, down) < 1:
             raise ValueError(f"tiles={tiles}: a wall has at least one panel each way")
         corner = next((word for word in words if word != "serpentine"), None)
-        shelves = []  # from the far end of the chain
-        for shelf in range(down):
-            chain = np.hstack([panel + (0, 0, places * (shelf * across + tile)) for tile in range(across)])
-            bends = (down - 1 - shelf if corner else shelf) * ("serpentine" in words)
-            shelves.append(np.rot90(chain, 2 * (bends + ("left" in (corner or "")))))
-        return np.vstack(shelves[::-1] if "top" in (corner or "") else shelves)
+        panel_rows = []  # These are the rows of panels, from the far end of the chain.
+        for panel_row in range(down):
+            chain = np.hstack([panel + (0, 0, places * (panel_row * across + tile)) for tile in range(across)])
+            bends = (down - 1 - panel_row if corner else panel_row) * ("serpentine" in words)
+            panel_rows.append(np.rot90(chain, 2 * (bends + ("left" in (corner or "")))))
+        return np.vstack(panel_rows[::-1] if "top" in (corner or "") else panel_rows)
     if min(min(place[:2]) for place in tiles) < 0:
         raise ValueError(f"tiles={tiles}: a place cannot be negative")
     hung = [
@@ -175,7 +181,7 @@ def hang(panel: _Places, places: int, tiles: Any) -> _Places:
 
 
 def as_seen(wall: NDArray[Any], config: dict[str, Any]) -> NDArray[Any]:
-    """The viewer's picture of a wall of LEDs that hangs turned, or is seen in a mirror."""
+    """Apply the config's `rotation` and `mirror`, to give the picture that the viewer sees."""
     upright = np.rot90(wall, config.get("rotation", 0) // 90)
     return upright[:, ::-1] if config.get("mirror") else upright
 
@@ -189,7 +195,7 @@ class Wiring:
         used = int(panel[..., 2].max()) + 1
         last_bare = max(layout.get("bare") or [0]) if isinstance(layout, dict) else 0
         bare_at_input = max(0, last_bare + 1 - used)
-        wall = as_seen(hang(panel, used + bare_at_input, config.get("tiles", (1, 1))), config)
+        wall = as_seen(tile_wall(panel, used + bare_at_input, config.get("tiles", (1, 1))), config)
         groups, rows, places = (int(most) + 1 for most in wall.max(axis=(0, 1)))
         self._bare = wall[..., 0] < 0
         group, row, place = np.moveaxis(wall.clip(0), 2, 0)[..., None]
@@ -209,10 +215,10 @@ class Wiring:
         return seen
 
     def mean(self, seen: Light) -> float:
-        """Of a view, over the pixels that have LEDs."""
+        """Return the mean of a view over the pixels that have LEDs."""
         return float(seen[~self._bare].mean())
 
     def locate(self, x: int, y: int, colour: int) -> tuple[int, int, int]:
-        """The row line, place and data line of the LED that the viewer sees at (x, y)."""
+        """Return the row line, place and data line of the LED that the viewer sees at (x, y)."""
         row, place, line = np.unravel_index(self._outputs[y, x, colour], self.shape)
         return int(row), int(place), int(line)

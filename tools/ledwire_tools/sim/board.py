@@ -45,13 +45,13 @@ from ledwire_tools.sim.fakes.files import Files
 from ledwire_tools.sim.fakes.heap import Heap
 from ledwire_tools.sim.fakes.inputs import Inputs
 from ledwire_tools.sim.fakes.threads import Threads
-from ledwire_tools.sim.importer import Importer, Window
+from ledwire_tools.sim.importer import HostImportHook, Importer
 from ledwire_tools.sim.mcu import Mcu, System
 from ledwire_tools.sim.memory import BusError, Memory
 from ledwire_tools.sim.rig import Rig
 from ledwire_tools.sim.wiring import Wiring, connect
 
-# The module that has each family's `create`. It is imported on demand, as rp2's loads a compiler.
+# This names the module with each family's `create`. It is imported on demand, because rp2's loads numba.
 FAMILIES = {
     **dict.fromkeys(["rp2040", "rp2350", "rp2350b"], "rp2.port"),
     **dict.fromkeys(["esp32", "esp32s2", "esp32s3", "esp32c3", "esp32c6"], "esp32"),
@@ -60,16 +60,22 @@ FAMILIES = {
 
 
 class Board(Rig):
-    """Use it in a `with` block, inside which `import ledwire...` and `import machine` give the board's modules.
+    """A simulated board with stock MicroPython, and chip models on its pins.
 
-    `wiring` is a config (dict or path), a model, or a list of them. `mcu` defaults to that of the board that the
-    config names, or else "rp2040". `root` is the folder that serves as the file system, by default an empty one;
-    `files` (name to content) are added without being written to it, and `lib` is searched after its /lib. `heap`
-    is the number of free bytes. Board code that runs for more than `limit_ms` in one go is stopped with `TimeUp`.
-    `start_time` is the date and time at power-up, for the board's clock and for `ntptime`. With `quick`, what PIO and
-    DMA have done before is replayed, so DMA may see a write to RAM a little early; and a loop that polls turns slower.
-    A socket that board code binds gets the PC's address `listen`. With `realistic`, code takes about a real board's
-    time and heap; `radio` says that an rp2 has firmware with Wi-Fi, which otherwise shows when `network` is imported.
+    Use it in a `with` block, inside which `import ledwire...` and `import machine` give the board's modules.
+
+    `wiring` is a config (dict or path), a model, or a list of them. `mcu` defaults to that of the board that the config
+    names, or else "rp2040". `start_time` is the date and time at power-up, for the board's clock and `ntptime`.
+
+    `root` is the folder that serves as the file system, by default an empty one. `files` (name to content) are added
+    without being written to it, and `lib` is searched after its /lib. `heap` is the number of free bytes.
+
+    Board code that runs for more than `limit_ms` in one go is stopped with `TimeUp`. A socket that it binds gets the
+    PC's address `listen`.
+
+    With `quick`, what PIO and DMA have done before is replayed, so DMA may see a write to RAM a little early, and a
+    loop that polls runs more slowly. With `realistic`, code takes about a real board's time and heap. `radio` says that
+    an rp2 has firmware with Wi-Fi, which otherwise shows only when `network` is imported.
     """
 
     def __init__(
@@ -102,11 +108,12 @@ class Board(Rig):
         super().__init__(models, trace)
         count_code = count_code or realistic and name == "esp32" and heap is None
         self._count_code, self._realistic, self._radio, self._heap_bytes = count_code, realistic, radio, heap
-        self._socket_version = version or (1, 28, 0)  # by default, sockets are those that `flash` installs
+        # By default, sockets are those of the firmware that `flash` installs.
+        self._socket_version = version or (1, 28, 0)
         system = System(version or (1, 25, 0), self._wires, violations=self._faults, quick=quick)
         self._clock, self._sys_hz, self._last_reset = system.clock, sys_hz, "PWRON_RESET"
         self._clock.slows_polling, self._clock.on_callback_error = quick, self._callback_failed
-        self.callback_error: Exception | None = None  # the latest that was printed
+        self.callback_error: Exception | None = None  # This is the latest exception that a callback raised.
         self.devices, self._listen = Devices(), listen
         self.mcu = self._power_up(name, system)
         self._scratch = tempfile.TemporaryDirectory(prefix="ledwire-")
@@ -117,25 +124,27 @@ class Board(Rig):
             path.write_bytes(content.encode() if isinstance(content, str) else content)
         self._lib, self._seed, self._limit_ms = lib, seed, limit_ms
         self.inputs = Inputs(self.mcu)
-        self.on_import: list[Callable[[str, Any], object]] = []  # each gets the name and the module, once it has loaded
+        # Each is called with a module's name and the module, once that has loaded.
+        self.on_import: list[Callable[[str, Any], object]] = []
         self.on_import.append(lambda name, _: self._reserve_for_radio() if name == "network" else None)
-        self.on_missing: list[Callable[[list[Path]], object]] = []  # each gets the places where a module was not found
+        # Each is called with the paths at which a missing module was looked for.
+        self.on_missing: list[Callable[[list[Path]], object]] = []
         self._calendar = timekeeping.Calendar(self.mcu, start_time)
         self._timers: dict[object, object] = {}
-        self._window: Window | None = None
+        self._import_hook: HostImportHook | None = None
         self._boot()
 
     def __enter__(self) -> Self:
-        self._window = Window(self._importer)
-        gc.freeze()  # the board's gc.collect() need not look at the PC's objects
+        self._import_hook = HostImportHook(self._importer)
+        gc.freeze()  # The board's gc.collect() then need not look at the PC's objects.
         return self
 
     def __exit__(self, *exception: object) -> None:
         self.threads.stop()
         gc.unfreeze()
-        if self._window:
-            self._window.close()
-            self._window = None
+        if self._import_hook:
+            self._import_hook.close()
+            self._import_hook = None
         self._scratch.cleanup()
 
     @property
@@ -144,7 +153,7 @@ class Board(Rig):
 
     @property
     def busy_ps(self) -> int:
-        """How much of the time has gone to code, on a `realistic` board."""
+        """The time that has gone to running code, on a `realistic` board."""
         return self._clock.busy_ps
 
     @property
@@ -173,14 +182,14 @@ class Board(Rig):
         return printed.getvalue()
 
     def run_file(self, script: Path, *, limit_ms: float | None = None) -> None:
-        """Like `exec`, but what the script prints goes to standard output."""
+        """Run a script in the board's `__main__`. Unlike `exec`, it lets the script print to standard output."""
         self.globals["__file__"] = script.name
         if self._realistic:
             self.heap.load("__main__", script, self.globals)
         self._execute(script.read_bytes(), str(script), limit_ms)
 
     def run_ms(self, ms: float) -> None:
-        with self._allowing(ms + self._limit_ms):
+        with self._time_limit(ms + self._limit_ms):
             self._clock.sleep(round(ms * MS))
 
     def after(self, ms: float, action: Callable[[], object]) -> None:
@@ -196,18 +205,18 @@ class Board(Rig):
         self.after(after_ms, lambda: self._clock.schedule(press))
 
     def soft_reset(self) -> None:
-        """As Ctrl-D: Python starts afresh and its buffers count as freed, but pins and registers are not reset."""
+        """Press Ctrl-D. Python starts afresh and its buffers count as freed, but pins and registers are not reset."""
         self._stop_python()
         self.inputs.soft_reset()
         self.mcu.soft_reset()
         if self.mcu.platform == "rp2":
-            self.run_ms(1)  # the firmware sweeps some 14 000 heap blocks before it hands any out again
+            self.run_ms(1)  # The firmware sweeps some 14 000 heap blocks before it hands any out again.
             self._flush()
         self.mcu.system.memory.free_heap()
         self._boot_again("SOFT_RESET")
 
     def hard_reset(self, cause: str = "PWRON_RESET") -> None:
-        """The microcontroller starts afresh and lets go of its pins. The LED chips keep their state."""
+        """Restart the microcontroller, which releases its pins. The LED chips keep their state."""
         self._stop_python()
         self.mcu.watchdog_due_ps = None
         self.mcu = self._power_up(self.mcu.name, dataclasses.replace(self.mcu.system, memory=Memory()))
@@ -226,12 +235,12 @@ class Board(Rig):
         self.mcu.starve_dma(round(us * US))
 
     def start_wifi(self) -> None:
-        """Claim what the radio's driver claims. OSError if that is not to be had."""
+        """Claim the hardware and memory that the radio's driver claims. Raise OSError if they are not free."""
         self._flush()
         self.mcu.start_wifi()
 
     def resources(self) -> dict[str, Any]:
-        """What is in use of the microcontroller. Compare before and after to find a leak."""
+        """Return what is in use of the microcontroller. Compare the results before and after to find a leak."""
         self._flush()
         return self.mcu.resources()
 
@@ -241,11 +250,11 @@ class Board(Rig):
         super()._flush()
 
     def _execute(self, source: str | bytes, filename: str, limit_ms: float | None) -> None:
-        with self._allowing(self._limit_ms if limit_ms is None else limit_ms):
+        with self._time_limit(self._limit_ms if limit_ms is None else limit_ms):
             exec(compile_source(source, filename, self._realistic), self.globals)
 
     def _callback_failed(self, error: Exception) -> None:
-        """The firmware prints it and goes on. In one of the library's own callbacks, it is a fault of the driver."""
+        """Print the error and go on, as the firmware does. In one of the library's callbacks, it is a violation."""
         if isinstance(error, BusError):
             raise error
         self.callback_error = error
@@ -269,12 +278,13 @@ class Board(Rig):
     def _boot_again(self, cause: str) -> None:
         self._last_reset = cause
         self._boot()
-        if self._window:
-            self._window.close()
-            self._window = Window(self._importer)
+        if self._import_hook:
+            self._import_hook.close()
+            self._import_hook = HostImportHook(self._importer)
 
     @contextlib.contextmanager
-    def _allowing(self, ms: float) -> Iterator[None]:
+    def _time_limit(self, ms: float) -> Iterator[None]:
+        """Let board code run for at most `ms` in the `with` block, and carry out a reset that it asks for."""
         self._clock.deadline_ps = self.now_ps + round(ms * MS)
         try:
             yield
@@ -352,7 +362,7 @@ class Board(Rig):
             costs.charge_methods(importer.frozen["neopixel"].NeoPixel, clock)
         importer.fakes |= mcu.modules(importer.fakes["machine"])
         if rp2 := importer.fakes.get("rp2"):
-            rp2.country = importer.frozen["network"].country  # its old place
+            rp2.country = importer.frozen["network"].country  # Older firmware had it only here.
         clock.deadline_ps = self.now_ps + round(self._limit_ms * MS)
 
     def _machine_module(self) -> ModuleType:

@@ -6,23 +6,24 @@ import itertools
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 
-US = 1_000_000  # in picoseconds
+US = 1_000_000  # All times are in picoseconds.
 MS = 1000 * US
 
-# Quicker than any real board, so that code cannot lean on the interpreter's slowness to meet a minimum time.
+# These are quicker than any real board, so that code cannot rely on the interpreter's slowness to meet a minimum time.
 _CALL_PS = US
 _LOOP_PS = US
 _VIPER_LOOP_PS = 32_000
 _MAX_LEAD_PS = 50 * US
-_SPENDING_LEAD_PS = 450 * US  # more for code that is charged its cost, as it would catch up at every statement
+# Code that is charged its cost may lead by this much more, or the hardware would have to catch up at every statement.
+_SPENDING_LEAD_PS = 450 * US
 _POLLS_PER_SLOWDOWN = 16
-_SLOWEST_POLL_PS = 20 * US  # about what a turn of such a loop takes on a Pico
+_SLOWEST_POLL_PS = 20 * US  # A turn of a polling loop takes about this long on a Pico.
 
 Action = Callable[[], object]
 
 
 class TimeUp(BaseException):
-    """The board's time has run out. Not an Exception, so that a script's own handlers let it pass."""
+    """The board's time has run out. It is not an Exception, so that a script's own handlers let it pass."""
 
 
 def _reraise(error: Exception) -> None:
@@ -34,13 +35,13 @@ class Clock:
         self.now_ps = 0
         self.deadline_ps = 1 << 62
         self.irq_enabled = True
-        self.step_ps = MS  # the longest stretch without a look at interrupts
+        self.step_ps = MS  # Interrupts are checked at least this often.
         self.run_hardware: Callable[[int], None] = lambda until_ps: None
         self.on_callback_error: Callable[[Exception], None] = _reraise
         self.slows_polling = False
-        self.cost_scale = 1.0  # of this processor's time to that of the calibrated one
-        self.busy_ps = 0  # all that was spent
-        self._polls = 0  # since the last other call
+        self.cost_scale = 1.0  # This processor takes this many times as long as the calibrated one.
+        self.busy_ps = 0  # This is the total that code has been charged.
+        self._polls = 0  # This counts the polls since the last other call.
         self._sync_at_ps = 0  # The hardware must catch up once the CPU has reached this time.
         self._charged_sync_at_ps = _SPENDING_LEAD_PS  # This is the same for code that is charged its cost.
         self._alarms: list[tuple[int, int, Action]] = []
@@ -69,7 +70,7 @@ class Clock:
 
     @contextlib.contextmanager
     def in_thread(self, sleep: Callable[[int], None]) -> Iterator[None]:
-        """Another thread has its turn, and this is its `sleep`."""
+        """Let another thread run in the `with` block. Its `sleep` replaces this clock's."""
         self._thread_sleep = sleep
         try:
             yield
@@ -81,7 +82,7 @@ class Clock:
         self.irq_enabled = True
 
     def call(self) -> None:
-        """The time that a call into the firmware takes."""
+        """Let the time of a call into the firmware pass."""
         self.sleep(_CALL_PS)
 
     def poll(self, extra_ps: int = 0) -> None:
@@ -95,7 +96,7 @@ class Clock:
         self._polls = polls
 
     def loop(self) -> None:
-        """One turn of a loop in board code."""
+        """Let the time of one turn of a loop in board code pass."""
         self.now_ps += _LOOP_PS
         if self.now_ps >= self._sync_at_ps:
             polls = self._polls
@@ -116,6 +117,7 @@ class Clock:
             self.sleep(0)
 
     def spend_in_viper(self, ps: int) -> None:
+        """Charge viper code its cost. Callbacks do not run, because the firmware runs none inside viper."""
         ps = int(ps * self.cost_scale)
         self.busy_ps += ps
         self.now_ps += ps
@@ -145,7 +147,7 @@ class Clock:
             self.sleep(step_ps)
 
     def sleep(self, ps: int) -> None:
-        """Let time pass, with callbacks and other threads."""
+        """Let time pass, and run callbacks and other threads meanwhile."""
         self._polls = 0
         if self._thread_sleep:
             return self._thread_sleep(ps)
@@ -186,7 +188,8 @@ class Clock:
             return
         self._in_callback = True
         try:
-            # Only those that are due now: a handler slower than its timer must not lock out the main program.
+            # Only the callbacks that are due now run, so a handler that is slower than its timer cannot lock out the
+            # program.
             for _ in range(len(self._callbacks)):
                 try:
                     self._callbacks.popleft()()

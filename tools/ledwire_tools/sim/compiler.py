@@ -1,4 +1,4 @@
-"""Compiles board code for CPython so that it behaves as MicroPython's compiler would have it."""
+"""Compiles board code for CPython, so that it behaves as it would under MicroPython's compiler."""
 
 import __future__
 
@@ -11,11 +11,11 @@ from types import CodeType
 from ledwire_tools import paths
 from ledwire_tools.sim import costs, viper
 
-CONSTANTS = "__constants__"  # a module's const() names
-LOOP = "__loop__"  # called on each turn of a loop, so that time passes and endless loops can be stopped
-# The library's start-up and players keep the cheap clock: most of their time goes to waiting for hardware.
+CONSTANTS = "__constants__"  # This global holds the names that a module defines with const().
+LOOP = "__loop__"  # This is called on each turn of a loop, so that time passes and an endless loop can be stopped.
+# The library's start-up code and players are not charged, because most of their time goes to waiting for hardware.
 _UNCHARGED = tuple(str(paths.LIB / "ledwire" / name) for name in ("config", "control", "plan", "port", "start"))
-_THUMB_SHARE = 0.5  # of its viper twin's time, for a kernel in assembler
+_THUMB_SHARE = 0.5  # A kernel in assembler takes this share of the time of its viper version.
 
 
 def _is_const(node: ast.expr | None) -> bool:
@@ -59,40 +59,45 @@ class _Rewriter(ast.NodeTransformer):
 
 
 @lru_cache
-def _viper_twins() -> dict[str, str]:
-    """Return, for the syntax of each of the library's Thumb kernels, the source of viper functions that do the same."""
-    twins: dict[str, str] = {}
+def _viper_versions() -> dict[str, str]:
+    """Map the syntax tree of each of the library's Thumb kernels to the source of its viper version."""
+    versions: dict[str, str] = {}
     for path in (paths.LIB / "ledwire/kernel").glob("*_thumb.py"):
         thumb, plain = (
             {node.name: node for node in ast.parse(file.read_bytes()).body if isinstance(node, ast.FunctionDef)}
             for file in (path, path.with_name(path.name.replace("thumb", "viper")))
         )
         helpers = [node for name, node in plain.items() if name not in thumb]
-        twins |= {ast.dump(node): "\n".join(map(ast.unparse, [*helpers, plain[name]])) for name, node in thumb.items()}
-    return twins
+        versions |= {
+            ast.dump(node): "\n".join(map(ast.unparse, [*helpers, plain[name]])) for name, node in thumb.items()
+        }
+    return versions
 
 
 def _with_viper_for_thumb(statements: list[ast.stmt]) -> Iterator[ast.stmt]:
-    """A bundle for Arm holds only the Thumb kernels. The tests show that each gives the same bits as its twin."""
+    """Replace the library's Thumb kernels, which are all that a bundle for Arm holds, with their viper versions.
+
+    The tests show that both versions give the same bits.
+    """
     for statement in statements:
         is_thumb = isinstance(statement, ast.FunctionDef) and "asm_thumb" in "".join(
             map(ast.unparse, statement.decorator_list)
         )
-        if is_thumb and (twin := _viper_twins().get(ast.dump(statement))):
-            yield from ast.increment_lineno(ast.parse(twin), statement.lineno - 1).body
+        if is_thumb and (version := _viper_versions().get(ast.dump(statement))):
+            yield from ast.increment_lineno(ast.parse(version), statement.lineno - 1).body
         else:
             yield statement
 
 
 @lru_cache(maxsize=512)
 def compile_source(source: str | bytes, filename: str, charged: bool = False) -> CodeType:
-    """With `charged`, the code takes about the time that it would on a board."""
+    """Compile a module for the simulator. With `charged`, it takes about the time that it would on a board."""
     tree = ast.parse(source, filename)
     tree.body = list(_with_viper_for_thumb(tree.body))
     constants = _constants(tree)
     if charged and not filename.startswith(_UNCHARGED):
-        has_thumb_twin = filename.endswith("_viper.py") and Path(filename.replace("_viper.py", "_thumb.py")).exists()
-        costs.add_charges(tree, set(constants), _THUMB_SHARE if has_thumb_twin else 1)
+        has_thumb_version = filename.endswith("_viper.py") and Path(filename.replace("_viper.py", "_thumb.py")).exists()
+        costs.add_charges(tree, set(constants), _THUMB_SHARE if has_thumb_version else 1)
     tree = _Rewriter(filename, constants).visit(tree)
     if constants:
         start = 0 if ast.get_docstring(tree) is None else 1

@@ -1,7 +1,7 @@
-"""What code takes of a processor's time, estimated from its syntax.
+"""Estimates from its syntax how much processor time board code takes.
 
-The figures are microseconds, measured statement by statement on stock Pico firmware at 125 MHz in the emulator. The
-compiler charges each block of statements as it is entered.
+The figures are microseconds, measured statement by statement on stock Pico firmware at 125 MHz in the emulator. A
+charge is an inserted call that lets that time pass. Each block of statements is charged as it is entered.
 """
 
 import ast
@@ -10,15 +10,15 @@ from typing import Any
 
 from ledwire_tools.sim.clock import US, Clock
 
-SPEND, SPEND_IN_VIPER = "__spend__", "__spend_in_viper__"  # each takes picoseconds
+SPEND, SPEND_IN_VIPER = "__spend__", "__spend_in_viper__"  # Each function takes picoseconds.
 CALIBRATED_HZ = 125_000_000
 
 _STATEMENT, _TURN, _GLOBAL, _OPERATION, _CALL, _NEW_OBJECT = 0.4, 9.5, 4, 4.2, 15, 20
 _FLOAT_OPERATION, _POWER, _NEW_TEXT, _COMPREHENSION = 14, 100, 65, 50
-_NATIVE_SHARE = 0.17  # of a loop's turn and of integer arithmetic
+_NATIVE_SHARE = 0.17  # Native code takes this share of the time for a loop's turn and for integer arithmetic.
 _VIPER_TURN, _VIPER_OPERATION, _VIPER_ITEM = 0.22, 0.012, 0.04
 _VIPER_CASTS = {"int", "uint", "ptr", "ptr8", "ptr16", "ptr32", "range"}
-# By name: what a call costs beyond any other, and what it returns.
+# For these functions, this gives the cost beyond that of any call, and the kind of value that they return.
 _FUNCTIONS: dict[str, tuple[float, str | None]] = {
     **dict.fromkeys(["sin", "cos", "tan", "atan", "atan2", "exp", "log", "pow"], (20, "float")),
     **dict.fromkeys(["sqrt", "float", "random", "uniform", "radians", "fabs"], (4, "float")),
@@ -26,7 +26,7 @@ _FUNCTIONS: dict[str, tuple[float, str | None]] = {
     "format": (120, "text"),
     "split": (150, None),
 }
-# The methods of fake classes that take long: the microseconds for these arguments.
+# These methods of fake classes take long. Each function returns the microseconds for the call's arguments.
 _METHODS: dict[str, dict[str, Callable[..., float]]] = {
     "FrameBuffer": {
         "fill": lambda canvas, *_: 0.08 * _area(canvas),
@@ -75,12 +75,12 @@ def is_charge(statement: ast.stmt) -> bool:
 
 
 def add_charges(tree: ast.Module, constants: set[str], viper_share: float = 1) -> None:
-    """Insert the calls that let time pass. `viper_share` is for kernels that a board runs in assembler."""
+    """Insert the charges. Viper's are scaled by `viper_share`, for kernels that a board runs in assembler."""
     _Scope(tree, constants, {}, viper_share).charge(tree.body, 0)
 
 
 def _name(node: ast.AST) -> str:
-    """A variable, an attribute and a container's items are all known by their last name."""
+    """Return the last name in a variable, an attribute or a subscripted container."""
     match node:
         case ast.Name(name) | ast.Attribute(attr=name):
             return name
@@ -90,7 +90,7 @@ def _name(node: ast.AST) -> str:
 
 
 def _own_nodes(node: ast.AST) -> Iterator[ast.AST]:
-    """Leave out what lies in nested functions."""
+    """Yield a node's descendants, without those inside nested functions."""
     for child in ast.iter_child_nodes(node):
         yield child
         if not isinstance(child, _Function):
@@ -128,7 +128,7 @@ class _Scope:
         return sum(map(self._statement, block))
 
     def _statement(self, node: ast.stmt) -> float:
-        """Return what it costs in any case. The blocks in it that may run less or more often get their own charges."""
+        """Return the statement's fixed cost. Blocks in it that may run less or more often get their own charges."""
         turn = _VIPER_TURN if self._viper else _TURN * self._share
         match node:
             case ast.FunctionDef() | ast.AsyncFunctionDef():
@@ -136,13 +136,15 @@ class _Scope:
                 return _NEW_OBJECT
             case ast.For(target, source) | ast.AsyncFor(target, source):
                 self.charge(node.body, turn + self._expression(target))
-                counts = isinstance(source, ast.Call) and _name(source.func) == "range"  # the compiler makes no object
+                # MicroPython's compiler makes no range object.
+                counts = isinstance(source, ast.Call) and _name(source.func) == "range"
                 start = sum(map(self._expression, getattr(source, "args", ()) if counts else [source]))
                 return start + turn / 2 + self._block(node.orelse)
             case ast.While(test):
                 self.charge(node.body, turn / 2 + self._expression(test))
                 return self._expression(test) + self._block(node.orelse)
-            case ast.If(test) if self._viper:  # a charge for each branch would slow the simulator's kernels
+            # A charge for each branch would slow the simulation of kernels, so they are averaged.
+            case ast.If(test) if self._viper:
                 return self._expression(test) + (self._block(node.body) + self._block(node.orelse)) / 2
             case ast.If(test):
                 self.charge(node.body, 0)

@@ -1,4 +1,4 @@
-"""Made-up devices on the board's I2C buses and UARTs. They are code for the PC, and take no board time."""
+"""Simulated devices on the board's I2C buses and UARTs. They run on the PC, and take no board time."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -28,13 +28,13 @@ class Slider:
 
 
 class Devices:
-    """They outlast a reset of the board. An I2C device answers on every bus."""
+    """The attached devices. They outlast a reset of the board, and an I2C device answers on every bus."""
 
     def __init__(self) -> None:
         self.i2c: dict[int, I2cDevice] = {}
         self.uarts: dict[int, UartDevice] = {}
         self.sliders: dict[str, Slider] = {}
-        self.uart_input: dict[int, bytearray] = {}  # what has come to each open UART, and is yet to be read
+        self.uart_input: dict[int, bytearray] = {}  # This holds the unread input of each open UART.
 
     def attach_i2c(self, address: int, device: I2cDevice) -> None:
         if address not in I2C_ADDRESSES:
@@ -47,7 +47,7 @@ class Devices:
         self.uarts[number] = device
 
     def send_uart(self, number: int, data: bytes) -> None:
-        """Send to the board unasked, as a GPS does. It is lost if that UART is not open."""
+        """Send data that the board has not asked for, as a GPS does. It is lost if that UART is not open."""
         if number in self.uart_input:
             self.uart_input[number] += data
 
@@ -70,16 +70,16 @@ class Bh1750:
 
     def write(self, data: bytes) -> None:
         for command in data:
-            if command in (0x10, 0x11, 0x13, 0x20, 0x21, 0x23):  # measure: continuously, or once
+            if command in (0x10, 0x11, 0x13, 0x20, 0x21, 0x23):  # These start a continuous or a single measurement.
                 self._gain, self._continuous = 2 if command & 3 == 1 else 1, command < 0x20
                 self._measure()
-            elif command >> 3 == 0b01000:  # the high bits of the measurement time
+            elif command >> 3 == 0b01000:  # This sets the high bits of the measurement time.
                 self._time = self._time & 0x1F | (command & 7) << 5
-            elif command >> 5 == 0b011:  # its low bits
+            elif command >> 5 == 0b011:  # This sets its low bits.
                 self._time = self._time & 0xE0 | command & 0x1F
-            elif command == 0x00:  # power down
+            elif command == 0x00:  # This powers the sensor down.
                 self._continuous = False
-            elif command == 0x07:  # reset
+            elif command == 0x07:  # This resets the result.
                 self._count = 0
 
     def read(self, count: int) -> bytes:

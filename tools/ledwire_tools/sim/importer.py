@@ -1,4 +1,4 @@
-"""Board code's own modules and built-ins. The PC's `time`, `sys` and `gc` stay as they are."""
+"""Gives board code its own modules and built-ins. The PC's `time`, `sys` and `gc` stay as they are."""
 
 import builtins
 import importlib
@@ -13,10 +13,10 @@ from typing import Any
 from ledwire_tools import paths
 from ledwire_tools.sim.compiler import LOOP, compile_source
 
-# Close enough to MicroPython's to be taken from the PC.
+# These modules are close enough to MicroPython's to be taken from the PC.
 _FROM_HOST = set("binascii cmath collections errno hashlib heapq io json math re struct".split())
-# Fakes that a test may import by name, as the PC has nothing of that name.
-_SHOWN = ("machine", "rp2", "esp32", "framebuf", "micropython", "uctypes")
+# A test may import these fakes by name, as the PC has no modules of those names.
+_EXPORTED_FAKES = ("machine", "rp2", "esp32", "framebuf", "micropython", "uctypes")
 
 
 def _compile(source: str | bytes, filename: str, mode: str) -> CodeType:
@@ -24,24 +24,25 @@ def _compile(source: str | bytes, filename: str, mode: str) -> CodeType:
 
 
 def with_boards(folder: Path) -> list[Path]:
-    """The PC's folders that make up one of the board's: the project keeps the board files apart from its library."""
+    """Return the PC's folders behind one folder of the library. The project keeps the board files outside `lib/`."""
     return [folder, paths.BOARDS] if folder == paths.LIB / "ledwire" / "boards" else [folder]
 
 
 class Importer:
     def __init__(self, folder_of: Callable[[str], Sequence[Path]], charged: bool = False) -> None:
-        """`folder_of` gives the PC's folders for an entry of `path`. `charged` code takes a board's time."""
+        """`folder_of` gives the PC's folders for an entry of `path`. With `charged`, code takes a board's time."""
         self.path = ["", "/lib"]
-        self.modules: dict[str, Any] = {}  # the board's sys.modules
+        self.modules: dict[str, Any] = {}  # This is the board's sys.modules.
         self.fakes: dict[str, Any] = {}
-        self.frozen: dict[str, Any] = {}  # fakes that a file of the same name replaces
+        self.frozen: dict[str, Any] = {}  # A file of the same name replaces one of these fakes.
         self.builtins: dict[str, Any] = vars(builtins) | {"__import__": self._import, "compile": _compile}
         self.builtins |= {"const": lambda value: value, LOOP: lambda: None}
         self.before_run: Callable[[str, Path], None] = lambda name, file: None
         self.on_import: list[Callable[[str, Any], object]] = []
-        self.on_missing: list[Callable[[list[Path]], object]] = []  # each gets the places that were tried
+        # Each is called with the paths at which a missing module was looked for.
+        self.on_missing: list[Callable[[list[Path]], object]] = []
         self._folder_of, self._charged = folder_of, charged
-        self._built_in: set[str] = set()  # those imported so far
+        self._built_in: set[str] = set()  # These built-in modules have been imported so far.
 
     def new_module(self, name: str) -> ModuleType:
         module = ModuleType(name)
@@ -55,7 +56,7 @@ class Importer:
             return self._provide(name, self.fakes[name] if name in self.fakes else importlib.import_module(name))
         parent_name, _, last = name.rpartition(".")
         parent = self.load(parent_name) if parent_name else None
-        if name in self.modules:  # its package imported it
+        if name in self.modules:  # Its package has imported it.
             return self.modules[name]
         folders = getattr(parent, "__path__", ()) if parent else [f for p in self.path for f in self._folder_of(p)]
         package: list[Path] = []
@@ -103,7 +104,7 @@ class Importer:
 
     def _import(self, name: str, scope: Any = None, _locals: Any = None, names: Any = (), level: int = 0) -> Any:
         if level:
-            scope = scope or sys._getframe(1).f_globals  # MicroPython always starts from the caller
+            scope = scope or sys._getframe(1).f_globals  # MicroPython always starts from the caller's package.
             package = scope["__name__"] if "__path__" in scope else scope["__name__"].rpartition(".")[0]
             name = importlib.util.resolve_name("." * level + name, package)
         module = self.load(name)
@@ -119,12 +120,12 @@ class Importer:
         return module
 
 
-def _is_shown(name: str) -> bool:
-    return name in _SHOWN or name.partition(".")[0] == "ledwire"
+def _is_exported(name: str) -> bool:
+    return name in _EXPORTED_FAKES or name.partition(".")[0] == "ledwire"
 
 
-class Window:
-    """While open, the PC's own `import ledwire...` and `import machine` give the board's modules."""
+class HostImportHook:
+    """Until it is closed, the PC's own `import ledwire...` and `import machine` give the board's modules."""
 
     def __init__(self, importer: Importer) -> None:
         self._importer = importer
@@ -137,7 +138,7 @@ class Window:
         sys.modules.update(self._hidden)
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if _is_shown(name) else None  # type: ignore[arg-type]
+        return ModuleSpec(name, self) if _is_exported(name) else None  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> ModuleType:
         return self._importer.load(spec.name)
@@ -147,4 +148,4 @@ class Window:
 
     @staticmethod
     def _take_modules() -> dict[str, ModuleType]:
-        return {name: sys.modules.pop(name) for name in list(sys.modules) if _is_shown(name)}
+        return {name: sys.modules.pop(name) for name in list(sys.modules) if _is_exported(name)}

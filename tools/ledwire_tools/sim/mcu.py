@@ -1,7 +1,7 @@
-"""What the simulator needs from a microcontroller. One subclass per family: `rp2` and `esp32`.
+"""What the simulator needs from a microcontroller. Each family, `rp2` and `esp32`, has one subclass.
 
-A family has `create(name, system, sys_hz) -> Mcu`. The board supplies the rest of MicroPython:
-`machine` (Pin, mem32, freq, Timer, bitstream), `time`, `gc`, `uctypes`, `framebuf`, viper and so on.
+A family has `create(name, system, sys_hz) -> Mcu`. The board supplies the rest of MicroPython: `machine` (Pin, mem32,
+freq, Timer, bitstream), `time`, `gc`, `uctypes`, `framebuf`, viper and so on.
 """
 
 from abc import ABC, abstractmethod
@@ -20,15 +20,15 @@ from ledwire_tools.sim.wires import Wires
 class System:
     """The parts of a board that every family shares."""
 
-    version: tuple[int, int, int]  # of MicroPython
-    wires: Wires  # takes the pin changes
+    version: tuple[int, int, int]  # This is MicroPython's version.
+    wires: Wires
     clock: Clock = field(default_factory=Clock)
     memory: Memory = field(default_factory=Memory)
     violations: list[Violation] = field(default_factory=list)
-    quick: bool = False  # whether the shortcuts of docs/contributing/simulator.md may be taken
+    quick: bool = False  # If True, the simulator takes the shortcuts of docs/contributing/simulator.md.
 
     def report(self, rule: str, detail: str) -> None:
-        """Note something that silicon would not forgive. Each distinct fault is kept once."""
+        """Record a mistake that real hardware would not tolerate. Each distinct one is kept once."""
         if not any((seen.rule, seen.detail) == (rule, detail) for seen in self.violations):
             self.violations.append(Violation(self.clock.now_ps / 1000, rule, detail))
 
@@ -40,15 +40,15 @@ class Mcu(ABC):
     `system.clock.sleep(ps)` or `system.clock.wait(condition)`.
     """
 
-    platform: str  # sys.platform
-    description: str  # sys.implementation._machine and os.uname().machine
+    platform: str  # This becomes sys.platform.
+    description: str  # This becomes sys.implementation._machine and os.uname().machine.
     sys_hz: int
-    heap_bytes: int  # free at boot
-    ram: range  # the addresses that Python's buffers get
+    heap_bytes: int  # This much is free at boot.
+    ram: range  # Python's buffers get these addresses.
     gpios: Collection[int]
-    pin_constants: Mapping[str, int]  # Pin.IN, Pin.OUT, Pin.PULL_UP and the rest
-    pin_names: Mapping[str, int] = {}  # such as "LED"
-    access_ps = 16_000  # what a register access from viper code takes
+    pin_constants: Mapping[str, int]  # These are Pin.IN, Pin.OUT, Pin.PULL_UP and the rest.
+    pin_names: Mapping[str, int] = {}  # An example is "LED".
+    access_ps = 16_000  # A register access from viper code takes this long.
     watchdog_due_ps: int | None = None
 
     def __init__(self, name: str, system: System) -> None:
@@ -61,14 +61,14 @@ class Mcu(ABC):
 
     @abstractmethod
     def read(self, address: int, size: int) -> int:
-        """A register of `size` bytes. Raises `BusError` where there is none; RAM never gets here."""
+        """Read a register of `size` bytes, or raise `BusError` if there is none. RAM accesses never get here."""
 
     @abstractmethod
     def write(self, address: int, size: int, value: int) -> None: ...
 
     @abstractmethod
     def pin_init(self, pin: int, mode: int | None, pull: int | None, value: int | None, **options: Any) -> None:
-        """`Pin.init`. `pull` is -1 if it was not given; `options` are the other keywords, such as `alt`."""
+        """Carry out `Pin.init`. `pull` is -1 if it was not given, and `options` are other keywords, such as `alt`."""
 
     @abstractmethod
     def pin_write(self, pin: int, value: int) -> None: ...
@@ -78,23 +78,23 @@ class Mcu(ABC):
 
     @abstractmethod
     def set_freq(self, hz: int) -> None:
-        """`machine.freq(hz)`: sets `sys_hz` or raises ValueError."""
+        """Carry out `machine.freq(hz)`: set `sys_hz`, or raise ValueError."""
 
     @abstractmethod
     def set_asleep(self, asleep: bool) -> None:
-        """Light sleep begins or ends. The peripherals' clocks stop, and pins stay as they are unless a pad says not."""
+        """Begin or end light sleep. The peripherals' clocks stop, and a pin changes only if its pad is set to."""
 
     @abstractmethod
     def modules(self, machine: ModuleType) -> dict[str, Any]:
-        """The family's own fake modules by name; may also add to `machine`. Called at every (soft) boot."""
+        """Return the family's own fake modules by name, and perhaps add to `machine`. Every boot calls it."""
 
     @abstractmethod
     def soft_reset(self) -> None:
-        """What the firmware does to peripherals. Afterwards the board frees every buffer."""
+        """Do to the peripherals what the firmware does at a soft reset. The board then frees every buffer."""
 
     @abstractmethod
     def resources(self) -> dict[str, Any]:
-        """What is in use, for leak checks: equal before a driver starts and after it has gone."""
+        """Return what is in use. A driver has leaked if this differs before its start and after its end."""
 
     @abstractmethod
     def starve_dma(self, ps: int) -> None:
@@ -104,7 +104,7 @@ class Mcu(ABC):
         """Hand over any pin changes that `run` held back to save time."""
 
     def start_wifi(self) -> None:  # noqa: B027
-        """Claim what the radio's driver claims."""
+        """Claim the hardware and memory that the radio's driver claims."""
 
     def collect(self) -> None:  # noqa: B027
-        """Python has collected garbage: run the finalisers of dropped objects."""
+        """Run the finalisers of dropped objects, after Python has collected garbage."""

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-_BLOCK = 16  # MicroPython's heap aligns to this, and to nothing larger
+_BLOCK = 16  # MicroPython's heap aligns to this, and to nothing larger.
 _FREED_KEPT = 64
 
 
@@ -16,7 +16,7 @@ class BusError(RuntimeError):
 
 
 def byte_view(buffer: Any) -> memoryview:
-    """The bytes of anything that has MicroPython's buffer protocol."""
+    """Return a view of the bytes of anything that has MicroPython's buffer protocol."""
     if isinstance(buffer, str):
         buffer = buffer.encode()
     view = memoryview(getattr(buffer, "_sim_buffer", buffer))
@@ -24,7 +24,7 @@ def byte_view(buffer: Any) -> memoryview:
 
 
 def _host_address(view: memoryview) -> int:
-    if view.readonly or not view.nbytes:  # ctypes is quicker, but refuses these
+    if view.readonly or not view.nbytes:  # ctypes is quicker, but it refuses these.
         return np.frombuffer(view, np.uint8).__array_interface__["data"][0]
     return ctypes.addressof(ctypes.c_char.from_buffer(view))
 
@@ -42,7 +42,7 @@ class Region:
         self.freed = False
 
     def free(self) -> None:
-        """The bytes stay readable, as they do on a board."""
+        """Let go of the owner. The bytes stay readable, as they do on a board."""
         self.owner = None
         self.view = memoryview(bytearray(self.view))
         self.host = _host_address(self.view)
@@ -56,23 +56,25 @@ _OWN_REFERENCES = Region(0, bytearray(1)).references()
 
 
 class Memory:
+    """The board's address space. A buffer gets its address when that is first asked for."""
+
     def __init__(self) -> None:
         self.ram = range(0)
-        self.regions: list[Region] = []  # by address
-        self.revision = 0  # rises whenever a region comes, goes or is freed
+        self.regions: list[Region] = []  # They are sorted by address.
+        self.revision = 0  # This rises whenever a region is added or freed.
         self._starts: list[int] = []
-        self._live: dict[int, Region] = {}  # by the id of the owner
+        self._live: dict[int, Region] = {}  # The key is the id of the owner.
         self._freed: list[Region] = []
         self._caches: list[dict[Any, Any]] = []
         self._next = 0
 
     def new_cache(self) -> dict[Any, Any]:
-        """For what is worked out from the regions: it is emptied whenever they change."""
+        """Return a dict for results that depend on the regions. It is emptied whenever they change."""
         self._caches.append({})
         return self._caches[-1]
 
     def address_of(self, buffer: Any) -> int:
-        if hasattr(buffer, "_sim_address"):  # a window on registers
+        if hasattr(buffer, "_sim_address"):  # The object stands for registers.
             return buffer._sim_address
         view = byte_view(buffer)
         region = self._live.get(id(view.obj))
@@ -93,7 +95,7 @@ class Memory:
         return region
 
     def find(self, address: int, size: int = 1) -> Region | None:
-        """The region that holds all of these bytes. It may be `freed`."""
+        """Return the region that holds all of these bytes, if there is one. It may be `freed`."""
         index = bisect_right(self._starts, address) - 1
         return self.regions[index] if index >= 0 and address + size <= self.regions[index].end else None
 
@@ -138,7 +140,7 @@ class Memory:
         self._freed.remove(region)
 
     def _place(self, size: int) -> int:
-        """Addresses are reused as late as possible and have gaps between them, so that stray accesses show."""
+        """Choose an address. Addresses have gaps between them and are reused late, so that stray accesses show."""
         start = self._gap(max(self._next, self.ram.start), size) or self._gap(self.ram.start, size)
         if not start:
             self.sweep()

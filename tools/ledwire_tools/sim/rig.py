@@ -13,7 +13,7 @@ class Rig(ABC):
     def __init__(self, models: list[Model], keep_trace: bool) -> None:
         self._models = models
         self._wires = Wires(models)
-        self._faults: list[Violation] = []  # those of the microcontroller
+        self._faults: list[Violation] = []  # These are the microcontroller's own violations.
         self._kept = Recording(0, 0) if keep_trace else None
         if self._kept:
             self._wires.listeners.append(self._kept)
@@ -67,21 +67,21 @@ class Rig(ABC):
         return self._kept.trace()
 
     def expose(self, ms: float = 5) -> Light:
-        """The first model's mean light over the next `ms`. All models start afresh, so the others' can be taken too."""
+        """Return the first model's mean light over the next `ms`. The other models start an exposure too."""
         for model in self.models:
             model.take_light()
         self.run_ms(ms)
         return self.model.take_light()
 
     def record(self, ms: float) -> Trace:
-        """The pin changes of the next `ms`."""
+        """Return the pin changes of the next `ms`."""
         with self.recording() as recording:
             self.run_ms(ms)
         return recording.trace()
 
     @contextmanager
     def recording(self) -> Iterator[Recording]:
-        """Afterwards, its `trace()` holds the pin changes of the `with` block."""
+        """Record the pin changes of the `with` block. Afterwards, the recording's `trace()` returns them."""
         recording = Recording(self.now_ps, self.levels)
         with self.listening(recording):
             yield recording

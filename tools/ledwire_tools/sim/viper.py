@@ -22,13 +22,13 @@ _SIMPLE_NODES = (
     *(ast.Assign, ast.AugAssign, ast.If),
     *(ast.BinOp, ast.BoolOp, ast.Compare, ast.Constant, ast.IfExp, ast.Name, ast.Subscript, ast.UnaryOp),
 )
-_MOST_POINTERS = 1 << 14
+_MAX_CACHED_POINTERS = 1 << 14
 _CAN_OVERFLOW = (ast.Add, ast.Sub, ast.Mult, ast.LShift)
-_KEEP_LOW_BITS = (*_CAN_OVERFLOW, ast.BitAnd, ast.BitOr, ast.BitXor)  # their operands need not be wrapped first
+_KEEP_LOW_BITS = (*_CAN_OVERFLOW, ast.BitAnd, ast.BitOr, ast.BitXor)  # The operands of these need not be wrapped first.
 
 
 class _Pointer:
-    """Into a buffer, where it can it goes straight to the items; the rest goes by address."""
+    """A viper pointer. An access within its buffer goes straight to `items`, and any other goes by address."""
 
     def __init__(self, mcu: Mcu, size: int, target: Any) -> None:
         self._mcu, self._size, self._mask = mcu, size, (1 << 8 * size) - 1
@@ -70,14 +70,14 @@ class _Pointer:
 
 
 def _pointer_cast(mcu: Mcu, size: int) -> Callable[[Any], _Pointer]:
-    """A kernel's inner loop may step a pointer by casting a number, so those pointers are made once."""
+    """Return a cast such as `ptr8`. It caches pointers made from numbers, as inner loops cast on every turn."""
     known = mcu.system.memory.new_cache()
 
     def cast(target: Any) -> _Pointer:
         if type(target) is not int:
             return _Pointer(mcu, size, target)
         if (pointer := known.get(target)) is None:
-            if len(known) > _MOST_POINTERS:
+            if len(known) > _MAX_CACHED_POINTERS:
                 known.clear()
             pointer = known[target] = _Pointer(mcu, size, target)
         return pointer
@@ -86,7 +86,7 @@ def _pointer_cast(mcu: Mcu, size: int) -> Callable[[Any], _Pointer]:
 
 
 def runtime(mcu: Mcu) -> dict[str, Any]:
-    """The names that rewritten functions use."""
+    """Return the built-in names that rewritten functions use."""
 
     def uint(value: Any) -> int:
         if isinstance(value, int):
@@ -103,8 +103,8 @@ def call(name: str, *arguments: ast.expr) -> ast.Call:
     return ast.Call(ast.Name(name, ast.Load()), list(arguments), [])
 
 
-def _code(template: str, like: ast.AST, **parts: ast.expr) -> list[Any]:
-    """The statements of `template`, with `parts` in place of those names, and on the line of `like`."""
+def _from_template(template: str, like: ast.AST, **parts: ast.expr) -> list[Any]:
+    """Parse `template` into statements on the line of `like`, with `parts` in place of the names that they have."""
 
     class Filler(ast.NodeTransformer):
         def visit_Name(self, node: ast.Name) -> ast.AST:
@@ -117,17 +117,18 @@ def _code(template: str, like: ast.AST, **parts: ast.expr) -> list[Any]:
 
 
 def _wrapped(node: ast.expr, kind: str) -> ast.expr:
+    """Return an expression that wraps `node` to 32 bits, as an "int" or a "uint"."""
     signed = f"__n if -{_SIGN} <= (__n := VALUE) < {_SIGN} else (__n & {_WORD} ^ {_SIGN}) - {_SIGN}"
-    return _code(signed if kind == "int" else f"VALUE & {_WORD}", node, VALUE=node)[0].value
+    return _from_template(signed if kind == "int" else f"VALUE & {_WORD}", node, VALUE=node)[0].value
 
 
 def _unpacked(pointer: str, like: ast.AST) -> list[ast.stmt]:
-    """Beside each pointer go its items and their count, so that most accesses need no call."""
-    return _code(f"__items_{pointer}__ = {pointer}.items; __count_{pointer}__ = len({pointer}.items)", like)
+    """Return code that keeps a pointer's items and their count in locals, so that most accesses need no call."""
+    return _from_template(f"__items_{pointer}__ = {pointer}.items; __count_{pointer}__ = len({pointer}.items)", like)
 
 
 def _in_range(pointer: str, index: ast.expr) -> tuple[str, str]:
-    """Code that tests whether INDEX is among a pointer's items, and code for its value after that."""
+    """Return code that tests whether INDEX is among a pointer's items, and code for its value after the test."""
     if isinstance(index, ast.Constant):
         return f"{index.value!r} < __count_{pointer}__", repr(index.value)
     return f"0 <= (__n := INDEX) < __count_{pointer}__", "__n"
@@ -138,7 +139,7 @@ class _Rewriter(ast.NodeTransformer):
         self._kinds, self._returns = kinds, returns
 
     def kind(self, node: ast.AST) -> str:
-        """One of the casts, or "object"."""
+        """Return the expression's viper type: the name of a cast, or "object"."""
         match node:
             case ast.Name(name):
                 return self._kinds.get(name, "object")
@@ -149,7 +150,8 @@ class _Rewriter(ast.NodeTransformer):
             case ast.Subscript(pointer):
                 return "int" if self.kind(pointer) in _POINTER_SIZES else "object"
             case ast.BinOp(left, _, right):
-                if isinstance(left, ast.Constant) and isinstance(right, ast.Constant):  # folded by the parser
+                # MicroPython's parser folds this into one constant.
+                if isinstance(left, ast.Constant) and isinstance(right, ast.Constant):
                     return self.kind(ast.Constant(eval(ast.unparse(node))))
                 return self.kind(left)
             case ast.UnaryOp(_, operand) | ast.IfExp(_, operand):
@@ -157,26 +159,26 @@ class _Rewriter(ast.NodeTransformer):
         return "object"
 
     def _unwrapped(self, node: ast.expr) -> tuple[ast.expr, bool]:
-        """The expression, right in its low 32 bits, and whether it is yet to be wrapped."""
+        """Return the rewritten expression, which is right in its low 32 bits, and whether it still needs wrapping."""
         kind = self.kind(node)
         match node:
             case ast.Call(ast.Name("int" | "uint"), [value]) if self.kind(value) in _NUMBERS:
                 other = self.kind(value)
-                value, loose = self._unwrapped(value)
-                return value, loose or other != kind
+                value, needs_wrap = self._unwrapped(value)
+                return value, needs_wrap or other != kind
             case ast.Call(ast.Name("int" | "uint"), [ast.Name(name)]) if self._kinds.get(name) in _POINTER_SIZES:
-                return _code(f"{name}.address", node)[0].value, kind == "int"
+                return _from_template(f"{name}.address", node)[0].value, kind == "int"
             case ast.BinOp(left, operator, right) if kind in _NUMBERS:
                 mixed = self.kind(right) != kind and not (kind == "uint" and isinstance(right, ast.Constant))
                 if not isinstance(operator, _KEEP_LOW_BITS):
                     self.generic_visit(node)
                     return node, mixed and not isinstance(operator, ast.RShift)
-                node.left, loose = self._unwrapped(left)
+                node.left, needs_wrap = self._unwrapped(left)
                 shifts = isinstance(operator, ast.LShift)
-                node.right, also = (self.visit(right), False) if shifts else self._unwrapped(right)
+                node.right, right_needs_wrap = (self.visit(right), False) if shifts else self._unwrapped(right)
                 if isinstance(operator, ast.BitAnd) and isinstance(right, ast.Constant) and self.kind(right) == "int":
                     return node, False
-                return node, loose or also or mixed or isinstance(operator, _CAN_OVERFLOW)
+                return node, needs_wrap or right_needs_wrap or mixed or isinstance(operator, _CAN_OVERFLOW)
         return self.visit(node), False
 
     def _pointer_in(self, node: ast.AST) -> str | None:
@@ -189,15 +191,15 @@ class _Rewriter(ast.NodeTransformer):
         kind = self.kind(node)
         if kind not in _NUMBERS:
             return self.generic_visit(node)
-        value, loose = self._unwrapped(node)
-        return _wrapped(value, kind) if loose else value
+        value, needs_wrap = self._unwrapped(node)
+        return _wrapped(value, kind) if needs_wrap else value
 
     def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
         if not (name := self._pointer_in(node)) or not isinstance(node.ctx, ast.Load):
             return self.generic_visit(node)
         test, place = _in_range(name, node.slice)
         template = f"__items_{name}__[{place}] if {test} else {name}[{place}]"
-        return _code(template, node, INDEX=self._unwrapped(node.slice)[0])[0].value
+        return _from_template(template, node, INDEX=self._unwrapped(node.slice)[0])[0].value
 
     def _store(self, name: str, index: ast.expr, value: ast.expr) -> list[ast.stmt]:
         bits = 8 * _POINTER_SIZES[self._kinds[name]]
@@ -208,7 +210,7 @@ __v = VALUE
 if {test}: __items_{name}__[{place}] = {item}
 else: {name}[{place}] = __v
 """
-        return _code(template, index, VALUE=self._unwrapped(value)[0], INDEX=self._unwrapped(index)[0])
+        return _from_template(template, index, VALUE=self._unwrapped(value)[0], INDEX=self._unwrapped(index)[0])
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         match node:
@@ -277,11 +279,12 @@ else: {name}[{place}] = __v
         self.generic_visit(loop)
         only_ram = " and ".join(f"__count_{name}__" for name in sorted(pointers))  # A register pointer has no items.
         template = f"{_CHARGE_TURNS}(TURNS, COST, {only_ram})"
-        loop.iter = _code(template, loop, TURNS=loop.iter, COST=charge.value.args[0])[0].value
+        loop.iter = _from_template(template, loop, TURNS=loop.iter, COST=charge.value.args[0])[0].value
         return loop
 
 
 def rewrite(function: ast.FunctionDef, constants: dict[str, ast.expr]) -> ast.FunctionDef:
+    """Rewrite a viper function in place, so that CPython gives the same results."""
     declared = {each.arg: ast.unparse(each.annotation) for each in function.args.args if each.annotation}
     kinds = dict.fromkeys(constants, "int") | declared
     _Rewriter(kinds, ast.unparse(function.returns) if function.returns else "object").generic_visit(function)

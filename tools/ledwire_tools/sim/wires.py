@@ -14,12 +14,12 @@ _CHUNK = 1 << 16
 class Trace(NamedTuple):
     """Pin changes. The first entry holds the levels at the start."""
 
-    times: Times  # picoseconds
-    levels: Levels  # bit n is GPIO n
+    times: Times
+    levels: Levels  # Bit n is GPIO n.
     end_ps: int
 
     def edges(self, pin: int, level: int = 1) -> Times:
-        """When `pin` changed to `level`."""
+        """Return the times at which `pin` changed to `level`."""
         bits = (self.levels >> np.uint64(pin)) & np.uint64(1)
         return self.times[1:][(bits[1:] != bits[:-1]) & (bits[1:] == level)]
 
@@ -42,8 +42,11 @@ class Recording:
 
 
 class _Overlay:
+    """Pin changes that are known in advance, and are merged with the others as time passes."""
+
     def __init__(self, levels_below: int, times: Times, levels: Levels) -> None:
-        self._times, self._levels = times, np.append(np.uint64(0), levels)  # the levels before each change, and after
+        # `_levels[n]` holds before change n, and the last entry holds after them all.
+        self._times, self._levels = times, np.append(np.uint64(0), levels)
         self._below = np.uint64(levels_below)
 
     def add_to(self, times: Times, levels: Levels, until_ps: int) -> tuple[Times, Levels]:
@@ -60,7 +63,7 @@ class Wires:
     def __init__(self, models: Sequence[Model]) -> None:
         self.levels = 0
         self.flushed_ps = 0
-        self.listeners: list = list(models)  # anything with a model's `feed`
+        self.listeners: list = list(models)  # A listener is anything that has a model's `feed`.
         self._chunks: list[tuple[Times, Levels]] = [(np.zeros(1, np.int64), np.zeros(1, np.uint64))]
         self._singles: list[tuple[int, int]] = []
         self._waiting = 0
@@ -73,7 +76,7 @@ class Wires:
             self._count(1, time_ps)
 
     def extend(self, times: Times, levels: Levels) -> None:
-        """Many changes at once. The arrays are kept, so the caller must not write to them again."""
+        """Add many changes at once. The arrays are kept, so the caller must not write to them again."""
         if len(times):
             self._gather_singles()
             self._chunks.append((times, levels))
@@ -82,7 +85,7 @@ class Wires:
 
     @contextmanager
     def overlaid(self, now_ps: int, times: Times, levels: Levels) -> Iterator[None]:
-        """While the block lets time pass, add these changes of pins that are low in all the others."""
+        """Merge these changes in while the `with` block lets time pass. Their pins must be low in all other changes."""
         self.flush(now_ps)
         self._overlay = _Overlay(self.levels, times, levels)
         try:

@@ -1,4 +1,4 @@
-"""From the config that `ledwire.open` takes to the chip models that are wired to the pins."""
+"""Turns the config that `ledwire.open` takes into the chip models that are wired to the pins."""
 
 import json
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ Wiring = Config | str | Path | Model | Sequence[Config | str | Path | Model] | N
 
 
 def library_module(name: str) -> Any:
-    """A module of the board's library that needs no hardware."""
+    """Import a module of the board's library that needs no hardware."""
     importer = Importer(lambda entry: [paths.LIB])
     importer.fakes = {"micropython": module("micropython", const=lambda value: value)}
     importer.fakes |= {name: __import__(name) for name in ("os", "sys", "array")}
@@ -27,7 +27,7 @@ def board_names() -> list[str]:
 
 
 def board_file(name: str) -> Any:
-    """The module that has the board's `MCU` and `PINS`."""
+    """Return the module that has the board's `MCU` and `PINS`."""
     if name not in board_names():
         raise ValueError(f"unknown board {name!r}; the boards are {', '.join(board_names())}")
     return library_module(f"ledwire.boards.{name}")
@@ -38,12 +38,12 @@ def _decode(data: bytes) -> str:
 
 
 def load_config(source: Config | str | Path) -> Config:
-    """Cleaned by the same code as on the board."""
+    """Read and clean a config, with the same code as the board uses."""
     return library_module("ledwire.config").load(str(source) if isinstance(source, Path) else source, _decode)
 
 
 def package_for(config: Config, mcu: str) -> str:
-    """Return the simulated microcontroller to start a config on. Both packages of the RP2350 call themselves so."""
+    """Return the simulated microcontroller for a config. An RP2350 is the 48-pin one if a GPIO above 29 is used."""
     pins = config.get("pins")
     given = [*pins.values()] if isinstance(pins, dict) else [config.get(key, 0) for key in ("pin", "clk", "din")]
     numbers = [pin for each in given for pin in (each if isinstance(each, list) else [each])]
@@ -63,7 +63,7 @@ def with_map_read(config: Config, folder: Path) -> Config:
 
 
 def connect(wiring: Wiring, seed: int) -> tuple[list[Model], str | None]:
-    """The models, and the microcontroller of the board that a config names."""
+    """Return the models for a wiring, and the microcontroller of the board that a config in it names."""
     parts = [] if wiring is None else wiring if isinstance(wiring, list | tuple) else [wiring]
     connected: list[Any] = []
     mcu = None

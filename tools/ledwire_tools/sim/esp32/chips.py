@@ -6,34 +6,35 @@ from dataclasses import dataclass, field, replace
 
 @dataclass(frozen=True)
 class Chip:
-    name: str  # as in ESP-IDF: esp32, esp32s3 and so on
+    name: str  # This is ESP-IDF's name: esp32, esp32s3 and so on.
     board_name: str
-    gpios: frozenset[int]  # those that machine.Pin accepts
+    gpios: frozenset[int]  # `machine.Pin` accepts these.
     pin_count: int
     input_only: range
     gpio_base: int
-    selector_offset: int  # of FUNC0_OUT_SEL_CFG
-    plain_gpio: int  # the signal number that means "the OUT register"
+    selector_offset: int  # This is the offset of FUNC0_OUT_SEL_CFG.
+    plain_gpio: int  # This signal number selects the OUT register.
     speeds_mhz: tuple[int, ...]
     dma_ram: range
-    first_area: range  # the part of Python's heap that exists from boot
-    free_areas: tuple[range, ...]  # internal RAM left at boot, typical of a stock build
+    first_area: range  # This part of Python's heap exists from boot.
+    free_areas: tuple[range, ...]  # A stock build typically leaves this internal RAM free at boot.
     psram_window: range
     gdma_channels: int
-    i2s_signals: tuple[tuple[int, int, int], ...]  # per unit: bit clock, word select, data
-    spi_signals: tuple[tuple[int, int], ...]  # per bus: clock, data
+    i2s_signals: tuple[tuple[int, int, int], ...]  # Each unit has a bit clock, a word select and a data signal.
+    spi_signals: tuple[tuple[int, int], ...]  # Each bus has a clock and a data signal.
     rmt_signal: int
-    rmt_channels: int  # the channels that can send
+    rmt_channels: int  # This many channels can send.
     rmt_blocks: int
-    rmt_symbols: int  # per block
+    rmt_symbols: int  # Each block holds this many.
     timers: int
     default_mhz: int = 160
     psram_bytes: int = 0
-    memory_pins: Mapping[int, int] = field(default_factory=dict)  # of flash and PSRAM, with the matrix's signal
+    # This maps each pin of the flash and the PSRAM to its signal in the matrix.
+    memory_pins: Mapping[int, int] = field(default_factory=dict)
 
 
 _NOT_ROUTED = 256
-_MODULE_FLASH = {6: _NOT_ROUTED, 7: 1, 8: 2, 9: 3, 10: 4, 11: 5}  # as ESP-IDF's bootloader leaves them
+_MODULE_FLASH = {6: _NOT_ROUTED, 7: 1, 8: 2, 9: 3, 10: 4, 11: 5}  # ESP-IDF's bootloader leaves them so.
 
 
 _ESP32 = Chip(

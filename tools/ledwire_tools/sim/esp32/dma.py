@@ -1,4 +1,4 @@
-"""One sending DMA channel: it follows a list of descriptors and keeps a FIFO full."""
+"""One sending DMA channel, which ESP-IDF calls a link. It follows a list of descriptors and keeps a FIFO full."""
 
 import struct
 from bisect import bisect_right
@@ -10,10 +10,11 @@ from typing import NamedTuple
 from ledwire_tools.sim.esp32.chips import Chip
 from ledwire_tools.sim.mcu import System
 
-DONE, EOF, ERROR, TOTAL_EOF = 1, 2, 4, 8  # in `Link.flags`
+DONE, EOF, ERROR, TOTAL_EOF = 1, 2, 4, 8  # These are the bits of `Link.flags`.
 OWNER_BIT, EOF_BIT = 1 << 31, 1 << 30
+# A descriptor is three words: control (size in bits 11:0, length in bits 23:12), buffer and next descriptor.
 DESCRIPTOR = struct.Struct("<III")
-_MOST_CACHED = 1 << 14
+_MAX_CACHED = 1 << 14
 _LONGEST_CHAIN = 32
 
 
@@ -25,13 +26,13 @@ class _Descriptor(NamedTuple):
 
 
 class _Chain(NamedTuple):
-    """A run of valid descriptors that raise no signal. They are read in bulk, as a tape plays 200 000 a second."""
+    """A run of valid descriptors that raise no EOF. They are read in bulk, as a panel can play 200 000 a second."""
 
-    descriptors: list[_Descriptor]  # and the one that follows them
+    descriptors: list[_Descriptor]  # The last entry is the descriptor that follows the chain.
     buffers: list[memoryview]
-    ends: list[int]  # of each buffer, in bytes from the first one's start
-    cells: list[memoryview]  # where each descriptor but the first lies
-    content: bytes  # what the cells held
+    ends: list[int]  # Each buffer ends this many bytes after the first one's start.
+    cells: list[memoryview]  # These are views of the memory of each descriptor but the first.
+    content: bytes  # The chain is valid while `cells` still hold these bytes.
 
 
 class _Fault(Exception):
@@ -39,25 +40,26 @@ class _Fault(Exception):
 
 
 class Link:
-    """Reads as early as silicon could: data a full FIFO ahead, and the next descriptor along with the current one."""
+    """A channel that reads as early as silicon could: a full FIFO of data ahead, and one descriptor ahead."""
 
     def __init__(self, chip: Chip, system: System, fifo_bytes: int) -> None:
         self._chip = chip
         self._system = system
         self._capacity = fifo_bytes
         self._swept_ps = -1
-        self._reads_heap = False  # whether it reads Python's heap, whose buffers are freed without notice
-        self._views: dict[tuple[int, int], memoryview] = system.memory.new_cache()  # by address and size
-        self._chains: dict[_Descriptor, _Chain] = system.memory.new_cache()  # by the first descriptor
-        self.on_eof: Callable[[], None] | None = None  # the interrupt handler that ESP-IDF has installed
+        # Buffers on Python's heap are freed without notice, so reading one needs a sweep first.
+        self._reads_heap = False
+        self._views: dict[tuple[int, int], memoryview] = system.memory.new_cache()  # The key is (address, size).
+        self._chains: dict[_Descriptor, _Chain] = system.memory.new_cache()  # The key is the first descriptor.
+        self.on_eof: Callable[[], None] | None = None  # This is ESP-IDF's interrupt handler.
         self.starved_until_ps = 0
         self.power_up()
 
     def power_up(self) -> None:
         self.flags = self.eof_address = self.started_ps = 0
-        self.history = (0, 0, 0)  # the addresses of the current descriptor and the two before it
+        self.history = (0, 0, 0)  # These are the addresses of the current descriptor and the two before it.
         self.eof_interrupt = self.check_owner = self.write_back = False
-        self.eof_on_leaving = True  # if False, EOF is signalled when the data enters the FIFO
+        self.eof_on_leaving = True  # If False, EOF is signalled when the data enters the FIFO.
         self.halt()
         self.clear_fifo()
 
@@ -70,7 +72,8 @@ class Link:
     def clear_fifo(self) -> None:
         self._fifo = bytearray()
         self._taken = 0
-        self._marks: deque[tuple[int, int]] = deque()  # the stream position and address of each EOF in the FIFO
+        # Each EOF whose data is still in the FIFO has its stream position and its address here.
+        self._pending_eofs: deque[tuple[int, int]] = deque()
 
     def start(self, low_bits: int) -> None:
         if self.running:
@@ -86,7 +89,7 @@ class Link:
         self.running = self._current is not None or self._ahead is not None
 
     def take(self, size: int, time_ps: int, unit: int = 1) -> bytearray:
-        """Up to `size` bytes for the peripheral, in whole units."""
+        """Return up to `size` bytes for the peripheral, in whole units. `size` must be a multiple of `unit`."""
         if time_ps >= self.starved_until_ps:
             try:
                 self._fill(size + self._capacity)
@@ -100,8 +103,8 @@ class Link:
         data = fifo[:size]
         del fifo[:size]
         self._taken += size
-        if self._marks:
-            self._pass_marks(self._taken)
+        if self._pending_eofs:
+            self._raise_eofs_until(self._taken)
         return data
 
     def serve_interrupt(self) -> None:
@@ -112,7 +115,7 @@ class Link:
     def _fill(self, level: int) -> None:
         fifo = self._fifo
         while self.running and (room := level - len(fifo)) > 0:
-            if not (self._current or self._marks or self.write_back) and self._follow_chain(room):
+            if not (self._current or self._pending_eofs or self.write_back) and self._follow_chain(room):
                 continue
             descriptor = self._current or self._advance()
             _, control, buffer, _ = descriptor
@@ -125,18 +128,18 @@ class Link:
             self._offset = end
             if end == length:
                 self._finish(descriptor)
-            if self._marks:
-                self._pass_marks(self._taken + len(fifo) - self._capacity)
+            if self._pending_eofs:
+                self._raise_eofs_until(self._taken + len(fifo) - self._capacity)
 
     def _follow_chain(self, room: int) -> bool:
-        """Take as many whole descriptors of a chain as there is room for. False if that is none."""
+        """Take as many whole descriptors of a chain as there is room for. Tell whether there were any."""
         first = self._ahead
         if not isinstance(first, _Descriptor) or first.control >> 12 & 0xFFF > room:
             return False
         self._sweep()
         chain = self._chains.get(first)
         if chain is None or b"".join(chain.cells) != chain.content:
-            if len(self._chains) > _MOST_CACHED:
+            if len(self._chains) > _MAX_CACHED:
                 self._chains.clear()
             chain = self._chains[first] = self._find_chain(first)
         if count := bisect_right(chain.ends, room):
@@ -194,13 +197,13 @@ class Link:
             self.flags |= TOTAL_EOF
         if descriptor.control & EOF_BIT:
             if self.eof_on_leaving:
-                self._marks.append((self._taken + len(self._fifo), descriptor.address))
+                self._pending_eofs.append((self._taken + len(self._fifo), descriptor.address))
             else:
                 self._raise_eof(descriptor.address)
 
-    def _pass_marks(self, position: int) -> None:
-        while self._marks and self._marks[0][0] <= position:
-            self._raise_eof(self._marks.popleft()[1])
+    def _raise_eofs_until(self, position: int) -> None:
+        while self._pending_eofs and self._pending_eofs[0][0] <= position:
+            self._raise_eof(self._pending_eofs.popleft()[1])
 
     def _raise_eof(self, address: int) -> None:
         self.flags |= EOF
@@ -208,7 +211,7 @@ class Link:
         self.serve_interrupt()
 
     def _fetch(self, address: int) -> _Descriptor | _Fault:
-        """A fault counts only when the channel gets as far as that descriptor."""
+        """Read a descriptor. A fault is returned, because it counts only when the channel gets that far."""
         if address & 3:
             return _Fault("dma-descriptor", f"the descriptor at {address:#010x} is not aligned")
         try:
@@ -233,7 +236,7 @@ class Link:
             self._sweep()
         if not region or region.freed or address not in self._chip.dma_ram:
             return None
-        if len(self._views) > _MOST_CACHED:
+        if len(self._views) > _MAX_CACHED:
             self._views.clear()
         view = self._views[address, size] = self._system.memory.view(address, size)
         return view

@@ -6,13 +6,13 @@ from ledwire_tools.sim.esp32.dma import DESCRIPTOR, EOF_BIT, OWNER_BIT, Link
 from ledwire_tools.sim.esp32.idf import Hardware, Panic, esp_error
 from ledwire_tools.sim.memory import Region
 
-_FRAMES = 256  # per buffer
-_HANDLE_BYTES = 600  # the driver's own records, roughly; it also keeps three words per buffer
+_FRAMES = 256  # Each buffer holds this many.
+_HANDLE_BYTES = 600  # The driver's own records take roughly this much, plus three words for each buffer.
 
 
 class I2S:
     RX, TX, MONO, STEREO = 1, 2, 0, 1
-    _hardware: Hardware  # set by `bind`, as is the next
+    _hardware: Hardware  # `bind` sets this and `_objects`.
     _objects: dict[int, "I2S"]
     _id: int
     _blocks: list[Region]
@@ -92,7 +92,10 @@ class I2S:
         return descriptors[0].start
 
     def _clear_sent_buffer(self, link: Link, size: int) -> None:
-        """The handler trusts whichever descriptor has finished, but uses the size of its own buffers."""
+        """Zero the buffer that was sent, as ESP-IDF's interrupt handler does.
+
+        The handler trusts whichever descriptor has finished, but uses the size of its own buffers.
+        """
         system = self._hardware.system
         _, address, _ = DESCRIPTOR.unpack(system.memory.view(link.eof_address, DESCRIPTOR.size))
         region = system.memory.find(address)

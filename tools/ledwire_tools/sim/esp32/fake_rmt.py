@@ -12,7 +12,7 @@ from ledwire_tools.sim.memory import byte_view
 
 _SOURCE_HZ = 80_000_000
 _PULSE_MAX = 0x7FFF
-_SET_UP_PS = 5 * US  # of a channel for one bitstream; less than on any board
+_SET_UP_PS = 5 * US  # Setting a channel up for one bitstream takes this long, which is less than on any board.
 _UNSET = object()
 
 
@@ -22,11 +22,12 @@ class Channels:
     def __init__(self, hardware: Hardware) -> None:
         self.hardware = hardware
         self.new_driver = hardware.system.version >= (1, 27)
-        self.owners: dict[int, tuple[weakref.ref[RMT], int, range]] = {}  # the object, its pin, its memory blocks
+        # Each channel in use has its RMT object, its pin and its memory blocks here.
+        self.owners: dict[int, tuple[weakref.ref[RMT], int, range]] = {}
         self.for_bitstream: int | None = hardware.chip.rmt_channels - 1
 
     def find_free(self, symbols: int = 1) -> range | None:
-        """A channel that wants more memory takes the blocks of the channels after it."""
+        """Return the memory blocks of a free channel. One that needs more takes the blocks of the channels after it."""
         chip = self.hardware.chip
         taken = {block for _, _, blocks in self.owners.values() for block in blocks}
         for channel in range(chip.rmt_channels):
@@ -36,12 +37,12 @@ class Channels:
         return None
 
     def heap_bytes(self) -> int:
-        """What the last sends cost on Python's heap: the caller's lists and the firmware's copies."""
+        """Return what the last sends cost on Python's heap, for the caller's lists and the firmware's copies."""
         objects = [owner() for owner, _, _ in self.owners.values()]
         return sum(len(rmt._items) + rmt._list_bytes for rmt in objects if rmt)
 
     def release(self, channel: int) -> None:
-        """A send under way is cut short. The new driver also lets the pin float."""
+        """Free a channel, and cut short a send that is under way. The new driver also lets the pin float."""
         _, pin, _ = self.owners.pop(channel)
         self.hardware.rmt[channel].cut(self.hardware.system.clock.now_ps, 0)
         if self.new_driver:
@@ -52,7 +53,10 @@ class Channels:
             self.release(channel)
 
     def send(self, channel: int, divider: int, ticks: States, levels: States, idle: int) -> int:
-        """Returns when the send will end. The hardware keeps 15 bits of a duration, and a zero ends the send."""
+        """Queue pulses, and return when they end.
+
+        The hardware keeps 15 bits of a duration, and a zero ends the send.
+        """
         ticks = ticks & _PULSE_MAX
         count = len(ticks) if ticks.all() else int(ticks.argmin())
         tick_ps = divider * 10**12 // min(_SOURCE_HZ, self.hardware.cpu_hz)
@@ -76,7 +80,7 @@ class Channels:
             channel = next(iter(self.find_free() or ()), None)
         elif channel in self.owners:
             raise esp_error("INVALID_STATE")
-        if channel is None:  # bit-bang
+        if channel is None:  # The firmware then bit-bangs the pin.
             for level, time_ns in zip(levels.tolist(), times_ns.tolist(), strict=True):
                 hardware.gpio.set_level(number, level)
                 clock.busy(time_ns * 1000)
@@ -85,6 +89,7 @@ class Channels:
         clock.busy(0)
         hardware.gpio.connect(number, hardware.chip.rmt_signal + channel)
         clock.busy(_SET_UP_PS)
+        # A divider of 2 makes a tick of 25 ns.
         clock.busy(self.send(channel, 2, times_ns // 25, levels, 0) - clock.now_ps)
         hardware.gpio.connect(number)
 
@@ -93,8 +98,8 @@ class RMT:
     """What both drivers offer. Loops and carriers are not simulated."""
 
     PULSE_MAX = _PULSE_MAX
-    _channels: Channels  # set by `bind`
-    _copy_needed_ps: int  # until when the hardware still reads from `_items`
+    _channels: Channels  # `bind` sets this.
+    _copy_needed_ps: int  # The hardware reads from `_items` until this time.
 
     @staticmethod
     def bind(channels: Channels) -> type:
@@ -131,7 +136,7 @@ class RMT:
             system.report("rmt-overwrite", "write_pulses rewrote the pulses that were still being sent")
         self.wait_done(timeout=-1)
         size = (len(ticks) + 1) // 2 * 4
-        if size > len(self._items):  # the firmware's copy, on Python's heap. It never shrinks
+        if size > len(self._items):  # This is the firmware's copy on Python's heap, which never shrinks.
             self._items = bytearray(size)
             system.memory.address_of(self._items)
         self._list_bytes = sum(4 * len(given) for given in (duration, data) if isinstance(given, list | tuple))

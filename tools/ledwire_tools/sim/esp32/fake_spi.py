@@ -1,4 +1,4 @@
-"""`machine.SPI`: sends on its pins, reads zeros, and holds a GDMA channel where there are any."""
+"""`machine.SPI`. It sends on its pins, reads zeros, and holds a GDMA channel if the microcontroller has GDMA."""
 
 from typing import Any
 
@@ -10,14 +10,14 @@ from ledwire_tools.sim.esp32.idf import Hardware
 from ledwire_tools.sim.memory import byte_view
 
 _CHUNK_BYTES = 4092
-_GAP_PS = 10 * US  # before each chunk; an estimate
+_GAP_PS = 10 * US  # This pause before each chunk is an estimate.
 _SOURCE_HZ = 80_000_000
 
 
 class SPI:
     MSB, LSB = 0, 1
-    _hardware: Hardware  # set by `bind`, as is the next
-    _buses: dict[int, int | None]  # the GDMA channel of each open bus. A soft reset closes none
+    _hardware: Hardware  # `bind` sets this and `_buses`.
+    _buses: dict[int, int | None]  # This holds the GDMA channel of each open bus. A soft reset closes none.
 
     @classmethod
     def bind(cls, hardware: Hardware, buses: dict[int, int | None]) -> type:

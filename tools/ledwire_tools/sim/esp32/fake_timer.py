@@ -27,7 +27,7 @@ class TimerGroup:
 
 
 def restrict(common: Any, chip: Chip, version: tuple[int, int, int], groups: list[TimerGroup]) -> type:
-    """The `Timer` class for one boot, at which every timer is stopped."""
+    """Return the `Timer` class for a new boot, and stop every timer."""
     for group in groups:
         group.running = [False, False]
 
@@ -41,7 +41,7 @@ def restrict(common: Any, chip: Chip, version: tuple[int, int, int], groups: lis
             super().__init__(number)
             self._group, self._index = groups[number >> 1], number & 1
             if number < 0:
-                self._key, self._group = self, TimerGroup()  # each virtual timer is a new one, with no registers
+                self._key, self._group = self, TimerGroup()  # Each virtual timer is a new one, with no registers.
             if options:
                 self.init(**options)
 

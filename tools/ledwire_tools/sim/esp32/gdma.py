@@ -10,7 +10,7 @@ STRIDE = 0xC0
 CONF0, CONF1, INT_RAW, INT_ST, INT_ENA, INT_CLR = range(0x60, 0x78, 4)
 LINK, EOF_DES_ADDR, DSCR, DSCR_BF0, DSCR_BF1, PRIORITY, PERI_SEL = 0x80, 0x88, 0x90, 0x94, 0x98, 0xA4, 0xA8
 IN_PERI_SEL, MISC_CONF = 0x48, 0x3C8
-I2S0, LCD, AES, NOBODY = 3, 5, 6, 63  # values of PERI_SEL
+I2S0, LCD, AES, NOBODY = 3, 5, 6, 63  # These are values of PERI_SEL.
 
 _RESET, _STOP, _START, _RESTART = 1, 1 << 20, 1 << 21, 1 << 22
 _FIFO_BYTES = 128
@@ -24,7 +24,7 @@ _CHANNEL = {
 
 
 class Gdma(Registers):
-    """The sending half of each channel. Of the receiving half, only that it serves nobody."""
+    """The sending half of each channel. The receiving half only reads as connected to no peripheral."""
 
     def __init__(self, chip: Chip, system: System, gates: Gates) -> None:
         channels = range(chip.gdma_channels)
@@ -38,7 +38,7 @@ class Gdma(Registers):
         self._link_by_peripheral: dict[int, dma.Link] = {}
 
     def claim(self, owner: str, peripheral: int) -> int | None:
-        """The lowest channel that ESP-IDF believes to be free."""
+        """Give `owner` the lowest channel that ESP-IDF believes to be free, or return None."""
         channel = next((n for n in range(len(self.links)) if n not in self.owners), None)
         if channel is not None:
             if not self.owners:
@@ -63,6 +63,7 @@ class Gdma(Registers):
         self.idf_write(channel, LINK, _START | descriptor & 0xFFFFF)
 
     def idf_write(self, channel: int, offset: int, value: int) -> None:
+        """Write a channel's register as ESP-IDF does, which may touch any channel."""
         self._by_idf = True
         self.write(STRIDE * channel + offset, value)
         self._by_idf = False

@@ -11,8 +11,10 @@ from ledwire_tools.sim.mcu import System
 
 _WORD = 0xFFFFFFFF
 _LONGEST_HOLD_PS = 2 * MS
-_OUT, _ENABLE, _IN = 0x04, 0x20, 0x3C  # the first two are followed by W1TS, W1TC and the same three for pins 32+
-_Changes = tuple[Times, Levels, np.uint64]  # of the pins that sources set, and their levels before
+# OUT and ENABLE are each followed by W1TS, W1TC, and the same three registers for pins 32 and up.
+_OUT, _ENABLE, _IN = 0x04, 0x20, 0x3C
+# These are the times and levels of the pins that sources set, and their levels before.
+_Changes = tuple[Times, Levels, np.uint64]
 
 
 def with_bit(word: int, bit: int, value: object) -> int:
@@ -25,17 +27,18 @@ class Gpio:
         self._system = system
         self._sources = sources
         self._signals = {signal: (source, bit) for source in sources for signal, bit in source.signals.items()}
-        self._invert = chip.plain_gpio << 1  # above it: "enable by the register", then "invert the enable"
+        self._invert = chip.plain_gpio << 1  # The next two bits mean "enable by the register" and "invert the enable".
         self._banks = 2 if chip.pin_count > 32 else 1
         self._selectors = [chip.memory_pins.get(pin, chip.plain_gpio) for pin in range(chip.pin_count)]
         self._words = {_OUT: 0, _ENABLE: 0}
-        # A pad follows the matrix only once its multiplexer is set to GPIO. Some are so from reset; here none is.
+        # A pad follows the matrix only once its multiplexer is set to GPIO. Some real pads are so from reset, but none
+        # here.
         self._pads = 0
         self._pulled_up = self._open_drain = 0
         self._held: dict[int, int] = {}
         self.io_mux = IoMux(chip, system)
-        self._released: dict[int, int] = {}  # the levels of the pads that light sleep has stopped driving
-        self._routes: dict[Source, list[tuple[int, int]]] = {}  # bit of the state, pin
+        self._released: dict[int, int] = {}  # These are the levels of the pads that light sleep has stopped driving.
+        self._routes: dict[Source, list[tuple[int, int]]] = {}  # Each route is (bit of the state, pin).
         self._tables: dict[Source, Levels] = {}
         self._plain = self._flipped = self._from_sources = 0
         self._levels = 0
@@ -90,7 +93,7 @@ class Gpio:
         self._rewire()
 
     def connect(self, pin: int, signal: int | None = None, *, output: bool = True, open_drain: bool = False) -> None:
-        """What the drivers do to take a pin. No signal means plain GPIO."""
+        """Take a pin as ESP-IDF's drivers do. Without a `signal`, it becomes a plain GPIO."""
         self._pads |= 1 << pin
         self._words[_ENABLE] = with_bit(self._words[_ENABLE], pin, output)
         self._open_drain = with_bit(self._open_drain, pin, open_drain)
@@ -131,7 +134,7 @@ class Gpio:
         return times, merged, at_start
 
     def _table(self, source: Source) -> Levels:
-        """The pins that each state of the source sets."""
+        """Return a table of the pins that each state of the source sets."""
         if source not in self._tables:
             table = np.zeros(1, np.uint64)
             for bit in range(max(source.signals.values()) + 1):

@@ -19,7 +19,7 @@ CONF1, CONF2, CLKM_CONF, SAMPLE_RATE_CONF, STATE = 0xA0, 0xA8, 0xAC, 0xB0, 0xBC
 
 _TX_RESET, _TX_FIFO_RESET, _TX_START, _RIGHT_FIRST = 1, 1 << 2, 1 << 4, 1 << 8
 _SLAVE, _MSB_SHIFT = 1 << 6, 1 << 10
-_DMA_RESETS = 0b1110  # OUT_RST, AHBM_FIFO_RST, AHBM_RST
+_DMA_RESETS = 0b1110  # These are OUT_RST, AHBM_FIFO_RST and AHBM_RST.
 _STOP, _START, _RESTART = 1 << 28, 1 << 29, 1 << 30
 _DSCR_EN, _FORCE_MODE, _LCD_EN, _STOP_EN, _APLL = 1 << 12, 1 << 19, 1 << 5, 1 << 8, 1 << 21
 _FLAG_BITS = {dma.DONE: 1 << 11, dma.EOF: 1 << 12, dma.ERROR: 1 << 14, dma.TOTAL_EOF: 1 << 16}
@@ -51,7 +51,7 @@ class I2sUnit(Registers, Stream):
         return self._link
 
     def start_audio(self, rate: int, bits: int, stereo: bool, descriptor: int) -> dma.Link:
-        """The register writes of ESP-IDF's standard mode."""
+        """Make the register writes of ESP-IDF's standard mode."""
         self._gates.switch(self, True)
         whole, sixty_thirds = divmod(round(PLL_HZ * 63 / (256 * rate)), 63)
         self.write(CLKM_CONF, 1 << 20 | 63 << 14 | sixty_thirds << 8 | whole)

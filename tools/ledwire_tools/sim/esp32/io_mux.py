@@ -9,7 +9,7 @@ from ledwire_tools.sim.mcu import System
 
 SLP_OE, SLP_SEL, SLP_PD, SLP_PU = 1, 2, 4, 8
 _SLEEP_BITS = 0x7F
-_AWAKE_BITS = 0x2A00  # a typical value for the rest, which is not simulated and must be kept
+_AWAKE_BITS = 0x2A00  # The other bits are not simulated. They read as this typical value, which a write must keep.
 
 _BASES = {
     "esp32": 0x3FF49000,
@@ -23,7 +23,7 @@ _ESP32_PINS_BY_REGISTER = (
     *(16, 17, 9, 10, 11, 6, 7, 8, 5, 18, 19, 20, 21, 22, 3, 1, 23),
 )
 _ESP32_RTC_PADS = frozenset([0, 2, 4, *range(12, 16), 25, 26, 27, *range(32, 40)])
-# CONFIG_ESP_SLEEP_GPIO_RESET_WORKAROUND is on by default there, and makes every pad float in sleep (sleep_gpio.c).
+# On these, CONFIG_ESP_SLEEP_GPIO_RESET_WORKAROUND is on by default, and makes every pad float in sleep (sleep_gpio.c).
 _ISOLATED_AT_BOOT = ("esp32s3", "esp32c3", "esp32c6")
 
 
@@ -52,7 +52,10 @@ class IoMux:
         return True
 
     def released_in_sleep(self, pulled_up: int) -> dict[int, int]:
-        """The level of each pad that sleep does not drive, given the waking pull-ups. A floating pad is low."""
+        """Return the level of each pad that is not driven in sleep. A floating pad is low.
+
+        `pulled_up` is the mask of the pads that have a pull-up while awake.
+        """
         return {
             pin: pulled_up >> pin & 1 if pin in self._rtc_pads else int(bits & (SLP_PU | SLP_PD) == SLP_PU)
             for pin, bits in self._sleep_bits.items()

@@ -1,8 +1,9 @@
 """The S3's LCD controller in i8080 mode.
 
-The clock's phase follows ESP-IDF's lcd_ll.h: with CK_OUT_EDGE clear, it rises in mid-word. Assumed, as the headers
-are silent: settings count from the next UPDATE, and dummy clocks carry zeros. The first transfer needs an LCD_RESET,
-as every C driver gives one. An empty FIFO ends a transfer: that is how one ends whose length only DMA knows.
+The clock's phase follows ESP-IDF's lcd_ll.h: with CK_OUT_EDGE clear, it rises in mid-word. The headers do not say when
+settings take effect or what dummy clocks carry, so the model assumes the next UPDATE and zeros. The first transfer
+needs an LCD_RESET, as every C driver gives one. An empty FIFO ends a transfer, because that is how the controller finds
+the end of a transfer whose length only DMA knows.
 """
 
 from ledwire_tools.sim.clock import US
@@ -28,7 +29,8 @@ class LcdCam(Registers, Stream):
         **dict.fromkeys([LCD_CLOCK, RGB_YUV, USER, CTRL, DLY_MODE, DOUT_MODE, INT_ENA, INT_RAW, INT_ST, INT_CLR], 0),
         MISC: 17 << 1,
     }
-    repeats_when_starved = False  # the other thing that silicon may do, with the clock running
+    # Silicon may instead repeat the last word with the clock running. Tests set this to try that case.
+    repeats_when_starved = False
     _was_reset: bool
     _flags: int
     _last_word: bytes
@@ -99,8 +101,8 @@ class LcdCam(Registers, Stream):
             self._stop(round(self._next_ps))
 
     def _clear(self) -> None:
-        self._settings = dict(self.defaults)  # as of the last UPDATE
-        self._fifo = b""  # what a stopped transfer left behind
+        self._settings = dict(self.defaults)  # These are the registers as of the last UPDATE.
+        self._fifo = b""  # This holds what a stopped transfer left behind.
         self._last_word = b""
         self._flags = self._beats_left = 0
         self._was_reset = False
@@ -141,7 +143,7 @@ class LcdCam(Registers, Stream):
         self.set_beat(self._period_ps())
 
     def _stop(self, time_ps: int) -> None:
-        """The data lines keep the last word."""
+        """Stop the clock. The data lines keep the last word."""
         self.values[USER] &= ~_START
         self.beat_ps = 0
         clock = CLOCK if self._settings[LCD_CLOCK] & _CK_IDLE_EDGE else 0

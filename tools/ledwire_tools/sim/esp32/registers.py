@@ -6,17 +6,19 @@ from ledwire_tools.sim.mcu import System
 
 
 def field(word: int, high: int, low: int) -> int:
+    """Return bits `high` to `low` of a word."""
     return word >> low & (1 << high - low + 1) - 1
 
 
 def divider(whole: int, b: int, a: int) -> float:
+    """Return the ratio of a fractional clock divider. The argument names are those of the registers."""
     return whole + (b / a if a else 0)
 
 
 class Registers:
-    """While gated or in reset, a peripheral loses writes, but still reads as what it holds."""
+    """While its clock is gated or it is held in reset, a peripheral ignores writes, but can still be read."""
 
-    defaults: Mapping[int, int]  # every register that is simulated, by offset
+    defaults: Mapping[int, int]  # This holds the reset value of every simulated register, by offset.
 
     def __init__(self, name: str, system: System) -> None:
         self.name = name
@@ -72,7 +74,7 @@ class Gates:
         self._system = system
         self._clock_at, self._reset_at = clock_at, reset_at
         self._values = {clock_at: clocks, reset_at: resets}
-        self.peripherals: dict[int, Registers] = {}  # by bit
+        self.peripherals: dict[int, Registers] = {}  # The key is the peripheral's bit number.
 
     def read(self, offset: int) -> int | None:
         return self._values.get(offset)
@@ -90,7 +92,7 @@ class Gates:
         return True
 
     def switch(self, peripheral: Registers, on: bool) -> None:
-        """As ESP-IDF does it: switching on also resets."""
+        """Switch a peripheral on or off as ESP-IDF does. Switching it on also resets it."""
         mask = next(1 << bit for bit, known in self.peripherals.items() if known is peripheral)
         clocks, resets = self._values.values()
         self.write(self._clock_at, clocks | mask if on else clocks & ~mask)

@@ -15,7 +15,8 @@ from ledwire_tools.sim.mcu import Mcu, System
 from ledwire_tools.sim.memory import BusError
 
 _OUTPUT, _OPEN_DRAIN, _PULL_UP = 2, 4, 2
-_CLEAR_OF_IDF = range(0x3FFB3000, 0x3FFE0000)  # for the buffers of a heap that pays ESP-IDF by the area
+# With `growing_heap`, ESP-IDF's memory is accounted for by area, and Python's buffers get these addresses.
+_CLEAR_OF_IDF = range(0x3FFB3000, 0x3FFE0000)
 
 
 class Esp32(Mcu):
@@ -24,7 +25,7 @@ class Esp32(Mcu):
         **{"IN": 1, "OUT": 3, "OPEN_DRAIN": 7, "PULL_UP": _PULL_UP, "PULL_DOWN": 1},
         **{f"DRIVE_{strength}": strength for strength in range(4)},
     }
-    access_ps = 50_000  # four cycles of the 80 MHz peripheral bus
+    access_ps = 50_000  # An access takes four cycles of the 80 MHz peripheral bus.
 
     def __init__(self, chip: Chip, system: System, sys_hz: int | None) -> None:
         super().__init__(chip.name, system)
@@ -117,7 +118,7 @@ class Esp32(Mcu):
         return {"esp32": esp32}
 
     def soft_reset(self) -> None:
-        """Finalisers run. The matrix, the pins, LCD_CAM and SPI stay as they are."""
+        """Run the finalisers. The matrix, the pins, LCD_CAM and SPI stay as they are."""
         while self._i2s:
             self._i2s.popitem()[1]._release()
         self._rmt.collect(everything=True)
@@ -152,7 +153,7 @@ class Esp32(Mcu):
         return GrowingHeap(self, self._hardware.heap)
 
     def use_tls(self) -> None:
-        """Hardware AES, as TLS uses it: takes a GDMA channel at first use, keeps it, and resets it at every use."""
+        """Act as TLS does with hardware AES: take a GDMA channel at first use, keep it, and reset it at every use."""
         dma = self._hardware.gdma
         if dma is None:
             return

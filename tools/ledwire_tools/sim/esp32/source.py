@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from ledwire_tools.models.base import Times
 
-States = NDArray[np.int64]  # a state holds the levels of all of one peripheral's signals, one bit each
+States = NDArray[np.int64]  # A state holds the levels of all of one peripheral's signals, one bit each.
 _NOTHING = np.empty(0, np.int64)
 
 
@@ -13,9 +13,9 @@ class Source:
     """A queue of one peripheral's signal changes. The peripheral adds to it, and `Gpio` takes from it."""
 
     def __init__(self, signals: dict[int, int]) -> None:
-        self.signals = signals  # maps each of the matrix's signal numbers to its bit in `state`
-        self.state = 0  # the last state that was taken
-        self.routed = False  # whether the matrix connects any of the signals to a pin
+        self.signals = signals  # This maps each of the matrix's signal numbers to its bit in `state`.
+        self.state = 0  # This is the last state that was taken.
+        self.routed = False  # This is True if the matrix connects any of the signals to a pin.
         self._times = self._states = _NOTHING
 
     def queue(self, times: Times, states: States) -> None:

@@ -8,7 +8,7 @@ from ledwire_tools.sim.esp32.dma import Link
 from ledwire_tools.sim.esp32.source import Source, States
 from ledwire_tools.sim.mcu import System
 
-CLOCK = 1 << 16  # in a state, above the 16 data lines. For serial audio it is the word select
+CLOCK = 1 << 16  # In a state, the clock lies above the 16 data lines. For serial audio it is the word select.
 BIT_CLOCK = 1 << 17
 PLL_HZ = 160_000_000
 
@@ -31,17 +31,18 @@ def _with_clock(words: np.ndarray, starts_high: bool) -> States:
 
 
 class Stream(Source):
-    """Works in beats of `beat_ps`. A beat that has begun is played to its end."""
+    """It takes data in beats. A beat is one word, pair of words or audio frame, and is always played to its end."""
 
     def __init__(self, system: System, signals: dict[int, int]) -> None:
         super().__init__(signals)
         self.system = system
-        self.beat_ps = 0.0  # 0 while stopped
+        self.beat_ps = 0.0  # This is 0 while the peripheral is stopped.
         self.pll_on = True
         self.needs_pll = True
-        self._next_ps = 0.0  # when the next beat begins
-        self._words = bytearray()  # played back to back, and not yet turned into signal changes
-        self._word_format = (2, 0.0, False)  # of `_words`: bytes in a word, its time, whether the clock starts high
+        self._next_ps = 0.0  # The next beat begins at this time.
+        self._words = bytearray()  # These words were played back to back, and are not yet turned into signal changes.
+        # This is the size of those words, the time of each, and whether the clock starts high.
+        self._word_format = (2, 0.0, False)
         self._words_start_ps = self._words_end_ps = 0.0
 
     def link(self) -> Link | None:
@@ -53,7 +54,7 @@ class Stream(Source):
 
     @property
     def free_ps(self) -> int:
-        """When the beat under way ends."""
+        """The time at which the beat under way ends."""
         return max(round(self._next_ps), self.system.clock.now_ps)
 
     def set_beat(self, beat_ps: float) -> None:
@@ -101,7 +102,7 @@ class Stream(Source):
         self._next_ps = self._words_end_ps = self._next_ps + len(data) // word_bytes * word_ps
 
     def emit_audio(self, frames: int, bits: int) -> None:
-        """The two clocks of serial audio. The data line stays low."""
+        """Queue the two clocks of serial audio. The data line stays low."""
         if self.routed:
             half = np.arange(4 * bits)
             states = np.tile(half % 2 * BIT_CLOCK + half // (2 * bits) * CLOCK, frames)

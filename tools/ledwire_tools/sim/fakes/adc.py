@@ -8,6 +8,7 @@ from ledwire_tools.sim.fakes.machine import pin_number
 from ledwire_tools.sim.mcu import Mcu
 
 _RP2_PINS = range(26, 30)
+# The RP2040 datasheet gives 0.706 V for the temperature sensor at 27 degrees.
 _RP2_AT_27_CELSIUS = round(0.706 / 3.3 * FULL_SCALE)
 _ESP32_PINS = {
     "esp32": {0, 2, 4, 12, 13, 14, 15, 25, 26, 27, *range(32, 40)},
@@ -16,7 +17,7 @@ _ESP32_PINS = {
     "esp32c3": range(6),
     "esp32c6": range(7),
 }
-_ESP32_RANGES_UV = (950_000, 1_250_000, 1_750_000, 3_100_000)  # nominal, by attenuation
+_ESP32_RANGES_UV = (950_000, 1_250_000, 1_750_000, 3_100_000)  # These are the nominal ranges for each attenuation.
 
 
 class _Adc:
@@ -33,7 +34,7 @@ class _Adc:
         self._mcu.system.clock.call()
         return (_RP2_AT_27_CELSIUS if self._pin is None else self._inputs.voltage(self._pin)) >> 16 - self._bits
 
-    def _measure(self, pin: int) -> None:
+    def _claim_pin(self, pin: int) -> None:
         self._pin = pin
         self._inputs.pins.pop(pin, None)
         self._inputs.adcs.add(pin)
@@ -49,7 +50,7 @@ class _Rp2Adc(_Adc):
         pin = _RP2_PINS[source] if source in range(len(_RP2_PINS)) else pin_number(self._mcu, source)
         if pin not in _RP2_PINS:
             raise ValueError("Pin doesn't have ADC capabilities")
-        self._measure(pin)
+        self._claim_pin(pin)
 
 
 class _Esp32Adc(_Adc):
@@ -61,7 +62,7 @@ class _Esp32Adc(_Adc):
         if pin not in _ESP32_PINS[self._mcu.name]:
             raise ValueError("invalid pin")
         self.init(atten=atten)
-        self._measure(pin)
+        self._claim_pin(pin)
 
     def init(self, *, atten: int = ATTN_11DB) -> None:
         self.atten(atten)

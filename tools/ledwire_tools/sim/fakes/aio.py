@@ -19,7 +19,8 @@ class _Loop(asyncio.BaseEventLoop):
         self._clock = clock
         self._selector = self
         self._pace = sockets.Pace(clock)
-        self._waiting: dict[asyncio.Future[None], tuple[Any, bool]] = {}  # for a stream, and whether to write to it
+        # Each future waits for a stream: to write to it if the flag is True, or else to read.
+        self._waiting: dict[asyncio.Future[None], tuple[Any, bool]] = {}
 
     async def wait_for_stream(self, stream: Any, to_write: bool) -> None:
         future = self.create_future()
@@ -40,7 +41,7 @@ class _Loop(asyncio.BaseEventLoop):
         return []
 
     def _wake_streams(self) -> bool:
-        """Return whether any was ready."""
+        """Wake the tasks whose streams are ready, and tell whether there were any."""
         waits = self._waiting.values()
         if any(hasattr(stream, "fileno") for stream, _ in waits):
             self._pace.keep()
@@ -56,7 +57,7 @@ class _Loop(asyncio.BaseEventLoop):
             print("Task exception wasn't retrieved\n" + format_exception(error), end="")
 
     def close(self) -> None:
-        """The board has one loop, which stays usable."""
+        """Do nothing. The board has one loop, which stays usable."""
 
     def _process_events(self, events: list[Any]) -> None:
         pass
@@ -76,7 +77,7 @@ class _ThreadSafeFlag(asyncio.Event):
 
 def create(clock: Clock, socket: ModuleType, ssl: ModuleType) -> ModuleType:
     loop = _Loop(clock)
-    tasks: set[asyncio.Task[Any]] = set()  # CPython's loop would let a task that nobody holds be collected
+    tasks: set[asyncio.Task[Any]] = set()  # CPython's loop would let a task be collected if nothing else held it.
 
     def create_task(coroutine: Coroutine[Any, Any, Any]) -> asyncio.Task[Any]:
         task = loop.create_task(coroutine)

@@ -8,20 +8,20 @@ from typing import Any, Self
 from ledwire_tools.sim.fakes import os_error
 from ledwire_tools.sim.memory import byte_view
 
-Wait = Callable[[Any, bool], Awaitable[None]]  # until the stream can be read or, with True, written
+Wait = Callable[[Any, bool], Awaitable[None]]  # It waits until the stream can be read or, with True, written.
 
 
 class _Stream:
     _wait: Wait
 
     def __init__(self, stream: Any, extra: dict[str, Any] | None = None) -> None:
-        self.s, self.e, self.out_buf = stream, extra or {}, b""  # the firmware's names, which libraries use
+        self.s, self.e, self.out_buf = stream, extra or {}, b""  # Libraries use these names from the firmware.
 
     def get_extra_info(self, name: str) -> Any:
         return self.e[name]
 
     def close(self) -> None:
-        """As on the board, only `wait_closed` closes."""
+        """Do nothing. As on the board, only `wait_closed` closes."""
 
     async def wait_closed(self) -> None:
         self.s.close()
@@ -124,7 +124,7 @@ def names(wait: Wait, create_task: Callable[[Any], asyncio.Task[Any]], socket: A
     async def accept(listener: Any, callback: Callable[[Any, Any], Any], ssl: Any) -> None:
         while True:
             await wait(listener, False)
-            with contextlib.suppress(OSError):  # the client has gone already
+            with contextlib.suppress(OSError):  # The client may have gone already.
                 connection, address = listener.accept()
                 connection.setblocking(False)
                 if ssl:

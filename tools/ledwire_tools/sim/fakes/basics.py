@@ -22,11 +22,11 @@ def is_board_code(file: str) -> bool:
 
 
 def format_exception(error: BaseException) -> str:
-    """The traceback as the board would print it: without the frames of the simulator and of CPython's library."""
+    """Return the traceback as the board would print it, without frames of the simulator or of CPython's library."""
     report = traceback.TracebackException.from_exception(error)
     report.stack[:] = [frame for frame in report.stack if is_board_code(frame.filename)]
     for frame in report.stack:
-        frame.colno = None  # no row of carets
+        frame.colno = None  # This suppresses the row of carets.
     return "".join(report.format(chain=False))
 
 
@@ -61,7 +61,7 @@ def sys_module(mcu: Mcu, modules: dict[str, Any], path: list[str]) -> ModuleType
     fake = module(
         "sys",
         platform=mcu.platform,
-        # No `_mpy`: this interpreter runs no machine code.
+        # There is no `_mpy`, because this interpreter runs no machine code.
         implementation=_Implementation(name="micropython", version=(*version, ""), _machine=mcu.description),
         version="3.4.0; MicroPython v{}.{}.{}".format(*version),
         version_info=(3, 4, 0),
@@ -74,7 +74,7 @@ def sys_module(mcu: Mcu, modules: dict[str, Any], path: list[str]) -> ModuleType
         print_exception=print_exception,
     )
 
-    def stream(name: str) -> Any:  # looked up late, as output may be redirected
+    def stream(name: str) -> Any:  # The streams are looked up late, as output may be redirected.
         if name not in ("stdin", "stdout", "stderr"):
             raise AttributeError(f"module 'sys' has no attribute '{name}'")
         return sys.stdin if name == "stdin" else sys.stdout
@@ -84,7 +84,7 @@ def sys_module(mcu: Mcu, modules: dict[str, Any], path: list[str]) -> ModuleType
 
 
 def micropython_module(clock: Clock) -> ModuleType:
-    """`native` and `viper` are not here: as on the board, they are the compiler's business."""
+    """Return `micropython`. It has no `native` or `viper`, because the compiler handles those, as on the board."""
     return module(
         "micropython",
         const=lambda value: value,
@@ -102,7 +102,7 @@ def uctypes_module(mcu: Mcu) -> ModuleType:
     memory = mcu.system.memory
 
     def bytearray_at(address: int, size: int) -> memoryview:
-        """Over constant bytes it is a copy, as the PC's `bytes` must never change."""
+        """Return a view of that memory, or a copy if it is constant, as the PC's `bytes` must never change."""
         view = memory.view(address, size)
         return memoryview(bytearray(view)) if view.readonly else view
 

@@ -11,12 +11,13 @@ from ledwire_tools.sim.esp32 import footprint
 from ledwire_tools.sim.fakes.heap import Heap
 from ledwire_tools.sim.mcu import Mcu
 
-# Least squares, against `footprint.of_module` for the library. Compiling each module as that does would slow a start.
+# These costs are a least-squares fit to `footprint.of_module` over the library. That function compiles each module,
+# which would slow a start.
 _PER_MODULE, _PER_NODE, _PER_DEFINITION = 100, 3.0, 35
 # The compiler holds a constant more than once. A Pico W imports one of 70 kB from source, but none of 100 kB.
 _WHILE_COMPILING = 2.4
-_LONGEST_NAME = 10  # a longer string is an object of its own
-# Free at the prompt of firmware 1.25.0: a Pico has 237 kB, and a Pico W this much less.
+_LONGEST_NAME = 10  # A longer string is an object of its own, and is not interned.
+# At the prompt of firmware 1.25.0 a Pico has 237 kB free, and a Pico W this much less.
 _RADIO_FIRMWARE_BYTES = 35_600
 _PICO_BYTES = 237_200
 
@@ -46,7 +47,7 @@ def estimate(source: bytes, filename: str) -> _Footprint:
 
 
 class _Code:
-    """Lies among a module's globals, and gives its bytes back when the last function that needs them goes."""
+    """A token among a module's globals. Its bytes are given back when the last function of the module is freed."""
 
 
 class CodeHeap(Heap):
@@ -56,20 +57,21 @@ class CodeHeap(Heap):
         self._radio_bytes = _RADIO_FIRMWARE_BYTES if mcu.platform == "rp2" else 0
 
     def reserve_for_radio(self) -> None:
-        """The board turns out to have firmware with Wi-Fi."""
+        """Shrink the heap, once the board is known to have firmware with Wi-Fi."""
         self.size -= self._radio_bytes
         self._radio_bytes = 0
 
     def load(self, name: str, file: Path, namespace: dict[str, Any] | None = None) -> None:
         size, longest_constant, names = estimate(file.read_bytes(), str(file))
-        if not file.is_relative_to(paths.LIB):  # which is installed compiled
+        # The library is installed compiled, so only other files need the compiler.
+        if not file.is_relative_to(paths.LIB):
             self._give_back(self.take(round(_WHILE_COMPILING * longest_constant)))
-        if file.is_relative_to(paths.LIB / "ledwire/plan"):  # the PC plans for an installed library
+        if file.is_relative_to(paths.LIB / "ledwire/plan"):  # The PC makes the plans for an installed library.
             return
         code = _Code()
         weakref.finalize(code, self._give_back, self.take(size))
         (vars(self.modules[name]) if namespace is None else namespace)["__code__"] = code
-        self.take(footprint.of_names(self._names | names) - footprint.of_names(self._names))  # a name is never freed
+        self.take(footprint.of_names(self._names | names) - footprint.of_names(self._names))  # A name is never freed.
         self._names |= names
 
     def _give_back(self, size: int) -> None:

@@ -12,9 +12,9 @@ from ledwire_tools.sim.fakes import module, os_error
 from ledwire_tools.sim.memory import byte_view
 
 AUTO, RAW, ZLIB, GZIP = range(4)
-_LEAST_BITS = 8  # zlib has no smaller window; it is also the default for RAW
-_METHOD = 8
-_HEADER_CRC, _EXTRA, _NAME, _COMMENT = 2, 4, 8, 16  # gzip's flags
+_MIN_WINDOW_BITS = 8  # zlib has no smaller window. It is also the default for RAW.
+_DEFLATE_METHOD = 8
+_HEADER_CRC, _EXTRA, _NAME, _COMMENT = 2, 4, 8, 16  # These are gzip's header flags.
 
 
 @io.IOBase.register
@@ -46,7 +46,7 @@ class DeflateIO:
             raise os_error(errno.EINVAL)
         wanted = 1 << 31 if size is None or size == -1 else index(size)
         try:
-            while len(self._ready) < wanted and not self._started().eof:
+            while len(self._ready) < wanted and not self._decompressor().eof:
                 self._ready += self._inflater.decompress(self._next_byte())
         except zlib.error:
             raise os_error(errno.EINVAL) from None
@@ -67,14 +67,14 @@ class DeflateIO:
         return line
 
     def _next_byte(self) -> bytearray:
-        """One at a time, as the firmware reads, so that what follows the data stays in the stream."""
+        """Read a single byte, as the firmware does, so that what follows the compressed data stays in the stream."""
         byte = bytearray(1)
         if not self._stream.readinto(byte):
             raise EOFError
         return byte
 
     def _rest_of_gzip_header(self) -> bytes:
-        """Without the optional fields, which the firmware passes over unchecked."""
+        """Return the rest of the header without its optional fields, which the firmware skips unchecked."""
 
         def take(count: int) -> bytes:
             return b"".join(self._next_byte() for _ in range(count))
@@ -88,28 +88,30 @@ class DeflateIO:
         take(2 * bool(flags & _HEADER_CRC))
         return bytes([method, flags & 0xE0, *others])
 
-    def _started(self) -> Any:
+    def _decompressor(self) -> Any:
+        """Return the decompressor. The first call reads the header."""
         if self._inflater:
             return self._inflater
         if not isinstance(self._stream, io.IOBase):
             raise OSError("stream operation not supported")
         header = bytearray() if self._form == RAW else self._next_byte() + self._next_byte()
         if self._form == RAW:
-            bits = self._bits or _LEAST_BITS
-            mode = -max(bits, _LEAST_BITS)
+            bits = self._bits or _MIN_WINDOW_BITS
+            mode = -max(bits, _MIN_WINDOW_BITS)
         elif header == b"\x1f\x8b" and self._form != ZLIB:
             bits = self._bits or 15
-            mode = 16 + max(bits, _LEAST_BITS)
+            mode = 16 + max(bits, _MIN_WINDOW_BITS)
             header += self._rest_of_gzip_header()
         elif _is_zlib(header) and self._form != GZIP:
-            bits = min(self._bits or 15, _LEAST_BITS + (header[0] >> 4))
-            mode = max(bits, _LEAST_BITS)
-            # zlib refuses a window smaller than the header's at once, the firmware only when the data needs more.
-            header[0] = mode - _LEAST_BITS << 4 | _METHOD
+            bits = min(self._bits or 15, _MIN_WINDOW_BITS + (header[0] >> 4))
+            mode = max(bits, _MIN_WINDOW_BITS)
+            # zlib refuses at once a window that is smaller than the header's, but the firmware does so only when the
+            # data needs more. So the header is rewritten with the smaller size and a new check value.
+            header[0] = mode - _MIN_WINDOW_BITS << 4 | _DEFLATE_METHOD
             header[1] = -(header[0] << 8) % 31
         else:
             raise os_error(errno.EINVAL)
-        self._window = self._allocate(1 << bits)  # what the firmware takes from the heap
+        self._window = self._allocate(1 << bits)  # The firmware takes this from the heap.
         self._inflater = zlib.decompressobj(mode)
         self._inflater.decompress(header)
         return self._inflater
@@ -117,7 +119,7 @@ class DeflateIO:
 
 def _is_zlib(header: bytearray) -> bool:
     method, flags = header
-    return (method << 8 | flags) % 31 == 0 and method & 15 == _METHOD and method < 0x80 and not flags & 0x20
+    return (method << 8 | flags) % 31 == 0 and method & 15 == _DEFLATE_METHOD and method < 0x80 and not flags & 0x20
 
 
 def create(allocate: Callable[[int], bytearray]) -> ModuleType:

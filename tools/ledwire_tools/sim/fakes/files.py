@@ -20,12 +20,12 @@ from ledwire_tools.sim.memory import byte_view
 
 _FOLDER, _FILE = 0x4000, 0x8000
 _BOARDS = "/lib/ledwire/boards"
-_CACHE = "/.ledwire"  # the library's stored plans
+_CACHE = "/.ledwire"  # The library stores its plans here.
 _Uname = namedtuple("_Uname", "sysname nodename release version machine")
 
 
 class _BinaryFile(io.FileIO):
-    """It takes all that is a buffer on the board."""
+    """A file that reads into, and writes from, anything that is a buffer on the board."""
 
     def readinto(self, buffer: Any, size: int | None = None, /) -> int:
         return super().readinto(byte_view(buffer)[:size])
@@ -42,7 +42,7 @@ class Files:
         self._opened: weakref.WeakSet[Any] = weakref.WeakSet()
 
     def layers(self, name: Any) -> list[Path]:
-        """Where on the PC the board's path may lie, front first. A path that the PC's `Path` made stays on the PC."""
+        """Return the PC's paths at which a board's path may lie, in order of search. A `Path` is taken as the PC's."""
         if isinstance(name, Path):
             return [name]
         relative = self._absolute(name).lstrip("/")
@@ -63,7 +63,7 @@ class Files:
         return added if added.is_file() or only_added else own
 
     def open(self, name: Any, mode: str = "r", **options: Any) -> IO[Any]:
-        path = self.host_path(name) if set(mode) & set("wax+") else self._found(name)
+        path = self.host_path(name) if set(mode) & set("wax+") else self._read_path(name)
         file = _BinaryFile(path, mode) if "b" in mode else open(path, mode, encoding="utf-8", newline="\n")
         self._opened.add(file)
         return file
@@ -95,35 +95,38 @@ class Files:
     def _absolute(self, name: str) -> str:
         homes = {paths.BOARDS: _BOARDS, self._library: "/lib", self._overlay: "", self._root: ""}
         for host, home in homes.items():
-            if host and f"{name}{os.sep}".startswith(f"{host}{os.sep}"):  # made from a module's __file__
+            if host and f"{name}{os.sep}".startswith(f"{host}{os.sep}"):  # The name was made from a module's __file__.
                 name = f"{home}/{Path(name).relative_to(host).as_posix()}"
                 break
         return posixpath.normpath(posixpath.join(self._folder, name))
 
     def _visible(self, name: Any) -> list[Path]:
-        """The library shows only by a module's `__file__`, so that an installer finds the board as bare as it is."""
+        """Return the layers that board code can see.
+
+        The library is visible only through a module's `__file__`, so that an installer finds an empty board.
+        """
         layers = self.layers(name)
         return layers if str(name).startswith((str(self._library), str(paths.BOARDS))) else layers[:2]
 
-    def _found(self, name: Any) -> Path:
-        """Where a path is read."""
+    def _read_path(self, name: Any) -> Path:
+        """Return the PC's path from which a board's path is read."""
         return next(filter(Path.exists, self._visible(name)), self.host_path(name))
 
     def _chdir(self, name: str) -> None:
-        if not self._found(name).is_dir():
+        if not self._read_path(name).is_dir():
             raise os_error(errno.ENOENT)
         self._folder = self._absolute(name)
 
     def _rename(self, old: Any, new: Any) -> None:
-        shutil.move(self.host_path(old), self.host_path(new))  # the overlay may lie on another disk
+        shutil.move(self.host_path(old), self.host_path(new))  # The overlay may lie on another disk.
 
     def _stat(self, name: Any) -> tuple[int, ...]:
-        path = self._found(name)
+        path = self._read_path(name)
         found = path.stat()
         return (_FOLDER if path.is_dir() else _FILE, 0, 0, 0, 0, 0, found.st_size, *[int(found.st_mtime)] * 3)
 
     def _ilistdir(self, name: Any = "") -> Iterator[tuple[str, int, int, int]]:
-        layers = self.layers(name) if name == _BOARDS and not self._found(name).exists() else self._visible(name)
+        layers = self.layers(name) if name == _BOARDS and not self._read_path(name).exists() else self._visible(name)
         folders = [layer for layer in layers if layer.is_dir()] or [self.host_path(name)]
         entries = {path.name: path for folder in reversed(folders) for path in folder.iterdir()}
         for entry, path in sorted(entries.items()):

@@ -30,7 +30,7 @@ _ROWS = [[int(digit, 32) for digit in glyph] for glyph in _GLYPHS.split()]
 
 @cache
 def firmware_rows() -> list[bytes] | None:
-    """A byte for each row of each character, as the unix port draws them."""
+    """Return a byte for each row of each character, as the unix port draws them, or None without that port."""
     if not importlib.util.find_spec(_UNIX_PORT):
         return None
     command = [sys.executable, "-P", "-m", _UNIX_PORT, "-c", _PRINT_ROWS]
@@ -39,16 +39,16 @@ def firmware_rows() -> list[bytes] | None:
 
 
 def own_rows(code: int) -> list[int]:
-    """Strokes are two pixels wide, which LEDs need to be legible."""
+    """Return the rows of our own glyph. Its strokes are widened to two pixels, to be legible on LEDs."""
     rows = [row << 2 for row in _ROWS[code - 32]]
-    if code in b"MWmw#*":  # these would lose their symmetry
+    if code in b"MWmw#*":  # These would lose their symmetry.
         return rows
-    return [row | row >> 1 & ~(row << 1) for row in rows]  # a gap of one pixel stays open
+    return [row | row >> 1 & ~(row << 1) for row in rows]  # A gap of one pixel stays open.
 
 
 @cache
 def pixels(code: int) -> list[tuple[int, int]]:
-    """The lit (x, y) of one byte of text."""
+    """Return the lit (x, y) of one byte of text."""
     code = code if 32 <= code < 128 else 127
     rows = glyphs[code - 32] if (glyphs := firmware_rows()) else own_rows(code)
     return [(x, y) for y, row in enumerate(rows) for x in range(8) if row >> 7 - x & 1]

@@ -17,7 +17,7 @@ _QUADRANTS = ((1, -1), (-1, -1), (-1, 1), (1, 1))
 
 
 class _Surface:
-    """The pixels. Kept apart from FrameBuffer, so that a subclass's names cannot get in the way."""
+    """The pixels of a FrameBuffer. They are kept apart, so that a subclass's names cannot clash with these."""
 
     def __init__(self, buffer: Any, width: int, height: int, layout: int, stride: int | None = None) -> None:
         stride = width if stride is None else stride
@@ -33,14 +33,14 @@ class _Surface:
             raise ValueError
 
     def _place(self, x: Any, y: Any) -> tuple[Any, Any]:
-        """A pixel's first byte and its lowest bit there. It takes arrays too."""
+        """Return a pixel's first byte, and its lowest bit in that byte. `x` and `y` may be arrays."""
         if self.layout == MONO_VLSB:
             return y // 8 * self.stride + x, y % 8
         byte, bit = divmod((y * self.stride + x) * self.bits, 8)
         return byte, 8 - self.bits - bit if self.layout in (MONO_HLSB, GS4_HMSB) else bit
 
     def read(self, columns: range, rows: range) -> NDArray[np.int64]:
-        """Many pixels at once."""
+        """Return the colours of a rectangle."""
         byte, bit = self._place(np.array(columns), np.array(rows)[:, None])
         data = np.frombuffer(self.data, np.uint8)
         if self.bits == 16:
@@ -175,7 +175,7 @@ class FrameBuffer:
         colours = None if palette is None else surface_of(palette)
         columns = range(max(-x, 0), min(target.width - x, picture.width))
         rows = range(max(-y, 0), min(target.height - y, picture.height))
-        if picture.data.obj is target.data.obj:  # a pixel may be read after it has been written
+        if picture.data.obj is target.data.obj:  # Within one buffer, a pixel may be read after it has been written.
             for row in rows:
                 for column in columns:
                     colour = picture.get(column, row)

@@ -13,18 +13,18 @@ from ledwire_tools.sim.fakes.resizing import swap_storage
 from ledwire_tools.sim.mcu import Mcu
 
 _BLOCK = 16
-_TYPECODES = {"l": "i", "L": "I"}  # a long has 32 bits on the board
+_TYPECODES = {"l": "i", "L": "I"}  # A long has 32 bits on the board.
 
 
 class Heap:
     def __init__(self, mcu: Mcu, size: int) -> None:
         self.size = size
         self.used = 0
-        self.modules: dict[str, Any] = {}  # the board's sys.modules
+        self.modules: dict[str, Any] = {}  # This is the board's sys.modules.
         self._mcu = mcu
 
     def load(self, name: str, file: Path, namespace: dict[str, Any] | None = None) -> None:
-        """The source file of this module is about to run. A script, which is not among the modules, has `namespace`."""
+        """Account for a module that is about to run. A script is not in `modules`, so it passes its `namespace`."""
 
     def collect(self) -> None:
         gc.collect()
@@ -48,10 +48,12 @@ class Heap:
         return blocks
 
     def bytearray_class(self) -> type:
-        return _LikeItsBase("bytearray", (_Bytearray,), {"_heap": self, "_base": bytearray})
+        return _AcceptsBaseInstances("bytearray", (_Bytearray,), {"_heap": self, "_base": bytearray})
 
     def array_module(self) -> ModuleType:
-        return module("array", array=_LikeItsBase("array", (_Array,), {"_heap": self, "_base": host_array.array}))
+        return module(
+            "array", array=_AcceptsBaseInstances("array", (_Array,), {"_heap": self, "_base": host_array.array})
+        )
 
     def gc_module(self) -> ModuleType:
         return module(
@@ -66,8 +68,8 @@ class Heap:
         )
 
 
-class _LikeItsBase(type):
-    """Board code takes a buffer that a test made for one of its own kind."""
+class _AcceptsBaseInstances(type):
+    """A metaclass that lets `isinstance` in board code accept the plain buffers that a test makes."""
 
     _base: type
 
@@ -114,11 +116,11 @@ class _Bytearray(_Counted, bytearray):
         self._resize(bytearray.append, index(value) & 0xFF)
 
     def _resize(self, change: Callable[..., None], *arguments: Any) -> None:
-        """A memoryview from before goes on showing the old bytes, as when the firmware has moved the buffer."""
+        """Change the length. An existing memoryview keeps the old bytes, as when the firmware has moved the buffer."""
         try:
             change(self, *arguments)
         except BufferError:
-            if self._heap._mcu.system.memory.has_address(self):  # DMA or a pointer may still lead to it
+            if self._heap._mcu.system.memory.has_address(self):  # DMA or a pointer may still refer to it.
                 raise
             other = bytearray(self)
             change(other, *arguments)

@@ -61,6 +61,7 @@ class _Bus:
         self.readfrom_into(address, buffer)
 
     def _select(self, address: int, count: int) -> I2cDevice:
+        """Address a device, let the time of `count` bytes pass, and return the device."""
         device = self._devices.i2c.get(address)
         self._mcu.system.clock.sleep((1 if device is None else 1 + count) * self._byte_ps)
         if device is None:

@@ -13,10 +13,11 @@ EDGES = {"rp2": {"IRQ_FALLING": 4, "IRQ_RISING": 8}, "esp32": {"IRQ_FALLING": 2,
 
 
 class Inputs:
-    """`pins` has the pull ("up", "down" or None) of each GPIO that board code made an input; `adcs` those it measures.
+    """The buttons and voltages on a board's pins.
 
-    A level from outside acts as a pull that beats the pin's own. So registers, PIO and traces see it too, and an
-    output overrides it.
+    `pins` has the pull ("up", "down" or None) of each GPIO that board code made an input, and `adcs` has the GPIOs that
+    it measures. A level from outside acts as a pull that overrides the pin's own. So registers, PIO and traces see it
+    too, and an output overrides it.
     """
 
     def __init__(self, mcu: Mcu) -> None:
@@ -24,10 +25,10 @@ class Inputs:
         self.adcs: set[int] = set()
         self.irqs: dict[int, Irq] = {}
         self._mcu = mcu
-        self._pulls: dict[int, int | None] = {}  # as board code asked for them
+        self._pulls: dict[int, int | None] = {}  # These are the pulls that board code asked for.
         self._driven: dict[int, int] = {}
         self._voltages: dict[int, int] = {}
-        self._watched: set[int] = set()  # the outputs that `watch_output` looks after
+        self._watched: set[int] = set()  # `watch_output` raises the interrupts of these outputs.
 
     def drive(self, pin: int, level: int | None) -> None:
         """Hold a pin high or low, or with None let go of it. No time passes."""
@@ -43,7 +44,7 @@ class Inputs:
         self._interrupt(pin, before)
 
     def set_adc(self, pin: int, value: int) -> None:
-        """The voltage on a pin, as a share of the ADC's range: 0 (at first) to 65535."""
+        """Set the voltage on a pin, from 0 to 65535 across the ADC's range. It starts at 0."""
         self._check(pin)
         if not 0 <= value <= FULL_SCALE:
             raise ValueError(f"value={value!r}: an ADC reads 0 to {FULL_SCALE}")
@@ -53,10 +54,10 @@ class Inputs:
         return self._voltages.get(pin, 0)
 
     def configure(self, pin: int, mode: int | None, pull: int | None, value: int | None, **options: Any) -> None:
-        """`Pin.init`."""
+        """Carry out `Pin.init`."""
         constants = self._mcu.pin_constants
         self._mcu.pin_init(pin, mode, self._driven.get(pin, pull), value, **options)
-        if pull != -1 or self._mcu.platform == "rp2":  # an ESP32 keeps a pull that is not named
+        if pull != -1 or self._mcu.platform == "rp2":  # An ESP32 keeps its pull if none is given.
             self._pulls[pin] = None if pull == -1 else pull
         if mode == constants["IN"] or (mode is None and pin in self.pins):
             self.pins[pin] = {constants["PULL_UP"]: "up", constants["PULL_DOWN"]: "down"}.get(self._pulls.get(pin) or 0)
@@ -64,7 +65,7 @@ class Inputs:
             self.pins.pop(pin, None)
 
     def write(self, pin: int, level: int) -> None:
-        """`Pin.value(level)`. An output raises its own interrupt."""
+        """Carry out `Pin.value(level)`. An output raises its own pin's interrupt."""
         self._watched.discard(pin)
         if pin not in self.irqs:
             self._mcu.pin_write(pin, level)
@@ -77,7 +78,7 @@ class Inputs:
         """Raise the interrupt of an output that registers or PIO drive, for all edges of each 200 us together."""
         mcu, system = self._mcu, self._mcu.system
 
-        def look(recording: Recording | None) -> None:
+        def check_edges(recording: Recording | None) -> None:
             mcu.drain()
             system.wires.flush(system.clock.now_ps)
             irq = self.irqs.get(pin)
@@ -92,20 +93,20 @@ class Inputs:
                 irq.fire(seen)
             following = Recording(system.clock.now_ps, system.wires.levels)
             system.wires.listeners.append(following)
-            system.clock.at(system.clock.now_ps + _WATCH_PS, lambda: look(following))
+            system.clock.at(system.clock.now_ps + _WATCH_PS, lambda: check_edges(following))
 
         if pin not in self._watched:
             self._watched.add(pin)
-            look(None)
+            check_edges(None)
 
     def soft_reset(self) -> None:
-        """The script's choices are forgotten. What drives the pins from outside stays."""
+        """Forget the script's settings. What drives the pins from outside stays."""
         self.pins.clear()
         self.adcs.clear()
         self.irqs.clear()
 
     def move_to(self, mcu: Mcu) -> None:
-        """After a hard reset, which is a new microcontroller."""
+        """Drive the pins of the new `Mcu` that a hard reset has made."""
         self.soft_reset()
         self._pulls.clear()
         self._mcu = mcu

@@ -18,7 +18,7 @@ _SECOND = 1000 * MS
 
 
 def load(mcu: Mcu, address: int, size: int) -> int:
-    """A read by the CPU, from RAM or a register."""
+    """Read from RAM or a register, as the CPU does."""
     if region := mcu.system.memory.find(address, size):
         return int.from_bytes(region.view[address - region.start :][:size], "little")
     mcu.system.clock.busy(mcu.access_ps)
@@ -59,7 +59,7 @@ class _Mem:
         else:
             mcu.system.clock.poll(mcu.access_ps)  # One step for the call and the access halves the cost of polling.
             value = mcu.read(address, self._size)
-        return value - (value >> 31 << 32)  # the firmware makes a signed integer of a whole word
+        return value - (value >> 31 << 32)  # The firmware returns a 32-bit word as a signed integer.
 
     def __setitem__(self, address: int, value: int) -> None:
         self._mcu.system.clock.call()
@@ -132,7 +132,7 @@ class Pin:
 class Timer:
     ONE_SHOT, PERIODIC = 0, 1
     _mcu: Mcu
-    _running: dict[object, object]  # each running timer's current start
+    _running: dict[object, object]  # Each running timer has a token here, which a restart replaces.
 
     def __init__(self, number: int = -1, /, **options: Any) -> None:
         if number not in ((-1,) if self._mcu.platform == "rp2" else range(-1, 2 if self._mcu.name == "esp32c3" else 4)):
@@ -183,7 +183,10 @@ class Timer:
 
 
 def _pulse(mcu: Mcu, pin: int, lengths_ps: Times) -> None:
-    """A high and a low time for each pulse. In quick mode, once the pin is seen to follow, the rest go out as one."""
+    """Send pulses, each given as a high and a low time.
+
+    In quick mode, the rest go to the wires in one piece once the pin has been seen to follow the first.
+    """
     clock, wires = mcu.system.clock, mcu.system.wires
     for done, pulse in enumerate(lengths_ps, 1):
         seen = []
@@ -207,7 +210,7 @@ def _pulse(mcu: Mcu, pin: int, lengths_ps: Times) -> None:
 
 
 def create(mcu: Mcu, timers: dict[object, object], inputs: Inputs | None = None) -> ModuleType:
-    """Emptying `timers` stops them all."""
+    """Return `machine`. Emptying the dict `timers` stops all of its timers."""
     clock, inputs = mcu.system.clock, inputs or Inputs(mcu)
 
     def freq(hz: int | None = None, peripheral_hz: int | None = None, /) -> int | None:

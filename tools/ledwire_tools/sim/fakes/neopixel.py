@@ -5,11 +5,11 @@ from typing import Any
 
 from ledwire_tools.sim.fakes import module
 
-_TIMINGS_NS = ((800, 1700, 1600, 900), (400, 850, 800, 450))  # at 400 and 800 kHz
+_TIMINGS_NS = ((800, 1700, 1600, 900), (400, 850, 800, 450))  # These are for 400 and 800 kHz.
 
 
 class NeoPixel:
-    ORDER = (1, 0, 2, 3)  # where red, green, blue and white lie on the wire
+    ORDER = (1, 0, 2, 3)  # These are the positions of red, green, blue and white on the wire.
     _sim_machine: Any
     _sim_bytearray: Any
 

@@ -1,4 +1,4 @@
-"""`network`. The radio takes what the real one takes of the chip, and joins any network at once.
+"""`network`. The radio claims the same hardware as the real one, and joins any network at once.
 
 It touches no network of the PC. Its address is the PC's loopback, where a script's own sockets can be reached.
 """
@@ -27,7 +27,7 @@ class _Wlan:
     IF_STA, IF_AP = _STATION, _ACCESS_POINT
     _mcu: Mcu
     _statuses: dict[str, int]
-    _shared: dict[str, Any]  # the host name and the country
+    _shared: dict[str, Any]  # Both interfaces share the host name and the country.
     _made: dict[int, "_Wlan"]
     _interface: int
     _settings: dict[str, Any]
@@ -110,7 +110,7 @@ class _Wlan:
                 return holder[key]
             if key in holder:
                 holder[key] = values[each]
-            elif key != "key" or name:  # it can be set, but not read
+            elif key != "key" or name:  # The key can be set, but not read.
                 raise ValueError("unknown config param")
         return None
 

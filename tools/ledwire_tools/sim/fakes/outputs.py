@@ -39,12 +39,12 @@ class _Signal:
 
 
 class _Pwm:
-    """It takes its pin, and checks and keeps its settings. The pin stays low: no LED chip listens to PWM."""
+    """It takes its pin, and checks and keeps its settings. The pin stays low, as no LED chip listens to PWM."""
 
     _mcu: Mcu
     _pin_class: Any
     _hz = 0
-    _duty = 0.0  # as a share of the period
+    _duty = 0.0  # This is a share of the period.
 
     def init(self, freq: int | None = None, *, invert: Any = False, **duty: int) -> None:
         if not all(name.startswith("duty") and hasattr(self, name) for name in duty):

@@ -16,7 +16,7 @@ _RP2_LONGEST_WATCHDOG_MS = 8388
 
 
 class Reset(SystemExit):
-    """Board code ends, and the board restarts after `off_ms` without power."""
+    """Ends board code. The board restarts after `off_ms` without power."""
 
     def __init__(self, cause: str, off_ms: int = 0) -> None:
         super().__init__()
@@ -27,7 +27,7 @@ def names(mcu: Mcu, last_reset: str) -> dict[str, Any]:
     clock, rp2 = mcu.system.clock, mcu.platform == "rp2"
 
     def lightsleep(ms: int | None = None, /) -> None:
-        """Without a time, until an interrupt."""
+        """Sleep for `ms`, or until an interrupt if no time is given."""
         clock.call()
         if rp2 and ms is not None:
             if index(ms) >= _RP2_LONGEST_SLEEP_MS:
@@ -67,7 +67,7 @@ def names(mcu: Mcu, last_reset: str) -> dict[str, Any]:
 
 
 class _Watchdog:
-    """There is one, however many objects stand for it."""
+    """`machine.WDT`. All of its objects share the one watchdog."""
 
     _mcu: Mcu
     _timeout_ps: int
@@ -79,15 +79,15 @@ class _Watchdog:
             raise ValueError(f"timeout exceeds {_RP2_LONGEST_WATCHDOG_MS}")
         type(self)._timeout_ps = index(timeout) * MS
         self.feed()
-        self._look()
+        self._check_expiry()
 
     def feed(self) -> None:
         self._mcu.system.clock.call()
         self._mcu.watchdog_due_ps = self._mcu.system.clock.now_ps + self._timeout_ps
 
-    def _look(self) -> None:
+    def _check_expiry(self) -> None:
         clock, due_ps = self._mcu.system.clock, self._mcu.watchdog_due_ps
         if due_ps is not None and clock.now_ps >= due_ps:
             raise Reset("WDT_RESET")
         if due_ps is not None:
-            clock.at(due_ps, self._look)
+            clock.at(due_ps, self._check_expiry)

@@ -15,8 +15,8 @@ from ledwire_tools.sim.fakes import module, os_error
 
 _CONNECTIONS = {"http": http.client.HTTPConnection, "https": http.client.HTTPSConnection}
 _KEEPS_METHOD = {301: False, 302: False, 303: False, 307: True, 308: True}
-_MOST_REDIRECTS = 20
-_LONGEST_WAIT_S = 30  # where the script sets no timeout
+_MAX_REDIRECTS = 20
+_LONGEST_WAIT_S = 30  # This applies where the script sets no timeout.
 _UNQUOTED = "".join(map(chr, range(33, 127)))
 
 
@@ -87,7 +87,7 @@ def create(clock: Clock) -> ModuleType:
         if json is not None:
             data = host_json.dumps(json)
             headers.setdefault("Content-Type", "application/json")
-        for _ in range(_MOST_REDIRECTS):
+        for _ in range(_MAX_REDIRECTS):
             response = _exchange(method, url, data.encode() if isinstance(data, str) else data, headers, timeout)
             location = {name.lower(): value for name, value in response.headers.items()}.get("location")
             if response.status_code not in _KEEPS_METHOD or not location:

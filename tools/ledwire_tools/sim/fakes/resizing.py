@@ -4,7 +4,7 @@ import ctypes
 
 _WORD = ctypes.sizeof(ctypes.c_ssize_t)
 _FIRST = object.__basicsize__ // _WORD
-_EXPORTS = _FIRST + 4  # the count of views follows the length, the capacity and two pointers
+_EXPORTS = _FIRST + 4  # In the C struct, the count of views follows the length, the capacity and two pointers.
 _END = bytearray.__basicsize__ // _WORD
 
 

@@ -10,7 +10,7 @@ def line(start: Point, end: Point) -> Iterator[Point]:
     steps = max(abs(dx), abs(dy))
 
     def along(distance: int, step: int) -> int:
-        """Rounded to the nearest pixel, with halves going towards the end."""
+        """Round to the nearest pixel, with halves going towards the end."""
         return (2 * abs(distance) * step + steps) // (2 * steps) * (1 if distance > 0 else -1)
 
     yield from ((x + along(dx, step), y + along(dy, step)) for step in range(steps))
@@ -26,7 +26,7 @@ def quarter_ellipse(x_radius: int, y_radius: int) -> Iterator[Point]:
 
 
 def _steep_arc(a: int, b: int) -> Iterator[Point]:
-    """From (a, 0) up to where the slope is one, stepping inwards whenever that lessens the error."""
+    """Yield an ellipse from (a, 0) to where its slope is one, stepping inwards whenever that lessens the error."""
 
     def error(x: int, y: int) -> int:
         return (b * x) ** 2 + (a * y) ** 2 - (a * b) ** 2
@@ -40,7 +40,7 @@ def _steep_arc(a: int, b: int) -> Iterator[Point]:
 
 
 def edges(corners: list[Point]) -> list[tuple[Point, Point]]:
-    """Backwards from the first corner, which decides how their halves round."""
+    """Return a polygon's sides backwards from the first corner, as the direction decides how halves round."""
     return list(zip([corners[0], *corners[:0:-1]], corners[::-1], strict=True))
 
 
@@ -54,5 +54,5 @@ def filled_polygon(corners: list[Point]) -> Iterator[Point]:
         )
         for left, right in zip(crossings[::2], crossings[1::2], strict=True):
             yield from ((x, row) for x in range(left, right + 1))
-    for start, end in sides:  # the lowest end of a side crosses no row
+    for start, end in sides:  # The lowest end of a side crosses no row, so it is drawn separately.
         yield from line(start, end) if start[1] == end[1] else [max(start, end, key=lambda point: point[1])]

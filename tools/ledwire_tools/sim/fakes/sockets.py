@@ -21,7 +21,7 @@ POLLIN, POLLOUT, POLLERR, POLLHUP = 1, 4, 8, 16
 _Streams = list[Any]
 _ESP32_TICK_MS = 10
 LOOPBACK = "127.0.0.1"
-_MOST_LAG_S = 0.2
+_MAX_LAG_S = 0.2
 
 
 def udp_queue_length(platform: str, version: tuple[int, int, int]) -> int:
@@ -55,7 +55,7 @@ class Pace:
 
     def keep(self) -> None:
         ahead_s = self._ahead_s(self._zero_s)
-        bounded_s = min(max(ahead_s, -_MOST_LAG_S), _MOST_LAG_S)
+        bounded_s = min(max(ahead_s, -_MAX_LAG_S), _MAX_LAG_S)
         self._zero_s += ahead_s - bounded_s
         if bounded_s > 0.001:
             time.sleep(bounded_s)
@@ -67,7 +67,7 @@ class Pace:
 def _select(
     clock: Clock, readers: _Streams, writers: _Streams, timeout_ms: float | None, tick_ms: int = 1
 ) -> tuple[_Streams, _Streams]:
-    """Return the streams that are ready, looking every `tick_ms`."""
+    """Return the streams that are ready, checking every `tick_ms` until the timeout."""
     start_s, start_ps = time.monotonic(), clock.now_ps
     while True:
         waited_ms = (clock.now_ps - start_ps) / MS
@@ -104,8 +104,8 @@ class _Poll:
 
     def poll(self, timeout_ms: int | None = -1, /) -> list[tuple[Any, int]]:
         readers, writers = ([each for each, mask in self._masks.items() if mask & bit] for bit in (POLLIN, POLLOUT))
-        patience = None if timeout_ms is None or timeout_ms < 0 else timeout_ms
-        readable, writable = _select(self._clock, readers, writers, patience, self._tick_ms)
+        limit_ms = None if timeout_ms is None or timeout_ms < 0 else timeout_ms
+        readable, writable = _select(self._clock, readers, writers, limit_ms, self._tick_ms)
         events = ((each, POLLIN * (each in readable) | POLLOUT * (each in writable)) for each in self._masks)
         return [(stream, event) for stream, event in events if event]
 
@@ -117,7 +117,7 @@ class _Poll:
 
 
 class _Socket(Stream, socket.socket):
-    """As on the board, it is also a stream and sends text."""
+    """A socket that is also a stream and can send text, as on the board."""
 
     _clock: Clock
     _queue_length: int
@@ -126,10 +126,10 @@ class _Socket(Stream, socket.socket):
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self._queue: deque[tuple[bytes, Any]] = deque()  # of UDP packets, each with its sender
+        self._queue: deque[tuple[bytes, Any]] = deque()  # This holds UDP packets, each with its sender.
 
     def bind(self, address: Any, /) -> None:
-        """Any address of the board's, other than loopback, stands for the one that the user has chosen."""
+        """Bind to the address that the user has chosen, unless the script asks for loopback."""
         host, port = address[:2]
         host = host if _is_loopback(host) else self._listen_address
         try:
@@ -151,13 +151,14 @@ class _Socket(Stream, socket.socket):
         self._wait()
         if self.type != socket.SOCK_DGRAM:
             return super().recvfrom(size, flags)
-        # Only a read makes room, so to sort the arrivals just before each read drops the same packets as a board.
+        # Only a read makes room in the queue, so filling it just before each read drops the same packets as a board
+        # would.
         while _is_open(self) and select.select([self], [], [], 0)[0]:
             arrival = super().recvfrom(65536)
             if len(self._queue) < self._queue_length:
                 self._queue.append(arrival)
         if not self._queue or not _is_open(self):
-            return super().recvfrom(size, flags)  # raises the error for an empty or a closed socket
+            return super().recvfrom(size, flags)  # This raises the error for an empty or a closed socket.
         packet, sender = self._queue[0] if flags & socket.MSG_PEEK else self._queue.popleft()
         return packet[:size], sender
 
@@ -206,7 +207,7 @@ def _is_loopback(host: Any) -> bool:
 
 
 def _getaddrinfo(host: Any, port: int, family: int = 0, kind: int = 0, protocol: int = 0, flags: int = 0, /) -> Any:
-    """The firmware gives IPv4 addresses, and takes "" for any."""
+    """Look up a host as the firmware does, which gives IPv4 addresses and takes "" for any address."""
     return socket.getaddrinfo(host or "0.0.0.0", port, family or socket.AF_INET, kind or socket.SOCK_STREAM, protocol)
 
 

@@ -7,7 +7,7 @@ from ledwire_tools.sim.memory import byte_view
 
 
 class Stream:
-    """Both methods raise BlockingIOError where they could go on only by waiting, and must not wait."""
+    """A subclass gives `_receive` and `_transmit`. In non-blocking mode, both raise BlockingIOError and do not wait."""
 
     def _receive(self, size: int) -> bytes:
         """Return at most `size` bytes, and none once the peer has closed."""
@@ -18,11 +18,11 @@ class Stream:
         raise NotImplementedError
 
     def _has_buffered(self) -> bool:
-        """Return whether there is something to read of which the PC's `select` knows nothing."""
+        """Tell whether there is input that the PC's `select` does not know of."""
         return False
 
     def _polled(self) -> None:
-        """The board has looked for data without waiting."""
+        """Act on the board's having checked for input without waiting."""
 
     def read(self, size: int = -1, /) -> bytes | None:
         return self._read(lambda data: size - len(data) if size >= 0 else 4096)
@@ -38,7 +38,7 @@ class Stream:
         return len(data)
 
     def write(self, data: Any, *limits: int) -> int | None:
-        """`limits` is a length, or an offset and a length."""
+        """Write `data`. `limits` is a length, or an offset and a length."""
         view = byte_view(data)[limits[0] if len(limits) == 2 else 0 :][: limits[-1] if limits else None]
         try:
             return self._transmit(view)
@@ -46,7 +46,7 @@ class Stream:
             return None
 
     def _read(self, wanted: Callable[[bytes], int]) -> bytes | None:
-        """Until no more is wanted or the peer has closed. None if it must not wait and nothing has come."""
+        """Read until `wanted` returns 0 or the peer has closed. Return None if a non-blocking stream has nothing."""
         data = b""
         try:
             while (count := wanted(data)) and (more := self._receive(count)):

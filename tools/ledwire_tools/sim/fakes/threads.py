@@ -16,11 +16,11 @@ from ledwire_tools.sim.mcu import Mcu
 
 
 class Threads:
-    """All but the main one, which gives them their turns while it lets time pass."""
+    """All threads but the main one. They get their turns while the main thread lets time pass."""
 
     def __init__(self, mcu: Mcu) -> None:
         self.running: list[greenlet] = []
-        self.failed = False  # whether an exception has ended one
+        self.failed = False  # This is True once an exception has ended a thread.
         self._mcu, self._clock = mcu, mcu.system.clock
 
     def start(self, function: Callable[..., object], arguments: Any, options: Any = None, /) -> int:
@@ -36,7 +36,7 @@ class Threads:
         return id(thread)
 
     def stop(self) -> None:
-        """As a reset does: no thread gets to touch the hardware again."""
+        """End all threads as a reset does, so that none touches the hardware again."""
         while self.running:
             thread = self.running.pop()
             thread.parent = getcurrent()
@@ -90,15 +90,15 @@ def _leave(ps: int) -> None:
 
 
 class _Lock:
-    """It goes to those who wait in the order in which they came."""
+    """A lock that waiting threads get in the order of their arrival."""
 
     _clock: Clock
 
     def __init__(self) -> None:
-        self._queue: deque[object] = deque()  # the holder first
+        self._queue: deque[object] = deque()  # The holder comes first.
 
     def acquire(self, wait: Any = True, timeout: float = -1, /) -> bool:
-        """The firmware ignores `timeout`."""
+        """Take the lock. `timeout` is ignored, as in the firmware."""
         self._clock.call()
         if self._queue and not wait:
             return False

@@ -27,7 +27,7 @@ class Calendar:
             start = start.replace(tzinfo=None) - (start.utcoffset() or timedelta())
         self.platform, self.version = mcu.platform, mcu.system.version
         self.epoch = _EPOCHS[mcu.platform]
-        self.memory = b""  # the ESP32's, which lasts through deep sleep
+        self.memory = b""  # This is the ESP32's RTC memory, which lasts through deep sleep.
         self._clock = mcu.system.clock
         self._true_start = start or _POWER_UP["rp2"]
         self._own_start = start or _POWER_UP[mcu.platform]
@@ -54,7 +54,7 @@ class Calendar:
 
 
 def _moment(year: int, month: int, day: int, hour: int, minute: int, second: int) -> datetime:
-    """A field beyond its range carries over, as in the firmware."""
+    """Return a date and time. A field beyond its range carries over, as in the firmware."""
     years, month = divmod(index(month) - 1, 12)
     start = calendar.timegm((index(year) + years, month + 1, 1, index(hour), index(minute), index(second)))
     return _EPOCHS["rp2"] + timedelta(days=index(day) - 1, seconds=start)
@@ -103,24 +103,29 @@ class _Rtc:
     _dates: Calendar
 
     def __init__(self) -> None:
-        self._fine = self._dates.platform == "esp32"  # the other has no fractions of a second
+        self._has_microseconds = self._dates.platform == "esp32"  # An rp2's RTC has no fractions of a second.
 
     def datetime(self, fields: Sequence[int] | None = None, /) -> Any:
         if fields is None:
             now = self._dates.now()
-            return (*now.timetuple()[:3], now.weekday(), *now.timetuple()[3:6], now.microsecond * self._fine)
+            return (
+                *now.timetuple()[:3],
+                now.weekday(),
+                *now.timetuple()[3:6],
+                now.microsecond * self._has_microseconds,
+            )
         if len(fields) != 8:
             raise ValueError(f"requested length 8 but object has length {len(fields)}")
         year, month, day, _, hour, minute, second, fraction = fields
         self._dates.set(
-            _moment(year, month, day, hour, minute, second) + (fraction if self._fine else 0) * _MICROSECOND
+            _moment(year, month, day, hour, minute, second) + (fraction if self._has_microseconds else 0) * _MICROSECOND
         )
         return None
 
 
 class _Esp32Rtc(_Rtc):
     def init(self, fields: Sequence[int], /) -> None:
-        """From 1.25 on, the hour follows the day, and the seventh field counts for nothing."""
+        """Set the time. From 1.25 on, the hour follows the day, and the seventh field is ignored."""
         self.datetime(
             (*fields[:3], *fields[6:7], *fields[3:6], *fields[7:]) if self._dates.version >= (1, 25) else fields
         )
@@ -139,7 +144,7 @@ def rtc_class(dates: Calendar) -> type:
 
 
 def ntptime_module(dates: Calendar) -> ModuleType:
-    """It tells the true date without asking any server."""
+    """Return `ntptime`, which tells the true date without asking any server."""
     return module(
         "ntptime",
         host="pool.ntp.org",

@@ -13,7 +13,7 @@ from ledwire_tools.sim.fakes import module
 from ledwire_tools.sim.fakes.streams import Stream
 
 _CONSTANTS = dict(PROTOCOL_TLS_CLIENT=0, PROTOCOL_TLS_SERVER=1, CERT_NONE=0, CERT_OPTIONAL=1, CERT_REQUIRED=2)
-_RECORD_BUFFER_BYTES = (16384, 4096)  # mbedTLS's, for input and output
+_RECORD_BUFFER_BYTES = (16384, 4096)  # These are mbedTLS's input and output buffers.
 _KEY_LABELS = ("PRIVATE KEY", "RSA PRIVATE KEY", "EC PRIVATE KEY")
 
 
@@ -41,7 +41,7 @@ class _TlsSocket(Stream):
         self._plain.close()
 
     def _handshake(self) -> None:
-        """A socket that must not wait goes on with it in its reads and writes."""
+        """Start the handshake. A non-blocking socket completes it during its reads and writes."""
         with contextlib.suppress(BlockingIOError):
             self._exchange(self._tls.do_handshake)
 
@@ -99,7 +99,7 @@ class _Context:
 
     def load_cert_chain(self, certfile: str | bytes, keyfile: str | bytes) -> None:
         certificate, key = _pem(self._content(certfile), "CERTIFICATE"), self._content(keyfile)
-        with tempfile.TemporaryDirectory() as folder:  # the PC's library reads only files
+        with tempfile.TemporaryDirectory() as folder:  # The PC's library reads certificates only from files.
             for label in _KEY_LABELS:
                 (path := Path(folder, "chain.pem")).write_text(f"{certificate}\n{_pem(key, label)}")
                 with contextlib.suppress(ssl.SSLError):

@@ -9,7 +9,7 @@ from ledwire_tools.sim.fakes.streams import Stream
 from ledwire_tools.sim.mcu import Mcu
 
 _BITS_PER_BYTE = 10
-_LOOK_EVERY_PS = 100 * US
+_POLL_INTERVAL_PS = 100 * US
 _OTHER_OPTIONS = {"cts", "rts", "txbuf", "rxbuf", "invert", "flow"}
 
 
@@ -32,6 +32,7 @@ class _Uart(Stream):
         for place, name in enumerate(("tx", "rx")):
             if options.get(name) is not None:
                 pin = pin_number(self._mcu, options[name])
+                # On an rp2, a pin's number fixes its UART and whether it is TX or RX.
                 right_place = pin % (4 if self._mcu.name == "rp2040" else 2) == place
                 if self._mcu.platform == "rp2" and not (right_place and (pin + 4) >> 3 & 1 == self._number):
                     raise ValueError(f"bad {name.upper()} pin")
@@ -55,11 +56,11 @@ class _Uart(Stream):
         self._clock.sleep(max(self._idle_at_ps - self._clock.now_ps, 0))
 
     def read(self, size: int = -1, /) -> bytes | None:
-        self._patience_ps = self._settings["timeout"] * MS
+        self._timeout_ps = self._settings["timeout"] * MS
         return super().read(size)
 
     def readline(self, size: int = -1, /) -> bytes | None:
-        self._patience_ps = self._settings["timeout"] * MS
+        self._timeout_ps = self._settings["timeout"] * MS
         return super().readline(size)
 
     @property
@@ -70,12 +71,12 @@ class _Uart(Stream):
         return bool(self._input)
 
     def _receive(self, size: int) -> bytes:
-        end_ps = self._clock.now_ps + self._patience_ps
+        end_ps = self._clock.now_ps + self._timeout_ps
         self._clock.poll()
-        self._clock.wait(lambda: self._input or self._clock.now_ps >= end_ps, _LOOK_EVERY_PS)
+        self._clock.wait(lambda: self._input or self._clock.now_ps >= end_ps, _POLL_INTERVAL_PS)
         if not self._input:
             raise BlockingIOError
-        self._patience_ps = max(self._settings["timeout_char"] * MS, 2 * self._byte_ps)
+        self._timeout_ps = max(self._settings["timeout_char"] * MS, 2 * self._byte_ps)
         data = bytes(self._input[:size])
         del self._input[:size]
         return data

@@ -42,7 +42,7 @@ class _Instruction:
     __getitem__ = delay
 
     def encode(self, labels: dict[Any, int], side_bits: int, optional: bool) -> int:
-        """`side_bits` includes the enable bit of an optional side-set."""
+        """Return the 16-bit instruction. `side_bits` includes the enable bit of an optional side-set."""
         if self.target is not None and self.target not in labels:
             raise PIOASMError(f"unknown label {self.target}")
         if self.wait > 31 >> side_bits:
@@ -56,7 +56,7 @@ class _Instruction:
 
 
 class _Listing:
-    """Its public methods are what a PIO program can call."""
+    """A program being assembled. Its public methods are what a PIO program can call."""
 
     def __init__(self) -> None:
         self._instructions: list[_Instruction] = []
@@ -128,7 +128,7 @@ def _assemble(function: Any, options: dict[str, Any], blocks: int) -> list[Any]:
     hidden = dict(scope)
     kept = {name: scope[name] for name in ("__builtins__", *scope.get(CONSTANTS, ())) if name in scope}
     try:
-        for _ in range(2):  # the board runs it twice
+        for _ in range(2):  # The firmware also runs the function twice.
             listing = _Listing()
             scope.clear()
             scope.update(listing._scope() | kept)
@@ -158,7 +158,7 @@ def asm_pio_encode(instr: str, sideset_count: int, sideset_opt: bool = False) ->
 
 
 def offset_fields(version: tuple[int, int, int]) -> int:
-    """How many load offsets follow the code in a program's list."""
+    """Return how many load offsets follow the code in a program's list."""
     return 3 if version >= (1, 26) else 2
 
 

@@ -14,11 +14,12 @@ PERIPHERALS = 0x40000000
 
 @compiled
 def access_register(chip: Record, address: int, size: int, value: int) -> int:
-    """Write `value`, or read if it is negative. Registers ignore the width: a narrow write fills every lane."""
+    """Write `value`, or read if it is negative. A narrow write is copied to every byte lane, as on silicon."""
     mask = (1 << 8 * size) - 1
     chip.dma_dormant = 0
     if value >= 0:
         value = (value & mask) * (0x01010101 if size == 1 else 0x00010001 if size == 2 else 1)
+    # Bits 13:12 of the address choose a register's plain, XOR, set or clear alias.
     page, alias, offset = address & ~0x3FFF, address >> 12 & 3, address & 0xFFC
     number, within = divmod(page - pio_registers.BASE, pio_registers.STRIDE)
     if 0 <= number < chip.block_count and within == 0:
@@ -42,7 +43,7 @@ def access_register(chip: Record, address: int, size: int, value: int) -> int:
 
 @compiled
 def find_region(chip: Record, address: int, size: int, guess: int) -> int:
-    """The index of the buffer that holds these bytes, or -1."""
+    """Return the index of the buffer that holds these bytes, or -1. The index `guess` is tried first."""
     if 0 <= guess < chip.region_count and chip.regions[guess].start <= address <= chip.regions[guess].end - size:
         return guess
     low, high = 0, chip.region_count
@@ -71,7 +72,7 @@ def access_ram(region: Record, address: int, size: int, value: int) -> int:
 
 @inlined
 def log_access(chip: Record, address: int, size: int, writes: bool, value: int) -> None:
-    """Every access of DMA to RAM must come here: a replay is only as true as this log."""
+    """Log an access of DMA to RAM. Every one must be logged, or a replay could miss a change in RAM."""
     if chip.marking and chip.access_count < MAX_ACCESSES:
         access = chip.accesses[chip.access_count]
         access.address, access.size, access.writes, access.value = address, size, writes, value
@@ -86,6 +87,8 @@ def _word_at(host: int) -> Any:
 
 @intrinsic
 def _byte_at(typing_context: Any, host_address: Any = None) -> Any:
+    """Turn an address in this process into a pointer, in compiled code."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.inttoptr(arguments[0], context.get_value_type(signature.return_type))
 

@@ -20,7 +20,7 @@ from ledwire_tools.sim.rp2.state import (
 )
 
 _FIRST_TIMER, _UNPACED = 59, 63
-_MOST_CREDITS = 63
+_MAX_CREDITS = 63
 
 
 @inlined
@@ -28,7 +28,7 @@ def tick(chip: Record) -> None:
     slot = chip.pipeline[chip.cycle & DMA_LATENCY - 1]
     chosen = -1 if chip.dma_dormant or chip.cycle < chip.dma_starved_until else _arbitrate(chip)
     if slot.size:
-        _land(chip, slot)
+        _finish_write(chip, slot)
     if chosen >= 0:
         _start(chip, chosen, slot)
     if chip.dma_in_flight or chip.cycle < chip.dma_starved_until:
@@ -37,7 +37,7 @@ def tick(chip: Record) -> None:
 
 @inlined
 def _arbitrate(chip: Record) -> int:
-    """Round robin among the channels that want a transfer, high priority first."""
+    """Choose a channel that wants a transfer, or return -1. High priority goes first, and equals take turns."""
     chosen, best = -1, 0
     chip.dma_dormant = 1
     number = -1
@@ -76,7 +76,7 @@ def _requested(chip: Record, channel: Record) -> bool:
 def _start(chip: Record, number: int, slot: Record) -> None:
     channel, variant = chip.channels[number], chip.rp2350
     if channel.count == 0:
-        return  # the write that just landed aborted it
+        return  # The write that has just landed aborted this channel.
     ctrl = channel.ctrl
     size = 1 << min(ctrl >> 2 & 3, 2)
     chip.dma_turn = number + 1
@@ -89,27 +89,28 @@ def _start(chip: Record, number: int, slot: Record) -> None:
     slot.size, slot.channel, slot.address, slot.value = size, number, channel.write, value
     channel.in_flight += 1
     chip.dma_in_flight += 1
+    # Mode 15 is an endless transfer.
     if registers.count_mode(chip, channel) != 15:
         channel.count -= 1
 
     ring_bits = ctrl >> registers.RING_SIZE[variant] & 15
     ring = (1 << ring_bits) - 1 if ring_bits else WORD
     ring_on_write = ctrl >> registers.RING_SEL[variant] & 1
-    channel.read = _step(chip, channel.read, size, ctrl >> 4, WORD if ring_on_write else ring)
-    channel.write = _step(
+    channel.read = _next_address(chip, channel.read, size, ctrl >> 4, WORD if ring_on_write else ring)
+    channel.write = _next_address(
         chip, channel.write, size, ctrl >> registers.INC_WRITE[variant], ring if ring_on_write else WORD
     )
 
 
 @compiled
-def _step(chip: Record, address: int, size: int, flags: int, ring: int) -> int:
-    """`flags` holds INCR and, on the RP2350, INCR_REV."""
+def _next_address(chip: Record, address: int, size: int, flags: int, ring: int) -> int:
+    """Return the next address. `flags` holds INCR and, on the RP2350, INCR_REV."""
     step = (0, 1, 2, -1)[flags & (3 if chip.rp2350 else 1)] * size
     return address & ~ring | (address + step) & ring
 
 
 @compiled
-def _land(chip: Record, slot: Record) -> None:
+def _finish_write(chip: Record, slot: Record) -> None:
     channel = chip.channels[slot.channel]
     if channel.treq < 8 * chip.block_count and (
         chip.dreq_users[channel.treq] & ~(1 << slot.channel) or channel.surplus
@@ -126,9 +127,10 @@ def _land(chip: Record, slot: Record) -> None:
 
 @compiled
 def _count_credits(chip: Record, number: int) -> None:
-    """Every channel on a request gets a credit for each word that leaves the FIFO, and pays only for its own.
+    """Keep the DREQ credits of channels that share a request.
 
-    So a word that this one puts in leaves the others with a credit too many. One that overflows uses a credit up.
+    Every such channel gets a credit for each word that leaves the FIFO, and pays only for its own words. So a word that
+    this channel puts in leaves the others with one credit too many. A word that overflows uses a credit up.
     """
     channel = chip.channels[number]
     users = chip.dreq_users[channel.treq]
@@ -142,7 +144,7 @@ def _count_credits(chip: Record, number: int) -> None:
         return
     for other in range(chip.channel_count):
         if other != number and users >> other & 1:
-            chip.channels[other].surplus = min(chip.channels[other].surplus + 1, _MOST_CREDITS - fifo.depth)
+            chip.channels[other].surplus = min(chip.channels[other].surplus + 1, _MAX_CREDITS - fifo.depth)
 
 
 @compiled
@@ -157,14 +159,15 @@ def _finish(chip: Record, number: int) -> None:
     if registers.count_mode(chip, channel) == 1:
         registers.trigger(chip, number)
     chained = channel.ctrl >> registers.CHAIN_TO[chip.rp2350] & 15
-    empty = chip.rp2350 and channel.reload & 0x0FFFFFFF == 0  # by erratum E8, such a transfer may start no other
+    # By erratum E8, a transfer of length 0 may fail to start the chained channel.
+    empty = chip.rp2350 and channel.reload & 0x0FFFFFFF == 0
     if chained != number and not empty:
         registers.trigger(chip, chained)
 
 
 @compiled
 def _access(chip: Record, number: int, address: int, size: int, value: int) -> int:
-    """Write `value`, or read if it is negative. A bus error halts the channel and gives -1."""
+    """Write `value`, or read if it is negative. On a bus error, halt the channel and return -1."""
     channel = chip.channels[number]
     if address & size - 1:
         _report(chip, channel, UNALIGNED, address)

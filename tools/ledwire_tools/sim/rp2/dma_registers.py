@@ -2,19 +2,20 @@
 
 from ledwire_tools.sim.rp2.state import NO_REGISTER, Record, compiled, merge
 
+# Each pair in this module holds the RP2040's value and then the RP2350's.
 BASE, STRIDE = 0x50000000, 0x40
 INTR, INTE0 = 0x400, 0x404
-TIMERS = (0x420, 0x440)  # RP2040, RP2350
+TIMERS = (0x420, 0x440)
 MULTI_CHAN_TRIGGER = (0x430, 0x450)
 CHAN_ABORT = (0x444, 0x464)
 
-# Where CTRL's fields begin.
+# These are the lowest bits of CTRL's fields.
 INC_WRITE, RING_SIZE, RING_SEL, CHAIN_TO = (5, 6), (6, 8), (10, 12), (11, 13)
 TREQ_SEL, IRQ_QUIET, BSWAP, BUSY = (15, 17), (21, 23), (22, 24), (24, 26)
 ENABLE, HIGH_PRIORITY, INC_READ, WRITE_ERROR, READ_ERROR = 1, 2, 1 << 4, 1 << 29, 1 << 30
 _ERRORS = WRITE_ERROR | READ_ERROR
 
-# The four aliases of a channel. The last register of each triggers.
+# A channel's registers appear four times, in these orders. A write to the last of each four triggers the channel.
 _READ, _WRITE, _COUNT, _CTRL = range(4)
 _ALIASES = (
     *(_READ, _WRITE, _COUNT, _CTRL),
@@ -26,7 +27,7 @@ _ALIASES = (
 
 @compiled
 def count_mode(chip: Record, channel: Record) -> int:
-    """On the RP2350: 1 triggers itself, 15 never ends."""
+    """Return the RP2350's MODE field of the count: 1 triggers the channel again, and 15 never ends."""
     return channel.reload >> 28 if chip.rp2350 else 0
 
 
@@ -96,7 +97,7 @@ def _abort(chip: Record, number: int) -> None:
 
 @compiled
 def halt(chip: Record, number: int) -> None:
-    """Transfers that are under way still land, but nothing is chained."""
+    """Abort a channel. Transfers that are under way still complete, but no chained channel starts."""
     channel = chip.channels[number]
     channel.count, channel.aborted = 0, 1
     if channel.in_flight == 0:
@@ -116,7 +117,7 @@ def _read_channel(chip: Record, number: int, register: int) -> int:
 
 @compiled
 def _connect(chip: Record, number: int, treq: int, enabled: int) -> None:
-    """A channel that takes up a request starts with as many credits as the FIFO has room."""
+    """Select a channel's DREQ. It starts with as many credits as the FIFO has room."""
     channel, requests = chip.channels[number], 8 * chip.block_count
     if treq != channel.treq or not enabled:
         channel.surplus = 0

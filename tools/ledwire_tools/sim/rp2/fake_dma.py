@@ -1,4 +1,4 @@
-"""`rp2.DMA`, done through the registers."""
+"""`rp2.DMA`, which works through the simulated registers."""
 
 import errno
 import weakref
@@ -18,7 +18,7 @@ _READ_ONLY = ("busy", "ahb_err")
 
 
 def _ctrl_fields(rp2350: bool) -> dict[str, tuple[int, int]]:
-    """Name to lowest bit and width."""
+    """Return the lowest bit and the width of each field of CTRL, by name."""
     fields = {"enable": (0, 1), "high_pri": (1, 1), "size": (2, 2), "inc_read": (4, 1)}
     fields |= {"inc_read_rev": (5, 1), "inc_write_rev": (7, 1)} if rp2350 else {}
     bit = registers.RING_SIZE[rp2350]
@@ -33,7 +33,7 @@ def _ctrl_fields(rp2350: bool) -> dict[str, tuple[int, int]]:
 class DmaFirmware:
     def __init__(self, mcu: Hardware) -> None:
         self.mcu = mcu
-        self.claimed: dict[int, weakref.ref[DMA] | None] = {}  # None: by the radio
+        self.claimed: dict[int, weakref.ref[DMA] | None] = {}  # None marks a channel that the radio has claimed.
         self.irqs: dict[int, Irq] = {}
 
     def dma_class(self) -> type:
@@ -47,8 +47,8 @@ class DmaFirmware:
         raise os_error(errno.EBUSY)
 
     def release(self, number: int) -> None:
-        if self.mcu.system.version >= (1, 27):  # before, the channel runs on
-            for slot in _PLAIN_SLOTS.values():  # in the firmware's order; a CTRL of 0 chains to channel 0
+        if self.mcu.system.version >= (1, 27):  # Older firmware lets the channel run on.
+            for slot in _PLAIN_SLOTS.values():  # This is the firmware's order. A CTRL of 0 chains to channel 0.
                 self.mcu.write(registers.BASE + number * registers.STRIDE + 4 * slot, 4, 0)
             self.mcu.store(registers.BASE + registers.CHAN_ABORT[self.mcu.rp2350], 1 << number)
         del self.claimed[number]

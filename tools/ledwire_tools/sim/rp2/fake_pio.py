@@ -8,7 +8,7 @@ from ledwire_tools.sim.rp2 import pio_registers
 from ledwire_tools.sim.rp2.fake_state_machine import StateMachine
 from ledwire_tools.sim.rp2.pio_firmware import PioFirmware
 
-# Stands in for the radio's SPI program: as long, and likewise waiting for data.
+# This stands in for the radio's SPI program. It has the same length, and also waits for data.
 _WIFI_PROGRAM = (0x80A0, 0xA042, 0xA042, 0xA042, 0xA042, 0x0000)
 
 
@@ -18,10 +18,10 @@ def classes(firmware: PioFirmware) -> dict[str, Any]:
 
 
 def start_wifi(firmware: PioFirmware) -> None:
-    """The SDK takes the lowest machine that nobody has claimed, in a block that has room for its program.
+    """Claim the radio's state machine, as the SDK does: the lowest free one in a block with room for the program.
 
-    From 2.1, which came with MicroPython 1.25, it searches from the highest block down. Before, it goes up from
-    block 1 to the first that has room, and gives up if that one has no machine.
+    From SDK 2.1, which came with MicroPython 1.25, the search goes from the highest block down. Older versions go up
+    from block 1 to the first that has room, and give up if that block has no free machine.
     """
     if firmware.wifi_machine is not None:
         return
@@ -74,7 +74,7 @@ class PIO:
 
 
 class _WidePIO(PIO):
-    """In firmware for 48 GPIOs."""
+    """`rp2.PIO` in firmware for 48 GPIOs."""
 
     def gpio_base(self, base: int, /) -> None:
         if base not in (0, 16):

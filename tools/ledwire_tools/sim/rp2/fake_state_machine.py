@@ -1,4 +1,4 @@
-"""`rp2.StateMachine`, done through the registers."""
+"""`rp2.StateMachine`, which works through the simulated registers."""
 
 from operator import index
 from typing import Any
@@ -92,7 +92,7 @@ class StateMachine:
                 groups.append((pin_number(mcu, base), states))
         overrides = ((in_shiftdir, 18, 1), (out_shiftdir, 19, 1), (push_thresh, 20, 31), (pull_thresh, 25, 31))
         for value, bit, mask in overrides:
-            if value is not None:  # before 1.29 a threshold of 32 spills into the next field
+            if value is not None:  # Before 1.29, a threshold of 32 spills into the next field.
                 shiftctrl = (
                     shiftctrl & ~(mask << bit) | (value & mask if mcu.system.version >= (1, 29) else value) << bit
                 )
@@ -107,14 +107,14 @@ class StateMachine:
         self._store(registers.PINCTRL, pinctrl)
 
     def reset(self, start: int) -> None:
-        """The SDK's `pio_sm_init` with the default settings."""
+        """Do what the SDK's `pio_sm_init` does with the default settings."""
         mcu, self._start = self._firmware.mcu, start % 32
         mcu.store(self._base + _CLEAR, 1 << self._index)
         self._store(registers.CLKDIV, 1 << 16)
         self._store(registers.EXECCTRL, 31 << 12)
         self._store(registers.PINCTRL, 0)
         self._store(registers.SHIFTCTRL, 3 << 18)
-        for _ in range(2):  # a change of join empties the FIFOs
+        for _ in range(2):  # Changing the FIFO join empties the FIFOs.
             self._store(registers.SHIFTCTRL + _XOR, 1 << 31)
         mcu.store(self._base + registers.FDEBUG, 0x01010101 << self._index)
         mcu.store(self._base + _SET, 0x110 << self._index)

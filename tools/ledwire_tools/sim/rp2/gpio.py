@@ -1,9 +1,9 @@
-"""From the outputs of SIO and PIO to the pads: function select, overrides, pulls."""
+"""Takes the outputs of SIO and PIO to the pads, through function select, overrides and pulls."""
 
 from ledwire_tools.sim.rp2.state import NO_REGISTER, WORD, Record, compiled, inlined, merge
 
 SIO = 0xD0000000
-IO_BANK = (0x40014000, 0x40028000)  # RP2040, RP2350
+IO_BANK = (0x40014000, 0x40028000)  # Each pair holds the RP2040's address and then the RP2350's.
 PADS_BANK = (0x4001C000, 0x40038000)
 FUNCTION_SIO, FUNCTION_PIO0 = 5, 6
 PULL_DOWN, PULL_UP, INPUT_ENABLE, OUTPUT_DISABLE, ISOLATED = 1 << 2, 1 << 3, 1 << 6, 1 << 7, 1 << 8
@@ -29,7 +29,7 @@ def update_levels(chip: Record) -> None:
 
 @compiled
 def access_io_bank(chip: Record, offset: int, value: int, alias: int) -> int:
-    """Reads if `value` is negative, like the others here."""
+    """Write `value`, or read if it is negative. The other `access_` functions do the same."""
     pin = offset >> 3
     if pin >= chip.gpio_count:
         return NO_REGISTER
@@ -56,7 +56,7 @@ def access_pads(chip: Record, offset: int, value: int, alias: int) -> int:
 def access_sio(chip: Record, offset: int, value: int) -> int:
     if offset < 0x10:
         return chip.levels & WORD if offset == 4 else chip.levels >> 32 if offset == 8 else 0
-    shift = 32 if chip.rp2350 and offset & 4 else 0  # each register has a twin for pins 32 and up
+    shift = 32 if chip.rp2350 and offset & 4 else 0  # Each register is followed by a second one for pins 32 and up.
     index = (offset - 0x10) >> (3 if chip.rp2350 else 2)
     if index >= 8:
         return NO_REGISTER

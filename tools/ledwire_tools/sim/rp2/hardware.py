@@ -15,7 +15,7 @@ from ledwire_tools.sim.rp2.replay import Replay
 
 _IN, _OUT, _OPEN_DRAIN, _ALT = range(4)
 _PS_PER_SECOND = 10**12
-_TIMER = (0x40054000, 0x400B0000)  # RP2040, RP2350
+_TIMER = (0x40054000, 0x400B0000)  # Each pair holds the RP2040's address and then the RP2350's.
 _BUS_PRIORITY = (0x40030000, 0x40068000)
 _FAULTS = {
     state.FREED: ("dma-freed", "the freed buffer at"),
@@ -49,14 +49,14 @@ class Hardware(Mcu):
         self.chip = self._state[0]
         self._replay = Replay(self._state) if system.quick else None
         self._cycle = self._epoch_cycle = 0
-        self._due = 0  # the cycle that the CPU has reached
-        self._origin = 0  # the cycle that the core calls 0
+        self._due = 0  # The CPU has reached this cycle.
+        self._origin = 0  # The core counts its cycles from this one.
         self._epoch_ps = system.clock.now_ps
         self._asleep = False
         self._memory_revision = -1
         self._open_drain: set[int] = set()
         self._bus_priority = 0
-        self.interrupts: dict[object, Callable[[], None]] = {}  # each looks for its interrupt after a run
+        self.interrupts: dict[object, Callable[[], None]] = {}  # Each of these checks for its interrupt after a run.
 
     def run(self, until_ps: int) -> None:
         until = self._cycle_at(until_ps)
@@ -64,18 +64,19 @@ class Hardware(Mcu):
             return
         self._due = until
         self._advance(may_lag=True)
-        for look in list(self.interrupts.values()):
-            look()
+        for check in list(self.interrupts.values()):
+            check()
 
     def drain(self) -> None:
         self._advance()
         self._hand_over_changes()
 
     def read(self, address: int, size: int = 4) -> int:
-        self._touch()
+        self._before_access()
         word = core.step(self._state, 0, address, size, -1)
         if word != state.NO_REGISTER:
             return word
+        # These are TIMEHR, TIMELR, TIMERAWH and TIMERAWL.
         if address - _TIMER[self.rp2350] in (0x08, 0x0C, 0x24, 0x28):
             return self.system.clock.now_ps // US >> (0 if address & 0xFF in (0x0C, 0x28) else 32) & state.WORD
         if address == _BUS_PRIORITY[self.rp2350]:
@@ -83,8 +84,9 @@ class Hardware(Mcu):
         raise BusError(f"the simulated {self.name} has nothing to read at {address:#010x}")
 
     def write(self, address: int, size: int, value: int) -> None:
-        self._touch()
-        if address & ~0x3000 == _BUS_PRIORITY[self.rp2350]:  # kept, but nothing here contends for the bus
+        self._before_access()
+        # The value is kept, but nothing contends for the simulated bus.
+        if address & ~0x3000 == _BUS_PRIORITY[self.rp2350]:
             self._bus_priority = state.merge.py_func(self._bus_priority, value, address >> 12 & 3)
         elif core.step(self._state, 0, address, size, value & state.WORD) == state.NO_REGISTER:
             raise BusError(f"the simulated {self.name} has nothing to write at {address:#010x}")
@@ -92,7 +94,7 @@ class Hardware(Mcu):
             self._hand_over_changes()
 
     def store(self, address: int, value: int) -> None:
-        """A register write by the firmware's C code, and the few cycles until its next."""
+        """Write a register as the firmware's C code does, and let the few cycles until its next write pass."""
         self.write(address, 4, value)
         self.system.clock.busy(4 * _PS_PER_SECOND // self.sys_hz)
 
@@ -118,7 +120,7 @@ class Hardware(Mcu):
         self._change_pad(pin, gpio.PULL_UP | gpio.PULL_DOWN, gpio.PULL_UP * (pull & 1) | gpio.PULL_DOWN * (pull >> 1))
 
     def select(self, pin: int, function: int) -> None:
-        """As the SDK does it, which also clears the overrides."""
+        """Set a pin's function as the SDK does, which also clears the overrides."""
         self.write(gpio.IO_BANK[self.rp2350] + 8 * pin + 4, 4, function)
         self._change_pad(pin, gpio.OUTPUT_DISABLE | gpio.ISOLATED, gpio.INPUT_ENABLE)
 
@@ -139,23 +141,23 @@ class Hardware(Mcu):
         self._restart_clock(hz)
 
     def set_asleep(self, asleep: bool) -> None:
-        """On waking, the firmware sets the clocks up as at power-up, whatever `machine.freq` was."""
+        """Begin or end light sleep. On waking, the firmware sets the clocks as at power-up, whatever they were."""
         self._restart_clock(self._boot_hz)
         self._asleep = asleep
 
-    def watch(self, key: object, look: Callable[[], None] | None) -> None:
-        """Have `look` called every few microseconds, or no longer."""
+    def watch(self, key: object, check: Callable[[], None] | None) -> None:
+        """Have `check` called every 10 us, or remove this key's function if `check` is None."""
         self.interrupts.pop(key, None)
-        if look:
-            self.interrupts[key] = look
+        if check:
+            self.interrupts[key] = check
         self.system.clock.step_ps = 10 * US if self.interrupts else MS
 
     def starve_dma(self, ps: int) -> None:
-        self._touch()
+        self._before_access()
         self.chip["dma_starved_until"] = self._cycle_at(self.system.clock.now_ps + ps) - self._origin
 
     def _advance(self, may_lag: bool = False) -> None:
-        """Until someone looks, the hardware may wait at the start of a known stretch for all of it to be due."""
+        """Run up to the CPU's cycle. With `may_lag`, wait at the start of a known stretch until all of it is due."""
         chip, replay, shared = self.chip, self._replay, False
         while self._cycle < self._due:
             left = self._due - self._cycle
@@ -168,16 +170,16 @@ class Hardware(Mcu):
                 self._emit(*stretch.changes)
                 self._cycle = self._origin = self._cycle + stretch.cycles
             else:
-                self._clock_through()
+                self._run_core()
 
-    def _clock_through(self) -> None:
+    def _run_core(self) -> None:
         chip = self.chip
         core.step(self._state, self._due - self._origin, 0, 0, 0)
         self._cycle = self._origin + int(chip["cycle"])
         if chip["faulted"]:
             self._report_faults()
             if self._replay:
-                self._replay.disturb()
+                self._replay.discard_stretch()
         if self._replay and chip["at_mark"]:
             self._hand_over_changes()
             self._replay.mark()
@@ -185,18 +187,18 @@ class Hardware(Mcu):
         elif chip["change_count"] >= state.MAX_CHANGES // 2:
             self._hand_over_changes()
 
-    def _touch(self) -> None:
-        """The CPU is about to access a register."""
+    def _before_access(self) -> None:
+        """Catch up and stop recording the stretch, because the CPU is about to access a register."""
         if self._replay:
             self._advance()
-            self._replay.disturb()
+            self._replay.discard_stretch()
 
     def _hand_over_changes(self) -> None:
         if count := self.chip["change_count"]:
             self.chip["change_count"] = 0
             cycles, levels = self.chip["change_cycles"][:count], self.chip["change_levels"][:count]
             if self._replay:
-                self._replay.note(cycles, levels)
+                self._replay.record_changes(cycles, levels)
             self._emit(cycles, levels)
 
     def _emit(self, cycles: np.ndarray, levels: np.ndarray) -> None:
@@ -218,7 +220,7 @@ class Hardware(Mcu):
         return self._epoch_cycle + (ps - self._epoch_ps) * self.sys_hz // _PS_PER_SECOND
 
     def _set_sio(self, bank: int, pin: int, on: bool) -> None:
-        """Bank 0 is the output levels, bank 1 the output enables."""
+        """Set or clear a pin's bit. Bank 0 is the output levels, and bank 1 the output enables."""
         register = gpio.SIO + 0x10 + (4 * bank + (1 if on else 2)) * (8 if self.rp2350 else 4)
         self.write(register + 4 * (pin >> 5), 4, 1 << (pin & 31))
 
@@ -256,7 +258,7 @@ def _times(cycles: np.ndarray, cycle_ps: float, fraction_ps: float, first_ps: in
 
 
 def _pll_reaches(khz: int) -> bool:
-    """From the 12 MHz crystal, through a 750-1600 MHz oscillator and two dividers."""
+    """Tell whether the PLL can make this from the 12 MHz crystal, with its VCO at 750-1600 MHz and two dividers."""
     return any(
         khz * a * b % 12_000 == 0 and 750_000 <= khz * a * b <= 1_600_000 for a in range(1, 8) for b in range(1, 8)
     )

@@ -1,21 +1,29 @@
-"""Marks cut the hardware's run into stretches that can be recognised when they come again. `replay.py` keeps them."""
+"""Marks are cycles at which the hardware's state is saved, so that it can be recognised when it comes again.
+
+The run from one mark to the next is a stretch. `replay.py` keeps the stretches.
+"""
 
 import numpy as np
 
 from ledwire_tools.sim.rp2 import bus, dma_registers
 from ledwire_tools.sim.rp2.state import DMA_LATENCY, READ, Record, compiled
 
-_SHORTEST_STRETCH = 1 << 14  # cycles
+_SHORTEST_STRETCH = 1 << 14  # This is in cycles.
+# This odd multiplier scatters the bits of a hash.
 _MIX = 0x2545F4914F6CDD1D
 
 
 @compiled
 def is_mark(chip: Record) -> bool:
-    """Asked when a DMA channel starts or ends. Some addresses make a mark sooner than others, so a DMA program that
-    loops comes to have its marks in the same places on every turn."""
+    """Tell whether to place a mark now, as a DMA channel starts or ends.
+
+    The answer depends on a hash of the channels' read addresses, and a yes gets likelier as the stretch grows. So a DMA
+    program that loops soon has its marks in the same places on every turn.
+    """
     timers = (dma_registers.TIMERS[chip.rp2350] - dma_registers.INTR) >> 2
     for timer in range(timers, timers + 4):
-        if chip.dma_control[timer]:  # its pace depends on the cycle's number
+        # A DMA timer's pace depends on the cycle's number, so such a stretch cannot be replayed.
+        if chip.dma_control[timer]:
             return False
     mixed = 0
     for number in range(chip.channel_count):
@@ -24,14 +32,14 @@ def is_mark(chip: Record) -> bool:
 
 
 @compiled
-def forget_the_past(chip: Record) -> None:
-    """Call this cycle 0, and clear what has no bearing on the future, so that like states have like bytes."""
+def normalise_state(chip: Record) -> None:
+    """Make this cycle 0, and clear what cannot affect the future, so that equivalent states have equal bytes."""
     for number in range(4 * chip.block_count):
         block = chip.blocks[number >> 2]
         sm = block.machines[number & 3]
         sm.next_tick = sm.next_tick - (chip.cycle << 8) if block.enabled >> sm.index & 1 or sm.forced else 0
         for side in range(2):
-            _tidy(sm.fifos[side])
+            _normalise_fifo(sm.fifos[side])
     for _ in range(chip.cycle & DMA_LATENCY - 1):
         for slot in range(DMA_LATENCY - 1):
             _swap(chip.pipeline[slot], chip.pipeline[slot + 1])
@@ -47,7 +55,7 @@ def forget_the_past(chip: Record) -> None:
 
 @compiled
 def repeat_accesses(chip: Record, accesses: np.ndarray) -> bool:
-    """Do a stretch's writes to RAM again, provided that all its reads give what they gave then."""
+    """Do a stretch's writes to RAM again, if all its reads give the same values as before. Tell whether they did."""
     index = np.int64(0)
     for done in range(len(accesses)):
         access = accesses[done]
@@ -76,7 +84,8 @@ def _undo(chip: Record, accesses: np.ndarray, count: int) -> bool:
 
 
 @compiled
-def _tidy(fifo: Record) -> None:
+def _normalise_fifo(fifo: Record) -> None:
+    """Rotate a FIFO's words to its start, and zero the unused ones."""
     for _ in range(fifo.head):
         for place in range(7):
             fifo.words[place], fifo.words[place + 1] = fifo.words[place + 1], fifo.words[place]

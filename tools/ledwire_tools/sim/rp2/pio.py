@@ -1,4 +1,4 @@
-"""One clock of a PIO state machine, after section 3 of the RP2040 datasheet and 11 of the RP2350's."""
+"""One clock of a PIO state machine, following chapter 3 of the RP2040 datasheet and chapter 11 of the RP2350's."""
 
 from ledwire_tools.sim.rp2.state import ON_DELAY, ON_X, ON_Y, RX, TX, WORD, Record, compiled, inlined, pop, push
 
@@ -21,7 +21,7 @@ def tick(chip: Record, block: Record, sm: Record) -> None:
         sm.delay -= 1
         chip.active = 1
         _autopull(chip, sm)
-        _rest(sm, -1)
+        _skip_idle_ticks(sm, -1)
         return
 
     from_latch, forced = sm.latched >= 0, sm.forced
@@ -35,7 +35,7 @@ def tick(chip: Record, block: Record, sm: Record) -> None:
     if not sm.stalled:
         chip.active = 1
         if side_bits:
-            _side_set(chip, block, sm, instruction, side_bits)  # last, as it wins over OUT and SET
+            _side_set(chip, block, sm, instruction, side_bits)  # Side-set comes last, because it wins over OUT and SET.
     sm.stalled = outcome == _STALLED
     if outcome == _STALLED:
         if from_latch:
@@ -50,34 +50,36 @@ def tick(chip: Record, block: Record, sm: Record) -> None:
     if outcome != _JUMPED and not from_latch:
         sm.pc = sm.execctrl >> 7 & 31 if sm.pc == sm.execctrl >> 12 & 31 else (sm.pc + 1) & 31
     if not forced:
-        _rest(sm, instruction if outcome == _JUMPED and not from_latch and block.code[sm.pc] == instruction else -1)
+        _skip_idle_ticks(
+            sm, instruction if outcome == _JUMPED and not from_latch and block.code[sm.pc] == instruction else -1
+        )
 
 
 @inlined
-def _rest(sm: Record, repeated: int) -> None:
-    """Count off in advance the ticks that do nothing else: a delay, or the turns of a jump to itself."""
+def _skip_idle_ticks(sm: Record, repeated: int) -> None:
+    """Skip in advance the ticks that do nothing but count: a delay, or the turns of a jump to itself."""
     if sm.execctrl & _OUT_STICKY or sm.shiftctrl & _AUTOPULL and _osr_empty(sm):
         return
     if sm.delay:
-        sm.resting, sm.rests_on, sm.delay = sm.delay, ON_DELAY, 0
+        sm.skipped, sm.skipped_from, sm.delay = sm.delay, ON_DELAY, 0
     elif repeated & 0xE0E0 == _JMP_X_DEC and not sm.shares_side_pins:
-        sm.resting, sm.rests_on, sm.x = sm.x, ON_X, 0
+        sm.skipped, sm.skipped_from, sm.x = sm.x, ON_X, 0
     elif repeated & 0xE0E0 == _JMP_Y_DEC and not sm.shares_side_pins:
-        sm.resting, sm.rests_on, sm.y = sm.y, ON_Y, 0
-    sm.next_tick += sm.resting * sm.divider
+        sm.skipped, sm.skipped_from, sm.y = sm.y, ON_Y, 0
+    sm.next_tick += sm.skipped * sm.divider
 
 
 @compiled
-def rouse(chip: Record) -> None:
-    """Give back the ticks that were counted off but have not come yet. Call it before a setting changes."""
+def unskip_ticks(chip: Record) -> None:
+    """Undo the skipping of ticks that have not come yet. Call it before a setting changes."""
     for position in range(chip.awake_count):
         sm = chip.blocks[chip.awake[position] >> 2].machines[chip.awake[position] & 3]
-        left = min(sm.resting, max(sm.next_tick - (chip.cycle + chip.pio_ticked << 8), 0) // sm.divider)
+        left = min(sm.skipped, max(sm.next_tick - (chip.cycle + chip.pio_ticked << 8), 0) // sm.divider)
         sm.next_tick -= left * sm.divider
-        sm.resting = 0
-        if sm.rests_on == ON_DELAY:
+        sm.skipped = 0
+        if sm.skipped_from == ON_DELAY:
             sm.delay += left
-        elif sm.rests_on == ON_X:
+        elif sm.skipped_from == ON_X:
             sm.x += left
         else:
             sm.y += left
@@ -175,7 +177,7 @@ def _irq(chip: Record, sm: Record, mode: int, index: int) -> int:
 
 @inlined
 def _irq_flag(chip: Record, sm: Record, index: int) -> tuple[int, int]:
-    """The block and the bit that an IRQ index means."""
+    """Return the block and the bit that an IRQ index selects."""
     mode = index >> 3 if chip.rp2350 else index >> 3 & 2
     number = index & 4 | (index + sm.index) & 3 if mode == 2 else index & 7
     owner = (sm.block + (2 if mode == 1 else 1)) % 3 if mode & 1 else sm.block
@@ -356,7 +358,7 @@ def _write_pins(chip: Record, block: Record, sm: Record, directions: bool, base:
 
 @inlined
 def _drive(chip: Record, block: Record, directions: bool, mask: int, value: int) -> None:
-    """A block has one latch. Its machines run in rising order, so the highest wins."""
+    """Set pins in the block's one output latch. The machines run in rising order, so the highest wins."""
     changed = ((block.oe if directions else block.out) ^ value) & mask
     if directions:
         block.oe ^= changed

@@ -15,14 +15,17 @@ class PioFirmware:
     def __init__(self, mcu: Hardware) -> None:
         self.mcu = mcu
         self.blocks = 3 if mcu.rp2350 else 2
-        self.used = [0] * self.blocks  # bit n: instruction n is taken
-        self.machines: dict[int, Any] = {}  # the `StateMachine` of each that Python has claimed
+        self.used = [0] * self.blocks  # Bit n is set if instruction slot n is taken.
+        self.machines: dict[int, Any] = {}  # This holds each `StateMachine` that Python has claimed.
         self._used_by_python = [0] * self.blocks
         self.wifi_machine: int | None = None
         self._irqs: dict[tuple[int, int | None], Irq] = {}
 
     def offset_field(self, program: Any, block: int) -> int:
-        """Before 1.26 a program has no field for PIO2, and the firmware takes EXECCTRL's for it."""
+        """Return the index of a block's load offset in a program's list.
+
+        Before 1.26 a program has no field for PIO2, and the firmware uses EXECCTRL's field for it.
+        """
         fields = 6 + assembler.offset_fields(self.mcu.system.version)
         if not isinstance(program, list | tuple):
             raise TypeError(f"object '{type(program).__name__}' isn't a tuple or list")
@@ -70,7 +73,7 @@ class PioFirmware:
             raise os_error(errno.ENOMEM)
         for slot, word in enumerate(code, offset):
             address = registers.BASE + block * registers.STRIDE + registers.INSTR_MEM + 4 * slot
-            self.mcu.write(address, 4, word if word >> 13 else word + offset)  # jumps move with the program
+            self.mcu.write(address, 4, word if word >> 13 else word + offset)  # A jump's target moves with the program.
         self.used[block] |= (1 << len(code)) - 1 << offset
         return offset
 

@@ -1,6 +1,6 @@
 """A PIO block as the bus sees it."""
 
-from ledwire_tools.sim.rp2.pio import rouse
+from ledwire_tools.sim.rp2.pio import unskip_ticks
 from ledwire_tools.sim.rp2.state import NO_REGISTER, RX, TX, Record, compiled, merge, pop, push
 
 BASE, STRIDE = 0x50200000, 0x100000
@@ -8,7 +8,7 @@ CTRL, FSTAT, FDEBUG, FLEVEL, TXF, RXF = 0x00, 0x04, 0x08, 0x0C, 0x10, 0x20
 IRQ, IRQ_FORCE, SYNC_BYPASS, PAD_OUT, PAD_OE, CFG_INFO, INSTR_MEM = range(0x30, 0x4C, 4)
 MACHINES, MACHINE_STRIDE = 0xC8, 0x18
 CLKDIV, EXECCTRL, SHIFTCTRL, ADDR, INSTR, PINCTRL = range(0, MACHINE_STRIDE, 4)
-GPIOBASE = 0x168  # on an RP2350
+GPIOBASE = 0x168  # Only the RP2350 has this register.
 _MACHINES_END = MACHINES + 4 * MACHINE_STRIDE
 _RXUNDER, _TXOVER = 1 << 8, 1 << 16
 
@@ -43,7 +43,7 @@ def read(chip: Record, block: Record, offset: int) -> int:
     if offset == CFG_INFO:
         return chip.rp2350 << 28 | 0x200404
     if offset < MACHINES:
-        return 0  # write-only, instruction memory included
+        return 0  # The remaining registers, and the instruction memory, are write-only.
     if offset < _MACHINES_END:
         index, register = divmod(offset - MACHINES, MACHINE_STRIDE)
         return _read_machine(block, block.machines[index], register)
@@ -60,9 +60,9 @@ def read(chip: Record, block: Record, offset: int) -> int:
 
 @compiled
 def write(chip: Record, block: Record, offset: int, value: int, alias: int) -> int:
-    ones = 0 if alias == 3 else value  # for the registers that act on the bits written as 1
+    ones = 0 if alias == 3 else value  # Some registers act only on the bits that are written as 1.
     if offset == CTRL or offset >= INSTR_MEM:
-        rouse(chip)
+        unskip_ticks(chip)
         chip.awake_stale = 1
     if offset == CTRL:
         _control(chip, block, merge(block.enabled, value, alias))
@@ -99,7 +99,7 @@ def write(chip: Record, block: Record, offset: int, value: int, alias: int) -> i
 
 @compiled
 def _interrupt_index(chip: Record, offset: int) -> int:
-    """0 for IRQ0_INTE, so -1 for INTR."""
+    """Return an interrupt register's index: 0 for IRQ0_INTE, and so -1 for INTR."""
     return (offset - (0x170 if chip.rp2350 else 0x12C)) >> 2
 
 

@@ -21,9 +21,9 @@ class Rp2(Hardware):
         self._sram_is_garbage = False
 
     def fill_sram(self, *, garbage: bool) -> None:
-        """As on a board with PSRAM whose on-chip heap is full: buffers that get their address from now on lie in PSRAM.
+        """Act as a board with PSRAM whose on-chip heap is full: buffers that get an address from now on lie in PSRAM.
 
-        The firmware collects only once that is full too. With `garbage`, `gc.collect()` makes room on the chip.
+        The firmware collects garbage only once that is full too. With `garbage`, `gc.collect()` makes room on the chip.
         """
         self.system.memory.ram, self._sram_is_garbage = _PSRAM, garbage
 

@@ -1,4 +1,4 @@
-"""Finds the refresh in a log of OE pulses."""
+"""Finds the refresh rate in a log of OE pulses."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -14,11 +14,14 @@ class Pulse(NamedTuple):
 
     start_ps: int
     length_ps: int
-    row: int  # -1 if no row or several were selected
-    word: bytes  # a byte for each place in the chain, the first clocked first; bit 0 is R1, bit 5 is B2
+    row: int  # This is -1 if no row or several were selected.
+    # The word has a byte for each place in the chain, in the order of clocking. Bit 0 is R1, and bit 5 is B2.
+    word: bytes
 
 
-class Rhythm(NamedTuple):
+class RefreshTiming(NamedTuple):
+    """A refresh is the sequence of pulses that repeats, and a pass is one visit to every row."""
+
     pulses: int = 0
     refresh_hz: float = 0.0
     pass_hz: float = 0.0
@@ -26,7 +29,7 @@ class Rhythm(NamedTuple):
 
 
 def _period(pulses: Sequence[Pulse], tolerance: float) -> int:
-    """The repeat, in pulses, that explains the longest tail of the log. It must have been seen twice."""
+    """Return the period, in pulses, that explains the longest tail of the log, or 0 if none was seen twice."""
     rows = np.array([pulse.row for pulse in reversed(pulses)])
     lengths = np.array([pulse.length_ps for pulse in reversed(pulses)])
     slack = lengths * tolerance + ROUNDING_PS
@@ -44,16 +47,21 @@ def _period(pulses: Sequence[Pulse], tolerance: float) -> int:
     return best
 
 
-def find_rhythm(pulses: Sequence[Pulse], now: int) -> Rhythm:
-    """All zeros unless the log ends in two like refreshes and the scan still runs."""
-    # The loose second try is for pulses timed by software or by a fractional divider.
+def find_refresh(pulses: Sequence[Pulse], now: int) -> RefreshTiming:
+    """Return the timing of the last refresh.
+
+    It is all zeros unless the log ends in two matching refreshes and the scan is still running.
+    """
+    # The second try, with a wide tolerance, is for pulses that software or a fractional divider has timed.
     count = (_period(pulses, 0.02) or _period(pulses, 0.35)) if pulses else 0
     if not count:
-        return Rhythm()
+        return RefreshTiming()
     period = pulses[-1].start_ps - pulses[-1 - count].start_ps
     if not period or now - pulses[-1].start_ps > 2 * period:
-        return Rhythm()
+        return RefreshTiming()
     last = pulses[-count:]
     visits = Counter(pulse.row for index, pulse in enumerate(last) if pulse.row != last[index - 1].row)
     hz = SECOND / period
-    return Rhythm(count, hz, hz * min(visits.values(), default=1), sum(pulse.length_ps for pulse in last) / period)
+    return RefreshTiming(
+        count, hz, hz * min(visits.values(), default=1), sum(pulse.length_ps for pulse in last) / period
+    )
