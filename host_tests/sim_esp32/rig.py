@@ -50,12 +50,14 @@ class Rig:
 
     def record(self):
         wires = self.system.wires
+        self.mcu.drain()
         wires.flush(self.clock.now_ps)
         self.recording = Recording(self.clock.now_ps, wires.levels)
         wires.listeners[:] = [self.recording]
 
     def trace(self, us=0):
         self.clock.sleep(us * US)
+        self.mcu.drain()
         self.system.wires.flush(self.clock.now_ps)
         return self.recording.trace()
 
