@@ -13,7 +13,7 @@ from ledwire_tools.deploy.setup import read_setup
 from ledwire_tools.sim.wiring import board_file, connect, library_module
 from ledwire_tools.view import progress, render
 from ledwire_tools.view.camera import Camera
-from ledwire_tools.view.stage import guesses
+from ledwire_tools.view.run_settings import guesses
 from PIL import Image, ImageSequence
 from support.ports import SLOW
 from vcd.reader import TokenKind, tokenize
@@ -41,7 +41,7 @@ def leds(image, width):
 
 
 def test_panel_gives_an_even_picture_and_a_waveform(sim, monkeypatch):
-    monkeypatch.setattr("ledwire_tools.view.waveform.MOST_CHANGES", 2000)
+    monkeypatch.setattr("ledwire_tools.view.waveform.MAX_CHANGES", 2000)
     source = "import ledwire\nd = ledwire.open()\nd.show_rgb888(bytes([255, 128, 64]) * 128)\nprint('shown')"
     status, out, _ = sim(source, *PANEL, "--png", "a.png", "--vcd", "a.vcd", "--vcd-from", "20", "--terminal")
     assert status == 0
@@ -146,7 +146,7 @@ slow = pytest.mark.skipif(not SLOW, reason="runs only with LEDWIRE_SLOW=1")
 )
 def test_leaving_out_repeats_changes_no_frame(sim, wiring, monkeypatch):
     films, summaries, left_out, finish = [], [], [], Camera.finish
-    monkeypatch.setattr(Camera, "finish", lambda camera: (finish(camera), left_out.append(camera.left_out_ps)))
+    monkeypatch.setattr(Camera, "finish", lambda camera: (finish(camera), left_out.append(camera.skipped_ps)))
     for mode in ([], ["--exhaustive"]):
         status, out, _ = sim(ANIMATION, *wiring.split(), "--size", "16x8", "--seconds", "0.56", "--gif", "a.gif", *mode)
         assert status == 0

@@ -12,7 +12,7 @@ import warnings
 import numpy as np
 import pytest
 from ledwire_tools.view.live.runner import _View
-from ledwire_tools.view.session import Stage, with_session
+from ledwire_tools.view.session import RunSettings, with_session
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
@@ -230,6 +230,6 @@ def test_the_first_reading_of_the_current_is_as_good_as_the_last(tmp_path):
         session.on_filmed.append(watch)
         session.run(1000, lambda: session.board.run_ms(60))
 
-    with_session(Stage(script, {"chip": "hub75", "width": 64, "height": 64, "pins": "pico"}, None), run)
+    with_session(RunSettings(script, {"chip": "hub75", "width": 64, "height": 64, "pins": "pico"}, None), run)
     lit = [reading for reading in readings if reading]
     assert len(lit) > 3 and lit == pytest.approx([lit[-1]] * len(lit), rel=0.02)

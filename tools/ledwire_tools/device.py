@@ -12,9 +12,9 @@ from typing import Any
 from ledwire_tools.errors import UserError
 
 OLDEST = (1, 23)
-_PATIENCE_S = 30  # erasing flash and hashing files are slow, but not this slow
+_PATIENCE_S = 30  # Erasing flash and hashing files are slow, but not this slow.
 _ARCHES = dict(enumerate("x86 x64 armv6 armv6m armv7m armv7em armv7emsp armv7emdp xtensa xtensawin rv32imc".split(), 1))
-_MCU = re.compile(r"rp2040|rp2350|esp32([schp]\d)?")  # variants such as the ESP32-D2WD are plain ESP32s
+_MCU = re.compile(r"rp2040|rp2350|esp32([schp]\d)?")  # Variants such as the ESP32-D2WD count as plain ESP32s.
 _ASK = """import sys
 print((sys.implementation.name, sys.implementation.version[:3], sys.platform,
  getattr(sys.implementation, "_machine", ""), getattr(sys.implementation, "_mpy", 0)))"""
@@ -34,20 +34,20 @@ _CLOSE_S = 10
 
 
 class BoardError(UserError):
-    """Code that was run on the board raised. The message ends in the last line of its traceback."""
+    """Code that was run on the board raised an exception. The message ends in the traceback's last line."""
 
 
 @dataclass(frozen=True)
 class Identity:
-    name: str  # "micropython"
+    name: str  # This is sys.implementation.name.
     version: tuple[int, ...]
-    platform: str  # sys.platform
-    machine: str  # such as "Raspberry Pi Pico with RP2040"
-    mpy: int  # sys.implementation._mpy
+    platform: str  # This is sys.platform.
+    machine: str  # An example is "Raspberry Pi Pico with RP2040".
+    mpy: int  # This is sys.implementation._mpy.
 
     @property
     def mcu(self) -> str:
-        """As in a board file."""
+        """The microcontroller's name, as a board file gives it."""
         chip = self.machine.rpartition(" with ")[2].lower().replace("-", "")
         return found[0] if (found := _MCU.match(chip)) else chip or self.platform
 
@@ -68,7 +68,7 @@ class Device:
     """A board at the raw REPL."""
 
     def __init__(self, transport: Any) -> None:
-        self.transport = transport  # mpremote's SerialTransport
+        self.transport = transport  # This is mpremote's SerialTransport.
         self.port: str = transport.device_name
 
     def exec(self, source: str, patience_s: float = _PATIENCE_S) -> str:
@@ -92,7 +92,7 @@ def add_device_argument(parser: argparse.ArgumentParser) -> None:
 
 
 def find_port() -> str:
-    """The only USB serial port."""
+    """Return the only USB serial port, or raise UserError if there are none or several."""
     from serial.tools import list_ports
 
     found = sorted((port for port in list_ports.comports() if port.vid is not None), key=lambda port: port.device)
@@ -108,16 +108,17 @@ def find_port() -> str:
 
 
 def _interrupt(transport: Any) -> None:
-    """mpremote sends Ctrl-A straight after its Ctrl-C, and a program that waits in `stdin.readinto` takes it as data.
+    """Send Ctrl-C, and wait briefly for a prompt. An idle raw REPL gives none.
 
-    A `send` that lost its PC leaves such a program. An idle raw REPL does not answer, hence the short wait.
+    mpremote sends Ctrl-A straight after its own Ctrl-C, and a program that waits in `stdin.readinto` takes that as
+    data. A `send` that lost its PC leaves such a program running.
     """
     transport.serial.write(b"\x03")
     transport.read_until(1, b">", timeout_overall=1)
 
 
 def _close_displays(transport: Any) -> None:
-    """A reset in mid-refresh would leave one row lit. Whatever fails here, the reset must still follow."""
+    """Close the displays, as a reset in mid-refresh would leave one row lit. A failure must not stop the reset."""
     from mpremote.transport import TransportError
 
     with contextlib.suppress(BoardError, TransportError):
@@ -142,11 +143,11 @@ def connect(port: str | None = None, *, soft_reset: bool = True) -> Iterator[Dev
         raise UserError(f"cannot open {port}: it is absent, in use by another program, or not yours to use") from None
     except ValueError as error:
         raise UserError(f"cannot open {port}: {error}") from None
-    transport.serial.timeout = _PATIENCE_S  # mpremote would wait for ever
+    transport.serial.timeout = _PATIENCE_S  # mpremote would wait for ever.
     try:
         _interrupt(transport)
         try:
-            with contextlib.redirect_stdout(io.StringIO()):  # mpremote prints what it got in place of a prompt
+            with contextlib.redirect_stdout(io.StringIO()):  # mpremote prints whatever it got in place of a prompt.
                 transport.enter_raw_repl(soft_reset=False)
                 if soft_reset:
                     _close_displays(transport)
@@ -157,7 +158,7 @@ def connect(port: str | None = None, *, soft_reset: bool = True) -> Iterator[Dev
     except (TransportError, SerialException) as error:
         raise UserError(f"lost the board on {port}: {str(error).strip().splitlines()[-1]}") from None
     finally:
-        with contextlib.suppress(OSError):  # it may be unplugged
+        with contextlib.suppress(OSError):  # The board may have been unplugged.
             if transport.in_raw_repl:
                 transport.exit_raw_repl()
         with contextlib.suppress(OSError):

@@ -1,5 +1,5 @@
-"""The error that commands raise for a cause the user can mend."""
+"""The error that commands raise for a cause that the user can fix."""
 
 
 class UserError(Exception):
-    """Printed as one line, without a traceback; the command exits with status 1."""
+    """It is printed as one line, without a traceback, and the command exits with status 1."""

@@ -1,4 +1,4 @@
-"""Where the code for the board lies, in a checkout and in an installed wheel alike."""
+"""The folders of the board's code, which lie in different places in a checkout and in an installed wheel."""
 
 from pathlib import Path
 

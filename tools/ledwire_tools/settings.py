@@ -8,7 +8,7 @@ from ledwire_tools.errors import UserError
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
-    """A value is read as JSON, or else taken as text."""
+    """Turn KEY=VALUE texts into a dict. A value is read as JSON, or else taken as text."""
     found = {}
     for setting in settings:
         key, equals, text = setting.partition("=")

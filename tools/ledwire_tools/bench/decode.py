@@ -14,7 +14,8 @@ from ledwire_tools.sim import Board
 _CONFIG = {"chip": "dp3365s", "width": 128, "height": 64, "pins": "interstate75", "heal": True}
 _SAMPLES = 20_000_000
 _SAMPLES_PER_CLOCK = 2.4
-# The command, and then its CPU time and peak memory in kB. That of a child's rusage would include this process's.
+# This runs the command, and prints its CPU time and its peak memory in kB. A child's rusage would include the memory of
+# this process.
 _MEASURED = """
 import re, sys, time
 from ledwire_tools.cli import main
@@ -26,7 +27,7 @@ sys.exit(status)
 
 
 def busiest_capture() -> tuple[Samples, float]:
-    """Noise, uploaded with every frame, so that nearly every sample differs from the one before."""
+    """Return samples and their rate. They show noise in every frame, so that nearly every sample is a change."""
     with Board(_CONFIG) as board:
         panel = board.module("ledwire").open(_CONFIG)
         panel.show_rgb888(np.random.default_rng(0).bytes(128 * 64 * 3))
@@ -37,7 +38,7 @@ def busiest_capture() -> tuple[Samples, float]:
 
 
 def run_decode(path: Path) -> tuple[float, float]:
-    """Seconds of CPU from start to exit, and MB."""
+    """Return the command's seconds of CPU time, start-up included, and its peak memory in MB."""
     command = [sys.executable, "-c", _MEASURED, "decode", str(path), "--png", f"{path}.png", "--force"]
     report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     if "128x64" not in report or "DP3365S family" not in report:

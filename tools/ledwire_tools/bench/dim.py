@@ -6,7 +6,7 @@ from ledwire_tools.bench.panel_rig import PanelRig
 from ledwire_tools.bench.ramp import read_ramp, white_error
 
 PANEL = {"width": 64, "height": 64, "pins": "interstate75"}
-# brightness: the fewest distinct levels of a ramp of 256 greys
+# For each brightness, a ramp of 256 greys must show at least this many distinct levels.
 _LEVELS: dict[str, dict[float, int | None]] = {
     "dp3246b": {1: 230, 0.1: 200, 0.05: 180, 0.01: 30},
     "hub75": {1: None, 0.1: None, 0.05: 120, 0.01: None},

@@ -40,7 +40,8 @@ _TICKER = """
 ticker = draw.Scroller(panel, "Grüße aus Köln: 21°C, Wind 12 km/h, DAX +0,4 %", font="large", speed={speed})
 print(run(ticker, {frames}))
 """
-_SPEED, _FRAMES = 62, 30  # a pixel each frame. Over 60, since the last frame may be 2 ms late
+# The ticker moves a pixel in each frame. Its speed is over 60, since the last frame may be 2 ms late.
+_SPEED, _FRAMES = 62, 30
 
 
 def measure() -> list[Figure]:

@@ -9,7 +9,8 @@ class Figure:
     value: float
     unit: str
     target: float | None = None
-    at_most: bool = True  # else the target is a floor
+    at_most: bool = True  # If False, the target is a minimum.
+    # This is another driver's figure, for comparison.
     peer: str = ""
 
     @property

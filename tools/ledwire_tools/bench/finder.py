@@ -9,7 +9,7 @@ from ledwire_tools.emulator import Pico
 from ledwire_tools.sim import Board
 from ledwire_tools.sim.wiring import Config, library_module
 
-_ANSWER_S = 4  # what a person is taken to need for a look and an answer
+_ANSWER_S = 4  # A person is taken to need this long to look and answer.
 _PANEL = {"width": 64, "height": 32, "pins": "pico"}
 _REPLAY = """
 import time
@@ -26,7 +26,7 @@ print(len(answers), *times)
 
 
 def answers_for(hidden: Config) -> list[str]:
-    """Those of an onlooker at a simulated panel."""
+    """Return the answers that an onlooker gives at a simulated panel of this config."""
     with Board(hidden) as board, contextlib.redirect_stdout(io.StringIO()):
         onlooker = Onlooker(board, [hidden["pins"], "{width}x{height}".format(**hidden), "no"])
         board.module("builtins").input = onlooker
@@ -36,7 +36,7 @@ def answers_for(hidden: Config) -> list[str]:
 
 
 def board_seconds(answers: list[str]) -> float:
-    """What stock firmware spends between these answers."""
+    """Return the seconds that stock firmware takes to run the finder, if these answers come at once."""
     with Pico(fast=True) as pico:
         printed = pico.exec(_REPLAY.format(answers=answers), limit_ms=120_000)
     left, *times = map(int, printed.splitlines()[-1].split())

@@ -1,4 +1,4 @@
-"""Someone at the finder who is told nothing, and answers from a simulated panel's light alone."""
+"""A simulated user of the finder, who knows nothing of the panel and answers from its light alone."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -28,7 +28,7 @@ class Onlooker:
         return self.answers[-1]
 
     def _look(self) -> Light:
-        """The brightest LED is 1. An S-PWM chip takes longer to show a frame, and so does a large panel."""
+        """Return the light, with the brightest LED as 1. S-PWM and large panels get longer to show a frame."""
         model: Any = self._rig.model
         ms = max(20 if hasattr(model, "frames") else 6, model.wiring.scan * model.wiring.length // 120)
         self._rig.run_ms(ms)
@@ -36,8 +36,8 @@ class Onlooker:
         return light / light.max() if light.any() else light
 
 
-def _lying(light: Light) -> Light:
-    """The panel with its long side across. A square one is turned so that its lit lines run across."""
+def _landscape(light: Light) -> Light:
+    """Turn the panel so that its long side runs across. A square one is turned so that its lit lines do."""
     on = light.max(axis=2) > 0.2
     height, width = on.shape
     turn = height > width or height == width and on.all(axis=0).any() and not on.all(axis=1).any()
@@ -45,13 +45,13 @@ def _lying(light: Light) -> Light:
 
 
 def _even_rows(light: Light) -> bool:
-    on = _lying(light) > 0.02
+    on = _landscape(light) > 0.02
     rows = np.asarray(on.any(axis=2))
     return bool(on.any(axis=(0, 1)).sum() == 1 and (rows.all(axis=1) == rows.any(axis=1)).all())
 
 
 def _thin_lines(light: Light) -> str:
-    on = _lying(light).max(axis=2) > 0.1
+    on = _landscape(light).max(axis=2) > 0.1
     if (on.all(axis=1) == on.any(axis=1)).all():
         for rows in (on[:, 0], on[::-1, 0]):
             lines = np.flatnonzero(rows).tolist()
@@ -63,7 +63,7 @@ def _thin_lines(light: Light) -> str:
 
 
 def _diagonal(light: Light) -> bool:
-    on = _lying(light).max(axis=2) > 0.2
+    on = _landscape(light).max(axis=2) > 0.2
     if not (on.sum(axis=0) == 1).all():
         return False
     heights = on.argmax(axis=0)
@@ -82,7 +82,7 @@ def _stripes(light: Light) -> bool:
 
 
 def _ramp(light: Light) -> bool:
-    levels = _lying(light).sum(axis=(0, 2))
+    levels = _landscape(light).sum(axis=(0, 2))
     steps = np.diff(levels if levels[0] < levels[-1] else levels[::-1])
     return bool(levels.max() > 0 and steps.min() > -0.05 * levels.max() and steps[-len(steps) // 4 :].sum() > 0)
 
@@ -108,6 +108,7 @@ def _card(light: Light) -> bool:
     return bool(red[1] < green[1] < blue[1] and green[0] < np.median(roof[:, 0]))
 
 
+# Each function answers the questions that contain its key.
 _JUDGES: dict[str, Callable[[Light], Any]] = {
     "end to end": _even_rows,
     "thin lines": _thin_lines,

@@ -59,7 +59,7 @@ class PanelRig:
         return json.loads(self.pico.exec(f"print({expression})"))
 
     def show_ms(self, rest_ms: int) -> tuple[float, float]:
-        """The times of `show` and of `show_rgb888`. The frame that was timed last must then be on the LEDs."""
+        """Return the times of `show` and `show_rgb888`, and check that the last timed frame is on the LEDs."""
         times = json.loads(self.pico.exec(_TIME_SHOWS.format(rest_ms=rest_ms)))
         self.pico.run_ms(2 * rest_ms)
         model, top = self.pico.model, 2 ** self.value("panel.depth") - 1

@@ -32,7 +32,7 @@ code = used() - before
 
 
 def photo(seed: int) -> Image.Image:
-    """Smooth shapes with grain, which packs as badly as a small photograph."""
+    """Return smooth shapes with grain, which compress as badly as a small photograph."""
     generator = np.random.default_rng(seed)
     shapes = Image.fromarray(generator.integers(256, size=(6, 6, 3), dtype=np.uint8))
     grainy = np.asarray(shapes.resize((64, 64), Image.Resampling.BICUBIC)) + generator.normal(0, 6, (64, 64, 3))
@@ -40,7 +40,7 @@ def photo(seed: int) -> Image.Image:
 
 
 def cartoon(frame: int) -> Image.Image:
-    """Flat shapes with outlines, scaled down smoothly."""
+    """Return flat shapes with outlines, scaled down smoothly."""
     picture = Image.new("RGB", (256, 256), "skyblue")
     pen = ImageDraw.Draw(picture)
     pen.rectangle((0, 190, 256, 256), "green")

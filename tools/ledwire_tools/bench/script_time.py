@@ -4,7 +4,7 @@ from ledwire_tools.bench.figure import Figure
 from ledwire_tools.emulator import Pico
 from ledwire_tools.sim import Board
 
-# Each defines `work`.
+# Each program defines a function `work`.
 PROGRAMS = {
     "integers: a sieve": """
 def work():

@@ -38,7 +38,7 @@ print(time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 
 
 def _cost(draw: str, options: str, seconds: float = _SECONDS) -> tuple[float, float]:
-    """CPU time for each second of board time, and the peak of memory in MB."""
+    """Return the CPU time for each second of board time, and the peak memory in MB."""
     with tempfile.TemporaryDirectory() as folder:
         (script := Path(folder, "script.py")).write_text(_SCRIPT.format(draw=draw))
         arguments = [
@@ -55,7 +55,7 @@ def _cost(draw: str, options: str, seconds: float = _SECONDS) -> tuple[float, fl
 
 def measure() -> list[Figure]:
     panel, unit = "--chip dp3246b", "s per s"
-    for options in (panel, *_WIRINGS.values()):  # compiles the simulator, if need be
+    for options in (panel, *_WIRINGS.values()):  # These short runs compile the simulator, if need be.
         _cost(_TEXT, options, 0.3)
     cpu, memory = _cost(_TEXT, panel)
     return [

@@ -42,7 +42,10 @@ def _fm6373() -> list[Figure]:
 
 
 def _new_frames_hz(rig: PanelRig) -> float:
-    """From the longest wait between pictures that are shown as fast as they can be. Each has one more white pixel."""
+    """Return the rate of new pictures, from the longest wait between some that are shown as fast as possible.
+
+    Each picture has one more white pixel than the one before, which tells them apart.
+    """
     pico = rig.pico
     pico.model.take_light()
     before = len(pico.model.frames)

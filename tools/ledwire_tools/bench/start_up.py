@@ -28,8 +28,8 @@ print([(free - gc.mem_free()) / 1000, took / 1000])
 class _Case:
     name: str
     config: Config
-    most_kb: float | None = None
-    most_ms: float | None = None
+    max_kb: float | None = None
+    max_ms: float | None = None
 
 
 _WIRED = {"height": 64, "pins": "interstate75"}
@@ -51,7 +51,7 @@ def measure() -> list[Figure]:
         rehearsal = rehearse(case.config, "rp2040")
         installed = {CONFIG: config_file(case.config)} | (rehearsal.cache if rehearsal else {})
         bundle = {"leds.mpy": Bundle(chip, Setup(case.config, None), "rp2").compiled("leds.py")}
-        limits = case.most_kb, case.most_ms
+        limits = case.max_kb, case.max_ms
         figures += _start(f"{case.name}, class", f"from ledwire.{module} {call}", installed, *limits)
         figures += _start(f"{case.name}, ledwire.open", "import ledwire\ndisplay = ledwire.open()", installed, *limits)
         figures += _start(f"{case.name}, bundle (.mpy)", f"from leds {call}", bundle)
@@ -62,7 +62,7 @@ def measure() -> list[Figure]:
 
 
 def _start(
-    name: str, start: str, files: Mapping[str, bytes], most_kb: float | None = None, most_ms: float | None = None
+    name: str, start: str, files: Mapping[str, bytes], max_kb: float | None = None, max_ms: float | None = None
 ) -> list[Figure]:
     kb, ms = json.loads(Pico(files=files, fast=True).exec(_SCRIPT.format(start=start)))
-    return [Figure(f"{name}: heap", kb, "kB", most_kb), Figure(f"{name}: time", ms, "ms", most_ms)]
+    return [Figure(f"{name}: heap", kb, "kB", max_kb), Figure(f"{name}: time", ms, "ms", max_ms)]

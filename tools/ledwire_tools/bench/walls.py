@@ -5,7 +5,7 @@ from ledwire_tools.bench.panel_rig import PanelRig
 from ledwire_tools.sim import Board
 from ledwire_tools.sim.wiring import Config
 
-# The width and height of each chain, and how many there are. The panels have 64 rows.
+# Each entry gives the width and height of a chain, and the number of chains. The panels have 64 rows.
 _WALLS = [
     (64, 64, 1),
     (128, 64, 1),
@@ -25,7 +25,7 @@ def _wall(width: int, height: int, chains: int) -> Config:
 
 
 def refresh_figures() -> list[Figure]:
-    """At the pins of a simulated RP2350, with the default options."""
+    """Measure the refresh at the pins of a simulated RP2350, with the default options."""
     figures = []
     for width, height, chains in _WALLS:
         with Board(config := _wall(width, height, chains), "rp2350") as board:
@@ -38,7 +38,7 @@ def refresh_figures() -> list[Figure]:
 
 
 def show_figures() -> list[Figure]:
-    """On a Pico's stock firmware, which has room for one frame of this size."""
+    """Time `show` on a Pico's stock firmware, which has room for only one frame of this size."""
     one, two = (
         PanelRig(_wall(128, 128 // chains, chains) | {"double_buffer": False}).show_ms(8)[0] for chains in (1, 2)
     )

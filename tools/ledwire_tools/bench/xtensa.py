@@ -16,15 +16,17 @@ from ledwire_tools import paths
 from ledwire_tools.build import compile_mpy
 
 _WORD, _SIGN = 0xFFFFFFFF, 1 << 31
-_REGION = 20  # an address is a buffer's number and an offset of so many bits
-_FROM_OBJECT, _TO_OBJECT, _SWAP_GLOBALS, _SUBSCRIPT, _FLOOR_DIVIDE = 3, 4, 5, 15, 46  # in the firmware's table
+_REGION = 20  # An address is a buffer's number, followed by an offset of this many bits.
+# These are indexes into the firmware's table of functions.
+_FROM_OBJECT, _TO_OBJECT, _SWAP_GLOBALS, _SUBSCRIPT, _FLOOR_DIVIDE = 3, 4, 5, 15, 46
 _CALLS = 50
-_VIPER = 2  # the kind of code, in an .mpy file
-_ARITHMETIC: dict[int, Callable[[int, int], int]] = {  # by op2 and op1
+_VIPER = 2  # An .mpy file marks viper code with this.
+_ARITHMETIC: dict[int, Callable[[int, int], int]] = {  # The key holds the fields op2 and op1.
     **{0x10: and_, 0x20: or_, 0x30: xor, 0x80: add, 0xC0: sub, 0x82: mul},
     **{0x90: lambda s, t: 2 * s + t, 0xA0: lambda s, t: 4 * s + t, 0x60: lambda _, t: -t},
 }
-_ACCESSES = {0: (1, False), 1: (2, False), 2: (4, False), 4: (1, True), 5: (2, True), 6: (4, True)}  # size, store
+# Each value is (size, whether it is a store).
+_ACCESSES = {0: (1, False), 1: (2, False), 2: (4, False), 4: (1, True), 5: (2, True), 6: (4, True)}
 _BRANCHES = {1: (eq, 0), 9: (ne, 0), 2: (lt, _SIGN), 10: (ge, _SIGN), 3: (lt, 0), 11: (ge, 0)}
 
 
@@ -41,7 +43,7 @@ def _number(mpy: io.BytesIO) -> int:
 
 @cache
 def machine_code(module: str, name: str) -> bytes:
-    """Compiled apart from the module's other functions, as an .mpy file keeps no names for them."""
+    """Return a viper function's code. It is compiled alone, as an .mpy file keeps no names for its functions."""
     body = ast.parse((paths.LIB / module).read_text(encoding="utf-8")).body
     kept = [node for node in body if isinstance(node, ast.Assign) or getattr(node, "name", "") == name]
     mpy = io.BytesIO(compile_mpy("\n".join(map(ast.unparse, kept)), module, "xtensawin")[4:])
@@ -49,9 +51,9 @@ def machine_code(module: str, name: str) -> bytes:
     for _ in range(names):
         length, built_in = divmod(_number(mpy), 2)
         mpy.read(0 if built_in else length + 1)
-    if mpy.read(constants).strip(b"\0"):  # 0 is the firmware's table
+    if mpy.read(constants).strip(b"\0"):  # A constant of kind 0 is the firmware's table.
         raise ValueError(f"{name} has constants that are objects")
-    mpy.read(_number(mpy) >> 3)  # the module's own bytecode
+    mpy.read(_number(mpy) >> 3)  # This skips the module's own bytecode.
     children, header = _number(mpy), _number(mpy)
     if children != 1 or header & 3 != _VIPER:
         raise ValueError(f"{module} has no viper function {name}")
@@ -66,8 +68,9 @@ class XtensaFunction:
         self.instructions = 0
 
     def __call__(self, *arguments: Any) -> None:
-        self._objects = list(arguments)  # to the code, an object is its index here
-        self._buffers = [memoryview(b""), memoryview(bytearray(1024))]  # nothing at address 0; then the stack
+        self._objects = list(arguments)  # The machine code knows an object by its index here.
+        # Nothing lies at address 0, and the second buffer is the stack.
+        self._buffers = [memoryview(b""), memoryview(bytearray(1024))]
         calls = self._words(*range(_CALLS))
         context = self._words(0, 0, 0, self._words(calls))
         registers = [0, 1 << _REGION | 1024, self._words(0, context), len(arguments), 0]
@@ -103,7 +106,7 @@ class XtensaFunction:
             a[t] = int.from_bytes(buffer[at : at + size], "little")
 
     def _run(self, a: list[int]) -> None:
-        """Fields are named as in the Xtensa ISA's manual."""
+        """Interpret the code with the registers `a`. Fields are named as in the Xtensa ISA's manual."""
         code, following, sar = self._code, 0, 0
         for done in count(1):
             pc = following

@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _check_files(args: argparse.Namespace) -> None:
-    """Before the capture is read, which may take a while."""
+    """Check the output paths. It comes before the capture is read, which may take a while."""
     paths = [path.resolve() for path in (args.capture, args.output, args.png) if path]
     if len(set(paths)) < len(paths):
         raise UserError("the capture, -o and --png must be different files")
@@ -85,7 +85,8 @@ def run(args: argparse.Namespace) -> int:
         write_output(path, results.png_of(results.picture_of(finding, settings)), args.force)
         print(f"Wrote {path}", flush=True)
 
-    problems = []  # an unknown chip still has a picture, and a power-up still has a config
+    # One file may work without the other: an unknown chip still has a picture, and a power-up still has a config.
+    problems = []
     for path, write in ((args.output, write_config), (args.png, write_picture)):
         try:
             if path:

@@ -15,9 +15,10 @@ from ledwire_tools.errors import UserError
 from ledwire_tools.fonts.charsets import SETS, is_drawn
 from ledwire_tools.output import write_output
 
-_MOST_NAMED = 20
-_MOST_MODULE_BYTES = 20_000  # of tables. To compile them takes several times as much, beside a display's frames
-_PICO_W_FLASH = 400_000  # that the installed library leaves free, at least
+_MAX_NAMED = 20
+# This limits a module's tables. Compiling them takes several times as much RAM, beside a display's frames.
+_MAX_MODULE_BYTES = 20_000
+_PICO_W_FREE_FLASH = 400_000  # The installed library leaves at least this much free.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -60,14 +61,14 @@ def run(args: argparse.Namespace) -> int:
     write_output(args.output, data, args.force)
 
     if absent := [character for character in wanted if character not in glyphs]:
-        named = "".join(absent[:_MOST_NAMED]) + "..." * (len(absent) > _MOST_NAMED)
+        named = "".join(absent[:_MAX_NAMED]) + "..." * (len(absent) > _MAX_NAMED)
         _warn(f"{args.font.name} lacks {len(absent)} of the characters: {named!r}")
-    if is_module and (ram := ram_bytes(glyphs)) > _MOST_MODULE_BYTES:
+    if is_module and (ram := ram_bytes(glyphs)) > _MAX_MODULE_BYTES:
         _warn(
             f"This module may not fit a board: it takes {ram / 1000:.0f} kB of RAM, and several times that to compile. "
             f"Give -o {name}.font for a font that stays in flash."
         )
-    elif len(data) > _PICO_W_FLASH:
+    elif len(data) > _PICO_W_FREE_FLASH:
         _warn(f"At {len(data) / 1000:.0f} kB, this file may not fit a Pico W's flash: choose fewer characters.")
     if scale:
         print(f"{args.font.name} is a pixel font, so each of its pixels became {scale}x{scale}.")

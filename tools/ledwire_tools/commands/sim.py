@@ -84,11 +84,11 @@ def run(args: argparse.Namespace) -> int:
             raise UserError("--port and --no-browser go with --live")
         from ledwire_tools.view.progress import Progress
 
-        with Progress() as progress:  # loading the simulator can itself take seconds
+        with Progress() as progress:  # Loading the simulator can itself take seconds.
             from ledwire_tools.view import script
 
             outcome = script.simulate(args, progress)
-        return script.tell(outcome, args.terminal)
+        return script.print_outcome(outcome, args.terminal)
     for name in ("seconds", "png", "gif", "vcd"):
         if getattr(args, name):
             raise UserError(f"--{name} does not go with --live, which runs until Ctrl-C")

@@ -9,13 +9,14 @@ _HORIZON = 0.6
 _SUN = (0.64, 0.37)
 _SKY_HEIGHTS = (0.0, 0.18, 0.34, 0.46, _HORIZON)
 _SKY = np.array([(18, 40, 120), (84, 78, 170), (226, 104, 128), (255, 160, 72), (255, 208, 110)])
-_RIDGES = ((0.47, 0.16, (140, 78, 128)), (0.53, 0.13, (72, 48, 104)), (0.58, 0.07, (28, 30, 62)))  # far to near
+# They go from far to near.
+_RIDGES = ((0.47, 0.16, (140, 78, 128)), (0.53, 0.13, (72, 48, 104)), (0.58, 0.07, (28, 30, 62)))
 
 Field = NDArray[np.float64]
 
 
 def _noise(generator: np.random.Generator, across: int, down: int) -> Field:
-    """Detail at four scales, about -0.5 to 0.5."""
+    """Return noise at four scales, with values from about -0.5 to 0.5."""
     total = np.zeros((_SIZE, _SIZE))
     for octave in (1, 2, 4, 8):
         coarse = Image.fromarray(generator.random((down * octave, across * octave), np.float32))

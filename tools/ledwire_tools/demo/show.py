@@ -1,4 +1,4 @@
-"""Takes the demo through the driver and the chip model."""
+"""Plays the demo through the driver and the chip model, and writes what the LEDs emitted."""
 
 import colorsys
 import math
@@ -15,13 +15,13 @@ from ledwire_tools.sim.wiring import board_file, connect, load_config
 from ledwire_tools.view import render
 from ledwire_tools.view.camera import Camera, Shot
 from ledwire_tools.view.progress import Progress
-from ledwire_tools.view.stage import guesses
+from ledwire_tools.view.run_settings import guesses
 from ledwire_tools.view.summary import summary
 
 _FRAMES = 16
 _FRAME_MS = 70
-_UPLOAD_MS = 35  # for a frame to reach the LEDs
-_MOST_USER_FRAMES = 32
+_UPLOAD_MS = 35  # A frame reaches the LEDs within this time.
+_MAX_USER_FRAMES = 32
 _WORD = "ledwire"
 _BALLS = 6
 
@@ -57,12 +57,12 @@ def run_demo(
 
         with display:
             display.show_rgb888(b"\xff" * (3 * width * height))
-            white = photograph().light.max() or 1  # sets the exposure, as a white card would
+            white = photograph().light.max() or 1  # This sets the exposure, as a photographer's white card would.
             display.show_rgb888(frames[0].rgb888 if frames else ImageOps.fit(sunset(), (width, height)).tobytes())
             still = photograph()
             film, durations = [], []
             if len(frames) > 1:
-                stride = math.ceil(len(frames) / _MOST_USER_FRAMES)
+                stride = math.ceil(len(frames) / _MAX_USER_FRAMES)
                 for start in range(0, len(frames), stride):
                     display.show_rgb888(frames[start].rgb888)
                     film.append(photograph())
@@ -84,7 +84,7 @@ def run_demo(
 
 
 def _draw(canvas: Any, phase: float) -> None:
-    """Balls that circle the project's name, drawn with the calls that any script would use."""
+    """Draw balls that circle the project's name, with the calls that any script would use."""
 
     def colour(hue: float, saturation: float, value: float) -> int:
         if not hasattr(canvas, "rgb"):
@@ -95,7 +95,7 @@ def _draw(canvas: Any, phase: float) -> None:
     radius = min(width, height) // 12
     canvas.fill(0)
     for ball in range(_BALLS if radius else 1):
-        for age in range(5, -1, -1):  # a fading tail
+        for age in range(5, -1, -1):  # The older positions make a fading tail.
             angle = math.tau * ((phase + ball) / _BALLS - age / 60 if radius else phase - age / 20)
             x = round((width - 1) / 2 + (width / 2 - radius - 1) * math.cos(angle))
             y = round((height - 1) / 2 + (height / 2 - radius - 1) * math.sin(angle))

@@ -1,4 +1,4 @@
-"""Mends the BDF files that FreeType would refuse, and tells which character each of their numbers stands for."""
+"""Repairs the BDF files that FreeType would refuse, and tells which character each of their codes stands for."""
 
 import codecs
 import json
@@ -8,8 +8,8 @@ import re
 _ROWS_AND_CELLS = {"GB2312": "gb2312", "JISX0208": "euc_jp", "KSC5601": "euc_kr", "KSX1001": "euc_kr"}
 
 
-def mended(data: bytes) -> bytes | None:
-    """Return a BDF as an editor on Unix would save it, with a true count of its glyphs; or None for another format."""
+def repaired(data: bytes) -> bytes | None:
+    """Return a BDF as UTF-8 with Unix line ends and a correct glyph count, or None if it is another format."""
     text = data.decode(json.detect_encoding(data), errors="replace").encode().lstrip()
     if not text.startswith(b"STARTFONT"):
         return None
@@ -31,7 +31,7 @@ def charset_of(bdf: bytes) -> str:
 
 
 def characters_by_code(codes: list[int], charset: str) -> dict[int, str]:
-    """A number counts as a Unicode code point where the character set is unknown or does not define it."""
+    """Return each code's character. A code that the character set does not define is taken as Unicode."""
     registry, _, encoding = charset.partition("-")
     family = registry.partition(".")[0]
     names = (_ROWS_AND_CELLS.get(family), charset, family, encoding if encoding.startswith("CP") else None)

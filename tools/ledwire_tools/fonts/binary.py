@@ -12,6 +12,7 @@ _MISSING = "\uffff"
 
 
 def file_bytes(glyphs: Mapping[str, Glyph], missing: Glyph, baseline: int) -> bytes:
+    """Return the font file: a header, the start of each hash bucket, and the buckets' glyphs."""
     every = {**glyphs, _MISSING: missing}
     buckets = [bytearray() for _ in range(len(every) // 2 | 1)]
     for character in sorted(every):

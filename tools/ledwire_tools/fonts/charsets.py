@@ -9,7 +9,7 @@ def _span(first: int, last: int) -> str:
 
 
 def _national(codec: str, *rows: range) -> str:
-    """The characters in these rows of an East Asian standard, which has 94 rows of 94."""
+    """Return the characters in these rows of an East Asian standard, which has 94 rows of 94."""
     pairs = (bytes([0xA0 + row, 0xA0 + cell]) for some in rows for row in some for cell in range(1, 95))
     return "".join(pair.decode(codec, errors="ignore") for pair in pairs)
 
@@ -32,7 +32,7 @@ SETS: dict[str, Callable[[], str]] = {
 
 
 def is_drawn(character: str) -> bool:
-    """Some fonts have glyphs for joiners and loose accents. Without them, `draw` gives those no width."""
+    """Tell whether a character should get a glyph. `draw` gives no width to joiners and accents that have none."""
     name = unicodedata.name(character, "")
     accent = name.startswith("COMBINING") and "KANA" not in name
     return unicodedata.category(character) not in ("Cf", "Cs") and not accent and "VARIATION SELECTOR" not in name

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-Glyph = NDArray[np.bool_]  # (height, width), with the gap that follows it
-MOST_SIDE = 255
+Glyph = NDArray[np.bool_]  # The shape is (height, width), and includes the gap after the glyph.
+MAX_SIDE = 255
 
 _FUNCTION = "def {}() -> {}:\n    return {}\n\n\n"
 _GET_CH = '''def get_ch(character: str) -> "tuple[memoryview, int, int]":
@@ -20,19 +20,19 @@ _GET_CH = '''def get_ch(character: str) -> "tuple[memoryview, int, int]":
 
 
 def packed(glyph: Glyph) -> bytes:
-    """A byte of width, and then the rows."""
+    """Return a glyph as a byte for its width, followed by its rows."""
     return bytes([glyph.shape[1]]) + np.packbits(glyph, axis=1).tobytes()
 
 
 def ram_bytes(glyphs: Mapping[str, Glyph]) -> int:
-    """What the tables of the module take once it is imported."""
+    """Return the RAM that the module's tables take once it is imported."""
     return sum(map(len, {packed(glyph) for glyph in glyphs.values()})) + 3 * len(glyphs) + len("".join(glyphs).encode())
 
 
 def module_text(title: str, glyphs: Mapping[str, Glyph], missing: Glyph, baseline: int) -> str:
     characters, starts, data = sorted(glyphs), bytearray(), bytearray()
     every = [missing, *(glyphs[character] for character in characters)]
-    known: dict[bytes, int] = {}  # glyphs that look the same are stored once
+    known: dict[bytes, int] = {}  # Glyphs that look the same are stored once.
     for glyph in every:
         record = packed(glyph)
         if record not in known:

@@ -1,4 +1,4 @@
-"""Finds the grid of an outline font that is made of square pixels. It looks right only at whole multiples of that."""
+"""Finds the grid of an outline font that is made of square pixels. Such a font looks right only at whole scales."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,24 +6,24 @@ from typing import NamedTuple
 import freetype
 import numpy as np
 
-_MOST_PIXELS_TO_THE_EM = 64
-_TOLERANCE = 0.12  # of a pixel, as an em of 1000 units does not divide evenly
-_MOST = 0.9  # the share that must agree, since a pixel font may have a few smooth glyphs
+_MAX_PIXELS_PER_EM = 64
+_TOLERANCE = 0.12  # An edge may be off by this share of a pixel, as an em of 1000 units does not divide evenly.
+_MIN_AGREEMENT = 0.9  # This share must agree, since a pixel font may have a few smooth glyphs.
 
 
 class Grid(NamedTuple):
-    """In the font's own units."""
+    """A pixel's size and the grid's offset, in the font's own units."""
 
     pixel: float
-    x: float  # of the corner that is nearest to the origin
+    x: float  # `x` and `y` give the pixel corner that is nearest to the origin.
     y: float
 
 
 def find_grid(face: freetype.Face, sample: Sequence[int]) -> Grid | None:
-    """`sample` has the indexes of the glyphs to judge by."""
+    """Return the font's grid, or None if it has none. `sample` has the indexes of the glyphs to judge by."""
     outlines = [outline for index in sample if (outline := _outline(face, index))]
     square = [contours for contours, curved in outlines if not curved and all(map(_is_square, contours))]
-    if not square or len(square) < _MOST * len(outlines):
+    if not square or len(square) < _MIN_AGREEMENT * len(outlines):
         return None
     contours = [contour for each in square for contour in each]
     edges = np.concatenate([np.abs(_edges(contour)).sum(axis=1) for contour in contours])
@@ -31,12 +31,12 @@ def find_grid(face: freetype.Face, sample: Sequence[int]) -> Grid | None:
     for guess in sorted({edge / parts for edge in np.unique(edges)[:8] for parts in (1, 2, 3)}, reverse=True):
         pixels = np.round(edges / guess)
         fits = (pixels > 0) & (np.abs(edges / guess - pixels) < _TOLERANCE)
-        if fits.mean() < _MOST or guess * _MOST_PIXELS_TO_THE_EM < face.units_per_EM:
+        if fits.mean() < _MIN_AGREEMENT or guess * _MAX_PIXELS_PER_EM < face.units_per_EM:
             continue
         pixel = edges[fits].sum() / pixels[fits].sum()
-        # The corners' places within a pixel, as directions: their mean is long only if they agree.
+        # Each corner's position within a pixel becomes a unit vector. Their mean is long only if they agree.
         phase = np.exp(2j * np.pi * np.concatenate(contours) / pixel).mean(axis=0)
-        if np.abs(phase).min() > _MOST:
+        if np.abs(phase).min() > _MIN_AGREEMENT:
             return Grid(pixel, *(np.angle(phase) * pixel / (2 * np.pi)))
     return None
 

@@ -12,36 +12,36 @@ import numpy as np
 from ledwire_tools.errors import UserError
 from ledwire_tools.fonts import bdf
 from ledwire_tools.fonts.charsets import is_drawn
-from ledwire_tools.fonts.module import MOST_SIDE, Glyph
+from ledwire_tools.fonts.module import MAX_SIDE, Glyph
 from ledwire_tools.fonts.pixel_grid import Grid, find_grid
 
-_LEAST_SIZE = 4
-_SYMBOL_CODES = 0xF000  # a symbol font for Windows adds this to each code
-_SAMPLE = 100  # glyphs, from which a pixel font is recognised
-_PROBES = 12  # of the highest and of the lowest glyphs, on which sizes are tried
-_LARGE_SET = 1000  # characters. So many include a few giants, which must not make all the others small
-_OUTSIZED = 0.02  # the share of a large set, at each end, that has no say in the size
-_FINE_EM = 1024  # pixels: at this size FreeType's rounding does not matter
+_MIN_SIZE = 4
+_SYMBOL_CODES = 0xF000  # A symbol font for Windows adds this to each code.
+_SAMPLE = 100  # A pixel font is recognised from this many glyphs.
+_PROBES = 12  # Sizes are tried on this many of the highest glyphs, and of the lowest.
+_LARGE_SET = 1000  # A set of more characters includes a few giants, which must not make all the others small.
+_OUTSIZED = 0.02  # This share of a large set, at each end, is ignored when the size is chosen.
+_FINE_EM = 1024  # At this size in pixels, FreeType's rounding does not matter.
 
 
 class Font(NamedTuple):
-    glyphs: dict[str, Glyph]  # of those characters that the file has
+    glyphs: dict[str, Glyph]  # This has the wanted characters that the file has.
     missing: Glyph
     baseline: int
-    pixel_scale: int | None  # how many times a pixel font is enlarged
+    pixel_scale: int | None  # A pixel font was enlarged this many times.
 
 
 class _Drawn(NamedTuple):
     ink: Glyph
     left: int
-    top: int  # above the baseline
+    top: int  # This counts rows above the baseline.
     advance: int
 
 
 def read_font(path: Path, characters: Collection[str] | None, size: int | None) -> Font:
-    """An outline font is made as large as it can be with these characters, or with all of its own, in `size` rows."""
+    """Read these characters, or all if None. An outline font is made as large as fits in `size` rows."""
     data, scale = path.read_bytes(), None
-    text = bdf.mended(data)
+    text = bdf.repaired(data)
     try:
         face = freetype.Face(io.BytesIO(text or data))
         every = _indexes(face, bdf.charset_of(text) if text else "")
@@ -51,8 +51,8 @@ def read_font(path: Path, characters: Collection[str] | None, size: int | None) 
         if not face.is_scalable:
             face.select_size(0)
             drawn = _draw(face, found)
-        elif size is not None and not _LEAST_SIZE <= size <= MOST_SIDE:
-            raise UserError(f"--size {size}: must be from {_LEAST_SIZE} to {MOST_SIDE}")
+        elif size is not None and not _MIN_SIZE <= size <= MAX_SIDE:
+            raise UserError(f"--size {size}: must be from {_MIN_SIZE} to {MAX_SIDE}")
         elif grid := find_grid(face, [every[each] for each in sorted(every) if each > " "][:_SAMPLE]):
             drawn, scale = _on_grid(face, found, size, grid)
         else:
@@ -64,8 +64,8 @@ def read_font(path: Path, characters: Collection[str] | None, size: int | None) 
     if not face.is_scalable and size not in (None, above + below, face.available_sizes[0].height):
         raise UserError(f"--size {size}: {path} is a bitmap font, {above + below} pixels high; leave --size out")
     glyphs = {character: _in_cell(each, above, below) for character, each in drawn.items()}
-    if max(max(glyph.shape) for glyph in glyphs.values()) > MOST_SIDE:
-        raise UserError(f"a glyph may have up to {MOST_SIDE} pixels each way: choose a smaller --size")
+    if max(max(glyph.shape) for glyph in glyphs.values()) > MAX_SIDE:
+        raise UserError(f"a glyph may have up to {MAX_SIDE} pixels each way: choose a smaller --size")
     return Font(glyphs, _box(above, below), above, scale)
 
 
@@ -90,6 +90,7 @@ def _on_grid(
 ) -> tuple[dict[str, _Drawn], int]:
     """Return a pixel font's glyphs, enlarged by the greatest whole factor that fits, and that factor."""
     face.set_pixel_sizes(0, _FINE_EM)
+    # FreeType's matrices are in 16.16 fixed point, and its vectors in 64ths of a pixel.
     shrink = round(0x10000 * face.units_per_EM / grid.pixel / _FINE_EM)
     shift = freetype.Vector(round(-64 * grid.x / grid.pixel), round(-64 * grid.y / grid.pixel))
     face.set_transform(freetype.Matrix(shrink, 0, 0, shrink), shift)
@@ -106,7 +107,7 @@ def _on_grid(
 
 def _scaled(face: freetype.Face, indexes: dict[str, int], size: int | None) -> dict[str, _Drawn]:
     if size is None:
-        raise UserError(f"an outline font needs --size, its height in pixels, from {_LEAST_SIZE} to {MOST_SIDE}")
+        raise UserError(f"an outline font needs --size, its height in pixels, from {_MIN_SIZE} to {MAX_SIDE}")
     tops, bottoms = {}, {}
     for character, index in indexes.items():
         face.load_glyph(index, freetype.FT_LOAD_NO_SCALE)
@@ -156,13 +157,13 @@ def _draw(face: freetype.Face, indexes: dict[str, int], flags: int = 0) -> dict[
 
 
 def _extent(drawn: dict[str, _Drawn]) -> tuple[int, int]:
-    """The rows above the baseline and below it."""
+    """Return how many rows the glyphs reach above the baseline, and below it."""
     inked = [each for each in drawn.values() if each.ink.any()]
     return max([1, *(each.top for each in inked)]), max([0, *(len(each.ink) - each.top for each in inked)])
 
 
 def _in_cell(drawn: _Drawn, above: int, below: int) -> Glyph:
-    """Cells cannot overlap, so one grows to hold ink that reaches out of it."""
+    """Place a glyph in a cell of the line's height. Cells cannot overlap, so one widens to hold overhanging ink."""
     if not drawn.ink.any():
         return np.zeros((above + below, max(drawn.advance, 1)), bool)
     (rows, columns), left, top = drawn.ink.shape, max(drawn.left, 0), above - drawn.top
@@ -172,6 +173,7 @@ def _in_cell(drawn: _Drawn, above: int, below: int) -> Glyph:
 
 
 def _box(above: int, below: int) -> Glyph:
+    """Return the hollow box that stands for a missing character."""
     width = max(2 * above // 3, 3)
     box = np.zeros((above + below, width + 1), bool)
     box[:above, :width] = True

@@ -34,9 +34,7 @@ class Gain(NamedTuple):
     register: int
     bits: int
     used: tuple[range, ...]  # The vendor's software gives only these codes.
-    to_gain: Callable[
-        [Values], Floats
-    ]  # This converts a code to a gain, where 1 is 100 % and 2 a light of 1.0.
+    to_gain: Callable[[Values], Floats]  # This converts a code to a gain, where 1 is 100 % and 2 a light of 1.0.
 
 
 class Chip(NamedTuple):

@@ -11,17 +11,22 @@ Colour = tuple[int, int, int]
 _Box = tuple[int, int, int, int]
 
 _TILE = 1024
-_DETAIL = 8  # pixels each way that are kept for every LED, before the filter
+_DETAIL = 8  # Averaging keeps this many pixels each way for every LED, before the filter runs.
 _FEW_COLOURS, _MANY_COLOURS = 16, 256
-_ART_SIDE = 128  # with more rows or columns of its own than this and the display, it is a drawing
+# A picture with more distinct rows or columns than this, and than the display, is a drawing and not pixel art.
+_ART_SIDE = 128
 
 
 class Fitting:
-    """`sharp` and `smooth` give the display's bytes. EXIF rotation is applied last, when the picture is small."""
+    """One picture fitted to a display. `sharp` and `smooth` return its RGB bytes.
+
+    EXIF rotation is applied last, when the picture is small.
+    """
 
     def __init__(self, image: Image.Image, size: tuple[int, int], crop: bool, background: Colour) -> None:
         self._image, self._size, self._background = image, size, background
         self._orientation = image.getexif().get(ExifTags.Base.Orientation, 1)
+        # EXIF orientations 5 to 8 swap the width and the height.
         width, height = size[::-1] if self._orientation in (5, 6, 7, 8) else size
         self._scale = scale = (max if crop else min)(width / image.width, height / image.height)
         if crop:
@@ -36,7 +41,7 @@ class Fitting:
             self._white = 1 if all(tile.max() <= 1 for tile in tiles) else 255
 
     def is_pixel_art(self) -> bool:
-        """Few colours or flat areas, on a coarse grid, however much that was enlarged before it was saved."""
+        """Tell whether the picture has few colours or flat areas on a coarse grid, however much it was enlarged."""
         if self._scale.is_integer():
             return True
         image = self._image
@@ -55,7 +60,7 @@ class Fitting:
         return self._framed(self._as_rgb(self._image.resize(self._scaled, Image.Resampling.NEAREST, self._part)))
 
     def smooth(self) -> bytes:
-        """Averages blocks of pixels, a tile at a time, and filters what is left."""
+        """Average blocks of pixels, a tile at a time, and scale the result with a Lanczos filter."""
         block = max(int(1 / self._scale / _DETAIL), 1)
         left, top, right, bottom = self._part
         x, y, x_end, y_end = int(left), int(top), math.ceil(right), math.ceil(bottom)
@@ -67,7 +72,7 @@ class Fitting:
         return self._framed(reduced.resize(self._scaled, Image.Resampling.LANCZOS, part))
 
     def _framed(self, scaled: Image.Image) -> bytes:
-        picture = Image.frombytes("RGB", scaled.size, scaled.tobytes())  # without the file's own EXIF
+        picture = Image.frombytes("RGB", scaled.size, scaled.tobytes())  # This copy drops the file's own EXIF data.
         picture.getexif()[ExifTags.Base.Orientation] = self._orientation
         picture = ImageOps.exif_transpose(picture)
         sheet = Image.new("RGB", self._size, self._background)
@@ -75,7 +80,7 @@ class Fitting:
         return sheet.tobytes()
 
     def _as_rgb(self, image: Image.Image) -> Image.Image:
-        if image.mode.startswith(("I", "F")):  # Pillow would clip these at 255
+        if image.mode.startswith(("I", "F")):  # Pillow would clip these at 255.
             values = np.nan_to_num(np.asarray(image)) / self._white
             return Image.fromarray(np.rint(values.clip(0, 1) * 255).astype(np.uint8)).convert("RGB")
         if image.has_transparency_data:
@@ -86,7 +91,7 @@ class Fitting:
                 source, srgb = ImageCms.ImageCmsProfile(io.BytesIO(profile)), ImageCms.createProfile("sRGB")
                 return ImageCms.profileToProfile(image, source, srgb, outputMode="RGB") or image
             except (OSError, ImageCms.PyCMSError):
-                pass  # a damaged profile is no reason to refuse the picture
+                pass  # A damaged profile is no reason to refuse the picture.
         return image.convert("RGB")
 
 

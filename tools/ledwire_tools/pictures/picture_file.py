@@ -9,11 +9,12 @@ from ledwire_tools.pictures.images import Frame
 PATH = "/ledwire.pic"
 _HEADER = struct.Struct("<5sBHHHHI")
 _WINDOW_BITS = 10
-_WORTH_UNPACKING = 0.75  # a frame that shrinks less is stored as it is, since the board unpacks such frames slowest
+# A frame that shrinks less than this is stored as it is, since such frames are the slowest to unpack.
+_WORTH_UNPACKING = 0.75
 
 
 def pack_picture(frames: Sequence[Frame], width: int, height: int, *, times: int) -> bytes:
-    """`times` is how often the frames play; 0 is for ever."""
+    """Return a picture file's bytes. `times` is how often the frames play, and 0 means for ever."""
     body = b"".join(map(_pack_frame, frames))
     return _HEADER.pack(b"LWPIC", 2, width, height, len(frames), times, _HEADER.size + len(body)) + body
 

@@ -14,11 +14,11 @@ from ledwire_tools.pictures.images import Frame
 
 PORT = 4048
 _MAX_PIXELS = 512 * 512
-_HEADER = struct.Struct(">BBBBIH")  # flags, sequence number, data type, destination, offset, length
+_HEADER = struct.Struct(">BBBBIH")  # The fields are flags, sequence number, data type, destination, offset and length.
 _WRITE, _PUSH, _QUERY = 0x40, 0x01, 0x02
 _RGB, _DISPLAY, _CONFIG = 0x0B, 1, 250
 _PACKET_BYTES = 1440
-_GAP_S = 0.002  # between packets, as a Pico W queues only four, or one before MicroPython 1.26
+_GAP_S = 0.002  # Packets are spaced, as a Pico W queues only four, or one before MicroPython 1.26.
 _TRIES, _ANSWER_S = 3, 0.5
 
 

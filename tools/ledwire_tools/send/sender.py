@@ -21,8 +21,8 @@ from ledwire_tools.send import ddp
 
 _REQUEST, _END = b"\x06", b"\x04"
 _CTRL_C = b"\x03"
-_PATIENCE_S = 30
-_START_S = 120  # for the board to start its display, which in an emulator is slow
+_TIMEOUT_S = 30
+_START_TIMEOUT_S = 120  # The board may take this long to start its display, which is slow in an emulator.
 _STREAM = "ledwire.app.stream"
 
 
@@ -82,7 +82,7 @@ def _send_by_ddp(args: argparse.Namespace) -> None:
 
 
 def _send_by_usb(args: argparse.Namespace) -> None:
-    # No soft reset: the display that main.py made stays lit, and is the one to use.
+    # There is no soft reset, so the display that main.py made stays lit and can be used.
     with connect(args.device, soft_reset=False) as device:
         try:
             device.exec(f"import {_STREAM}")
@@ -90,7 +90,7 @@ def _send_by_usb(args: argparse.Namespace) -> None:
             if "ImportError" not in str(error):
                 raise
             raise UserError("ledwire is not on this board: run 'ledwire install' first") from None
-        width, height, free, files = ast.literal_eval(device.exec(f"print({_STREAM}.prepare())", _START_S))
+        width, height, free, files = ast.literal_eval(device.exec(f"print({_STREAM}.prepare())", _START_TIMEOUT_S))
         if args.save and PATH[1:] in files and not args.force:
             raise UserError("the board has a stored picture already: add --force to replace it")
         frames = _load(args, width, height)
@@ -103,12 +103,12 @@ def _send_by_usb(args: argparse.Namespace) -> None:
                 print("The board has no main.py to play it from power-up: 'ledwire install' adds one.")
             return
         _announce(what, frames)
-        patience_s = _PATIENCE_S + max(frame.duration_ms for frame in frames) / 1000
-        _serve(device.transport, f"{_STREAM}.show(display, {len(data)})", data, patience_s, lambda sent: None)
+        timeout_s = _TIMEOUT_S + max(frame.duration_ms for frame in frames) / 1000
+        _serve(device.transport, f"{_STREAM}.show(display, {len(data)})", data, timeout_s, lambda sent: None)
 
 
 def _save(device: Device, data: bytes, free: int, frames: int) -> None:
-    if len(data) > free:  # one that passes may still not fit, which only writing it can tell
+    if len(data) > free:  # A picture that passes this check may still not fit, which shows only when it is written.
         raise UserError(
             f"the picture needs {len(data) // 1024} KB and the board has room for at most {free // 1024} KB, "
             f"which is {free * frames // len(data)} of its {frames} frames"
@@ -118,37 +118,37 @@ def _save(device: Device, data: bytes, free: int, frames: int) -> None:
         task = progress.add_task("Saving", total=len(data))
         call = f"{_STREAM}.save({len(data)}, {zlib.crc32(data)})"
         try:
-            _serve(device.transport, call, data, _PATIENCE_S, lambda sent: progress.update(task, completed=sent))
+            _serve(device.transport, call, data, _TIMEOUT_S, lambda sent: progress.update(task, completed=sent))
         except BoardError as error:
             if not is_out_of_space(error):
                 raise
             raise UserError(f"the picture needs {len(data) // 1024} KB, and the board's flash is full") from None
-    # Typed at the normal REPL, it plays on when the PC has gone, and Ctrl-C there gives the prompt.
+    # A call that is typed at the normal REPL plays on when the PC has gone, and Ctrl-C there gives the prompt.
     device.transport.exit_raw_repl()
     device.transport.serial.write(b"ledwire.app.player.play(display)\r")
     device.transport.serial.read_until(b"(display)\r\n")
 
 
-def _serve(transport: Any, call: str, data: bytes, patience_s: float, progress: Callable[[int], object]) -> None:
+def _serve(transport: Any, call: str, data: bytes, timeout_s: float, progress: Callable[[int], object]) -> None:
     """Run `call` at mpremote's raw REPL and answer its requests. However this ends, the board is back at the prompt."""
     serial = transport.serial
     transport.exec_raw_no_follow(call)
-    before, serial.timeout = serial.timeout, patience_s
+    before, serial.timeout = serial.timeout, timeout_s
     try:
         while (mark := serial.read(1)) != _END:
             if not mark:
-                raise UserError(f"the board gave no answer for {patience_s:.0f} s")
+                raise UserError(f"the board gave no answer for {timeout_s:.0f} s")
             if mark == _REQUEST:
                 offset, count = map(int, serial.read_until(b"\n").split())
                 serial.write(base64.b64encode(data[offset : offset + count]))
                 progress(offset + count)
         error = serial.read_until(_END).rstrip(_END).decode(errors="replace")
     except BaseException:
-        with contextlib.suppress(OSError):  # it may be unplugged
+        with contextlib.suppress(OSError):  # The board may have been unplugged.
             serial.write(_CTRL_C)
             serial.timeout = 5
             serial.read_until(_END + b">")
-            serial.write(_CTRL_C)  # clears what is left of a piece from the REPL's line
+            serial.write(_CTRL_C)  # This clears what is left of a piece from the REPL's line.
         raise
     finally:
         with contextlib.suppress(OSError):

@@ -1,4 +1,4 @@
-"""The pin changes that a camera has been given, and has not yet played or left out. There are millions a second."""
+"""The pin changes that a camera has received, and has not yet played or skipped. There are millions a second."""
 
 import numpy as np
 from numba import njit
@@ -8,6 +8,7 @@ from ledwire_tools.models.base import Levels, Times
 
 @njit(cache=True)
 def _copy_changes(times: Times, levels: Levels, mask: int, before: int, to_times: Times, to_levels: Levels) -> int:
+    """Copy the changes of the pins in `mask`, and return how many there were."""
     count = 0
     for at in range(len(times)):
         to_times[count], to_levels[count] = times[at], levels[at] & mask
@@ -17,21 +18,21 @@ def _copy_changes(times: Times, levels: Levels, mask: int, before: int, to_times
 
 
 @njit(cache=True)
-def _like_tail(times: Times, levels: Levels, middle: int, end: int, least_lag: int, most_lag: int) -> int:
+def _matching_tail(times: Times, levels: Levels, middle: int, end: int, min_lag: int, max_lag: int) -> int:
     for count in range(min(middle, end - middle)):
         first, second = middle - 1 - count, end - 1 - count
-        if levels[first] != levels[second] or not least_lag <= times[second] - times[first] <= most_lag:
+        if levels[first] != levels[second] or not min_lag <= times[second] - times[first] <= max_lag:
             return count
     return min(middle, end - middle)
 
 
 def load_compiled_code() -> None:
-    """numba makes some 100 000 objects at its first call, which a board's `gc.collect` should not have to look at."""
+    """Make numba's first call now. It creates some 100 000 objects, which a board's `gc.collect` need not see."""
     Backlog(0, 0).add(np.zeros(1, np.int64), np.zeros(1, np.uint64))
 
 
 class Backlog:
-    """Keeps only the changes of the pins in `mask`. `times` and `levels` are good until the next `add`."""
+    """A queue of the changes of the pins in `mask`. `times` and `levels` are valid until the next `add`."""
 
     def __init__(self, mask: int, levels: int) -> None:
         self._mask = np.uint64(mask)
@@ -56,15 +57,15 @@ class Backlog:
             self.latest = levels[-1] & self._mask
 
     def take(self, until_ps: int) -> tuple[Times, Levels]:
-        """Those before this time."""
+        """Remove and return the changes before this time."""
         count = int(self.times.searchsorted(until_ps))
         taken = self.times[:count], self.levels[:count]
         self._start += count
         return taken
 
-    def like_tail(self, middle: int, end: int, least_lag: int, most_lag: int) -> int:
-        """How many of the changes just before number `middle` come again, that much later, just before `end`."""
-        return _like_tail(self.times, self.levels, middle, end, least_lag, most_lag)
+    def matching_tail(self, middle: int, end: int, min_lag: int, max_lag: int) -> int:
+        """Count how many of the changes just before index `middle` come again just before `end`, with such a lag."""
+        return _matching_tail(self.times, self.levels, middle, end, min_lag, max_lag)
 
     def _make_room(self, count: int) -> None:
         times, levels = self.times, self.levels

@@ -24,22 +24,23 @@ class Display:
     instance: Any
     usual_gamma: float
     shown: bool = False
-    brightest: int = 0  # of any colour that was shown, from 0 to 255
+    brightest: int = 0  # This is the highest colour value that was shown, from 0 to 255.
 
 
 class Displays:
-    """`on_new` gets each display's config just before its constructor runs."""
+    """Wraps the displays' constructors and `show` methods. `on_new` gets each config before its constructor runs."""
 
     def __init__(self, board: Board, on_new: Callable[[Config], object]) -> None:
         self.latest: Display | None = None
-        self.frames = 0  # how often the first display has been shown
+        self.frames = 0  # The first display has been shown this often.
         self.on_first_frame: Callable[[], object] = lambda: None
-        self.looking = True  # at the colours, which takes time
+        self.inspects_colours = True  # While this is True, the colours of each frame are inspected, which takes time.
         self._board, self._on_new = board, on_new
         self._constructing = self._showing = False
-        self._counted: Config | None = None  # the config of that display
+        self._counted: Config | None = None  # This is the config of the display whose frames are counted.
         self._counted_id = 0
-        self._chips = {entry[1]: chip for chip, entry in library_module("ledwire.catalog").CHIPS.items()}  # by class
+        # The key is the class's name.
+        self._chips = {entry[1]: chip for chip, entry in library_module("ledwire.catalog").CHIPS.items()}
         board.on_import.append(self._imported)
 
     def depth(self) -> int | None:
@@ -61,7 +62,7 @@ class Displays:
 
         @functools.wraps(constructor)
         def construct(display: Any, *arguments: Any, **options: Any) -> None:
-            if self._constructing:  # one display is built on another
+            if self._constructing:  # One display is built on another.
                 return constructor(display, *arguments, **options)
             if config := self._config(cls.__name__, constructor, arguments, options):
                 self._on_new(config)
@@ -88,7 +89,7 @@ class Displays:
                 self.frames += 1
                 if self.frames == 1:
                     self.on_first_frame()
-            if self.looking and self.latest and self.latest.instance is display:
+            if self.inspects_colours and self.latest and self.latest.instance is display:
                 self.latest.shown = True
                 self.latest.brightest = max(self.latest.brightest, _brightest(display, *arguments, *options.values()))
             return result
@@ -96,7 +97,7 @@ class Displays:
         return show
 
     def _config(self, name: str, constructor: Any, arguments: Any, options: dict[str, Any]) -> Config | None:
-        """None if the arguments are wrong: the constructor will say so."""
+        """Return the config that these arguments give, or None if they are wrong. The constructor then says so."""
         parameters = inspect.signature(constructor).parameters
         given = self._plain(dict(zip(list(parameters)[1:], arguments, strict=False)) | options)
         try:
@@ -127,7 +128,7 @@ def _neopixel_config(pin: int, n: int, bpp: int = 3, timing: Any = 1, **others: 
 
 
 def _brightest(display: Any, data: Any = None, format: str = "rgb888") -> int:
-    """It takes the arguments of the method that showed the picture."""
+    """Return the highest colour value of a picture. The arguments are those of the method that showed it."""
     if data is None:
         data = getattr(display, "buffer", getattr(display, "buf", None))
         format = "rgb565" if getattr(display, "mode", None) == RGB565 else format

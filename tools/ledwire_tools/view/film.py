@@ -16,7 +16,7 @@ _FRAME_MS = 40
 
 
 class Film:
-    """Give it every shot. Frames wait on disk, as one scale must serve the whole film for a fade to stay a fade."""
+    """Takes every shot of a run. The frames wait on disk, because all must be scaled alike for a fade to show."""
 
     def __init__(self) -> None:
         self._viewfinder = Viewfinder()
@@ -31,7 +31,7 @@ class Film:
         self._viewfinder.add(shot)
 
     def write(self, path: Path, end_ps: int, still: Shot) -> None:
-        """`still` serves if the run was too short for a frame."""
+        """Write the GIF. `still` becomes its only frame if the run was too short for any."""
         self._run_to(end_ps + 1)
         if not self._frames:
             self._keep(still)

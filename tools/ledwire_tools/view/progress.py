@@ -1,4 +1,4 @@
-"""Tells the user that a long job is alive, from its second second on."""
+"""Tells the user how far a job is, once it has taken more than a moment."""
 
 import contextlib
 import sys
@@ -9,15 +9,15 @@ from typing import Any
 from rich.console import Console
 from rich.live import Live
 
-_PATIENCE_S = 1.5
-_LINE_EVERY_S = 5  # where there is no terminal to redraw a line on
+_QUIET_S = 1.5
+_LINE_EVERY_S = 5  # Without a terminal to redraw a line on, a new line is printed this often.
 _COMPILING = "compiling the simulator, which only the first run needs"
 
 
 @contextlib.contextmanager
 def compiler_watch() -> Iterator[Callable[[], str | None]]:
-    """Gives a function that says so while numba compiles."""
-    from numba.core import event  # it takes a second to load, so the caller may have something to show first
+    """Yield a function that returns a message while numba compiles, and None at other times."""
+    from numba.core import event  # numba takes a second to load, so the caller may have something to show first.
 
     class Watch(event.Listener):
         depth = 0
@@ -33,7 +33,7 @@ def compiler_watch() -> Iterator[Callable[[], str | None]]:
 
 
 class Progress:
-    """A `with` block. Set `status` to a function that says how far the job is."""
+    """Shows progress during a `with` block. Set `status` to a function that says how far the job is."""
 
     def __init__(self) -> None:
         self.status: Callable[[], str] = lambda: "starting the simulator"
@@ -56,7 +56,7 @@ class Progress:
         return f"ledwire: {self._compiling() or self.status()} ..."
 
     def _report(self) -> None:
-        if self._done.wait(_PATIENCE_S):
+        if self._done.wait(_QUIET_S):
             return
         if sys.stderr.isatty():
             console = Console(stderr=True, markup=False, highlight=False)

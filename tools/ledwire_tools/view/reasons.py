@@ -5,14 +5,14 @@ from typing import Any
 from ledwire_tools.sim.wiring import Config, connect
 from ledwire_tools.view.displays import Display
 
-_FAINTEST = 1 / 255  # of full light; no driver loses a colour that is brighter
+_FAINTEST = 1 / 255  # No driver loses a colour that is brighter than this share of full light.
 
 
 def disagreements(wired: Config, used: Config) -> list[str]:
-    """`used` is the config of the display that the script made."""
+    """Describe how `used`, the config of the display that the script made, differs from the wiring."""
     try:
         ours, theirs = (connect(config, 0)[0][0] for config in (wired, used))
-    except ValueError:  # the constructor refuses it too
+    except ValueError:  # The constructor refuses it too.
         return []
     found = []
     same_chip = wired["chip"] == used["chip"]
@@ -31,9 +31,9 @@ def disagreements(wired: Config, used: Config) -> list[str]:
     return found
 
 
-def why_dark(display: Display | None, at_work: bool) -> str:
-    """`at_work` says whether the script is still running."""
-    yet = " so far (the script is still running)" if at_work else ""
+def why_dark(display: Display | None, script_running: bool) -> str:
+    """Explain why a display has given no light."""
+    yet = " so far (the script is still running)" if script_running else ""
     if display is None:
         return f"no display was made{yet}"
     if not display.shown:

@@ -14,7 +14,7 @@ from ledwire_tools.models.base import Light
 
 _TARGET_PIXELS = 640
 _STRIP_WRAP = 60
-UNLIT = 0.006  # an LED that is off still shows against the board
+UNLIT = 0.006  # An LED that is off still shows against the board.
 _DOT_RADIUS = 0.46
 _GIF_COLOURS = 127
 _LONGEST_GIF_FRAME_MS = 655_350
@@ -22,12 +22,13 @@ _LONGEST_GIF_FRAME_MS = 655_350
 
 def srgb(light: Light) -> NDArray[np.uint8]:
     light = light.clip(0, 1)
+    # These constants are those of the sRGB transfer function.
     coded = np.where(light <= 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055)
     return np.rint(255 * coded).astype(np.uint8)
 
 
 def _wrapped(light: Light) -> Light:
-    """A long strip goes on in the next line. Places without an LED hold NaN."""
+    """Wrap a long strip into several lines. Places without an LED hold NaN."""
     strips, length, _ = light.shape
     if length <= _STRIP_WRAP or length < 12 * strips or strips > 8:
         return light
@@ -38,20 +39,20 @@ def _wrapped(light: Light) -> Light:
 
 
 def led_colours(light: Light) -> NDArray[np.uint8]:
-    """Each LED as it is drawn. 1.0 is white; an LED that is off is grey, and a place without one is black."""
+    """Return each LED's sRGB colour. A light of 1.0 is white, an unlit LED is grey, and an empty place is black."""
     light = _wrapped(light)
     return np.where(np.isnan(light), 0, srgb(np.maximum(np.nan_to_num(light), UNLIT))).astype(np.uint8)
 
 
 def _dot(colours: NDArray[np.uint8]) -> NDArray[np.float64]:
-    """How much of each pixel of its square an LED covers."""
+    """Return how much an LED covers of each pixel in its square."""
     pitch = min(max(_TARGET_PIXELS // max(colours.shape[:2]), 4), 32)
     across = np.arange(pitch) - (pitch - 1) / 2
     return (_DOT_RADIUS * pitch + 0.5 - np.hypot(across[:, None], across)).clip(0, 1)
 
 
 def dots(light: Light) -> Image.Image:
-    """One round dot for each LED."""
+    """Draw one round dot for each LED."""
     colours = led_colours(light)
     cover = _dot(colours)
     image = colours[:, None, :, None, :] * cover[None, :, None, :, None]
@@ -63,9 +64,10 @@ def write_png(light: Light, path: Path) -> None:
 
 
 def _paletted_dots(colours: NDArray[np.uint8], cover: NDArray[np.float64]) -> Image.Image:
-    """Like `dots`. Half of the palette has the colours, and half has them dimmed for the dots' rims."""
+    """Draw as `dots` does, with a palette whose second half holds the colours dimmed, for the dots' rims."""
     few = Image.fromarray(colours).getcolors(_GIF_COLOURS)
-    method = Image.Quantize.MAXCOVERAGE if few else Image.Quantize.FASTOCTREE  # the first loses none, but is slow
+    # MAXCOVERAGE loses no colour, but is slow.
+    method = Image.Quantize.MAXCOVERAGE if few else Image.Quantize.FASTOCTREE
     leds = Image.fromarray(colours).quantize(_GIF_COLOURS, method)
     palette = np.resize(np.array(leds.getpalette(), np.uint8), 3 * _GIF_COLOURS)
     shade = np.select([cover > 0.75, cover > 0.25], [0, 128], 255).astype(np.uint8)
@@ -76,7 +78,7 @@ def _paletted_dots(colours: NDArray[np.uint8], cover: NDArray[np.float64]) -> Im
 
 
 def _stills(frames: Iterable[Light], durations_ms: Iterable[float]) -> Iterator[tuple[NDArray[np.uint8], float]]:
-    """Frames that look alike become one."""
+    """Yield each picture with its duration, merging consecutive frames that look the same."""
     held, held_ms = None, 0.0
     for colours, ms in zip(map(led_colours, frames), durations_ms, strict=False):
         if held is not None and (held_ms + ms > _LONGEST_GIF_FRAME_MS or (colours != held).any()):
@@ -88,7 +90,7 @@ def _stills(frames: Iterable[Light], durations_ms: Iterable[float]) -> Iterator[
 
 
 def write_gif(frames: Iterable[Light], durations_ms: Iterable[float], path: Path) -> None:
-    """Frame by frame, and of each only the box in which it differs from the one before."""
+    """Write a GIF frame by frame. Each frame stores only the box in which it differs from the one before."""
     before = None
     with path.open("wb") as file:
         for colours, ms in _stills(frames, durations_ms):
@@ -105,7 +107,7 @@ def write_gif(frames: Iterable[Light], durations_ms: Iterable[float], path: Path
 
 
 def terminal_view(light: Light, columns: int) -> Text:
-    """Two LEDs to a character, scaled down if the terminal is narrower than the display."""
+    """Draw two LEDs in each character, scaled down if the terminal is narrower than the display."""
     image = Image.fromarray(srgb(np.nan_to_num(_wrapped(light))))
     pixels = np.asarray(image.reduce(-(-image.width // max(columns, 1))))
     pixels = np.pad(pixels, ((0, len(pixels) % 2), (0, 0), (0, 0))).tolist()

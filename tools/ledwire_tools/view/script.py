@@ -14,38 +14,38 @@ from ledwire_tools.view import render
 from ledwire_tools.view.camera import Camera, Shot
 from ledwire_tools.view.film import Film
 from ledwire_tools.view.progress import Progress
+from ledwire_tools.view.run_settings import read_run_settings
 from ledwire_tools.view.session import SAY_WHAT_IS_WIRED, Session, with_session
-from ledwire_tools.view.stage import read_stage
 from ledwire_tools.view.summary import summary, usage_lines
 from ledwire_tools.view.usage import Usage
 from ledwire_tools.view.waveform import Waveform
 
-_DRAIN_MS = 50  # for the last frame to reach the LEDs: 1600 pixels of a strip, or an S-PWM upload
+_DRAIN_MS = 50  # The last frame needs this long to reach the LEDs, for 1600 pixels of a strip or an S-PWM upload.
 
 
 @dataclass
 class Outcome:
-    errors: str  # for standard error
+    errors: str  # This goes to standard error.
     report: list[str]
     shot: Shot | None = None
-    sound: bool = False
+    succeeded: bool = False
 
 
 def simulate(args: argparse.Namespace, progress: Progress) -> Outcome:
-    stage = read_stage(args)
+    settings = read_run_settings(args)
     _check_outputs(args)
-    return with_session(stage, lambda session: _record(session, args, progress))
+    return with_session(settings, lambda session: _record(session, args, progress))
 
 
-def tell(outcome: Outcome, draw: bool | None) -> int:
-    """Returns the command's status. With `draw` None, the picture is drawn if the output is a terminal."""
+def print_outcome(outcome: Outcome, draw: bool | None) -> int:
+    """Print the outcome, and return the exit status. If `draw` is None, the picture is drawn on a terminal only."""
     print(outcome.errors, end="", file=sys.stderr)
     if outcome.shot and (draw or draw is None and sys.stdout.isatty()):
         console = Console(force_terminal=True, color_system="truecolor", no_color=False)
         console.print(render.terminal_view(outcome.shot.picture, console.width), end="")
     for line in outcome.report:
         print(line)
-    return 0 if outcome.sound else 1
+    return 0 if outcome.succeeded else 1
 
 
 def _check_outputs(args: argparse.Namespace) -> None:
@@ -105,8 +105,8 @@ def _run(session: Session, end_ms: float) -> tuple[str, Usage]:
     """Return the script's traceback, if it failed, and its usage from the first frame to its end."""
     board, usage, errors = session.board, None, ""
 
-    def go_on() -> None:
-        """As at the prompt, DMA, timers and threads go on after the script."""
+    def after_script() -> None:
+        """Let DMA, timers and threads go on after the script, as they do at the prompt."""
         nonlocal usage
         if board.timers_running or board.threads.running:
             board.run_ms(max(end_ms - board.now_ns / 1e6, 0))
@@ -116,7 +116,7 @@ def _run(session: Session, end_ms: float) -> tuple[str, Usage]:
             session.camera.settle(board)
 
     try:
-        session.run(end_ms, go_on)
+        session.run(end_ms, after_script)
     except TimeUp:
         pass
     except Exception as error:

@@ -30,22 +30,22 @@ CONFIG_NAME = "ledwire.json"
 SAY_WHAT_IS_WIRED = f"say what is wired: give --chip or --config, or put {CONFIG_NAME} beside the script"
 BUILT_IN_DEVICES = {"bh1750": Bh1750}
 _BOOT_MS = 100
-_NO_FILE = " (unknown location)"  # how CPython speaks of a module that has none
+_NO_FILE = " (unknown location)"  # CPython's errors say this of a module that has no file.
 _Result = TypeVar("_Result")
 
 
 @dataclasses.dataclass(frozen=True)
-class Stage:
-    """All that a run needs. Without a `config` or an `mcu`, the script's first display decides."""
+class RunSettings:
+    """The settings of one run. Without a `config` or an `mcu`, the script's first display decides them."""
 
     script: Path
     config: Config | None
     mcu: str | None
     time: datetime | None = None
     exhaustive: bool = False
-    devices: tuple[str, ...] = ()  # built-in ones by name, and files
+    devices: tuple[str, ...] = ()  # These are names of built-in devices, or paths of files.
     listen: str = LOOPBACK
-    radio: bool = False  # whether the board is known to have Wi-Fi
+    radio: bool = False  # This is True if the board is known to have Wi-Fi.
 
 
 class _OtherMcu(BaseException):
@@ -57,34 +57,37 @@ def _is_fake(module: object) -> bool:
 
 
 class Session:
-    def __init__(self, stage: Stage, stack: contextlib.ExitStack) -> None:
-        self.stage, self.config = stage, stage.config
+    """One run of a script. `stack` owns the board and the cameras."""
+
+    def __init__(self, settings: RunSettings, stack: contextlib.ExitStack) -> None:
+        self.settings, self.config = settings, settings.config
         self.camera: Camera | None = None
         self.on_camera: list[Callable[[Camera], object]] = []
-        self.filmed: list[tuple[Config, Camera]] = []  # every display; `camera` is the first one's
+        self.filmed: list[tuple[Config, Camera]] = []  # This holds every display. `camera` is the first one's.
         self.on_filmed: list[Callable[[Config, Camera], object]] = []
         self._mismatches: list[str] = []
-        self._strays: list[str] = []  # about displays on other pins, until the script has made the wired one
+        # These notes are about displays on other pins. They count only until the script has made the wired display.
+        self._other_pin_notes: list[str] = []
         self._wired_is_made = False
-        self.at_work = False  # whether the script itself runs
+        self.script_running = False  # This is True while the script itself runs.
         self._stack = stack
         try:
-            self._models, wired_mcu = connect(stage.config, 0)
+            self._models, wired_mcu = connect(settings.config, 0)
             self.board = Board(
-                mcu=stage.mcu or wired_mcu,
-                root=stage.script.parent,
-                files={CONFIG_NAME: json.dumps(stage.config)} if stage.config else {},
-                start_time=stage.time or datetime.now(UTC),
-                quick=not stage.exhaustive,
-                listen=stage.listen,
+                mcu=settings.mcu or wired_mcu,
+                root=settings.script.parent,
+                files={CONFIG_NAME: json.dumps(settings.config)} if settings.config else {},
+                start_time=settings.time or datetime.now(UTC),
+                quick=not settings.exhaustive,
+                listen=settings.listen,
                 realistic=True,
-                radio=stage.radio,
+                radio=settings.radio,
             )
         except ValueError as error:
             raise UserError(str(error)) from None
         load_compiled_code()
         stack.enter_context(self.board)
-        for device in stage.devices:
+        for device in settings.devices:
             self._attach(device)
         self._displays = Displays(self.board, self._display_is_made)
         self.meter = Meter(self.board, lambda: self._displays.frames)
@@ -92,7 +95,7 @@ class Session:
 
     @property
     def disagreements(self) -> list[str]:
-        return list(dict.fromkeys(self._mismatches + ([] if self._wired_is_made else self._strays)))
+        return list(dict.fromkeys(self._mismatches + ([] if self._wired_is_made else self._other_pin_notes)))
 
     @property
     def violations(self) -> list[Violation]:
@@ -107,7 +110,7 @@ class Session:
         The script's exception passes through, unless `on_error` takes it.
         """
         if self._models and self.config and not self.camera:
-            self._aim(self.config, self._models[0])
+            self._film_main_display(self.config, self._models[0])
         while True:
             try:
                 try:
@@ -123,15 +126,15 @@ class Session:
                 self.board.run_ms(_BOOT_MS)
 
     def notes(self) -> list[str]:
-        """Where script and wiring disagree, or else why there has been nothing to see."""
-        if self.disagreements or not self._displays.looking:
+        """Return where the script and the wiring disagree, or else why there has been nothing to see."""
+        if self.disagreements or not self._displays.inspects_colours:
             return self.disagreements
         if self.camera and self.camera.best and self.camera.best.light.any():
             return reasons.why_faint(self._displays.latest)
-        return [reasons.why_dark(self._displays.latest, self.at_work)]
+        return [reasons.why_dark(self._displays.latest, self.script_running)]
 
     def describe(self, error: BaseException) -> str:
-        """As the board would print it, but in one line if the simulator or the folder lacks something."""
+        """Format an error as the board would, but in one line if the simulator or the folder lacks a module or name."""
         text, other_mcu = format_exception(error), f"this board has an {self.board.mcu.name} (--mcu, --board)"
         if isinstance(error, ImportError) or isinstance(error, AttributeError) and _is_fake(error.obj):
             ours = [frame for frame in traceback.extract_tb(error.__traceback__) if f'"{frame.filename}"' in text]
@@ -142,7 +145,11 @@ class Session:
                 return f"{line}: {other_mcu if error.name in ('rp2', 'esp32') else nowhere}\n"
             lacking = isinstance(error, AttributeError) or str(error).endswith(_NO_FILE)
             return f"{line}: the simulator has none\n" if lacking else f"{line}\n"
-        if isinstance(error, ValueError) and str(error) == "invalid pin" and not (self.stage.mcu or self.stage.config):
+        if (
+            isinstance(error, ValueError)
+            and str(error) == "invalid pin"
+            and not (self.settings.mcu or self.settings.config)
+        ):
             return f"{text}{other_mcu}\n"
         if isinstance(error, OSError) and not self.config and CONFIG_NAME in str(error):
             return f"{text}{SAY_WHAT_IS_WIRED}\n"
@@ -160,28 +167,28 @@ class Session:
             raise UserError(f"--device {device}: {type(error).__name__}: {error}") from None
 
     def _run_script(self, end_ms: float) -> None:
-        self.at_work = True
+        self.script_running = True
         try:
-            self.board.run_file(self.stage.script, limit_ms=end_ms - self.board.now_ns / 1e6)
+            self.board.run_file(self.settings.script, limit_ms=end_ms - self.board.now_ns / 1e6)
         except Reset:
             raise
         except SystemExit:
             pass
         except Exception:
-            self.at_work = False
+            self.script_running = False
             raise
-        self.at_work = False
+        self.script_running = False
 
     def _display_is_made(self, config: Config) -> None:
         try:
             (model,), mcu = connect(config, 0)
-        except ValueError:  # the constructor refuses it too
+        except ValueError:  # The constructor refuses it too.
             return
         if not self.config:
-            if mcu and mcu != self.board.mcu.name and not self.stage.mcu:
+            if mcu and mcu != self.board.mcu.name and not self.settings.mcu:
                 raise _OtherMcu(mcu)
             self.config, self._wired_is_made = config, True
-            self._aim(config, model)
+            self._film_main_display(config, model)
             return
         pins = set(model.pins.values())
         sharing = [wired for wired, camera in self.filmed if pins & set(camera.model.pins.values())]
@@ -189,32 +196,32 @@ class Session:
             self._mismatches += reasons.disagreements(sharing[0], config)
             self._wired_is_made |= sharing[0] is self.config
         else:
-            self._strays += reasons.disagreements(self.config, config)
+            self._other_pin_notes += reasons.disagreements(self.config, config)
             self._film(config, model)
 
-    def _aim(self, config: Config, model: Any) -> None:
+    def _film_main_display(self, config: Config, model: Any) -> None:
         camera = self.camera = self._film(config, model)
-        camera.on_shot.append(self._stop_looking_once_lit)
+        camera.on_shot.append(self._stop_inspecting_once_lit)
         for callback in self.on_camera:
             callback(camera)
 
     def _film(self, config: Config, model: Any) -> Camera:
-        camera = Camera(model, self.board.now_ps, self.board.levels, self.stage.exhaustive, self._displays.depth)
+        camera = Camera(model, self.board.now_ps, self.board.levels, self.settings.exhaustive, self._displays.depth)
         self._stack.enter_context(self.board.listening(camera))
         self.filmed.append((config, camera))
         for callback in self.on_filmed:
             callback(config, camera)
         return camera
 
-    def _stop_looking_once_lit(self, shot: Shot) -> None:
-        self._displays.looking = self._displays.looking and shot.picture.max() <= UNLIT
+    def _stop_inspecting_once_lit(self, shot: Shot) -> None:
+        self._displays.inspects_colours = self._displays.inspects_colours and shot.picture.max() <= UNLIT
 
 
-def with_session(stage: Stage, use: Callable[[Session], _Result]) -> _Result:
-    """`use` is called a second time if the script turns out to be for another microcontroller."""
+def with_session(settings: RunSettings, use: Callable[[Session], _Result]) -> _Result:
+    """Call `use` with a new session, and again if the script turns out to be for another microcontroller."""
     try:
         with contextlib.ExitStack() as stack:
-            return use(Session(stage, stack))
+            return use(Session(settings, stack))
     except _OtherMcu as other:
         print(f"ledwire: the script's board has an {other}, so it starts again on one")
-        return with_session(dataclasses.replace(stage, mcu=str(other)), use)
+        return with_session(dataclasses.replace(settings, mcu=str(other)), use)

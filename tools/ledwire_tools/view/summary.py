@@ -8,7 +8,7 @@ from ledwire_tools.view.usage import Usage
 
 
 def summary(shot: Shot, violations: Sequence[Violation], notes: Sequence[str] = ()) -> str:
-    """`notes` are the reasons, if the display stayed dark."""
+    """Return the summary of a run. If the display stayed dark, `notes` are the reasons."""
     lines = []
     dark = not shot.light.any()
     if dark:
@@ -35,7 +35,7 @@ def usage_lines(usage: Usage) -> list[str]:
 
 
 def broken_rules(violations: Sequence[Violation]) -> list[str]:
-    """A line for the first of each kind."""
+    """Return a line for the first breach of each rule."""
     firsts = {violation.rule: violation for violation in reversed(violations)}.values()
     ordered = sorted(firsts, key=lambda violation: violation.time_ns)
     return [f"{each.time_ns / 1e6:.6f} ms  {each.rule}: {each.detail}" for each in ordered]

@@ -9,12 +9,12 @@ from ledwire_tools.sim import Board
 
 class Usage(NamedTuple):
     fps: float
-    load: float  # the share of the time that went to code, and not to waiting
+    load: float  # This share of the time went to code, and not to waiting.
     free_bytes: int
 
 
 class Meter:
-    """`frames` counts the pictures that have been shown."""
+    """Measures a board's usage. `frames` returns how many pictures have been shown."""
 
     def __init__(self, board: Board, frames: Callable[[], int]) -> None:
         self._board, self._frames = board, frames
@@ -30,7 +30,7 @@ class Meter:
         passed_ps = max(passed_ps, 1)
         if self._modules != (modules := set(self._board.heap.modules)):
             self._modules = modules
-            gc.collect()  # unloaded start-up code counts as used until CPython has freed it
+            gc.collect()  # Unloaded start-up code counts as used until CPython has freed it.
         return Usage(frames * 1e12 / passed_ps, min(busy_ps / passed_ps, 1), self._board.heap.free())
 
     def _counts(self) -> tuple[int, int, int]:

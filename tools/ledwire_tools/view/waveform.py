@@ -7,11 +7,11 @@ from vcd import VCDWriter
 
 from ledwire_tools.models.base import Levels, Times
 
-MOST_CHANGES = 300_000  # a panel makes 40 million a second
+MAX_CHANGES = 300_000  # A panel makes up to 40 million changes a second.
 
 
 class Waveform:
-    """A listener for `Board.listening`. It writes from `start_ms` until it has `MOST_CHANGES`."""
+    """A listener for `Board.listening`. It writes from `start_ms` until it has `MAX_CHANGES`."""
 
     def __init__(self, file: TextIO, pins: dict[str, int], start_ms: float = 0) -> None:
         self.start_ps = self.end_ps = round(start_ms * 1e9)
@@ -19,7 +19,7 @@ class Waveform:
         self._signals = {pin: self._writer.register_var("ledwire", name, "wire", 1, 0) for name, pin in pins.items()}
         self._mask = np.uint64(sum(1 << pin for pin in self._signals))
         self._levels = 0
-        self._room = MOST_CHANGES
+        self._room = MAX_CHANGES
 
     def feed(self, times: Times, levels: Levels, until_ps: int) -> None:
         if not self._room:

@@ -17,22 +17,22 @@ def stamp(path: Path | str) -> tuple[int, int] | None:
 
 
 class FileWatch:
-    """The server watches the files that the script reads. Those that it writes are watched here, in step with it."""
+    """Watches the files that the script writes, in step with it. The server watches those that it only reads."""
 
     def __init__(self, folder: Path, send: Callable[..., None]) -> None:
         self._folder, self._send = os.path.join(folder.resolve(), ""), send
-        self._told: set[tuple[str, str]] = set()
-        self._stamps: dict[str, object] = {}  # as the script left its files
-        self._touched: set[str] = set()  # by the script, since the last look
+        self._reported: set[tuple[str, str]] = set()
+        self._stamps: dict[str, object] = {}  # These are the stamps with which the script left its files.
+        self._touched: set[str] = set()  # The script has written these since the last check.
         sys.addaudithook(self._audit)
 
     def missing(self, paths: Iterable[Path]) -> None:
-        """A module was looked for in these places."""
+        """Report the paths at which a missing module was looked for."""
         for path in paths:
-            self._tell("missing", str(path))
+            self._report_once("missing", str(path))
 
-    def look(self, being_written: set[str]) -> None:
-        """Call it while the script stands still."""
+    def check(self, being_written: set[str]) -> None:
+        """Report the files that someone else has saved. Call it while the script stands still."""
         for path in {*self._stamps, *self._touched}:
             before, self._stamps[path] = self._stamps.get(path), stamp(path)
             if path not in self._touched and before != self._stamps[path]:
@@ -49,9 +49,9 @@ class FileWatch:
         for path in map(str, paths):
             if kind == "writes" and path.startswith(self._folder):
                 self._touched.add(path)
-            self._tell(kind, path)
+            self._report_once(kind, path)
 
-    def _tell(self, kind: str, path: str) -> None:
-        if path.startswith(self._folder) and (kind, path) not in self._told:
-            self._told.add((kind, path))
+    def _report_once(self, kind: str, path: str) -> None:
+        if path.startswith(self._folder) and (kind, path) not in self._reported:
+            self._reported.add((kind, path))
             self._send(**{kind: path})

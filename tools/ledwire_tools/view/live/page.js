@@ -5,7 +5,7 @@ const DOT_RADIUS = 0.44;
 const MOST_OUTPUTS = 500;
 const ARROW_STEPS = 100;
 const ARROWS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1 };
-const ECHO_MS = 500; // so long after a move, a slider ignores the levels that come back
+const ECHO_MS = 500; // For this long after a move, a slider ignores the levels that come back.
 const RETRY_MS = 250;
 
 const byId = (id) => document.getElementById(id);
@@ -18,7 +18,7 @@ function send(message) {
   if (socket.readyState === WebSocket.OPEN) socket.send(JSON.stringify(message));
 }
 
-// A black square with a round hole, to lay over each LED.
+// Each LED is covered by a black square with a round hole.
 function stencil(pitch) {
   const pen = make("canvas", { width: pitch, height: pitch }).getContext("2d");
   pen.rect(0, 0, pitch, pitch);
@@ -105,7 +105,7 @@ function restoreLevels(known) {
   }
 }
 
-// Only when the items change, so that a button stays under the finger.
+// The elements are rebuilt only when the items change, so that a button stays under the finger.
 function fill(id, items, build) {
   const element = byId(id);
   if (element.dataset.items === JSON.stringify(items)) return;

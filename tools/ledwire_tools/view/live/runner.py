@@ -1,7 +1,7 @@
 """Runs the script once, paced to the clock. It is a process of its own, so that it can be ended wherever it is.
 
-It reads a pickled `Stage` with the sliders' levels, and then the page's inputs, and writes what there is to show. All
-but the first are lines of JSON. It ends when its input does.
+It reads a pickled `RunSettings` with the sliders' levels, and then the page's inputs as lines of JSON. It writes what
+the page is to show as lines of JSON. It ends when its input does.
 """
 
 import base64
@@ -39,11 +39,12 @@ from ledwire_tools.view.usage import Usage
 _TICK_MS = 20
 _REPORT_EVERY_S = 0.25
 _USAGE_EVERY_MS = 1000
-_MOST_DEBT_S = 0.2  # a board that has fallen further behind the clock does not hurry to catch up
-_SHORTEST_PRESS_MS = 120  # as a finger's, so that a script that polls or debounces sees every click
-_PATIENCE_MS = 1000  # before a dark display is explained
-_DIMMEST_WHITE = 0.4  # so that a panel whose brightness is turned down looks it
-_MOST_TEXT = 20_000
+_MAX_LAG_S = 0.2  # A board that has fallen further behind the clock than this does not hurry to catch up.
+# A press lasts as long as a finger's, so that a script that polls or debounces sees every click.
+_SHORTEST_PRESS_MS = 120
+_EXPLAIN_AFTER_MS = 1000  # A dark display is explained after this long.
+_DIMMEST_WHITE = 0.4  # With this floor, a panel whose brightness is turned down looks dim.
+_MAX_TEXT = 20_000
 _FOR_EVER_MS = 1e9
 
 
@@ -55,13 +56,13 @@ class _Outbox(io.TextIOBase):
 
     def write(self, text: str | bytes) -> int:
         with self._lock:
-            self._text = self._text[-_MOST_TEXT:] + (text if isinstance(text, str) else text.decode(errors="replace"))
+            self._text = self._text[-_MAX_TEXT:] + (text if isinstance(text, str) else text.decode(errors="replace"))
         return len(text)
 
     def send(self, **message: Any) -> None:
         with self._lock:
             if self._text:
-                message, self._text = {"printed": self._text[-_MOST_TEXT:]} | message, ""
+                message, self._text = {"printed": self._text[-_MAX_TEXT:]} | message, ""
             if message:
                 print(json.dumps(message), file=self._pipe, flush=True)
 
@@ -73,7 +74,7 @@ class _View:
         self.config, self.model = config, camera.model
         self.shot: Shot | None = None
         self.frame: dict[str, Any] | None = None
-        self._whole: Shot | None = None  # the latest that covers whole refreshes
+        self._whole: Shot | None = None  # This is the latest shot that covers whole refreshes.
         self._before: Shot | None = None
         self._white = _DIMMEST_WHITE
         self._viewfinder = Viewfinder()
@@ -90,7 +91,7 @@ class _View:
         return self.frame != before
 
     def current_ma(self, settled: bool) -> float | None:
-        """Until the camera has found the refresh, an exposure holds some rows only, and would give a wrong figure."""
+        """Return the current, or None while it would be wrong because an exposure still holds only some rows."""
         shot = self._whole or (self.shot if settled else None)
         return estimate_ma(shot, self.model, self.config) if shot else None
 
@@ -121,15 +122,15 @@ class _Run:
     def _now_ms(self) -> float:
         return self._board.now_ns / 1e6
 
-    def go(self) -> None:
-        """For ever: as at the prompt, DMA, timers and threads go on after the script."""
+    def run(self) -> None:
+        """Run the script, and then idle for ever. As at the prompt, DMA, timers and threads run on."""
         self._board.after(0, self._tick)
         self._take_inputs()
         self._report()
         self._session.run(_FOR_EVER_MS, self._idle, self._fail)
 
     def _idle(self) -> None:
-        """Until a reset."""
+        """Let time pass until a reset."""
         self._ended = True
         try:
             while True:
@@ -146,13 +147,13 @@ class _Run:
 
     def _fail(self, error: BaseException) -> None:
         self._failed = True
-        self._outbox.send(error=self._session.describe(error)[-_MOST_TEXT:])
+        self._outbox.send(error=self._session.describe(error)[-_MAX_TEXT:])
 
     def _tick(self) -> None:
         self._board.after(_TICK_MS, self._tick)
         self._take_inputs()
         self._board.flush()
-        self._files.look(self._board.files.being_written())
+        self._files.check(self._board.files.being_written())
         if any([view.update() for view in self._views]):
             self._outbox.send(frames=[view.frame for view in self._views if view.frame])
         if self._now_ms >= self._measured_ms + _USAGE_EVERY_MS:
@@ -161,7 +162,7 @@ class _Run:
         if time.monotonic() >= self._reported_s + _REPORT_EVERY_S:
             self._report()
         ahead_s = self._start_s + self._now_ms / 1000 - time.monotonic()
-        self._start_s += max(-ahead_s - _MOST_DEBT_S, 0)
+        self._start_s += max(-ahead_s - _MAX_LAG_S, 0)
         time.sleep(max(ahead_s, 0))
 
     def _take_inputs(self) -> None:
@@ -171,7 +172,7 @@ class _Run:
 
     def _report(self) -> None:
         session, inputs, views = self._session, self._board.inputs, self._views
-        settled = self._now_ms > _PATIENCE_MS
+        settled = self._now_ms > _EXPLAIN_AFTER_MS
         wired = {pin for view in views for pin in view.model.pins.values()}
         currents = [view.current_ma(settled) for view in views]
         chips = " and ".join(view.config["chip"] for view in views) or (session.config or {}).get("chip", "nothing")
@@ -200,7 +201,10 @@ class _Run:
 
 
 def _apply(board: Board, pin: int | str, pressed: bool | None = None, level: int = 0) -> bool:
-    """A button pulls its pin against the pin's own pull. Returns whether it was one. Text names a sensor's slider."""
+    """Apply an input of the page, and tell whether it was a button.
+
+    A button pulls its pin against the pin's own pull. A `pin` that is text names a sensor's slider.
+    """
     if isinstance(pin, str):
         if slider := board.devices.sliders.get(pin):
             slider.value = min(level, slider.maximum)
@@ -214,47 +218,47 @@ def _apply(board: Board, pin: int | str, pressed: bool | None = None, level: int
     return pressed is not None
 
 
-def _warm_up(orders: io.BufferedReader) -> None:
-    """Until there are orders, do what any run needs and would otherwise do after the file was saved."""
-    waiting = threading.Thread(target=orders.peek, daemon=True)
+def _warm_up(requests: io.BufferedReader) -> None:
+    """Load numba and compile the library until `requests` has input, so that the next run starts sooner."""
+    waiting = threading.Thread(target=requests.peek, daemon=True)
     waiting.start()
     numba.njit(lambda: None)()
     for file in itertools.takewhile(lambda _: waiting.is_alive(), paths.LIB.rglob("*.py")):
-        with contextlib.suppress(SyntaxError):  # assembler
+        with contextlib.suppress(SyntaxError):  # The simulator cannot compile the kernels in assembler.
             compile_source(file.read_bytes(), str(file), True)
 
 
 def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's business
-    outbox, orders = _Outbox(sys.stdout), open(sys.stdin.fileno(), "rb", closefd=False)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The server handles Ctrl-C.
+    outbox, requests = _Outbox(sys.stdout), open(sys.stdin.fileno(), "rb", closefd=False)
     inputs: queue.SimpleQueue = queue.SimpleQueue()
     sys.stdout, sys.stdin = outbox, io.StringIO()
 
     def listen() -> None:
-        for line in orders:
+        for line in requests:
             inputs.put(json.loads(line))
         os._exit(0)
 
     def pass_on_prints() -> None:
-        """Also while the script waits for something outside the board."""
+        """Send what the script prints, even while it waits for something outside the board."""
         while True:
             outbox.send(**{"waiting": text} if (text := compiling()) else {})
             time.sleep(0.1)
 
     if "--spare" in sys.argv:
-        _warm_up(orders)
+        _warm_up(requests)
     with compiler_watch() as compiling:
         try:
-            stage, levels = pickle.load(orders)
+            settings, levels = pickle.load(requests)
         except EOFError:
             return
         for pin, level in levels.items():
             inputs.put({"pin": pin, "level": level})
         for job in (listen, pass_on_prints):
             threading.Thread(target=job, daemon=True).start()
-        files = FileWatch(stage.script.parent, outbox.send)
+        files = FileWatch(settings.script.parent, outbox.send)
         try:
-            with_session(stage, lambda session: _Run(session, outbox, inputs, files).go())
+            with_session(settings, lambda session: _Run(session, outbox, inputs, files).run())
         except UserError as error:
             outbox.send(error=f"{error}\n")
             os._exit(1)

@@ -15,11 +15,11 @@ from aiohttp.typedefs import Handler
 from ledwire_tools.errors import UserError
 from ledwire_tools.sim.fakes.inputs import FULL_SCALE
 from ledwire_tools.view.live.supervisor import Supervisor
-from ledwire_tools.view.stage import read_stage
+from ledwire_tools.view.run_settings import read_run_settings
 
 _ADDRESS = "127.0.0.1"
-_USUAL_PORTS = range(8620, 8640)  # the first free one, so that an open page finds the next run
-_MOST_LEVEL = 1 << 31
+_USUAL_PORTS = range(8620, 8640)  # The first free one is used, so that an open page finds the next run.
+_MAX_LEVEL = 1 << 31
 _FILES = {"/": "page.html", "/page.css": "page.css", "/page.js": "page.js"}
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _HEADERS = {
@@ -32,7 +32,7 @@ _UPDATE_EVERY_S = 1 / 60
 
 @web.middleware
 async def _only_our_page(request: web.Request, handler: Handler) -> web.StreamResponse:
-    """Any site can make a browser call loopback, by its address or by a name of the site's that leads there."""
+    """Refuse other sites, which can make a browser call loopback by its address or by a name of their own."""
     port = request.get_extra_info("sockname", ("", 0))[1]
     host = request.headers.get("Host")
     if host not in [f"{name}:{port}".removesuffix(":80") for name in (_ADDRESS, "localhost")]:
@@ -48,7 +48,7 @@ async def _file(request: web.Request) -> web.Response:
 
 
 async def _send_updates(socket: web.WebSocketResponse, supervisor: Supervisor) -> None:
-    """A page that is slow gets only the latest of each thing."""
+    """Send the page what has changed. A slow page gets only the latest value of each kind."""
     sent: dict[str, Any] = {}
     last_output = 0
     with contextlib.suppress(ConnectionError):
@@ -62,8 +62,8 @@ async def _send_updates(socket: web.WebSocketResponse, supervisor: Supervisor) -
             await asyncio.sleep(_UPDATE_EVERY_S)
 
 
-def _obey(text: str, supervisor: Supervisor, held: set[int]) -> bool:
-    """Return whether it was understood. `held` has the buttons that this page holds down."""
+def _handle_message(text: str, supervisor: Supervisor, held: set[int]) -> bool:
+    """Carry out a message of the page, and tell whether it was valid. `held` has the buttons that it holds down."""
     try:
         message = json.loads(text)
     except (ValueError, RecursionError):
@@ -76,7 +76,7 @@ def _obey(text: str, supervisor: Supervisor, held: set[int]) -> bool:
             held.add(pin) if pressed else held.discard(pin)
         case {"pin": int(pin), "level": int(level)} if 0 <= pin < 64 and 0 <= level <= FULL_SCALE:
             supervisor.send_input({"pin": pin, "level": level})
-        case {"pin": str(label), "level": int(level)} if 0 <= level < _MOST_LEVEL:
+        case {"pin": str(label), "level": int(level)} if 0 <= level < _MAX_LEVEL:
             supervisor.send_input({"pin": label, "level": level})
         case _:
             return False
@@ -91,7 +91,7 @@ def _application(supervisor: Supervisor) -> web.Application:
         held: set[int] = set()
         try:
             async for message in socket:
-                if message.type != WSMsgType.TEXT or not _obey(message.data, supervisor, held):
+                if message.type != WSMsgType.TEXT or not _handle_message(message.data, supervisor, held):
                     await socket.close(message=b"not a button, a slider or a restart")
         finally:
             updates.cancel()
@@ -131,7 +131,7 @@ async def _serve(args: argparse.Namespace) -> None:
 
 
 def serve(args: argparse.Namespace) -> int:
-    read_stage(args)  # a mistake in the options ends the command; later ones are shown on the page
+    read_run_settings(args)  # A mistake in the options ends the command. Later ones are shown on the page.
     with contextlib.suppress(KeyboardInterrupt):
         asyncio.run(_serve(args))
     return 0

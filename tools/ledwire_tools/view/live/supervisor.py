@@ -13,26 +13,26 @@ from typing import Any
 
 from ledwire_tools.errors import UserError
 from ledwire_tools.view.live.files import stamp
+from ledwire_tools.view.run_settings import read_run_settings
 from ledwire_tools.view.session import BUILT_IN_DEVICES, CONFIG_NAME
-from ledwire_tools.view.stage import read_stage
 
-_LOOK_EVERY_S = 0.2
+_CHECK_EVERY_S = 0.2
 _LONGEST_LINE = 1 << 24
 _KEPT_OUTPUTS = 200
 
 
 class Supervisor:
     def __init__(self, args: argparse.Namespace) -> None:
-        self.shown: dict[str, Any] = {"levels": {}}  # the latest of each kind of message
-        self.outputs: deque[tuple[int, str, str]] = deque(maxlen=_KEPT_OUTPUTS)  # number, kind, text
+        self.shown: dict[str, Any] = {"levels": {}}  # This holds the latest message of each kind.
+        self.outputs: deque[tuple[int, str, str]] = deque(maxlen=_KEPT_OUTPUTS)  # Each entry is (number, kind, text).
         self.restart = asyncio.Event()
         self._args = args
         self._runner: Process | None = None
-        self._levels: dict[int | str, int] = {}  # of the sliders, which stay where they are
+        self._levels: dict[int | str, int] = {}  # The sliders keep these levels across restarts.
         self._files: dict[str, set[Path]] = {"reads": set(), "writes": set(), "missing": set(), "saved": set()}
 
     async def run(self) -> None:
-        """Until cancelled. The next runner is always loaded and waiting, which makes a restart quick."""
+        """Run until cancelled. The next runner is always loaded and waiting, which makes a restart quick."""
         spare = await _start_runner()
         try:
             while True:
@@ -54,7 +54,7 @@ class Supervisor:
             self._runner.stdin.write(json.dumps(message).encode() + b"\n")
 
     def _begin(self, runner: Process) -> dict[Path, object]:
-        """Returns the files' stamps from before the script could read them."""
+        """Give a runner its settings. Return the files' stamps from before the script could read them."""
         self._runner = None
         for paths in self._files.values():
             paths.clear()
@@ -62,13 +62,13 @@ class Supervisor:
         self.shown |= {"script": self._args.script.name, "waiting": "starting", "status": None, "frames": []}
         self._output("start", "")
         try:
-            stage = read_stage(self._args)
+            settings = read_run_settings(self._args)
         except (UserError, OSError) as error:
             self._output("error", f"{error}\n")
             self.shown["waiting"] = "stopped"
         else:
             assert runner.stdin
-            runner.stdin.write(pickle.dumps((stage, self._levels)))
+            runner.stdin.write(pickle.dumps((settings, self._levels)))
             self._runner = runner
         return stamps
 
@@ -92,7 +92,7 @@ class Supervisor:
     async def _wait_for_change(self, stamps: dict[Path, object]) -> None:
         self.restart.clear()
         while not self.restart.is_set():
-            await asyncio.sleep(_LOOK_EVERY_S)
+            await asyncio.sleep(_CHECK_EVERY_S)
             changed = set(self._files["saved"])
             for path, now in self._stamps().items():
                 is_new = path in self._files["missing"] or path.suffix == ".py" and path not in self._files["reads"]
@@ -100,7 +100,7 @@ class Supervisor:
                     changed.add(path)
             if changed:
                 print(f"ledwire: {min(changed).name} has changed, so the script starts again", flush=True)
-                await asyncio.sleep(_LOOK_EVERY_S / 2)  # for the editor to finish
+                await asyncio.sleep(_CHECK_EVERY_S / 2)  # This lets the editor finish writing.
                 return
 
     def _stamps(self) -> dict[Path, object]:

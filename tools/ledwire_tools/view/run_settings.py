@@ -1,4 +1,4 @@
-"""From the command line of `ledwire sim` to what is wired. The options are those of `install`."""
+"""Turns the command line of `ledwire sim` into the settings of a run. The wiring options are those of `install`."""
 
 import argparse
 import contextlib
@@ -7,7 +7,7 @@ from pathlib import Path
 from ledwire_tools.deploy.setup import read_board, read_config
 from ledwire_tools.errors import UserError
 from ledwire_tools.sim.wiring import Config, board_file, connect, library_module
-from ledwire_tools.view.session import BUILT_IN_DEVICES, CONFIG_NAME, Stage
+from ledwire_tools.view.session import BUILT_IN_DEVICES, CONFIG_NAME, RunSettings
 
 _GUESSES = {"pin": 2, "clk": 2, "din": 3}
 _STRIP_SIZE = {"width": 16, "height": 16}
@@ -15,7 +15,7 @@ _PANEL_SIZES = ((64, 64), (64, 32), (32, 16))
 
 
 def guesses(chip: str, board: str) -> Config:
-    """For the options that `install` insists on. A simulated pin has nothing else hanging on it."""
+    """Return values for the options that `install` requires. Guessing is safe, as a simulated pin harms nothing."""
     chips, description = library_module("ledwire.catalog").CHIPS, board_file(board)
     try:
         chip = library_module("ledwire.config.values").chip_name(chip)
@@ -28,13 +28,13 @@ def guesses(chip: str, board: str) -> Config:
     tall = len(description.PINS["addr"]) >= 5 and description.MCU.startswith("rp2")
     for width, height in _PANEL_SIZES[not tall :]:
         config |= {"width": width, "height": height}
-        with contextlib.suppress(ValueError):  # the chip's model knows that there is no such panel
+        with contextlib.suppress(ValueError):  # The chip's model refuses a size that does not exist.
             connect({"chip": chip} | config, 0)
             break
     return config
 
 
-def read_stage(args: argparse.Namespace) -> Stage:
+def read_run_settings(args: argparse.Namespace) -> RunSettings:
     if not args.script.is_file():
         raise UserError(f"no such script: {args.script}")
     for device in args.device:
@@ -53,4 +53,6 @@ def read_stage(args: argparse.Namespace) -> Stage:
         raise UserError(str(error)) from None
     mcu = args.mcu or (board_file(board).MCU if board else None)
     radio = str(board or (config or {}).get("pins")).endswith("_w")
-    return Stage(args.script, config, mcu, args.time, args.exhaustive, tuple(args.device), str(args.listen), radio)
+    return RunSettings(
+        args.script, config, mcu, args.time, args.exhaustive, tuple(args.device), str(args.listen), radio
+    )
