@@ -146,7 +146,7 @@ def test_refusals(read, data, message):
 
 
 def test_a_session_is_refused_before_it_is_unpacked(tmp_path, monkeypatch):
-    monkeypatch.setattr(sigrok, "MOST_BYTES", 1000)
+    monkeypatch.setattr(sigrok, "MAX_BYTES", 1000)
     write_sr(tmp_path / "big.sr", SAMPLES, NAMES, RATE)
     with pytest.raises(UserError, match="unpacks to"):
         read_capture(tmp_path / "big.sr", progress=pytest.fail)
@@ -154,7 +154,7 @@ def test_a_session_is_refused_before_it_is_unpacked(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("write", [session, writers.kvdat, *TEXTS])
 def test_only_the_start_of_a_very_long_capture_is_kept(read, write, monkeypatch):
-    monkeypatch.setattr(capture, "MOST_CHANGES", 100)
+    monkeypatch.setattr(capture, "MAX_CHANGES", 100)
     found = read(write(SAMPLES, NAMES, RATE))
     assert found.levels.tolist() == SAMPLES[:200:2].tolist() and "first 100 changes" in found.left_out[0]
 

@@ -11,7 +11,7 @@ __all__ = ["Capture", "Finding", "decode", "read_capture"]
 
 
 def decode(capture: Capture, channels: str = "") -> Finding:
-    """`channels` is as in "clk=D0,lat=D1"."""
+    """Return what a capture holds. `channels` names signals, as in "clk=D0,lat=D1"."""
     named = names.assign(capture.names, channels)
     sampled = f" at {hertz(capture.rate_hz)}" if capture.rate_hz else ""
     lasts = f"{capture.end_ps / 1e9:.4g} ms" if capture.end_ps < 1e12 else f"{capture.end_ps / 1e12:.4g} s"
@@ -20,7 +20,8 @@ def decode(capture: Capture, channels: str = "") -> Finding:
     if not capture.active:
         raise UserError("no channel ever changes: check the probes and their ground, and that the controller runs")
     finding = two_wire.read(capture, named) if "lat" not in named else None
-    if "lat" not in named and len(capture.active) == 2:  # a slow panel's clock, too, comes in bursts
+    # With more lines, a slow panel's bursts of clocks could pass for a strip's.
+    if "lat" not in named and len(capture.active) == 2:
         finding = finding or clocked.read(capture, named)
     finding = finding or panel.read(capture, named)
     finding = finding or (strips.read(capture, names.data_inputs(named)) if "clk" not in named else None)

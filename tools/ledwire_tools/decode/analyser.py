@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from ledwire_tools.sim.wires import Trace
 
 Samples = NDArray[np.uint16]
-_PART = 1 << 19  # samples
+_PART = 1 << 19  # This many samples are written at a time.
 
 
 def sample(trace: Trace, pins: Sequence[int], rate_hz: float) -> Samples:
-    """Bit n of each sample is the nth of these pins."""
+    """Sample a trace at this rate. Bit n of each sample is the nth of these pins."""
     levels = np.zeros(len(trace.levels), np.uint16)
     for bit, pin in enumerate(pins):
         levels |= (trace.levels >> np.uint64(pin) & np.uint64(1)).astype(np.uint16) << bit
@@ -27,7 +27,7 @@ def _levels_as_text(samples: Samples, count: int) -> NDArray[np.uint8]:
 
 
 def write_csv(path: Path, samples: Samples, names: Sequence[str], rate_hz: float) -> None:
-    """As sigrok exports it, with a line for every sample."""
+    """Write a CSV as sigrok exports it, with a line for every sample."""
     with path.open("wb") as file:
         file.write(f"; Channels ({len(names)}/16): {', '.join(names)}\n; Samplerate: {rate_hz / 1e6} MHz\n".encode())
         file.write(b",".join([b"logic"] * len(names)) + b"\n")
@@ -39,7 +39,7 @@ def write_csv(path: Path, samples: Samples, names: Sequence[str], rate_hz: float
 
 
 def write_vcd(path: Path, samples: Samples, names: Sequence[str], rate_hz: float) -> None:
-    """As sigrok exports it, with a line for every change, but with times of a fixed width."""
+    """Write a VCD as sigrok exports it, with a line for every change, but with times of a fixed width."""
     codes = np.arange(len(names)) + ord("!")
     variables = "".join(f"$var wire 1 {chr(code)} {name} $end\n" for code, name in zip(codes, names, strict=True))
     comment = f"$comment\n  Acquisition with {len(names)}/16 channels at {round(rate_hz)} Hz\n$end\n"

@@ -11,20 +11,21 @@ from numpy.typing import NDArray
 from ledwire_tools.errors import UserError
 from ledwire_tools.models.base import Times
 
-MOST_CHANNELS = 32
-MOST_CHANGES = 20_000_000  # what follows them is left unread, which bounds the memory
-Bits = NDArray[np.uint32]  # bit n is channel n
+MAX_CHANNELS = 32
+MAX_CHANGES = 20_000_000  # Later changes are left unread, which bounds the memory.
+Bits = NDArray[np.uint32]  # Bit n is channel n.
 Counts = NDArray[np.int64]
 _PIECE = 1 << 16
 
 
 def commonest(values: NDArray[Any]) -> int:
-    """The smallest of the values that occur most often; 0 if there are none."""
+    """Return the value that occurs most often, the smallest of them in a tie, or 0 if there are none."""
     found, counts = np.unique(values, return_counts=True)
     return int(found[counts.argmax()]) if len(found) else 0
 
 
 def share(truths: NDArray[np.bool_]) -> float:
+    """Return the share of the entries that are true, or 0 if there are none."""
     return float(truths.mean()) if len(truths) else 0.0
 
 
@@ -36,19 +37,20 @@ class Pulses(NamedTuple):
 @dataclass(frozen=True)
 class Capture:
     names: list[str]
-    times: Times  # picoseconds; the first entry holds the levels at the start
+    times: Times  # Times are in picoseconds. The first entry holds the levels at the start.
     levels: Bits
     end_ps: int
-    rate_hz: float | None  # if the file states it
+    rate_hz: float | None  # This is None unless the file or the user states it.
+    # These notes tell the user which parts of the file were not used.
     left_out: list[str] = field(default_factory=list)
 
     @cached_property
     def step_ps(self) -> float:
-        """The time between two samples, or else the least between two changes."""
+        """The time between two samples. If the rate is not known, it is the shortest time between two changes."""
         return 1e12 / self.rate_hz if self.rate_hz else float(np.diff(self.times[:1_000_000]).min(initial=self.end_ps))
 
     def _pieces(self) -> Iterator[tuple[Times, Bits, Bits]]:
-        """Times, levels and the bits that flipped. Whole arrays of these would double the memory."""
+        """Yield times, levels and flipped bits in pieces, because whole arrays of these would double the memory."""
         for start in range(1, len(self.times), _PIECE):
             levels = self.levels[start - 1 : start + _PIECE]
             yield self.times[start : start + _PIECE], levels[1:], levels[1:] ^ levels[:-1]
@@ -66,10 +68,10 @@ class Capture:
         counts = self.edge_counts
         return sorted((channel for channel, count in enumerate(counts) if count), key=lambda channel: -counts[channel])
 
-    def edges(self, *channels: int, rising: bool = False, most: int = MOST_CHANGES) -> Times:
-        """When any of these channels changes."""
+    def edges(self, *channels: int, rising: bool = False, limit: int = MAX_CHANGES) -> Times:
+        """Return the times at which any of these channels changes, up to `limit` of them."""
         mask = sum(1 << channel for channel in set(channels))
-        found, count = np.empty(min(most, len(self.times)), np.int64), 0
+        found, count = np.empty(min(limit, len(self.times)), np.int64), 0
         for times, levels, flips in self._pieces():
             if count == len(found):
                 break
@@ -78,16 +80,16 @@ class Capture:
             count += len(piece)
         return found[:count]
 
-    def rises(self, channel: int, most: int = MOST_CHANGES) -> Times:
-        return self.edges(channel, rising=True, most=most)
+    def rises(self, channel: int, limit: int = MAX_CHANGES) -> Times:
+        return self.edges(channel, rising=True, limit=limit)
 
-    def pulses(self, channel: int, level: int = 1, most: int = MOST_CHANGES) -> Pulses:
-        """The stretches at this level of which both ends were seen."""
-        edges = self.edges(channel, most=2 * most + 1)[int(self.levels[0] >> channel & 1 == level) :]
+    def pulses(self, channel: int, level: int = 1, limit: int = MAX_CHANGES) -> Pulses:
+        """Return the stretches at this level whose start and end were both captured."""
+        edges = self.edges(channel, limit=2 * limit + 1)[int(self.levels[0] >> channel & 1 == level) :]
         return Pulses(edges[:-1:2], edges[1::2])
 
     def levels_at(self, times: Times, before: bool = False) -> Bits:
-        """A change at one of these very times has been made, unless `before` is set."""
+        """Return the levels at these times. A change at exactly such a time is included, unless `before` is set."""
         parts = (times[start : start + _PIECE] for start in range(0, len(times) + 1, _PIECE))
         places = (np.searchsorted(self.times, part, "left" if before else "right") for part in parts)
         return np.concatenate([self.levels[np.maximum(place - 1, 0)] for place in places])
@@ -108,16 +110,16 @@ class Collector:
     """Takes a file's samples piece by piece, and keeps the changes."""
 
     def __init__(self, names: list[str]) -> None:
-        if not 0 < len(names) <= MOST_CHANNELS:
-            raise UserError(f"it has {len(names)} logic channels; export 1 to {MOST_CHANNELS}")
+        if not 0 < len(names) <= MAX_CHANNELS:
+            raise UserError(f"it has {len(names)} logic channels; export 1 to {MAX_CHANNELS}")
         self._names = names
-        self._times = np.empty(MOST_CHANGES, np.int64)  # pages that are never written cost no memory
-        self._levels = np.empty(MOST_CHANGES, np.uint32)
+        self._times = np.empty(MAX_CHANGES, np.int64)  # Pages that are never written cost no memory.
+        self._levels = np.empty(MAX_CHANGES, np.uint32)
         self._count = 0
         self.full = False
 
     def add(self, times: Times, levels: Bits) -> None:
-        """Of several entries for one moment, the last counts."""
+        """Add samples. Of several entries with the same time, the last counts."""
         if not len(times):
             return
         if self._count and times[0] == self._times[self._count - 1]:
@@ -126,8 +128,8 @@ class Collector:
         times, levels = times[last_of_moment], levels[last_of_moment]
         changed = np.insert(levels[1:] != levels[:-1], 0, not self._count or levels[0] != self._levels[self._count - 1])
         kept = np.flatnonzero(changed)
-        self.full = len(kept) > MOST_CHANGES - self._count
-        kept = kept[: MOST_CHANGES - self._count]
+        self.full = len(kept) > MAX_CHANGES - self._count
+        kept = kept[: MAX_CHANGES - self._count]
         room = slice(self._count, self._count + len(kept))
         self._times[room], self._levels[room], self._count = times[kept], levels[kept], room.stop
 
@@ -138,6 +140,6 @@ class Collector:
         start = int(times[0])
         times -= start
         if self.full:
-            note = f"Only the first {MOST_CHANGES:,} changes were read."
+            note = f"Only the first {MAX_CHANGES:,} changes were read."
             return Capture(self._names, times, levels, int(times[-1]), rate_hz, [note])
         return Capture(self._names, times, levels, end_ps - start, rate_hz)

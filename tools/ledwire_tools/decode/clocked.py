@@ -13,16 +13,17 @@ from ledwire_tools.decode.shifts import usual_period
 from ledwire_tools.models.base import Light, Times
 from ledwire_tools.models.listener import US
 
-_MOST_BITS = 1_000_000
+_MAX_BITS = 1_000_000
 _WS2801_LATCH = 450 * US
-# 32 zeros, and then pixels: three ones, five bits of brightness, blue, green, red. A byte for each bit.
+# A frame is 32 zeros and then pixels, each of three ones, five bits of brightness, blue, green and red. The pattern
+# matches a byte for each bit.
 _APA102_FRAME = re.compile(rb"\x00{32}((?:\x01{3}.{29})+)")
 
 
 class _Frames(NamedTuple):
     kind: str
     starts: Times
-    lights: list[Light]  # all of one length
+    lights: list[Light]  # They all have the same length.
 
 
 def _apa102(bits: NDArray[np.uint8], clocks: Times) -> _Frames | None:
@@ -32,7 +33,7 @@ def _apa102(bits: NDArray[np.uint8], clocks: Times) -> _Frames | None:
     if size < 64 or len(found) * (size + 32) < len(bits) / 3:
         return None
     words = np.packbits([bits[slice(*frame.span(1))] for frame in found], axis=1).reshape(len(found), -1, 4)
-    if (words[:, -1] == 255).all():  # the end frame, which looks like a white pixel
+    if (words[:, -1] == 255).all():  # The end frame looks like a white pixel.
         words = words[:, :-1]
     lights = words[..., :0:-1] / 255 * (words[..., :1] & 31) / 31
     return _Frames("APA102 or SK9822", clocks[[frame.start() for frame in found]], list(lights))
@@ -50,15 +51,15 @@ def _ws2801(bits: NDArray[np.uint8], clocks: Times) -> _Frames | None:
 
 
 def read(capture: Capture, named: Roles) -> Finding | None:
-    """None if the two busiest lines carry no such frames."""
+    """Decode a strip with a clock line, or return None if the two busiest lines carry no such frames."""
     clk = named.get("clk", capture.active[0])
     din = named.get("din", next((channel for channel in capture.active if channel != clk), None))
-    clocks = capture.rises(clk, _MOST_BITS)
+    clocks = capture.rises(clk, _MAX_BITS)
     if din is None or len(clocks) < 2:
         return None
     period_ps = usual_period(clocks, capture.step_ps)
-    if share(np.diff(capture.edges(din, most=_MOST_BITS)) < 0.55 * period_ps) > 0.1:
-        return None  # it pulses within a clock: these are two single-wire strips
+    if share(np.diff(capture.edges(din, limit=_MAX_BITS)) < 0.55 * period_ps) > 0.1:
+        return None  # The data pulses within a clock, so these are two single-wire strips.
     bits = capture.level_at(din, clocks).astype(np.uint8)
     frames = _apa102(bits, clocks) or _ws2801(bits, clocks)
     if not frames:

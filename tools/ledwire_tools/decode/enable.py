@@ -9,25 +9,25 @@ from ledwire_tools.decode.shifts import usual_period
 from ledwire_tools.models.base import Times
 from ledwire_tools.models.panel import CHANNELS
 
-_ENOUGH = 20_000  # pulses
-_MOST = 1_000_000
-_SHORTEST_BURST = 60  # of a grey clock; the FM6363's rows have 74 pulses
+_SAMPLE_PULSES = 20_000  # This many pulses are enough to recognise a kind.
+_MAX_PULSES = 1_000_000
+_SHORTEST_BURST = 60  # A grey clock comes in bursts of at least this many pulses. The FM6363's rows have 74.
 
 
 def _clocks_in(pulses: Pulses, clocks: Times) -> Counts:
     return np.searchsorted(clocks, pulses.ends) - np.searchsorted(clocks, pulses.starts)
 
 
-def row_pulse_share(pulses: Pulses, clocks: Times) -> float:
-    """How much these look like row pulses: 4 clocks wide, now and then 12, and more than a word apart."""
+def row_pulse_score(pulses: Pulses, clocks: Times) -> float:
+    """Score from 0 to 1 how much these look like row pulses: 4 or 12 clocks wide, and more than a word apart."""
     widths, apart = _clocks_in(pulses, clocks), np.diff(np.searchsorted(clocks, pulses.starts), prepend=-100)
     fitting = np.where(np.isin(widths, (4, 12)), 1, 0.7 * np.isin(widths, (3, 5))) * (apart > CHANNELS + 1)
     return float(fitting.mean()) * (1 if (widths > 8).any() else 0.95) if len(widths) else 0.0
 
 
-def grey_clock_share(capture: Capture, channel: int, clocks: Times) -> float:
-    """How much this looks like a grey clock: long runs of even pulses, about as fast as the data clock."""
-    rises = capture.rises(channel, _ENOUGH)
+def grey_clock_score(capture: Capture, channel: int, clocks: Times) -> float:
+    """Score from 0 to 1 how much a channel looks like a grey clock: long runs of even, fast pulses."""
+    rises = capture.rises(channel, _SAMPLE_PULSES)
     period = usual_period(rises, capture.step_ps)
     if len(rises) < _SHORTEST_BURST or period > 12 * usual_period(clocks, capture.step_ps):
         return 0.0
@@ -38,20 +38,20 @@ def grey_clock_share(capture: Capture, channel: int, clocks: Times) -> float:
 class Scan(NamedTuple):
     """How an S-PWM chip is stepped through its rows."""
 
-    slots: Times  # moments at which a row is surely on
-    grey_clock: Times | None = None  # its rises
+    slots: Times  # A row is certainly lit at these times.
+    grey_clock: Times | None = None  # These are the times of the grey clock's rising edges.
     active_low: bool = False
     description: str = ""
     row_pulses: Pulses | None = None
 
 
 def spwm_scan(capture: Capture, oe: int, clocks: Times) -> Scan | None:
-    """None if OE carries neither a grey clock nor row pulses."""
-    if grey_clock_share(capture, oe, clocks):
-        rises = capture.rises(oe, _MOST)
+    """Return how OE steps through the rows, or None if it carries neither a grey clock nor row pulses."""
+    if grey_clock_score(capture, oe, clocks):
+        rises = capture.rises(oe, _MAX_PULSES)
         return Scan(rises[8::16], rises)
-    pulses = capture.pulses(oe, 1, _MOST), capture.pulses(oe, 0, _MOST)
-    shares = [row_pulse_share(each, clocks) for each in pulses]
+    pulses = capture.pulses(oe, 1, _MAX_PULSES), capture.pulses(oe, 0, _MAX_PULSES)
+    shares = [row_pulse_score(each, clocks) for each in pulses]
     if max(shares) < 0.5:
         return None
     active_low = shares[1] > shares[0]
@@ -64,7 +64,7 @@ def spwm_scan(capture: Capture, oe: int, clocks: Times) -> Scan | None:
 
 
 def pulses_per_row(capture: Capture, grey_clock: Times, first_address_line: int | None) -> int:
-    """Counted between changes of the address, or without one between pauses. 0 if there are neither."""
+    """Count a row's grey clock pulses, between changes of the address or else between pauses. Neither gives 0."""
     if first_address_line is None:
         period = usual_period(grey_clock, capture.step_ps)
         marks = np.flatnonzero(np.diff(grey_clock) > 2 * period + capture.step_ps)

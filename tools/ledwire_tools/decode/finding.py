@@ -13,19 +13,20 @@ _WIDTH = 110
 @dataclass
 class Finding:
     facts: dict[str, str] = field(default_factory=dict)
-    config: dict[str, Any] = field(default_factory=dict)  # it lacks the keys that could not be told
-    timing: dict[str, Any] = field(default_factory=dict)  # more keys, which count only if the driver takes them
-    rivals: list[str] = field(default_factory=list)  # chips that would look the same, the likeliest first
-    likeness: int = 0  # of the registers to the chip's known values
-    latch_clocks: int = 0  # under LE, where a chip without a frame store takes its data
+    config: dict[str, Any] = field(default_factory=dict)  # It lacks the keys that the capture does not show.
+    timing: dict[str, Any] = field(default_factory=dict)  # These further keys are used only if the driver accepts them.
+    rivals: list[str] = field(default_factory=list)  # These other chips would look the same. The likeliest comes first.
+    likeness: int = 0  # This scores how well the registers match the chip's known values.
+    latch_clocks: int = 0  # A bit-plane chip's data latch is this many clocks wide.
     doubts: list[str] = field(default_factory=list)
-    listing: list[str] = field(default_factory=list)  # of a protocol that is not known
-    outputs: Light | None = None  # of a panel, from 0 to 1: (row lines, places in the chain, six data lines)
-    pixels: Light | None = None  # of strips, from 0 to 1: (strips, pixels, colours as they are sent)
-    picture: Light | None = None  # of a display that needs no config to be drawn
+    listing: list[str] = field(default_factory=list)  # These lines list the commands of a protocol that is not known.
+    # This is a panel's light from 0 to 1, as (row lines, places in the chain, six data lines).
+    outputs: Light | None = None
+    pixels: Light | None = None  # This is the light of strips from 0 to 1, as (strips, pixels, colours in wire order).
+    picture: Light | None = None  # This is the picture of a display that needs no config to be drawn.
 
-    def name(self, family: str, chips: list[str]) -> None:
-        """`chips` has the likeliest first."""
+    def set_chip(self, family: str, chips: list[str]) -> None:
+        """Record the family, and the chips that it may be, with the likeliest first."""
         self.config["chip"], *self.rivals = chips
         self.facts["family"] = family
         self.facts["chip"] = chips[0] + (f", or else {', '.join(self.rivals)}" if self.rivals else "")

@@ -1,4 +1,4 @@
-"""Panels whose chips hold one bit for each LED: the chip by its latch and registers, and the picture by on-time."""
+"""Decodes bit-plane panels. The latch and the registers identify the chip, and the on-times give the picture."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from ledwire_tools.decode.capture import Capture, Counts, Pulses, share
 from ledwire_tools.decode.finding import Finding, hertz
-from ledwire_tools.decode.listing import Word, command_listing, settled, table_text, widths_text
+from ledwire_tools.decode.listing import Word, command_listing, commonest_values, table_text, widths_text
 from ledwire_tools.decode.rows import Rows
 from ledwire_tools.decode.shifts import Shifts
 from ledwire_tools.models.base import Light, Times
@@ -16,8 +16,8 @@ from ledwire_tools.models.refresh import Pulse, find_refresh
 
 _REGISTER_AT = {11: 1, 12: 2, 10: 3}
 _ROW_MARKS = (4, 5)
-_MOST_FLASHES = 20_000
-# The DP3246B's options: register, lowest bit, mask, and the value that needs no key.
+_MAX_FLASHES = 20_000
+# Each of the DP3246B's options has a register, a lowest bit, a mask and a default value.
 _DP3246B_FIELDS = {
     "gain": (1, 0, 0xFF, 255),
     "oe_widening": (1, 9, 15, 0),
@@ -30,17 +30,17 @@ _DP3246B_FIELDS = {
 
 
 def lit_stretches(capture: Capture, oe: int | None, active: int, latches: Times) -> Pulses:
-    """When one word is on show. Where OE is missing or hardly blanks, that is from each latch to the next."""
+    """Return when each word is lit. If OE is missing or hardly blanks, that is from one latch to the next."""
     pulses = None if oe is None else capture.pulses(oe, active)
     return pulses if pulses and len(pulses.starts) > len(latches) / 4 else Pulses(latches[:-1], latches[1:])
 
 
 def _name_dp3246b(finding: Finding, shifts: Shifts, registers: dict[int, Word]) -> None:
-    finding.name("double latch with two registers", ["dp3246b"])
+    finding.set_chip("double latch with two registers", ["dp3246b"])
     for key, (number, lowest, mask, usual) in _DP3246B_FIELDS.items():
         value = registers[number][0] >> lowest & mask if number in registers else usual
         if value != usual:
-            finding.config[key] = value if mask > 1 else key != "power_save"  # whose bit turns it off
+            finding.config[key] = value if mask > 1 else key != "power_save"  # The bit for power_save turns it off.
     if shifts.double_edge:
         finding.config["double_edge"] = True
     if any(len(set(word)) > 1 for word in registers.values()):
@@ -50,7 +50,7 @@ def _name_dp3246b(finding: Finding, shifts: Shifts, registers: dict[int, Word]) 
 def name_chip(finding: Finding, shifts: Shifts, serial_rows: bool) -> None:
     finding.latch_clocks = shifts.data_width
     widths = {width: shifts.whole(width) for width in np.unique(shifts.widths).tolist()[:64]}
-    registers = settled(
+    registers = commonest_values(
         (number, word)
         for width, number in _REGISTER_AT.items()
         for word in shifts.written(shifts.whole(width)[-100:])
@@ -58,7 +58,7 @@ def name_chip(finding: Finding, shifts: Shifts, serial_rows: bool) -> None:
     )
     marked = shifts.data_width in (3, *_ROW_MARKS) and all(len(widths.get(mark, ())) for mark in _ROW_MARKS)
     known = {0, 1, 2, 3, *_REGISTER_AT, *(_ROW_MARKS if marked else ())}
-    # A command sends one word to every chip, which a misread latch hardly does.
+    # A real command sends the same word to every chip, which a misread latch hardly ever does.
     foreign = [
         width
         for width, pulses in widths.items()
@@ -71,7 +71,8 @@ def name_chip(finding: Finding, shifts: Shifts, serial_rows: bool) -> None:
         return
 
     first, second = (registers.get(number, (None,))[0] for number in (1, 2))
-    turned_on = second is not None and second & 0x00C0 == 0x0040  # what an FM6126A needs, and a DP3246B never keeps
+    # An FM6126A needs these bits, and a DP3246B never keeps them.
+    turned_on = second is not None and second & 0x00C0 == 0x0040
     if (
         marked
         or shifts.double_edge
@@ -79,18 +80,18 @@ def name_chip(finding: Finding, shifts: Shifts, serial_rows: bool) -> None:
     ):
         _name_dp3246b(finding, shifts, registers)
     elif 3 in registers:
-        finding.name("shift registers with three registers", ["fm6127"])
+        finding.set_chip("shift registers with three registers", ["fm6127"])
     elif registers:
-        finding.name("shift registers with two registers", ["fm6126a", "icn2038s"])
+        finding.set_chip("shift registers with two registers", ["fm6126a", "icn2038s"])
         if not turned_on:
             finding.listing = command_listing(shifts)
             finding.doubts.append("The chip: it has the FM6126A's commands, but other words.")
     else:
         set_up = ["dp3246b", "fm6126a"] if serial_rows else ["fm6126a", "dp3246b"]
         if shifts.data_width == 3:
-            finding.name("shift registers with a latch of 3 clocks", [*set_up, "icn2038s", "fm6127"])
+            finding.set_chip("shift registers with a latch of 3 clocks", [*set_up, "icn2038s", "fm6127"])
         else:
-            finding.name("plain shift registers", ["hub75", "c8135qp", "fm6126a", "icn2038s", "fm6127"])
+            finding.set_chip("plain shift registers", ["hub75", "c8135qp", "fm6126a", "icn2038s", "fm6127"])
         finding.doubts.append(
             "Whether the chips have registers: none was written. If the capture began after the controller was powered,"
             " make one that begins before."
@@ -103,7 +104,7 @@ def name_chip(finding: Finding, shifts: Shifts, serial_rows: bool) -> None:
 
 
 class Flashes(NamedTuple):
-    """Each word that was shown, from the first whole visit to a row to the last."""
+    """Each word that was lit, with its start, length and row. The partial rows at both ends are left out."""
 
     starts: Times
     lengths: Times
@@ -112,7 +113,7 @@ class Flashes(NamedTuple):
 
     @classmethod
     def find(cls, capture: Capture, shifts: Shifts, lit: Pulses, rows: Rows) -> "Flashes":
-        count = min(_MOST_FLASHES, 2_000_000 // shifts.length)
+        count = min(_MAX_FLASHES, 2_000_000 // shifts.length)
         starts, ends = lit.starts[-count:], lit.ends[-count:]
         latch = np.searchsorted(shifts.starts, starts) - 1
         row = rows.at(capture, (starts + ends) // 2)
@@ -121,7 +122,10 @@ class Flashes(NamedTuple):
         return cls(starts[usable], (ends - starts)[usable], row[usable], shifts.bits(latch[usable]))
 
     def hidden_bit(self) -> Counts | None:
-        """The address line above those captured, if there is one: passes then alternate in length or in picture."""
+        """Return each flash's level of an address line that had no probe, or None if there seems to be none.
+
+        With such a line, the passes over the rows alternate in length or in picture.
+        """
         passes = np.split(np.arange(len(self.rows)), np.flatnonzero(np.diff(self.rows) < 0) + 1)
 
         def alternating(first_low: int) -> Counts:
@@ -132,7 +136,7 @@ class Flashes(NamedTuple):
             return alternating(int(last_rows[0] < last_rows[1]))
 
         def differences(apart: int) -> dict[int, float]:
-            """For passes that are timed alike, by the first one's number: the share of lit bits that differ."""
+            """Return the share of lit bits that differ between passes this far apart, where their timing matches."""
             found = {}
             for number, (one, other) in enumerate(zip(passes[1:], passes[1 + apart : -1], strict=False), 1):
                 if len(one) == len(other) and np.allclose(self.lengths[one], self.lengths[other], 0.3, 100 * NS):
@@ -147,7 +151,7 @@ class Flashes(NamedTuple):
 
 
 def in_likelier_order(outputs: Light) -> Light:
-    """Without the highest address line, either half of the rows may be the first. Pictures have few hard edges."""
+    """Put first the half of the rows that gives fewer hard edges. Without the top address line, either may be."""
 
     def seams(light: Light) -> float:
         half = len(light) // 2
@@ -157,18 +161,18 @@ def in_likelier_order(outputs: Light) -> Light:
 
 
 def picture(finding: Finding, flashes: Flashes, scan: int, step_ps: float) -> None:
-    """From the last refresh if the flashes repeat, else from all of them."""
-    # Sampling makes a length a step wrong, which the padding brings within the rhythm's tolerance of 2 %.
+    """Work out the picture, from the last refresh if the flashes repeat, or else from all of them."""
+    # Sampling can make a length one step wrong. The padding brings that within the 2 % that `find_refresh` allows.
     padded = (flashes.lengths + round(55 * step_ps)).tolist()
     pulses = [Pulse(*each, b"") for each in zip(flashes.starts.tolist(), padded, flashes.rows.tolist(), strict=True)]
     if not pulses:
         return
-    rhythm = find_refresh(pulses, pulses[-1].start_ps)
-    if rhythm.pulses:
-        finding.facts["refresh"] = hertz(rhythm.refresh_hz)
-        if rhythm.pass_hz > 1.5 * rhythm.refresh_hz:
-            finding.facts["refresh"] += f" for the whole pattern; each row is lit at {hertz(rhythm.pass_hz)}"
-    _, lengths, rows, bits = (column[-rhythm.pulses :] for column in flashes)
+    timing = find_refresh(pulses, pulses[-1].start_ps)
+    if timing.pulses:
+        finding.facts["refresh"] = hertz(timing.refresh_hz)
+        if timing.pass_hz > 1.5 * timing.refresh_hz:
+            finding.facts["refresh"] += f" for the whole pattern; each row is lit at {hertz(timing.pass_hz)}"
+    _, lengths, rows, bits = (column[-timing.pulses :] for column in flashes)
     on_time = np.zeros((scan, bits.shape[1], 6))
     add_words(on_time, rows.tolist(), [word.tobytes() for word in bits], lengths.tolist())
     row_time = np.bincount(rows, lengths, scan)

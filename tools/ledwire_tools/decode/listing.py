@@ -8,10 +8,10 @@ import numpy as np
 
 from ledwire_tools.decode.shifts import Shifts
 
-Word = tuple[int, ...]  # red, green, blue
-_MOST_COMMANDS = 4000
-_MOST_LINES = 60
-_MOST_WORDS = 48
+Word = tuple[int, ...]  # A word has a value for red, green and blue.
+_MAX_COMMANDS = 4000
+_MAX_LINES = 60
+_MAX_WORDS = 48
 
 
 def word_text(word: Word, digits: int = 4) -> str:
@@ -23,8 +23,8 @@ def table_text(registers: dict[int, Word], digits: int) -> str:
     return "  ".join(f"{key:{number}}={word_text(word, digits)}" for key, word in sorted(registers.items()))
 
 
-def settled(writes: Iterable[tuple[int, Word]]) -> dict[int, Word]:
-    """Each register's commonest value, so that one misread bit does no harm. Of equals, the latest."""
+def commonest_values(writes: Iterable[tuple[int, Word]]) -> dict[int, Word]:
+    """Return each register's commonest value, so that one misread bit does no harm. In a tie the latest wins."""
     counts = Counter(reversed(list(writes)))
     return dict(reversed([write for write, _ in counts.most_common()]))
 
@@ -39,8 +39,8 @@ def widths_text(shifts: Shifts, meanings: dict[int, str]) -> str:
 
 
 def command_listing(shifts: Shifts) -> list[str]:
-    """Every width's words, and then the order of the commands."""
-    commands = np.flatnonzero(shifts.widths != shifts.data_width)[:_MOST_COMMANDS]
+    """List the words that came with each LE width, and then the commands in order."""
+    commands = np.flatnonzero(shifts.widths != shifts.data_width)[:_MAX_COMMANDS]
     texts = {}
     for pulse, word in zip(commands.tolist(), shifts.written(commands), strict=True):
         if shifts.since[pulse] < shifts.length or not shifts.lines:
@@ -51,14 +51,14 @@ def command_listing(shifts: Shifts) -> list[str]:
             texts[pulse] = ",".join(f"{value:04X}" for value in shifts.words(np.array([pulse]))[0, :8, shifts.lines[0]])
 
     lines = ["Words by LE width (hexadecimal; red/green/blue if they differ; with commas if the chips do):"]
-    for width in np.unique(shifts.widths[commands]).tolist()[:_MOST_LINES]:
+    for width in np.unique(shifts.widths[commands]).tolist()[:_MAX_LINES]:
         words = list(dict.fromkeys(text for pulse, text in texts.items() if shifts.widths[pulse] == width))
-        lines.append(f"  LE {width:<3} {' '.join(words[:_MOST_WORDS])}{' ...' * (len(words) > _MOST_WORDS)}")
+        lines.append(f"  LE {width:<3} {' '.join(words[:_MAX_WORDS])}{' ...' * (len(words) > _MAX_WORDS)}")
     lines += ["", "In order:", "   time (us)  LE  clocks since the last  word"]
     start = max(0, int(commands[0]) - 1) if len(commands) else 0
-    end = int(commands[-1]) + 1 if len(commands) == _MOST_COMMANDS else len(shifts.widths)
+    end = int(commands[-1]) + 1 if len(commands) == _MAX_COMMANDS else len(shifts.widths)
     runs = groupby(range(start, end), lambda pulse: (shifts.widths[pulse], texts.get(pulse, "data")))
-    for _, ((width, text), run) in zip(range(_MOST_LINES), runs, strict=False):
+    for _, ((width, text), run) in zip(range(_MAX_LINES), runs, strict=False):
         first, *rest = run
         repeats = f" ({len(rest) + 1}x)" if rest else ""
         lines.append(f"  {shifts.times[first] / 1e6:10.1f} {width:3} {shifts.since[first]:22}  {text}{repeats}")

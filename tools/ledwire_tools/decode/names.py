@@ -4,7 +4,7 @@ import re
 
 from ledwire_tools.errors import UserError
 
-Roles = dict[str, int]  # signal to channel
+Roles = dict[str, int]  # This maps a signal's name to its channel.
 DATA = ("r1", "g1", "b1", "r2", "g2", "b2")
 ADDRESS = ("a", "b", "c", "d", "e", "f")
 ROLES = ("clk", "lat", "oe", *ADDRESS, *DATA, "din")
@@ -33,14 +33,14 @@ def _role(name: str, first_half: int) -> str | None:
 
 
 def roles_by_name(names: list[str]) -> Roles:
-    """The halves of a panel are numbered 1 and 2, or 0 and 1."""
+    """Return the signals that the channels' names give. A panel's halves may be numbered 1 and 2, or 0 and 1."""
     plain = [re.sub(r"[^a-z0-9]|^hub\d\de?", "", name.lower()) for name in names]
     first_half = 0 if any(re.fullmatch(r"(r|g|b|red|green|blue)d?0", name) for name in plain) else 1
     roles: Roles = {}
     for channel, name in enumerate(plain):
         if role := _role(name, first_half):
             roles.setdefault(role, channel)
-    if "sclk" in plain:  # beside CLK, that is what HUB12 panels call the latch
+    if "sclk" in plain:  # If there is also a CLK, SCLK is what HUB12 panels call the latch.
         roles.setdefault("lat" if "clk" in roles else "clk", plain.index("sclk"))
     return roles
 
@@ -56,7 +56,7 @@ def _channel(text: str, names: list[str]) -> int:
 
 
 def assign(names: list[str], given: str) -> Roles:
-    """`given` is as in "clk=D0,lat=D1", and goes before what the names say."""
+    """Return each signal's channel. `given`, as in "clk=D0,lat=D1", overrides what the names say."""
     roles: Roles = {}
     for item in filter(str.strip, given.split(",")):
         signal, equals, channel = (part.strip() for part in item.partition("="))
@@ -64,7 +64,7 @@ def assign(names: list[str], given: str) -> Roles:
         if not (role and equals):
             raise UserError(f"--channels: write {item!r} as SIGNAL=CHANNEL; the signals are {', '.join(ROLES)}")
         number = _channel(channel, names)
-        if role == "din" and "din" in roles:  # one for each strip or chip
+        if role == "din" and "din" in roles:  # There is one `din` for each strip or chip.
             role = f"din{len(data_inputs(roles)) + 1}"
         if role in roles or number in roles.values():
             raise UserError(f"--channels: {item!r} names a signal or a channel for the second time")
@@ -73,17 +73,17 @@ def assign(names: list[str], given: str) -> Roles:
 
 
 def data_inputs(roles: Roles) -> list[int]:
-    """The channels that were given as `din`, in that order."""
+    """Return the channels that were given as `din`, in that order."""
     return [channel for role, channel in roles.items() if role.startswith("din")]
 
 
 def channel_text(channel: int, names: list[str]) -> str:
-    """Its name, or its number if `assign` would not find it by that."""
+    """Return a channel's name, or its number if `assign` would not find it by that name."""
     name = names[channel]
     usable = [each.lower() for each in names].count(name.lower()) == 1 and "," not in name and name == name.strip()
     return name if usable else str(channel)
 
 
 def describe(roles: Roles, names: list[str]) -> str:
-    """In the form that `assign` takes."""
+    """Return the roles as text, in the form that `assign` takes."""
     return ",".join(f"{role}={channel_text(roles[role], names)}" for role in ROLES if role in roles)

@@ -7,13 +7,16 @@ from numpy.typing import NDArray
 
 from ledwire_tools.decode.capture import Capture, share
 
-_BLOCK = 256  # changes
+_BLOCK = 256  # A block is this many changes.
 _AT_ONCE = 1024 * _BLOCK
-_SLICES = 256  # of the capture's time
+_SLICES = 256  # The capture's time is cut into this many slices.
 
 
 def _random_blocks(capture: Capture) -> NDArray[np.bool_]:
-    """Where all lines change about equally often, and not in step as parallel strips do. A panel has slow lines."""
+    """Mark the blocks in which all lines change about equally often, and not in step as parallel strips do.
+
+    That is noise, because a panel always has some slow lines.
+    """
     found, every = [], sum(1 << channel for channel in capture.active)
     for start in range(0, len(capture.levels), _AT_ONCE):
         levels = capture.levels[start : start + _AT_ONCE + 1]
@@ -27,7 +30,10 @@ def _random_blocks(capture: Capture) -> NDArray[np.bool_]:
 
 
 def _border(capture: Capture, block: int, otherwise: int) -> int:
-    """The time of the pause, if there is one, that parts noise from signal about the start of this block."""
+    """Return the time of a pause between noise and signal near the start of this block.
+
+    If there is none, return the time of the first (`otherwise` is 0) or last (-1) change of the two blocks around it.
+    """
     times = capture.times[(block - 1) * _BLOCK : (block + 1) * _BLOCK + 1]
     gaps = np.diff(times)
     at = int(gaps.argmax())
@@ -49,8 +55,8 @@ def _longest_clean_part(capture: Capture) -> Capture:
     return capture.between(start, end)
 
 
-def _without_restless_end(capture: Capture) -> Capture:
-    """Noise on only some lines shows as an end in which a steady line is far busier than ever before."""
+def _without_noisy_end(capture: Capture) -> Capture:
+    """Cut off an end in which a steady line is far busier than before. Noise on only some lines looks like that."""
     if len(capture.times) < 3:
         return capture
     bounds = np.linspace(capture.times[1], capture.times[-1] + 1, _SLICES + 1).astype(np.int64)
@@ -64,7 +70,7 @@ def _without_restless_end(capture: Capture) -> Capture:
 
 
 def without_noise(capture: Capture) -> Capture:
-    clean = _without_restless_end(_longest_clean_part(capture))
+    clean = _without_noisy_end(_longest_clean_part(capture))
     lost = {"first": int(clean.times[0] - capture.times[0]), "last": capture.end_ps - clean.end_ps}
     notes = [f"The {end} {ps / 1e9:.3g} ms look like noise and were left out." for end, ps in lost.items() if ps]
     return replace(clean, left_out=capture.left_out + notes) if notes else capture

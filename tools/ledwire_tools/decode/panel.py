@@ -1,4 +1,4 @@
-"""A panel's capture: first its lines, then its chips, and from both its size."""
+"""Decodes a panel's capture: first its lines, then its chips, and from both its size."""
 
 from dataclasses import replace
 from typing import Any
@@ -15,7 +15,7 @@ from ledwire_tools.models.base import Times
 from ledwire_tools.models.spwm_panel import DATA_LATCH, PRE_ACT, VSYNC
 
 _ORDER = "channels family chip size scan rows clock OE timing frames refresh grey".split() + ["LE widths", "registers"]
-_P10_CLOCKS = 128  # for each HUB12 panel of 32x16
+_P10_CLOCKS = 128  # Each HUB12 panel of 32x16 takes this many clocks.
 
 
 class _Panel:
@@ -27,16 +27,16 @@ class _Panel:
         self.finding = Finding()
         self.rows: Rows | None = None
         self.in_doubt = False
-        self.sense = (False, 0, 0, False)  # the greater, the more the words look like a chip's
+        self.plausibility = (False, 0, 0, False)  # The greater this is, the more the words look like a chip's.
 
     def _find_rows(self, slots: Times) -> Rows | None:
         return find_rows(self.capture, slots, self.roles, guess.free_channels(self.capture, self.roles))
 
-    def _shifts(self, stores: bool = False) -> Shifts:
-        """Once the address lines are known, the rest are data. `stores` is whether the chips store a frame."""
+    def _shifts(self, is_spwm: bool = False) -> Shifts:
+        """Take the channels that are not address lines as data, and decode the shifts. `is_spwm` is the chips' kind."""
         self.roles |= self.rows.lines if self.rows else {}
         if not self.roles.keys() & set(DATA):
-            strays = guess.moving_with_rows(self.capture, self.roles) if stores and "a" in self.roles else []
+            strays = guess.moving_with_rows(self.capture, self.roles) if is_spwm and "a" in self.roles else []
             self.roles |= guess.data_lines(self.capture, self.roles | {f"stray {each}": each for each in strays})
             if strays:
                 listed = ", ".join(self.capture.names[channel] for channel in strays)
@@ -49,27 +49,32 @@ class _Panel:
             self.roles |= guess.output_enable(self.capture, self.roles, first)
         oe = self.roles.get("oe")
         scan = enable.spwm_scan(self.capture, oe, first.rises) if oe is not None else None
-        stores = first.data_width == DATA_LATCH and (
+        is_spwm = first.data_width == DATA_LATCH and (
             PRE_ACT in first.widths or self._has_vsync(first) or (scan and not self._blanks(first))
         )
         latches = first.times
         del first
-        shifts, rows = self._read_spwm(scan) if stores else self._read_latched(latches)
-        self._tell_size(shifts, rows)
-        self._tell_rows()
-        self._tell_clock(shifts)
-        self._tell_channels(shifts)
+        shifts, rows = self._read_spwm(scan) if is_spwm else self._read_latched(latches)
+        self._report_size(shifts, rows)
+        self._report_rows()
+        self._report_clock(shifts)
+        self._report_channels(shifts)
         facts = self.finding.facts
         self.finding.facts = {label: facts[label] for label in _ORDER if label in facts}
         self.in_doubt = shifts.in_doubt
-        self.sense = not self.finding.listing, self.finding.likeness, shifts.repeats, "depth" not in self.finding.config
+        self.plausibility = (
+            not self.finding.listing,
+            self.finding.likeness,
+            shifts.chip_count,
+            "depth" not in self.finding.config,
+        )
         return self
 
     def _has_vsync(self, shifts: Shifts) -> bool:
         return VSYNC in shifts.widths and not self._blanks(shifts)
 
     def _blanks(self, shifts: Shifts) -> bool:
-        """Whether OE is high at every latch, and pulses no more often than LE."""
+        """Tell whether OE is high at every latch, and pulses no more often than LE."""
         oe, counts = self.roles.get("oe"), self.capture.edge_counts
         if oe is None or counts[oe] > 1.2 * counts[self.roles["lat"]]:
             return False
@@ -78,10 +83,10 @@ class _Panel:
     def _read_spwm(self, scan: enable.Scan | None) -> tuple[Shifts, int]:
         if scan:
             self.rows = self._find_rows(scan.slots)
-        elif "a" in self.roles:  # without OE, look at the address in the middle of each of its steps
+        elif "a" in self.roles:  # Without OE, the address is read in the middle of each of its steps.
             edges = self.capture.edges(self.roles["a"])
             self.rows = self._find_rows((edges[:-1] + edges[1:]) // 2)
-        shifts, row_pulses = self._shifts(stores=True), None
+        shifts, row_pulses = self._shifts(is_spwm=True), None
         if scan and scan.grey_clock is not None:
             row_pulses = enable.pulses_per_row(self.capture, scan.grey_clock, self.roles.get("a")) or None
             self.finding.facts["OE"] = "a grey clock" + (f", {row_pulses} pulses a row" if row_pulses else "")
@@ -98,8 +103,11 @@ class _Panel:
             self.rows = replace(self.rows, scan=rows, whole_pass=True)
         return shifts, rows
 
-    def _lit(self, latches: Times) -> tuple[Pulses, bool]:
-        """Finds the rows too. OE is active high if it is low whenever they change."""
+    def _find_lit_stretches(self, latches: Times) -> tuple[Pulses, bool]:
+        """Find the rows.
+
+        Return the lit stretches, and whether OE is active high: it is if it is low when rows change.
+        """
         oe = self.roles.get("oe")
         lit = latched.lit_stretches(self.capture, oe, 0, latches)
         self.rows = self._find_rows((lit.starts + lit.ends) // 2)
@@ -113,7 +121,7 @@ class _Panel:
         return lit, True
 
     def _read_latched(self, latches: Times) -> tuple[Shifts, int]:
-        lit, active_high = self._lit(latches)
+        lit, active_high = self._find_lit_stretches(latches)
         shifts, finding = self._shifts(), self.finding
         latched.name_chip(finding, shifts, bool(self.rows and self.rows.driver == "sm5368"))
         if "oe" in self.roles:
@@ -139,25 +147,25 @@ class _Panel:
         if finding.outputs is not None and scan == 2 * self.rows.scan:
             finding.outputs = latched.in_likelier_order(finding.outputs)
         if finding.config.get("chip") == "hub75":
-            self._tell_connector(shifts, scan, active_high)
+            self._report_connector(shifts, scan, active_high)
         return shifts, scan
 
-    def _tell_connector(self, shifts: Shifts, scan: int, active_high: bool) -> None:
+    def _report_connector(self, shifts: Shifts, scan: int, active_high: bool) -> None:
         finding = self.finding
         if active_high and scan == 4 and shifts.length % _P10_CLOCKS == 0:
-            finding.name("HUB12, single colour", ["hub12"])
+            finding.set_chip("HUB12, single colour", ["hub12"])
             finding.doubts = ["The data's polarity: 0 is taken as lit. If the picture is a negative, it is not."]
             if finding.outputs is not None:
                 finding.outputs = (1 - finding.outputs[..., shifts.lines[:1]]) * (np.arange(len(DATA)) == 0)
         elif active_high:
             finding.doubts.append("OE is active high, which ledwire knows only on HUB12 panels.")
         elif scan == 16 and shifts.lines == [0, 1, 3, 4]:
-            finding.name("HUB08, two colours", ["hub08", "hub75"])
+            finding.set_chip("HUB08, two colours", ["hub08", "hub75"])
         elif scan == 16 and (len(shifts.lines) == 4 or not {2, 5} & set(shifts.lines)):
-            finding.name(finding.facts["family"], ["hub75", *finding.rivals, "hub08"])
+            finding.set_chip(finding.facts["family"], ["hub75", *finding.rivals, "hub08"])
 
     def _shape(self, length: int, scan: int) -> dict[str, Any]:
-        """The commonest panel that has so many outputs and rows."""
+        """Return the size and layout of the commonest panel that has this many outputs and rows."""
         finding = self.finding
         if finding.config.get("chip") == "hub12":
             return {"width": length // 4, "height": 16}
@@ -176,7 +184,7 @@ class _Panel:
             finding.doubts.append(f"The height: R2, G2 and B2 were not captured. Without them it would be {scan}.")
         return {"width": length, "height": 2 * scan}
 
-    def _tell_size(self, shifts: Shifts, scan: int) -> None:
+    def _report_size(self, shifts: Shifts, scan: int) -> None:
         finding, length = self.finding, shifts.length
         if scan:
             finding.facts["scan"] = f"1/{scan}"
@@ -200,7 +208,7 @@ class _Panel:
                 " with size, tiles or layout."
             )
 
-    def _tell_rows(self) -> None:
+    def _report_rows(self) -> None:
         finding, rows = self.finding, self.rows
         if not rows:
             finding.doubts.append("The row driver: capture the address lines A, B and C, and OE.")
@@ -214,7 +222,7 @@ class _Panel:
         if not rows.whole_pass:
             finding.doubts.append("The scan may be higher: the rows did not start again. Capture for longer.")
 
-    def _tell_clock(self, shifts: Shifts) -> None:
+    def _report_clock(self, shifts: Shifts) -> None:
         step = self.capture.step_ps
         periods = np.diff(shifts.rises[:200_000])
         shortest, longest = np.percentile(periods[periods < 3 * shifts.period_ps], [5, 95])
@@ -229,7 +237,7 @@ class _Panel:
                 " faster, with fewer channels if need be.",
             )
 
-    def _tell_channels(self, shifts: Shifts) -> None:
+    def _report_channels(self, shifts: Shifts) -> None:
         self.finding.facts["channels"] = describe(self.roles, self.capture.names)
         guessed = [role for role, channel in self.roles.items() if channel not in self.named.values()]
         if guessed:
@@ -242,16 +250,16 @@ class _Panel:
 
 
 def read(capture: Capture, named: Roles) -> Finding | None:
-    """None if it has no clock and latch."""
+    """Decode a panel, or return None if the capture has no clock and latch."""
     clock_and_latch = guess.clock_and_latch(capture, named)
     if not clock_and_latch:
         return None
     panel = _Panel(capture, named, clock_and_latch).read()
     if panel.in_doubt:
         other = _Panel(capture, named, clock_and_latch, other_way=True).read()
-        if other.sense > panel.sense:
+        if other.plausibility > panel.plausibility:
             return other.finding
-        if other.sense == panel.sense:
+        if other.plausibility == panel.plausibility:
             panel.finding.doubts.append(
                 "Which clock takes a bit: the data changes in the very sample of the edge, so all may be one bit off."
                 " Sample faster."

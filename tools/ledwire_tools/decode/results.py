@@ -19,7 +19,7 @@ _FIRST_KEYS = ("version", "chip", "width", "height", "pins")
 
 
 def _cleaned(found: Config, settings: Config) -> Config:
-    """The user's settings go before what was found."""
+    """Return the checked config. The user's settings override what was found."""
     replaced = ("width", "height") if "size" in settings else ()
     try:
         return dict(load_config({key: value for key, value in found.items() if key not in replaced} | settings))
@@ -28,7 +28,7 @@ def _cleaned(found: Config, settings: Config) -> Config:
 
 
 def _can_be_planned(config: Config) -> bool:
-    """By the driver of the config's board, if that is one with DMA for panels."""
+    """Tell whether the planner accepts this config for its board."""
     module, name = library_module("ledwire.catalog").CHIPS[config["chip"]][:2]
     planner = library_module("ledwire.plan.planner")
     chip, board = f"{module}.{name}", board_file(config["pins"] if isinstance(config["pins"], str) else "pico")
@@ -44,7 +44,7 @@ def _can_be_planned(config: Config) -> bool:
 
 
 def _with_timing(config: Config, timing: Config) -> Config:
-    """With as much of the controller's row timing as the driver can repeat."""
+    """Add as much of the controller's row timing as the driver can repeat."""
     items = [item for item in timing.items() if item[0] not in config]
     choices = (dict(chosen) for count in range(len(items), 0, -1) for chosen in combinations(items, count))
     return config | next((chosen for chosen in choices if _can_be_planned(config | chosen)), {})
@@ -57,7 +57,7 @@ def config_of(finding: Finding, board: str, settings: Config) -> Config:
         raise UserError("there is no config for a chip that is not known; to try one all the same, add --set chip=NAME")
     if chip not in models.CHIPS:
         raise UserError(f"ledwire has no driver for {chip!r}; the chips are {', '.join(models.CHIPS)}")
-    if chip != found.get("chip"):  # another chip need not take all that was found
+    if chip != found.get("chip"):  # Another chip may not take all the keys that were found.
         known = library_module("ledwire.config.keys").keys_of(chip)
         found = {key: value for key, value in found.items() if key in known}
         found |= {"latch_clocks": finding.latch_clocks} if finding.latch_clocks and "latch_clocks" in known else {}
@@ -70,12 +70,12 @@ def config_of(finding: Finding, board: str, settings: Config) -> Config:
         config = _with_timing(config, finding.timing)
     config = {"version": 1} | config
     if "registers" in config and "registers" not in settings:
-        config["registers"] = found["registers"]  # as they are written, in hexadecimal
+        config["registers"] = found["registers"]  # This keeps the registers' numbers in hexadecimal.
     return {key: config[key] for key in _FIRST_KEYS if key in config} | config
 
 
 def config_text(config: Config) -> str:
-    """A line for each key and each register."""
+    """Return the config as JSON, with a line for each key and each register."""
 
     def lines(table: dict[Any, Any], indent: str) -> str:
         items = (
@@ -97,7 +97,7 @@ def _strip_picture(pixels: Light, config: Config) -> Light:
 
 
 def picture_of(finding: Finding, settings: Config) -> Light:
-    """As the viewer would see it on the panel that the config describes. 1.0 is white."""
+    """Return the picture as a viewer would see it on the display that the config describes. 1.0 is white."""
     if finding.picture is not None:
         return finding.picture
     if finding.pixels is not None:

@@ -1,4 +1,4 @@
-"""The row timing of a controller that gives an S-PWM chip one pulse for each row, as the options that repeat it."""
+"""Finds the options that repeat a controller's row timing, for S-PWM chips that take one pulse for each row."""
 
 import numpy as np
 
@@ -9,18 +9,18 @@ from ledwire_tools.decode.shifts import Shifts
 from ledwire_tools.models.base import Times
 from ledwire_tools.models.spwm_panel import PRE_ACT, VSYNC
 
-_WIDE = 8  # clocks, between those of the two kinds of pulse
-_WORDS = 5  # of an FM6373's register write
+_WIDE = 8  # A pulse of more clocks than this is a wide one. The two kinds have 4 and 12.
+_WORDS = 5  # An FM6373's register write has this many words.
 
 
 def _address_lead(pulses: Counts, moves: Counts) -> int:
-    """The clocks from the first move of the address after one pulse to the next pulse."""
+    """Return how many clocks before a row pulse the address usually starts to change."""
     first = np.append(moves, pulses[-1] + 1)[np.searchsorted(moves, pulses[:-1], "right")]
     return commonest((pulses[1:] - first)[first <= pulses[1:]])
 
 
 def _dp3365s_w12(wide: Counts, count: int, scan: int, frames: Counts) -> str | None:
-    """`wide` and `frames` are the numbers of the wide pulses, and of the first pulses after each VSYNC."""
+    """Return the `w12` option. `wide` indexes the wide pulses, and `frames` the first pulse after each VSYNC."""
     if len(wide) > 2:
         return "pass" if commonest(np.diff(wide)) == scan else "cycle"
     if len(wide):
@@ -35,7 +35,7 @@ def _fm6373_w12(wide_at: Times, shifts: Shifts) -> str | None:
 
 
 def read(finding: Finding, shifts: Shifts, pulses: Pulses, address: Times, scan: int) -> None:
-    """`address` is when any address line changes."""
+    """Add the row timing to `finding`. `address` has the times at which any address line changes."""
     starts, ends = np.searchsorted(shifts.rises, pulses, "left")
     if len(starts) < 3:
         return
@@ -45,7 +45,7 @@ def read(finding: Finding, shifts: Shifts, pulses: Pulses, address: Times, scan:
         "row_clocks": commonest(np.diff(starts)),
         "address_lead": _address_lead(starts, np.searchsorted(shifts.rises, address)),
     }
-    if finding.config.get("chip") in spwm.DP3365S.chips:  # its groups are in a register
+    if finding.config.get("chip") in spwm.DP3365S.chips:  # Its number of groups is in a register.
         timing["w12"] = _dp3365s_w12(wide, len(starts), scan, frames)
     elif finding.config.get("chip") in spwm.FM6373.chips:
         lines = np.diff(frames)

@@ -1,4 +1,4 @@
-"""Panels whose chips store a frame: the family by its commands, the registers, and the last picture uploaded."""
+"""Decodes S-PWM panels: the family from its commands, the registers, and the last picture that was uploaded."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -8,7 +8,7 @@ import numpy as np
 from ledwire_tools.decode import tables
 from ledwire_tools.decode.capture import Counts, commonest
 from ledwire_tools.decode.finding import Finding, hertz
-from ledwire_tools.decode.listing import Word, command_listing, settled, table_text, widths_text
+from ledwire_tools.decode.listing import Word, command_listing, commonest_values, table_text, widths_text
 from ledwire_tools.decode.shifts import Shifts
 from ledwire_tools.models import fm6373, icn2053, sm16380sc
 from ledwire_tools.models.panel import CHANNELS
@@ -17,21 +17,22 @@ from ledwire_tools.models.spwm_panel import DATA_LATCH, PRE_ACT, VSYNC
 
 Writes = Iterator[tuple[int, Word]]
 _WORD = 5
-_F003 = 0xF003  # a word that some controllers add to the FM6373's keys
-_MOST_WRITES = 5000
+_F003 = 0xF003  # Some controllers add this word to the FM6373's keys.
+_MAX_WRITES = 5000
 _USUAL_DEPTH = 13
+# ledwire's drivers use these depths, and the usual one for all other chips.
 _DEPTHS = {
     "icnd1065l": 12,
     "icn2053": 16,
     "icnd2153": 16,
     "fm6353": 16,
     "sm16380sc": 16,
-}  # ledwire's, where not the usual
+}
 _COMMON = {DATA_LATCH: "data", VSYNC: "VSYNC", PRE_ACT: "PRE_ACT"}
 
 
 def _words(shifts: Shifts, width: int) -> Iterator[tuple[int, Word]]:
-    pulses = shifts.whole(width)[-_MOST_WRITES:]
+    pulses = shifts.whole(width)[-_MAX_WRITES:]
     return ((pulse, word) for pulse, word in zip(pulses.tolist(), shifts.written(pulses), strict=True) if word)
 
 
@@ -40,7 +41,7 @@ def _after_pre_act(shifts: Shifts, width: int) -> Iterator[Word]:
 
 
 def _addressed(words: Iterator[Word]) -> Writes:
-    """The high byte is the address."""
+    """Split each word into its high byte, which is the register's address, and its value."""
     return ((word[0] >> 8, tuple(part & 0xFF for part in word)) for word in words if len({p >> 8 for p in word}) == 1)
 
 
@@ -62,10 +63,10 @@ def _by_width(register_at: dict[int, int]) -> Callable[[Shifts], Writes]:
 class Family(NamedTuple):
     name: str
     chips: tuple[str, ...]
-    commands: dict[int, str]  # by LE width, beside those that all have
+    commands: dict[int, str]  # This names the commands by LE width, apart from those that all families have.
     writes: Callable[[Shifts], Writes]
-    scan_field: tuple[int, int, int]  # register, lowest bit, mask
-    row_pulses: tuple[int, ...] = ()  # of the grey clock, if there is one
+    scan_field: tuple[int, int, int]  # The field is given as (register, lowest bit, mask).
+    row_pulses: tuple[int, ...] = ()  # A row has one of these numbers of grey clock pulses, if there is a grey clock.
 
 
 def _numbered(register_at: dict[int, int]) -> dict[int, str]:
@@ -106,14 +107,14 @@ SM16380SC = Family(
 
 
 def _families(shifts: Shifts, row_pulses: int | None) -> list[Family]:
-    """Those that fit, the likeliest first. `row_pulses` is 0 for row pulses in place of a grey clock."""
+    """Return the families that fit, the likeliest first. `row_pulses` is 0 if OE has row pulses, not a grey clock."""
     widths, counts = np.unique(shifts.widths, return_counts=True)
     # A width that comes once in a long capture is a misread data latch, unless PRE_ACT announced it.
     announced = shifts.widths[1:][shifts.widths[:-1] == PRE_ACT]
     used = {*widths[counts > 1 + counts.sum() / 2000].tolist(), *announced.tolist()} - _COMMON.keys()
 
     def explains(family: Family) -> bool:
-        """A lost clock may spoil one register's width among many."""
+        """Tell whether the family has the widths that were seen. A lost clock may spoil one among many."""
         strays = np.isin(shifts.widths, list(used - family.commands.keys())).sum()
         return bool(strays <= (len(announced) >= 10))
 
@@ -129,13 +130,13 @@ def _families(shifts: Shifts, row_pulses: int | None) -> list[Family]:
 
 
 def _frames(shifts: Shifts) -> list[Counts]:
-    """The data latches before the first VSYNC, and after each."""
+    """Return the indexes of the data latches before the first VSYNC, and after each."""
     latches = np.flatnonzero(shifts.widths == DATA_LATCH)
     return np.split(latches, np.searchsorted(latches, np.flatnonzero(shifts.widths == VSYNC)))
 
 
-def _tell_depth(finding: Finding, top: int, bottom: int) -> None:
-    """Bits beyond those that ledwire sends prove another depth. Fewer may be those of a dim picture."""
+def _report_depth(finding: Finding, top: int, bottom: int) -> None:
+    """Set `depth` if the greys have more bits than ledwire sends. Fewer bits may only mean a dim picture."""
     chip = finding.config.get("chip")
     if chip is None:
         return
@@ -151,7 +152,7 @@ def _tell_depth(finding: Finding, top: int, bottom: int) -> None:
 
 
 def _trusted_bits(finding: Finding, words: Counts) -> int:
-    """The bits that the greys use. One that would change a setting must be in many words, or else it was misread."""
+    """Return the mask of the bits that the greys use. A rare bit that would change a setting counts as misread."""
     counts = [int(np.count_nonzero(words & 1 << bit)) for bit in range(16)]
     few = max(1, int(np.count_nonzero(words)) // 50)
     used, common = (sum(1 << bit for bit in range(16) if counts[bit] > least) for least in (0, few))
@@ -166,7 +167,7 @@ def _trusted_bits(finding: Finding, words: Counts) -> int:
 
 
 def _picture(finding: Finding, shifts: Shifts, scan: int) -> None:
-    """From the last whole frame that is not black; without one, from the frames' parts that were caught."""
+    """Work out the picture from the last whole frame that is not black, or else from the parts that were caught."""
     size, frames = CHANNELS * scan, _frames(shifts)
     whole = [frame for frame in frames if len(frame) == size][-40:]
     words = next((words for frame in reversed(whole) if (words := shifts.words(frame)).any()), None)
@@ -185,13 +186,13 @@ def _picture(finding: Finding, shifts: Shifts, scan: int) -> None:
     if used:
         top, bottom = used.bit_length(), (used & -used).bit_length() - 1
         finding.facts["grey"] = f"values up to {words.max()}, in bits {top - 1}:{bottom}"
-        _tell_depth(finding, top, bottom)
+        _report_depth(finding, top, bottom)
     grey = words.reshape(scan, CHANNELS, -1, words.shape[2]).transpose(0, 2, 1, 3)
     finding.outputs = grey.reshape(scan, -1, words.shape[2]) / max(1, (1 << used.bit_length()) - 1)
 
 
 def _options(shifts: Shifts, family: Family) -> dict[str, Any]:
-    """Those in which this controller differs from ledwire's defaults."""
+    """Return the options in which this controller differs from ledwire's defaults."""
     options: dict[str, Any] = {}
     if family is FM6373 and PRE_ACT in shifts.widths and 11 not in shifts.widths:
         options["le11"] = False
@@ -201,7 +202,7 @@ def _options(shifts: Shifts, family: Family) -> dict[str, Any]:
 
 
 def _limit_depth(finding: Finding, registers: dict[int, Word]) -> None:
-    """A DP3365S has as many levels as its groups have grey clocks, and ledwire sends no value that would wrap."""
+    """Lower `depth` to the levels that a DP3365S's registers give, as ledwire sends no value that would wrap."""
     if {3, 4} <= registers.keys() and not registers.get(0x14, (0,))[0] & 8:
         levels = 4 * ((registers[3][0] & 0x7F) + 1) * ((registers[4][0] & 0x7F) + 1)
         if levels < 1 << finding.config.get("depth", _USUAL_DEPTH):
@@ -209,18 +210,19 @@ def _limit_depth(finding: Finding, registers: dict[int, Word]) -> None:
 
 
 def _registers(finding: Finding, shifts: Shifts, families: list[Family]) -> dict[int, Word]:
-    """Names the chip too."""
+    """Return the registers that were written, and name the chip by them."""
     family = families[0]
-    registers = settled(family.writes(shifts))
+    registers = commonest_values(family.writes(shifts))
     chips = tuple(chip for each in families for chip in each.chips)
     if family is DP3365S and 15 in shifts.widths:
         chips = tuple(chip for chip in chips if chip != "dp3264s")
-    elif family is DP3365S and len(registers) > 8:  # most of a table, and no command for the edge
+    # Most of a table came by, but no command that selects the clock edge.
+    elif family is DP3365S and len(registers) > 8:
         chips = ("dp3265s", "dp3264s", "dp3365s", "dp3364s")
     number = family.scan_field[0]
     others = {key: word for key, word in registers.items() if key != number}
     ranked = sorted(chips, key=lambda chip: -tables.likeness(chip, others))
-    finding.name(" or ".join(dict.fromkeys(each.name for each in families)), ranked)
+    finding.set_chip(" or ".join(dict.fromkeys(each.name for each in families)), ranked)
     finding.likeness = tables.likeness(ranked[0], others) + (number in registers)
     finding.config |= _options(shifts, family)
     if not registers:
@@ -241,8 +243,8 @@ def _registers(finding: Finding, shifts: Shifts, families: list[Family]) -> dict
     return registers
 
 
-def _least_scan(finding: Finding, frames: list[Counts], rows_seen: int) -> int:
-    """Without a whole frame, a part of one may still be too long for the rows seen: an address line had no probe."""
+def _min_scan(finding: Finding, frames: list[Counts], rows_seen: int) -> int:
+    """Return the lowest possible scan. A part of a frame may need more rows than were seen, if a line had no probe."""
     rows, rest = divmod(max(map(len, frames)), CHANNELS)
     if rows <= rows_seen:
         return rows_seen
@@ -251,7 +253,7 @@ def _least_scan(finding: Finding, frames: list[Counts], rows_seen: int) -> int:
 
 
 def read(finding: Finding, shifts: Shifts, row_pulses: int | None, rows_seen: int) -> int:
-    """Returns the scan, or 0. `row_pulses` is None if OE does not tell what drives the rows."""
+    """Fill in `finding`, and return the scan or 0. `row_pulses` is None if OE does not show what drives the rows."""
     families = _families(shifts, row_pulses)
     finding.facts["LE widths"] = widths_text(shifts, _COMMON | (families[0].commands if families else {}))
     registers, by_register = {}, 0
@@ -266,7 +268,7 @@ def read(finding: Finding, shifts: Shifts, row_pulses: int | None, rows_seen: in
     frames, vsyncs = _frames(shifts), shifts.times[shifts.widths == VSYNC]
     uploads = np.array([len(frame) for frame in frames[1:-1] if len(frame) and len(frame) % CHANNELS == 0])
     by_upload = commonest(uploads) // CHANNELS
-    scan = min(by_register or by_upload or _least_scan(finding, frames, rows_seen), MAX_LINES)
+    scan = min(by_register or by_upload or _min_scan(finding, frames, rows_seen), MAX_LINES)
     if by_upload not in (0, scan):
         finding.doubts.append(f"The scan: it is taken as 1/{scan}, but a frame's data is for {by_upload} rows.")
     elif rows_seen > scan:

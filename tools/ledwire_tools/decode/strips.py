@@ -11,12 +11,13 @@ from ledwire_tools.decode.names import channel_text
 from ledwire_tools.models.listener import NS, US
 from ledwire_tools.models.strip import CHIPS
 
-Timing = tuple[float, float, float, float]  # T0H, T0L, T1H, T1L in ns; NaN for a bit that never came
+# These are T0H, T0L, T1H and T1L in ns. They are NaN for a bit that never came.
+Timing = tuple[float, float, float, float]
 _RESET = 9 * US
 _FIRST_PIN = 2
-_FEWEST_BITS = 24
-_MOST_BITS = 2_000_000
-# What ledwire itself sends, the commoner chips first.
+_MIN_BITS = 24
+_MAX_BITS = 2_000_000
+# ledwire itself sends these times. The commoner chips come first.
 _USUAL = {
     "ws2812b": (335, 930, 685, 610),
     "ws2811": (300, 950, 900, 350),
@@ -38,14 +39,14 @@ _USUAL = {
 class _Wire(NamedTuple):
     channel: int
     timing: Timing
-    frames: list[NDArray[np.uint8]]  # all of one length
-    whole: bool  # a reset was seen before and after them
-    period_ps: float  # from one frame to the next
-    pause_ps: float  # the shortest between two frames
+    frames: list[NDArray[np.uint8]]  # They all have the same length.
+    whole: bool  # This is True if a reset was seen before and after them.
+    period_ps: float  # This is the time from one frame to the next.
+    pause_ps: float  # This is the shortest pause between two frames.
 
 
 def _threshold(highs: NDArray[np.int64], period_ps: float, step_ps: float) -> float:
-    """Between the high times of a 0 and a 1. Sampling spreads each of them over two steps."""
+    """Return a time between the high times of a 0 and a 1. Sampling spreads each of them over two steps."""
     short, long = np.percentile(highs, [0.05, 99.95])
     if long - short <= max(1.2 * step_ps, 150 * NS):
         return 0.4 * period_ps if abs(long - 0.4 * period_ps) > 1.2 * step_ps else float(short + long) / 2
@@ -56,11 +57,11 @@ def _threshold(highs: NDArray[np.int64], period_ps: float, step_ps: float) -> fl
 
 
 def _frames(pulses: Pulses, end_ps: int) -> tuple[Counts, int, bool]:
-    """The first bit of each frame of the usual size; that size; and whether they ran from reset to reset."""
+    """Return the first bit of each frame of the usual size, that size, and whether they ran from reset to reset."""
     starts, ends = pulses
     bounds = np.concatenate([[0], np.flatnonzero(starts[1:] - ends[:-1] >= _RESET) + 1, [len(starts)]])
     sizes = np.diff(bounds)
-    whole = (sizes % 8 == 0) & (sizes >= _FEWEST_BITS)
+    whole = (sizes % 8 == 0) & (sizes >= _MIN_BITS)
     whole[0] &= starts[0] >= _RESET
     whole[-1] &= end_ps - ends[-1] >= _RESET
     size = commonest(sizes[whole]) if whole.any() else int(sizes.max())
@@ -68,14 +69,14 @@ def _frames(pulses: Pulses, end_ps: int) -> tuple[Counts, int, bool]:
 
 
 def _wire(capture: Capture, channel: int) -> _Wire | None:
-    starts, ends = pulses = capture.pulses(channel, most=_MOST_BITS)
-    if len(starts) < _FEWEST_BITS:
+    starts, ends = pulses = capture.pulses(channel, limit=_MAX_BITS)
+    if len(starts) < _MIN_BITS:
         return None
-    firsts, size, whole = _frames(pulses, capture.end_ps if len(starts) < _MOST_BITS else 0)
+    firsts, size, whole = _frames(pulses, capture.end_ps if len(starts) < _MAX_BITS else 0)
     bits = firsts[:, None] + np.arange(size)
     highs, periods = (ends - starts)[bits], np.diff(starts[bits])
     in_time = (periods > 700 * NS) & (periods < 3500 * NS)
-    if size < _FEWEST_BITS or share(in_time.ravel()) < 0.9 or bits.size < len(starts) / 20:
+    if size < _MIN_BITS or share(in_time.ravel()) < 0.9 or bits.size < len(starts) / 20:
         return None
     ones = highs > _threshold(highs, float(np.median(periods)), capture.step_ps)
     means = [each[ones[:, :-1] == bit] for bit in (0, 1) for each in (highs[:, :-1], periods - highs[:, :-1])]
@@ -96,33 +97,33 @@ def _fits(chip: str, timing: Timing, slack_ns: float) -> bool:
     )
 
 
-def _is_ours(chip: str, timing: Timing) -> bool:
+def _is_ledwire_timing(chip: str, timing: Timing) -> bool:
     return not any(abs(time - usual) > 28 for time, usual in zip(timing, _USUAL[chip], strict=True))
 
 
 def _bytes_per_pixel(frame: NDArray[np.uint8], timing: Timing) -> int:
-    """Where both 3 and 4 would do, neighbouring pixels tend to be alike."""
+    """Return 3 or 4. If the length allows both, choose the one that makes neighbouring pixels more alike."""
     if len(frame) % 12:
         return 4 if len(frame) % 4 == 0 else 3
     three, four = (np.abs(frame[step:].astype(int) - frame[:-step]).mean() for step in (3, 4))
     if max(three, four) > 1.3 * min(three, four):
         return 3 if three < four else 4
-    return 4 if _is_ours("sk6812-rgbw", timing) and not np.isnan(timing[2]) else 3
+    return 4 if _is_ledwire_timing("sk6812-rgbw", timing) and not np.isnan(timing[2]) else 3
 
 
-def _name(finding: Finding, wire: _Wire, size: int, step_ps: float) -> None:
+def _name_chip(finding: Finding, wire: _Wire, size: int, step_ps: float) -> None:
     slack = min(step_ps / NS / 2, 100) + 10
     chips = [chip for chip in _USUAL if len(CHIPS[chip].order) == size]
     fitting = [chip for chip in chips if _fits(chip, wire.timing, slack)]
-    fitting.sort(key=lambda chip: (not _is_ours(chip, wire.timing), not _fits(chip, wire.timing, 10)))
-    finding.name("single-wire strip", fitting or chips[:1])
+    fitting.sort(key=lambda chip: (not _is_ledwire_timing(chip, wire.timing), not _fits(chip, wire.timing, 10)))
+    finding.set_chip("single-wire strip", fitting or chips[:1])
     if not fitting and not np.isnan(wire.timing).any():
         finding.facts["chip"] = "none that ledwire knows takes these times, so the config gives them as `timing`"
         finding.config["timing"] = [*(round(time / 5) * 5 for time in wire.timing), 300]
 
 
 def read(capture: Capture, only: list[int]) -> Finding | None:
-    """None if no channel carries a strip's pulses."""
+    """Decode single-wire strips, or return None if no channel carries a strip's pulses."""
     channels = only or sorted(capture.active)
     wires = [wire for channel in channels if (wire := _wire(capture, channel))]
     if not wires:
@@ -133,7 +134,7 @@ def read(capture: Capture, only: list[int]) -> Finding | None:
     length = len(longest.frames[0]) // size
 
     finding = Finding({"channels": ",".join(f"din={channel_text(wire.channel, capture.names)}" for wire in wires)})
-    _name(finding, longest, size, capture.step_ps)
+    _name_chip(finding, longest, size, capture.step_ps)
     pins = list(range(_FIRST_PIN, _FIRST_PIN + len(wires)))
     finding.config |= {"pin": pins if len(pins) > 1 else pins[0], "length": length}
     finding.facts["length"] = f"{length} pixels of {size} bytes" + f", on {len(wires)} strips" * (len(wires) > 1)

@@ -2,18 +2,22 @@
 
 from ledwire_tools.decode.listing import Word
 
-# Red's values, from controller makers' libraries and from drivers that have worked. "n:" jumps to register n. The
-# scan register is left out. Within a family, the commoner chips come first.
-_T1 = "03: 3F 3F 04 42 00 BF 60 BE 8B 08 12 11: 00"
+# These are red's values, from controller makers' libraries and from drivers that have worked. "n:" jumps to register n.
+# The scan register is left out. Within a family, the commoner chips come first.
+_SHARED_DP_TABLE = "03: 3F 3F 04 42 00 BF 60 BE 8B 08 12 11: 00"
 _TABLES = {
     "dp3365s": ["03: 3F 1F 04 42 00 BF 68 BE 28 54 08 28 20 11: 80 00 00 00 00 00 00"],
     "dp3364s": [
         "03: 3F 1F 04 42 00 BF 68 BE 28 98 08 08 20 00 00 00 00 00 00",
         "03: 3F 1A 04 39 00 7F 68 BE 28 58 08 08 20 15: 00",
-        _T1,
+        _SHARED_DP_TABLE,
     ],
-    "dp3265s": ["03: 3F 1F 05 42 00 BF 60 BF 88 98 48 11: 00", _T1],
-    "dp3264s": ["03: 3F 1F 04 42 08 BF 60 BE 28 98 08 11: 00", "03: 3F 1F 05 42 00 BF 60 BE 28 8C 08 11: 00", _T1],
+    "dp3265s": ["03: 3F 1F 05 42 00 BF 60 BF 88 98 48 11: 00", _SHARED_DP_TABLE],
+    "dp3264s": [
+        "03: 3F 1F 04 42 08 BF 60 BE 28 98 08 11: 00",
+        "03: 3F 1F 05 42 00 BF 60 BE 28 8C 08 11: 00",
+        _SHARED_DP_TABLE,
+    ],
     "fm6373": [
         "00: 00 00 03: 3F 02 08 02 20 20 00 00 00 01 01 04 01 C2 21 01 00 00 00 00 F0 1F 00 1F 10 D0 0A 42 04 08 01 1C"
         " 00 70: 00 00 00 00 00 F0: 00 00 00 00 00 00",
@@ -56,7 +60,7 @@ def _parsed(text: str) -> dict[int, int]:
 
 
 def likeness(chip: str, registers: dict[int, Word]) -> int:
-    """To the chip's closest table. A like value counts for a table, and a register that it lacks against it."""
+    """Score the registers against the chip's closest table: +1 for an equal value, -1 for a register it lacks."""
     return max(
         sum(table[number] in word if number in table else -1 for number, word in registers.items())
         for table in map(_parsed, _TABLES[chip])
@@ -64,5 +68,5 @@ def likeness(chip: str, registers: dict[int, Word]) -> int:
 
 
 def unseen(chip: str, registers: dict[int, Word]) -> list[int]:
-    """The registers that every known table of this chip has, and these lack."""
+    """Return the registers that every known table of this chip has, and that `registers` lacks."""
     return sorted(set.intersection(*(set(_parsed(table)) for table in _TABLES[chip])) - registers.keys())

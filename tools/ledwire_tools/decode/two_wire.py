@@ -9,12 +9,12 @@ from ledwire_tools.decode.shifts import usual_period
 
 _CURRENT, _DATA, _DISPLAY, _ADDRESS = range(4)
 _SEGMENTS = 8
-_MOST_CHANGES = 200_000  # over a hundred frames
+_MAX_CHANGES = 200_000  # This is enough for over a hundred frames.
 _USUAL = {"rows": 8, "current_ma": 6.75, "pwm_hz": 1_000_000, "row_gap": 4, "deghost": "strong"}
 
 
 def _transfers(capture: Capture, clk: int, din: int) -> list[bytes]:
-    """The bytes from each START to its STOP. A STOP takes one more clock to set up."""
+    """Return the bytes from each START to its STOP. Setting a STOP up takes one more clock."""
     edges, clocks = capture.edges(din), capture.rises(clk)
     marks = edges[capture.level_at(clk, edges) & capture.level_at(clk, edges - 1) == 1]
     is_stop, places = capture.level_at(din, marks), np.searchsorted(clocks, marks)
@@ -32,11 +32,12 @@ def _frames(transfers: list[bytes]) -> list[bytes]:
 
 
 def read(capture: Capture, named: Roles) -> Finding | None:
-    """None if no line carries a C8620's frame."""
+    """Decode C8620 matrices, or return None if no line carries a C8620's frame."""
     clk = named.get("clk", capture.active[0])
-    capture = capture.first(_MOST_CHANGES)
+    capture = capture.first(_MAX_CHANGES)
     lines = data_inputs(named) or sorted(set(capture.active) - {clk})
-    # Any data that changes while the clock is high makes a frame by chance now and then, but not of most clocks.
+    # Any data that changes while the clock is high makes a frame by chance now and then. Real transfers account for a
+    # third of the clocks or more.
     enough = len(capture.rises(clk)) / 8 / 3
     found = {din: _transfers(capture, clk, din) for din in lines}
     chips = {din: each for din, each in found.items() if _frames(each) and sum(map(len, each)) > enough}
@@ -55,7 +56,7 @@ def read(capture: Capture, named: Roles) -> Finding | None:
 
     names = capture.names
     finding = Finding({"channels": ",".join([f"clk={names[clk]}", *(f"din={names[din]}" for din in chips)])})
-    finding.name("two-wire matrix driver", ["c8620"])
+    finding.set_chip("two-wire matrix driver", ["c8620"])
     pins = list(range(3, 3 + len(chips)))
     finding.config |= {"clk": 2, "din": pins if len(pins) > 1 else pins[0]}
     finding.config |= {key: value for key, value in settings.items() if value != _USUAL[key]}

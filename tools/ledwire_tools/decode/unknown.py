@@ -1,4 +1,4 @@
-"""For a capture that is no panel, strip or matrix: what each channel does, and the bytes of a clocked bus."""
+"""Describes a capture of no known display: what each channel does, and the bytes of a clocked bus."""
 
 import numpy as np
 
@@ -7,12 +7,12 @@ from ledwire_tools.decode.finding import Finding, hertz
 from ledwire_tools.decode.names import Roles
 from ledwire_tools.decode.shifts import usual_period
 
-_MOST_BURSTS = 12
-_MOST_BYTES = 24
+_MAX_BURSTS = 12
+_MAX_BYTES = 24
 
 
 def _activity(capture: Capture, channel: int) -> str:
-    starts, ends = capture.pulses(channel, most=100_000)
+    starts, ends = capture.pulses(channel, limit=100_000)
     text = f"  {capture.names[channel]:<12} {capture.edge_counts[channel]:>9} edges"
     if len(starts) < 2:
         return text
@@ -21,16 +21,16 @@ def _activity(capture: Capture, channel: int) -> str:
 
 
 def _bursts(capture: Capture, clk: int, data: int) -> list[str]:
-    """Nothing, unless the clock comes in bursts of whole bytes."""
+    """List the first bytes of some bursts, or nothing unless the clock comes in bursts of whole bytes."""
     clocks = capture.rises(clk, 1_000_000)
     pauses = np.flatnonzero(np.diff(clocks) > 20 * usual_period(clocks, capture.step_ps)) + 1
     if share(np.diff(pauses) % 8 == 0) < 0.8:
         return []
     lines = ["", f"Bytes on {capture.names[data]} as {capture.names[clk]} rises, the first bit highest:"]
-    for burst in np.split(clocks, pauses[: _MOST_BURSTS + 1])[1:-1]:
-        start = np.packbits(capture.level_at(data, burst[: 8 * _MOST_BYTES])).tobytes().hex(" ").upper()
+    for burst in np.split(clocks, pauses[: _MAX_BURSTS + 1])[1:-1]:
+        start = np.packbits(capture.level_at(data, burst[: 8 * _MAX_BYTES])).tobytes().hex(" ").upper()
         lines.append(
-            f"  {burst[0] / 1e6:10.1f} us {len(burst):6} bits  {start}{' ...' * (len(burst) > 8 * _MOST_BYTES)}"
+            f"  {burst[0] / 1e6:10.1f} us {len(burst):6} bits  {start}{' ...' * (len(burst) > 8 * _MAX_BYTES)}"
         )
     return lines
 

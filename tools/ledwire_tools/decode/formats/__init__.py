@@ -4,12 +4,12 @@ from pathlib import Path
 
 from ledwire_tools.decode.capture import Capture
 from ledwire_tools.decode.formats import kingst, sigrok, table, vcd
-from ledwire_tools.decode.formats.common import FORMATS, MOST_BYTES, Progress, TextFile
+from ledwire_tools.decode.formats.common import FORMATS, MAX_BYTES, Progress, TextFile
 from ledwire_tools.errors import UserError
 
 
 def read_capture(path: Path, rate_hz: float | None = None, progress: Progress = lambda done: None) -> Capture:
-    """`rate_hz` is for a file that does not state it. `progress` is told the share that has been read."""
+    """Read a capture file. `rate_hz` is for one that does not state it, and `progress` is told the share read."""
     if not path.is_file():
         raise UserError(f"{path} is not a file" if path.exists() else f"{path} does not exist")
     try:
@@ -22,8 +22,8 @@ def _read(path: Path, rate_hz: float | None, progress: Progress) -> Capture:
     size = path.stat().st_size
     if not size:
         raise UserError("it is empty")
-    if size > MOST_BYTES:
-        raise UserError(f"it has {size / 1e9:.1f} GB, and the limit is {MOST_BYTES / 1e9:g}; capture a shorter time")
+    if size > MAX_BYTES:
+        raise UserError(f"it has {size / 1e9:.1f} GB, and the limit is {MAX_BYTES / 1e9:g}; capture a shorter time")
     with path.open("rb") as file:
         head = file.read(4096)
         file.seek(0)

@@ -1,4 +1,4 @@
-"""What the columns of a CSV export are, as its first lines show."""
+"""Works out from its first lines what the columns of a CSV export are."""
 
 import csv
 import re
@@ -13,7 +13,7 @@ _DELIMITERS = "\t;|,"
 _NUMBER = r"[-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?"
 _UNITS = {"n": 1e-9, "u": 1e-6, "μ": 1e-6, "m": 1e-3, "p": 1e-12}
 _UNITS |= {"nano": 1e-9, "micro": 1e-6, "milli": 1e-3, "pico": 1e-12}
-_LINES = 400  # that are looked at
+_INSPECTED_LINES = 400  # This many lines are inspected.
 _NO_CAPTURE = f"it is no capture, having no columns of 0 and 1; {FORMATS}"
 
 Row = list[str]
@@ -21,13 +21,13 @@ Row = list[str]
 
 @dataclass(frozen=True)
 class Columns:
-    start: int  # in the text, of the first line of samples
+    start: int  # The first line of samples begins at this index in the text.
     delimiter: str
-    channels: dict[int, str]  # by column
-    time: int | None  # its column; without one, each line is a sample
-    unit_s: float  # of the time, or from line to line
+    channels: dict[int, str]  # This maps a column to its channel's name.
+    time: int | None  # This is the column of times. Without one, each line is a sample.
+    unit_s: float  # This is the unit of the time column, or else the time from line to line.
     rate_hz: float | None
-    others: dict[int, str]  # the columns that hold something else
+    others: dict[int, str]  # These columns hold something else.
 
 
 def _cells(line: str, delimiter: str) -> Row:
@@ -56,20 +56,23 @@ def _time_unit(title: str, rate_hz: float | None) -> float:
 
 
 def _is_samples(row: Row) -> bool:
-    """A line of titles may name channels 0 and 1, but then goes on with 2, or has a title for the time."""
+    """Tell whether a row holds samples. A row of titles may have 0 and 1 too, but then also has 2 or a time."""
     numbers = [cell for cell in row if re.fullmatch(_NUMBER, cell)]
     counts_up = len(numbers) > 2 and numbers[:3] in (["0", "1", "2"], ["1", "2", "3"]) and len(set(numbers)) == len(row)
     return any(map(_is_level, row)) and not counts_up and not any(map(_is_time, row))
 
 
 def _comment(lines: list[str], label: str) -> str:
-    """What follows this label in one of sigrok's comments, which a spreadsheet may have cut into cells."""
+    """Return what follows this label in one of sigrok's comments, which a spreadsheet may have cut into cells."""
     found = (re.search(label + r"[^:=]*[:=](.*)", line, re.IGNORECASE) for line in lines)
     return next((re.sub(r'["\t;|]+', ",", each[1]).strip(" ,") for each in found if each), "")
 
 
 def _titles(above: list[str], delimiter: str, width: int, levels: list[int]) -> Row:
-    """From the line that has the most different names, which a line of units has not. Else from sigrok's comment."""
+    """Return the columns' titles, from the line with the most different names or else from sigrok's comment.
+
+    Counting different names keeps a line of units from being taken for the titles.
+    """
     rows = [_cells(line, delimiter) for line in above if not re.search(r"^\W*[;#] |channels\W+\d+/", line, re.I)]
     rows = [["" if cell.lower() == "logic" else cell for cell in row] for row in reversed(rows) if len(row) >= width]
     titles = max(rows, key=lambda row: len(set(row) - {""}), default=[""] * width)
@@ -81,12 +84,15 @@ def _titles(above: list[str], delimiter: str, width: int, levels: list[int]) -> 
 
 
 def _sigrok_unit(rate_hz: float) -> float:
-    """It counts in the first of s, ms, us and ns that is no longer than a sample, and rounds a sample's length down."""
+    """Return the true unit of sigrok's time column.
+
+    sigrok counts in the first of s, ms, us and ns that is no longer than a sample, and rounds a sample's length down.
+    """
     return 1 / (rate_hz * (next(1000**power for power in range(5) if 1000**power >= rate_hz) // rate_hz))
 
 
 def find_columns(head: str, rate_hz: float | None) -> Columns:
-    raw = head.split("\n", _LINES)[:_LINES]
+    raw = head.split("\n", _INSPECTED_LINES)[:_INSPECTED_LINES]
     lines = [unicodedata.normalize("NFKC", line) for line in raw]
     filled = [line.strip(" ") for line in lines if re.search(r"\d", line)] or [""]
     delimiter = mode(next((each for each in _DELIMITERS if each in line), ",") for line in reversed(filled))

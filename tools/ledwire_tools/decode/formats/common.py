@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ledwire_tools.errors import UserError
 from ledwire_tools.models.base import Times
 
-MOST_BYTES = 2_000_000_000  # of a file, and of what it unpacks to
+MAX_BYTES = 2_000_000_000  # This limits a file, and also what it unpacks to.
 CHUNK = 1 << 21
 FORMATS = "give a sigrok .sr, a KingstVIS .kvdat, or an export as VCD or CSV"
 Progress = Callable[[float], object]
@@ -20,7 +20,7 @@ _LONGEST_S = 1e6
 
 
 def parse_rate(text: str) -> float | None:
-    """Such as "24 MHz", "24M" or "24000000"."""
+    """Return the rate in Hz of a text such as "24 MHz", "24M" or "24000000", or None if it is not one."""
     found = re.fullmatch(r"\s*(\d+(?:\.\d+)?(?:e\d\d?)?)\s*([kmg]?)(?:hz|sa?/s|sps)?\s*", text.lower())
     rate = float(found[1]) * 1000 ** " kmg".index(found[2] or " ") if found else 0
     return rate if 1 <= rate <= 1e12 else None
@@ -39,7 +39,7 @@ def picoseconds(counts: NDArray[np.int64] | NDArray[np.float64], unit_s: float) 
 
 
 class TextFile:
-    """UTF-8 or UTF-16, with any line ends. Other bytes can only be in names and comments, so they do no harm."""
+    """A file in UTF-8 or UTF-16, with any line ends. Invalid bytes are replaced, as only names can hold them."""
 
     def __init__(self, file: BinaryIO, size: int, progress: Progress) -> None:
         encoding = json.detect_encoding(file.read(4))
@@ -52,7 +52,7 @@ class TextFile:
         return self._text.read(CHUNK) + self._text.readline(CHUNK)
 
     def chunks(self, start: int) -> Iterator[tuple[int, str]]:
-        """Whole lines from this place in `head` on, each piece with the number of its first line."""
+        """Yield pieces of whole lines from index `start` of `head` on, each with the number of its first line."""
         line, chunk = self.head.count("\n", 0, start) + 1, self.head[start:] or self._chunk()
         while chunk:
             yield line, chunk

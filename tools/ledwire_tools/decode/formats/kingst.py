@@ -12,23 +12,24 @@ from ledwire_tools.decode.capture import Capture, Collector, Counts
 from ledwire_tools.decode.formats.common import CHUNK, Progress, picoseconds
 from ledwire_tools.errors import UserError
 
-_HEADER = struct.Struct("<8s4Q")  # "kvdat", samples, their rate, the trigger's place, the analyser's channels
-_BLOCK = struct.Struct("<4sBBxxQ")  # a mark, the channel, its first level, its entries
-_ENTRY = 5  # bytes
-_AT_ONCE = 1 << 17  # entries of each channel
+# The fields are "kvdat", the count of samples, their rate, the trigger's position and the count of channels.
+_HEADER = struct.Struct("<8s4Q")
+_BLOCK = struct.Struct("<4sBBxxQ")  # The fields are a marker, the channel, its first level and its count of entries.
+_ENTRY_BYTES = 5
+_AT_ONCE = 1 << 17  # This many entries of each channel are read at a time.
 
 
 @dataclass
 class _Channel:
     number: int
     level: int
-    offset: int  # in the file, of the next entry
+    offset: int  # The next entry lies at this offset in the file.
     left: int
 
     def peek(self, file: BinaryIO) -> Counts:
         file.seek(self.offset)
-        entries = np.frombuffer(file.read(_ENTRY * min(self.left, _AT_ONCE)), np.uint8).reshape(-1, _ENTRY)
-        flips = np.pad(entries, ((0, 0), (0, 8 - _ENTRY))).view("<i8").ravel()
+        entries = np.frombuffer(file.read(_ENTRY_BYTES * min(self.left, _AT_ONCE)), np.uint8).reshape(-1, _ENTRY_BYTES)
+        flips = np.pad(entries, ((0, 0), (0, 8 - _ENTRY_BYTES))).view("<i8").ravel()
         if (flips[1:] < flips[:-1]).any():
             raise UserError(f"it is damaged: the times of channel {self.number} go backwards")
         return flips
@@ -39,12 +40,13 @@ def _blocks(file: BinaryIO, offset: int, size: int) -> list[_Channel]:
     while offset < size:
         file.seek(offset)
         mark, number, level, entries = _BLOCK.unpack(file.read(_BLOCK.size).ljust(_BLOCK.size, b"\xff"))
-        offset += _BLOCK.size + _ENTRY * entries
+        offset += _BLOCK.size + _ENTRY_BYTES * entries
         if offset > size:
             raise UserError("it is cut short")
         if mark != b"##D\0":
             raise UserError("it is damaged, or of a version that is not known: export it as CSV")
-        channels.append(_Channel(number, level & 1, offset - _ENTRY * entries, max(0, entries - 1)))  # less the end
+        # The last entry marks the end of the capture, and is not a flip.
+        channels.append(_Channel(number, level & 1, offset - _ENTRY_BYTES * entries, max(0, entries - 1)))
     return channels
 
 
@@ -75,11 +77,11 @@ def read(file: BinaryIO, size: int, progress: Progress) -> Capture:
 
 
 def _next_flips(file: BinaryIO, channels: list[_Channel]) -> list[Counts]:
-    """Each channel's flips up to a common time, as sample x 32 + channel."""
+    """Return each channel's next flips up to a common time, coded as sample * 32 + channel."""
     ahead = [channel.peek(file) for channel in channels]
     until = min(int(flips[-1]) for flips in ahead if len(flips))
     taken = [flips[flips <= until] for flips in ahead]
     for channel, flips in zip(channels, taken, strict=True):
-        channel.offset += _ENTRY * len(flips)
+        channel.offset += _ENTRY_BYTES * len(flips)
         channel.left -= len(flips)
     return [flips << 5 | bit for bit, flips in enumerate(taken)]

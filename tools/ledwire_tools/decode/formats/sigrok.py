@@ -12,7 +12,7 @@ from ledwire_tools.decode.capture import Capture, Collector
 from ledwire_tools.decode.formats.common import (
     CHUNK,
     FORMATS,
-    MOST_BYTES,
+    MAX_BYTES,
     Progress,
     needed_rate,
     parse_rate,
@@ -54,9 +54,9 @@ def _parts(archive: zipfile.ZipFile, stem: str) -> list[zipfile.ZipInfo]:
 def _read(archive: zipfile.ZipFile, rate_hz: float | None, progress: Progress) -> Capture:
     device = _device(archive)
     parts = _parts(archive, device.get("capturefile", "logic-1"))
-    size = sum(part.file_size for part in parts)  # zipfile never gives more than a member declares
-    if size > MOST_BYTES:
-        raise UserError(f"it unpacks to {size / 1e9:.1f} GB, and the limit is {MOST_BYTES / 1e9:g}")
+    size = sum(part.file_size for part in parts)  # zipfile never returns more than a member declares.
+    if size > MAX_BYTES:
+        raise UserError(f"it unpacks to {size / 1e9:.1f} GB, and the limit is {MAX_BYTES / 1e9:g}")
     unit = int(device["unitsize"]) if device.get("unitsize") in list("12345678") else 0
     if not unit or size % unit:
         raise UserError(f"it is cut short or damaged ({size} bytes of samples, unitsize={device.get('unitsize')})")

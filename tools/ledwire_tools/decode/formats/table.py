@@ -14,14 +14,14 @@ from ledwire_tools.decode.formats.columns import Columns, find_columns
 from ledwire_tools.decode.formats.common import TextFile, picoseconds
 from ledwire_tools.errors import UserError
 
-_TIME, _OTHER, _NONE = -1, -2, -3  # what a column holds, if not the channel of that number
+_TIME, _OTHER, _NONE = -1, -2, -3  # These say what a column holds. A number from 0 up stands for that channel.
 _NEWLINE, _SPACE, _QUOTE, _MINUS, _ZERO, _NINE = b'\n "-09'
 _POINTS, _EXPONENTS, _COMMENTS, _IGNORED = tuple(b".,"), tuple(b"eE"), tuple(b";#"), tuple(b" +\t\xc2\xa0")
 
 
 @njit(cache=True)
 def _cell(text: NDArray[np.uint8], at: int, delimiter: int) -> tuple[float, int]:
-    """The number in the cell that starts here, and the cell's end. NaN if it is empty; infinite if it is no number."""
+    """Return the number in the cell at `at`, and the cell's end. An empty cell gives NaN, and text infinity."""
     value, sign, decimals, exponent, exponent_sign = 0.0, 1, 0, 0, 1
     digits = in_fraction = in_exponent = quoted = False
     while text[at] != _NEWLINE and (quoted or text[at] != delimiter):
@@ -52,7 +52,7 @@ def _cell(text: NDArray[np.uint8], at: int, delimiter: int) -> tuple[float, int]
 def _scan(
     text: NDArray[np.uint8], delimiter: int, kinds: Counts, times: NDArray[np.float64], levels: Bits
 ) -> tuple[int, int]:
-    """Writes an entry for each line of samples. Returns how many, and the place of a wrong line, or -1."""
+    """Write an entry for each line of samples. Return how many, and the offset of a bad line or else -1."""
     count = at = 0
     needed = np.count_nonzero(kinds >= _TIME)
     while at < len(text):

@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from ledwire_tools.decode.capture import MOST_CHANNELS, Bits, Capture, Collector, Counts
+from ledwire_tools.decode.capture import MAX_CHANNELS, Bits, Capture, Collector, Counts
 from ledwire_tools.decode.formats.common import TextFile, parse_rate, picoseconds
 from ledwire_tools.errors import UserError
 
@@ -22,7 +22,7 @@ def is_vcd(head: str) -> bool:
 
 @njit(cache=True)
 def _number(text: NDArray[np.uint8], start: int, end: int) -> int:
-    """-1 if it is none."""
+    """Parse a decimal number, or return -1 if the text is not one."""
     value = 0
     for character in text[start:end]:
         if not _ZERO <= character <= _NINE:
@@ -35,12 +35,12 @@ def _number(text: NDArray[np.uint8], start: int, end: int) -> int:
 def _scan(
     text: NDArray[np.uint8], variables: Counts, time: int, level: int, times: Counts, levels: Bits
 ) -> tuple[int, int]:
-    """Writes an entry for each time and each change. Returns how many, and the place of a wrong word, or -1.
+    """Write an entry for each time and each change. Return how many, and the offset of a bad word or else -1.
 
-    `variables` has three rows: the codes as numbers, rising; their first channels; their widths.
+    `variables` has three rows: the identifier codes as numbers in rising order, their first channels, and their widths.
     """
     count = end = 0
-    vector = -1  # the value whose code is the next word
+    vector = -1  # This holds a vector's value until the next word gives its code.
     while end < len(text):
         start = end
         while end < len(text) and text[end] > _SPACE:
@@ -51,7 +51,7 @@ def _scan(
         kind = text[start]
         if vector < 0 and (kind in _VECTORS or kind in _REALS):
             vector = 0
-            for character in text[max(start + 1, end - MOST_CHANNELS) : end]:
+            for character in text[max(start + 1, end - MAX_CHANNELS) : end]:
                 vector = vector << 1 | (character == _ONE)
             continue
         if vector < 0 and kind == _HASH:
@@ -76,12 +76,12 @@ def _scan(
 
 
 def _variables(header: str) -> tuple[list[str], Counts]:
-    """The channels' names, and the table for `_scan`. A bus becomes a channel for each bit."""
+    """Return the channels' names, and the table for `_scan`. A bus becomes one channel for each bit."""
     names: list[str] = []
     places: dict[int, tuple[int, int]] = {}
     for kind, size, code, name in re.findall(r"\$var\s+(\S+)\s+(\d{1,9})\s+(\S+)\s+(.*?)\s*\$end", header, re.DOTALL):
         number, width = int.from_bytes(code.encode()), 0 if kind.startswith("real") else int(size)
-        if len(code.encode()) > _LONGEST_CODE or width > MOST_CHANNELS:
+        if len(code.encode()) > _LONGEST_CODE or width > MAX_CHANNELS:
             raise UserError(f"its variable {name} is not that of a logic analyser")
         if number not in places:
             places[number] = len(names) if width else 0, width
@@ -115,9 +115,9 @@ def read(text: TextFile) -> Capture:
             )
         if count:
             time, level = int(times[count - 1]), int(levels[count - 1])
-            timed = slice(int(np.searchsorted(times[:count], 0)), count)  # first values may come before any time
+            timed = slice(int(np.searchsorted(times[:count], 0)), count)  # The first values may come before any time.
             collector.add(picoseconds(times[timed], unit_s), levels[timed])
         if collector.full:
             break
-    stated = re.search(r"channels at ([\d.]+\s?\w?Hz)", header)  # sigrok's comment
+    stated = re.search(r"channels at ([\d.]+\s?\w?Hz)", header)  # sigrok states the rate in a comment.
     return collector.capture(round(time * unit_s * 1e12), parse_rate(stated[1]) if stated else None)
