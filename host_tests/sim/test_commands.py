@@ -25,7 +25,7 @@ PANEL = ("--chip", "hub75", "--size", "16x8")
 @pytest.fixture
 def sim(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(progress, "_PATIENCE_S", 3600)
+    monkeypatch.setattr(progress, "_QUIET_S", 3600)
     (tmp_path / "project").mkdir()
 
     def run(source, *arguments):
@@ -281,7 +281,7 @@ def test_the_clock_is_set_and_lasts_through_deep_sleep(sim):
 
 
 def test_a_long_job_shows_progress(monkeypatch, capsys):
-    monkeypatch.setattr(progress, "_PATIENCE_S", 0.05)
+    monkeypatch.setattr(progress, "_QUIET_S", 0.05)
     with progress.Progress() as shown:
         shown.status = lambda: "half way"
         time.sleep(0.3)

@@ -116,7 +116,7 @@ def port_of(name: str) -> str | None:
 
 
 def port_of_file(name: str, source: str) -> str | None:
-    """Like `port_of`, but it also knows the port of a board's file."""
+    """Return the port as `port_of` does, but also for a board's file."""
     found = re.search(r'^MCU = "(rp2|esp32)', source, re.MULTILINE)
     return found[1] if found else port_of(name)
 

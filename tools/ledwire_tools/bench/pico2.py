@@ -11,7 +11,8 @@ from ledwire_tools.deploy.setup import CONFIG, config_file
 from ledwire_tools.emulator import FirmwareMissing, Pico2
 from ledwire_tools.emulator.pico2 import find_pico2
 
-_PANELS = (("dp3246b", 64, 5), ("c8135qp", 64, 5), ("dp3365s", 128, 45))  # with the width and the rest in ms
+# Each entry is a chip, the panel's width, and the pause before a timed call in ms.
+_PANELS = (("dp3246b", 64, 5), ("c8135qp", 64, 5), ("dp3365s", 128, 45))
 _SENDERS = {
     "rz18, 300 pixels": {"chip": "rz18", "pin": 2, "length": 300},
     "C8620, 8 rows": {"chip": "c8620", "clk": 2, "din": 3, "rows": 8},

@@ -25,7 +25,8 @@ def measure() -> list[Figure]:
 
     def ticker(name: str, arguments: str) -> list[Figure]:
         pico.exec(f"ticker = draw.Scroller(panel, {arguments}, speed={_SPEED})")
-        pico.exec("for _ in range(250):\n    ticker.update()\n    time.sleep_ms(2)")  # so that the text is in view
+        # The ticker runs until its text is in view.
+        pico.exec("for _ in range(250):\n    ticker.update()\n    time.sleep_ms(2)")
         total_us, asleep_us, garbage = json.loads(pico.exec(f"print(run(ticker, {_FRAMES}))"))
         if pico.violations or not pico.expose(10).any():
             raise RuntimeError(f"the panel does not show the ticker that was timed: {pico.violations[:3]}")

@@ -134,7 +134,7 @@ class I2sUnit(Registers, Stream):
             self.emit_audio(beats, bits)
             return
         data = self._link.take(4 * beats * fed, time_ps, 4)
-        self._last_word = data[-4:] or self._last_word
+        self._last_word = bytes(data[-4:]) or self._last_word
         if not self.values[CONF1] & _STOP_EN:
             data += self._last_word * (beats - len(data) // 4)
         if data:

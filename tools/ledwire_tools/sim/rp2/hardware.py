@@ -103,7 +103,8 @@ class Hardware(Mcu):
         if options:
             raise TypeError("extra keyword arguments given")
         if mode is not None:
-            unlisted = pin >= 30 and self.system.version < (1, 27)  # the firmware's table of functions ended at 29
+            # That firmware's table of functions ends at GPIO 29.
+            unlisted = pin >= 30 and self.system.version < (1, 27)
             if mode >= _ALT and (unlisted or function not in self._functions):
                 raise ValueError(f"invalid pin af: {function}")
             self._open_drain.discard(pin)
@@ -132,7 +133,8 @@ class Hardware(Mcu):
 
     def pin_read(self, pin: int) -> int:
         self._advance()
-        level, override = int(self.chip["levels"]) >> pin & 1, int(self.chip["gpio_ctrl"][pin]) >> 16 & 3  # INOVER
+        # Bits 17:16 are INOVER.
+        level, override = int(self.chip["levels"]) >> pin & 1, int(self.chip["gpio_ctrl"][pin]) >> 16 & 3
         return (level, 1 - level, 0, 1)[override]
 
     def set_freq(self, hz: int) -> None:
