@@ -112,6 +112,7 @@ def test_the_board_starts_without_planning(plug, tmp_path):
         (PANEL | {"chip": "dp3365s", "pins": "trinity", "max_ma": 500}, "esp32", "display.knee = 3"),
         ({"chip": "ws2812b", "pin": 2, "length": 8}, "rp2040", "display.canvas; display[0]; display.hsv(0)"),
         ({"chip": "ws2812b", "pin": 2, "length": 8}, "esp32s3", "display[0:2]"),
+        ({"chip": "ws2812b", "pin": [2, 3], "size": "2x2", "tiles": "2x1", "dither": True}, "rp2040", "display[3, 1]"),
         ({"chip": "c8620", "clk": 2, "din": 3}, "esp32c3", "display.current_ma = 9"),
     ],
 )

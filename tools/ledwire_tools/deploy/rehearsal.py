@@ -51,7 +51,8 @@ def rehearse(config: Config, mcu: str, hz: int | None = None) -> Rehearsal | Non
             if name.startswith(kinds):
                 with opened(f"{CACHE}/{name}", "rb") as file:
                     cache[f"{CACHE}/{name}"] = file.read()
-    if "plan" in kinds:  # the board will not need the planner
+    # A stored plan makes the planner needless. A strip has none, and lays out its tiles at each start.
+    if any(path.startswith(f"{CACHE}/plan") for path in cache):
         loaded = {name for name in loaded if not name.startswith("ledwire.plan.") or name == "ledwire.plan.esp32_clock"}
     return Rehearsal(cache, _with_later_imports(loaded))
 
