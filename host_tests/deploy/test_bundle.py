@@ -159,6 +159,15 @@ def test_a_strips_bundle_takes_any_pins_and_with_all_any_options():
         board.exec("leds.canvas.fill(31)\nleds.show()\nassert leds[1, 1] == (0, 0, 255)")
 
 
+def test_a_strips_bundle_has_the_backend_that_its_options_name():
+    options, on = {"pin": 2, "length": 8, "backend": "bitstream"}, picture("ws2812b")
+    with Board(
+        {"chip": "ws2812b"} | options, lib=None, files={"leds.py": bundle("ws2812b", "rp2", options).source()}
+    ) as board:
+        board.exec(script("leds", "ws2812b", options, on))
+        assert (lit(board, **QUICK) == on).all()
+
+
 def test_a_plain_strip_bundle_has_all_that_a_row_of_pixels_needs():
     options = {"pin": 21, "length": 5, "order": "GRBW", "gamma": 1, "white_balance": (1, 0.5, 1)}
     with Board({"chip": "ws2812b"} | options, lib=None, files={"leds.py": source("ws2812b", "rp2")}) as board:

@@ -42,7 +42,7 @@ class Bundle:
         self.port = _checked_port(port, setup.board, mcus, arch)
         self.arch = arch or (build.ARCH_OF_MCU[mcus[0]] if mcus else _DEFAULT_ARCH.get(self.port))
         config = setup.config or {}
-        if config.get("backend") == "gpio" or (self.port, self.arch) == ("esp32", "rv32imc"):
+        if config.get("backend") in ("gpio", "bitstream") or (self.port, self.arch) == ("esp32", "rv32imc"):
             self.port = "gpio"
         elif self.port == "esp32" and (self.class_name == "C8620" or not set(mcus) <= set(_BY_DMA)):
             self.port = "gpio"  # the port has nothing better for this chip or microcontroller
