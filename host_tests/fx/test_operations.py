@@ -207,6 +207,8 @@ def test_wrong_arguments_are_refused(fx, call, reason):
         lambda fx, display: fx.fade(display, 0.5),
         lambda fx, display: fx.shift(display, 1, 0, wrap=True),
         lambda fx, display: fx.shift(display, 0, -1, wrap=False),
+        lambda fx, display: fx.shift(display, 1, -1),
+        lambda fx, display: fx.blur(display),
         lambda fx, display: fx.Effect(display, "rainbow").draw(),
     ],
 )

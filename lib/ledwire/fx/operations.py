@@ -54,10 +54,12 @@ def shift(display: object, dx: int = 1, dy: int = 0, wrap: bool = True) -> None:
     integer("dx", dx, -_FAR, _FAR)
     integer("dy", dy, -_FAR, _FAR)
     surface.begin()
+    whole = surface.without_gaps() if dx and dy else surface
     if dx:
-        surface.shift(dx, wrap, surface.width, 1, surface.width)
+        whole.shift(dx, wrap, surface.width, 1, surface.width)
     if dy:
-        surface.shift(dy, wrap, surface.height, surface.width, 1)
+        whole.shift(dy, wrap, surface.height, surface.width, 1)
+    surface.copy_from(whole)
     surface.end()
 
 
@@ -65,12 +67,14 @@ def blur(display: object, amount: float = 0.5) -> None:
     """Spread each pixel to its neighbours by `amount`, from 0 to 1. At 1, three neighbouring pixels count equally."""
     surface, share = surface_of(display), in_256ths("amount", amount) * 2 // 3
     surface.begin()
+    whole = surface.without_gaps()
     if surface.width > 1:
         for y in range(surface.height):
-            _blur_line(surface, y * surface.width, 1, surface.width, share)
+            _blur_line(whole, y * surface.width, 1, surface.width, share)
     if surface.height > 1:
         for x in range(surface.width):
-            _blur_line(surface, x, surface.width, surface.height, share)
+            _blur_line(whole, x, surface.width, surface.height, share)
+    surface.copy_from(whole)
     surface.end()
 
 

@@ -13,6 +13,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
+_GAP = const(0xFFFF)
 _SPAN = const(512)  # A line holds at least this many pixels, so that short rows do not cost a call each.
 _HALF_STEPS = const(0x040204)  # Adding half a step to each RGB565 channel makes a mixed colour round to the nearest.
 
@@ -25,11 +26,14 @@ class Surface:
 
     def __init__(self, owner: "Any") -> None:
         self.owner, self._leds, self._picture = owner, array("H"), None
+        self._has_gaps = False
+        self._copy: Surface | None = None
         if hasattr(owner, "_load_picture"):  # The owner is a strip.
             self._picture = picture = owner._load_picture()
             self.size = owner._pixel_size
             if not picture._fold.straight:
                 self._leds = picture.leds()
+                self._has_gaps = max(self._leds) == _GAP
         elif isinstance(owner, Snapshot):
             self.size = owner.size
         elif getattr(owner, "mode", None) in (GS8, RGB565) and all(
@@ -56,6 +60,21 @@ class Surface:
         """End an operation, and bring a strip's canvas up to date."""
         if self._picture and self._picture._canvas:
             self._picture.sync(0, len(self.owner), True)
+
+    def without_gaps(self) -> "Surface":
+        """Return this surface, or a copy if it has gaps. A gap would lose what one pass leaves there for the next."""
+        if not self._has_gaps:
+            return self
+        copy = self._copy = self._copy or surface_of(Snapshot(self.owner))
+        copy.copy_from(self)
+        return copy
+
+    def copy_from(self, source: "Surface") -> None:
+        """Take the pixels of a surface of the same kind and size."""
+        if source is not self:
+            for row in range(self.height):
+                source.load(self.line, row * self.width, 1, self.width)
+                self.store(row * self.width, 1, 0, self.width)
 
     @micropython.native
     def load(self, line: bytearray, place: int, step: int, count: int, rounded: bool = True) -> None:
@@ -84,11 +103,8 @@ class Snapshot:
         source = surface_of(display)
         self.width, self.height, self.size = source.width, source.height, source.size
         self.buffer = bytearray(source.size * source.count)
-        copy = surface_of(self)
         source.begin()
-        for place in range(0, source.count, source.width):
-            source.load(copy.line, place, 1, source.width)
-            copy.store(place, 1, 0, source.width)
+        surface_of(self).copy_from(source)
 
 
 def surface_of(display: "Any") -> Surface:
