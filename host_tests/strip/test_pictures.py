@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from ledwire_tools import paths
 from ledwire_tools.sim import Board
+from support.seeing import shows_random_picture
 
 CHIPS = ["rz18", "rz18-fast", "ws2811", "ws2812b", "ws2815", "sk6812-rgbw"]
 PORTS = [
@@ -148,6 +149,24 @@ def test_white_balance_scales_each_colour_after_the_curve_and_leaves_a_white_led
         strip.show()
         strip.wait()
         assert np.abs(board.model.pixels[0] - wanted).max() < 0.52
+
+
+@pytest.mark.parametrize("colour", [(255, 255, 255), (255, 0, 0), (0, 0, 0)])
+def test_drawing_a_pixels_own_colour_turns_its_white_led_off(colour):
+    config = {"chip": "sk6812-rgbw", "pin": 2, "length": 2}
+    with Board(config) as board, make(board, config) as strip:
+        strip.fill((*colour, 200))
+        strip.canvas.pixel(0, 0, strip.canvas.rgb(*colour))
+        strip.show()
+        strip.wait()
+        assert board.model.pixels[0].tolist() == [[*colour, 0], [*colour, 200]]
+
+
+@pytest.mark.parametrize("options", [{"mirror": True}, {"rotation": 90}, {"serpentine": True}])
+def test_strips_that_are_given_by_their_length_are_seen_as_they_are_turned(options):
+    config = {"chip": "ws2812b", "pin": [2, 3], "length": 5} | options
+    with Board(config) as board, make(board, config) as strip:
+        assert shows_random_picture(board, strip)
 
 
 def dithered(board, strip, frames):

@@ -30,6 +30,8 @@ def sync_rgb565(pixels: ptr8, canvas: ptr16, places: ptr16, led: int, end: int, 
         green = pixels[at + 1]
         blue = pixels[at + 2]
         packed = red >> 3 << 11 | green >> 2 << 5 | blue >> 3
+        if step == 4 and pixels[at + 3] != 0:
+            packed ^= 0x20  # this differs from the colour without white, so that drawing that colour turns white off
         if packed == 0 and (red | green | blue | pixels[at + step - 1]) != 0:
             packed = 0x20  # only black is 0, so that drawing black always clears a pixel
         drawn = canvas[place]

@@ -15,8 +15,9 @@ def led_grid(config: dict[str, Any]) -> Grid | None:
     if rows := config.get("pixel_map"):
         width = max(map(len, rows))
         tile = np.array([[*row, *[-1] * (width - len(row))] for row in rows], np.int64)
-    elif config.get("width") and config.get("height"):
-        tile = np.arange(config["width"] * config["height"]).reshape(config["height"], -1)
+    elif any(config.get(key) for key in ("width", "serpentine", "rotation", "mirror")):
+        width, height = config.get("width") or config["length"], config.get("height") or np.size(config["pin"])
+        tile = np.arange(width * height).reshape(height, width)
         if config.get("serpentine"):
             tile[1::2] = tile[1::2, ::-1].copy()
     else:
