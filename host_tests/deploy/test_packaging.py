@@ -31,6 +31,8 @@ PICO_W_BLOCKS = 212
 ROOT = paths.LIB.parent
 SOURCES = {path.relative_to(paths.LIB).as_posix() for path in paths.LIB.rglob("*.py")}
 BOARDS = {f"ledwire/boards/{path.name}" for path in paths.BOARDS.glob("*.py")}
+# The simulator runs these viper kernels where a Pico W runs their twins in assembler.
+TWINS = [f"ledwire/kernel/{name}_viper.py" for name in ("slice", "strip")]
 
 
 @pytest.mark.parametrize("arch", ["armv6m", "armv7emsp", "xtensawin", "rv32imc"])
@@ -129,14 +131,23 @@ def test_mip_installs_a_library_that_runs(tmp_path):
     ],
 )
 def test_mip_installs_parts_of_the_library_that_run(tmp_path, config, parts, use):
-    # The simulator runs these viper kernels where a Pico W runs their twins in assembler.
-    twins = [f"ledwire/kernel/{name}_viper.py" for name in ("slice", "strip")]
     with Board(
-        config, lib=None, root=tmp_path, files={f"/lib/{name}": build.sources()[name] for name in twins}
+        config, lib=None, root=tmp_path, files={f"/lib/{name}": build.sources()[name] for name in TWINS}
     ) as board:
         mip_install(board, *(f"mip/{part}.json" for part in parts.split()))
         board.exec(f"from ledwire.app.repl import *\nchange(**{config})\n{use}\ncard()")
         assert lit(board).any() and not board.violations
+
+
+@pytest.mark.parametrize("part", ["panels", "spwm"])
+def test_the_finder_tries_the_chips_of_the_mip_package_that_is_there(part):
+    files = sources_in(f"{part} diagnosis") | {f"/lib/{TWINS[0]}": build.sources()[TWINS[0]]}
+    with Board(lib=None, files=files, quick=True) as board:
+        asked = []
+        board.module("builtins").input = lambda question: asked.append(question) or "no"
+        printed = board.exec("from ledwire.app.finder import find\nfind('pico', '16x8')")
+    assert "left out: no module named" in printed.lower() and "Nothing fits" in printed
+    assert ["hub75" in "".join(asked), "dp3365s" in "".join(asked)] == [part == "panels", part == "spwm"]
 
 
 @pytest.mark.parametrize("arm", [True, False])

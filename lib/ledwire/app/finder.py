@@ -107,7 +107,7 @@ class _Finder:
         self._panel: Any = None
         self._refusal: Exception | None = None  # the first error, which is raised if no trial ever starts
         self._started = False
-        self._too_large: list[tuple[object, ...]] = []  # the trials that ran out of memory, which are not repeated
+        self._impossible: list[tuple[object, ...]] = []  # the trials that lacked memory or a driver are not repeated
 
     def close(self) -> None:
         """Close the present trial's panel, and free its memory."""
@@ -144,16 +144,16 @@ class _Finder:
         if kind != "spwm":
             settings.update(depth=_TRIAL_DEPTH, clock_hz=min(settings.get("clock_hz", 1e9), _TRIAL_CLOCK_HZ))
         shape = kind, settings["width"], settings["height"], settings.get("layout"), settings.get("scan")
-        if shape in self._too_large:
+        if shape in self._impossible:
             return False
         try:
             from ledwire.start.launch import open_display, read_config
 
             self._panel = open_display(*read_config(_only_chip_options(settings)), store=False)
-        except (ValueError, MemoryError) as error:
+        except (ValueError, MemoryError, ImportError) as error:  # A board may hold only one of mip's panel packages.
             self._refusal = self._refusal or error
-            if isinstance(error, MemoryError):
-                self._too_large.append(shape)
+            if not isinstance(error, ValueError):
+                self._impossible.append(shape)
                 print("A trial is left out:", error)
             return False
         self._started = True
