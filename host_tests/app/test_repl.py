@@ -1,5 +1,6 @@
 """firmware/main.py and its helpers, at the pins."""
 
+import contextlib
 import json
 import struct
 
@@ -8,7 +9,7 @@ import pytest
 from ledwire_tools.pictures.images import Frame
 from ledwire_tools.pictures.picture_file import pack_picture
 from ledwire_tools.sim import Board
-from support.booting import MAIN, MATRIX, PANEL, STRIP, booted, every_kind
+from support.booting import FOLDED, MAIN, MATRIX, PANEL, STRIP, booted, every_kind
 from support.seeing import lit, look, shows
 
 
@@ -57,6 +58,38 @@ def test_change_keeps_the_other_settings_and_survives_a_wrong_one():
         saved = json.loads((board.root / "ledwire.json").read_text())
         assert saved | {"depth": 5} == PANEL | {"version": 1, "rotation": 180, "brightness": 0.5}
         assert "depth" not in saved
+
+
+def test_change_drops_what_the_new_shape_or_kind_of_display_contradicts():
+    with booted(PANEL | {"rows": "binary", "order": "BGR", "max_ma": 900}) as board:
+
+        def saved_after(options):
+            board.exec(f"change({options}); save()")
+            return json.loads((board.root / "ledwire.json").read_text())
+
+        strip = {"version": 1, "chip": "ws2812b", "pin": 2, "max_ma": 900}
+        assert saved_after('chip="ws2812b", pin=2, length=10') == strip | {"length": 10}
+        assert saved_after('size="4x4", serpentine=True') == strip | {"width": 4, "height": 4, "serpentine": True}
+        assert saved_after("pixel_map=[[1, None, 0]]") == strip | {"pixel_map": [[1, -1, 0]]}
+        assert saved_after('size="2x2"') == strip | {"width": 2, "height": 2}
+        assert saved_after('chip="c8620", clk=2, din=3, rows=4')["rows"] == 4
+        assert "rows" not in saved_after('chip="hub75", pins="pico", size="16x8"')
+
+
+@pytest.mark.parametrize("config", [STRIP, FOLDED | {"chip": "sk6812-rgbw"}, MATRIX])
+@pytest.mark.parametrize("frames", [1, 2])
+def test_brightness_keeps_the_picture_that_was_played(config, frames):
+    with booted(config) as board:
+        display = board.globals["display"]
+        on = np.random.default_rng(0).random((display.height, display.width, 1)) < 0.5
+        frame = Frame((255 * on.repeat(3, 2).astype(np.uint8)).tobytes(), 10)
+        (board.root / "ledwire.pic").write_bytes(pack_picture([frame] * frames, display.width, display.height, times=0))
+        with contextlib.suppress(KeyboardInterrupt):
+            if frames > 1:
+                board.interrupt(35)
+            board.exec("play()")
+        board.exec("brightness(0.5)")
+        assert (lit(board) == on).all()
 
 
 def test_a_failed_change_leaves_a_display_that_the_user_made():

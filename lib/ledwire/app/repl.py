@@ -76,12 +76,17 @@ def start() -> None:
 def change(**options: object) -> None:
     """Restart the display with these options changed. None takes an option away."""
     settings = _current() if _opened else {}
-    if "size" in options:
-        settings.update(width=None, height=None)
     if "chip" in options:
-        # An option that only the old chip has would make the new one fail.
+        # An option that only the old chip has would make the new one fail. Another kind of display, which names its
+        # pins by another key, also means other things by `rows`, `order` or `width`.
         known = _keys_for(options["chip"])
+        if any(key in settings and key not in known for key in ("pins", "pin", "din")):
+            known = [key for key in known if key in ("brightness", "max_ma", "gamma")]
         settings = {key: settings[key] for key in settings if key in known}
+    if "size" in options:
+        settings.update(width=None, height=None, length=None, pixel_map=None)
+    if options.get("pixel_map"):
+        settings.update(width=None, height=None, serpentine=None)
     settings.update(options)
     _switch(settings)
     card()

@@ -69,6 +69,15 @@ class StripPicture:
         self._gather_rgb888(self._frame, data, self._places, self._count, self._pixel_size)
         return self._frame
 
+    def take_rgb888(self, data: "Buffer") -> None:
+        """Set the strip's pixels to a frame of the right size."""
+        from ledwire.kernel.strip_pixels_viper import gather_rgb888
+
+        self._places = self._places or self._fold.places()
+        gather_rgb888(self._pixels, data, self._places, self._count, self._pixel_size)
+        if self._canvas:
+            self.sync(0, self._count, True)
+
     def from_frame(self, data: "Buffer", format: str) -> bytearray:
         """Return a frame in any other format as the strip's pixels."""
         if not self._gather_frame:
