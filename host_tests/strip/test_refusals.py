@@ -95,3 +95,10 @@ def test_a_closed_strip_says_so(strip):
     strip.deinit()
     with pytest.raises(OSError, match="closed"):
         strip.show()
+
+
+def test_a_picture_whose_places_would_overflow_is_refused():
+    with Board(mcu="esp32s3-octal") as board:
+        strip = board.module("ledwire.strip").Strip(list(range(4, 12)), 8192, backend="bitstream")
+        with pytest.raises(ValueError, match="pixels in the picture=65536"):
+            strip.canvas.fill(1)

@@ -37,7 +37,7 @@ class Fold:
 
     def places(self) -> array:
         """Return each LED's *place* in the picture, which is y * width + x."""
-        places = array("H", range(self.width * self.height))
+        places = array("H", range(integer("pixels in the picture", self.count, 1, 0xFFFF)))
         if not self.straight:
             for place in range(len(places)):
                 places[self.led(place % self.width, place // self.width)] = place

@@ -89,7 +89,7 @@ def _send_by_usb(args: argparse.Namespace) -> None:
         except BoardError as error:
             if "ImportError" not in str(error):
                 raise
-            raise UserError("ledwire is not on this board: run 'ledwire install' first") from None
+            raise UserError("this board cannot take pictures: run 'ledwire install', without --minimal") from None
         width, height, free, files = ast.literal_eval(device.exec(f"print({_STREAM}.prepare())", _START_TIMEOUT_S))
         if args.save and PATH[1:] in files and not args.force:
             raise UserError("the board has a stored picture already: add --force to replace it")
