@@ -165,8 +165,10 @@ def _rounds_hz(position: "Callable[[], int]", planned_hz: float) -> float:
     spans = sorted(time.ticks_diff(times[at], times[at - 1]) for at in range(1, len(times)))
     if not spans:
         return 0
-    usual = spans[len(spans) // 2]  # a longer span hides rounds that passed unseen, as during a collection
-    return 1e6 * round(sum(spans) / usual) / sum(spans)
+    # A longer span hides rounds that passed unseen, as during a collection. Each span is rounded by itself, because
+    # even the usual one is off by up to a turn of the loop above.
+    usual = spans[len(spans) // 2]
+    return 1e6 * sum(round(span / usual) for span in spans) / sum(spans)
 
 
 def _stuck_lines(tape: "Any", pins: "list[int]", planned_hz: float) -> "list[str]":

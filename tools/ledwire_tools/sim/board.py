@@ -57,6 +57,8 @@ FAMILIES = {
     **dict.fromkeys(["esp32", "esp32s2", "esp32s3", "esp32c3", "esp32c6"], "esp32"),
     **dict.fromkeys(["esp32-psram", "esp32-pico", "esp32s3-psram", "esp32s3-octal"], "esp32"),
 }
+# These modules time DMA or steer it step by step, so `quick` ends when one of them is loaded.
+_NEED_EXACT_TIMING = ("ledwire.selftest", "ledwire.control.rp2_probe")
 
 
 class Board(Rig):
@@ -127,6 +129,7 @@ class Board(Rig):
         # Each is called with a module's name and the module, once that has loaded.
         self.on_import: list[Callable[[str, Any], object]] = []
         self.on_import.append(lambda name, _: self._reserve_for_radio() if name == "network" else None)
+        self.on_import.append(lambda name, _: self._end_shortcuts() if name in _NEED_EXACT_TIMING else None)
         # Each is called with the paths at which a missing module was looked for.
         self.on_missing: list[Callable[[list[Path]], object]] = []
         self._calendar = timekeeping.Calendar(self.mcu, start_time)
@@ -304,6 +307,9 @@ class Board(Rig):
         if self._realistic:
             return CodeHeap(self.mcu, self._heap_bytes)
         return Heap(self.mcu, self.mcu.heap_bytes if self._heap_bytes is None else self._heap_bytes)
+
+    def _end_shortcuts(self) -> None:
+        self.mcu.system.quick = self._clock.slows_polling = False
 
     def _reserve_for_radio(self) -> None:
         if isinstance(self.heap, CodeHeap) and self._heap_bytes is None:

@@ -160,7 +160,7 @@ class Hardware(Mcu):
 
     def _advance(self, may_lag: bool = False) -> None:
         """Run up to the CPU's cycle. With `may_lag`, wait at the start of a known stretch until all of it is due."""
-        chip, replay, shared = self.chip, self._replay, False
+        chip, replay, shared = self.chip, self._replay if self.system.quick else None, False
         while self._cycle < self._due:
             left = self._due - self._cycle
             if may_lag and replay and any(stretch.cycles > left for stretch in replay.expected()):
