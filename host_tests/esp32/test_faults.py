@@ -268,6 +268,7 @@ def test_an_unexpected_ring_is_refused(port, offset, value):
             init(self, **options)
             self._blocks[-2].view[offset : offset + 4] = value.to_bytes(4, "little")
 
+        d.board.module("ledwire.memory").reserve(1_000_000)  # so that the blocks must come from the ring
         machine.I2S.init, free = init_and_alter, d.board.resources()
         with pytest.raises(OSError, match="not built as ledwire expects"):
             d.start()

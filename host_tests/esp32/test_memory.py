@@ -16,7 +16,7 @@ LEFT_FOR_IDF = 30_000
 
 
 @contextmanager
-def esp32(chip, height, **options):
+def esp32(chip, height, version=(1, 26, 1), **options):
     """A board whose /ledwire.json describes a panel 64 wide, and the ways to open that as `display`."""
     config = {"chip": chip, "width": 64, "height": height, "pins": "esp32_devkit", **options}
     ways = {
@@ -25,7 +25,7 @@ def esp32(chip, height, **options):
         "class": f"from ledwire.{chip} import {chip.upper()}\n"
         f"display = {chip.upper()}(64, {height}, 'esp32_devkit', **{options})\ndisplay.show()",
     }
-    with Board(mcu="esp32", version=(1, 26, 1), count_code=True, files={"ledwire.json": json.dumps(config)}) as board:
+    with Board(mcu="esp32", version=version, count_code=True, files={"ledwire.json": json.dumps(config)}) as board:
         yield board, ways
         assert board.violations == []
 
@@ -40,6 +40,12 @@ def start(board, source):
     printed = board.exec(source)
     assert board.globals["display"] is not None and board.resources()["dma_running"] == 1, printed
     return idf_free(board), board.heap.size, board.heap.alive
+
+
+def store_plan(board, source):
+    """Leaves the board as `ledwire install` does: with a stored plan, and a heap that no planner has used."""
+    start(board, source)
+    board.hard_reset()
 
 
 @pytest.mark.parametrize("chip", ["hub75", "dp3246b", "dp3365s"])
@@ -61,17 +67,20 @@ def test_64x64_starts_again_in_a_program(chip, way):
         start(board, "display.deinit()\n" + ways[way])
 
 
-@pytest.mark.parametrize("chip", ["dp3246b", "dp3365s", "icn2053"])
+@pytest.mark.parametrize("chip", ["hub75", "dp3246b", "dp3365s", "fm6373", "icn2053"])
 def test_64x64_restarts_without_a_failure(chip):
+    close = "display.deinit()\n" + "display = None\n" * (chip == "icn2053")  # it has no room for the old canvas
     with esp32(chip, 64) as (board, ways):
+        store_plan(board, ways["class"])
         start(board, ways["class"])
-        states = [start(board, "display.deinit()\n" + ways["class"]) for _ in range(100 if SLOW else 4)]
+        states = [start(board, close + ways["class"]) for _ in range(100 if SLOW else 4)]
         assert len(set(states[1:])) == 1
 
 
 @pytest.mark.parametrize("chip", ["fm6373", "icn2053"])
 def test_the_other_families_start_at_64x64(chip):
-    with esp32(chip, 64) as (board, _):
+    with esp32(chip, 64) as (board, ways):
+        store_plan(board, ways["open"])
         start(board, MAIN)
 
 
@@ -89,6 +98,8 @@ def test_the_other_families_start_at_64x64(chip):
 )
 def test_wifi_fits_beside_a_panel(chip, height, options, way, wifi_first):
     with esp32(chip, height, **options) as (board, ways):
+        if height == 64:
+            store_plan(board, ways[way])
         start(board, f"{WIFI}\n{ways[way]}" if wifi_first else f"{ways[way]}\n{WIFI}")
         assert idf_free(board) >= (27_000 if (chip, way) == ("dp3365s", "open") else LEFT_FOR_IDF)
 
@@ -101,23 +112,33 @@ def test_a_receiver_fits_at_the_repl_without_the_heap_taking_wifis_memory(chip):
         assert board.heap.size == size and idf_free(board) >= 18_000
 
 
-def test_64x32_leaves_the_program_40_kb_beside_wifi():
-    with esp32("dp3246b", 32) as (board, ways):
-        start(board, ways["open"])
-        board.hard_reset()
+def test_64x32_leaves_the_program_40_kb_beside_the_wifi_of_firmware_1_29():
+    with esp32("dp3246b", 32, version=(1, 29, 0)) as (board, ways):
+        store_plan(board, ways["open"])
         for_idf, size, alive = start(board, f"{WIFI}\n{ways['open']}")
         assert for_idf >= LEFT_FOR_IDF and size - alive >= 40_000
 
 
+@pytest.mark.parametrize(("height", "options"), [(32, {}), (64, {"double_buffer": False})])
 @pytest.mark.parametrize("chip", ["hub75", "dp3246b"])
-def test_64x64_with_one_frame_leaves_room_for_a_receiver_beside_wifi(chip):
-    with esp32(chip, 64, double_buffer=False) as (board, ways):
-        start(board, ways["open"])
-        board.hard_reset()
-        _, size, _ = start(board, f"{WIFI}\nfrom ledwire.app import ddp\n{ways['open']}")
+def test_a_receiver_fits_beside_wifi_without_the_heap_growing_again(chip, height, options):
+    """The benchmark has the target for what ESP-IDF then keeps at 64x64."""
+    with esp32(chip, height, **options) as (board, ways):
+        store_plan(board, ways["open"])
+        for_idf, size, _ = start(board, f"{WIFI}\nfrom ledwire.app import ddp\n{ways['open']}")
         board.exec(f"receiver = ddp.Receiver(display, port={free_port()}, host='127.0.0.1')")
         board.exec("receiver.close()")
-        assert board.heap.size == size and idf_free(board) >= LEFT_FOR_IDF
+        assert board.heap.size == size == 112_000 and idf_free(board) == for_idf
+
+
+def test_a_reserve_is_left_in_pythons_heap_and_taken_from_esp_idf():
+    with esp32("hub75", 32) as (board, ways):
+        store_plan(board, ways["open"])
+        before = start(board, ways["open"])[0]
+        board.hard_reset()
+        for_idf, size, _ = start(board, f"import ledwire.memory\nledwire.memory.reserve(30_000)\n{ways['open']}")
+        board.exec("held = bytearray(30_000)")
+        assert board.heap.size == size and for_idf < before - 15_000
 
 
 def test_a_change_that_does_not_fit_brings_the_display_back_and_its_advice_holds():

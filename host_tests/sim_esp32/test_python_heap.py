@@ -39,6 +39,24 @@ def test_free_memory_before_and_after_wifi_is_the_firmwares(version, firmware):
         assert (before, idf_free(board)) == pytest.approx(firmware, abs=200)
 
 
+def test_wifi_takes_10_kb_more_from_firmware_1_29():
+    with Board(mcu="esp32", version=(1, 29, 0), count_code=True) as board:
+        board.exec("import network\nnetwork.WLAN().active(True)")
+        assert idf_free(board) == pytest.approx(101_696 - 10_000, abs=200)
+
+
+@pytest.mark.parametrize(("threshold", "grows"), [(-1, True), (4000, False)])
+def test_code_that_is_loaded_among_garbage_leaves_less_room_for_a_buffer(board, threshold, grows):
+    board.exec(f"import gc\ngc.threshold({threshold})\nimport big")
+    board.exec(f"held = bytearray({board.heap.size - board.heap.alive - 5000})")
+    assert (board.heap.size > 56_000) == grows
+
+
+def test_a_bytesio_of_a_given_size_takes_it_until_it_is_closed(board):
+    assert cost(board, "import io\nstream = io.BytesIO(4000)") == 4000
+    assert cost(board, "stream.close()") == -4000
+
+
 def test_the_heap_doubles_then_takes_every_large_block_then_fails(board):
     board.exec("held = [bytearray(2000) for _ in range(27)]")
     assert board.heap.size == 56_000

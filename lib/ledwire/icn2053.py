@@ -19,7 +19,7 @@ class ICN2053(SpwmPanel):
     """A panel of ICN2053 chips."""
 
     _CHIP = "icn2053.ICN2053"
-    _GAIN = 2  # bits 8:1 are the gain in 128ths, and it is a quarter of that without bit 9
+    _GAIN = 2  # Bits 8:1 of this register are the gain in 128ths. If bit 9 is clear, the gain is a quarter of that.
     _GAIN_MASK = 0x3FE
     _GAIN_CODES: "tuple[range, ...]" = (range(0x080, 0x200, 2), range(0x280, 0x400, 2))
 
@@ -31,7 +31,7 @@ class ICN2053(SpwmPanel):
         return (value >> 1 & 0xFF) / (128 if value & 0x200 else 512)
 
     def _apply_sleep_state(self) -> None:
-        """GCLK must rest low, and a light sleep would stop it at either level."""
+        """Also pause the refresh, because GCLK must rest low and a light sleep would stop it at either level."""
         super()._apply_sleep_state()
         if self._asleep:
             self._port.pause()

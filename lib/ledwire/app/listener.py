@@ -24,7 +24,7 @@ ANY_ADDRESS = "0.0.0.0"
 # So on an ESP32 the loop never sleeps. On other boards, a packet ends the sleep at once.
 _SLEEP_MS = 0 if sys.platform == "esp32" else 1
 
-reserve(20_000)  # This leaves room for the received frame, which is allocated after the display.
+reserve(per_pixel=3)  # This leaves room for the received frame, which is allocated after the display.
 
 
 class Listener:

@@ -51,7 +51,7 @@ def helpers() -> None:
 def boot() -> None:
     """Start the display and show the stored picture, or else the test card. A failure is printed, and not raised."""
     _main.display = None
-    reserve(24_000)  # This leaves room for the helpers that load their code later.
+    reserve(8000)  # This leaves room for the helpers that load their code later.
     try:
         start()
     except Exception as error:

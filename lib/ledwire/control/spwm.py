@@ -14,12 +14,12 @@ if TYPE_CHECKING:
 
 
 class SpwmControl(RegisterControl):
-    """The panel's class describes the gain, by these names:
+    """Changes an S-PWM chip's registers. The panel's class describes the gain with these attributes:
 
-    _GAIN            its register
-    _GAIN_MASK       its bits there
+    _GAIN            the register that holds the gain
+    _GAIN_MASK       the gain's bits in that register
     _GAIN_CODES      ranges of the values that brightness may use, by rising gain
-    _USER_CODES      those that a user may choose, if they are others
+    _USER_CODES      the ranges that a user may choose from, if they differ
     _gain_of(value)  returns the gain that a value stands for
     """
 
@@ -49,7 +49,7 @@ class SpwmControl(RegisterControl):
             return super()._set(name, value)
         codes, gain_of = self._user_codes(), self._gain_of
         least, most = gain_of(codes[0][0]), gain_of(codes[-1][-1])
-        number(name, value, min(least, round(least, 2)), max(most, round(most, 2)))  # the manual rounds them to 1 %
+        number(name, value, min(least, round(least, 2)), max(most, round(most, 2)))  # The manual rounds them to 1 %.
         nearest = min((code for each in codes for code in each), key=lambda code: abs(gain_of(code) - value))
         return self._put(self._GAIN, self._GAIN_MASK, nearest)
 
@@ -60,7 +60,7 @@ class SpwmControl(RegisterControl):
             wanted = self.read("gain") * self.panel._brightness
             for codes in self._GAIN_CODES:
                 if gain_of(codes[-1]) >= wanted:
-                    while len(codes) > 1:  # bisect for the lowest gain that reaches the brightness
+                    while len(codes) > 1:  # This bisects for the lowest gain that reaches the brightness.
                         half = len(codes) >> 1
                         codes = codes[:half] if gain_of(codes[half - 1]) >= wanted else codes[half:]
                     if gain_of(codes[0]) < self.read("gain"):
@@ -82,7 +82,7 @@ class SpwmControl(RegisterControl):
         return [self._command(register) for register in self.facts["writes"]]
 
     def _commands_for(self, register: int) -> "list[SpwmCommand]":
-        """After an interrupted write the chips' current is unknown, so they get every register."""
+        """Return the write of one register, or of all if an interrupted write has left the chips' current unknown."""
         alone = self.programmed_share and register in self.facts["writes"]
         return [self._command(register)] if alone else self.commands()
 

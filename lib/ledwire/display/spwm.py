@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 class SpwmPanel(Panel):
-    """A chip's class describes its gain, as control/spwm.py explains."""
+    """A panel whose chips store the frame. A subclass describes its chip's gain, as control/spwm.py explains."""
 
     frame_hz: float
     # The current gain at full brightness, with 1 for 100 %. If the colours differ, it is the strongest one's.

@@ -1,11 +1,14 @@
-"""A tape: the panel's pins as one 16-bit word for each tick, played by following a linked list of descriptors.
+"""Defines the format of a tape, which the planner and the players share.
 
-ESP32 DMA plays a tape, and so can the CPU. A tape lies in blocks that need not adjoin. A place counts ticks through
-all blocks, and a descriptor's number counts its 12 bytes through all blocks. A word of zeros is dark, whatever OE's
-polarity. The planner and the players share this layout.
+A *tape* is a panel's whole waveform, written into memory as a 16-bit word for each *tick*, or clock of the panel, with
+a bit for each pin. It is played by following a linked list of DMA descriptors, either by an ESP32's DMA or by the CPU.
+A word of zeros is dark, whatever OE's polarity.
 
-A *tick* is one clock of the panel. A *marked* descriptor is one whose end the player reports, which is how the CPU
-knows where the tape is. A *gated* tape can stop the clock for a tick, as it makes the clock from a data line.
+The words and the descriptors lie in *blocks* of 2 kB, which need not adjoin. A *place* counts ticks through all the
+blocks, and a descriptor's *number* counts steps of 12 bytes through them.
+
+A *marked* descriptor is one whose end the player reports, which is how the CPU knows where the tape is. A *gated* tape
+can stop the clock for a tick, as it makes the clock from a data line.
 
 To *paint* is to write words into a tape. An *upload* sends a picture to S-PWM chips, and the *opening* is the part that
 sets those chips up at the start.

@@ -1,4 +1,4 @@
-"""The FM6373 and its siblings, for the planner: their commands and register tables.
+"""Gives the planner the commands and register tables of the FM6373 and its siblings.
 
 No datasheet was found. The commands and tables are those that light such panels for others.
 """
@@ -16,22 +16,23 @@ if TYPE_CHECKING:
 
     from ledwire.plan.spec import Spec
 
-# Commands, as clocks under LE.
+# A command is a number of clocks for which LE is high.
 _DATA_LATCH = const(1)
 _VSYNC = const(3)
 _WRITE = const(5)
 _LE11 = const(11)  # its meaning is unknown
 _PRE_ACT = const(14)
-# Pulses on OE, in clocks.
+# These are the widths of the two pulses on OE, in clocks.
 _W12 = const(12)
 _W4 = const(4)
-_LINE = const(80)  # clocks from a pulse to the next move of the address, at the least; a NovaStar card leaves 79
-_W12_TO_WORDS = const(88)
+_LINE = const(80)  # the fewest clocks from a pulse to the next move of the address; a NovaStar card leaves 79
+_W12_TO_WORDS = const(88)  # the clocks from the long pulse to the key words, with w12="before-words"
 _PAUSE = (8, 0, None)
 
-# Registers. A word is a register's number and then its value, and so is each entry of a chip's `words`.
-_SCAN = const(0x02)  # 5:0 rows - 1
-_GROUPS = const(0x03)  # 6:0 groups - 1
+# A register is written by a word that holds its number and then its value. A chip's `words` lists those in hex, with
+# red/green/blue where the colours differ.
+_SCAN = const(0x02)  # Bits 5:0 hold the number of rows, less 1.
+_GROUPS = const(0x03)  # Bits 6:0 hold the number of groups, less 1.
 
 
 class FM6373(SpwmChip):
@@ -45,7 +46,7 @@ class FM6373(SpwmChip):
     # An ESP32 has no clock between 10 and 13.33 MHz, and at 10 a frame cannot have all its passes.
     DEFAULTS: "dict[str, Any]" = {"depth": 13, "clock_hz": 13_400_000, "row_ns": 600}
     max_clock_hz, rank = 20_000_000, 32
-    shortest_row = 84  # in clocks: the least that has been seen to work
+    shortest_row = 84  # the fewest clocks in a row that have been seen to work
     words = (
         "0200 033F 0402 0507 0603 0720 0820 0900 0A00 0B00 0C01 0D01 0E04 0F01 10C2 1121 1201 17F0 181F 1900 1A1F 1B10 "
         "1CC1 1D0A 1E42 1F04 2008 2101 221C"
@@ -96,6 +97,7 @@ class FM6373(SpwmChip):
         self.put(_SCAN, 0x3F, spec.geometry.scan - 1)
 
     def _cycle(self) -> int:
+        """Return the number of passes over the rows that show a grey value whole."""
         return (max(self.table[_GROUPS]) & 0x7F) + 1
 
 
@@ -123,4 +125,4 @@ class SM16380SH(FM6373):
     )
 
     def _cycle(self) -> int:
-        return 64  # its register 03 means something else
+        return 64  # This chip's register 03 does not hold the groups.

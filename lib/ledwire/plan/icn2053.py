@@ -1,4 +1,4 @@
-"""The chips that count the pulses of a grey clock, GCLK, on OE, for the planner: their commands and register tables.
+"""Gives the planner the commands and register tables of the chips that count the pulses of a grey clock, GCLK, on OE.
 
 The FM6363's programming guide gives the commands and fields. The tables are those that light such panels for others.
 """
@@ -18,12 +18,12 @@ if TYPE_CHECKING:
     from ledwire.hints import Segment
     from ledwire.plan.spec import Spec
 
-# Commands, as clocks under LE.
+# A command is a number of clocks for which LE is high.
 _DATA_LATCH = const(1)
 _VSYNC = const(3)
 _OUTPUTS_ON = const(12)
 _PRE_ACT = const(14)
-_COMMAND_TICKS = const(32)  # LE may be high for 16 clocks, and must be low before
+_COMMAND_TICKS = const(32)  # LE may be high for 16 clocks, and must be low before that.
 
 
 class ICN2053(SpwmChip):
@@ -33,10 +33,10 @@ class ICN2053(SpwmChip):
     frame_commands: "tuple[int, ...]" = (_PRE_ACT, _OUTPUTS_ON, _VSYNC)
     loads_by_pulses = False
     most_passes = 128
-    # From register 1 on: the clocks under LE that write it, and its value for all colours or for each.
+    # For each register from 1 on, these give the clocks under LE that write it, and its value for all colours or each.
     latches: "tuple[int, ...]" = (4, 6, 8, 10, 2)
     values: "tuple[int | tuple[int, int, int], ...]" = (0x0070, (0x7DDB, 0x71DB, 0x5DDB), 0x4047, 0x0E40, 0x0008)
-    scan_field = (8, 31)  # rows - 1 in register 1: its lowest bit and highest value
+    scan_field = (8, 31)  # the lowest bit and highest value of the field in register 1 that holds the rows, less 1
 
     def timing(self, spec: "Spec") -> SpwmTiming:
         """GCLK rests from the end of a frame until every register has been written again."""
@@ -99,14 +99,14 @@ class FM6363(ICN2053):
 
 
 class SM16380SC(ICN2053):
-    """All of this rests on one report."""
+    """These commands and values rest on a single report."""
 
     DEFAULTS = dict(ICN2053.DEFAULTS, clock_hz=5_000_000)
     rank = 60
     frame_commands = (_VSYNC,)
     loads_by_pulses = True
     latches = (4, 8, 16, 12, 6, 15, 11)
-    # Register 1: 15 set, 14:13 the mode, 12:7 rows - 1, 5:0 the gain.
+    # In register 1, bit 15 is set, bits 14:13 are the mode, 12:7 the rows less 1, and 5:0 the gain.
     values = (0xE030, 0x0001, (0x10A3, 0x1463, 0x1063), 0x0000, 0x0000, (0x0005, 0x0019, 0x002E), 0x0000)
     scan_field = (7, 63)
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ledwire.plan.tape_format import Format
     from ledwire.plan.wiring import Wiring
 
-_NO_PLANE = const(16)
+_NO_PLANE = const(16)  # no level has this bit, so a lane that carries it stays dark
 
 
 class TapeSetup(Setup):

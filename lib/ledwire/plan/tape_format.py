@@ -1,4 +1,4 @@
-"""How each player of tapes lays one out and times it."""
+"""Tells the planner how a tape is laid out and timed, for DMA and for the CPU. kernel/tape.py describes a tape."""
 
 from micropython import const
 
@@ -15,22 +15,24 @@ _FASTEST_WORD_HZ = const(20_000_000)
 
 
 class Format(TapeLayout):
-    """An instance's own attributes are stored in the plan, for its player."""
+    """The attributes that an instance sets are stored in the plan, for its player."""
 
     starters: "tuple[str, ...]"  # as in `Setup.starters`
     tick_hz: int
     clock_hz: int
-    duty: float  # the share of the time that it plays
-    rest_ticks: int  # how often it wants a REST word
-    block_cost: int  # in bytes
-    gated: bool  # whether STILL words work. Otherwise REST does not either, and both bits may be lost
-    swap: int  # 1 if the halves of every 32 bits leave in the wrong order
-    clock_pattern: int  # the STILL bits of four words
-    invert_clock: bool  # these two are for DMA,
+    duty: float  # the share of the time for which the tape plays
+    rest_ticks: int  # the ticks that the player wants from one REST word to the next
+    block_cost: int  # the bytes of RAM that a block takes
+    gated: bool  # whether STILL and REST words work; if not, the kernels may clear those bits
+    swap: int  # 1 if the two words in every 32 bits leave in the wrong order
+    clock_pattern: int  # the STILL bits of four words in a row
+    spare_bytes: int  # the bytes that the frames' lines may take and still leave room for Wi-Fi and the program
+    # Only DMA has these two.
+    invert_clock: bool
     dividers: "tuple[int, int]"
-    double_edge: bool  # and these for the CPU
+    # Only the CPU has these two.
+    double_edge: bool
     delay: int
-    spare_bytes: int  # what the lines of its frames may take, and leave Wi-Fi and the program at ease
 
     def ticks(self, ns: int) -> int:
         """Return enough ticks to last that long at the pins."""
@@ -42,7 +44,7 @@ class Format(TapeLayout):
 
 
 class _DmaFormat(Format):
-    """Where the peripheral's own clock will not do, a data line makes one."""
+    """CLK is the peripheral's own clock. If it must pause or have double edges, a data line makes it instead."""
 
     rest_ticks, block_cost = 1 << 24, ESP32_BLOCK_COST
 
@@ -54,7 +56,7 @@ class _DmaFormat(Format):
             raise refuse("invert_clock", True, "False here: with this chip or double_edge, the phase is exact")
         self.invert_clock = options.invert_clock
         self.spare_bytes = 24_000 if plain and not spec.board.psram else 70_000
-        words = (1 + self.wide) * (1 + options.double_edge)  # in a clock period
+        words = (1 + self.wide) * (1 + options.double_edge)  # the words in a clock period
         most_hz = min(int(options.clock_hz) * words, _FASTEST_WORD_HZ)
         word_hz, self.dividers = divide_word_clock(spec.board.mcu, most_hz)
         self.tick_hz, self.clock_hz = word_hz >> self.wide, word_hz // words
@@ -69,7 +71,7 @@ class _CpuFormat(Format):
         options, edges = spec.options, 1 + spec.options.double_edge
         if options.invert_clock:
             raise refuse("invert_clock", True, "False except with an ESP32's DMA: plain pins have an exact phase")
-        self.duty = 0.75  # the rest is the program's
+        self.duty = 0.75  # The program gets the rest of the time.
         self.gated, self.swap, self.wide, self.clock_pattern, self.double_edge = True, 0, 0, 0, options.double_edge
         quickest_ns, longer_ns, both_banks_ns, turn_ns = spec.board.cpu_tick_ns
         shortest_ns = 1e9 / (options.clock_hz * edges)

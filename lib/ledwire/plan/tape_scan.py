@@ -1,4 +1,4 @@
-"""Plans a bit-plane panel as a tape.
+"""Plans a bit-plane panel as a tape, which kernel/tape.py describes.
 
 A refresh is first laid out in time, since on a tape a latch and a pulse cannot wait for each other. It is then cut
 into a frame's own ticks, where something happens, and idle ones. The blocks hold the idle buffers, then each frame:
@@ -64,9 +64,9 @@ class TapeScanPlan(Plan):
     kinds: bytes  # for each descriptor: 0, or 1 + the row whose idle buffer it plays
     slots: bytes  # for each slot: its plane, which piece of it, and of how many
     totals: "list[int]"  # each plane's on-time in words, or with `coarse` in pairs of words
-    shortest: int
+    shortest: int  # the shortest pulse that the chip takes, in the same unit
     true_white: bool  # whether dim planes make up for their rounding. A current limit forbids it
-    coarse: int
+    coarse: int  # 1 if pulses can only change by two words at a time
     lights: array  # when each light begins, and its slot
     light_slots: bytearray
     lines: array  # as `weave` takes them
@@ -104,7 +104,7 @@ def plan_tape_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> TapeScanPlan
     if gated and (not plain or options.double_buffer or _frame_bytes(spec, tape) <= tape.spare_bytes):
         try:
             return _plan(spec, marks, probe, tape)
-        except ValueError:  # a gated clock may be too slow for refresh_hz
+        except ValueError:  # A gated clock may be too slow for refresh_hz.
             if not plain:
                 raise
     return _plan(spec, marks, probe, tape_format(spec, False))
@@ -130,7 +130,7 @@ def _plan(spec: "Spec", marks: "Marks", probe: "Probe", tape: "Format") -> TapeS
     steps = _state_ticks(row_states) // scan
     costs = _costs(spec, marks, tape, steps)
     if spec.options.refresh_hz is None and tape.spare_bytes < frames * _frame_bytes(spec, tape) <= _TIGHT_BYTES:
-        costs = costs.replace(longest=4 * costs.shift)  # less light, but fewer idle ticks to describe
+        costs = costs.replace(longest=4 * costs.shift)  # This gives less light, but takes fewer descriptors.
     # Every further piece of a plane takes as much memory as a plane.
     schedule = schedule_scan(spec.options.replace(split=spec.options.split or 1), scan, costs)
     timeline = _timeline(schedule, costs, scan, spec.options.second_latch, tape.ticks(OUTPUT_OFF_NS))
@@ -158,7 +158,7 @@ def _plan(spec: "Spec", marks: "Marks", probe: "Probe", tape: "Format") -> TapeS
     # `weave` reads this order fastest.
     lanes = plan_lanes(spec, list(range(spec.options.depth)), lambda clock: clock, 8 << tape.wide)
     lines, light_slots, row_ends = _lines(schedule, _places(spans, timeline.latches), scan, costs.shift, lanes.apart)
-    fine = tape.wide * (not spec.options.double_edge)  # whose clock repeats only after four words
+    fine = tape.wide * (not spec.options.double_edge)  # A double-edge clock repeats only after four words.
     follows = frames == 1 and spec.options.double_buffer and len(schedule.passes) == 1
     marked = sum(piece_ticks[at] for at in range(len(kinds) + 1 >> 1) if not kinds[at])
     changes, rests, rested = array("I", _places(spans, timeline.changes)), [], -tape.rest_ticks
@@ -202,7 +202,7 @@ def _plan(spec: "Spec", marks: "Marks", probe: "Probe", tape: "Format") -> TapeS
         shortest=ticks_for(spec.chip.pulse_ns, tape.tick_hz << fine),
         true_white=spec.options.max_ma is None,
         coarse=tape.wide - fine,
-        lights=timeline.lights + array("I", [timeline.period + 2]),  # the last is never reached
+        lights=timeline.lights + array("I", [timeline.period + 2]),  # The last time is never reached.
         light_slots=light_slots,
         lines=lines,
         row_ends=row_ends,
@@ -222,9 +222,9 @@ def _state_ticks(states: array) -> int:
 
 def _costs(spec: "Spec", marks: "Marks", tape: "Format", steps: int) -> Costs:
     options, guard = spec.options, tape.ticks(spec.options.blank_ns)
-    shift = spec.geometry.clocks + (tape.gated and not marks[0])  # with no clock under it, LAT needs a tick
-    lead, trail = guard + 1, 0 if options.second_latch else guard  # a light may come a tick early
-    latch = marks[0] + 2 if marks[0] else 1  # row marks are up to two clocks wider
+    shift = spec.geometry.clocks + (tape.gated and not marks[0])  # With no clock under it, LAT needs a tick.
+    lead, trail = guard + 1, 0 if options.second_latch else guard  # A light may come a tick early.
+    latch = marks[0] + 2 if marks[0] else 1  # Row marks are up to two clocks wider.
     change = tape.ticks(OUTPUT_OFF_NS) + steps - 1 + tape.ticks(options.row_ns)
     row = max(0, change - trail - guard - (0 if options.second_latch else latch))
     return Costs(
@@ -236,7 +236,7 @@ def _costs(spec: "Spec", marks: "Marks", tape: "Format", steps: int) -> Costs:
         row=row,
         restart=(shift + lead) * (1 + 2 * (options.split or 1) * options.second_latch) + row + 2,
         shortest=ticks_for(spec.chip.pulse_ns, tape.tick_hz),
-        longest=max(4096, 16 * shift),  # longer lights add descriptors, but hardly any brightness
+        longest=max(4096, 16 * shift),  # Longer lights would add descriptors, but hardly any brightness.
     )
 
 
@@ -245,7 +245,7 @@ def _plan_once(spec: "Spec", probe: "Probe", tape: "Format", steps: int, reset_t
     guard, pulse = tape.ticks(max(options.blank_ns, OUTPUT_OFF_NS)), max(2, tape.ticks(spec.chip.pulse_ns))
     latched = steps + max(spec.geometry.clocks, tape.ticks(options.row_ns))
     step = latched + 2 * guard + pulse + 1 & ~1
-    lines = _MOST_LINES if spec.chip.channels > 1 else 1  # a plain chip has no registers
+    lines = _MOST_LINES if spec.chip.channels > 1 else 1  # A plain chip has no registers.
     ticks, pulses, gap = lines * (spec.geometry.clocks + 4) + reset_ticks + 2, 0, 0
     room = probe_room = _room(tape, ticks, 0)
     if probe and scan <= probe[0] and options.double_buffer:
@@ -290,7 +290,7 @@ def _timeline(schedule: "Schedule", costs: Costs, scan: int, second_latch: bool,
 
 
 def _own_spans(timeline: _Timeline, shift: int, steps: int) -> array:
-    """Give the start and end of each stretch that is not idle. Both are even, as DMA moves two ticks at once."""
+    """Return the start and end of each stretch that is not idle. Both are even, as DMA moves two ticks at once."""
     events = [4 * (time - shift) for time in timeline.latches]
     events += [4 * (time - 1) + 1 for time in timeline.lights]
     events += [4 * time + 2 for time in timeline.changes]
@@ -308,6 +308,7 @@ def _own_spans(timeline: _Timeline, shift: int, steps: int) -> array:
 
 
 def _count_pieces(spans: array, size: int, half: int) -> int:
+    """Return how many descriptors `_pieces` would yield."""
     count = place = 0
     for at in range(0, len(spans), 2):
         end = place + spans[at + 1] - spans[at]
@@ -326,7 +327,7 @@ def _pieces(tape: "Format", spans: array, changes: array, scan: int, half: int) 
                 visit += 1
             ticks = spans[at] - spans[at - 1]
             for left in range(-(-ticks // half), 0, -1):
-                share = -(-ticks // left) + 1 & ~1  # the pieces are equally long, as very short ones can drain the FIFO
+                share = -(-ticks // left) + 1 & ~1  # The pieces are equally long, as short ones can drain the FIFO.
                 yield share, 1 + visit % scan
                 ticks -= share
         for _, ticks in tape.pieces(place, spans[at + 1] - spans[at]):

@@ -1,8 +1,10 @@
-"""Plans an S-PWM panel as a tape.
+"""Plans an S-PWM panel as a tape, which kernel/tape.py describes.
 
-Rows and data share the words, so the upload has its part of the row sequence in it. Where nothing is sent, the
-descriptors go round one pass over the rows, and a second copy of row 0 that has the first group's ROW pulse.
-The opening, which is played once, borrows the upload's memory.
+Each word carries both the data lines and the row lines, so the upload has its share of the row sequence painted into
+it. For the rest of a frame, the descriptors replay one pass over the rows, and a second copy of row 0 that has the
+first group's long pulse. The opening is played only once, so it borrows the upload's memory.
+
+A frame is a *head*, which has VSYNC and room for one register, and a *body*, which is all that follows.
 """
 
 from array import array
@@ -37,43 +39,52 @@ if TYPE_CHECKING:
     from ledwire.plan.tape import Lanes
     from ledwire.plan.tape_format import Format
 
-_FIFO_TICKS = const(256)  # more than DMA can read ahead
-_BLACK_BURSTS = const(4)
-_MOST_PIECES = const(16_000)  # of a body: their descriptors alone would fill an ESP32
+_FIFO_TICKS = const(256)  # DMA reads ahead by fewer ticks than this
+_BLACK_BURSTS = const(4)  # the opening repeats so many lines to upload a black frame
+_MOST_PIECES = const(16_000)  # the descriptors of a longer body would alone fill an ESP32
 
 
 class TapeSpwmPlan(SpwmPlan):
-    """Times are on the player's clock. Pairs are for a body with an upload, and for one without."""
+    """The layout of an S-PWM panel's tape. Times are in the units of the player's clock."""
 
     setup: "TapeSpwmSetup"
     blocks: int
-    period: int
-    head: int  # ticks
-    room: int  # where in a head a register begins
-    uploads: int  # bodies with one
-    upload_ends: array  # when each descriptor of a body ends
+    period: int  # the ticks in a frame
+    head: int  # the ticks in a head
+    room: int  # the place of the register in the first head
+    uploads: int  # the number of bodies that have an upload
+    # These are the times at which the descriptors end, in a body with an upload and in the one without.
+    upload_ends: array
     idle_ends: array
-    safe: "list[int]"  # how many of them end well before DMA reads the last link
+    safe: "list[int]"  # for each of those two: how many descriptors end well before DMA reads the last link
     uploaded: int  # the descriptor that ends the upload
     lines: array  # as `weave` takes them
     lanes: "Lanes"
 
 
 class Places(Record):
-    """Where each part of the tape begins. The heads come first."""
+    """Where each part of the tape begins.
 
+    One pass over the rows lies at place 0, where it spans the fewest blocks: a frame plays it many times, and takes a
+    descriptor for each of those blocks every time.
+    """
+
+    heads: int  # this is also the length of the pass
     upload: int
-    top: int  # the gap and row 0 of the first group
-    rows: int  # one pass
-    end: int
-    # The opening begins at `upload`: a head's parts before and after the room, what wakes the chips, and each register.
+    top: int  # the gap, and row 0 of the first group
+    # The opening begins at `upload`. It holds a head's parts before and after the room, the sequence that wakes the
+    # chips, each register, and then these parts.
     black: int  # a few bursts, which the first upload repeats
     reset: int
-    opened: int  # its descriptors follow
+    opened: int  # the end of the opening, which its descriptors follow
 
 
 class TapeSpwmSetup(TapeSetup):
-    """A piece is its place << 11 | its ticks; rows are ticks, levels and OE by turns."""
+    """What the start needs to paint the tape.
+
+    A list of pieces has `place << 11 | ticks` for each. A list of rows has three numbers for each step: its ticks, the
+    address lines' levels and OE.
+    """
 
     # These are the chip's, as SpwmTiming describes them.
     wake: "list[Segment]"
@@ -82,18 +93,18 @@ class TapeSpwmSetup(TapeSetup):
     closing: "list[Segment]"
     data_latch: int
     heals: bool
-    repeats_table: bool  # once, a register in each frame
+    repeats_table: bool  # whether the start sends the registers a second time, one in each frame
     loads_by_pulses: bool
     groups: int
     places: Places
-    first: int  # descriptor
+    first: int  # the first descriptor of the first body
     upload_body: array
     idle_body: array
     opening: array
     gap_ticks: int
     row_ticks: int
-    rest_rows: int  # how often the player may pause
-    resting: int  # levels of the address lines
+    rest_rows: int  # the rows from one place where the player may pause to the next
+    resting: int  # the levels of the address lines between two frames
     gap_rows: array
     top_row: array
     group_rows: array
@@ -109,7 +120,10 @@ def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming") -> TapeSpwmPlan:
     gap, row, reset = schedule.rows.gap * edges, schedule.rows.row_clocks * edges, reset_segments(spec, schedule)
     registers = schedule.writes
     uploads = registers if timing.heal else 1
-    upload = (uploads + 2 + timing.loads_by_pulses) * head  # that last one stays idle
+    # Two more heads are for a frame without an upload, and for a register that is sent once. Chips that load by pulses
+    # get a blank one for their first frame.
+    heads, head_count = scan * row, uploads + 2 + timing.loads_by_pulses
+    upload = heads + head_count * head
     vsync, room = segment_ticks(timing.vsync), segment_ticks(timing.room)
     wake = upload + head - room
     writes = wake + segment_ticks(timing.wake)
@@ -126,12 +140,11 @@ def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming") -> TapeSpwmPlan:
     opening, opened = _packed(piece for part in parts for piece in tape.pieces(*part)), resets + reset_ticks
     block, number = divmod(tape.number_after(opened) + len(opening), PER_BLOCK)
     top = max(upload + schedule.upload_ticks, block * size + (6 * number >> tape.wide) + 2 & ~1)
-    end = top + gap + row + scan * row
-    park, first = place_park(tape, end)
-    places = Places(upload=upload, top=top, rows=top + gap + row, end=end, black=black, reset=resets, opened=opened)
+    park, first = place_park(tape, top + gap + row)
+    places = Places(heads=heads, upload=upload, top=top, black=black, reset=resets, opened=opened)
 
     bodies = [_packed(_body(tape, schedule, places, gap, row, uploading)) for uploading in (True, False)]
-    count = uploads * len(bodies[0]) + len(bodies[1]) + upload // size + upload // head
+    count = uploads * len(bodies[0]) + len(bodies[1]) + head_count + upload // size - heads // size
     blocks = (first + count) // PER_BLOCK + 1
 
     def position(clock: int) -> int:
@@ -163,7 +176,7 @@ def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming") -> TapeSpwmPlan:
         opening=opening,
         gap_ticks=gap,
         row_ticks=row,
-        rest_rows=max(1, 4 * tape.rest_ticks // row),  # seldom, for the chips want a steady clock
+        rest_rows=max(1, 4 * tape.rest_ticks // row),  # Pauses are rare, as the chips want a steady clock.
         resting=resting_levels(spec),
         gap_rows=_flat("H", gap_segments(spec, schedule)),
         top_row=_flat("H", row_segments(spec, timing, schedule, 0, first_group=True)),
@@ -182,10 +195,10 @@ def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming") -> TapeSpwmPlan:
         blocks=blocks,
         period=schedule.frame_ticks,
         head=head,
-        room=vsync,
+        room=heads + vsync,
         uploads=uploads,
-        upload_ends=array("I", map(tape.span, ends[0])),
-        idle_ends=array("I", map(tape.span, ends[1])),
+        upload_ends=_times(tape, ends[0]),
+        idle_ends=_times(tape, ends[1]),
         # DMA fetches a descriptor, link and all, as it begins the one before.
         safe=[sum(1 for at in range(1, len(each)) if each[at] + _FIFO_TICKS < each[-3]) for each in ends],
         uploaded=sum(1 for end in ends[0] if end < head + schedule.upload_ticks),
@@ -203,7 +216,7 @@ def _schedule(spec: "Spec", timing: "SpwmTiming", tape: "Format") -> "SpwmSchedu
     if not timing.row_clocks and not timing.cycle:
         usual = schedule_spwm(spec.replace(options=spec.options.replace(refresh_hz=None)), timing, tape.clock_hz, 2, 2)
         timing = timing.replace(dead_time=timing.dead_time + (timing.dead_time + usual.rows.line_length) * 2 // 5)
-    options = spec.options.replace(refresh_hz=floor_hz and 1)  # any floor gets the shortest rows
+    options = spec.options.replace(refresh_hz=floor_hz and 1)  # Any lowest rate selects the shortest rows.
     schedule, pace = (
         schedule_spwm(spec.replace(options=options), timing, tape.clock_hz * 4 // 3, 2, 2),
         tape.duty * 3 / 4,
@@ -220,8 +233,10 @@ def _schedule(spec: "Spec", timing: "SpwmTiming", tape: "Format") -> "SpwmSchedu
 def _body(
     tape: "Format", schedule: "SpwmSchedule", places: Places, gap: int, row: int, uploading: bool
 ) -> "Iterator[tuple[int, int]]":
-    time, one_pass = schedule.head_ticks, places.end - places.rows
-    most = max(32, schedule.frame_ticks >> 5 & ~1)  # descriptors are all that tells where in a frame DMA is
+    """Yield the (place, ticks) of each descriptor of a body."""
+    time, one_pass = schedule.head_ticks, places.heads
+    # Only the descriptors tell the CPU how far DMA has come, so a frame has at least 32 of them.
+    most = max(32, schedule.frame_ticks >> 5 & ~1)
     if uploading:
         yield from tape.pieces(places.upload, schedule.upload_ticks, most)
         time += schedule.upload_ticks
@@ -230,17 +245,23 @@ def _body(
         if at < row:
             place, ticks = places.top + gap + at, row - at
         else:
-            place, ticks = places.rows + at % one_pass, one_pass - at % one_pass
+            place, ticks = at % one_pass, one_pass - at % one_pass
         yield from tape.pieces(place, ticks, most)
         time += ticks
 
 
 def _ends(time: int, pieces: array) -> array:
+    """Return the tick at which each piece ends, if the first begins at `time`."""
     ends = array("I")
     for piece in pieces:
         time += piece & 0x7FF
         ends.append(time)
     return ends
+
+
+def _times(tape: "Format", ticks: array) -> array:
+    """Convert rising counts of ticks to the player's clock. They stay in RAM, so they take 16 bits if that will do."""
+    return array("H" if tape.span(ticks[-1]) <= 0xFFFF else "I", map(tape.span, ticks))
 
 
 def _packed(pieces: "Iterable[tuple[int, int]]") -> array:

@@ -1,11 +1,10 @@
-"""Gets the Lease that port/esp32/lease.py describes."""
+"""Gets the RAM and the parallel output for a Lease, which port/esp32/lease.py describes."""
 
 from machine import I2S, Pin, mem32
 from micropython import const
 from uctypes import addressof, bytearray_at
 
 from ledwire.kernel.tape import BLOCK_BYTES, ESP32_BLOCK_COST
-from ledwire.port import MCU
 from ledwire.port.esp32.lease import Lease, leases
 from ledwire.start.esp32_ram import firmware_blocks, heap_room, share_out
 
@@ -13,29 +12,24 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+_SMALLEST_RING = const(1024)  # the bytes of two buffers of 16-bit mono samples
+
 
 class Leasing:
-    """Call `allocate`, `choose_unit` and `take`, in that order. plan/esp32_clock.py chooses the `dividers`."""
+    """Fills a Lease in. Call `allocate`, `choose_unit` and `take`, in that order."""
 
-    def __init__(self, dividers: "Sequence[int]") -> None:
-        if MCU == "esp32":
-            from ledwire.port.esp32.i2s import I2sBus
-
-            self.lease = Lease(I2sBus(dividers))
-        else:
-            from ledwire.port.esp32.lcd import LcdBus
-
-            self.lease = Lease(LcdBus(dividers))
-        self.from_firmware = 0  # blocks
+    def __init__(self, lease: Lease) -> None:
+        self.lease = lease
+        self.from_firmware = 0  # the number of blocks that ESP-IDF is to give
 
     def _reachable(self, address: int) -> bool:
         return self.lease.bus.RAM[0] <= address <= self.lease.bus.RAM[1] - BLOCK_BYTES and not address & 3
 
     def free_bytes(self) -> int:
-        return ESP32_BLOCK_COST * firmware_blocks() + heap_room() * self._reachable(addressof(bytearray(4)))
+        return ESP32_BLOCK_COST * max(0, firmware_blocks()) + heap_room() * self._reachable(addressof(bytearray(4)))
 
-    def allocate(self, blocks: int) -> None:
-        self.lease.blocks = share_out(blocks, self._reachable)
+    def allocate(self, blocks: int, pixels: int) -> None:
+        self.lease.blocks = share_out(blocks, pixels, self._reachable)
         self.from_firmware = blocks - len(self.lease.blocks)
 
     def choose_unit(self) -> None:
@@ -52,9 +46,12 @@ class Leasing:
             raise MemoryError("other code has just taken the internal RAM that the display was to have")
         self._drop_old_routes()
         sck, ws, sd = map(Pin, lent)
+        # A buffer holds 256 samples. If none is to serve as a block, the smallest samples leave Wi-Fi 3 kB more.
+        bits, form = (32, I2S.STEREO) if size else (16, I2S.MONO)
+        size = size or _SMALLEST_RING
         try:
             self.lease.i2s = I2S(
-                bus.unit, sck=sck, ws=ws, sd=sd, mode=I2S.TX, bits=32, format=I2S.STEREO, rate=8000, ibuf=size
+                bus.unit, sck=sck, ws=ws, sd=sd, mode=I2S.TX, bits=bits, format=form, rate=8000, ibuf=size
             )
         except OSError as error:
             raise OSError("machine.I2S could not get a DMA channel and %d bytes for the display: %r" % (size, error))
@@ -62,7 +59,7 @@ class Leasing:
             pin.init(Pin.OUT, value=0)
         first = bus.take_over()
         self.lease.taken = True
-        ring = self._walk(first)
+        ring = self._ring_buffers(first)
         self.lease.addresses = [addressof(block) for block in self.lease.blocks] + ring
         self.lease.blocks += [bytearray_at(address, BLOCK_BYTES) for address in ring]
 
@@ -74,7 +71,7 @@ class Leasing:
             if 0 <= (route & 0x1FF) - bus.data_signal() < 16:
                 Pin(pin, Pin.OUT, value=route >> 9 & 1)
 
-    def _walk(self, first: int) -> "list[int]":
+    def _ring_buffers(self, first: int) -> "list[int]":
         """Return the buffers of ESP-IDF's ring of descriptors. Raise OSError if they are not what was asked for."""
         low, high = self.lease.bus.RAM
         found: list[int] = []

@@ -6,6 +6,7 @@ as it grows only once and keeps the program's reserve. ESP-IDF gives the rest. T
 """
 
 import gc
+from io import BytesIO
 
 from esp32 import idf_heap_info  # type: ignore[import-not-found]
 from micropython import const
@@ -18,18 +19,18 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-_DMA_CAPABLE = const(8)
-_DEFAULT_CAPABLE = const(0x1000)
+_DMA_CAPABLE = const(8)  # ESP-IDF's MALLOC_CAP_DMA
+_DEFAULT_CAPABLE = const(0x1000)  # its MALLOC_CAP_DEFAULT, which Python's heap grows from
 _LEAST_BLOCKS = const(2)  # an I2S object has at least this many buffers
-_DRIVER_BLOCKS = const(1)  # for the I2S driver itself
-_FIRST_AREA_BYTES = const(65_536)  # the most that Python's heap starts with
-_START_BYTES = const(16_000)  # the least that the heap gets back when the start-up code is unloaded
-_WORKING_BYTES = const(2000)  # the memory that the rest of the start needs
+_FIRST_AREA_BYTES = const(65_536)  # no firmware starts with a larger heap
 
 
 def firmware_blocks() -> int:
-    """Return how many blocks an I2S object is sure to get. Firmware 1.23 restarts the board if it finds too few."""
-    return max(0, sum(area[2] // ESP32_BLOCK_COST for area in idf_heap_info(_DMA_CAPABLE)) - _DRIVER_BLOCKS)
+    """Return how many blocks an I2S object is sure to get, after one block's room for the I2S driver itself.
+
+    It is -1 if there is no room even for the driver. Firmware 1.23 restarts the board if it finds too little.
+    """
+    return sum(area[2] // ESP32_BLOCK_COST for area in idf_heap_info(_DMA_CAPABLE)) - 1
 
 
 def heap_room() -> int:
@@ -37,32 +38,53 @@ def heap_room() -> int:
     return gc.mem_free() - max(area[2] for area in idf_heap_info(_DEFAULT_CAPABLE))
 
 
-def share_out(count: int, reachable: "Callable[[int], bool]") -> "list[bytearray]":
-    """Allocate as many of `count` blocks as Python's heap can spare. Raise MemoryError if ESP-IDF lacks the rest."""
+def share_out(count: int, pixels: int, reachable: "Callable[[int], bool]") -> "list[bytearray]":
+    """Allocate as many of `count` blocks as Python's heap can spare for a display of so many `pixels`.
+
+    Raise MemoryError if ESP-IDF lacks the rest.
+    """
+    reserve = max(reserved[0], reserved[1] * pixels)
+    spare = reserve // BLOCK_BYTES + 1  # Even without a reserve, the rest of the start needs a little room.
+    blocks = _take(count + spare, reachable)
+    gc.collect()  # If the heap has grown a second time, this hands that area back to ESP-IDF.
+    lacking, available = count + spare - len(blocks), firmware_blocks()
+    from_firmware = min(max(lacking, _LEAST_BLOCKS), count, available) if lacking and available >= _LEAST_BLOCKS else 0
+    if available < 0 or len(blocks) + from_firmware < count:
+        blocks.clear()
+        raise MemoryError
+    del blocks[count - from_firmware :]  # These lie highest, so the reserve is left in as few pieces as can be.
+    gc.collect()
+    return blocks
+
+
+def _take(count: int, reachable: "Callable[[int], bool]") -> "list[bytearray]":
+    """Take up to `count` blocks. Free bytes may lie in small pieces, so only taking them tells how many there are."""
     blocks: list[bytearray] = []
-    for reserve in (max(_WORKING_BYTES, reserved[0] - _START_BYTES), 0):
-        gc.collect()
-        if reachable(addressof(bytearray(4))):  # DMA cannot read a heap in PSRAM
-            _take(blocks, count - max(_LEAST_BLOCKS, 0 if reserve else firmware_blocks()), reserve, reachable)
-            gc.collect()  # this hands an empty area back to ESP-IDF
-        if count - len(blocks) <= firmware_blocks():
-            return blocks
-    blocks.clear()
-    raise MemoryError
-
-
-def _take(blocks: "list[bytearray]", count: int, reserve: int, reachable: "Callable[[int], bool]") -> None:
-    """Free bytes may lie in small pieces, so the only way to count the heap's blocks is to take them."""
-    while len(blocks) < count:
-        gc.collect()  # otherwise garbage would leave gaps between the blocks
-        room = heap_room()
-        may_grow = gc.mem_alloc() + room <= _FIRST_AREA_BYTES
-        if not may_grow and room < reserve + ESP32_BLOCK_COST:
-            return
-        try:
+    gc.collect()
+    if not reachable(addressof(bytearray(4))):  # DMA cannot read a heap in PSRAM.
+        return blocks
+    try:
+        while len(blocks) < count and _has_room():
             blocks.append(bytearray(BLOCK_BYTES))
-        except MemoryError:
-            return
-        if not may_grow and heap_room() > room or not reachable(addressof(blocks[-1])):
-            blocks.pop()
-            return
+            if not reachable(addressof(blocks[-1])):
+                blocks.pop()
+                break
+    except MemoryError:
+        pass
+    return blocks
+
+
+def _has_room() -> bool:
+    """Tell whether Python's heap has room for a block, without growing a second time.
+
+    MicroPython tells that only by trying. The try is a BytesIO, because `close` frees its buffer at once. Any stale
+    word on the stack could keep a bytearray alive, and with it the new area and all of ESP-IDF's memory.
+    """
+    gc.collect()  # Otherwise garbage would leave gaps between the blocks.
+    room = heap_room()
+    if gc.mem_alloc() + room <= _FIRST_AREA_BYTES:
+        return True
+    if room < ESP32_BLOCK_COST:
+        return False
+    BytesIO(ESP32_BLOCK_COST).close()
+    return heap_room() < room + BLOCK_BYTES

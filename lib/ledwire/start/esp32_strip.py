@@ -15,7 +15,7 @@ from ledwire.kernel.tape import ESP32_BLOCK_COST
 from ledwire.plan.esp32_clock import divide_word_clock
 from ledwire.port import MCU
 from ledwire.port.esp32 import PLL_NEEDS_HZ
-from ledwire.port.esp32.lease import guests
+from ledwire.port.esp32.lease import Lease, guests
 from ledwire.port.esp32.strip import BLOCK_SAMPLES, FIRST_END, Esp32Strip
 from ledwire.port.mcu import drive_in_light_sleep
 from ledwire.start.esp32_lease import Leasing
@@ -25,8 +25,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.start.pulses import Windows
 
-_FIFO_SAMPLES = const(128)
-_MARKED_FOR_DMA = 0xC0000000
+_FIFO_SAMPLES = const(128)  # so many zeros push the last bit out of the FIFO
+_MARKED_FOR_DMA = 0xC0000000  # a descriptor's owner bit and its end-of-frame bit
 _TRIAL_US = const(3000)
 _INTERNAL_RAM = const(8)  # ESP-IDF's MALLOC_CAP_DMA
 # A guest is a strip that can fall back to RMT. It leaves this much internal RAM free.
@@ -43,7 +43,7 @@ class Esp32StripStarter:
             raise refuse("machine.freq()", freq(), "80 MHz or more, or the output's clock stops")
         self._data, self._size, self._guest = pins, size, guest
         self._sample_ns, samples = _plan_words(windows)
-        self._leasing = Leasing(divide_word_clock(MCU, -(-1_000_000_000 // self._sample_ns))[1])
+        self._leasing = Leasing(Lease(divide_word_clock(MCU, -(-1_000_000_000 // self._sample_ns))[1]))
         self.port = Esp32Strip(self._leasing.lease, pins, size)
         self.port.timing = tuple([count * self._sample_ns for count in samples] + [reset_us])
         self.port.job = array("i", [size, len(pins), self.port.bus.SWAP] + samples)
@@ -84,7 +84,7 @@ class Esp32StripStarter:
         lease = self.port.lease
         try:
             if descriptors <= FIRST_END:
-                self._leasing.allocate(blocks)
+                self._leasing.allocate(blocks, len(self.port.wire) // 3)
                 if not self._guest or self._leasing.from_firmware * ESP32_BLOCK_COST <= self._spare_bytes():
                     return
         except MemoryError:
@@ -105,6 +105,7 @@ class Esp32StripStarter:
         return spare - _RADIO_BYTES if free > _RADIO_BYTES + _TRAFFIC_BYTES_PARALLEL else spare
 
     def _zeros_for(self, us: int) -> int:
+        """Return an even number of samples that lasts longer than `us` microseconds."""
         return (1000 * us // self._sample_ns + 2) & ~1
 
     def _describe(self, zeros: "list[int]", lengths: "list[int]") -> None:

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 
 def start_panel(panel: Panel, options: "dict[str, Any]") -> None:
-    if "Pico W" in sys.implementation._machine:  # its radio takes 55 kB of heap, so slow collections are worthwhile
+    # On these boards, code that is loaded among garbage would leave no free pieces large enough for the frames.
+    if sys.platform == "esp32" or "Pico W" in sys.implementation._machine:
         Unloading.collect_often()
     else:
         gc.collect()

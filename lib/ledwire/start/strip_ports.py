@@ -5,6 +5,7 @@ from micropython import const
 from ledwire.check import refuse
 from ledwire.port import MCU
 from ledwire.port.gpio.strip import BitstreamStrip
+from ledwire.start import Unloading
 from ledwire.start.pulses import fit_ticks
 
 TYPE_CHECKING = const(False)
@@ -49,6 +50,8 @@ def esp32_starter(pins: "list[int]", windows: "Windows", reset_us: int, size: in
     # One pixel, such as a board's own LED, fits into RMT's memory and so needs no interrupt.
     if MCU not in ("esp32", "esp32s3") or guest and size * len(pins) <= 4:
         raise refuse("backend", "dma", '"auto" or "bitstream" on this board')
+    if MCU == "esp32":  # code that is loaded among garbage would leave no free pieces large enough for the frame
+        Unloading.collect_often()
     from ledwire.start.esp32_strip import Esp32StripStarter
 
     return Esp32StripStarter(pins, windows, reset_us, size, guest)

@@ -1,9 +1,8 @@
-"""What the starters of both kinds of tape share."""
+"""What the starters of both kinds of tape share. kernel/tape.py describes a tape."""
 
 from micropython import const
 
 from ledwire.kernel.tape import PARK_TICKS, REST
-from ledwire.port.tape.pixels import TapePixels
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -25,6 +24,9 @@ class TapeStarter:
 
     def allocate(self, canvas: "Callable[[], None]") -> None:
         """Allocate the canvas and then the blocks, which take what the heap has left."""
+        # By now the code that read the plan is unloaded, so this code fills the gaps that it left.
+        from ledwire.port.tape.pixels import TapePixels
+
         canvas()
         self.port.pixels = TapePixels(self._tape, self._plan)
         self._output.allocate(self._plan.blocks)

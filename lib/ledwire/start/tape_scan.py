@@ -4,10 +4,10 @@ from array import array
 
 from micropython import const
 
+from ledwire.control.tape_once import Once, paint_latch, row_states
 from ledwire.kernel.dimming import FULL
 from ledwire.kernel.tape import ACTIVE, REST
 from ledwire.port.tape.scan import TapeScan
-from ledwire.port.tape.scan_once import paint_latch, row_states
 from ledwire.start.tape import TapeStarter
 
 TYPE_CHECKING = const(False)
@@ -31,7 +31,7 @@ class TapeScanStarter(TapeStarter):
             tape.paint(place, plan.half, ACTIVE)
         port.idle = array("I", map(tape.address, start.idle_places))
         count, frames = len(plan.kinds), list(zip(plan.firsts, plan.frame_places))
-        # Two marks, so that counting refreshes can tell one from the next.
+        # Each frame has two marked descriptors, so that the CPU can tell one refresh from the next.
         port.lasts = [tape.chain(first, self._pieces(base), count + 1 >> 1) for first, base in frames]
         shape = [plan.half, tape.wide, tape.swap, plan.coarse]
         port.jobs = [array("I", [first, count, base] + shape) for first, base in frames]
@@ -40,12 +40,12 @@ class TapeScanStarter(TapeStarter):
         self._paint_black(plan.frame_places[0])
         port.paint(0, scale)
 
-        once = port.once(port.other)
+        once = Once(port, port.other)
         once.select(start.reset_states)
         once.commands(commands)
         self._output.play(once.end_in(port.park), len(start.rests), plan.period)
         port.running = True
-        port.restore(port.back())
+        port.restore(port.await_back())
 
     def _pieces(self, place: int) -> "Iterator[tuple[int, int]]":
         for ticks, kind in zip(self._plan.setup.piece_ticks, self._plan.kinds):

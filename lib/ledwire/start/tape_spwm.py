@@ -46,13 +46,14 @@ def paint_frame(tape: "Tape", plan: "TapeSpwmPlan", rolling: "Sequence[SpwmComma
     """Paint the frames' heads and the rows. The first heads each carry one of the `rolling` registers."""
     start, places = plan.setup, plan.setup.places
     for at in range(plan.uploads + 2):
-        _paint_rows(tape, plan, at * plan.head, 0, plan.head)
+        place = places.heads + at * plan.head
+        _paint_rows(tape, plan, place, 0, plan.head)
         room = rolling[at][1] if at < len(rolling) else start.room
-        paint_segments(tape, at * plan.head, start.vsync + room + start.closing)
+        paint_segments(tape, place, start.vsync + room + start.closing)
     if start.loads_by_pulses:
         _paint_rows(tape, plan, places.upload - plan.head, 0, plan.head)
-    _paint_rows(tape, plan, places.top, 0, places.rows - places.top)
-    _paint_rows(tape, plan, places.rows, start.gap_ticks, places.end - places.rows, first_group=False)
+    _paint_rows(tape, plan, places.top, 0, start.gap_ticks + start.row_ticks)
+    _paint_rows(tape, plan, 0, start.gap_ticks, places.heads, first_group=False)
 
 
 def paint_upload(tape: "Tape", plan: "TapeSpwmPlan") -> None:
@@ -84,11 +85,11 @@ def _paint_rows(
         for n in range(0, len(rows), 3):
             since, until = max(at, time), min(at + rows[n], time + count)
             tape.wipe(place + since - time, until - since, rows[n + 1] << 8 | ACTIVE * (rows[n + 2] & 1))
-            if rows[n + 2] == _GREY_CLOCK:  # at half the rate of the ticks
+            if rows[n + 2] == _GREY_CLOCK:  # The grey clock runs at half the rate of the ticks.
                 for tick in range(since + (since - at & 1), until, 2):
                     tape.paint(place + tick - time, 1, ACTIVE)
             at += rows[n]
-        if rests:  # the previous row has been lit for its full time
+        if rests:  # The previous row has been lit for its full time, so the player may pause.
             tape.paint(begins, 1, REST)
         line += 1
 
@@ -126,7 +127,7 @@ def chain_frames(tape: "Tape", plan: "TapeSpwmPlan") -> "tuple[list[int], list[i
     number = bodies[-1]
     for at, body in enumerate(bodies[:-1] + [start.first]):
         heads.append(number)
-        number = tape.chain(number, tape.pieces(at * plan.head, plan.head)) + 1
+        number = tape.chain(number, tape.pieces(start.places.heads + at * plan.head, plan.head)) + 1
         tape.link(number - 1, body)
     first = heads[0]
     if start.loads_by_pulses:
@@ -136,5 +137,6 @@ def chain_frames(tape: "Tape", plan: "TapeSpwmPlan") -> "tuple[list[int], list[i
 
 
 def _pairs(pieces: "array") -> "Iterator[tuple[int, int]]":
+    """Unpack the planner's pieces into (place, ticks)."""
     for piece in pieces:
         yield piece >> 11, piece & 0x7FF

@@ -1,4 +1,4 @@
-"""What a panel leaves of an ESP32 without PSRAM, on the simulator's model of its two heaps."""
+"""What a panel leaves of an ESP32 without PSRAM, on the simulator's model of its two heaps with firmware 1.29."""
 
 from typing import Any
 
@@ -6,31 +6,44 @@ from ledwire_tools.bench.figure import Figure
 from ledwire_tools.deploy.setup import CONFIG, config_file
 from ledwire_tools.sim import Board
 
+_FIRMWARE = (1, 29, 0)  # Its Wi-Fi takes 10 kB more than that of earlier releases.
+_FOR_IDF_KB, _FOR_PROGRAM_KB = 30, 40
+_BIT_PLANE = ("hub75", "dp3246b")
+_FAMILIES = (*_BIT_PLANE, "dp3365s", "fm6373", "icn2053")
+
 _WIFI = "import network\nnetwork.WLAN().active(True)\n"
-_OPEN = "import ledwire\ndisplay = ledwire.open()\ndisplay.show()"
-_ONE_FRAME = {"double_buffer": False}
-_CASES: tuple[tuple[str, int, dict[str, Any], bool], ...] = (
-    *((chip, 64, {}, False) for chip in ("hub75", "dp3246b", "dp3365s", "fm6373", "icn2053")),
-    *((chip, 32, {}, True) for chip in ("hub75", "dp3246b", "dp3365s", "fm6373")),
-    *((chip, 64, _ONE_FRAME, True) for chip in ("hub75", "dp3246b")),
-)
+_OPEN = "import ledwire\ndisplay = ledwire.open()\ndisplay.show()\n"
+# This is all that a receiver allocates, apart from its socket.
+_RECEIVE = f"from ledwire.app import ddp, incoming\n{_OPEN}frame = incoming.Incoming(display, False)"
 
 
 def measure() -> list[Figure]:
     figures = []
-    for chip, height, options, wifi in _CASES:
-        config = {"chip": chip, "width": 64, "height": height, "pins": "esp32_devkit", **options}
-        with Board(mcu="esp32", version=(1, 26, 1), count_code=True, files={CONFIG: config_file(config)}) as board:
-            board.exec(_OPEN + "\ndisplay.deinit()")  # this start stores the plan
-            board.hard_reset()
-            board.exec(_WIFI * wifi + _OPEN)
-            heap: Any = board.heap
-            heap.collect()
-            for_idf = sum(area[1] for area in board.module("esp32").idf_heap_info(4)) / 1000
-            name = f"{chip} 64x{height}" + ", one frame" * bool(options) + ", Wi-Fi" * wifi
-            least_kb = 40 if (chip, height) == ("dp3246b", 32) else None
-            figures += [
-                Figure(f"{name}: ESP-IDF's", for_idf, "kB", 30 if wifi else None, at_most=False),
-                Figure(f"{name}: Python's", (heap.size - heap.alive) / 1000, "kB", least_kb, at_most=False),
-            ]
+    for chip in _FAMILIES:
+        figures += _left(f"{chip} 64x64", _OPEN, chip, 64)
+    for chip in _FAMILIES:
+        figures += _left(f"{chip} 64x32, Wi-Fi", _WIFI + _OPEN, chip, 32, _FOR_IDF_KB, _FOR_PROGRAM_KB)
+    for chip in _BIT_PLANE:
+        for name, program in (("Wi-Fi", _OPEN), ("DDP", _RECEIVE)):
+            figures += _left(f"{chip} 64x64, one frame, {name}", _WIFI + program, chip, 64, _FOR_IDF_KB, frames=1)
     return figures
+
+
+def _left(
+    name: str, program: str, chip: str, height: int, for_idf: int | None = None, for_program: int | None = None,
+    frames: int | None = None,
+) -> list[Figure]:  # fmt: skip
+    """Run `program` with a stored plan, and return the free kB of both heaps beside their targets."""
+    config = {"chip": chip, "width": 64, "height": height, "pins": "esp32_devkit"}
+    config |= {"double_buffer": False} if frames == 1 else {}
+    with Board(mcu="esp32", version=_FIRMWARE, count_code=True, files={CONFIG: config_file(config)}) as board:
+        board.exec(_OPEN + "display.deinit()")  # This start stores the plan.
+        board.hard_reset()
+        board.exec(program)
+        heap: Any = board.heap
+        heap.collect()
+        idf_bytes = sum(area[1] for area in board.module("esp32").idf_heap_info(4))
+        return [
+            Figure(f"{name}: ESP-IDF's", idf_bytes / 1000, "kB", for_idf, at_most=False),
+            Figure(f"{name}: Python's", (heap.size - heap.alive) / 1000, "kB", for_program, at_most=False),
+        ]

@@ -343,6 +343,7 @@ class Board(Rig):
             "deflate": deflate.create(importer.builtins["bytearray"]),
             "framebuf": framebuf.create(mcu.system.version),
             "gc": self.heap.gc_module(),
+            "io": self.heap.io_module(),
             "machine": self._machine_module(),
             "micropython": basics.micropython_module(clock),
             "os": files.os_module(mcu),

@@ -14,7 +14,7 @@ from ledwire_tools import paths
 from ledwire_tools.sim.compiler import LOOP, compile_source
 
 # These modules are close enough to MicroPython's to be taken from the PC.
-_FROM_HOST = set("binascii cmath collections errno hashlib heapq io json math re struct".split())
+_FROM_HOST = set("binascii cmath collections errno hashlib heapq json math re struct".split())
 # A test may import these fakes by name, as the PC has no modules of those names.
 _EXPORTED_FAKES = ("machine", "rp2", "esp32", "framebuf", "micropython", "uctypes")
 

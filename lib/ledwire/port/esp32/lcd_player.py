@@ -19,10 +19,10 @@ _ALARMLO = const(0x10)
 
 
 class LcdPlayer(Esp32Player):
-    """Restarts a stopped controller whenever a port asks how far the tape has come, and from a timer.
+    """Restarts a stopped controller from a timer, and whenever the panel's player asks how far the tape has come.
 
-    It goes on from the last mark that was passed. A port knows no later place, so it has changed nothing from there on,
-    and a command that was cut short is played again whole.
+    It goes on from the last marked descriptor that was passed. The player knows no later place, so it has changed
+    nothing from there on, and a command that was cut short is played again whole.
     """
 
     bus: "LcdBus"
@@ -55,7 +55,7 @@ class LcdPlayer(Esp32Player):
             return super().finished()
         try:
             self._checking = True
-            stopped = self.bus.stopped()  # first, so that no mark is passed after the one that is read
+            stopped = self.bus.stopped()  # This is read first, so that no mark is passed after the one below.
             number = super().finished()
             if number >= 0:
                 self._passed = number

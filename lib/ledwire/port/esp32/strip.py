@@ -1,8 +1,8 @@
-"""Up to 16 strips at once on the parallel output. A frame lies whole in RAM, so nothing that the CPU does can cut it.
+"""Plays up to 16 strips at once on the parallel output. A frame lies whole in RAM, so the CPU cannot delay it.
 
-A frame is a list of descriptors: zeros for the reset, which so holds whatever went before; a block of samples each;
-and a few zeros that push the last bit out of the FIFO. All are marked, so the CPU can tell how far DMA has come, and
-write the next frame into the blocks behind it.
+A frame is a list of DMA descriptors. The first send zeros for the reset, so that the reset holds whatever went before.
+The next send a block of samples each, and the last sends a few zeros that push the last bit out of the FIFO. DMA
+reports the end of each, so the CPU can write the next frame into the blocks that DMA has left.
 """
 
 from time import sleep_us, ticks_diff, ticks_us
@@ -114,7 +114,7 @@ class Esp32Strip:
 
     def _finish(self) -> None:
         self._await(self.end)
-        if self.done() != self.end:  # it stalled, and no next frame will mend that
+        if self.done() != self.end:  # The frame stalled, and no later one will replace it.
             self.play()
             self._await(self.end)
 
@@ -137,6 +137,7 @@ class Esp32Strip:
             Pin(pin, Pin.OUT, value=0, hold=False)  # type: ignore[call-arg]
 
     def give_way(self) -> None:
+        """Give the output up to a panel. The strip then falls back to RMT."""
         if self.intact():
             self.flush()
         self.close()

@@ -72,9 +72,11 @@ class Tape(TapeLayout):
         return self.addresses[block] + at
 
     def wipe(self, place: int, ticks: int, bits: int) -> None:
+        """Overwrite the words with `bits` and the clock."""
         paint_words(self.blocks, place << self.wide, ticks << self.wide, self.swap, 0, bits, self.clock_pattern)
 
     def paint(self, place: int, ticks: int, bits: int, clear: int = 0) -> None:
+        """Clear the bits of `clear` in the words, and set `bits`."""
         paint_words(self.blocks, place << self.wide, ticks << self.wide, self.swap, 0xFFFF ^ clear, bits, 0)
 
     def colour(self, place: int, colours: bytes) -> None:
@@ -89,7 +91,10 @@ class Tape(TapeLayout):
         return place
 
     def chain(self, number: int, pieces: "Iterable[tuple[int, int]]", every: int = 0) -> int:
-        """Describe `pieces` from descriptor `number` on, marking the first of `every` so many. Returns the last."""
+        """Write linked descriptors for (place, ticks) `pieces` from `number` on, and return the last one's number.
+
+        With `every`, the first descriptor is marked, and then one in every so many.
+        """
         first = number
         for place, ticks in pieces:
             block, size = number // PER_BLOCK, ticks << 1 + self.wide
@@ -104,6 +109,7 @@ class Tape(TapeLayout):
         return number - 1
 
     def descriptor(self, number: int) -> int:
+        """Return a descriptor's address."""
         return self.addresses[number // PER_BLOCK] + 12 * (number % PER_BLOCK)
 
     def link(self, number: int, following: int) -> None:
@@ -134,5 +140,6 @@ class Tape(TapeLayout):
         return True
 
     def expect(self, done: "Callable[[T], bool]", port: "T") -> None:
+        """Wait until `done(port)`. Raise OSError if the tape has stopped."""
         if not self.wait(done, port):
             raise OSError("the panel's refresh has stopped: was machine.freq() set below 80 MHz?")

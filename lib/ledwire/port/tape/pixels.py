@@ -18,18 +18,19 @@ class TapePixels:
         self._tape, self._plan, self._levels = tape, plan, levels
         planes, apart = plan.lanes.planes, plan.lanes.apart
         self._row = bytearray(plan.clocks * max(plan.lanes.step, len(planes)))
-        self._parts = [  # of eight lanes each
+        self._parts = [  # Each part has the table, the planes and the output of eight lanes.
             (bytearray(4 * len(levels)), planes[8 * part : 8 * part + 8], memoryview(self._row)[apart * part :])
             for part in range(len(planes) // 8)
         ]
 
     def scale(self, scale: int) -> None:
+        """Fill the lookup tables for this brightness."""
         for table, planes, _ in self._parts:
             fill_lanes(table, self._levels, len(self._levels), planes, 8, scale)
 
     def write(self, pixels: "Buffer", form: int, base: int, ticks: int, step: int, row: int = 0, end: int = -1) -> None:
         """Write the pixels of the row addresses from `row` up to `end`, or else to the last one."""
-        # assigning four values at once would allocate a tuple
+        # These are assigned three at a time, because four would allocate a tuple.
         plan, blocks, words = self._plan, self._tape.blocks, self._tape.form()
         runs, lines, levels = plan.lanes.runs, plan.lines, len(self._levels)
         parts, gathered = self._parts, self._row

@@ -1,10 +1,11 @@
-"""Refreshes an S-PWM panel from a tape.
+"""Refreshes an S-PWM panel from a tape, which plan/tape_spwm.py lays out.
 
-A frame is a head (VSYNC and the room for one register) and a body. Left alone, the tape uploads the picture in every
-frame; to heal a panel it goes round one head and body for each register. There is memory for one picture only, so
-`show` first leads the tape to a body without an upload, in case it is not done when the next frame begins. The chips
-have two memories, which VSYNC may swap whether or not new data came. So before that can happen, the old picture must
-have gone out twice.
+A frame is a head, with VSYNC and the room for one register, and a body. Left alone, the tape uploads the picture in
+every frame. With `heal` it goes round a head and a body for each register.
+
+There is memory for one picture only. So `show` first leads the tape to a body without an upload, in case the picture is
+not written when the next frame begins. The chips have two memories, which VSYNC may swap whether or not new data came,
+so the old picture must have gone out twice by then.
 """
 
 from micropython import const
@@ -39,8 +40,9 @@ class TapeSpwm:
         self.running = False
         self.scale = -1
         self._body = self._index = 0  # where the tape was last seen
+        # The picture will have been uploaded once when the time `_once` has passed since `_shown_at`.
         self._shown_at = self._once = self._began = self._delay = 0
-        self._writing = _UNMEASURED
+        self._writing = _UNMEASURED  # the time to allow for writing a picture, which each `show` measures
 
     def leave_park(self, first: int, uploaded: bool) -> None:
         """Begin the first frame. The opening may have `uploaded` black once already."""
@@ -55,6 +57,7 @@ class TapeSpwm:
         return self._index
 
     def _locate(self) -> bool:
+        """Note which body DMA is playing, and which of its descriptors. Return False if it is in none."""
         number, bodies = self.tape.finished(), self.bodies
         if not bodies[0] <= number < bodies[-1]:
             return False
@@ -63,6 +66,7 @@ class TapeSpwm:
         return True
 
     def _idling(self) -> bool:
+        """Tell whether DMA was last seen in the body without an upload."""
         return self._body == len(self.bodies) - 2
 
     def _safe(self) -> bool:
@@ -78,7 +82,7 @@ class TapeSpwm:
         """Tell whether uploads may pause: both chip memories have the picture, or the next one will come in time."""
         waited, frame, safe = self.tape.since(self._shown_at), self._ends[0][-1], self._safe()
         if self._idling():
-            # an interrupted `show` can leave the tape in the body without an upload
+            # An interrupted `show` can leave the tape in the body without an upload.
             return self.tape.linked(self.bodies[-1] - 1, self.heads[-2])
         if waited >= self._once + frame:
             return True
@@ -86,6 +90,7 @@ class TapeSpwm:
         return waited >= self._once and safe and self._index >= self._uploaded and in_time
 
     def _free(self) -> bool:
+        """Tell whether DMA has left the picture's memory, and will not come back to it."""
         return self._safe() and self._index >= self._uploaded or self._idling()
 
     def ready(self) -> bool:
@@ -93,10 +98,12 @@ class TapeSpwm:
         return self._may_leave() and (self._free() or 8 * (self._safe_count[0] - self._uploaded) < len(self._ends[0]))
 
     def _lead_to(self, head: int) -> None:
+        """Make every body end in this descriptor."""
         for body in range(1, len(self.bodies)):
             self.tape.link(self.bodies[body] - 1, head)
 
     def _lead_to_uploads(self, turn: int = 0) -> None:
+        """Link the frames with an upload into a ring, which the one without joins at head number `turn`."""
         count = len(self.bodies) - 2
         for body in range(count):
             self.tape.link(self.bodies[body + 1] - 1, self.heads[(body + 1) % count])
@@ -122,7 +129,7 @@ class TapeSpwm:
             self._expect_upload()
         except BaseException:
             if tape.owned():
-                if torn:  # the old picture is gone, so finish the new one
+                if torn:  # The old picture is gone, so the new one must be finished.
                     self._write(pixels, form)
                 self._lead_to_uploads(turn)
                 self._expect_upload()
@@ -149,7 +156,7 @@ class TapeSpwm:
             try:
                 self._lead_to(self.heads[-1])
                 self._await_next_frame(TapeSpwm._delayed)
-                if register in self.rolling:  # no link leads to its head now
+                if register in self.rolling:  # No link leads to its head now.
                     paint_segments(tape, self.rolling.index(register) * plan.head + plan.room, segments)
                 self._lead_to_uploads()
             except BaseException:
@@ -196,6 +203,7 @@ class TapeSpwm:
 
 
 def paint_segments(tape: "Tape", place: int, segments: "Sequence[Segment]") -> int:
+    """Paint commands from `place` on, and return the place after them."""
     for ticks, latch, values in segments:
         if values:
             red, green, blue = values

@@ -1,4 +1,4 @@
-"""What code and objects take of MicroPython's heap on a 32-bit board. Estimates, fitted to stock ESP32 firmware."""
+"""Estimates what code and objects take of MicroPython's heap on a 32-bit board, as fitted to stock ESP32 firmware."""
 
 import ast
 from collections.abc import Collection
@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ledwire_tools.build import compile_module, read_mpy
 
 _BLOCK, _WORD = 16, 4
-# Least squares, on what gc.mem_alloc() gains as each of the library's modules is imported.
+# These are a least-squares fit to what gc.mem_alloc() gains as each of the library's modules is imported.
 _PER_MODULE, _PER_MPY_BYTE, _PER_DEFINITION, _PER_CONSTANT = 95, 1.17, 48, 25
 _NEW_NAMES = 0.95  # the share that the firmware does not know already
 _PER_LETTER = 1.18
@@ -45,7 +45,7 @@ def of_names(names: Collection[bytes]) -> int:
 
 
 def of_objects(instances: Collection[object]) -> int:
-    """These instances and the plain data that they hold, without the contents of `bytearray` and `array`."""
+    """Estimate these instances and the plain data that they hold, without the contents of `bytearray` and `array`."""
     waiting: list[object] = [getattr(each, "__dict__", ()) for each in instances]
     sizes = dict.fromkeys(map(id, instances), 0)  # an instance is no more than its dict
     while waiting:

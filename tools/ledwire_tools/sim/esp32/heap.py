@@ -10,11 +10,12 @@ _HEADER = 4  # the allocator's own word before each block
 _INTERNAL_CAPS = 0x180E  # MALLOC_CAP_ 32BIT, 8BIT, DMA, INTERNAL, DEFAULT
 _PSRAM_CAPS = 0x1406  # 32BIT, 8BIT, SPIRAM, DEFAULT
 _WIFI_BYTES, _WIFI_BYTES_1_23 = 42_388, 37_828  # of an ESP32 whose radio is active and has no link
+_WIFI_MORE_FROM_1_29 = 10_000  # ESP-IDF's own figure for the channel state information that this release turns on
 _WIFI_PIECES = 100
 
 
 def _size_class(size: int) -> int:
-    """The allocator lists free blocks by their five highest bits, and promises no more than those."""
+    """Round a size down to its five highest bits, by which the allocator lists its free blocks."""
     unsure = max(0, size.bit_length() - 5)
     return size >> unsure << unsure
 
@@ -54,7 +55,7 @@ class Heap:
         self._freed.append((block, owner, bytes(owner)))
 
     def lend(self, size: int) -> None:
-        """An area for Python's heap, of at most `largest()` bytes. The allocator rounds it up to a size class."""
+        """Give Python's heap an area of at most `largest()` bytes. The allocator rounds it up to a size class."""
         block = self.allocate(-_size_class(-size))
         assert block is not None
         self._lent.append(block)
@@ -68,10 +69,11 @@ class Heap:
         return max(row[2] for row in self.info(_INTERNAL_CAPS))
 
     def start_wifi(self) -> None:
-        """The radio's driver keeps its memory for good, through soft resets too."""
+        """Take the radio driver's memory, which it keeps for good, through soft resets too."""
         if self._wifi:
             return
         total = _WIFI_BYTES if self._system.version >= (1, 24) else _WIFI_BYTES_1_23
+        total += _WIFI_MORE_FROM_1_29 if self._system.version >= (1, 29) else 0
         for _ in range(_WIFI_PIECES):
             block = self.allocate(total // _WIFI_PIECES - _HEADER)
             if block is None:
@@ -81,14 +83,14 @@ class Heap:
             self._wifi.append(block)
 
     def check_freed(self) -> None:
-        """A view from `bytearray_at` outlives its block, and a write through it shows only as changed bytes."""
+        """Report freed blocks whose bytes have changed, as a view from `bytearray_at` outlives its block."""
         for block, owner, contents in self._freed:
             if owner != contents or block.view.obj != contents:
                 self._system.report("foreign-memory", f"the block at {block.start:#010x} was written after its release")
         del self._freed[:-256]
 
     def info(self, capabilities: int) -> list[tuple[int, int, int, int]]:
-        """`esp32.idf_heap_info`: total, free, largest free and least ever free, per area."""
+        """Answer `esp32.idf_heap_info`: each area's size, free bytes, largest free block and least ever free."""
         self._system.memory.sweep()
         areas = []
         if not capabilities & ~_INTERNAL_CAPS:

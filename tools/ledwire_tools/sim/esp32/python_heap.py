@@ -3,6 +3,7 @@
 import gc
 import weakref
 from pathlib import Path
+from types import ModuleType
 from typing import Any, NamedTuple
 
 from ledwire_tools.build import CompileError
@@ -18,14 +19,18 @@ _TABLES = 3 / 128  # what the collector keeps for each byte of an area
 _AREA_HEADER = 48
 _LEAST_OVERHEAD = 2048  # that a new area must have beyond the request
 _LARGE = 1024  # a request that the gaps between small objects cannot serve
-_IN_GAPS = 0.05  # of the bytes in use: so many more lie free in those gaps
+# Loading a module makes garbage, which leaves gaps between the pieces that stay. Code that is loaded while
+# `gc.threshold` makes the collector run often fills most of those gaps. Both figures are bytes in gaps for each byte of
+# code, fitted to stock firmware.
+_GAPS_AMONG_GARBAGE, _LEAST_GAPS = 0.9, 0.2
+_ARCHIVE_READER = 1400  # an installed library keeps this code, which the simulator does not need
 
 
 class _Code:
-    """Lies among a module's globals, and so goes when the last function that needs them does."""
+    """A module's share of the heap. It lies among the module's globals, so it goes with their last function."""
 
-    def __init__(self, size: int) -> None:
-        self.size = size
+    def __init__(self, size: int, packed: bool) -> None:
+        self.size, self.packed = size, packed
 
 
 class _Area(NamedTuple):
@@ -35,7 +40,7 @@ class _Area(NamedTuple):
 
 
 class GrowingHeap(Heap):
-    """`used` is the buffers, as in any heap. `alive` adds code, names and small objects."""
+    """`used` counts the buffers, as in any heap. `alive` adds code, names and small objects."""
 
     def __init__(self, mcu: Mcu, idf: IdfHeap) -> None:
         super().__init__(mcu, _FIRST_AREA)
@@ -46,6 +51,18 @@ class GrowingHeap(Heap):
         self._older = weakref.WeakSet(each for each in gc.get_objects() if type(each) is type)
         self._names: set[bytes] = set()
         self._name_bytes = self._object_bytes = 0
+        self._threshold = -1
+
+    def gc_module(self) -> ModuleType:
+        module = super().gc_module()
+        vars(module)["threshold"] = self._gc_threshold
+        return module
+
+    def _gc_threshold(self, amount: int | None = None) -> int | None:
+        if amount is None:
+            return self._threshold
+        self._threshold = amount
+        return None
 
     @property
     def alive(self) -> int:
@@ -55,14 +72,16 @@ class GrowingHeap(Heap):
     def load(self, name: str, file: Path, namespace: dict[str, Any] | None = None) -> None:
         try:
             size, names = footprint.of_module(file.read_text(encoding="utf-8"), name)
-        except (SyntaxError, CompileError):  # this names the file in a syntax error, and takes all that CPython does
+        except (SyntaxError, CompileError):  # The estimate accepts all that CPython does, and names the file in errors.
             size, _, names = code_heap.estimate(file.read_bytes(), str(file))
+        size += _ARCHIVE_READER if name == "ledwire" else 0
         name_bytes = footprint.of_names(self._names | names)
         self._make_room(size + name_bytes - self._name_bytes, _LARGE)
         self._names |= names
         self._name_bytes = name_bytes
         self._ever_loaded.add(name)
-        code = (vars(self.modules[name]) if namespace is None else namespace)["__code__"] = _Code(size)
+        code = _Code(size, packed=self._threshold >= 0)
+        (vars(self.modules[name]) if namespace is None else namespace)["__code__"] = code
         self._code.add(code)
 
     def take(self, size: int) -> int:
@@ -70,7 +89,7 @@ class GrowingHeap(Heap):
         return super().take(size)
 
     def collect(self) -> None:
-        """The newest area goes back once all that came after it is dead. Names never die."""
+        """Also give the newest area back, once all that came after it is dead. Interned names never die."""
         super().collect()
         self._count_objects()
         while self._areas:
@@ -82,7 +101,7 @@ class GrowingHeap(Heap):
             self._idf.take_back()
 
     def free(self) -> int:
-        """As on the firmware, the area that could be added counts as free."""
+        """Return the free bytes. As on the firmware, the area that could be added counts as free."""
         return self.size - self.allocated() + self._idf.largest()
 
     def allocated(self) -> int:
@@ -90,7 +109,7 @@ class GrowingHeap(Heap):
         return self.alive
 
     def _count_objects(self) -> None:
-        """Not those of another board, or from before a reset."""
+        """Add up the instances, without those of another board or from before a reset."""
         instances = [each for each in gc.get_objects() if type(each).__module__ in self._ever_loaded]
         self._object_bytes = footprint.of_objects([each for each in instances if type(each) not in self._older])
 
@@ -103,11 +122,15 @@ class GrowingHeap(Heap):
             raise MemoryError(f"memory allocation failed, allocating {largest_piece} bytes")
 
     def _fits(self, size: int, largest_piece: int) -> bool:
-        gaps = _IN_GAPS * (self.alive - self.used) if largest_piece >= _LARGE else 0
-        return self.alive + gaps + size <= self.size
+        return self.alive + (self._gaps() if largest_piece >= _LARGE else 0) + size <= self.size
+
+    def _gaps(self) -> float:
+        """Estimate the free bytes that lie between pieces of code, where no large buffer fits."""
+        packed, loose = (sum(code.size for code in self._code if code.packed == kind) for kind in (True, False))
+        return max(_LEAST_GAPS * (packed + loose), _GAPS_AMONG_GARBAGE * loose - packed)
 
     def _grow(self, size: int) -> None:
-        """By as much as the heap has already, or else by all of ESP-IDF's largest block."""
+        """Grow by as much as the heap has already, or else by all of ESP-IDF's largest block."""
         needed, largest = size + max(_LEAST_OVERHEAD, round(size * _TABLES)), self._idf.largest()
         if needed > largest:
             raise MemoryError(f"memory allocation failed, allocating {size} bytes")

@@ -2,6 +2,7 @@
 
 import array as host_array
 import gc
+import io
 from collections.abc import Callable
 from operator import index
 from pathlib import Path
@@ -55,6 +56,10 @@ class Heap:
             "array", array=_AcceptsBaseInstances("array", (_Array,), {"_heap": self, "_base": host_array.array})
         )
 
+    def io_module(self) -> ModuleType:
+        stream = _AcceptsBaseInstances("BytesIO", (_BytesIO,), {"_heap": self, "_base": io.BytesIO})
+        return module("io", **{name: getattr(io, name) for name in io.__all__} | {"BytesIO": stream})
+
     def gc_module(self) -> ModuleType:
         return module(
             "gc",
@@ -83,6 +88,23 @@ class _Counted:
 
     def __del__(self) -> None:
         self._heap.used -= self._taken
+
+
+class _BytesIO(io.BytesIO):
+    """As on the firmware, a number sets so many bytes aside, and `close` frees them at once."""
+
+    _heap: Heap
+    _taken = 0
+
+    def __init__(self, source: Any = b"") -> None:
+        if isinstance(source, int):
+            self._taken, source = self._heap.take(source), b""
+        super().__init__(source)
+
+    def close(self) -> None:
+        self._heap.used -= self._taken
+        self._taken = 0
+        super().close()
 
 
 class _Bytearray(_Counted, bytearray):

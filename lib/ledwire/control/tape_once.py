@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from ledwire.hints import Marks, ScanCommand
     from ledwire.plan.tape_scan import TapeScanPlan
     from ledwire.port.tape import Tape
+    from ledwire.port.tape.scan import TapeScan
 
 
 def paint_latch(tape: "Tape", shifted: int, width: int) -> None:
@@ -29,10 +30,13 @@ def row_states(plan: "TapeScanPlan", row: int) -> "array":
 
 
 class Once:
-    """Writes into memory that is not being played, from `place` on."""
+    """Writes a sequence into memory that is not being played."""
 
-    def __init__(self, tape: "Tape", plan: "TapeScanPlan", place: int) -> None:
-        self._tape, self._plan, self._place = tape, plan, place
+    def __init__(self, player: "TapeScan", back: int, place: int = 0) -> None:
+        """Borrow the frame `back`, or a single frame's room for commands. A `place` says where else to begin."""
+        player.overwritten, plan = back, player.plan
+        self._tape, self._plan = player.tape, plan
+        self._place = place or plan.frame_places[back] + plan.spare * (not player.other)
         self._resting = plan.row_states[-2] << 8
         self._pieces: list[tuple[int, int]] = []
         self._lines = 0
