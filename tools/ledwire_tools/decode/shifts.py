@@ -85,7 +85,9 @@ def _has_double_edge_commands(capture: Capture, clk: int, latches: Pulses) -> bo
     both, rising = (
         np.searchsorted(each, ends) - np.searchsorted(each, starts) for each in (part.edges(clk), part.rises(clk))
     )
-    return commonest(both) == 1 and 3 in both and share(rising[both == 1] == 0) > 0.3
+    # VSYNCs are rare. As many 3s as 1s are single-edge latches of 2, which slow sampling has made an edge wrong.
+    has_vsync = 0 < share(both == 3) < share(both == 1) / 2
+    return commonest(both) == 1 and has_vsync and share(rising[both == 1] == 0) > 0.3
 
 
 def _has_double_edge_data(capture: Capture, channels: list[int], clk: int, period_ps: float) -> bool:
