@@ -206,3 +206,22 @@ def test_a_mistyped_board_is_asked_for_again(capsys):
 def test_a_hub12_needs_no_finder():
     with Board() as board, pytest.raises(ValueError, match="needs no finder"):
         board.module("ledwire.app.finder").find("pico", "32x16", chip="hub12")
+
+
+def test_a_trial_is_planned_once_and_again_with_care_if_the_heap_was_too_broken_up():
+    hidden = {"chip": "hub75", "width": 32, "height": 16, "pins": "pico"}
+    with Board(hidden) as board:
+        ledwire, attempts = board.module("ledwire"), []
+
+        def watch_planning(name, module):
+            if name == "ledwire.plan.planner":
+                attempts.append(ledwire.planner_garbage_bytes > 0)
+                if len(attempts) == 1:
+                    raise MemoryError
+
+        board.on_import.append(watch_planning)
+        User(board, ["no"])
+        assert board.module("ledwire.app.finder").find("pico", "32x16") == hidden
+        # One trial serves for the chip and the row driver, and a second for the layout and the remaining questions.
+        assert attempts == [True, False, True]
+        assert ledwire.planner_garbage_bytes == 0

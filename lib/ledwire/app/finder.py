@@ -7,9 +7,11 @@ A *trial* opens the panel with one set of candidates. finder_tracing.py works ou
 
 import gc
 import os
+import sys
 
 from micropython import const
 
+import ledwire
 from ledwire import config
 from ledwire.app import finder_candidates as candidates
 from ledwire.app import finder_patterns as patterns
@@ -48,6 +50,10 @@ _TRIAL_BRIGHTNESS = 0.25  # With wrong settings, a panel may light several rows 
 _TRIAL_CLOCK_HZ = 4_000_000  # A slow clock keeps poor wiring from hiding the right answer.
 _NAMES_BEFORE_TRACING = 5  # This many named layouts are tried first, as a yes or no is less work than counting LEDs.
 _TRIAL_DEPTH = 5  # Small frame buffers still fit after many trials have fragmented the heap.
+# Fewer collections make planning quicker, but fragment the heap. A Pico can afford that with a small panel, and a
+# Pico W, which has less heap free, cannot.
+_QUICK_MAX_PIXELS, _QUICK_MIN_HEAP = 64 * 32, 130_000
+_QUICK_GARBAGE_BYTES = 30_000
 
 
 def find(pins: "Any" = None, size: "Any" = None, path: str = config.PATH, **known: "Any") -> "Config | None":
@@ -74,7 +80,7 @@ def find(pins: "Any" = None, size: "Any" = None, path: str = config.PATH, **know
             "Nothing fits.", finder.learned or "Check the supply, the cable and the size: see docs/troubleshooting.md."
         )
         return None
-    found = {key: value for key, value in _only_chip_options(found).items() if _DEFAULTS.get(key) != value}
+    found = _without_defaults(found)
     print("Found:", ", ".join("%s=%r" % (key, found[key]) for key in sorted(found)))
     if yes("Save it as %s?" % path) and _may_write(path):
         config.save(found, path)
@@ -82,9 +88,10 @@ def find(pins: "Any" = None, size: "Any" = None, path: str = config.PATH, **know
     return found
 
 
-def _only_chip_options(settings: "Config") -> "Config":
+def _without_defaults(settings: "Config") -> "Config":
+    """Return the settings that this chip takes, and that differ from the defaults."""
     allowed = keys_of(settings["chip"]) + ["chip"]
-    return {key: settings[key] for key in settings if key in allowed}
+    return {key: value for key, value in settings.items() if key in allowed and _DEFAULTS.get(key) != value}
 
 
 def _may_write(path: str) -> bool:
@@ -105,6 +112,7 @@ class _Finder:
         self._given = given
         self._width, self._height = given["width"], given["height"]
         self._panel: Any = None
+        self._settings: Config = {}  # The present trial was opened with these.
         self._refusal: Exception | None = None  # the first error, which is raised if no trial ever starts
         self._started = False
         self._impossible: list[tuple[object, ...]] = []  # the trials that lacked memory or a driver are not repeated
@@ -138,18 +146,21 @@ class _Finder:
 
     def _open(self, settings: "Config") -> bool:
         """Open a trial. Return False if the driver refuses it, as it does a layout that does not suit the size."""
-        self.close()
         kind = CHIPS[settings["chip"]][2]
         settings = dict(settings, brightness=min(settings.get("brightness", 1), _TRIAL_BRIGHTNESS))
         if kind != "spwm":
             settings.update(depth=_TRIAL_DEPTH, clock_hz=min(settings.get("clock_hz", 1e9), _TRIAL_CLOCK_HZ))
+        settings = _without_defaults(settings)
+        if self._panel and settings == self._settings:
+            self._panel.brightness = settings["brightness"]
+            self._panel.fill(0)
+            return True
+        self.close()
         shape = kind, settings["width"], settings["height"], settings.get("layout"), settings.get("scan")
         if shape in self._impossible:
             return False
         try:
-            from ledwire.start.launch import open_display, read_config
-
-            self._panel = open_display(*read_config(_only_chip_options(settings)), store=False)
+            self._panel, self._settings = self._start(settings), settings
         except (ValueError, MemoryError, ImportError) as error:  # A board may hold only one of mip's panel packages.
             self._refusal = self._refusal or error
             if not isinstance(error, ValueError):
@@ -158,6 +169,22 @@ class _Finder:
             return False
         self._started = True
         return True
+
+    def _start(self, settings: "Config") -> "Panel":
+        """Plan and start a panel. If an rp2 has heap to spare, try first with fewer collections, which is quicker."""
+        from ledwire.start.launch import open_display, read_config
+
+        small = self._width * self._height <= _QUICK_MAX_PIXELS
+        roomy = MCU.startswith("rp2") and "Pico W" not in sys.implementation._machine
+        if small and roomy and gc.mem_free() > _QUICK_MIN_HEAP:
+            ledwire.planner_garbage_bytes = _QUICK_GARBAGE_BYTES  # type: ignore[attr-defined]
+            try:
+                return open_display(*read_config(settings), store=False)
+            except MemoryError:
+                pass
+            finally:
+                ledwire.planner_garbage_bytes = 0  # type: ignore[attr-defined]
+        return open_display(*read_config(settings), store=False)
 
     def _reopen(self, settings: "Config") -> "Panel":
         if not self._open(settings):

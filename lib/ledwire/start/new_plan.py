@@ -1,7 +1,10 @@
 """Runs the planner on the board."""
 
+import gc
+
 from micropython import const
 
+import ledwire
 from ledwire.start import Unloading
 
 TYPE_CHECKING = const(False)
@@ -13,6 +16,8 @@ def new_plan(key: object, chip: str, options: "dict[str, Any]", board: "dict[str
     """Make a plan, store it if that can be done, and return a stream from which to read it."""
     Unloading.collect_often()
     with Unloading():
+        # These collections take two thirds of the planning time, so the finder, which plans often, asks for fewer.
+        gc.threshold(max(gc.threshold(), getattr(ledwire, "planner_garbage_bytes", 0)))
         if by_cpu:
             from ledwire.start.gpio_speed import cpu_tick_ns
 
