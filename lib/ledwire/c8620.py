@@ -83,7 +83,7 @@ class C8620(FrameBuffer, Display):
                 port.send(self._off, b"\1")
                 port.flush()
             except OSError:
-                pass  # other code has stopped the machine: all that is left is to release it
+                pass  # Other code has stopped the PIO state machine, so it only remains to release it.
         port.close()
 
     def _ready(self) -> bool:

@@ -83,9 +83,9 @@ class Strip(Display):
     def _stop(self) -> None:
         try:
             if self._port.running:
-                self._send_black()  # the chips hold their colours
+                self._send_black()  # The LEDs would otherwise keep their last colours.
         except OSError:
-            pass  # other code has stopped the machine, so all that is left is to release it
+            pass  # Other code has stopped the PIO state machine, so it only remains to release it.
         self._port.close()
 
     def _ready(self) -> bool:

@@ -1,4 +1,7 @@
-"""The registers of a DP3365S or a sibling that can change while a panel runs."""
+"""The registers of a DP3365S or a sibling that can change while a panel runs.
+
+The *knee* is the setting for the voltage that an output needs to regulate its current. A higher one allows more mA.
+"""
 
 from micropython import const
 
@@ -64,11 +67,12 @@ class DP3365SControl(SpwmControl):
         return self.panel._KNEE_MA[min(self._knees() + [len(self.panel._KNEE_MA) - 1])]
 
     def _ma(self, codes: "Sequence[int]") -> "Any":
-        """Return the current of the strongest colour at these gains, or None if it depends on an unknown resistor."""
+        """Return the mA of the strongest colour at these gain codes, or None if that depends on an unknown resistor."""
         if not self.facts["no_resistor"]:
             # The datasheet gives I = 18 V x gain / REXT.
             return self._rext_ohm and 18_000 * max(map(self._gain_of, codes)) / self._rext_ohm
-        # The vendor gives I = (70 + 0.4 x (reference - neutral)) uA x code x (1 + knee / 2).
+        # The vendor gives I = (70 + 0.4 x (reference - neutral)) uA x code x (1 + knee / 2),
+        # where `reference` and `knee` are the values of those two register fields for one colour.
         return max(
             (700 + 4 * ((reference & 127) - self.panel._NEUTRAL_REFERENCE)) * code * (2 + knee) / 20_000
             for code, reference, knee in zip(codes, self._table[_REFERENCE], self._knees())

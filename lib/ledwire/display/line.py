@@ -64,7 +64,7 @@ class Line(Display):
             try:
                 self.flush()
             except OSError:
-                pass  # other code has stopped the machine, so all that is left is to release it
+                pass  # Other code has stopped the PIO state machine, so it only remains to release it.
             self._port.close()
             self._port = self._stock_port = None
 

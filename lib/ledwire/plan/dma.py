@@ -152,7 +152,7 @@ class Chain:
     """
 
     def __init__(self, dma: Dma, machine: int, loader: int, size: int = 2) -> None:
-        """The worker is the channel after the loader. `size` is 1 if the machine takes halfwords, and 2 for words."""
+        """The worker is the channel after the loader. `size` is 1 if PIO takes halfwords, and 2 if it takes words."""
         self.dma, self._loader, self._fifo = dma, loader, dma.fifo(machine)
         self._feed = dma.control(loader, machine, size=size)
         self._repeat = dma.control(loader, machine, size=size, read_on=False)

@@ -10,8 +10,9 @@ if TYPE_CHECKING:
 
     from ledwire.hints import Config, Wired
 
-# Each name has: its multiplexing number in hzeller's rpi-rgb-led-matrix; `block`, where -n stands for width / n;
-# `rows`; `backwards`; and height / scan, which is the number of rows that are lit at once.
+# Each name has five values. The first is its multiplexing number in hzeller's rpi-rgb-led-matrix. The next three are
+# the keys `block`, `rows` and `backwards` of docs/layouts.md. The last is the number of rows that are lit at once.
+# A `block` of -n stands for width / n.
 LAYOUTS: "dict[str, tuple[int | None, int, Any, tuple[int, ...], int]]" = {
     "stripe": (1, -1, (1, 0), (), 4),
     "checkered": (2, -2, (1, 0), (), 4),
@@ -49,7 +50,7 @@ _SAME_BLOCKS = {23: 5, 24: 13}  # These numbers have no name, and differ from th
 # A layout that is given by name pairs rows that lie a quarter of the height apart. One that is given by one of these
 # numbers pairs rows at this fixed distance instead, if the panel's height allows it.
 _BANDS = {4: 4, 5: 4, 8: 4, 11: 4, 12: 4, 13: 4, 14: 4, 22: 10, 23: 5, 24: 5}
-_SPLIT = ("split", "split-swapped")
+_SPLIT = ("split", "split-swapped")  # No dict can describe these two, so `_split` wires them.
 
 
 def wire_layout(layout: object, width: int, height: int, scan: "int | None") -> "Wired":
@@ -68,20 +69,23 @@ def wire_layout(layout: object, width: int, height: int, scan: "int | None") -> 
 
 
 def layout_data(layout: object, width: int, height: int) -> "Config":
-    """Return the dict that a name or number stands for at this size."""
+    """Return the layout dict (see docs/layouts.md) that a name or a multiplexing number stands for at this size."""
     number = layout if isinstance(layout, int) else -1
-    for name, (its_number, block, rows, backwards, lit) in LAYOUTS.items():
+    for name, (its_number, block, rows, backwards, rows_lit) in LAYOUTS.items():
         if layout == name or _SAME_BLOCKS.get(number, number) == its_number:
             if name == "172x86" and (width, height) != (172, 86):
                 raise refuse("layout", name, "used with width 172 and height 86")
             if name == "p10-single" and height > 16:
                 raise refuse("layout", name, "used with height 16 or less")
-            if width % block or height % lit:
+            if width % block or height % rows_lit:
                 raise refuse(
-                    "layout", layout, "used on a size that divides by %d across and %d down" % (abs(block), lit)
+                    "layout", layout, "used on a size that divides by %d across and %d down" % (abs(block), rows_lit)
                 )
-            block, band = block if block > 0 else width // -block, 2 if lit == 8 else _BANDS.get(number, height)
-            data = {"block": block, "rows": rows, "backwards": backwards, "scan": height // lit}
+            block = block if block > 0 else width // -block  # In the table, -n stands for width / n.
+            # `band` is the distance between the rows of one data line. It is 2 in every layout that lights eight rows.
+            # A distance that does not fit the height, such as `height` itself, is left out, and so defaults to `scan`.
+            band = 2 if rows_lit == 8 else _BANDS.get(number, height)
+            data = {"block": block, "rows": rows, "backwards": backwards, "scan": height // rows_lit}
             if height % (2 * band) == 0:
                 data["band"] = band
             return dict(data, **_MORE_KEYS.get(name, {}))

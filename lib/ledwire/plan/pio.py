@@ -56,7 +56,8 @@ def await_flag(flag: int) -> int:
 class Program:
     """A PIO program, with the settings of the state machine that runs it.
 
-    The machine shifts out the lowest bits first. With `autopull` it refills from its FIFO after `pull_bits` bits.
+    `side_bits` is NO_SIDE, SIDE_ALWAYS or SIDE_OPTIONAL.
+    The state machine shifts out the lowest bits first. With `autopull` it refills from its FIFO after `pull_bits` bits.
     `long_fifo` joins the two FIFOs into a TX FIFO of eight words. `jump_pin` is the GPIO that a jump may test.
 
     The program loops from the label "wrap_target", or else its start, to just before the label "wrap", or else its end.
@@ -68,10 +69,11 @@ class Program:
         self.side_bits = side_bits
         self.longest_delay = 31 >> side_bits
         self.labels: dict[str, int] = {}
+        # From the left, these fields are FJOIN_TX, PULL_THRESH, OUT_SHIFTDIR (to the right) and AUTOPULL.
         self._shiftctrl = long_fifo << 30 | pull_bits % 32 << 25 | 1 << 19 | autopull << 17
-        self._execctrl = (side_bits == SIDE_OPTIONAL) << 30 | jump_pin << 24
+        self._execctrl = (side_bits == SIDE_OPTIONAL) << 30 | jump_pin << 24  # These are SIDE_EN and JMP_PIN.
         self._code: list[int] = []
-        self._targets: dict[int, str] = {}
+        self._targets: dict[int, str] = {}  # This maps the index of each jump to the label that it goes to.
 
     def label(self, name: str) -> None:
         """Give a name to the place of the next instruction."""

@@ -35,7 +35,7 @@ class Rp2Setup(Setup):
     channels: int  # the number of DMA channels
     programs: "list[Any]"  # for each machine: instructions, EXECCTRL, SHIFTCTRL, PINCTRL and its first instruction
     divider: int  # the state machines' clock divider
-    spanned: int  # the mask of the pins whose output latches the machines write
+    spanned: int  # the mask of the pins whose output latches the state machines write
     survivor: bool  # whether the row machine must keep running through a soft reset, to end its pulse of light
     outputs: "list[Any]"  # for each pin that PIO drives: pin, first level, whether the pad inverts it, guard mark
     fixed: "list[Any]"  # (pin, level) for each pin that never changes
@@ -59,7 +59,7 @@ class Rp2Fields(Record):
 def machine_setup(
     spec: "Spec", ranges: "PinRanges", rows: "Program", data: "Program", oe_level: int, grey_clock: bool = False
 ) -> "dict[str, Any]":
-    """Return the fields of an Rp2Setup that give the machines their programs and pins.
+    """Return the fields of an Rp2Setup that give the state machines their programs and pins.
 
     OE comes first among the outputs and starts at `oe_level`, so the panel is dark before any other pin moves.
     """

@@ -81,7 +81,7 @@ def address_bits(ranges: PinRanges, levels: int, oe: int) -> "tuple[int, int]":
 
 
 def divide_clock(spec: "Spec", fewest: int) -> "tuple[int, int]":
-    """Return the machines' clock divider, and their cycles for each bit.
+    """Return the state machines' clock divider, and their cycles for each bit.
 
     The cycles lie from `fewest` to 16, which is as far as the delays in a program can stretch a bit.
     """

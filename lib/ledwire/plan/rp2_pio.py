@@ -24,14 +24,14 @@ from ledwire.plan.pio import (
     set_,
 )
 
-# The machines keep in step through these IRQ flags.
+# The state machines keep in step through these IRQ flags.
 GO = const(7)  # The row machine asks for the line to be latched, or on an S-PWM panel for one tick.
 DONE = const(6)  # The data machine answers that it has done so.
 EDGE = const(5)  # The data machine asks for CLK to be toggled.
 
 
 def edge_program() -> Program:
-    """Return the program of a third machine for double-edge transfer, which toggles CLK whenever EDGE is raised."""
+    """Return the program of a third state machine, which toggles CLK at each EDGE for double-edge transfer."""
     program = Program(SIDE_ALWAYS)
     program.add(await_flag(EDGE), side=0)
     program.add(await_flag(EDGE), side=1)
@@ -84,7 +84,7 @@ def scan_row_program(second_latch: bool) -> Program:
 
     It runs commands of two halfwords: a value for X, and an instruction to execute. A jump to "light" waits X cycles
     and reads two more halfwords: the cycles for which OE is low, and the cycles of blanking that follow.
-    The machine never waits for its FIFO while OE is low, so a starved DMA leaves the panel dark.
+    The state machine never waits for its FIFO while OE is low, so a starved DMA leaves the panel dark.
     """
     program = Program(SIDE_ALWAYS)
     program.label("light")

@@ -28,8 +28,8 @@ class SpwmPrograms:
 
     A frame's data begins with VSYNC and a jump through the word `register`. That leads to `usual`, which fills the
     room for a register write, or to `once`, which sends `once_room` and resets the word. The player writes the
-    chips' registers into `rooms` for the opening, and into `records` if `usual` sends them in turn. After the room
-    comes a jump through the word `upload`, to one of:
+    chips' registers into `rooms` for the opening, and into `records` if `usual` sends one again in each frame.
+    After the room comes a jump through the word `upload`, to one of:
 
         first   uploads the frame, and goes to `second` next time
         second  uploads it, and goes to `plain` next time

@@ -46,9 +46,9 @@ def dma_address(buffer: "Any") -> int:
 def claim(
     hardware: "Hardware", codes: "Sequence[Any]", pins: "Sequence[int]", spanned: int, count: int, survivor: bool
 ) -> None:
-    """Load each list of instructions for a machine of its own, and take `count` DMA channels.
+    """Load each list of instructions for a state machine of its own, and take `count` DMA channels.
 
-    With `survivor`, the first machine is not claimed from the firmware, which stops claimed ones at a soft reset.
+    With `survivor`, the first one is not claimed from the firmware, which stops claimed ones at a soft reset.
     """
     version, hardware.spanned = sys.implementation.version[:2], spanned
     # Block 0 comes first, as a radio asks for the highest, or before firmware 1.25 for 1. Block 2 works from 1.27.
@@ -85,7 +85,7 @@ def _pins_fit(hardware: "Hardware", ours: int) -> bool:
 def _take_machines(hardware: "Hardware", count: int, survivor: bool) -> bool:
     marks = [mem32[hardware.register(_EXECCTRL, machine)] >> 19 & 31 for machine in range(4)]
     running = [mark if mem32[hardware.register(0)] >> machine & 1 else None for machine, mark in enumerate(marks)]
-    if _MARK_SURVIVOR in running and _MARK_OURS not in running:  # it outlived its partner in a soft reset
+    if _MARK_SURVIVOR in running and _MARK_OURS not in running:  # Only the row machine outlived a soft reset.
         _stop_machine(hardware, running.index(_MARK_SURVIVOR))
         running[running.index(_MARK_SURVIVOR)] = None
     # Claiming is the only test for a C driver's machine, so machine 3 goes unclaimed only if none can have had it.
@@ -98,7 +98,7 @@ def _take_machines(hardware: "Hardware", count: int, survivor: bool) -> bool:
                 StateMachine(4 * hardware.block + machine)
                 found.append(machine)
             except ValueError:
-                pass  # a C driver holds it
+                pass  # A C driver holds this state machine.
     hardware.machines = found if len(found) == count else []
     for machine in hardware.machines:
         _stop_machine(hardware, machine)
@@ -106,7 +106,7 @@ def _take_machines(hardware: "Hardware", count: int, survivor: bool) -> bool:
 
 
 def _stop_machine(hardware: "Hardware", machine: int) -> None:
-    """Stop a machine, and any DMA channel that waits for it: before firmware 1.27, those outlive a soft reset."""
+    """Stop a state machine and any DMA channel that waits for it. Before firmware 1.27, those outlive a soft reset."""
     mem32[hardware.register(_CLEAR_BITS)] = 1 << machine
     for channel in range(16 if MCU == "rp2350" else 12):
         ctrl = 0x50000010 + 0x40 * channel
@@ -149,7 +149,7 @@ def origin_of(hardware: "Hardware", index: int) -> int:
 
 
 def configure(hardware: "Hardware", index: int, divider: int, program: "Sequence[Any]", survivor: bool = False) -> None:
-    """Prepare a machine. `program` is its instructions, EXECCTRL, SHIFTCTRL, PINCTRL and first instruction.
+    """Prepare a state machine. `program` is its instructions, EXECCTRL, SHIFTCTRL, PINCTRL and first instruction.
 
     `StateMachine.init` would also take the pins in the gaps of a range, and claim a survivor.
     """

@@ -59,7 +59,7 @@ class Rp2PanelStarter:
             setattr(plan, name, offsets[link] + offset)
 
     def _run(self) -> None:
-        """Take the pins, OE first, and set the machines and DMA going."""
+        """Take the pins, OE first, and start the state machines and DMA."""
         from ledwire.start.rp2 import configure, connect, run
 
         port, setup = self.port, self.port.plan.setup

@@ -202,7 +202,8 @@ class _Panel:
         if idle >= 16:
             finding.doubts.append(f"The width: the {idle} clocks that are taken as idle may be black columns.")
         if width > 2 * height:
-            outdoor = f", or an outdoor panel of {width // 2}x{2 * height}," * (height == 2 * scan <= 32)
+            could_be_outdoor = height == 2 * scan <= 32
+            outdoor = f", or an outdoor panel of {width // 2}x{2 * height}," * could_be_outdoor
             finding.doubts.append(
                 f"The layout: a chain of panels{outdoor} would send the same. If the picture is in pieces, try --set"
                 " with size, tiles or layout."

@@ -58,8 +58,8 @@ class Dp3246b(LatchedPanel):
         self._detection: _Detection | None = None
         self._removes_open_leds = False
         # This is the chip's own row count, which is unknown until a latch of 5 clocks.
-        self._next_line: int | None = None
-        self._latched_line: int | None = None
+        self._next_row: int | None = None
+        self._latched_row: int | None = None
         self._last_lit_row = -1
         self._unmarked_rows = 0
 
@@ -84,11 +84,11 @@ class Dp3246b(LatchedPanel):
 
     def _latch(self, time: int, width: int, word: bytes) -> None:
         super()._latch(time, width, word)
-        self._latched_line = self._next_line
+        self._latched_row = self._next_row
         if width == _LAST_OF_FRAME:
-            self._next_line, self._unmarked_rows = 0, 0
-        elif width == _LAST_OF_ROW and self._next_line is not None:
-            self._next_line += 1
+            self._next_row, self._unmarked_rows = 0, 0
+        elif width == _LAST_OF_ROW and self._next_row is not None:
+            self._next_row += 1
 
     def _command(self, time: int, width: int, values: Values) -> None:
         if width not in _REGISTER_AT:
@@ -110,7 +110,7 @@ class Dp3246b(LatchedPanel):
         else:
             self._bus.double_edge = bool((values & _CLK_SEL).any())
             self._removes_open_leds = bool((values & _OPEN_EN).any())
-            self._next_line = self._latched_line = None
+            self._next_row = self._latched_row = None
             if self._removes_open_leds and self.wiring.scan > 32:
                 self._report(time, "open-scan", f"open-LED removal serves 32 rows; the panel has {self.wiring.scan}")
 
@@ -127,13 +127,17 @@ class Dp3246b(LatchedPanel):
             self._detection.rest_from = time, clocks
 
     def _check_mark(self, time: int, row: int) -> None:
-        if self._latched_line is None:
+        """Check that the row that is lit is the one that the chip has counted to, as open-LED removal needs.
+
+        The chip counts *marks*: a data latch of 4 clocks ends a row, and one of 5 clocks ends the frame.
+        """
+        if self._latched_row is None:
             self._unmarked_rows += row != self._last_lit_row
             if self._unmarked_rows > 2 * self.wiring.scan:
                 self._unmarked_rows = 0
                 self._report(time, "row-mark", "open-LED removal is on, but two passes had no LE of 5 clocks")
-        elif self._latched_line != row:
-            self._report(time, "row-mark", f"the marks put this word on row {self._latched_line}; row {row} is lit")
+        elif self._latched_row != row:
+            self._report(time, "row-mark", f"the marks put this word on row {self._latched_row}; row {row} is lit")
         self._last_lit_row = row
 
     def _fail_detection(self, time: int, step: int, detail: str, rule: str = "open-detection") -> None:

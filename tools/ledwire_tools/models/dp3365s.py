@@ -48,10 +48,12 @@ class Dp3365s(RowPulsePanel):
             self._report(time, "reserved-command", f"LE was {width} clocks wide")
 
     def _known_breaker(self, rule: str, lasted_ps: int) -> str | None:
+        """Name a driver that breaks this rule and still lights real panels. "w12" is the ROW pulse of 12 clocks."""
         settings = self._settings
         if rule == "row-uneven" or rule == "uneven-clock" and lasted_ps <= _LONGEST_PAUSE:
             return "DMD_STM32 and tearne/hub75"
         if rule == "w12-early" and settings and settings.mode not in _RESTARTED_BY_VSYNC:
+            # Those drivers send the early pulse only at the first line of a group.
             return None if (self._pulse_position or 0) % settings.scan else "DMD_STM32 and tearne/hub75"
         return "dp3364s-driver" if rule == "w12-long" else super()._known_breaker(rule, lasted_ps)
 

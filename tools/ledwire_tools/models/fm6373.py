@@ -90,6 +90,7 @@ class Fm6373(RowPulsePanel):
         super().assume(**changes)
 
     def _known_breaker(self, rule: str, lasted_ps: int) -> str | None:
+        """Name a driver that breaks this rule and still lights real panels."""
         if rule == "scan-during-write" and self._assumptions["w12"] == "before-words":
             return "a NovaStar card"
         return super()._known_breaker(rule, lasted_ps)

@@ -34,6 +34,7 @@ class Icn2053(GreyClockPanel):
         return (register_1 >> 8 & 0x1F) + 1, Row(138, 128)
 
     def _known_breaker(self, rule: str, lasted_ps: int) -> str | None:
+        """Name a driver that breaks this rule and still lights real panels."""
         if rule == "gclk-stall" and self.chip == "icn2053" and lasted_ps <= 10 * US:
             return "ICN2053_ESP32_LedWall"
         return super()._known_breaker(rule, lasted_ps)

@@ -73,9 +73,9 @@ class Listener(ABC):
         return None
 
     def _report(self, time: int, rule: str, detail: str, lasted_ps: int = 0) -> None:
-        if source := self._known_breaker(rule, lasted_ps):
+        if driver := self._known_breaker(rule, lasted_ps):
             if all(each.rule != rule for each in self._advice):
-                self._advice.append(Violation(time / NS, rule, f"{detail}; but that works for {source}"))
+                self._advice.append(Violation(time / NS, rule, f"{detail}; but that works for {driver}"))
         elif self._kept[rule] < KEPT_PER_RULE:
             self._kept[rule] += 1
             self._violations.append(Violation(time / NS, rule, detail))

@@ -109,6 +109,7 @@ class Panel(Listener):
         self._row_lag = round(lag * NS)
 
     def _known_breaker(self, rule: str, lasted_ps: int) -> str | None:
+        """Name a driver that breaks this rule and still lights real panels."""
         return self._row_driver.KNOWN_BREAKERS.get(rule)
 
     def _report(self, time: int, rule: str, detail: str, lasted_ps: int = 0) -> None:

@@ -28,6 +28,7 @@ class Hub75(LatchedPanel):
         super()._latch(time, width, word)
 
     def _known_breaker(self, rule: str, lasted_ps: int) -> str | None:
+        """Name a driver that breaks this rule and still lights real panels."""
         if rule == "clock-under-latch" and self.chip == "hub75":
             return "ESP32-HUB75-MatrixPanel-DMA"
         return super()._known_breaker(rule, lasted_ps)

@@ -16,11 +16,11 @@ class Rp2Strip(Feed):
     timing: "tuple[int, ...]"
     hz: int  # the system clock that the timing is for
     pad: int  # the address of the first pin's GPIO_CTRL
-    # These are the address of the machine's EXECCTRL and the value that we wrote there, which marks it as ours.
+    # These are the address of the state machine's EXECCTRL and the value we wrote there to mark it as ours.
     execctrl = setting = 0
 
     def intact(self) -> bool:
-        """Tell whether the machine and the clock are as we left them. Other code may take any machine unasked."""
+        """Tell whether the state machine and the clock are as we left them. Other code may have changed either."""
         return self.running and mem32[self.execctrl] == self.setting and freq() == self.hz
 
     def take_pins(self) -> None:

@@ -17,8 +17,8 @@ class _Loop(asyncio.BaseEventLoop):
     def __init__(self, clock: Clock) -> None:
         super().__init__()
         self._clock = clock
-        self._selector = self
-        self._pace = sockets.Pace(clock)
+        self._selector = self  # The base class waits by calling `_selector.select`.
+        self._pace = sockets.Pace(clock)  # This keeps virtual time from running ahead of a real network peer.
         # Each future waits for a stream: to write to it if the flag is True, or else to read.
         self._waiting: dict[asyncio.Future[None], tuple[Any, bool]] = {}
 

@@ -26,7 +26,7 @@ class Inputs:
         self.irqs: dict[int, Irq] = {}
         self._mcu = mcu
         self._pulls: dict[int, int | None] = {}  # These are the pulls that board code asked for.
-        self._driven: dict[int, int] = {}
+        self._driven: dict[int, int] = {}  # These are the pulls that stand for levels driven from outside.
         self._voltages: dict[int, int] = {}
         self._watched: set[int] = set()  # `watch_output` raises the interrupts of these outputs.
 
@@ -106,7 +106,7 @@ class Inputs:
         self.irqs.clear()
 
     def move_to(self, mcu: Mcu) -> None:
-        """Drive the pins of the new `Mcu` that a hard reset has made."""
+        """Carry the levels that are driven from outside over to the new `Mcu` of a hard reset. Each acts as a pull."""
         self.soft_reset()
         self._pulls.clear()
         self._mcu = mcu

@@ -1,4 +1,6 @@
-"""Remembers what the hardware did from one mark to the next.
+"""A cache of what PIO and DMA did, which spares the simulator from clocking through a repeated refresh.
+
+A *mark* is a cycle at which the hardware's state is saved, and a *stretch* is the run from one mark to the next.
 
 From the same state, and reading the same values from RAM, PIO and DMA must do the same again. So such a stretch is
 not clocked through a second time: its pin changes are handed out, and its last state is put in place.
@@ -21,7 +23,7 @@ Changes = NDArray[np.uint32 | np.int64]  # Row 0 holds the cycles since the mark
 class Stretch(NamedTuple):
     cycles: int
     changes: Changes
-    accesses: np.ndarray
+    accesses: np.ndarray  # These are DMA's reads and writes of RAM.
     last_state: bytes
 
     @property
@@ -71,7 +73,7 @@ class Replay:
         self._first_state, self._changes = None, []
 
     def mark(self) -> None:
-        """End one stretch and begin the next."""
+        """Cache what the hardware has done since the last mark, unless it is too long, and start to record afresh."""
         cycles, count = int(self._chip["cycle"]), int(self._chip["access_count"])
         core.normalise_state(self._state)
         state = self._hardware.tobytes()
