@@ -70,5 +70,7 @@ def test_what_a_memory_error_says_would_fit_does(make_pico):
 
 def test_a_traceback_names_the_module_the_line_and_the_function(make_pico):
     pico = make_pico(fast=True)
-    with pytest.raises(DeviceError, match=r'"ledwire.control.dp3246b", line \d{2,}, in settle\s+File "ledwire.check"'):
+    with pytest.raises(
+        DeviceError, match=r'"ledwire.control.dp3246b", line \d{2,}, in load_settings\s+File "ledwire.check"'
+    ):
         pico.exec("from ledwire.dp3246b import DP3246B\nDP3246B(64, 64, 'pico', rext_ohm=1)")
