@@ -14,29 +14,13 @@ from ledwire_tools.pictures.picture_file import pack_picture
 from ledwire_tools.sim import Board
 from PIL import Image, ImageSequence
 from support.micropython import MICROPYTHON
-from support.pictures import PNG_SIGNATURE, draw_files_on_micropython, png_chunk
-
-WIDTH, HEIGHT = 21, 19
-NOISE = Image.fromarray(np.random.default_rng(1).integers(256, size=(HEIGHT, WIDTH, 3), dtype=np.uint8))
-
-
-def saved(picture, kind, **options):
-    picture.save(file := io.BytesIO(), kind, **options)
-    return file.getvalue()
+from support.pictures import HEIGHT, NOISE, PNG_SIGNATURE, WIDTH, draw_files_on_micropython, patches, png_chunk, saved
 
 
 def as_565(picture, background="black"):
     picture = Image.alpha_composite(Image.new("RGBA", picture.size, background), picture.convert("RGBA"))
     red, green, blue, _ = np.asarray(picture).astype(int).transpose(2, 0, 1)
     return red >> 3 << 11 | green >> 2 << 5 | blue >> 3
-
-
-def patches(**options):
-    """Return a GIF whose frames are patches on a transparent ground, so each has its own area and palette."""
-    frames = [Image.new("RGBA", NOISE.size) for _ in range(4)]
-    for index, frame in enumerate(frames):
-        frame.paste(NOISE.crop((index, index, index + 9, index + 17)), (3 * index, index % 2))
-    return saved(frames[0], "GIF", save_all=True, append_images=frames[1:], duration=[30, 0, 50, 20], **options)
 
 
 def interlaced_png(picture):

@@ -1,12 +1,30 @@
 """Makes picture files, and feeds them to `ledwire.draw` on real MicroPython."""
 
+import io
 import struct
 import textwrap
 import zlib
 
+import numpy as np
+from PIL import Image
 from support.micropython import run_micropython
 
 PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+WIDTH, HEIGHT = 21, 19
+NOISE = Image.fromarray(np.random.default_rng(1).integers(256, size=(HEIGHT, WIDTH, 3), dtype=np.uint8))
+
+
+def saved(picture, kind, **options):
+    picture.save(file := io.BytesIO(), kind, **options)
+    return file.getvalue()
+
+
+def patches(**options):
+    """Return a GIF whose frames are patches on a transparent ground, so each has its own area and palette."""
+    frames = [Image.new("RGBA", NOISE.size) for _ in range(4)]
+    for index, frame in enumerate(frames):
+        frame.paste(NOISE.crop((index, index, index + 9, index + 17)), (3 * index, index % 2))
+    return saved(frames[0], "GIF", save_all=True, append_images=frames[1:], duration=[30, 0, 50, 20], **options)
 
 
 def png_chunk(name, data=b""):

@@ -10,14 +10,17 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from ledwire.display.strip_picture import StripPicture
+
 
 class StripCanvas(FrameBuffer):
     """A canvas like a panel's. The strip keeps it and its own pixels in step, so drawing and indexing can be mixed."""
 
     mode = RGB565
 
-    def __init__(self, width: int, height: int, show: "Callable[[], None]") -> None:
-        self.width, self.height = width, height
+    def __init__(self, strip_picture: "StripPicture", show: "Callable[[], None]") -> None:
+        self.strip_picture = strip_picture  # through this, ledwire.draw gives pictures all 8 bits of their colours
+        self.width, self.height = strip_picture._fold.width, strip_picture._fold.height
         self.buffer = bytearray(2 * self.width * self.height)
         self.palette = Palette()
         self.show = show

@@ -34,7 +34,7 @@ class StripPicture:
             from ledwire.display.strip_canvas import StripCanvas
             from ledwire.kernel.strip_pixels_viper import sync_rgb565
 
-            canvas = StripCanvas(self._fold.width, self._fold.height, show)
+            canvas = StripCanvas(self, show)
             self._places = self._places or self._fold.places()
             sync_rgb565(self._pixels, canvas.buffer, self._places, 0, self._count, self._pixel_size, True)
             self._sync_rgb565, self._canvas = sync_rgb565, canvas
@@ -44,6 +44,11 @@ class StripPicture:
     def sync(self, led: int, end: int, to_canvas: bool) -> None:
         """Copy the LEDs from `led` up to `end` to the canvas, or from it."""
         self._sync_rgb565(self._pixels, self._canvas.buffer, self._places, led, end, self._pixel_size, to_canvas)
+
+    def sync_all(self, to_canvas: bool) -> None:
+        """Copy every LED to the canvas or from it, if there is a canvas."""
+        if self._canvas:
+            self.sync(0, self._count, to_canvas)
 
     def leds(self) -> array:
         """Return the number of the LED at each place of the picture, row by row. It is 0xFFFF in a gap."""
@@ -75,8 +80,7 @@ class StripPicture:
 
         self._places = self._places or self._fold.places()
         gather_rgb888(self._pixels, data, self._places, self._count, self._pixel_size)
-        if self._canvas:
-            self.sync(0, self._count, True)
+        self.sync_all(True)
 
     def from_frame(self, data: "Buffer", format: str) -> bytearray:
         """Return a frame in any other format as the strip's pixels."""

@@ -9,7 +9,7 @@ from ledwire.check import integer
 from ledwire.draw import colours
 from ledwire.draw.lettering import place
 from ledwire.draw.source import Reader
-from ledwire.draw.sprites import Sprite
+from ledwire.draw.sprites import sprite_class
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ class Animation:
         self._canvas = canvas = colours.canvas_for(display)
         self.x, self.y, self._scale = place("x", x), place("y", y), integer("scale", scale, 1, 64)
         self._times = None if times is None else integer("times", times, 1, 1_000_000)
-        paper = None if background is None else colours.colour(canvas, background)
+        paper = None if background is None else sprite_class(canvas).paper(canvas, background)
         self.laps = self._frame = 0
         self.done = self._drawn = False
         self._began = time.ticks_ms()
@@ -123,7 +123,7 @@ class _StoredFrames:
         self.file = file = PictureFile(reader.stream, size, reader.name)
         self._canvas, self._left = canvas, file.frames
         self._pixels = bytearray(3 * file.width * file.height)
-        self.picture = Sprite(canvas, file.width, file.height, False)
+        self.picture = sprite_class(canvas)(canvas, file.width, file.height, False)
 
     def rewind(self) -> None:
         """Go back to the first frame."""

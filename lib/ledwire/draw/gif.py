@@ -5,8 +5,8 @@ from array import array
 
 from micropython import const
 
-from ledwire.draw.gif_viper import DAMAGED, MORE, lay_row, unpack
-from ledwire.draw.sprites import Sprite
+from ledwire.draw.gif_viper import DAMAGED, MORE, lay_low_bits, lay_row, unpack
+from ledwire.draw.sprites import Sprite, sprite_class
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ class Gif:
         if version not in (b"F87a", b"F89a"):
             raise reader.refusal("is not a GIF")
         self._check_size(width, height)
-        self.picture = Sprite(canvas, width, height, paper is None)
+        self.picture = self._new_sprite(width, height, paper is None)
         self._global = self._read_palette(flags)
         # The first frame follows the header and the global palette.
         self._first = 13 + (6 << (flags & 7) if self._global else 0)
@@ -75,6 +75,9 @@ class Gif:
         self._draw_frame(palette, clear if flags & 1 else -1, options & _INTERLACED)
         return 10 * delay if delay > 1 else _USUAL_MS
 
+    def _new_sprite(self, width: int, height: int, transparent: bool) -> Sprite:
+        return sprite_class(self._canvas)(self._canvas, width, height, transparent)
+
     def _check_size(self, width: int, height: int) -> None:
         self._reader.check_size(width, height)
         if width * height > _MOST_PIXELS:
@@ -84,7 +87,7 @@ class Gif:
         """Return the palette as a sprite of one row, or None if there is none. An index that it lacks is black."""
         if not flags & _HAS_PALETTE:
             return None
-        palette, count = Sprite(self._canvas, 256, 1, False), 2 << (flags & 7)
+        palette, count = self._new_sprite(256, 1, False), 2 << (flags & 7)
         palette.set_pixels(self._canvas, 0, 1, self._reader.exactly(3 * count), 3, count)
         return palette
 
@@ -120,7 +123,7 @@ class Gif:
         elif self._disposal == _TO_PREVIOUS and self._previous:
             picture.copy(self._previous)
         if next_disposal == _TO_PREVIOUS:
-            self._previous = self._previous or Sprite(self._canvas, picture.width, picture.height, self._paper is None)
+            self._previous = self._previous or self._new_sprite(picture.width, picture.height, self._paper is None)
             self._previous.copy(picture)
         self._disposal = next_disposal
 
@@ -129,9 +132,11 @@ class Gif:
         x, y, width, height = self._area
         picture, indices, table, at = self.picture, self._indices, palette.colours, 0
         colours, alphas, stride, rows = picture.colours, picture.alphas, picture.width, picture.height
-        seen = min(width, stride - x)
+        low_bits, seen = picture.low_bits, min(width, stride - x)
         for first, step in ((0, 8), (4, 8), (2, 4), (1, 2)) if interlaced else ((0, 1),):
             for row in range(y + first, y + height, step):
                 if row < rows:
                     lay_row(colours, indices, alphas, len(alphas), row * stride + x, at, at + seen, table, clear)
+                    if low_bits:
+                        lay_low_bits(low_bits, indices, row * stride + x, at, at + seen, palette.low_bits, clear)
                 at += width

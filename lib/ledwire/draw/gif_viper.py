@@ -78,3 +78,13 @@ def lay_row(
                 alphas[at] = 255
         at += 1
         i += 1
+
+
+@micropython.viper
+def lay_low_bits(low_bits: ptr8, indices: ptr8, at: int, i: int, end: int, table: ptr8, clear: int):
+    """Do for the low bits of a strip's sprite what `lay_row` does for its colours."""
+    while i < end:
+        if indices[i] != clear:
+            low_bits[at] = table[indices[i]]
+        at += 1
+        i += 1

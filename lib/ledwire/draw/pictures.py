@@ -6,7 +6,7 @@ from ledwire.check import integer
 from ledwire.draw.colours import canvas_for
 from ledwire.draw.lettering import place
 from ledwire.draw.source import Reader
-from ledwire.draw.sprites import Sprite
+from ledwire.draw.sprites import Sprite, sprite_class
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -22,11 +22,9 @@ def draw_picture(display: object, picture: "Source | Sprite", x: int, y: int, sc
     if not isinstance(picture, Sprite):
         with Reader(picture) as reader:
             decoder = _row_decoder(reader)
-            if decoder and not decoder.interlaced:  # Drawing each row as it is decoded saves RAM.
-                line = Sprite(canvas, decoder.width, 1, decoder.transparent)
-                for row, _, _, rgba in decoder.rows():
-                    line.set_pixels(canvas, 0, 1, rgba, 4, line.width)
-                    line.draw(canvas, x, y + row * scale, scale)
+            if decoder and not decoder.interlaced:
+                line = sprite_class(canvas)(canvas, decoder.width, 1, decoder.transparent)
+                line.draw_rows(canvas, decoder.rows(), x, y, scale)
                 return line.width * scale
             picture = _decode_whole(canvas, reader, decoder)
     picture.draw(canvas, x, y, scale)
@@ -64,7 +62,7 @@ def _decode_whole(canvas: "Canvas", reader: Reader, decoder: "Png | Bmp | None")
         gif.next_frame()
         return gif.picture
     width = decoder.width
-    sprite = Sprite(canvas, width, decoder.height, decoder.transparent)
+    sprite = sprite_class(canvas)(canvas, width, decoder.height, decoder.transparent)
     for y, x, step, rgba in decoder.rows():
         sprite.set_pixels(canvas, y * width + x, step, rgba, 4, (width - x + step - 1) // step)
     return sprite

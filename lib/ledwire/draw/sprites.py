@@ -3,16 +3,22 @@
 from framebuf import GS8, RGB565, FrameBuffer
 from micropython import const
 
+from ledwire.draw.colours import colour
 from ledwire.draw.pictures_viper import COLOURS_565, GREYS, UNKNOWN, blend, enlarge, pack_rgb565, take_alpha
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from ledwire.draw.colours import Canvas
+    from collections.abc import Iterable
+    from typing import Any
+
+    from ledwire.draw.colours import Canvas, Colour
     from ledwire.hints import Buffer
 
 
 class Sprite:
     """A picture of `width` x `height` pixel values, with an alpha for each if it is `transparent`."""
+
+    low_bits = bytearray()  # Only a StripSprite has any.
 
     def __init__(self, canvas: "Canvas", width: int, height: int, transparent: bool) -> None:
         self.width, self.height = width, height
@@ -24,6 +30,11 @@ class Sprite:
             self._row = bytearray(2 * width)
             self._under = FrameBuffer(self._row, width, 1, RGB565)
         self._wide: Sprite | None = None  # This holds one enlarged row, once the sprite has been drawn with a scale.
+
+    @staticmethod
+    def paper(canvas: "Canvas", value: "Colour") -> int:
+        """Return a colour as `erase` takes it."""
+        return colour(canvas, value)
 
     def set_pixels(self, canvas: "Canvas", first: int, step: int, data: "Buffer", size: int, count: int) -> None:
         """Set `count` pixels, at every `step`th index from `first`, from RGB or RGBA `data` of `size` bytes each."""
@@ -49,6 +60,15 @@ class Sprite:
 
     def draw(self, canvas: "Canvas", x: int, y: int, scale: int = 1) -> None:
         """Draw the sprite with its top left corner at (x, y), enlarged `scale` times."""
+        self._paint(canvas, x, y, scale)
+
+    def draw_rows(self, canvas: "Canvas", rows: "Iterable[Any]", x: int, y: int, scale: int) -> None:
+        """Draw a decoder's rows as they come, through this sprite of one row. That saves the RAM for a whole one."""
+        for row, _, _, rgba in rows:
+            self.set_pixels(canvas, 0, 1, rgba, 4, self.width)
+            self._paint(canvas, x, y + row * scale, scale)
+
+    def _paint(self, canvas: "Canvas", x: int, y: int, scale: int) -> None:
         if scale > 1:
             self._draw_enlarged(canvas, x, y, scale)
         elif not self.alphas:
@@ -71,7 +91,16 @@ class Sprite:
             if self.alphas:
                 enlarge(wide.alphas, self.alphas, row * width, width, 1, scale)
             for copy in range(scale):
-                wide.draw(canvas, x, y + row * scale + copy)
+                wide._paint(canvas, x, y + row * scale + copy, 1)
+
+
+def sprite_class(canvas: "Canvas") -> "type[Sprite]":
+    """Return the kind of sprite that keeps all the colours that this canvas's display can show."""
+    if not hasattr(canvas, "strip_picture"):
+        return Sprite
+    from ledwire.draw.strip_sprites import StripSprite
+
+    return StripSprite
 
 
 def _kind_of(canvas: "Canvas") -> int:

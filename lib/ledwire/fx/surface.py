@@ -53,13 +53,13 @@ class Surface:
         if not self._picture:
             if len(self.owner.buffer or b"") < self.size * self.count:
                 raise OSError("this display is closed, or its buffer is too small for its width and height")
-        elif reads and self._picture._canvas:
-            self._picture.sync(0, len(self.owner), False)
+        elif reads:
+            self._picture.sync_all(False)
 
     def end(self) -> None:
         """End an operation, and bring a strip's canvas up to date."""
-        if self._picture and self._picture._canvas:
-            self._picture.sync(0, len(self.owner), True)
+        if self._picture:
+            self._picture.sync_all(True)
 
     def without_gaps(self) -> "Surface":
         """Return this surface, or a copy if it has gaps. A gap would lose what one pass leaves there for the next."""

@@ -1,4 +1,4 @@
-"""GIF, PNG and picture files on a 64x64 panel, on stock firmware."""
+"""GIF, PNG and picture files on a 64x64 panel, and a GIF on a strip, on stock firmware."""
 
 import io
 
@@ -12,11 +12,10 @@ from ledwire_tools.pictures.images import Frame
 from ledwire_tools.pictures.picture_file import pack_picture
 
 PANEL = {"chip": "hub75", "width": 64, "height": 64, "pins": "pico"}
-_START = f"""
+_STRIP = {"chip": "ws2812b", "pin": 2, "width": 16, "height": 16, "gamma": 1}
+_TIMING = """
 import gc, time, ledwire
 from ledwire import draw
-panel = ledwire.open({PANEL})
-{HEAP_IN_USE}
 def ms(call, *arguments):
     gc.collect()
     began = time.ticks_us()
@@ -25,6 +24,10 @@ def ms(call, *arguments):
 def slowest_frame(animation):
     animation.update()
     return max(time.sleep_ms(20) or ms(animation.update) for _ in range(3))
+"""
+_START = f"""{_TIMING}
+panel = ledwire.open({PANEL})
+{HEAP_IN_USE}
 before = used()
 draw.Animation(panel, "dot.gif").close()
 code = used() - before
@@ -74,9 +77,20 @@ def measure() -> list[Figure]:
         Figure("heap for the code that plays GIFs", value("code") / 1000, "kB"),
     ]
     pico.exec("gif.close(); del gif; draw.image(panel, 'photo.png')")
-    return [
-        *figures,
+    figures += [
         Figure("a photo-like PNG", value("ms(draw.image, panel, 'photo.png')"), "ms", 200),
         Figure("a cartoon of 30 frames as a picture file", len(files["cartoon.pic"]) / 1000, "kB", 400),
         Figure("a frame of that file", value("slowest_frame(draw.Animation(panel, 'cartoon.pic'))"), "ms"),
     ]
+    return [*figures, _on_a_strip()]
+
+
+def _on_a_strip() -> Figure:
+    icons = [photo(seed).resize((16, 16)).quantize() for seed in range(4)]
+    files = {"icon.gif": _saved(icons[0], "GIF", save_all=True, append_images=icons[1:], duration=20)}
+    with Pico(_STRIP, files=files, fast=True) as pico:
+        pico.exec(f"{_TIMING}\nstrip = ledwire.open({_STRIP})")
+        ms = float(pico.exec("print(slowest_frame(draw.Animation(strip, 'icon.gif'))); strip.show(); strip.wait()"))
+        if (pico.model.pixels.reshape(16, 16, 3) != np.asarray(icons[-1].convert("RGB"))).any():
+            raise RuntimeError("the strip does not show the exact colours of the frame that was timed")
+    return Figure("a frame of a 16x16 GIF on a strip", ms, "ms")
