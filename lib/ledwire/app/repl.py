@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 
 from micropython import const
 
@@ -41,6 +42,7 @@ _KEPT_BY_FINDER = ("brightness", "max_ma", "led_ma", "clock_hz", "backend", "gam
 _main: "Any" = __import__("__main__")
 _opened: "Any" = None  # the display that `_settings` describes
 _settings: "Config" = {}
+_may_reset = False  # whether a reset frees RAM, and `boot` will run after it. retry.py explains
 
 
 def helpers() -> None:
@@ -50,10 +52,17 @@ def helpers() -> None:
 
 def boot() -> None:
     """Start the display and show the stored picture, or else the test card. A failure is printed, and not raised."""
+    global _may_reset
     _main.display = None
     reserve(8000)  # This leaves room for the helpers that load their code later.
     try:
-        start()
+        if sys.platform == "esp32" and _has_retries():
+            from ledwire.app.retry import open_next
+
+            open_next(_switch)
+        _may_reset = sys.platform == "esp32"
+        if not _opened:
+            start()
     except Exception as error:
         print("ledwire: no display:", _reason(error))
         print('Mend it and call start(), or call find(), or change(chip="hub75", size="64x32", pins="pico").')
@@ -264,20 +273,40 @@ def _switch(source: "str | Config") -> None:
     global _opened, _settings
     from ledwire.start.launch import open_display, read_config
 
-    settings, driver = read_config(source)
+    try:
+        settings, driver = read_config(source)
+    except MemoryError:  # The config reader does not fit beside the display, so it gets a second try below.
+        settings = driver = None  # type: ignore[assignment]
     before = _opened and _current()
     # A display that the user made by calling its class is not closed here. It runs until the new one takes its pins.
     own_display = None if _opened else getattr(_main, "display", None)
     _close()
     try:
+        if not driver:
+            settings, driver = read_config(source)
         _opened = open_display(settings, driver, store=isinstance(source, str))
-    except Exception:
+    except Exception as error:
         _main.display = own_display
+        fresh = [settings] if settings and isinstance(error, MemoryError) else []  # These may fit after a reset.
         if before:
-            _switch(before)
-            card()
+            try:
+                _opened = _main.display = open_display(*read_config(before), store=False)
+                _settings = before
+                card()
+            except MemoryError:
+                fresh.append(before)
+        if fresh and _may_reset and not _opened and not own_display:
+            from ledwire.app.retry import reset_and_try
+
+            print("ledwire:", _reason(error))
+            reset_and_try(fresh)
         raise
     _main.display, _settings = _opened, settings
+
+
+def _has_retries() -> bool:
+    """Tell whether retry.py has left a config to try, without loading that module."""
+    return ".ledwire" in os.listdir("/") and any(name[:-1] == "retry" for name in os.listdir("/.ledwire"))
 
 
 def _reason(error: Exception) -> str:

@@ -20,7 +20,7 @@ _PARTS_OF = (
     (r"^draw/|^app/effects", "draw"),
     (r"^fx/", "fx"),
     (r"^app/finder|^selftest", "diagnosis"),
-    (r"^app/(?!__init__|repl|card|canvas|status)", "network"),
+    (r"^app/(?!__init__|repl|retry|card|canvas|status)", "network"),
     (r"^plan/(__init__|chains)|^display/(frames|palette|colour)|^kernel/(__init__|formats)", "panels spwm strips"),
     (r"strip|neopixel|/line|fold|pixel_map|pulses|c8620|two_wire|feed|^port/(gpio|mcu)", "strips"),
     (r"spwm|dp3365s|fm6373|icn2053|sm16380sc|registers|resend|segments|checksum", "spwm"),

@@ -75,7 +75,7 @@ def _with_later_imports(loaded: Iterable[str]) -> frozenset[str]:
             if not file.startswith(("ledwire/start/", "ledwire/plan/", "ledwire/app/")):
                 wanted: tuple[str, ...] = _LOADED_LATER
             else:
-                wanted = ("ledwire.kernel.", "ledwire.start.shortage")
+                wanted = ("ledwire.kernel.", "ledwire.start.shortage", "ledwire.app.retry")
             waiting += [build.file_of(name) for name in imported_modules(sources[file]) if name.startswith(wanted)]
     return frozenset(found)
 
