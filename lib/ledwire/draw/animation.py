@@ -121,20 +121,20 @@ class _StoredFrames:
         size = reader.stream.seek(0, 2)
         reader.stream.seek(0)
         self.file = file = PictureFile(reader.stream, size, reader.name)
-        self._canvas, self._left = canvas, file.frames
+        self._canvas, self._frames_left = canvas, file.frames
         self._pixels = bytearray(3 * file.width * file.height)
-        self.picture = sprite_class(canvas)(canvas, file.width, file.height, False)
+        self.picture = sprite_class(canvas)(canvas, file.width, file.height, transparent=False)
 
     def rewind(self) -> None:
         """Go back to the first frame."""
         self.file.rewind()
-        self._left = self.file.frames
+        self._frames_left = self.file.frames
 
     def next_frame(self) -> "int | None":
         """Load the next frame into `picture` and return its duration in ms, or return None at the end."""
-        if not self._left:
+        if not self._frames_left:
             return None
-        self._left -= 1
+        self._frames_left -= 1
         frame_ms = self.file.read_frame(self._pixels)
         self.picture.set_pixels(self._canvas, 0, 1, self._pixels, 3, len(self._pixels) // 3)
         return frame_ms

@@ -108,7 +108,9 @@ class Scroller:
 
     def draw(self) -> None:
         """Draw the text again where it is now. Call this after clearing the canvas."""
-        self._ribbon.draw(self._x, self._top, self._width - (self._stops[0] if self._still else self._moved))
+        # A text enters from the right edge. One that stands still is drawn as if it had moved to its only stop.
+        moved = self._stops[0] if self._still else self._moved
+        self._ribbon.draw(self._x, self._top, self._width - moved)
         self._drawn = True
 
     def _advance(self, pixels: int) -> None:

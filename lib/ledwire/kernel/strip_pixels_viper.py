@@ -5,6 +5,7 @@ import micropython
 
 @micropython.viper
 def gather_rgb888(pixels: ptr8, picture: ptr8, places: ptr16, count: int, step: int):
+    """Put an RGB888 frame into the pixels of `count` LEDs, which have `step` bytes each."""
     for led in range(count):
         source = places[led]
         if source == 0xFFFF:

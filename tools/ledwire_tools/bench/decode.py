@@ -1,12 +1,11 @@
 """`ledwire decode` on 20 million samples, on this PC."""
 
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
+from ledwire_tools.bench.command_cost import command_cost
 from ledwire_tools.bench.figure import Figure
 from ledwire_tools.decode.analyser import Samples, sample, write_csv, write_sr, write_vcd
 from ledwire_tools.sim import Board
@@ -14,16 +13,6 @@ from ledwire_tools.sim import Board
 _CONFIG = {"chip": "dp3365s", "width": 128, "height": 64, "pins": "interstate75", "heal": True}
 _SAMPLES = 20_000_000
 _SAMPLES_PER_CLOCK = 2.4
-# This runs the command, and prints its CPU time and its peak memory in kB. A child's rusage would include the memory of
-# this process.
-_MEASURED = """
-import re, sys, time
-from ledwire_tools.cli import main
-status = main()
-print(time.process_time())
-print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1] if sys.platform == "linux" else "nan")
-sys.exit(status)
-"""
 
 
 def busiest_capture() -> tuple[Samples, float]:
@@ -39,12 +28,10 @@ def busiest_capture() -> tuple[Samples, float]:
 
 def run_decode(path: Path) -> tuple[float, float]:
     """Return the command's seconds of CPU time, start-up included, and its peak memory in MB."""
-    command = [sys.executable, "-c", _MEASURED, "decode", str(path), "--png", f"{path}.png", "--force"]
-    report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    seconds, megabytes, report = command_cost(["decode", str(path), "--png", f"{path}.png", "--force"])
     if "128x64" not in report or "DP3365S family" not in report:
         raise RuntimeError(f"the capture that was timed was misread:\n{report}")
-    seconds, kilobytes = map(float, report.split()[-2:])
-    return seconds, kilobytes * 1024 / 1e6
+    return seconds, megabytes
 
 
 def measure() -> list[Figure]:

@@ -1,10 +1,9 @@
 """What `ledwire sim --gif` costs this PC for a 64x64 panel at 30 frames a second, start-up included."""
 
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
+from ledwire_tools.bench.command_cost import command_cost
 from ledwire_tools.bench.figure import Figure
 
 _SECONDS = 10
@@ -29,12 +28,6 @@ _WIRINGS = {
     "DP3246B on an ESP32-S3": "--chip dp3246b --board matrixportal_s3",
     "DP3365S on an ESP32-S3": "--chip dp3365s --board matrixportal_s3",
 }
-_MEASURE = """
-import resource, sys, time
-from ledwire_tools.cli import main
-assert main(sys.argv[1:]) == 0
-print(time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
-"""
 
 
 def _cost(draw: str, options: str, seconds: float = _SECONDS) -> tuple[float, float]:
@@ -48,9 +41,8 @@ def _cost(draw: str, options: str, seconds: float = _SECONDS) -> tuple[float, fl
             f"{script}.gif",
             *f"--size 64x64 --seconds {seconds} {options}".split(),
         ]
-        done = subprocess.run([sys.executable, "-c", _MEASURE, *arguments], capture_output=True, text=True, check=True)
-    cpu, peak = map(float, done.stdout.split()[-2:])
-    return cpu / seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)
+        cpu, peak_mb, _ = command_cost(arguments)
+    return cpu / seconds, peak_mb
 
 
 def measure() -> list[Figure]:

@@ -30,15 +30,16 @@ class _Case:
     config: Config
     max_kb: float | None = None
     max_ms: float | None = None
+    max_bundle_lines: int | None = None
 
 
 _WIRED = {"height": 64, "pins": "interstate75"}
 _CASES = (
-    _Case("DP3246B 64x64", {"chip": "dp3246b", "width": 64, **_WIRED}, 72, 300),
+    _Case("DP3246B 64x64", {"chip": "dp3246b", "width": 64, **_WIRED}, 72, 300, 1300),
     _Case("C8135QP 64x64", {"chip": "c8135qp", "width": 64, **_WIRED}),
     _Case("DP3365S 128x64", {"chip": "dp3365s", "width": 128, **_WIRED}, 118, 400),
-    _Case("Strip of 300", {"chip": "ws2812b", "pin": 2, "length": 300}, 24, 200),
-    _Case("C8620", {"chip": "c8620", "clk": 2, "din": 3}, 18, 200),
+    _Case("Strip of 300", {"chip": "ws2812b", "pin": 2, "length": 300}, 24, 200, 700),
+    _Case("C8620", {"chip": "c8620", "clk": 2, "din": 3}, 18, 200, 550),
 )
 
 
@@ -50,11 +51,13 @@ def measure() -> list[Figure]:
         call = f"import {name}\ndisplay = {name}(**{options})"
         rehearsal = rehearse(case.config, "rp2040")
         installed = {CONFIG: config_file(case.config)} | (rehearsal.cache if rehearsal else {})
-        bundle = {"leds.mpy": Bundle(chip, Setup(case.config, None), "rp2").compiled("leds.py")}
+        bundle = Bundle(chip, Setup(case.config, None), "rp2")
         limits = case.max_kb, case.max_ms
         figures += _start(f"{case.name}, class", f"from ledwire.{module} {call}", installed, *limits)
         figures += _start(f"{case.name}, ledwire.open", "import ledwire\ndisplay = ledwire.open()", installed, *limits)
-        figures += _start(f"{case.name}, bundle (.mpy)", f"from leds {call}", bundle)
+        figures += _start(f"{case.name}, bundle (.mpy)", f"from leds {call}", {"leds.mpy": bundle.compiled("leds.py")})
+        lines = bundle.source().count("\n")
+        figures.append(Figure(f"{case.name}, bundle: source", lines, "lines", case.max_bundle_lines))
         if "pins" in options:
             figures += _start(f"{case.name}, class, planning", f"from ledwire.{module} {call}", {})
     stock = "from ledwire.neopixel import NeoPixel\ndisplay = NeoPixel(2, 300)"

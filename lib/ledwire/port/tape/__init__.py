@@ -119,12 +119,15 @@ class Tape(TapeLayout):
         return cell_at(self.blocks[number // PER_BLOCK], 3 * (number % PER_BLOCK) + 2) == self.descriptor(following)
 
     def finished(self) -> int:
-        """Return the number of the last marked descriptor that was played to its end, or -1."""
+        """Return the number of the last marked descriptor that was played to its end, or -1.
+
+        The hardware reports only the descriptors that are marked for that. See kernel/tape.py.
+        """
         address = self.last_address()
         for block in self._marked:
             at = address - self.addresses[block]
             if 0 <= at < BLOCK_BYTES:
-                return PER_BLOCK * block + at // 12
+                return PER_BLOCK * block + at // 12  # a descriptor has 12 bytes
         return -1
 
     def since(self, then: int) -> int:
