@@ -140,6 +140,7 @@ class C8620(FrameBuffer, Display):
 
     @locked
     def _command(self, command: int) -> int:
+        """Send every chip one transfer of 1 byte. Return `command` as given, though a sleeping display stays off."""
         self._check_live()
         self._port.send([bytes((self._unless_asleep(command),))] * len(self._frames), b"\1")
         return command

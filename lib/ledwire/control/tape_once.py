@@ -30,15 +30,15 @@ def row_states(plan: "TapeScanPlan", row: int) -> "array":
 
 
 class Once:
-    """Writes a sequence into memory that is not being played."""
+    """Writes commands and probes, to be played once, into a part of the tape that is not being played."""
 
     def __init__(self, player: "TapeScan", back: int, place: int = 0) -> None:
-        """Borrow the frame `back`, or a single frame's room for commands. A `place` says where else to begin."""
+        """Write from `place` if given, or else over the frame `back`. Without a second frame, write after the first."""
         player.overwritten, plan = back, player.plan
         self._tape, self._plan = player.tape, plan
         self._place = place or plan.frame_places[back] + plan.spare * (not player.other)
-        self._resting = plan.row_states[-2] << 8
-        self._pieces: list[tuple[int, int]] = []
+        self._resting = plan.row_states[-2] << 8  # a dark word that keeps the last row selected
+        self._pieces: list[tuple[int, int]] = []  # the (place, ticks) of each stretch, in the order of playing
         self._lines = 0
 
     def _take(self, ticks: int) -> int:

@@ -23,7 +23,7 @@ def check_frame(data: object, size: int, each: int = 3) -> None:
 
 
 def checked_form(data: "Buffer", format: str, pixels: int) -> int:
-    """Check a frame of so many pixels without allocating, and return its form (see `FORMS`)."""
+    """Check a frame of this many pixels without allocating, and return its form (see `FORMS`)."""
     form = FORMS.get(format) or FORMS[choice("format", format, FORMS)]
     check_frame(data, pixels * (form & 7), form & 7)
     if form & 7 == 2 and addressof(data) & 1:  # a Cortex-M0+ would fault

@@ -64,6 +64,7 @@ class SpwmPrograms:
         return data.feed(header, 1) + data.repeat(zero, ticks // self._per_word) + data.jump(self._top)
 
     def write_data(self, colours: "list[int]", per_word: int, frame_words: int, heals: bool) -> None:
+        """Write the DMA programs that send each frame's vsync, register write, and picture or idle clocks."""
         data, tables, timing, schedule = self._data, self.dma.tables, self._timing, self._schedule
         self._colours, self._per_word = colours, per_word
         self._upload_frame = data.feed(self.dma.frame(0), frame_words)

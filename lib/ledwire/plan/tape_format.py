@@ -39,7 +39,7 @@ class Format(TapeLayout):
         return ticks_for(ns, self.tick_hz)
 
     def span(self, ticks: int) -> int:
-        """Return what the player's clock counts in so many ticks."""
+        """Return what the player's clock counts in this many ticks."""
         return ticks * 1_000_000 // self.tick_hz
 
 

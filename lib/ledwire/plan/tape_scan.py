@@ -44,8 +44,8 @@ class OncePlan(Record):
     guard: int
     pulse: int
     step: int
-    room: int  # ticks for commands, and for a probe with its commands
-    probe_room: int
+    room: int  # the memory that commands take, in ticks
+    probe_room: int  # the same for a probe with its commands
 
 
 class TapeScanPlan(Plan):
@@ -59,7 +59,7 @@ class TapeScanPlan(Plan):
     firsts: "list[int]"  # each frame's first descriptor
     # With a single frame, this many rows have been played at its second mark. It is 0 if `show` may tear.
     early_rows: int
-    spare: int  # where a lone frame has room for commands
+    spare: int  # where the room for commands begins, if there is no second frame
     half: int  # the ticks in half an idle buffer
     kinds: bytes  # for each descriptor: 0, or 1 + the row whose idle buffer it plays
     slots: bytes  # for each slot: its plane, which piece of it, and of how many
@@ -137,11 +137,11 @@ def _plan(spec: "Spec", marks: "Marks", probe: "Probe", tape: "Format") -> TapeS
     spans = _own_spans(timeline, costs.shift, steps)
     ticks = sum(spans[at + 1] - spans[at] for at in range(0, len(spans), 2))
     once = _plan_once(spec, probe, tape, steps, _state_ticks(reset_states))
-    # Commands borrow the frame that is not being played. A lone frame has room of its own for them.
+    # Commands borrow the frame that is not being played. Without a second frame, they get room of their own.
     park, first = place_park(tape, max(ticks, once.probe_room) if frames > 1 else ticks + once.room)
 
     def lay_out(per_block: int) -> "tuple[int, int, int]":
-        """Return the blocks in all, `per_block` and the blocks of a frame, for so many idle buffers in a block."""
+        """Return the blocks in all, `per_block` and the blocks of a frame, for this many idle buffers in a block."""
         frame_blocks = (first + _count_pieces(spans, size, size // (2 * per_block) & ~1)) // PER_BLOCK + 1
         return -(-scan // per_block) + frames * frame_blocks, per_block, frame_blocks
 
@@ -221,6 +221,7 @@ def _state_ticks(states: array) -> int:
 
 
 def _costs(spec: "Spec", marks: "Marks", tape: "Format", steps: int) -> Costs:
+    """Return the ticks that each part of a refresh takes, for the scheduler. Selecting a row takes `steps` ticks."""
     options, guard = spec.options, tape.ticks(spec.options.blank_ns)
     shift = spec.geometry.clocks + (tape.gated and not marks[0])  # With no clock under it, LAT needs a tick.
     lead, trail = guard + 1, 0 if options.second_latch else guard  # A light may come a tick early.
@@ -241,6 +242,11 @@ def _costs(spec: "Spec", marks: "Marks", tape: "Format", steps: int) -> Costs:
 
 
 def _plan_once(spec: "Spec", probe: "Probe", tape: "Format", steps: int, reset_ticks: int) -> OncePlan:
+    """Time the commands and the open-LED probe that play between two refreshes, and work out their memory.
+
+    `probe` is (pulses, dark microseconds before each). Selecting a row takes `steps` ticks, and resetting the row
+    driver takes `reset_ticks`.
+    """
     options, scan, size = spec.options, spec.geometry.scan, tape.block_ticks()
     guard, pulse = tape.ticks(max(options.blank_ns, OUTPUT_OFF_NS)), max(2, tape.ticks(spec.chip.pulse_ns))
     latched = steps + max(spec.geometry.clocks, tape.ticks(options.row_ns))
@@ -266,12 +272,13 @@ def _plan_once(spec: "Spec", probe: "Probe", tape: "Format", steps: int, reset_t
 
 
 def _room(tape: "Format", ticks: int, descriptors: int) -> int:
-    """Return the room, in ticks, for so many ticks with their descriptors, and for `descriptors` more."""
+    """Return the room, in ticks, that `ticks` and their descriptors take, with `descriptors` extra ones."""
     descriptors += ticks // tape.block_ticks() + 6
     return ticks + (12 * descriptors + 8 * (descriptors // PER_BLOCK) + 36 >> 1 + tape.wide) + 1 & ~1
 
 
 def _timeline(schedule: "Schedule", costs: Costs, scan: int, second_latch: bool, off: int) -> _Timeline:
+    """Give each row change, latch and light its time. A row changes `off` ticks after the last light has ended."""
     changes, latches, lights = array("I"), array("I"), array("I")
     latched = begun = ended = 0
     for slots in schedule.passes:

@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     from ledwire.plan.tape_format import Format
 
 _FIFO_TICKS = const(256)  # DMA reads ahead by fewer ticks than this
-_BLACK_BURSTS = const(4)  # the opening repeats so many lines to upload a black frame
+_BLACK_BURSTS = const(4)  # the opening repeats this many lines to upload a black frame
 _MOST_PIECES = const(16_000)  # the descriptors of a longer body would alone fill an ESP32
 
 
@@ -208,6 +208,7 @@ def plan_tape_spwm(spec: "Spec", timing: "SpwmTiming") -> TapeSpwmPlan:
 
 
 def _schedule(spec: "Spec", timing: "SpwmTiming", tape: "Format") -> "SpwmSchedule":
+    """Schedule a frame at the tape's clock, with margins if the CPU plays the tape and so pauses."""
     if tape.duty == 1:
         return schedule_spwm(spec, timing, tape.clock_hz, 2, 2)
     # On plain pins a hold can come out short, so the scheduler is told of a faster clock. And the chips' PLL may run

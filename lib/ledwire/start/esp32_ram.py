@@ -39,7 +39,7 @@ def heap_room() -> int:
 
 
 def share_out(count: int, pixels: int, reachable: "Callable[[int], bool]") -> "list[bytearray]":
-    """Allocate as many of `count` blocks as Python's heap can spare for a display of so many `pixels`.
+    """Allocate as many of `count` blocks as Python's heap can spare for a display of this many `pixels`.
 
     Raise MemoryError if ESP-IDF lacks the rest.
     """

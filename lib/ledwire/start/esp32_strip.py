@@ -25,7 +25,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledwire.start.pulses import Windows
 
-_FIFO_SAMPLES = const(128)  # so many zeros push the last bit out of the FIFO
+_FIFO_SAMPLES = const(128)  # this many zeros push the last bit out of the FIFO
 _MARKED_FOR_DMA = 0xC0000000  # a descriptor's owner bit and its end-of-frame bit
 _TRIAL_US = const(3000)
 _INTERNAL_RAM = const(8)  # ESP-IDF's MALLOC_CAP_DMA

@@ -15,7 +15,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-_PIN_CALLS = const(9)  # `play_pins` calls so many Pin objects in each tick
+_PIN_CALLS = const(9)  # the number of Pin objects that `play_pins` calls in each tick
 _TURNS = const(64)
 
 
@@ -38,7 +38,10 @@ def cpu_tick_ns(pins: "Any") -> "list[float]":
 
 
 def _tick_ns(pump: Pump, word: int, value: int) -> float:
-    """Time a tick with one word of the state set. It takes two runs, so that the calls around the kernel cancel out."""
+    """Return the nanoseconds of one tick while the kernel's setting `pump.state[word]` is `value`.
+
+    A short run is subtracted from a long one, so that the cost of calling the kernel cancels out.
+    """
     spans = []
     pump.state[word] = value
     pump.memory = memory = bytearray(12 + 2 * 320)

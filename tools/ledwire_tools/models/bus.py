@@ -190,7 +190,7 @@ class Bus:
         self._state[_CHECKING] = 1
 
     def word(self, shifted: int) -> bytes:
-        """Return the shift register as it stood at the event that has this `shifted` count."""
+        """Return the whole chain's bits, a byte for each clock, as they were at the event with this `shifted` count."""
         start = shifted - self._stream_start
         return self._stream[start : start + self._length]
 

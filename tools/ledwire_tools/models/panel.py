@@ -138,7 +138,11 @@ class Panel(Listener):
         return np.full((self.wiring.length // CHANNELS, self.wiring.lines), value, np.int64)
 
     def _values(self, words: bytes) -> Values:
-        """Return the 16-bit value in each chip's shift register, highest bit first. `words` may be several words."""
+        """Return the 16-bit value in each chip's shift register, highest bit first.
+
+        A *word* is the content of the whole chain: a byte for each clock, with a bit for each data line. `words` is one
+        word, or several joined together.
+        """
         places = np.frombuffer(words, np.uint8)
         by_line = [np.packbits(places & 1 << line).view(">u2") for line in range(self.wiring.lines)]
         return np.stack(by_line, axis=1, dtype=np.int64)

@@ -68,7 +68,7 @@ class Session:
         self._mismatches: list[str] = []
         # These notes are about displays on other pins. They count only until the script has made the wired display.
         self._other_pin_notes: list[str] = []
-        self._wired_is_made = False
+        self._wired_is_made = False  # This is True once the script has made a display on the pins of `self.config`.
         self.script_running = False  # This is True while the script itself runs.
         self._stack = stack
         try:
@@ -180,6 +180,10 @@ class Session:
         self.script_running = False
 
     def _display_is_made(self, config: Config) -> None:
+        """Film a display that the script has just constructed, or compare it with the one already on its pins.
+
+        The *wired* display is the one in `self.config`. If the user named none, the script's first display becomes it.
+        """
         try:
             (model,), mcu = connect(config, 0)
         except ValueError:  # The constructor refuses it too.

@@ -91,7 +91,7 @@ class _Counted:
 
 
 class _BytesIO(io.BytesIO):
-    """As on the firmware, a number sets so many bytes aside, and `close` frees them at once."""
+    """As on the firmware, a number sets that many bytes aside, and `close` frees them at once."""
 
     _heap: Heap
     _taken = 0

@@ -42,7 +42,7 @@ class Replay:
         # This is the first state of the stretch under way, or None if that is not worth keeping.
         self._first_state: bytes | None = None
         self._changes: list[Changes] = []
-        self._chip["marking"] = 1
+        self._chip["marking"] = 1  # This makes the simulated hardware stop at marks, and log DMA's accesses to RAM.
 
     def expected(self) -> list[Stretch]:
         """Return the known stretches that start from this state, if the hardware stands at a mark."""
