@@ -33,9 +33,9 @@ def stock_build(board: str, mcu: str, radio: bool = False) -> str:
     return _BY_BOARD.get((board, mcu)) or _GENERIC[mcu]
 
 
-def stock_firmware(build: str, check: Callable[[bytes, str], object]) -> Path:
+def stock_firmware(build: str, check: Callable[[bytes, str], object], release: str = _RELEASE) -> Path:
     """Return the path of a build, downloading it if need be. It is kept only if `check(data, url)` does not raise."""
-    name = f"{build}-{_RELEASE}.{'bin' if build.startswith('ESP32') else 'uf2'}"
+    name = f"{build}-{release}.{'bin' if build.startswith('ESP32') else 'uf2'}"
     kept = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "ledwire", name)
     if kept.is_file():
         return kept

@@ -18,6 +18,7 @@ from ledwire_tools.errors import UserError
 from ledwire_tools.sim.wiring import Wiring
 
 _PACKAGE = "rp2350js@2.0.1"  # pico2_corrections.js relies on the internals of this version
+_TESTED_RELEASE = "20241129-v1.24.1"  # of MicroPython. Later ones may need more corrections
 _HOST = Path(__file__).with_name("pico2_host.js")  # it describes the requests and the replies
 _REQUEST, _REPLY = struct.Struct("<dI"), struct.Struct("<d3I")
 
@@ -45,7 +46,7 @@ def set_up_pico2() -> None:
     try:
         find_pico2_firmware()
     except FirmwareMissing:
-        shutil.copy(stock.stock_firmware("RPI_PICO2", Firmware), cache)
+        shutil.copy(stock.stock_firmware("RPI_PICO2", Firmware, _TESTED_RELEASE), cache)
 
 
 def _package_folder() -> Path:
