@@ -17,7 +17,7 @@ class Extra:
 
 EXTRAS = {
     "matrix": Extra(
-        "rows and columns, the canvas and frames from elsewhere",
+        "the code for 2-D pictures",
         ("ledwire.display.fold", "ledwire.display.strip_picture"),
         ("width", "height", "serpentine", "rotation", "mirror"),
     ),
