@@ -36,6 +36,7 @@ HIDDEN = [
     {"chip": "hub75", "width": 32, "height": 16, "rows": "direct", "layout": "kaler"},
     {"chip": "fm6126a", "width": 40, "height": 20, "layout": "p10-outdoor-2"},
     {"chip": "fm6373", "width": 32, "height": 16, "rows": "dp32020", "order": "RBG"},
+    {"chip": "dp3365s", "width": 32, "height": 16, "sdr": False},
 ]
 if SLOW:
     HIDDEN += [

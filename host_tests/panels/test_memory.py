@@ -61,7 +61,7 @@ def test_a_compiled_bundle_starts_128x64_on_a_pico(make_pico):
 def test_what_a_memory_error_says_would_fit_does(make_pico):
     pico = make_pico(LARGE, uf2=pico_w("1.25.0"), fast=True)
     with pytest.raises(DeviceError, match=r"MemoryError.*depth=\d would fit") as caught:
-        pico.exec(f"mine = bytearray(60_000)\n{BY_CLASS}")
+        pico.exec(f"mine = bytearray(60_000)\n{BY_CLASS}", limit_ms=60_000)  # each plan takes about 4 s
     for advice in re.findall(r"(\w+=\w+) would fit", str(caught.value)):
         pico.exec(f"panel = DP3246B(128, 64, 'pico_w', {advice})")
         assert_lit(pico)

@@ -211,6 +211,12 @@ class _Finder:
                 yield chip
             # Counting to 8 on A, B and C gives some rows power, whatever the row driver.
             elif chip not in tried and self._open_unmapped(chip, "binary", (8, 4)):
+                if options.get("sdr") is False:
+                    # Another family's trial may have switched these chips to double-edge. They then miss this start,
+                    # but its wide LE pulses switch them back, so a second start reaches them.
+                    self.close()
+                    if not self._open_unmapped(chip, "binary", (8, 4)):
+                        continue
                 patterns.plain(self._panel, 0, 255, 0)
                 name = ", ".join([chip] + ["%s %s" % (key, self._given[key]) for key in options])
                 if yes("[chip %s] Are some rows, or all, lit from end to end in one colour?" % name):
