@@ -54,7 +54,7 @@ def advice(
             break
     if options.get("double_buffer", True) and fits(double_buffer=False):
         remedies.append("double_buffer=False would fit")
-    scattered = ", but not in large enough pieces" if free >= needed else ""
+    scattered = ", but not in large enough pieces, which a reset may cure" if free >= needed else ""
     remedy = "; ".join(remedies) or "no lower depth fits: use fewer pixels or tiles"
     return MemoryError(
         "the panel needs %d bytes of internal RAM and %d are free%s; %s" % (needed, free, scattered, remedy)
