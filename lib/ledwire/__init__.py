@@ -6,7 +6,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-BUILD = "acd7720a"  # a digest of the code that makes and plays plans. `make package` writes it
+BUILD = "801aacda"  # a digest of the code that makes and plays plans. `make package` writes it
 storing = True  # False while settings are tried out, whose plans are not worth a write to flash
 
 

@@ -155,6 +155,7 @@ class Strip(Display):
         return (self._indexing or self._load_indexing())[0](self, index)
 
     def _load_indexing(self) -> "Any":
+        """Return the functions that read pixels and that set them, in that order, and keep them for later calls."""
         from ledwire.display.strip_index import get_pixels, set_pixels
 
         self._indexing = get_pixels, set_pixels

@@ -25,8 +25,13 @@ class StripPicture:
         self._canvas: Any = None
         self._places: Any = None  # each LED's place in the picture
         self._leds: Any = None  # the LED at each place
-        self._frame: Any = None  # holds a frame from elsewhere, in the order of the wire
+        self._frame: Any = None  # this holds a frame from elsewhere, in the order of the wire
         self._gather_frame: Any = None
+
+    def _load_places(self) -> array:
+        """Return each LED's place. The table is made at its first use, as indexing by (x, y) does not need it."""
+        self._places = self._places or self._fold.places()
+        return self._places
 
     def canvas(self, show: "Callable[[], None]") -> "Any":
         """Return the canvas. From now on, `sync` must keep it and the pixels in step."""
@@ -35,8 +40,7 @@ class StripPicture:
             from ledwire.kernel.strip_pixels_viper import sync_rgb565
 
             canvas = StripCanvas(self, show)
-            self._places = self._places or self._fold.places()
-            sync_rgb565(self._pixels, canvas.buffer, self._places, 0, self._count, self._pixel_size, True)
+            sync_rgb565(self._pixels, canvas.buffer, self._load_places(), 0, self._count, self._pixel_size, True)
             self._sync_rgb565, self._canvas = sync_rgb565, canvas
         return self._canvas
 
@@ -53,9 +57,8 @@ class StripPicture:
     def leds(self) -> array:
         """Return the number of the LED at each place of the picture, row by row. It is 0xFFFF in a gap."""
         if not self._leds:
-            self._places = self._places or self._fold.places()
             leds = array("H", b"\xff" * (2 * self._fold.width * self._fold.height))
-            for led, place in enumerate(self._places):
+            for led, place in enumerate(self._load_places()):
                 if place < len(leds):  # a `pixel_map` may leave LEDs out of the picture
                     leds[place] = led
             self._leds = leds
@@ -66,7 +69,7 @@ class StripPicture:
         from ledwire.kernel.strip_pixels_viper import gather_rgb888
 
         self._gather_rgb888 = gather_rgb888
-        self._places = self._places or self._fold.places()
+        self._load_places()
         self._frame = self._frame or bytearray(len(self._pixels))
 
     def from_rgb888(self, data: "Buffer") -> bytearray:
@@ -78,8 +81,7 @@ class StripPicture:
         """Set the strip's pixels to a frame of the right size."""
         from ledwire.kernel.strip_pixels_viper import gather_rgb888
 
-        self._places = self._places or self._fold.places()
-        gather_rgb888(self._pixels, data, self._places, self._count, self._pixel_size)
+        gather_rgb888(self._pixels, data, self._load_places(), self._count, self._pixel_size)
         self.sync_all(True)
 
     def from_frame(self, data: "Buffer", format: str) -> bytearray:
