@@ -63,7 +63,7 @@ class _Modules:
             kind = _IS_FILE
         elif position is None:
             return os.stat(_FOLDER + path)
-        elif path[-4:] == ".mpy" and position != _NO_CODE:
+        elif path.endswith(".mpy") and position != _NO_CODE:
             kind = _IS_FILE
         elif position < 0 and "." not in path:
             kind = _IS_FOLDER
@@ -98,9 +98,9 @@ class _Modules:
 
     def find(self, path: str) -> "int | None":
         """Return the index's number for `path`, whatever its suffix, or None for a user's file."""
-        if path[-3:] == ".py":
-            return None if path[:8] == "/boards/" else _NO_CODE
-        name = path.split(".")[0].replace("/__init__", "")
+        if path.endswith(".py"):  # a slice would be slower, as each new string is looked up among all the names
+            return None if path.startswith("/boards/") else _NO_CODE
+        name = path.replace(".mpy", "").replace("/__init__", "")
         if name != self.name:
             key = name.encode()
             if not (file := self.file):
@@ -112,7 +112,7 @@ class _Modules:
             self.entry, self.name = file.read(_LINE_BYTES).partition(b" " + key + b"=")[2][:_ENTRY], name
         if self.entry:
             return int(self.entry[:_DIGITS], 10)
-        return None if path[:8] == "/boards/" else _LEFT_OUT
+        return None if path.startswith("/boards/") else _LEFT_OUT
 
 
 modules = _Modules()

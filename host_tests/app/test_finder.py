@@ -216,7 +216,7 @@ def test_a_trial_is_planned_once_and_again_with_care_if_the_heap_was_too_broken_
 
         def watch_planning(name, module):
             if name == "ledwire.plan.planner":
-                attempts.append(ledwire.planner_garbage_bytes > 0)
+                attempts.append(ledwire.planning_quickly)
                 if len(attempts) == 1:
                     raise MemoryError
 
@@ -225,4 +225,4 @@ def test_a_trial_is_planned_once_and_again_with_care_if_the_heap_was_too_broken_
         assert board.module("ledwire.app.finder").find("pico", "32x16") == hidden
         # One trial serves for the chip and the row driver, and a second for the layout and the remaining questions.
         assert attempts == [True, False, True]
-        assert ledwire.planner_garbage_bytes == 0
+        assert not ledwire.planning_quickly

@@ -53,7 +53,6 @@ _TRIAL_DEPTH = 5  # Small frame buffers still fit after many trials have fragmen
 # Fewer collections make planning quicker, but fragment the heap. A Pico can afford that with a small panel, and a
 # Pico W, which has less heap free, cannot.
 _QUICK_MAX_PIXELS, _QUICK_MIN_HEAP = 64 * 32, 130_000
-_QUICK_GARBAGE_BYTES = 30_000
 
 
 def find(pins: "Any" = None, size: "Any" = None, path: str = config.PATH, **known: "Any") -> "Config | None":
@@ -177,13 +176,13 @@ class _Finder:
         small = self._width * self._height <= _QUICK_MAX_PIXELS
         roomy = MCU.startswith("rp2") and "Pico W" not in sys.implementation._machine
         if small and roomy and gc.mem_free() > _QUICK_MIN_HEAP:
-            ledwire.planner_garbage_bytes = _QUICK_GARBAGE_BYTES  # type: ignore[attr-defined]
+            ledwire.planning_quickly = True
             try:
                 return open_display(*read_config(settings), store=False)
             except MemoryError:
                 pass
             finally:
-                ledwire.planner_garbage_bytes = 0  # type: ignore[attr-defined]
+                ledwire.planning_quickly = False
         return open_display(*read_config(settings), store=False)
 
     def _reopen(self, settings: "Config") -> "Panel":

@@ -116,6 +116,6 @@ def dma_setup(dma: "Dma") -> "dict[str, Any]":
     }
 
 
-def open_addresses(**addresses: int) -> "list[Any]":
+def open_addresses(addresses: "dict[str, int]") -> "list[Any]":
     """Return `Rp2Setup.addresses` for these fields of a plan, which the player sets once it knows them."""
     return [(name, value >> 32, value & 0xFFFFFFFF) for name, value in sorted(addresses.items())]

@@ -117,7 +117,7 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> Rp2ScanPlan:
         heap_bytes=frames * frame_bytes + 4 * len(programs.dma.tables.words),
         frames=frames, frame_bytes=frame_bytes, divider=divider, survivor=True,
         first_jobs=first_jobs, fills=fills, levels=spec.levels,
-        addresses=open_addresses(**programs.addresses),
+        addresses=open_addresses(programs.addresses),
         **dict(machine_setup(spec, ranges, rows.program, data, 1), **dma_setup(programs.dma)),
     )  # fmt: skip
     plan = Rp2ScanPlan(

@@ -86,7 +86,7 @@ def plan_rp2_spwm(spec: "Spec", timing: "SpwmTiming") -> Rp2SpwmPlan:
         starters=starters(ranges, "rp2_spwm.Rp2SpwmStarter"),
         heap_bytes=frame_bytes + 4 * len(programs.dma.tables.words),
         frames=1, frame_bytes=frame_bytes, divider=divider, survivor=grey_clock,
-        first_jobs=first_jobs, addresses=open_addresses(**programs.addresses),
+        first_jobs=first_jobs, addresses=open_addresses(programs.addresses),
         **dict(machine_setup(spec, ranges, rows, data, dark, grey_clock), **dma_setup(programs.dma)),
     )  # fmt: skip
     return Rp2SpwmPlan(

@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from typing import Any
 
 # None of these may hold state, or machine code that runs on an ESP32, which never frees any.
-_PLANNER = const(("plan", "light", "control", "kernel.formats", "start.planning", "start.cache", "start.cache_writer"))
+_PLANNER = const((
+    "plan", "light", "control", "kernel.formats", "start.planning", "start.cache", "start.cache_writer", "start.names",
+))  # fmt: skip
 _START = const(("start", "check", "kernel.tables_viper", "kernel.dimming", "kernel.segments", "port.mcu"))
 _FRAME_ROOM = const(150_000)  # the bytes that the largest panels' frames need
 _PUBLIC = const(("boards", "config", "catalog"))  # these stay if the program has imported them itself
@@ -35,7 +37,7 @@ class Unloading:
 
     @staticmethod
     def collect_often() -> None:
-        """Collect often until the block ends, so that the planner's names, which are never freed, lie together."""
+        """Collect often until the block ends, so that what stays is not scattered among the garbage."""
         gc.collect()
         gc.threshold(max(4000, (gc.mem_free() - _FRAME_ROOM) // 8))
 

@@ -1,6 +1,7 @@
 """Runs the planner on the board."""
 
 import gc
+import sys
 
 from micropython import const
 
@@ -11,13 +12,19 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
+_QUICK_GARBAGE_BYTES = const(30_000)  # frequent collections take two thirds of the planning time
+
 
 def new_plan(key: object, chip: str, options: "dict[str, Any]", board: "dict[str, Any]", by_cpu: bool) -> "Any":
     """Make a plan, store it if that can be done, and return a stream from which to read it."""
-    Unloading.collect_often()
     with Unloading():
-        # These collections take two thirds of the planning time, so the finder, which plans often, asks for fewer.
-        gc.threshold(max(gc.threshold(), getattr(ledwire, "planner_garbage_bytes", 0)))
+        Unloading.collect_often()
+        if ledwire.planning_quickly:
+            gc.threshold(_QUICK_GARBAGE_BYTES)
+        elif "ledwire.archive" in sys.modules:
+            from ledwire.start.names import load_names
+
+            load_names(chip, "hz" in board and not by_cpu)
         if by_cpu:
             from ledwire.start.gpio_speed import cpu_tick_ns
 
