@@ -54,6 +54,6 @@ def test_an_esp32_unloads_no_machine_code(chip, backend):
 def test_the_kernels_copies_of_constants_are_true():
     with Board() as board:
         copies = vars(board.module("ledwire.kernel.tape_viper"))
-        originals = vars(board.module("ledwire.kernel.tape")) | vars(board.module("ledwire.kernel.formats"))
+        originals = vars(board.module("ledwire.kernel.tape")) | vars(board.module("ledwire.kernel.levels"))
         for name in ("FIVE_BITS", "SIX_BITS", "LEVELS_IN_SET", "PER_BLOCK", "STILL"):
             assert copies[f"_{name}"] == originals[name]

@@ -24,13 +24,13 @@ for case in json.load(sys.stdin):
     clocks, pairs, words = geometry.clocks, geometry.clocks * geometry.scan, case["words"]
     levels = gamma_levels(Options(gamma=case["gamma"], depth=case["depth"]), case["balance"] or [1])
     line_step = 1 if case["along"] else clocks
-    jobs, firsts, fills = slice_jobs(case["places"], words, pairs, line_step, levels)
+    jobs, fills, setup = slice_jobs(case["places"], words, pairs, line_step, levels)
     runs = slice_runs(geometry.runs(case["along"]), lambda clock, row: row * clocks + clock, line_step)
     fill_tables(jobs, fills, levels, 1024)
     out = bytearray(b"\\xAA" * 4 * pairs * len(words))
-    job = memoryview(jobs)[dict(firsts)[case["form"]] :]
-    slice_pixels(bytes(case["pixels"]), out, runs, job)
-    print(json.dumps([list(out), list(runs), bytes(job).hex(), list(levels)]))
+    first = dict(setup["first_jobs"])[case["form"]]
+    slice_pixels(bytes(case["pixels"]), out, runs, memoryview(jobs)[first:])
+    print(json.dumps([list(out), list(runs), bytes(jobs).hex(), first, setup["rare_jobs"], list(levels)]))
 """
 
 
@@ -112,9 +112,12 @@ def test_viper(cases):
 
 def test_thumb(cases):
     kernel = ThumbFunction(paths.LIB / "ledwire/kernel/slice_thumb.py", "slice_pixels")
-    for case, (out, runs, jobs, levels) in cases:
-        words = bytearray(b"\xaa" * len(out))
-        assert kernel(bytes(case["pixels"]), words, array("H", runs), bytes.fromhex(jobs)) == 0
+    rare_loops = kernel.add_code(paths.LIB / "ledwire/kernel/slice_rare_thumb.py", "rare_loops")
+    for case, (out, runs, jobs, first, rare_jobs, levels) in cases:
+        words, jobs = bytearray(b"\xaa" * len(out)), bytearray.fromhex(jobs)
+        for at in rare_jobs:
+            jobs[at : at + 4] = rare_loops.to_bytes(4, "little")
+        assert kernel(bytes(case["pixels"]), words, array("H", runs), jobs[first:]) == 0
         assert words == reference(case, levels), case
 
 

@@ -11,6 +11,7 @@ import unicorn
 from unicorn import arm_const as arm
 
 CODE, RETURN, STACK, DATA = 0x1000_0000, 0x1000_8000, 0x2000_0000, 0x2001_0000
+OTHER_CODE = CODE + 0x4000
 STACK_BYTES, DATA_BYTES, GUARD_BYTES = 0x1000, 0x40_0000, 64
 PROLOGUE = b"\xf2\xb5"  # push {r1, r4-r7, lr}
 ARGUMENTS = (arm.UC_ARM_REG_R0, arm.UC_ARM_REG_R1, arm.UC_ARM_REG_R2, arm.UC_ARM_REG_R3)
@@ -54,6 +55,11 @@ class ThumbFunction:
         self._placed = []  # (address, buffer, size)
         self._fault = None
 
+    def add_code(self, module_path, name):
+        """Load a function that takes no arguments beside this one, call it, and return its result."""
+        self._cpu.mem_write(OTHER_CODE, machine_code(module_path, name))
+        return self(start_at=OTHER_CODE)
+
     def address(self, buffer):
         """Where `buffer` will lie during the next call, for a function that finds pointers in a table."""
         free = DATA
@@ -64,7 +70,7 @@ class ThumbFunction:
         self._placed.append((free, buffer, memoryview(buffer).nbytes))
         return free
 
-    def __call__(self, *arguments):
+    def __call__(self, *arguments, start_at=CODE):
         cpu = self._cpu
         values = [each & 0xFFFF_FFFF if isinstance(each, int) else self.address(each) for each in arguments]
         for register, value in zip(ARGUMENTS[: len(values)], values, strict=True):
@@ -77,7 +83,7 @@ class ThumbFunction:
             cpu.mem_write(start, bytes(buffer))
         self._fault = None
         try:
-            cpu.emu_start(CODE | 1, RETURN, count=50_000_000)
+            cpu.emu_start(start_at | 1, RETURN, count=50_000_000)
         except unicorn.UcError as error:
             self._fault = str(error)
         placed, self._placed = self._placed, []

@@ -3,7 +3,7 @@
 from micropython import const
 
 from ledwire.kernel.dimming import FULL
-from ledwire.kernel.formats import LEVELS_IN_SET
+from ledwire.kernel.levels import LEVELS_IN_SET
 from ledwire.kernel.limiter_viper import level_sum
 
 TYPE_CHECKING = const(False)

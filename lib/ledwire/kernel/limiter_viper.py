@@ -2,7 +2,7 @@
 
 import micropython
 
-from ledwire.kernel.formats import FIVE_BITS, SIX_BITS
+from ledwire.kernel.levels import FIVE_BITS, SIX_BITS
 
 
 @micropython.viper

@@ -1,34 +1,13 @@
 """The kernel that turns pixels into words of bit planes, in Arm assembler. slice_viper.py does the same in Python.
 
-plan/slicer.py describes its job and its runs. It takes a pair of pixels at a time, one from each half of the panel.
-Their bit planes make two words in the PAIRED
-loops, and one in the SINGLE loops, which serve colour pins that do not lie side by side.
+plan/slicer.py describes its job and its runs. It takes a pair of pixels at a time, one from each half of the panel, and
+makes two words of their bit planes. The inline assembler lacks some instructions, so those are written as data.
 
 In the loops, r0 points at a pixel, r1 at a word and r2 at the table, and lr is where the run ends. r8 is the step from
 the upper pixel to the lower, and r9 that on to the next pair. r10 and r11 are the like steps for the two words.
 """
 
 import micropython
-from micropython import const
-
-# The inline assembler lacks these instructions.
-_LDR_R3_R2_R3 = const(0x58D3)  # ldr r3, [r2, r3]
-_LDR_R4_R2_R4 = const(0x5914)
-_LDR_R5_R2_R5 = const(0x5955)
-_LDR_R5_R6_R5 = const(0x5975)
-_LDR_R4_R7_R4 = const(0x593C)
-_LDR_R5_R7_R5 = const(0x597D)
-_LDR_R7_R2_R7 = const(0x59D7)
-_REV16_R4 = const(0xBA64)  # rev16 r4, r4
-_REV16_R7 = const(0xBA7F)
-_ADD_R0_R8 = const(0x4440)  # add r0, r8
-_ADD_R0_R9 = const(0x4448)
-_ADD_R1_R10 = const(0x4451)
-_ADD_R1_R11 = const(0x4459)
-_ADD_R5_R12 = const(0x4465)
-_CMP_R1_LR = const(0x4571)
-_CMP_R1_R12 = const(0x4561)
-_MOV_R7_SP = const(0x466F)
 
 
 @micropython.asm_thumb
@@ -43,7 +22,7 @@ def slice_pixels(r0, r1, r2, r3):  # pixels, words, runs, job
 
     # r1 starts at the second word and steps back to the first, so that a lone word is stored last.
     label(JOB)
-    data(2, _MOV_R7_SP)
+    data(2, 0x466F)  # mov r7, sp
     ldr(r1, [r7, 12])
     ldr(r4, [r3, 16])
     ldr(r5, [r3, 20])
@@ -59,7 +38,7 @@ def slice_pixels(r0, r1, r2, r3):  # pixels, words, runs, job
     str(r2, [r7, 0])
 
     label(RUN)
-    data(2, _MOV_R7_SP)
+    data(2, 0x466F)  # mov r7, sp
     ldr(r2, [r7, 0])
     ldr(r3, [r7, 20])
     ldrh(r4, [r2, 8])
@@ -86,7 +65,7 @@ def slice_pixels(r0, r1, r2, r3):  # pixels, words, runs, job
     ldr(r5, [r7, 4])
     add(r1, r1, r5)
     add(r4, r4, r1)
-    mov(lr, r4)
+    mov(r12, r4)
     ldrb(r6, [r3, 6])  # bytes per pixel
     ldrh(r0, [r2, 0])
     ldrh(r4, [r2, 2])
@@ -106,68 +85,58 @@ def slice_pixels(r0, r1, r2, r3):  # pixels, words, runs, job
     str(r2, [r7, 0])
     ldr(r2, [r3, 24])
     add(r2, r2, r3)
-    ldr(r7, [r3, 28])
     mov(r4, r6)
-    ldrb(r6, [r3, 7])
-    cmp(r6, 0)
-    beq(CHOOSE)
-    mov(r6, 0xE3)  # r6: for two words, the lower three bits of all five fields, 0x071C71C7; else 0
-    lsl(r6, r6, 1)
-    add(r6, 1)
-    lsl(r5, r6, 12)
-    orr(r6, r5)
-    lsl(r5, r6, 6)
-    orr(r6, r5)
+    ldr(r7, [r3, 28])
+    ldr(r6, [r3, 32])  # the mask for trading planes
+    ldr(r5, [r3, 36])  # the address of the loops in slice_rare_thumb.py, if this job needs those
+    cmp(r5, 0)
+    beq(PAIRED)
+    data(2, 0x47A8)  # blx r5
+    label(END_OF_RUN)
+    b(RUN)
 
-    label(CHOOSE)
+    label(PAIRED)
     cmp(r4, 2)
     bne(BYTES)
-    # r12: where the run ends. With the high byte first lr is 0, so that each turn falls through to the swap.
-    mov(r4, lr)
-    mov(r12, r4)
+    # With the high byte first, lr is 0, so that each turn falls through to the swap. r12 then tells where the run ends.
+    mov(r4, r12)
     sub(r7, 1)
     and_(r4, r7)
     mov(lr, r4)
-    cmp(r6, 0)
-    bne(PAIRED_565_NEXT)
-    mov(r6, 128)  # r6: the lower half's table
-    lsl(r6, r6, 2)
-    add(r6, r6, r2)
-    b(SINGLE_565_NEXT)
-
+    b(PAIRED_565_NEXT)
     label(PAIRED_565)  # r7, r4: the two pixels
     ldrh(r7, [r0, 0])
-    data(2, _ADD_R0_R8)
+    data(2, 0x4440)  # add r0, r8
     ldrh(r4, [r0, 0])
-    data(2, _ADD_R0_R9)
+    data(2, 0x4448)  # add r0, r9
     label(PAIRED_565_LOADED)
     lsl(r3, r7, 27)  # blue
     lsr(r3, r3, 25)
-    data(2, _LDR_R3_R2_R3)
+    data(2, 0x58D3)  # ldr r3, [r2, r3]
     lsr(r5, r7, 11)  # red
     add(r5, 32)
     lsl(r5, r5, 2)
-    data(2, _LDR_R5_R2_R5)
+    data(2, 0x5955)  # ldr r5, [r2, r5]
     orr(r3, r5)
     lsl(r5, r7, 21)  # green
     lsr(r5, r5, 26)
     add(r5, 64)
     lsl(r5, r5, 2)
-    data(2, _LDR_R5_R2_R5)
+    data(2, 0x5955)  # ldr r5, [r2, r5]
     orr(r3, r5)
     lsl(r7, r4, 27)  # blue
     lsr(r7, r7, 25)
-    data(2, _LDR_R7_R2_R7)
+    data(2, 0x59D7)  # ldr r7, [r2, r7]
     lsr(r5, r4, 11)  # red
     add(r5, 32)
     lsl(r5, r5, 2)
-    data(2, _LDR_R5_R2_R5)
+    data(2, 0x5955)  # ldr r5, [r2, r5]
     orr(r7, r5)
     lsl(r5, r4, 21)  # green
     lsr(r5, r5, 26)
     add(r5, 64)
     lsl(r5, r5, 2)
-    data(2, _LDR_R5_R2_R5)
+    data(2, 0x5955)  # ldr r5, [r2, r5]
     orr(r7, r5)
     lsr(r5, r3, 3)  # trade the upper pixel's odd planes for the lower pixel's even ones
     eor(r5, r7)
@@ -176,124 +145,61 @@ def slice_pixels(r0, r1, r2, r3):  # pixels, words, runs, job
     lsl(r5, r5, 3)
     eor(r3, r5)
     str(r7, [r1, 0])
-    data(2, _ADD_R1_R10)
+    data(2, 0x4451)  # add r1, r10
     str(r3, [r1, 0])
-    data(2, _ADD_R1_R11)
+    data(2, 0x4459)  # add r1, r11
     label(PAIRED_565_NEXT)
-    data(2, _CMP_R1_LR)
+    data(2, 0x4571)  # cmp r1, lr
     bcc(PAIRED_565)
-    data(2, _CMP_R1_R12)
-    bcs(PAIRED_565_END)
+    data(2, 0x4561)  # cmp r1, r12
+    bcs(END_OF_RUN)
     ldrh(r7, [r0, 0])
-    data(2, _ADD_R0_R8)
+    data(2, 0x4440)  # add r0, r8
     ldrh(r4, [r0, 0])
-    data(2, _ADD_R0_R9)
-    data(2, _REV16_R7)
-    data(2, _REV16_R4)
+    data(2, 0x4448)  # add r0, r9
+    data(2, 0xBA7F)  # rev16 r7, r7
+    data(2, 0xBA64)  # rev16 r4, r4
     b(PAIRED_565_LOADED)
-    label(PAIRED_565_END)
-    b(RUN)
 
-    label(BYTES)
-    cmp(r7, 0)
-    beq(ONE_TABLE)
-    # r12: from one colour's table to the next; r7: the lower half's first table
-    mov(r12, r7)
-    mov(r7, r2)
-    cmp(r6, 0)
-    bne(BALANCED)
-    mov(r7, 3)
-    lsl(r7, r7, 10)
-    add(r7, r7, r2)
-    label(BALANCED)
-    ldrb(r3, [r0, 0])
-    lsl(r3, r3, 2)
-    data(2, _LDR_R3_R2_R3)
-    ldrb(r5, [r0, 1])
-    data(2, _ADD_R5_R12)
-    lsl(r5, r5, 2)
-    data(2, _LDR_R5_R2_R5)
-    orr(r3, r5)
-    ldrb(r5, [r0, 2])
-    data(2, _ADD_R5_R12)
-    data(2, _ADD_R5_R12)
-    lsl(r5, r5, 2)
-    data(2, _LDR_R5_R2_R5)
-    orr(r3, r5)
-    data(2, _ADD_R0_R8)
-    ldrb(r4, [r0, 0])
-    lsl(r4, r4, 2)
-    data(2, _LDR_R4_R7_R4)
-    ldrb(r5, [r0, 1])
-    data(2, _ADD_R5_R12)
-    lsl(r5, r5, 2)
-    data(2, _LDR_R5_R7_R5)
-    orr(r4, r5)
-    ldrb(r5, [r0, 2])
-    data(2, _ADD_R5_R12)
-    data(2, _ADD_R5_R12)
-    lsl(r5, r5, 2)
-    data(2, _LDR_R5_R7_R5)
-    orr(r4, r5)
-    data(2, _ADD_R0_R9)
-    cmp(r6, 0)
-    bne(TRADE)
-    orr(r3, r4)
-    label(TRADE)
-    lsr(r5, r3, 3)
-    eor(r5, r4)
-    and_(r5, r6)
-    eor(r4, r5)
-    lsl(r5, r5, 3)
-    eor(r3, r5)
-    str(r4, [r1, 0])
-    data(2, _ADD_R1_R10)
-    str(r3, [r1, 0])
-    data(2, _ADD_R1_R11)
-    data(2, _CMP_R1_LR)
-    bne(BALANCED)
-    b(RUN)
-
-    label(ONE_TABLE)  # r7, r12: the rotations from a pixel's first byte to its third, and from that to green
+    label(BYTES)  # r7, r12: the rotations from a pixel's first byte to its third, and from that to green
+    mov(lr, r12)
     ldrb(r4, [r3, 0])
     ldrb(r7, [r3, 2])
     ldrb(r5, [r3, 1])
     sub(r5, r5, r7)
     sub(r7, r7, r4)
     mov(r12, r5)
-    cmp(r6, 0)
-    beq(SINGLE)
     label(PAIRED_888)
     ldrb(r3, [r0, 0])
     lsl(r3, r3, 2)
-    data(2, _LDR_R3_R2_R3)
+    data(2, 0x58D3)  # ldr r3, [r2, r3]
     ror(r3, r7)
     ldrb(r5, [r0, 2])
     lsl(r5, r5, 2)
-    data(2, _LDR_R5_R2_R5)
+    data(2, 0x5955)  # ldr r5, [r2, r5]
     orr(r3, r5)
     mov(r5, r12)
     ror(r3, r5)
     ldrb(r5, [r0, 1])
     lsl(r5, r5, 2)
-    data(2, _LDR_R5_R2_R5)
+    data(2, 0x5955)  # ldr r5, [r2, r5]
     orr(r3, r5)
-    data(2, _ADD_R0_R8)
+    data(2, 0x4440)  # add r0, r8
     ldrb(r4, [r0, 0])
     lsl(r4, r4, 2)
-    data(2, _LDR_R4_R2_R4)
+    data(2, 0x5914)  # ldr r4, [r2, r4]
     ror(r4, r7)
     ldrb(r5, [r0, 2])
     lsl(r5, r5, 2)
-    data(2, _LDR_R5_R2_R5)
+    data(2, 0x5955)  # ldr r5, [r2, r5]
     orr(r4, r5)
     mov(r5, r12)
     ror(r4, r5)
     ldrb(r5, [r0, 1])
     lsl(r5, r5, 2)
-    data(2, _LDR_R5_R2_R5)
+    data(2, 0x5955)  # ldr r5, [r2, r5]
     orr(r4, r5)
-    data(2, _ADD_R0_R9)
+    data(2, 0x4448)  # add r0, r9
     lsr(r5, r3, 3)
     eor(r5, r4)
     and_(r5, r6)
@@ -301,111 +207,10 @@ def slice_pixels(r0, r1, r2, r3):  # pixels, words, runs, job
     lsl(r5, r5, 3)
     eor(r3, r5)
     str(r4, [r1, 0])
-    data(2, _ADD_R1_R10)
+    data(2, 0x4451)  # add r1, r10
     str(r3, [r1, 0])
-    data(2, _ADD_R1_R11)
-    data(2, _CMP_R1_LR)
+    data(2, 0x4459)  # add r1, r11
+    data(2, 0x4571)  # cmp r1, lr
     bne(PAIRED_888)
     b(RUN)
-
-    label(SINGLE)  # r6: from there to the lower pixel's first byte; r4, r10: as r7 and r12, for that pixel
-    ldrb(r6, [r3, 3])
-    ldrb(r4, [r3, 5])
-    ldrb(r5, [r3, 4])
-    sub(r5, r5, r4)
-    mov(r10, r5)
-    sub(r4, r4, r6)
-    ldrb(r5, [r3, 1])
-    sub(r6, r6, r5)
-    label(SINGLE_888)
-    ldrb(r3, [r0, 0])
-    lsl(r3, r3, 2)
-    data(2, _LDR_R3_R2_R3)
-    ror(r3, r7)
-    ldrb(r5, [r0, 2])
-    lsl(r5, r5, 2)
-    data(2, _LDR_R5_R2_R5)
-    orr(r3, r5)
-    mov(r5, r12)
-    ror(r3, r5)
-    ldrb(r5, [r0, 1])
-    lsl(r5, r5, 2)
-    data(2, _LDR_R5_R2_R5)
-    orr(r3, r5)
-    data(2, _ADD_R0_R8)
-    ror(r3, r6)
-    ldrb(r5, [r0, 0])
-    lsl(r5, r5, 2)
-    data(2, _LDR_R5_R2_R5)
-    orr(r3, r5)
-    ror(r3, r4)
-    ldrb(r5, [r0, 2])
-    lsl(r5, r5, 2)
-    data(2, _LDR_R5_R2_R5)
-    orr(r3, r5)
-    mov(r5, r10)
-    ror(r3, r5)
-    ldrb(r5, [r0, 1])
-    lsl(r5, r5, 2)
-    data(2, _LDR_R5_R2_R5)
-    orr(r3, r5)
-    data(2, _ADD_R0_R9)
-    str(r3, [r1, 0])
-    data(2, _ADD_R1_R11)
-    data(2, _CMP_R1_LR)
-    bne(SINGLE_888)
-    b(RUN)
-
-    label(SINGLE_565)
-    ldrh(r7, [r0, 0])
-    data(2, _ADD_R0_R8)
-    ldrh(r4, [r0, 0])
-    data(2, _ADD_R0_R9)
-    label(SINGLE_565_LOADED)
-    lsl(r3, r7, 27)  # blue
-    lsr(r3, r3, 25)
-    data(2, _LDR_R3_R2_R3)
-    lsr(r5, r7, 11)  # red
-    add(r5, 32)
-    lsl(r5, r5, 2)
-    data(2, _LDR_R5_R2_R5)
-    orr(r3, r5)
-    lsl(r5, r7, 21)  # green
-    lsr(r5, r5, 26)
-    add(r5, 64)
-    lsl(r5, r5, 2)
-    data(2, _LDR_R5_R2_R5)
-    orr(r3, r5)
-    lsl(r5, r4, 27)  # blue
-    lsr(r5, r5, 25)
-    data(2, _LDR_R5_R6_R5)
-    orr(r3, r5)
-    lsr(r5, r4, 11)  # red
-    add(r5, 32)
-    lsl(r5, r5, 2)
-    data(2, _LDR_R5_R6_R5)
-    orr(r3, r5)
-    lsl(r5, r4, 21)  # green
-    lsr(r5, r5, 26)
-    add(r5, 64)
-    lsl(r5, r5, 2)
-    data(2, _LDR_R5_R6_R5)
-    orr(r3, r5)
-    str(r3, [r1, 0])
-    data(2, _ADD_R1_R11)
-    label(SINGLE_565_NEXT)
-    data(2, _CMP_R1_LR)
-    bcc(SINGLE_565)
-    data(2, _CMP_R1_R12)
-    bcs(SINGLE_565_END)
-    ldrh(r7, [r0, 0])
-    data(2, _ADD_R0_R8)
-    ldrh(r4, [r0, 0])
-    data(2, _ADD_R0_R9)
-    data(2, _REV16_R7)
-    data(2, _REV16_R4)
-    b(SINGLE_565_LOADED)
-    label(SINGLE_565_END)
-    b(RUN)
-
     label(DONE)

@@ -17,7 +17,7 @@ def _sweep(pixels: ptr8, words: ptr32, runs: ptr16, jobs, base: int) -> int:
     places = ptr8(jobs)
     head = base << 2
     size = places[head + 6]
-    paired = places[head + 7]
+    paired = job[base + 8]
     line = job[base + 3] >> 2
     second = job[base + 5] >> 2
     table = base + (job[base + 6] >> 2)
@@ -55,7 +55,7 @@ def _sweep(pixels: ptr8, words: ptr32, runs: ptr16, jobs, base: int) -> int:
                 bottom |= uint(job[table + pixels[lower + 2]]) >> last << places[head + half + 2]
             if paired:
                 # Trade the upper pixel's odd planes for the lower pixel's even ones.
-                traded = (top >> 3 ^ bottom) & uint(0x071C71C7)
+                traded = (top >> 3 ^ bottom) & uint(paired)
                 words[at + second] = bottom ^ traded
                 words[at] = top ^ traded << 3
             else:

@@ -1,18 +1,10 @@
-"""Completes a plan's tables on the RP2040 and RP2350.
+"""Fills the slice kernel's lookup tables on the RP2040 and RP2350.
 
 The loops avoid comparisons, whose Thumb code looks like a heap address and so keeps garbage alive. They also index
 with `at + 0`, because firmware 1.26 and 1.27 would scale a bare `at` in place.
 """
 
 import micropython
-
-
-@micropython.viper
-def relocate(words: ptr32, count: int, links: ptr8, offsets: ptr32):
-    """Add to each word the offset that its link names."""
-    while count:
-        count -= 1
-        words[count + 0] = words[count + 0] + offsets[links[count + 0]]
 
 
 @micropython.viper

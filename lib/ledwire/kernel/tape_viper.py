@@ -7,7 +7,7 @@ operand while it works the next one out, so the larger comes first.
 import micropython
 from micropython import const
 
-# Viper is quick only with a module's own constants, so these repeat those of formats.py and tape.py.
+# Viper is quick only with a module's own constants, so these repeat those of levels.py and tape.py.
 _FIVE_BITS = const(256)
 _SIX_BITS = const(288)
 _LEVELS_IN_SET = const(352)

@@ -46,7 +46,8 @@ class Rp2Setup(Setup):
     table_links: bytearray
     opening_links: bytearray
     addresses: "list[Any]"  # (field of the plan, link, offset) for each field that is an address
-    first_jobs: "list[tuple[int, int]]"  # See slicer.py.
+    first_jobs: "list[tuple[int, int]]"  # for each form of pixel: the form, and the byte offset of its first job
+    rare_jobs: "list[int]"  # the byte offset of each word that needs the address of the rare loops. See slicer.py.
 
 
 class Rp2Fields(Record):

@@ -5,6 +5,8 @@ from array import array
 from micropython import const
 
 from ledwire.check import refuse
+from ledwire.kernel.dimming import FULL
+from ledwire.kernel.tables_viper import fill_tables
 from ledwire.plan.records import Plan
 from ledwire.plan.rp2 import Rp2Fields, Rp2Setup, dma_setup, machine_setup, open_addresses, starters
 from ledwire.plan.rp2_pins import divide_clock, pin_ranges
@@ -26,13 +28,6 @@ _ROTATION_CYCLES = const(120)  # DMA's time to step the dither cycle, apart from
 _PROBE_NS = const(2000)  # the length of a pulse of open-LED detection
 # A command holds 16 bits of cycles, and dimming adds the unused on-time to the blanking.
 _LONGEST_PULSE = const(60_000)
-
-
-class Rp2ScanSetup(Rp2Setup):
-    """Adds what the player needs to fill the kernel's lookup tables."""
-
-    fills: array  # See slicer.py.
-    levels: array  # See `gamma_levels` in spec.py.
 
 
 class Rp2ScanPlan(Plan, Rp2Fields):
@@ -101,7 +96,8 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> Rp2ScanPlan:
     planes, per_word = list(range(options.depth)), 32 // field
     words = [planes[first : first + per_word] for first in range(0, options.depth, per_word)]
     line_step = chains if geometry.standard else line
-    jobs, first_jobs, fills = slice_jobs(ranges.places, words, scan * line, line_step, spec.levels)
+    jobs, fills, job_setup = slice_jobs(ranges.places, words, scan * line, line_step, spec.levels)
+    fill_tables(jobs, fills, spec.levels, FULL)
     frames, frame_bytes = 1 + options.double_buffer, 4 * (len(words) * scan * line + surplus)
     turns = dither_turns(options, schedule.refresh_hz)
 
@@ -112,12 +108,11 @@ def plan_rp2_scan(spec: "Spec", marks: "Marks", probe: "Probe") -> Rp2ScanPlan:
     if probe and scan <= probe[0]:
         programs.write_probe(probe_cycles)
     programs.write_opening()
-    setup = Rp2ScanSetup(
+    setup = Rp2Setup(
         starters=starters(ranges, "rp2_chains.Rp2ChainsStarter" if chains > 1 else "rp2_scan.Rp2ScanStarter"),
         heap_bytes=frames * frame_bytes + 4 * len(programs.dma.tables.words),
         frames=frames, frame_bytes=frame_bytes, divider=divider, survivor=True,
-        first_jobs=first_jobs, fills=fills, levels=spec.levels,
-        addresses=open_addresses(programs.addresses),
+        addresses=open_addresses(programs.addresses), **job_setup,
         **dict(machine_setup(spec, ranges, rows.program, data, 1), **dma_setup(programs.dma)),
     )  # fmt: skip
     plan = Rp2ScanPlan(

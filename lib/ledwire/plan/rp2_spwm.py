@@ -70,7 +70,7 @@ def plan_rp2_spwm(spec: "Spec", timing: "SpwmTiming") -> Rp2SpwmPlan:
         burst, chip = burst_of(clock, row)
         return burst * burst_words + 1 + chip * len(words) + blank
 
-    jobs, first_jobs, fills = slice_jobs(ranges.places, used, 1, 16 * burst_words, spec.levels)
+    jobs, fills, job_setup = slice_jobs(ranges.places, used, 1, 16 * burst_words, spec.levels)
     kernel_cycles = sweep_count(ranges.places, len(used)) * geometry.clocks * geometry.scan * _PAIR_CYCLES
     write_us = _SHOW_US + kernel_cycles // (spec.board.hz // 1_000_000)
     schedule = schedule_spwm(spec, timing, clock_hz, write_us=write_us)
@@ -86,7 +86,7 @@ def plan_rp2_spwm(spec: "Spec", timing: "SpwmTiming") -> Rp2SpwmPlan:
         starters=starters(ranges, "rp2_spwm.Rp2SpwmStarter"),
         heap_bytes=frame_bytes + 4 * len(programs.dma.tables.words),
         frames=1, frame_bytes=frame_bytes, divider=divider, survivor=grey_clock,
-        first_jobs=first_jobs, addresses=open_addresses(programs.addresses),
+        addresses=open_addresses(programs.addresses), **job_setup,
         **dict(machine_setup(spec, ranges, rows, data, dark, grey_clock), **dma_setup(programs.dma)),
     )  # fmt: skip
     return Rp2SpwmPlan(

@@ -8,18 +8,19 @@ bytearray, followed by the lookup tables that they share. These are the byte off
 
     0..5   for each colour byte of the upper pixel, then of the lower: the place of its line in a field
     6      bytes per pixel
-    7      1 if the sweep makes two words for each pixel pair
     8      bytes from this job to the next, or 0 (this and all that follows are 32-bit)
     12     bytes from the words of one pixel pair to those of the next in its run
     16     byte offset of the word that this sweep makes
     20     bytes from that word to the second
     24     bytes from this job to its table, which gives the planes' bits for a colour value
     28     for RGB565, 1 if the high byte comes first; else the entries from one colour's table to the next's, or 0
+    32     if the sweep makes two words for each pixel pair, the mask of the bits that they trade; else 0
+    36     0, or on Arm the address of the kernel's *rare* loops, which the player fills in
 
 A run is five halfwords: upper pixel, lower pixel, step (signed), index of the first word, count.
 A count of 0 ends the runs.
 
-The player fills the tables, since on an S-PWM panel they change with the brightness. A *fill* tells it how to fill one.
+On an S-PWM panel the tables change with the brightness, so the player fills them. A *fill* tells how to fill one.
 It has twelve halfwords: the number of entries, the table's word offset in the bytearray, the index of its first gamma
 level, its place in a field, and then a byte for each of 16 planes. That byte is the plane's bit in an entry, or 255 to
 drop the plane. A count of 0 ends the fills.
@@ -30,22 +31,26 @@ from array import array
 from micropython import const
 
 from ledwire.check import refuse
-from ledwire.kernel.formats import FIVE_BITS, FORMS, LEVELS_IN_SET, SIX_BITS
+from ledwire.kernel.formats import FORMS
+from ledwire.kernel.levels import FIVE_BITS, LEVELS_IN_SET, SIX_BITS
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
+    from typing import Any
 
     from ledwire.hints import Run
 
-_JOB = const(8)  # the size of a job, in words
+_JOB = const(10)  # the size of a job, in words
+_LOOPS_AT = const(36)
+_TRADED_BITS = const(0x071C71C7)  # the lower three bits of all five fields
 _FORMS = sorted(FORMS.values())
 
 
 def slice_jobs(
     places: "list[int]", words: "list[list[int]]", word_step: int, line_step: int, levels: array
-) -> "tuple[bytearray, list[tuple[int, int]], array]":
-    """Return the jobs, the (form, byte offset) of the first job for each form of pixel, and the fills.
+) -> "tuple[bytearray, array, dict[str, Any]]":
+    """Return the jobs, the fills, and the fields `first_jobs` and `rare_jobs` of an Rp2Setup.
 
     `places` has each colour line's bit in a field. `words` lists the planes in each word, lowest field first.
     `word_step` is the distance between a pixel pair's words, and `line_step` that between the pairs of a run, in words.
@@ -53,7 +58,7 @@ def slice_jobs(
     field, balanced = max(places) + 1, len(levels) > LEVELS_IN_SET
     paired = _paired(places)
     firsts = range(0, len(words), 1 + paired)
-    fills, headers, end = array("H"), {}, _JOB * len(_FORMS) * len(firsts)
+    fills, headers, rare, end = array("H"), {}, [], _JOB * len(_FORMS) * len(firsts)
     for sweep, first in enumerate(firsts):
         group = words[first : first + 1 + paired]
         bits = bytearray(b"\xff" * 16)  # for each plane, its bit in a table entry
@@ -80,13 +85,17 @@ def slice_jobs(
             )
         ):
             at = _JOB * (number * len(firsts) + sweep)
-            numbers = array("i", steps + [4 * (table - at), variant])
-            headers[4 * at] = bytes(order + [_FORMS[number] & 7, paired]) + bytes(numbers)
+            numbers = array("i", steps + [4 * (table - at), variant, _TRADED_BITS * paired, 0])
+            size = _FORMS[number] & 7
+            headers[4 * at] = bytes(order + [size, 0]) + bytes(numbers)
+            if not paired or balanced and size > 2:
+                rare.append(4 * at + _LOOPS_AT)
     jobs = bytearray(4 * end)
     for at in headers:
         jobs[at : at + 4 * _JOB] = headers[at]
     fills.append(0)
-    return jobs, [(form, 4 * _JOB * len(firsts) * number) for number, form in enumerate(_FORMS)], fills
+    first_jobs = [(form, 4 * _JOB * len(firsts) * number) for number, form in enumerate(_FORMS)]
+    return jobs, fills, {"first_jobs": first_jobs, "rare_jobs": rare}
 
 
 def sweep_count(places: "list[int]", words: int) -> int:

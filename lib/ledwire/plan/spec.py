@@ -90,7 +90,7 @@ def _ten_planes_are_cheap(options: "Options", geometry: Geometry, wiring: "Wirin
 
 
 def gamma_levels(options: "Options", shares: "list[float]") -> array:
-    """Return the output level of each colour value, in sets as kernel/formats.py describes them.
+    """Return the output level of each colour value, in sets as kernel/levels.py describes them.
 
     There is one set if the three `shares` are equal, and otherwise one each for red, green and blue.
     """

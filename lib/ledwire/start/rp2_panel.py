@@ -3,11 +3,11 @@
 import gc
 from array import array
 
+import micropython
 from machine import Pin, mem32
 from micropython import const
 from uctypes import addressof
 
-from ledwire.kernel.tables_viper import relocate
 from ledwire.port import ON_ARM
 
 if ON_ARM:
@@ -21,6 +21,14 @@ if TYPE_CHECKING:
     from typing import Any
 
 
+@micropython.viper
+def _relocate(words: ptr32, count: int, links: ptr8, offsets: ptr32):  # type: ignore[no-untyped-def]  # noqa: ANN202
+    """Add to each word the offset that its link names."""
+    while count:  # a comparison's Thumb code would look like a heap address, and so keep garbage alive
+        count -= 1
+        words[count + 0] = words[count + 0] + offsets[links[count + 0]]  # 1.26 and 1.27 miscompile a bare index
+
+
 class Rp2PanelStarter:
     """Allocates a panel's frames and claims its hardware. A subclass names its `_PLAYER`, and has `start`."""
 
@@ -30,6 +38,12 @@ class Rp2PanelStarter:
         self.port = port = self._PLAYER()
         port.plan, port.kernel, port.high = plan, slice_pixels, plan.dark << plan.pins[0]
         port.jobs = {form: addressof(plan.jobs) + at for form, at in plan.setup.first_jobs}
+        if plan.setup.rare_jobs and ON_ARM:
+            from ledwire.kernel.slice_rare_thumb import rare_loops
+
+            port.rare_loops = rare_loops  # this keeps the code alive, which its address alone would not
+            for at in plan.setup.rare_jobs:
+                mem32[addressof(plan.jobs) + at] = rare_loops()
         port.timeout_ms += int(4000 / getattr(plan, "frame_hz", plan.refresh_hz))
 
     def free_bytes(self) -> int:
@@ -53,8 +67,8 @@ class Rp2PanelStarter:
         terms, offsets = setup.link_terms, array("I", bytes(4 + 4 * setup.link_terms[-3]))
         for at in range(0, len(terms), 3):
             offsets[terms[at]] += values[terms[at + 1]] * terms[at + 2]
-        relocate(setup.tables, len(setup.tables), setup.table_links, offsets)
-        relocate(setup.opening, len(setup.opening), setup.opening_links, offsets)
+        _relocate(setup.tables, len(setup.tables), setup.table_links, offsets)
+        _relocate(setup.opening, len(setup.opening), setup.opening_links, offsets)
         for name, link, offset in setup.addresses:
             setattr(plan, name, offsets[link] + offset)
 

@@ -6,8 +6,6 @@ from machine import mem32
 from micropython import const
 from uctypes import addressof
 
-from ledwire.kernel.dimming import FULL
-from ledwire.kernel.tables_viper import fill_tables
 from ledwire.port.rp2.scan import Rp2Scan
 from ledwire.start.rp2_panel import Rp2PanelStarter
 
@@ -23,7 +21,6 @@ class Rp2ScanStarter(Rp2PanelStarter):
 
     def start(self, commands: "Sequence[ScanCommand]", scale: int) -> None:
         port, plan = self.port, self.port.plan
-        fill_tables(plan.jobs, plan.setup.fills, plan.setup.levels, FULL)
         self._link()
         lists = [plan.front, plan.first_list, plan.list_bytes, plan.list_pointer >> 2]
         frames = [addressof(port.memory[0]), addressof(port.memory[-2])]

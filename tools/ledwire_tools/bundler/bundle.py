@@ -52,22 +52,21 @@ class Bundle:
         if extras and self.class_name != "Strip":
             raise UserError(f"--with is for strips: a bundle for {chip} has every method without it")
         omitted = []
+        unneeded: tuple[str, ...] = ()
         if self.port == "rp2":
             omitted += [(start, _NO_PLAIN_PINS) for start in ("ledwire.port.gpio.", "ledwire.start.strip_ports")]
             omitted += [("ledwire.start.rp2_high_pins", _NO_HIGH_PINS)] * ("rp2350" not in mcus)
         if self.is_panel:
             mcus = mcus or (_DEFAULT_MCU[self.port],)
             clocks: dict[str, int | None] = dict.fromkeys(mcus[:1] if self.port == "gpio" else mcus, hz)
-            self._sources["ledwire/start/planning.py"] = plan_panel(config, clocks, self.port == "gpio")
-            omitted += [("ledwire.display.limiter", "max_ma: it was not planned for that")] * ("max_ma" not in config)
-            omitted += [("ledwire.display.resend", "the code for S-PWM chips")] * (kind == "scan")
+            self._sources["ledwire/start/planning.py"], unneeded = plan_panel(config, clocks, self.port == "gpio")
             omitted += [("ledwire.control.rp2_probe", "the search for open LEDs")] * (chip != "dp3246b")
         elif self.class_name == "Strip":  # the one class that serves several chips
             file = build.file_of(f"ledwire.{self._module}")
             self._sources[file] = re.sub(r'(?<=\bchip: str = ")[\w-]+', chip, self._sources[file])
             self.extras = chosen_extras(extras, chip, config)
             omitted += omitted_modules(self.extras)
-        self._target = Target(self.port, self.arch, mcus if self.port == "esp32" else (), tuple(omitted))
+        self._target = Target(self.port, self.arch, mcus if self.port == "esp32" else (), tuple(omitted), unneeded)
 
     def source(self) -> str:
         code = join([f"ledwire.{self._module}"], lambda name: trim(self._sources[build.file_of(name)], self._target))

@@ -17,8 +17,8 @@ _CPU_TICK_NS = [900, 1100, 1400, 70]
 _WINDOW_BITS = 10  # the board needs a buffer of this size to unpack
 
 
-def plan_panel(config: Config, clocks: dict[str, int | None], by_cpu: bool) -> str:
-    """Return the source of the module that stands in for ledwire.start.planning.
+def plan_panel(config: Config, clocks: dict[str, int | None], by_cpu: bool) -> tuple[str, tuple[str, ...]]:
+    """Return the source of the module that stands in for ledwire.start.planning, and the modules that it never needs.
 
     `clocks` has each microcontroller to plan for, with its system clock or None for the firmware's default.
     """
@@ -58,7 +58,17 @@ def plan_panel(config: Config, clocks: dict[str, int | None], by_cpu: bool) -> s
     lines = [_wrapped(f"{key} = {json.loads(json.dumps(value))!r}", "") for key, value in constants.items()]
     template = (paths.FIRMWARE / "bundle_planning.py").read_text(encoding="utf-8")
     parts = [template, *functions, "\n".join([*lines, f"_PLANS = {{{', '.join(entries)}}}\n"])]
-    return "\n\n".join(parts)
+    return "\n\n".join(parts), _unneeded_modules(plan)
+
+
+def _unneeded_modules(plan: Any) -> tuple[str, ...]:
+    """Return the modules that the start loads only for other plans. The plans of one wiring all agree in these."""
+    needed = {
+        "ledwire.display.limiter": plan.limited,
+        "ledwire.display.resend": hasattr(plan, "frame_hz"),
+        "ledwire.kernel.slice_rare_thumb": getattr(plan.setup, "rare_jobs", None),
+    }
+    return tuple(module for module in needed if not needed[module])
 
 
 def _starter_function(name: str, plan: Any, by_cpu: bool) -> str:

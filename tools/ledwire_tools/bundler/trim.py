@@ -17,6 +17,7 @@ class Target:
     arch: str | None  # None means any CPU, which rules Thumb code out
     mcus: tuple[str, ...]  # if it is empty, the bundle serves all of the port's microcontrollers
     omitted: tuple[tuple[str, str], ...] = ()  # each module that is left out by choice, with its `explanation`
+    unneeded: tuple[str, ...] = ()  # the modules that a panel's plan never asks for
 
     def cannot_run(self, module: str) -> bool:
         file = build.file_of(module)
@@ -72,8 +73,10 @@ def _known_outcome(choice: ast.If, target: Target) -> bool | None:
     """
     if ast.unparse(choice.test) == "TYPE_CHECKING" or re.match(r"Unloading\.", ast.unparse(choice.body[0])):
         return False
+    if ast.unparse(choice.test) == "sys.platform == 'esp32'" and target.port != "gpio":
+        return target.port == "esp32"
     modules = [module for statement in choice.body if (module := library_import(statement))]
-    if any(map(target.cannot_run, modules)):
+    if any(target.cannot_run(module) or module in target.unneeded for module in modules):
         return False
     if any(module.endswith("_thumb") for module in modules):
         return True

@@ -58,15 +58,20 @@ class _Rewriter(ast.NodeTransformer):
     visit_For = visit_While
 
 
+def _functions(path: Path) -> dict[str, ast.FunctionDef]:
+    return {node.name: node for node in ast.parse(path.read_bytes()).body if isinstance(node, ast.FunctionDef)}
+
+
 @lru_cache
 def _viper_versions() -> dict[str, str]:
     """Map the syntax tree of each of the library's Thumb kernels to the source of its viper version."""
     versions: dict[str, str] = {}
     for path in (paths.LIB / "ledwire/kernel").glob("*_thumb.py"):
-        thumb, plain = (
-            {node.name: node for node in ast.parse(file.read_bytes()).body if isinstance(node, ast.FunctionDef)}
-            for file in (path, path.with_name(path.name.replace("thumb", "viper")))
-        )
+        thumb, twin = _functions(path), path.with_name(path.name.replace("thumb", "viper"))
+        if not twin.exists():  # It returns the address of loops for another kernel, whose viper version needs none.
+            versions |= {ast.dump(node): f"def {name}(): return 0" for name, node in thumb.items()}
+            continue
+        plain = _functions(twin)
         helpers = [node for name, node in plain.items() if name not in thumb]
         versions |= {
             ast.dump(node): "\n".join(map(ast.unparse, [*helpers, plain[name]])) for name, node in thumb.items()
