@@ -5,8 +5,8 @@ The flash file system gives every file whole 4 kB blocks, and most modules would
 it first. A user's own board file lies in /lib/ledwire/boards as usual.
 
 The archive is not compressed. Its first member is an index, in lines of 128 bytes. A module has an entry such as
-" /port/rp2/scan=001234500678" in the line that the sum of its name's bytes picks. The first seven characters tell where
-its .mpy starts, and the rest is its size. A package has one entry, with the position of its `__init__` made negative.
+" /port/rp2/scan=0012345" in the line that the sum of its name's bytes picks. The number tells where its .mpy starts.
+A package has one entry, with the position of its `__init__` made negative.
 """
 
 import io
@@ -27,8 +27,8 @@ _INDEX_SIZE_AT = const(22)  # in the zip header of the first member
 _INDEX_AT = const(35)  # after that header's 30 bytes and the name "index"
 _LINE_BYTES = const(128)
 _DIGITS = const(7)
-_ENTRY = const(12)
-_PIECE = const(1024)
+_GET_BUFFER_SIZE = const(11)  # `import` asks a stream how much to read at a time
+_BUFFER_BYTES = const(255)  # the most that it takes
 _LEFT_OUT = const(0)  # in place of a position, for a name that the index lacks
 _NO_CODE = const(-1)  # for a source file, and for a package whose `__init__` is only a docstring
 
@@ -36,12 +36,20 @@ _IS_FOLDER = const(0x4000)
 _IS_FILE = const(0x8000)
 
 
+class _Member(io.IOBase):
+    """A view of the open archive, which `import` reads as far as the .mpy goes. A copy would need a large block."""
+
+    readinto: "Any"
+
+    def ioctl(self, request: int, argument: int) -> int:
+        return _BUFFER_BYTES if request == _GET_BUFFER_SIZE else 0
+
+
 class _Modules:
     """A read-only file system with just the methods that `import` and a listing need."""
 
     # An import asks about one module up to five times.
     name: "Any" = None
-    piece: "Any" = None
     entry = b""
     lines = 0  # of the index
     file: "Any" = None  # the archive. To open it takes as long as a small import, so it stays open until `close`
@@ -82,19 +90,15 @@ class _Modules:
             name = self.name.replace("/", ".")
             raise ImportError("no module ledwire%s; did install --minimal leave it out?" % name)
         self.file.seek(abs(position))
-        size = int(self.entry[_DIGITS:], 10)
-        stream = io.BytesIO(size + _PIECE)  # unlike bytes, this is freed as soon as `import` closes it
-        for _ in range(0, size, _PIECE):
-            self.file.readinto(self.piece)
-            stream.write(self.piece)
-        stream.seek(0)
-        return stream  # `import` stops reading at the end of the .mpy
+        member = _Member()
+        member.readinto = self.file.readinto
+        return member
 
     def close(self) -> None:
         """Free the open file's buffer. ledwire.start calls this once a display runs."""
         if self.file:
             self.file.close()
-        self.name = self.file = self.piece = None
+        self.name = self.file = None
 
     def find(self, path: str) -> "int | None":
         """Return the index's number for `path`, whatever its suffix, or None for a user's file."""
@@ -107,11 +111,11 @@ class _Modules:
                 file = open(_ARCHIVE, "rb")
                 file.seek(_INDEX_SIZE_AT)
                 self.lines = int.from_bytes(file.read(2), "little") // _LINE_BYTES
-                self.piece, self.file = bytearray(_PIECE), file
+                self.file = file
             file.seek(_INDEX_AT + sum(key) % self.lines * _LINE_BYTES)
-            self.entry, self.name = file.read(_LINE_BYTES).partition(b" " + key + b"=")[2][:_ENTRY], name
+            self.entry, self.name = file.read(_LINE_BYTES).partition(b" " + key + b"=")[2][:_DIGITS], name
         if self.entry:
-            return int(self.entry[:_DIGITS], 10)
+            return int(self.entry, 10)
         return None if path.startswith("/boards/") else _LEFT_OUT
 
 

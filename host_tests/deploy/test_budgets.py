@@ -1,5 +1,7 @@
 """What a running display keeps loaded. CI has no firmware to measure the heap on, so this guards it."""
 
+import re
+
 import pytest
 from ledwire_tools import build
 from ledwire_tools.sim import Board
@@ -49,6 +51,25 @@ def test_an_esp32_unloads_no_machine_code(chip, backend):
     sources = build.sources()
     assert len(ever - resident) > 10
     assert [name for name in ever - resident if "@micropython." in sources.get(build.file_of(name), "")] == []
+
+
+@pytest.mark.parametrize("arch", ["armv6m", "xtensawin"])
+def test_no_installed_module_keeps_its_neighbour_in_the_heap_alive(arch):
+    modules = {path: build.read_mpy(data) for path, data in build.library(arch).items()}
+    assert [path for path in modules if modules[path].points_past_its_tables] == []
+
+
+def test_a_module_that_would_keep_its_neighbour_alive_gets_a_constant():
+    source = "a = b = c = d = e = f = 1"  # with the file's and the module's own, that makes eight names
+    assert build.read_mpy(build.compile_mpy(source, "m", "armv6m")).points_past_its_tables
+    assert build.read_mpy(build.compile_module(source, "m", "armv6m")).constants == 1
+
+
+@pytest.mark.parametrize("arch", ["armv6m", "xtensawin"])
+def test_the_names_of_each_module_lie_in_the_bytes_that_are_read_for_them(arch):
+    most = int(re.search(r"_LIST_BYTES = const\((\d+)\)", build.sources()["ledwire/start/names.py"])[1])
+    for path, data in build.library(arch).items():
+        assert len(data) - len(build.read_mpy(data).code) <= most or "/plan/" not in path
 
 
 def test_the_kernels_copies_of_constants_are_true():

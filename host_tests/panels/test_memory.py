@@ -35,7 +35,9 @@ def assert_lit(pico):
 )
 def test_a_pico_w_has_a_block_for_tls_beside_128x64(make_pico, version, start):
     pico = make_pico(LARGE, uf2=pico_w(version), fast=True)
-    pico.exec(start)  # this one plans, and the planner's names stay all over the heap until a reset
+    pico.exec(start)  # this one plans, and keeps the planner's names until a reset
+    block = 32 * 1024 if version == "1.25.0" else 20 * 1024  # firmware 1.23 has 14 kB less heap
+    assert pico.exec(f"print(len(bytearray({block})))").strip() == str(block)
     assert_lit(pico)
     pico.exec("panel.deinit()")
     pico.soft_reset()
@@ -57,7 +59,7 @@ def test_a_compiled_bundle_starts_128x64_on_a_pico(make_pico):
     assert_lit(pico)
 
 
-@pytest.mark.skipif(not SLOW, reason="it plans the panel five times; set LEDWIRE_SLOW=1")
+@pytest.mark.skipif(not SLOW, reason="it plans the panel several times; set LEDWIRE_SLOW=1")
 def test_what_a_memory_error_says_would_fit_does(make_pico):
     pico = make_pico(LARGE, uf2=pico_w("1.25.0"), fast=True)
     with pytest.raises(DeviceError, match=r"MemoryError.*depth=\d would fit") as caught:
@@ -66,6 +68,16 @@ def test_what_a_memory_error_says_would_fit_does(make_pico):
         pico.exec(f"panel = DP3246B(128, 64, 'pico_w', {advice})")
         assert_lit(pico)
         pico.exec("panel.deinit()\ndel panel")
+
+
+def test_a_module_loads_into_a_heap_that_has_only_small_gaps(make_pico):
+    pico = make_pico(fast=True)
+    pico.exec("import gc, ledwire.check\nheld = [None] * 400")
+    pico.exec("try:\n    for n in range(400): held[n] = bytearray(1200)\nexcept MemoryError:\n    held[0] = None")
+    pico.exec("for n in range(0, 400, 2): held[n] = None\ngc.collect()")
+    with pytest.raises(DeviceError, match="MemoryError"):
+        pico.exec("bytearray(3000)")
+    assert pico.exec("from ledwire.control.dp3246b import DP3246BControl as c\nprint(c.SETTINGS[-1])") == "rext_ohm\n"
 
 
 def test_a_traceback_names_the_module_the_line_and_the_function(make_pico):

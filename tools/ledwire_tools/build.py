@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from ledwire_tools import paths
 from ledwire_tools.errors import UserError
@@ -49,11 +50,32 @@ def compile_module(source: str, module: str, arch: str) -> bytes:
 
     Those that every display keeps loaded go without line numbers.
     """
-    return compile_mpy(tuned(source), module, arch, lines=module.startswith(_LOADED_FOR_A_WHILE))
+    source, lines = tuned(source), module.startswith(_LOADED_FOR_A_WHILE)
+    compiled = compile_mpy(source, module, arch, lines)
+    if read_mpy(compiled).points_past_its_tables:
+        compiled = compile_mpy(source + "\nlen(b'a constant')\n", module, arch, lines)
+    return compiled
 
 
-def read_mpy(data: bytes) -> tuple[frozenset[bytes], int, bytes]:
-    """Return the names that an .mpy file interns, the number of its constants, and the rest of it."""
+class Mpy(NamedTuple):
+    """The parts of an .mpy file."""
+
+    names: frozenset[bytes]  # those that it interns
+    name_count: int  # with those that the firmware has already
+    constants: int
+    code: bytes  # all that follows the names
+
+    @property
+    def points_past_its_tables(self) -> bool:
+        """Tell whether the loaded module would keep the next object in the heap alive, with all that this refers to.
+
+        A module points at its table of constants, which follows that of its names, at two bytes a name. If it has no
+        constants, and the names end with a heap block of 16 bytes, the collector takes that for a reference.
+        """
+        return not self.constants and (self.name_count + 1) // 2 % 4 == 0
+
+
+def read_mpy(data: bytes) -> Mpy:
     stream = io.BytesIO(data[_MPY_HEADER_BYTES:])
 
     def number() -> int:
@@ -67,7 +89,7 @@ def read_mpy(data: bytes) -> tuple[frozenset[bytes], int, bytes]:
         length, built_in = divmod(number(), 2)
         if not built_in:
             names.add(stream.read(length + 1)[:-1])
-    return frozenset(names), constants, stream.read()
+    return Mpy(frozenset(names), count, constants, stream.read())
 
 
 def tuned(source: str) -> str:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
 _MPY_HEADER_BYTES = const(4)
+_LIST_BYTES = const(2048)  # more than any of the planner's modules has up to its last name, as a test checks
 # The planner imports these only for some ports and options.
 _OPTIONAL = const((
     "rp2_scan", "rp2_spwm", "tape_scan", "tape_spwm", "rp2_chains", "chains", "layouts", "layout_table", "catalog",
@@ -38,19 +39,19 @@ def load_names(chip: str, by_pio: bool) -> None:
 def _names_in(module: str) -> "Iterator[str]":
     """Yield the names that importing this module would add: its path, and those that its .mpy file lists."""
     path = "%s/%s.mpy" % (ledwire.__path__, "/".join(module.split(".")[1:]))
-    with open(path, "rb") as file:
-        data = file.read()
+    data = bytearray(_LIST_BYTES)
+    open(path, "rb").readinto(data)  # the archive's streams need no closing
     yield from (path, module.split(".")[-1])
     count, at = _number_at(data, _MPY_HEADER_BYTES)
     _, at = _number_at(data, at)  # the number of constants
     for _ in range(count):
         size, at = _number_at(data, at)
         if not size & 1:  # an odd number stands for a name that the firmware has
-            yield data[at : at + size // 2].decode()
+            yield str(data[at : at + size // 2], "utf-8")
             at += size // 2 + 1
 
 
-def _number_at(data: bytes, at: int) -> "tuple[int, int]":
+def _number_at(data: bytearray, at: int) -> "tuple[int, int]":
     """Return a number and the place after it. Each byte has seven bits, and its top bit says that another follows."""
     number = 0
     while data[at] & 0x80:

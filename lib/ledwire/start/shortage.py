@@ -48,10 +48,12 @@ def advice(
 
     remedies = []
     # An S-PWM chip takes 16 bits for every value, whatever the depth.
-    for lower in range(0 if hasattr(plan, "frame_hz") else depth - 1, 0, -1):
-        if fits(depth=lower):
-            remedies.append("depth=%d would fit" % lower)
-            break
+    fitting, too_deep = 0, 0 if hasattr(plan, "frame_hz") else depth
+    while too_deep - fitting > 1:  # each try takes seconds, so this bisects
+        middle = fitting + too_deep >> 1
+        fitting, too_deep = (middle, too_deep) if fits(depth=middle) else (fitting, middle)
+    if fitting:
+        remedies.append("depth=%d would fit" % fitting)
     if options.get("double_buffer", True) and fits(double_buffer=False):
         remedies.append("double_buffer=False would fit")
     scattered = ", but not in large enough pieces, which a reset may cure" if free >= needed else ""

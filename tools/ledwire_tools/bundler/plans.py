@@ -14,7 +14,7 @@ from ledwire_tools.sim.wiring import Config, board_file, package_for
 
 # The figures of `Board.cpu_tick_ns`, about as an RP2040 has them. The bundle times the real CPU, and slows it to these.
 _CPU_TICK_NS = [900, 1100, 1400, 70]
-_WINDOW_BITS = 10  # the board needs a buffer of this size to unpack
+_WINDOW_BITS = 12  # the board needs a buffer of 4 kB to unpack
 
 
 def plan_panel(config: Config, clocks: dict[str, int | None], by_cpu: bool) -> tuple[str, tuple[str, ...]]:

@@ -53,10 +53,10 @@ def _archive(modules: Mapping[str, bytes], bare: Collection[str]) -> bytes:
     members = {name: data for name, data in modules.items() if name.removesuffix("/__init__") not in bare}
 
     def index(positions: Mapping[str, int]) -> bytes:
-        entries = dict.fromkeys(bare, (_NO_CODE, 0))
-        for name, data in members.items():
+        entries = dict.fromkeys(bare, _NO_CODE)
+        for name in members:
             sign = -1 if name.endswith("/__init__") else 1
-            entries[name.removesuffix("/__init__")] = sign * positions.get(name, 0), len(data)
+            entries[name.removesuffix("/__init__")] = sign * positions.get(name, 0)
         return _index(entries)
 
     # The index has the same length whatever its numbers, so a first pass tells where each module will lie.
@@ -64,12 +64,12 @@ def _archive(modules: Mapping[str, bytes], bare: Collection[str]) -> bytes:
     return _zip(index(positions), members)[0]
 
 
-def _index(entries: Mapping[str, tuple[int, int]]) -> bytes:
+def _index(entries: Mapping[str, int]) -> bytes:
     """Return the index with the fewest lines that hold the entries."""
     for count in range(1, 1 + 0xFFFF // _LINE_BYTES):
         lines = [""] * count
-        for name, (position, size) in entries.items():
-            lines[sum(name.encode()) % count] += f" {name}={position:07}{size:05}"
+        for name, position in entries.items():
+            lines[sum(name.encode()) % count] += f" {name}={position:07}"
         if max(map(len, lines)) < _LINE_BYTES:
             return "".join(f"{line:{_LINE_BYTES - 1}}\n" for line in lines).encode()
     raise ValueError("too many modules have names with the same sum of bytes: rename one")

@@ -31,7 +31,7 @@ def of_module(source: str, name: str) -> Module:
     for node in definitions:
         if _MACHINE_CODE.intersection(map(ast.unparse, node.decorator_list)):
             node.decorator_list, node.body = [], [ast.Pass()]
-    names, constants, code = read_mpy(compile_module(ast.unparse(tree), name, "xtensawin"))
+    names, _, constants, code = read_mpy(compile_module(ast.unparse(tree), name, "xtensawin"))
     size = _PER_MODULE + _PER_MPY_BYTE * len(code) + _PER_DEFINITION * len(definitions)
     return Module(round(size + _PER_CONSTANT * constants), names)
 
