@@ -160,6 +160,29 @@ def test_the_repl_helper_reports_and_frees_its_port_at_ctrl_c(capsys):
             assert "'short': 1" in capsys.readouterr().out
 
 
+@pytest.mark.parametrize(
+    ("chip", "data", "kind"), [("ws2812b", RGBW[:9], 0x0B), ("sk6812-rgbw", RGBW, 0x1B)], ids=["rgb", "rgbw"]
+)
+def test_brightness_at_the_repl_keeps_the_frame_that_was_received(chip, data, kind):
+    config = THREE_LEDS | {"chip": chip}
+    with Board(config) as board:
+        import ledwire
+        from ledwire.app import ddp, repl
+
+        def one_frame_and_ctrl_c(receiver):
+            send(receiver.port, [packet(data, kind=kind)])
+            assert receiver.poll(5000)
+            raise KeyboardInterrupt
+
+        display = board.globals["display"] = ledwire.open(config)
+        ddp.Receiver.run = one_frame_and_ctrl_c
+        with pytest.raises(KeyboardInterrupt):
+            repl.ddp(port=free_port(), host=LOOPBACK)
+        repl.brightness(0.5)
+        display.wait()
+        assert board.model.pixels.ravel().tolist() == [value + 1 >> 1 for value in data]
+
+
 @pytest.mark.skipif(not MICROPYTHON, reason="needs the unix port of MicroPython")
 def test_real_micropython_shows_a_frame_and_counts_bad_packets():
     port = free_port()

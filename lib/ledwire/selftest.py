@@ -7,7 +7,7 @@ from machine import Pin, freq, mem32
 from micropython import const
 
 import ledwire
-from ledwire.port import MCU
+from ledwire.port import GPIO_CTRL
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -25,7 +25,6 @@ _FASTEST_HZ = 2000  # Above this rate, bytecode cannot see both halves of each r
 _TOLERANCE = 0.03
 _C8620_MOST_HZ = 1_000_000
 _CALLS_US = 5000  # The calls of `show` and `wait` may add this much to a frame's time.
-_GPIO_CTRL = {"rp2040": 0x40014004, "rp2350": 0x40028004}.get(MCU, 0)  # + 8 x pin
 # ledwire_guard.py finds a panel's pins by marks in IRQOVER and INOVER. Those hide the pad's level and its edges.
 _GUARD_MARKS = 3 << 28 | 3 << 16
 
@@ -175,7 +174,7 @@ def _stuck_lines(tape: "Any", pins: "list[int]", planned_hz: float) -> "list[str
     """Return the names of the control lines whose pads never change level."""
     stuck, rounds_ms = [], 3000 / planned_hz
     for name, pin in (("clk", pins[1]), ("lat", pins[2]), ("oe", pins[0])):
-        control = _GPIO_CTRL and _GPIO_CTRL + 8 * pin
+        control = GPIO_CTRL and GPIO_CTRL + 8 * pin
         marks = mem32[control] & _GUARD_MARKS if control else 0
         try:
             if marks:

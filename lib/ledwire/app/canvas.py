@@ -6,7 +6,7 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Protocol
+    from typing import Any, Protocol
 
     from ledwire.draw.colours import Canvas
 
@@ -24,6 +24,18 @@ if TYPE_CHECKING:
 def canvas_of(display: "Display") -> "Canvas":
     """Return the FrameBuffer to draw on: a strip's `canvas`, or any other display itself."""
     return getattr(display, "canvas", display)  # type: ignore[arg-type]
+
+
+def keep_frame(display: "Any", frame: "bytearray | memoryview", has_white: bool = False) -> None:
+    """Make a shown frame the pixels of a strip or a C8620, as these need another `show` for a new brightness."""
+    if has_white:
+        picture = display._load_picture()
+        display._pixels[:] = picture.from_frame(frame, "rgbw8888")
+        picture.sync_all(True)
+    elif hasattr(display, "_load_picture"):
+        display._load_picture().take_rgb888(frame)
+    elif hasattr(display, "_to_grey"):
+        display.buffer[:] = display._to_grey(frame)
 
 
 class Pacer:

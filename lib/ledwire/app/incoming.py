@@ -106,6 +106,10 @@ class Incoming:
         if self._received and not 0 <= time.ticks_diff(time.ticks_ms(), self._latest_at) < self._wait_ms:
             self._show()
 
+    def latest(self) -> "tuple[bytearray | memoryview, bool]":
+        """Return the frame as it now stands, and whether its pixels have a fourth byte for white."""
+        return self._data if self._data_is_rgbw else self._rgb, self._data_is_rgbw
+
     def _copy(self, channel: int, packet: bytes, start: int, count: int, rgbw: bool) -> None:
         if self._has_white and rgbw != self._data_is_rgbw:
             self._data_is_rgbw = rgbw

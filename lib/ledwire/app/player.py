@@ -2,13 +2,11 @@
 
 from micropython import const
 
-from ledwire.app.canvas import Pacer
+from ledwire.app.canvas import Pacer, keep_frame
 from ledwire.picture_file import PictureFile
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any
-
     from ledwire.app.canvas import Display
     from ledwire.picture_file import File
 
@@ -41,15 +39,7 @@ def play_file(display: "Display", file: "File", size: int, name: str) -> None:
         for _ in range(picture.frames):
             pacer.wait(picture.read_frame(pixels))
             display.show_rgb888(pixels)
-            _keep(display, pixels)
+            keep_frame(display, pixels)
         played += 1
         if picture.frames == 1 or played == picture.times:
             return
-
-
-def _keep(display: "Any", frame: bytearray) -> None:
-    """Make a shown frame the pixels of a strip or a C8620, as these need another `show` for a new brightness."""
-    if hasattr(display, "_load_picture"):
-        display._load_picture().take_rgb888(frame)
-    elif hasattr(display, "_to_grey"):
-        display.buffer[:] = display._to_grey(frame)

@@ -218,12 +218,17 @@ def ddp(**options: "Any") -> None:
         from ledwire.app.ddp import Receiver
     except ImportError:
         raise OSError("DDP needs a board with a network, and this firmware has no sockets")
-    with Receiver(_display(), **options) as receiver:
+    from ledwire.app.canvas import keep_frame
+
+    display = _display()
+    with Receiver(display, **options) as receiver:
         print("Waiting for DDP; Ctrl-C stops.")
         try:
             receiver.run()
         finally:
             print("%d frames shown; packets dropped: %s" % (receiver.frames, receiver.dropped))
+            if receiver.frame.shown:
+                keep_frame(display, *receiver.frame.latest())
 
 
 def _keys_for(chip: object) -> "list[str]":

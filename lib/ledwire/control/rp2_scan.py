@@ -73,11 +73,15 @@ class Rp2ScanControl:
     def start_command(self, command: "ScanCommand", then: int) -> None:
         plan, (value, latch, single_edge) = self.plan, command
         repeat = 1 + single_edge  # on a double-edge port, a single-edge bit lasts for both edges
-        chip = bytes(array("I", [plan.colours * (value >> 15 - clock // repeat & 1) for clock in range(16 * repeat)]))
-        size = 4 * plan.clocks * repeat
-        bytearray_at(plan.command_line, size)[:] = (chip * (plan.clocks + 15 >> 4))[:size]
+        self._write_line(value, repeat)
         set_latch(plan.command_header, plan.clocks * repeat, latch * repeat)
         mem32[plan.command_count], mem32[plan.then], mem32[plan.following] = plan.clocks * repeat, then, plan.command
+
+    def _write_line(self, value: int, repeat: int) -> None:
+        """Fill the command's line with `value` for every chip, in `repeat` words for each bit."""
+        plan, size = self.plan, 4 * self.plan.clocks * repeat
+        chip = bytes(array("I", [plan.colours * (value >> 15 - word // repeat & 1) for word in range(16 * repeat)]))
+        bytearray_at(plan.command_line, size)[:] = (chip * (plan.clocks + 15 >> 4))[:size]
 
     def _idle(self, _: object) -> bool:
         """Tell whether DMA has finished all commands: it is heading for the refresh or for the park, its dark loop."""

@@ -9,7 +9,7 @@ from micropython import const
 
 from ledwire.kernel.tape import BLOCK_BYTES
 from ledwire.kernel.tape_viper import cell_at
-from ledwire.port import MCU
+from ledwire.port import GPIO_CTRL, MCU
 from ledwire.port.gpio.play_viper import (
     PLAY_AT,
     PLAY_CELL,
@@ -101,9 +101,8 @@ class GpioOutput:
             machine.Pin(pin, machine.Pin.OUT, value=1)
         if sys.platform == "rp2":
             # A soft reset can stop the second core in mid-row. ledwire_guard.py explains these marks in GPIOn_CTRL.
-            first = 0x40028004 if len(BANKS) > 1 else 0x40014004
             for pin, role in [(wiring.oe, 1 - dark)] + [(wiring.lat, 2), (wiring.clk, 3)] * plan.setup.grey_clock:
-                machine.mem32[first + 8 * pin] |= 2 << 28 | role << 16
+                machine.mem32[GPIO_CTRL + 8 * pin] |= 2 << 28 | role << 16
         # `lines` has the pin for each bit of a word. The clock rests high, so a STILL word keeps it so.
         clock = None if BANKS and state[PLAY_DOUBLE] else wiring.clk
         colours, low = dict(zip(wiring.lines, wiring.rgb)), wiring.data_active_low

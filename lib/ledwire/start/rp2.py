@@ -8,7 +8,7 @@ from micropython import const
 from rp2 import DMA, PIO, StateMachine
 from uctypes import addressof
 
-from ledwire.port import MCU
+from ledwire.port import GPIO_CTRL, MCU
 from ledwire.port.rp2 import CHAIN_TO, holders
 
 TYPE_CHECKING = const(False)
@@ -33,7 +33,6 @@ _FUNCTION_PIO0 = const(6)
 # A *survivor* is a panel's row machine, which must run on through a soft reset to end its lit pulse.
 _MARK_OURS = const(0x15)
 _MARK_SURVIVOR = const(0x16)
-GPIO_CTRL = 0x40028004 if MCU == "rp2350" else 0x40014004  # each further pin's lies 8 bytes on
 
 
 def dma_address(buffer: "Any") -> int:

@@ -8,8 +8,8 @@ from machine import Pin, mem32
 from micropython import const
 from rp2 import PIO
 
+from ledwire.port import GPIO_CTRL
 from ledwire.port.rp2 import Hardware, holders
-from ledwire.start.rp2 import GPIO_CTRL
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -8,9 +8,9 @@ from machine import freq, mem32
 from micropython import const
 
 from ledwire.check import refuse
+from ledwire.port import GPIO_CTRL
 from ledwire.port.rp2.strip import Rp2Strip
 from ledwire.start.pulses import fit_ticks
-from ledwire.start.rp2 import GPIO_CTRL
 from ledwire.start.rp2_feed import start_feed
 
 TYPE_CHECKING = const(False)
