@@ -3,7 +3,6 @@
 import time
 
 import ledwire
-from ledwire import draw
 from ledwire.app import settings
 from ledwire.app.ddp import Receiver  # For E1.31 or Art-Net, import it from ledwire.app.sacn or ledwire.app.artnet.
 from ledwire.app.wifi import Wifi
@@ -17,28 +16,30 @@ config = settings.read("wifi_name", "wifi_password")
 wifi = Wifi(config["wifi_name"], config["wifi_password"])
 display = ledwire.open()
 canvas = getattr(display, "canvas", display)
-reserve = bytearray(3 * display.width * display.height)  # This reserves RAM for the receiver's frame.
+began = time.ticks_ms()
 
 
-def notice(text: str, colour: str) -> "draw.Scroller":
-    """Clear the display and return a scrolling text. A strip that is too low for letters still shows their colour."""
+def scroll(text: str, colour: "tuple[int, int, int]") -> None:
+    """Show one step of a moving text. A strip that is too low for letters still shows their colour."""
+    x = canvas.width - time.ticks_diff(time.ticks_ms(), began) // 50 % (canvas.width + 8 * len(text))
     canvas.fill(0)
-    return draw.Scroller(canvas, text, None, colour, "small" if canvas.height < 8 else "medium", speed=20)
+    if canvas.height < 8:
+        from ledwire import draw
+
+        draw.text(canvas, text, x, 0, colour, "small")
+    else:  # The firmware's font takes no RAM, of which an ESP32 has little beside a panel and Wi-Fi.
+        canvas.text(text, x, (canvas.height - 7) // 2, canvas.rgb(*colour))
+    display.show()
 
 
-ticker = notice("Joining " + config["wifi_name"], "yellow")
 while not wifi.connected():
-    if ticker.update():
-        display.show()
-    time.sleep_ms(10)
+    scroll("Joining " + config["wifi_name"], (255, 255, 0))
+    time.sleep_ms(50)
 
-del reserve
 with Receiver(display, host=HOST, port=PORT, rgbw=RGBW, sync=SYNC) as receiver:
-    ticker = notice(wifi.address, "green")
-    while not receiver.poll(2):
+    while not receiver.poll(50):
         wifi.connected()  # This rejoins the network if need be.
-        if ticker.update():
-            display.show()
+        scroll(wifi.address, (0, 255, 0))
 
     last_frame, lit = time.ticks_ms(), True
     while True:

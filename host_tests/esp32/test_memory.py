@@ -2,13 +2,16 @@
 
 import json
 import re
+import struct
 from contextlib import contextmanager
 
+import numpy as np
 import pytest
 from ledwire_tools import paths
 from ledwire_tools.sim import Board
 from support.ports import SLOW
-from support.udp import free_port
+from support.seeing import lit
+from support.udp import free_port, send
 
 MAIN = (paths.LIB.parent / "firmware" / "main.py").read_text()
 WIFI = "import network\nnetwork.WLAN().active(True)"
@@ -16,7 +19,7 @@ LEFT_FOR_IDF = 30_000
 
 
 @contextmanager
-def esp32(chip, height, version=(1, 26, 1), **options):
+def esp32(chip, height, version=(1, 26, 1), wired=False, **options):
     """A board whose /ledwire.json describes a panel 64 wide, and the ways to open that as `display`."""
     config = {"chip": chip, "width": 64, "height": height, "pins": "esp32_devkit", **options}
     ways = {
@@ -25,7 +28,8 @@ def esp32(chip, height, version=(1, 26, 1), **options):
         "class": f"from ledwire.{chip} import {chip.upper()}\n"
         f"display = {chip.upper()}(64, {height}, 'esp32_devkit', **{options})\ndisplay.show()",
     }
-    with Board(mcu="esp32", version=version, count_code=True, files={"ledwire.json": json.dumps(config)}) as board:
+    files = {"ledwire.json": json.dumps(config)}
+    with Board(config if wired else None, "esp32", version=version, count_code=True, files=files) as board:
         yield board, ways
         assert board.violations == []
 
@@ -45,6 +49,7 @@ def start(board, source):
 def store_plan(board, source):
     """Leaves the board as `ledwire install` does: with a stored plan, and a heap that no planner has used."""
     start(board, source)
+    board.exec("display.deinit()")
     board.hard_reset()
 
 
@@ -104,14 +109,6 @@ def test_wifi_fits_beside_a_panel(chip, height, options, way, wifi_first):
         assert idf_free(board) >= (27_000 if (chip, way) == ("dp3365s", "open") else LEFT_FOR_IDF)
 
 
-@pytest.mark.parametrize("chip", ["hub75", "dp3246b"])
-def test_a_receiver_fits_at_the_repl_without_the_heap_taking_wifis_memory(chip):
-    with esp32(chip, 32) as (board, _):
-        _, size, _ = start(board, f"{MAIN}\nfrom ledwire.app.wifi import Wifi\nwifi = Wifi('name')")
-        board.exec("from ledwire.app import ddp, incoming\nframe = incoming.Incoming(display, False)")
-        assert board.heap.size == size and idf_free(board) >= 18_000
-
-
 def test_64x32_leaves_the_program_40_kb_beside_the_wifi_of_firmware_1_29():
     with esp32("dp3246b", 32, version=(1, 29, 0)) as (board, ways):
         store_plan(board, ways["open"])
@@ -129,6 +126,53 @@ def test_a_receiver_fits_beside_wifi_without_the_heap_growing_again(chip, height
         board.exec(f"receiver = ddp.Receiver(display, port={free_port()}, host='127.0.0.1')")
         board.exec("receiver.close()")
         assert board.heap.size == size == 112_000 and idf_free(board) == for_idf
+
+
+@pytest.mark.parametrize(
+    ("height", "options", "wifi"), [(32, {}, ""), (64, {"double_buffer": False}, WIFI)], ids=["roomy", "short"]
+)
+def test_a_display_holds_the_room_for_a_receivers_packets_until_it_is_made(height, options, wifi):
+    with esp32("dp3246b", height, **options) as (board, ways):
+        store_plan(board, ways["open"])
+        for_idf, size, _ = start(board, f"{wifi}\nfrom ledwire.app import ddp\n{ways['open']}")
+        assert len(board.module("ledwire.memory").held) == (3 if wifi else 6)  # The other three are for a frame.
+        board.exec(f"receiver = ddp.Receiver(display, port={free_port()}, host='127.0.0.1')\nreceiver.close()")
+        board.exec("packets = [bytearray(1474) for _ in range(3)]")
+        assert board.heap.size == size and idf_free(board) == for_idf
+        assert (board.globals["receiver"].frame.latest()[0].obj is board.globals["display"].buffer) == bool(wifi)
+
+
+@pytest.mark.parametrize("size", [3, 4])
+def test_without_room_for_a_frame_a_receiver_draws_on_the_canvas(size):
+    channels = np.random.default_rng(size).choice([0, 0, 255], (64, 64, size)).astype(np.uint8)
+    channels[0] = np.random.default_rng(0).integers(0, 256, (64, size))
+    with esp32("dp3246b", 64, wired=True, double_buffer=False) as (board, ways):
+        store_plan(board, ways["open"])
+        start(board, f"{WIFI}\nfrom ledwire.app import ddp\n{ways['open']}")
+        display, data = board.globals["display"], channels.tobytes()
+        with board.globals["ddp"].Receiver(display, free_port(), "127.0.0.1", rgbw=size == 4) as receiver:
+            for at in range(0, len(data), 1439):  # The packets end within pixels.
+                part = data[at : at + 1439]
+                send(receiver.port, [struct.pack(">BBBBIH", 0x40, 0, 0, 1, at, len(part)) + part])
+                receiver.poll(2)
+        fields = channels[..., :3].astype(int) >> [3, 2, 3]
+        if size == 4:
+            fields = np.minimum(fields + (channels[..., 3:] >> [3, 2, 3]), [31, 63, 31])
+        assert receiver.frames == 1
+        assert (np.frombuffer(bytes(display.buffer), "<u2").reshape(64, 64) == fields @ [2048, 32, 1]).all()
+        assert (lit(board, settle_ms=10, ms=8)[1:] == (fields[1:] > 0)).all()
+
+
+def test_a_receiver_that_would_take_wifis_memory_is_refused():
+    with esp32("hub75", 32) as (board, ways):
+        store_plan(board, ways["open"])
+        start(board, f"{WIFI}\n{ways['open']}\nfrom ledwire.app import ddp")
+        board.exec("from ledwire.start.esp32_ram import has_room\nmine = []")
+        board.exec("while has_room([1474]): mine.append(bytearray(1474))")
+        for_idf = idf_free(board)
+        with pytest.raises(MemoryError, match="import the receiver before you open the display"):
+            board.exec(f"ddp.Receiver(display, port={free_port()}, host='127.0.0.1')")
+        assert idf_free(board) == for_idf and board.heap.size == 112_000
 
 
 def test_a_reserve_is_left_in_pythons_heap_and_taken_from_esp_idf():

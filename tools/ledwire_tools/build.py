@@ -133,7 +133,7 @@ def build_digest(texts: Mapping[str, str]) -> str:
 
 def port_of(name: str) -> str | None:
     """Return the one port that has a use for this file, if there is only one."""
-    found = re.match(r"ledwire/(?:port|plan|start|control)/(rp2|esp32)", name)
+    found = re.match(r"ledwire/(?:port|plan|start|control|app)/(rp2|esp32)", name)
     return found[1] if found and name != "ledwire/plan/esp32_clock.py" else None
 
 

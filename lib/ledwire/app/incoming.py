@@ -1,10 +1,16 @@
 """Assembles a frame from a receiver's packets, and decides when to show it."""
 
+import sys
 import time
 
 from micropython import const
 
 from ledwire.app.incoming_viper import checksum, copy_bytes, mix_white
+
+_ON_ESP32 = sys.platform == "esp32"
+if _ON_ESP32:  # These load now, because code that comes after the display could make the heap grow.
+    from ledwire.app.esp32_canvas_viper import copy_to_rgb565
+    from ledwire.app.esp32_room import take_room
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -26,6 +32,8 @@ class Incoming:
 
     A frame is shown as soon as it is complete, or with `wait_for_sync`, at the sender's sync. It is also shown when
     the next frame begins or the sender falls silent, so a lost packet or sync never freezes the picture.
+
+    If an ESP32 has no room for a frame, a panel's canvas takes the pixels in its place.
     """
 
     def __init__(self, display: "Any", wait_for_sync: bool) -> None:
@@ -35,7 +43,9 @@ class Incoming:
         self._display = display
         self._pixels: int = display.width * display.height
         self._has_white = hasattr(display, "__getitem__") and len(display[0]) == 4
-        self._data = bytearray((4 if self._has_white else 3) * self._pixels)
+        size = (4 if self._has_white else 3) * self._pixels
+        self._uses_canvas = _ON_ESP32 and not take_room(size) and hasattr(display, "depth")
+        self._data = display.buffer if self._uses_canvas else bytearray(size)
         self._rgb = memoryview(self._data)[: 3 * self._pixels]
         self._data_is_rgbw = False
         # This maps each packet's first channel to its checksum. The keys are kept between frames, to make no garbage.
@@ -111,6 +121,9 @@ class Incoming:
         return self._data if self._data_is_rgbw else self._rgb, self._data_is_rgbw
 
     def _copy(self, channel: int, packet: bytes, start: int, count: int, rgbw: bool) -> None:
+        if self._uses_canvas:
+            copy_to_rgb565(self._data, channel, packet, start, count, 4 if rgbw else 3)
+            return
         if self._has_white and rgbw != self._data_is_rgbw:
             self._data_is_rgbw = rgbw
             self._data[:] = bytes(len(self._data))
@@ -121,7 +134,9 @@ class Incoming:
         self._received, self.has_last_pixel = 0, False
         for channel in self._checksums:
             self._checksums[channel] = None
-        if self._data_is_rgbw:
+        if self._uses_canvas:
+            self._display.show()
+        elif self._data_is_rgbw:
             self._display.show_frame(self._data, "rgbw8888")
         else:
             self._display.show_rgb888(self._rgb)

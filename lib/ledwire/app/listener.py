@@ -9,7 +9,6 @@ from micropython import const
 
 from ledwire.app.incoming import MAX_PACKETS, Incoming
 from ledwire.check import integer
-from ledwire.memory import reserve
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -23,8 +22,6 @@ ANY_ADDRESS = "0.0.0.0"
 # An ESP32's `ipoll` sleeps until the next 10 ms tick even if packets come, and a burst overflows the socket by then.
 # So on an ESP32 the loop never sleeps. On other boards, a packet ends the sleep at once.
 _SLEEP_MS = 0 if sys.platform == "esp32" else 1
-
-reserve(per_pixel=3)  # This leaves room for the received frame, which is allocated after the display.
 
 
 class Listener:

@@ -214,12 +214,15 @@ def play(path: str = "/ledwire.pic") -> None:
 
 def ddp(**options: "Any") -> None:
     """Show what arrives by DDP, until Ctrl-C. The options are those of `ledwire.app.ddp.Receiver`."""
+    from ledwire.start import Unloading
+
     try:
-        from ledwire.app.ddp import Receiver
+        with Unloading():
+            Unloading.collect_often()  # This keeps the large free blocks for the frame and the packets.
+            from ledwire.app.canvas import keep_frame
+            from ledwire.app.ddp import Receiver
     except ImportError:
         raise OSError("DDP needs a board with a network, and this firmware has no sockets")
-    from ledwire.app.canvas import keep_frame
-
     display = _display()
     with Receiver(display, **options) as receiver:
         print("Waiting for DDP; Ctrl-C stops.")

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 # None of these may hold state, or machine code that runs on an ESP32, which never frees any.
 _PLANNER = const((
     "plan", "light", "control", "kernel.formats", "kernel.levels", "kernel.tables_viper", "start.planning",
-    "start.cache", "start.cache_writer", "start.names",
+    "start.cache", "start.cache_writer", "start.names", "start.new_plan", "start.esp32_pins",
 ))  # fmt: skip
 _START = const(("start", "check", "kernel.dimming", "kernel.segments", "port.mcu"))
 _FRAME_ROOM = const(150_000)  # the bytes that the largest panels' frames need

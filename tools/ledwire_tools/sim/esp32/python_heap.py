@@ -23,6 +23,7 @@ _LARGE = 1024  # a request that the gaps between small objects cannot serve
 # `gc.threshold` makes the collector run often fills most of those gaps. Both figures are bytes in gaps for each byte of
 # code, fitted to stock firmware.
 _GAPS_AMONG_GARBAGE, _LEAST_GAPS = 0.9, 0.2
+_FRAME_BYTES = 16_000  # buffers of this much in all are a display's, and lie above the code that started it
 _ARCHIVE_READER = 1400  # an installed library keeps this code, which the simulator does not need
 
 
@@ -52,6 +53,7 @@ class GrowingHeap(Heap):
         self._names: set[bytes] = set()
         self._name_bytes = self._object_bytes = 0
         self._threshold = -1
+        self._below_frames = 0.0  # the bytes of code, small objects and gaps when the frames were allocated
 
     def gc_module(self) -> ModuleType:
         module = super().gc_module()
@@ -86,6 +88,8 @@ class GrowingHeap(Heap):
 
     def take(self, size: int) -> int:
         self._make_room(size, size)
+        if size >= _LARGE:
+            self._below_frames = self.alive - self.used + self._gaps() if self.used >= _FRAME_BYTES else 0
         return super().take(size)
 
     def collect(self) -> None:
@@ -125,9 +129,13 @@ class GrowingHeap(Heap):
         return self.alive + (self._gaps() if largest_piece >= _LARGE else 0) + size <= self.size
 
     def _gaps(self) -> float:
-        """Estimate the free bytes that lie between pieces of code, where no large buffer fits."""
+        """Estimate the free bytes that lie between pieces of code, where no large buffer fits.
+
+        Start-up code leaves such gaps when it is unloaded, as names and the player's objects lie all among it.
+        """
         packed, loose = (sum(code.size for code in self._code if code.packed == kind) for kind in (True, False))
-        return max(_LEAST_GAPS * (packed + loose), _GAPS_AMONG_GARBAGE * loose - packed)
+        unloaded = self._below_frames - (self.alive - self.used) if self.used >= _FRAME_BYTES else 0
+        return max(_LEAST_GAPS * (packed + loose), _GAPS_AMONG_GARBAGE * loose - packed, unloaded)
 
     def _grow(self, size: int) -> None:
         """Grow by as much as the heap has already, or else by all of ESP-IDF's largest block."""
