@@ -135,7 +135,7 @@ def test_a_display_holds_the_room_for_a_receivers_packets_until_it_is_made(heigh
     with esp32("dp3246b", height, **options) as (board, ways):
         store_plan(board, ways["open"])
         for_idf, size, _ = start(board, f"{wifi}\nfrom ledwire.app import ddp\n{ways['open']}")
-        assert len(board.module("ledwire.memory").held) == (3 if wifi else 6)  # The other three are for a frame.
+        assert len(board.module("ledwire.memory").Reserve.held) == (3 if wifi else 6)  # three are for the packets
         board.exec(f"receiver = ddp.Receiver(display, port={free_port()}, host='127.0.0.1')\nreceiver.close()")
         board.exec("packets = [bytearray(1474) for _ in range(3)]")
         assert board.heap.size == size and idf_free(board) == for_idf

@@ -7,12 +7,12 @@ import gc
 
 from micropython import const
 
-from ledwire import memory
+from ledwire.memory import Reserve
 from ledwire.start.esp32_ram import FOR_WIFI_BYTES, has_room, heap_room, most_growth
 
 _PACKET_BYTES = const(1474)
 
-memory.for_receiver = True
+Reserve.for_receiver = True
 
 
 def take_room(frame_bytes: int) -> bool:
@@ -20,7 +20,7 @@ def take_room(frame_bytes: int) -> bool:
 
     Raise MemoryError if the packets do not fit, in this heap or in Wi-Fi's.
     """
-    memory.held.clear()
+    Reserve.held.clear()
     gc.collect()
     if most_growth() < 2 * _PACKET_BYTES or not _fit([_PACKET_BYTES] * 2):
         raise MemoryError("no RAM is left for packets: reset, and import the receiver before you open the display")

@@ -214,13 +214,10 @@ def play(path: str = "/ledwire.pic") -> None:
 
 def ddp(**options: "Any") -> None:
     """Show what arrives by DDP, until Ctrl-C. The options are those of `ledwire.app.ddp.Receiver`."""
-    from ledwire.start import Unloading
+    from ledwire.app.canvas import keep_frame
 
     try:
-        with Unloading():
-            Unloading.collect_often()  # This keeps the large free blocks for the frame and the packets.
-            from ledwire.app.canvas import keep_frame
-            from ledwire.app.ddp import Receiver
+        from ledwire.app.ddp import Receiver
     except ImportError:
         raise OSError("DDP needs a board with a network, and this firmware has no sockets")
     display = _display()

@@ -15,8 +15,8 @@ from esp32 import idf_heap_info  # type: ignore[import-not-found]
 from micropython import const
 from uctypes import addressof
 
-from ledwire import memory
 from ledwire.kernel.tape import BLOCK_BYTES, ESP32_BLOCK_COST
+from ledwire.memory import Reserve
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _DMA_CAPABLE = const(8)  # ESP-IDF's MALLOC_CAP_DMA
 _DEFAULT_CAPABLE = const(0x1000)  # its MALLOC_CAP_DEFAULT, which Python's heap grows from
 _LEAST_BLOCKS = const(2)  # an I2S object has at least this many buffers
-FOR_WIFI_BYTES = const(30_000)
+FOR_WIFI_BYTES = const(30_000)  # what Wi-Fi should have for its packets, beyond what it takes as it starts
 _BLOCKS_FOR_PACKETS = const(3)
 _FIRST_AREA_BYTES = const(65_536)  # no firmware starts with a larger heap
 
@@ -44,6 +44,7 @@ def heap_room() -> int:
 
 
 def most_growth() -> int:
+    """Return the size of ESP-IDF's largest free block, which is the most that Python's heap can grow by."""
     return max(area[2] for area in idf_heap_info(_DEFAULT_CAPABLE))
 
 
@@ -52,11 +53,11 @@ def share_out(count: int, pixels: int, reachable: "Callable[[int], bool]") -> "l
 
     Raise MemoryError if ESP-IDF lacks the rest.
     """
-    memory.held.clear()
-    for_frame = -(-3 * pixels // BLOCK_BYTES) * memory.for_receiver
-    to_hold = for_frame + _BLOCKS_FOR_PACKETS * memory.for_receiver
+    Reserve.held.clear()
+    for_frame = -(-3 * pixels // BLOCK_BYTES) * Reserve.for_receiver
+    to_hold = for_frame + _BLOCKS_FOR_PACKETS * Reserve.for_receiver
     # Even without a reserve, the rest of the start needs a little room.
-    spare = memory.reserved // BLOCK_BYTES + 1 + to_hold
+    spare = Reserve.count // BLOCK_BYTES + 1 + to_hold
     blocks = _take(count + spare, reachable)
     gc.collect()  # If the heap has grown a second time, this hands that area back to ESP-IDF.
     lacking, available = count + spare - len(blocks), firmware_blocks()
@@ -67,7 +68,7 @@ def share_out(count: int, pixels: int, reachable: "Callable[[int], bool]") -> "l
         blocks.clear()
         raise MemoryError
     # The blocks that are not needed lie highest, so the reserve is left in as few pieces as can be.
-    memory.held += blocks[count - from_firmware : -1][:to_hold]
+    Reserve.held += blocks[count - from_firmware : -1][:to_hold]
     del blocks[count - from_firmware :]
     gc.collect()
     return blocks
