@@ -76,7 +76,7 @@ def _darken(marks: "list[tuple[int, int]]") -> None:
             pin(level)
 
 
-_chip = sys.implementation._machine.split(" with ")[-1].upper().replace("-", "")
+_chip = sys.implementation._machine.split("with ")[-1].upper().replace("-", "")
 if sys.platform == "rp2":
     _darken(_rp2_marks(_chip))
 elif sys.platform == "esp32":

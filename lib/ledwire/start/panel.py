@@ -36,6 +36,7 @@ def start_panel(panel: Panel, options: "dict[str, Any]") -> None:
         plan.setup = None
 
     start_display(panel, plan.pins, start)
+    starter = commands = None  # a stale word on the stack may point at `start`, and must not keep all start-up code
 
 
 def _prepare(panel: Panel, options: "dict[str, Any]") -> "Any":
