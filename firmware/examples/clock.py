@@ -15,6 +15,8 @@ MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
 config = settings.read("wifi_name", "wifi_password")
 wifi = Wifi(config["wifi_name"], config["wifi_password"])
 zone = config.get("hours_from_utc", 0), config.get("summer_time")
+for font in ("small", "medium", "large"):  # On an ESP32, a font that loads after the panel can take Wi-Fi's RAM.
+    draw.measure("", font)
 display = ledwire.open()
 canvas = getattr(display, "canvas", display)
 

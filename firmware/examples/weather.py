@@ -7,6 +7,7 @@ import requests
 from ledwire import draw
 from ledwire.app import settings
 from ledwire.app.wifi import Wifi
+from ledwire.draw import Scroller
 
 SERVER = "http://api.open-meteo.com"
 LATITUDE, LONGITUDE = 50.94, 6.96
@@ -18,6 +19,8 @@ SKIES = ((1, "Clear"), (3, "Cloudy"), (48, "Fog"), (67, "Rain"), (77, "Snow"), (
 
 config = settings.read("wifi_name", "wifi_password")
 wifi = Wifi(config["wifi_name"], config["wifi_password"])
+for font in ("medium", "large"):  # On an ESP32, code or a font that loads after the panel can take Wi-Fi's RAM.
+    draw.measure("", font)
 display = ledwire.open()
 canvas = getattr(display, "canvas", display)
 roomy = canvas.width >= 32 and canvas.height >= 24  # whether a headline fits above the ticker
@@ -36,18 +39,18 @@ def fetch() -> "tuple[str, str]":
     return "%d°C" % round(now["temperature_2m"]), "%s, wind %d km/h" % (sky, round(now["wind_speed_10m"]))
 
 
-def make_ticker(headline: str, line: str, fresh: bool) -> "draw.Scroller":
+def make_ticker(headline: str, line: str, fresh: bool) -> Scroller:
     """Draw the headline and return the ticker. Weather that is not `fresh` is shown in grey."""
     canvas.fill(0)
     if not roomy:
         font = "small" if canvas.height < 8 else "medium"
-        return draw.Scroller(canvas, headline + " " + line, None, "orange" if fresh else "grey", font, speed=15)
+        return Scroller(canvas, headline + " " + line, None, "orange" if fresh else "grey", font, speed=15)
     top = (canvas.height - 24) // 2
     draw.text(canvas, headline, canvas.width // 2, top, "orange" if fresh else "grey", "large", align="centre")
-    return draw.Scroller(canvas, line, top + 16, "skyblue" if fresh else "grey")
+    return Scroller(canvas, line, top + 16, "skyblue" if fresh else "grey")
 
 
-def run_lap(ticker: "draw.Scroller") -> None:
+def run_lap(ticker: Scroller) -> None:
     """Scroll the text past once. A request would freeze the ticker, so requests are made only between laps."""
     laps = ticker.laps
     while ticker.laps == laps:
