@@ -1,5 +1,6 @@
 """What all HUB75 panels share: an RGB565 canvas in front of a player."""
 
+import gc
 from time import sleep_ms
 
 import micropython
@@ -43,6 +44,7 @@ class Panel(FrameBuffer, Display):
     _before_close: "Any" = None  # this function leaves the chips as the next driver expects them
 
     def __init__(self, width: int, height: int, pins: "Pins", **options: "Any") -> None:
+        gc.collect()  # code that loaded among garbage would break up the room for the frames
         from ledwire.start import Unloading
 
         with Unloading(self):

@@ -17,11 +17,8 @@ if TYPE_CHECKING:
 
 
 def start_panel(panel: Panel, options: "dict[str, Any]") -> None:
-    # On these boards, code that is loaded among garbage would leave no free pieces large enough for the frames.
-    if sys.platform == "esp32" or "Pico W" in sys.implementation._machine:
+    if sys.platform == "esp32" or "Pico W" in sys.implementation._machine:  # these have little to spare
         Unloading.collect_often()
-    else:
-        gc.collect()
     with Unloading():
         starter, commands = _prepare(panel, options)
     plan = starter.port.plan
