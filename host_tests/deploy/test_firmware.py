@@ -9,12 +9,22 @@ import sys
 
 from ledwire_tools import paths
 from ledwire_tools.cli import main
+from ledwire_tools.deploy.archive import library_files
+from ledwire_tools.deploy.rehearsal import rehearse
 from ledwire_tools.emulator.serial_bridge import SerialBridge
 from ledwire_tools.sim import Board
 from support.seeing import bright_parts, lit
 from support.wire import PANEL, PANEL_ARGS
 
 STRIP = {"chip": "ws2812b", "pin": 20, "length": 6}
+
+
+def test_a_minimal_install_for_plain_pins_plans_on_the_board(make_pico):
+    config = PANEL | {"backend": "gpio", "depth": 2}
+    library = library_files("armv6m", only=rehearse(config, "rp2040").modules)
+    pico = make_pico(config, lib=None, files=library, fast=True)
+    pico.exec(f"import ledwire\ndisplay = ledwire.open({config})\ndisplay.fill(31)\ndisplay.show()", limit_ms=20_000)
+    assert (lit(pico, settle_ms=20, ms=20) == [False, False, True]).all()
 
 
 def test_flash_then_mip_then_install(make_pico, firmware_uf2, tmp_path, capsys):

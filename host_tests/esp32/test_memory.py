@@ -175,6 +175,17 @@ def test_a_receiver_that_would_take_wifis_memory_is_refused():
         assert idf_free(board) == for_idf and board.heap.size == 112_000
 
 
+@pytest.mark.parametrize("way", ["class", "open"])
+def test_a_start_collects_garbage_before_it_loads_code(way):
+    """The model does not know where objects fall. On the firmware, they would break up the room for the blocks."""
+    with esp32("hub75", 32) as (board, ways):
+        events, gc = [], board.module("gc")
+        gc.collect = lambda collect=gc.collect: events.append("collect") or collect()
+        board.on_import.append(lambda name, _: name.startswith("ledwire.start") and events.append(name))
+        start(board, ways[way])
+        assert events[:2] == ["collect", "ledwire.start"]
+
+
 def test_a_reserve_is_left_in_pythons_heap_and_taken_from_esp_idf():
     with esp32("hub75", 32) as (board, ways):
         store_plan(board, ways["open"])

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from ledwire_tools.bundler.bundle import Bundle
+from ledwire_tools.deploy.setup import Setup
 from ledwire_tools.sim.wiring import connect
 
 SIZE = {"width": 32, "height": 8}
@@ -52,6 +54,18 @@ def test_on_the_emulators_own_pio_and_dma(make_pico, config):
     pico = boot(make_pico, config, fast=False)
     assert shows_the_data(pico, ms=1.6 if config["chip"] == "dp3246b" else 5)
     assert pico.violations == []
+
+
+@pytest.mark.parametrize("bundled", [False, True], ids=["installed", "bundled"])
+@pytest.mark.parametrize("options", [{"pins": "waveshare_pico"}, {"white_balance": [1, 1, 1 - 1e-4]}], ids=str)
+def test_the_kernels_rare_loops_outlive_a_collection(make_pico, options, bundled):
+    config = CONFIGS["dp3246b"] | options
+    files = {"leds.mpy": Bundle("dp3246b", Setup(config, None), "rp2").compiled("leds.py")} if bundled else {}
+    pico = make_pico(config, files=files, fast=True)
+    pico.exec(start(config).replace("ledwire.dp3246b", "leds" if bundled else "ledwire.dp3246b"))
+    pico.exec("import sys\npanel.show()\nsys.modules.clear()\ngc.collect()\nmine = [bytes(400) for _ in range(100)]")
+    pico.exec("panel.show_rgb888(data)")
+    assert shows_the_data(pico) and pico.violations == []
 
 
 @pytest.mark.parametrize("config", CONFIGS.values(), ids=CONFIGS)

@@ -22,9 +22,12 @@ def new_plan(key: object, chip: str, options: "dict[str, Any]", board: "dict[str
         if ledwire.planning_quickly:
             gc.threshold(_QUICK_GARBAGE_BYTES)
         elif "ledwire.archive" in sys.modules:
-            from ledwire.start.names import load_names
+            try:
+                from ledwire.start.names import load_names
 
-            load_names(chip, "hz" in board and not by_cpu)
+                load_names(chip, board["mcu"].startswith("rp2") and not by_cpu)
+            except ImportError:
+                pass  # `install --minimal` leaves that module out, and may still have the planner
         if by_cpu:
             from ledwire.start.gpio_speed import cpu_tick_ns
 
