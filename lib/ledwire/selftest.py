@@ -174,7 +174,7 @@ def _stuck_lines(tape: "Any", pins: "list[int]", planned_hz: float) -> "list[str
     """Return the names of the control lines whose pads never change level."""
     stuck, rounds_ms = [], 3000 / planned_hz
     for name, pin in (("clk", pins[1]), ("lat", pins[2]), ("oe", pins[0])):
-        control = GPIO_CTRL and GPIO_CTRL + 8 * pin
+        control = GPIO_CTRL + 8 * pin if sys.platform == "rp2" else 0
         marks = mem32[control] & _GUARD_MARKS if control else 0
         try:
             if marks:

@@ -9,5 +9,5 @@ if sys.platform == "esp32":  # variants such as the ESP32-D2WD are plain ESP32s.
     MCU = MCU[:7] if MCU[5:6] in ("s", "c", "h", "p") and MCU[6:7].isdigit() else "esp32"
 else:
     MCU = MCU[:6] if sys.platform == "rp2" else ""
-GPIO_CTRL = {"rp2040": 0x40014004, "rp2350": 0x40028004}.get(MCU, 0)  # each further pin's lies 8 bytes on
+GPIO_CTRL = 0x40028004 if MCU == "rp2350" else 0x40014004  # on rp2, for pin 0. Each further pin's lies 8 bytes on
 ON_ARM = 4 <= getattr(sys.implementation, "_mpy", 0) >> 10 & 15 <= 8  # whether the firmware runs Thumb code

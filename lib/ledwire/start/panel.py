@@ -24,16 +24,16 @@ def start_panel(panel: Panel, options: "dict[str, Any]") -> None:
     plan = starter.port.plan
 
     def start() -> None:
+        nonlocal starter, commands
         if not _allocated(panel, starter):
             from ledwire.start.planning import shortage_error
 
             raise shortage_error(panel._CHIP, options, starter)
         super(Panel, panel).__init__(panel.buffer, plan.width, plan.height, panel.mode)
         starter.start(commands, panel._scale)
-        plan.setup = None
+        plan.setup = starter = commands = None  # a stale pointer to this closure must not keep the start-up code
 
     start_display(panel, plan.pins, start)
-    starter = commands = None  # a stale word on the stack may point at `start`, and must not keep all start-up code
 
 
 def _prepare(panel: Panel, options: "dict[str, Any]") -> "Any":
