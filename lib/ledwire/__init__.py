@@ -6,7 +6,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-BUILD = "721965ce"  # a digest of the code that makes and plays plans. `make package` writes it
+BUILD = "728a6213"  # a digest of the code that makes and plays plans. `make package` writes it
 storing = True  # False while settings are tried out, whose plans are not worth a write to flash
 planning_quickly = False  # True while the finder, which plans often, trades free heap for time
 

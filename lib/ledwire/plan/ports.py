@@ -12,7 +12,10 @@ if TYPE_CHECKING:
     from ledwire.plan.spwm import SpwmPlan
     from ledwire.plan.spwm_timing import SpwmTiming
 
-_FOR_PIO = ("plan.pio", "plan.rp2_pio", "plan.rp2_pins", "plan.rp2", "plan.dma", "kernel.formats", "plan.slicer")
+_FOR_PIO = (
+    "plan.pio", "plan.rp2_pio", "plan.rp2_pins", "plan.rp2", "plan.dma", "kernel.formats", "kernel.levels",
+    "plan.slicer",
+)  # fmt: skip
 
 
 def _load(*names: str) -> None:
@@ -34,7 +37,7 @@ def _check_one_chain(spec: "Spec") -> None:
 def plan_scan(spec: "Spec", marks: "Marks", probe: "Probe" = None) -> "Plan":
     """Plan a bit-plane panel. hints.pyi describes `marks` and `probe`."""
     if spec.by_pio:
-        _load(*_FOR_PIO + ("kernel.dimming", "plan.scan", "plan.rp2_scan_dma"))
+        _load(*_FOR_PIO + ("kernel.dimming", "kernel.tables_viper", "plan.scan", "plan.rp2_scan_dma"))
         from ledwire.plan.rp2_scan import plan_rp2_scan
 
         return plan_rp2_scan(spec, marks, probe)

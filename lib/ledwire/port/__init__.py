@@ -3,7 +3,7 @@
 import sys
 
 # MCU is "rp2040", "rp2350", "esp32", "esp32s3" and so on. The firmware's description ends in that name.
-# A short string that began with a space would look like a heap address among the names, and keep garbage alive.
+# The separator has no leading space: stored after this file's path, that would look to the collector like a pointer.
 MCU = sys.implementation._machine.split("with ")[-1].lower().replace("-", "")
 if sys.platform == "esp32":  # variants such as the ESP32-D2WD are plain ESP32s. The others have a letter and a digit
     MCU = MCU[:7] if MCU[5:6] in ("s", "c", "h", "p") and MCU[6:7].isdigit() else "esp32"

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def start_panel(panel: Panel, options: "dict[str, Any]") -> None:
-    if sys.platform == "esp32" or "Pico W" in sys.implementation._machine:  # these have little to spare
+    if sys.platform == "esp32" or "Pico W" in sys.implementation._machine:  # these boards have little heap to spare
         Unloading.collect_often()
     with Unloading():
         starter, commands = _prepare(panel, options)

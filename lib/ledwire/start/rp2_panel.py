@@ -26,7 +26,8 @@ def _relocate(words: ptr32, count: int, links: ptr8, offsets: ptr32):  # type: i
     """Add to each word the offset that its link names."""
     while count:  # a comparison's Thumb code would look like a heap address, and so keep garbage alive
         count -= 1
-        words[count + 0] = words[count + 0] + offsets[links[count + 0]]  # 1.26 and 1.27 miscompile a bare index
+        # The `+ 0` is for firmware 1.26 and 1.27, which would scale a bare `count` in place.
+        words[count + 0] = words[count + 0] + offsets[links[count + 0]]
 
 
 class Rp2PanelStarter:
